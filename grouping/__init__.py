@@ -1,0 +1,1 @@
+"""Group preventive maintenance into shared stops."""

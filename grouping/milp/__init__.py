@@ -1,0 +1,1 @@
+"""The Pyomo model and the one place that talks to the solver."""

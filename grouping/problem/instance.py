@@ -1,0 +1,164 @@
+"""A line, its activities and its site rules."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import Any, Literal
+
+from grouping.problem import spans
+from grouping.problem.activity import Activity
+from grouping.problem.errors import InputError
+from grouping.problem.spans import Interval, Span
+from grouping.problem.validation import validate
+
+HOURS_PER_WEEK = 168.0
+
+
+@dataclass(frozen=True)
+class Pin:
+    """Fixes the start of an activity's `number`-th execution after time 0, counted from 1."""
+
+    activity: str
+    number: int
+    start_hours: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Instance:
+    """Everything that decides which plans are allowed and what they cost.
+
+    Times are hours from the start of the horizon. Bad values raise `InputError`.
+    """
+
+    activities: tuple[Activity, ...]
+    name: str = ""
+    start: datetime | None = None
+    """The local date and time of hour 0."""
+    horizon_hours: float = 52 * HOURS_PER_WEEK
+    tolerance: float = 0.0
+    executions: Literal["horizon", "pessimistic"] = "horizon"
+    """How executions are counted for activities that give no count."""
+    move_alone: bool = False
+    common_start: bool = False
+
+    downtime_cost_per_hour: float | None = None
+    useful_life_cost_per_hour: float | None = None
+    lone_risk: Literal["corrective", "preventive"] = "corrective"
+    """The cost at which a lone execution's failure is priced."""
+
+    crews: Mapping[str, int] = field(default_factory=dict)
+    """People per craft. A craft that is not listed has no limit."""
+    incompatible: tuple[tuple[str, str], ...] = ()
+    blackouts: tuple[Span, ...] = ()
+    shutdowns: tuple[Span, ...] = ()
+    overhead_before_hours: float = 0.0
+    overhead_after_hours: float = 0.0
+    """Time to shut the line down before a stop's work, and to restart it afterwards."""
+    pins: tuple[Pin, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("activities", "blackouts", "shutdowns", "pins"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+        object.__setattr__(self, "incompatible", tuple(map(tuple, self.incompatible)))
+        validate(self)
+
+    def replace(self, **changes: Any) -> Instance:
+        """A copy with some fields changed, such as `replace(tolerance=0.1)`."""
+        return dataclasses.replace(self, **changes)
+
+    def with_executions(self, executions: str | Sequence[int]) -> Instance:
+        """A copy that counts by "horizon", by "pessimistic" or by one count per activity."""
+        counts: Sequence[int | None] = [None] * len(self.activities)
+        rule: str = self.executions
+        if isinstance(executions, str):
+            rule = executions
+        elif len(executions) == len(self.activities):
+            counts = executions
+        else:
+            raise InputError(
+                f"executions gives {len(executions)} counts for {len(self.activities)} activities"
+            )
+        activities = [
+            dataclasses.replace(activity, executions=count)
+            for activity, count in zip(self.activities, counts, strict=True)
+        ]
+        return self.replace(activities=activities, executions=rule)
+
+    @cached_property
+    def by_id(self) -> Mapping[str, Activity]:
+        return {activity.id: activity for activity in self.activities}
+
+    def tolerances(self, activity: Activity) -> tuple[float, float]:
+        """The early and late tolerance in force, as fractions of the period."""
+        both = self.tolerance if activity.tolerance is None else activity.tolerance
+        early, late = activity.early_tolerance, activity.late_tolerance
+        return (both if early is None else early, both if late is None else late)
+
+    def allowance_hours(self, activity: Activity) -> tuple[float, float]:
+        """How long before and after its due time an execution may start."""
+        early, late = self.tolerances(activity)
+        return early * activity.period_hours, late * activity.period_hours
+
+    def first_due_hours(self, activity: Activity) -> float:
+        given = activity.first_due_hours
+        return activity.period_hours if given is None else given
+
+    def fixed_count(self, activity: Activity) -> int | None:
+        """How many executions are planned, or None where the horizon decides."""
+        if activity.executions is not None or self.executions == "horizon":
+            return activity.executions
+        longest_cycle = (
+            self._longest_duration + activity.period_hours + self.allowance_hours(activity)[1]
+        )
+        return math.floor(self.horizon_hours / longest_cycle + 1e-9)
+
+    def date_at(self, hours: float) -> datetime | None:
+        """The local date and time at `hours`, to the second; None without a start date."""
+        if self.start is None:
+            return None
+        return self.start + timedelta(seconds=round(hours * 3600))
+
+    @property
+    def overhead_hours(self) -> float:
+        return self.overhead_before_hours + self.overhead_after_hours
+
+    @cached_property
+    def shutdown_intervals(self) -> Sequence[Interval]:
+        return spans.expand(self.shutdowns, self.horizon_hours)
+
+    @cached_property
+    def blackout_intervals(self) -> Sequence[Interval]:
+        """Blackouts as far as any plan can reach. They do not apply during a shutdown."""
+        return spans.subtract(
+            spans.expand(self.blackouts, self.reach_hours), self.shutdown_intervals
+        )
+
+    @cached_property
+    def longest_stop_hours(self) -> float:
+        """No stop is longer: it holds each activity at most once and has no idle gap."""
+        work = sum(a.duration_hours + self.overhead_hours for a in self.activities if not a.running)
+        return work + sum(end - start for start, end in self.shutdown_intervals)
+
+    @cached_property
+    def reach_hours(self) -> float:
+        """No plan goes on past this time."""
+        latest_pin = max((pin.start_hours for pin in self.pins), default=0.0)
+        reach = self.horizon_hours
+        for activity in self.activities:
+            cycle = activity.period_hours + self.allowance_hours(activity)[1]
+            count = self.fixed_count(activity)
+            first = max(latest_pin, self.first_due_hours(activity))
+            if count is None:
+                reach = max(reach, max(latest_pin, self.horizon_hours) + cycle)
+            else:
+                reach = max(reach, first + count * (cycle + self.longest_stop_hours))
+        return reach + 2 * self.longest_stop_hours
+
+    @cached_property
+    def _longest_duration(self) -> float:
+        return max(activity.duration_hours for activity in self.activities)

@@ -1,0 +1,167 @@
+"""Checks on an instance's values. Messages use the keys of the instance file."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from grouping.problem import limits
+from grouping.problem.activity import Activity
+from grouping.problem.errors import InputError
+
+if TYPE_CHECKING:
+    from grouping.problem.instance import Instance
+
+SHORTEST_HOURS = 0.01
+
+
+class _Range(NamedTuple):
+    holds: Callable[[Any], bool]
+    wanted: str
+    show: Callable[[Any], str] = "{:g}".format
+
+
+_hours = "{:g} h".format
+_LONGEST = f"the limit of {limits.HOURS:,} h"
+_TIME = _Range(lambda x: abs(x) <= limits.HOURS, f"a time within {_LONGEST}", _hours)
+_LENGTH = _Range(
+    lambda x: SHORTEST_HOURS <= x <= limits.HOURS,
+    f"a positive time, from {SHORTEST_HOURS} h up to {_LONGEST}",
+    _hours,
+)
+_WAIT = _Range(lambda x: 0 <= x <= limits.HOURS, f"a time from 0 up to {_LONGEST}", _hours)
+_SCALE = _Range(lambda x: x > 0, "a positive time", _hours)
+_FRACTION = _Range(lambda x: 0 <= x < 1, "at least 0% and below 100%", lambda x: f"{x * 100:g}%")
+_POSITIVE = _Range(lambda x: x > 0, "a positive number")
+_MONEY = _Range(lambda x: 0 <= x <= 1e15, "a number from 0 to 1e15")
+_COUNT = _Range(lambda x: isinstance(x, Integral) and x >= 0, "a whole number, 0 or more")
+_HEADS = _Range(lambda x: isinstance(x, Integral) and 1 <= x <= 1e6, "a whole number, 1 or more")
+
+_ACTIVITY_RANGES = {
+    "period_hours": _LENGTH,
+    "duration_hours": _LENGTH,
+    "tolerance": _FRACTION,
+    "early_tolerance": _FRACTION,
+    "late_tolerance": _FRACTION,
+    "first_due_hours": _TIME,
+    "executions": _COUNT,
+    "completed": _COUNT,
+    "people": _HEADS,
+    "weibull_scale_hours": _SCALE,
+    "weibull_shape": _POSITIVE,
+    "corrective_cost": _MONEY,
+    "preventive_cost": _MONEY,
+}
+_INSTANCE_RANGES = {
+    "horizon_hours": _LENGTH,
+    "tolerance": _FRACTION,
+    "downtime_cost_per_hour": _MONEY,
+    "useful_life_cost_per_hour": _MONEY,
+    "overhead_before_hours": _WAIT,
+    "overhead_after_hours": _WAIT,
+}
+_CHOICES = {"executions": ("horizon", "pessimistic"), "lone_risk": ("corrective", "preventive")}
+
+
+def validate(instance: Instance) -> None:
+    """Raise one `InputError` that lists every bad value."""
+    limits.enforce(len(instance.activities), limits.ACTIVITIES, "activities")
+    faults = [*_setting_faults(instance), *_site_faults(instance)]
+    for activity in instance.activities:
+        faults += [f"activity {activity.id!r}: {fault}" for fault in activity_faults(activity)]
+    faults = faults or list(_combined_faults(instance))
+    if faults:
+        raise InputError(*faults)
+    executions = sum(_expected_executions(instance, activity) for activity in instance.activities)
+    limits.enforce(executions, limits.EXECUTIONS, "executions")
+    _ = instance.blackout_intervals  # Expanding them enforces their limit.
+
+
+def activity_faults(activity: Activity) -> Iterator[str]:
+    """What is wrong with one activity's own values."""
+    if not isinstance(activity.id, str) or not activity.id.strip():
+        yield f"id must be some text, not {activity.id!r}"
+    yield from _range_faults(activity, _ACTIVITY_RANGES)
+
+
+def _range_faults(holder: object, ranges: dict[str, _Range]) -> Iterator[str]:
+    for name, allowed in ranges.items():
+        if (value := getattr(holder, name)) is not None:
+            key = name.removesuffix("_hours").removesuffix("_per_hour")
+            yield from _fault(key, value, allowed)
+
+
+def _fault(key: str, value: Any, allowed: _Range) -> Iterator[str]:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        yield f"{key} must be {allowed.wanted}, not {value!r}"
+    elif not -1e300 < float(min(max(value, -1e300), 1e300)) < 1e300 or math.isnan(value):
+        yield f"{key} must be {allowed.wanted}, not {value}"
+    elif not allowed.holds(value):
+        yield f"{key} must be {allowed.wanted}, not {allowed.show(value)}"
+
+
+def _setting_faults(instance: Instance) -> Iterator[str]:
+    yield from _range_faults(instance, _INSTANCE_RANGES)
+    for key, choices in _CHOICES.items():
+        if (value := getattr(instance, key)) not in choices:
+            yield f"{key} must be {' or '.join(map(repr, choices))}, not {value!r}"
+    if not instance.activities:
+        yield "activities is empty: there is nothing to plan"
+    for name, uses in Counter(activity.id for activity in instance.activities).items():
+        if uses > 1:
+            yield f"activity {name!r}: duplicate id, used {uses} times"
+
+
+def _site_faults(instance: Instance) -> Iterator[str]:
+    for craft, people in instance.crews.items():
+        yield from _fault(f"crews: {craft!r}", people, _HEADS)
+    for pair in instance.incompatible:
+        if len(pair) != 2 or pair[0] == pair[1]:
+            yield f"incompatible: {list(pair)} must name two different activities"
+        for name in pair:
+            if name not in instance.by_id:
+                yield f"incompatible: there is no activity {name!r}"
+    for key in ("blackouts", "shutdowns"):
+        for number, span in enumerate(getattr(instance, key), start=1):
+            ranges = {"start_hours": _TIME, "end_hours": _TIME, "every_hours": _LENGTH}
+            faults = list(_range_faults(span, ranges))
+            if not faults and span.end_hours <= span.start_hours:
+                faults = [
+                    f"end ({span.end_hours:g} h) must be after start ({span.start_hours:g} h)"
+                ]
+            yield from (f"{key} entry {number}: {fault}" for fault in faults)
+    for (name, number), uses in Counter((p.activity, p.number) for p in instance.pins).items():
+        if name not in instance.by_id:
+            yield f"pins: there is no activity {name!r}"
+        if uses > 1:
+            yield f"pins: execution {number} of {name!r} is pinned {uses} times"
+    for pin in instance.pins:
+        for fault in _range_faults(pin, {"number": _HEADS, "start_hours": _WAIT}):
+            yield f"pins: {pin.activity!r}: {fault}"
+
+
+def _combined_faults(instance: Instance) -> Iterator[str]:
+    for activity in instance.activities:
+        label = f"activity {activity.id!r}"
+        crew = instance.crews.get(activity.craft or "", activity.people)
+        if activity.people > crew:
+            yield (
+                f"{label}: people is {activity.people}, "
+                f"but the crew of craft {activity.craft!r} has only {crew}"
+            )
+        shortest_run = activity.period_hours - instance.allowance_hours(activity)[0]
+        if not activity.running and shortest_run <= instance.overhead_before_hours:
+            yield (
+                f"{label}: period less early tolerance ({shortest_run:g} h) must be longer than "
+                f"the stop_overhead before the work ({instance.overhead_before_hours:g} h)"
+            )
+
+
+def _expected_executions(instance: Instance, activity: Activity) -> float:
+    if (count := instance.fixed_count(activity)) is not None:
+        return count
+    shortest_run = activity.period_hours - instance.allowance_hours(activity)[0]
+    return instance.horizon_hours / (shortest_run + activity.duration_hours)

@@ -1,0 +1,1 @@
+"""What a plan achieves: its score, indicators and tables."""

@@ -1,0 +1,85 @@
+"""Figures that describe a plan: the indicators of Viveros et al. (2023) and the savings."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from grouping.problem.instance import Instance
+from grouping.problem.nominal import nominal_plan
+from grouping.problem.plan import SLACK_HOURS, Plan, downtime_hours
+from grouping.problem.trace import Visit, next_dues
+
+
+@dataclass(frozen=True)
+class Indicators:
+    """Shares, `unavailability` and `saving` are fractions."""
+
+    stops: int
+    executions: int
+    downtime_hours: float
+    unavailability: float
+    nominal_downtime_hours: float
+    saving_hours: float
+    saving: float
+    advanced_share: float
+    """The paper's f_A."""
+    delayed_share: float
+    """The paper's f_D."""
+    on_time_share: float
+    """The paper's f_J."""
+    mean_advance: float | None
+    """The paper's A^AV: the part of the early tolerance used, over all executions."""
+    mean_delay: float | None
+    """The paper's D^AV. Both are None where there is no tolerance to use."""
+    unplanned_due: int
+    """Executions that fall due before the horizon and that fixed counts leave out."""
+    preventive_cost: float
+
+
+def indicators(instance: Instance, plan: Plan, visits: list[Visit]) -> Indicators:
+    downtime = downtime_hours(instance, plan)
+    nominal = downtime_hours(instance, nominal_plan(instance))
+    advanced = [visit for visit in visits if _shift(instance, visit) < -SLACK_HOURS]
+    delayed = [visit for visit in visits if _shift(instance, visit) > SLACK_HOURS]
+    total = max(1, len(visits))
+    return Indicators(
+        stops=len(plan.stops),
+        executions=len(visits),
+        downtime_hours=downtime,
+        unavailability=downtime / instance.horizon_hours,
+        nominal_downtime_hours=nominal,
+        saving_hours=nominal - downtime,
+        saving=(nominal - downtime) / nominal if nominal else 0.0,
+        advanced_share=len(advanced) / total,
+        delayed_share=len(delayed) / total,
+        on_time_share=(len(visits) - len(advanced) - len(delayed)) / total,
+        mean_advance=_tolerance_used(instance, advanced, total, side=0),
+        mean_delay=_tolerance_used(instance, delayed, total, side=1),
+        unplanned_due=_unplanned_due(instance, visits),
+        preventive_cost=sum((visit.activity.preventive_cost or 0.0 for visit in visits), 0.0),
+    )
+
+
+def _shift(instance: Instance, visit: Visit) -> float:
+    # Shutting the line down first does not make punctual work early.
+    return visit.shift + (0.0 if visit.stop is None else instance.overhead_before_hours)
+
+
+def _tolerance_used(instance: Instance, moved: list[Visit], total: int, side: int) -> float | None:
+    allowed = {a.id: instance.allowance_hours(a)[side] for a in instance.activities}
+    if not any(allowed.values()):
+        return None
+    used = (
+        abs(_shift(instance, v)) / allowed[v.activity.id] for v in moved if allowed[v.activity.id]
+    )
+    return sum(used) / total
+
+
+def _unplanned_due(instance: Instance, visits: list[Visit]) -> int:
+    missed = 0
+    for name, due in next_dues(instance, visits).items():
+        activity = instance.by_id[name]
+        time_left = instance.horizon_hours - SLACK_HOURS - max(due, 0.0)
+        missed += max(0, math.ceil(time_left / (activity.period_hours + activity.duration_hours)))
+    return missed

@@ -1,0 +1,90 @@
+"""What a solve returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+from grouping.problem.instance import Instance
+from grouping.problem.plan import Plan, downtime_hours
+from grouping.results.scoring import Score
+from risk.score import Risk
+
+PLAN_FORMAT = 1
+PROOF_HOURS = 0.05
+"""A plan is `optimal` when its downtime is within this of a proved lower bound."""
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Ending = Literal["finished", "time limit", "iteration limit", "interrupt"]
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Why no plan exists."""
+
+    activities: tuple[str, ...]
+    rules: tuple[str, ...]
+    message: str
+    remedies: tuple[str, ...]
+    """Small changes, each of which removes this conflict."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """A checked plan, if there is one, and what is known about it.
+
+    `status` speaks of downtime alone. Risk is lowered as far as the search gets, never proved.
+    """
+
+    instance: Instance
+    status: Status
+    plan: Plan | None
+    bound_hours: float | None
+    """No valid plan has less downtime. None where no plan exists."""
+    seconds: float
+    ended_by: Ending = "finished"
+    notes: tuple[str, ...] = ()
+    conflict: Conflict | None = None
+    phase_seconds: Mapping[str, float] = field(default_factory=dict)
+
+    @cached_property
+    def score(self) -> Score | None:
+        return None if self.plan is None else Score(self.instance, self.plan)
+
+    @property
+    def risk(self) -> Risk | None:
+        return self.score.risk if self.score else None
+
+    @property
+    def downtime_hours(self) -> float | None:
+        return None if self.plan is None else downtime_hours(self.instance, self.plan)
+
+    @property
+    def gap(self) -> float | None:
+        """The fraction of the downtime that a better plan could at most save."""
+        downtime = self.downtime_hours
+        if downtime is None or self.bound_hours is None:
+            return None
+        return max(0.0, downtime - self.bound_hours) / downtime if downtime > 0 else 0.0
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan file's content."""
+        start = self.instance.start
+        return {
+            "format": PLAN_FORMAT,
+            "name": self.instance.name,
+            "start": start.isoformat() if start else None,
+            "status": self.status,
+            "ended_by": self.ended_by,
+            "tolerance": self.instance.tolerance,
+            "downtime_hours": self.downtime_hours,
+            "bound_hours": self.bound_hours,
+            "gap": self.gap,
+            "seconds": self.seconds,
+            **(self.score.to_dict() if self.score else {"risk": None, "indicators": None}),
+            "notes": list(self.notes),
+            "conflict": asdict(self.conflict) if self.conflict else None,
+            **(self.plan or Plan(())).to_dict(),
+        }

@@ -1,0 +1,151 @@
+"""Scores a plan: its risk, its indicators and the tables behind them."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from grouping.problem.errors import InputError
+from grouping.problem.instance import Instance
+from grouping.problem.plan import Plan, require_known_activities
+from grouping.problem.trace import Visit, trace
+from grouping.results import tables
+from grouping.results.indicators import Indicators, indicators
+from risk.scenarios import costliest_scenarios
+from risk.score import Exposure, Prices, Risk, member_risks
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Score:
+    """What a plan costs and risks. Each part is worked out when first asked for."""
+
+    instance: Instance
+    plan: Plan
+
+    @cached_property
+    def visits(self) -> list[Visit]:
+        return trace(self.instance, self.plan)
+
+    @cached_property
+    def visit_risks(self) -> list[Risk]:
+        """The risk of each of `visits`."""
+        prices = prices_of(self.instance)
+        return [share for group in self.exposures for share in member_risks(group, prices)]
+
+    @cached_property
+    def exposures(self) -> list[list[Exposure]]:
+        """The members of each stop, then each execution done while running, by itself."""
+        groups = itertools.groupby(self.visits, lambda v: v.stop if v.stop is not None else v)
+        return [[_exposure(visit) for visit in visits] for _, visits in groups]
+
+    @cached_property
+    def risk(self) -> Risk | None:
+        """None where the instance has no data to score."""
+        return sum(self.visit_risks, Risk()) if has_risk_data(self.instance) else None
+
+    @cached_property
+    def indicators(self) -> Indicators:
+        return indicators(self.instance, self.plan, self.visits)
+
+    @property
+    def total_cost(self) -> float:
+        """Downtime at its rate, plus preventive cost, plus total risk."""
+        downtime = self.indicators.downtime_hours * prices_of(self.instance).downtime
+        return downtime + self.indicators.preventive_cost + (self.risk or Risk()).total
+
+    @property
+    def unscored(self) -> list[str]:
+        """One sentence for each kind of data that the score lacks."""
+        return list(_missing_data(self.instance))
+
+    @property
+    def stops(self) -> pd.DataFrame:
+        """One row per stop."""
+        return tables.stop_table(self.instance, self.plan, self.visits, self.visit_risks)
+
+    @property
+    def executions(self) -> pd.DataFrame:
+        """The work list: one row per execution, in order of time."""
+        return tables.execution_table(self.instance, self.visits, self.visit_risks)
+
+    @property
+    def activities(self) -> pd.DataFrame:
+        """One row per activity."""
+        return tables.activity_table(self.instance, self.visits, self.visit_risks)
+
+    def scenarios(self, stop: int, limit: int = 31) -> pd.DataFrame:
+        """The failure scenarios of a stop, counted from 1, by falling expected cost."""
+        if not 1 <= stop <= len(self.plan.stops):
+            raise InputError(f"there is no stop {stop}: the plan has {len(self.plan.stops)}")
+        members = [_exposure(visit) for visit in self.visits if visit.stop == stop - 1]
+        return tables.scenario_table(costliest_scenarios(members, prices_of(self.instance), limit))
+
+    def to_dict(self) -> dict[str, Any]:
+        unknown = dict.fromkeys(Risk().to_dict())
+        return {
+            "risk": self.risk.to_dict() if self.risk else unknown,
+            "indicators": asdict(self.indicators),
+            "total_cost": self.total_cost,
+            "unscored": self.unscored,
+        }
+
+
+def score(instance: Instance, plan: Plan) -> Score:
+    """Score any plan for the instance. This does not check the rules; `check` does."""
+    require_known_activities(instance, plan.executions())
+    return Score(instance, plan)
+
+
+def prices_of(instance: Instance) -> Prices:
+    return Prices(
+        downtime=instance.downtime_cost_per_hour or 0.0,
+        useful_life=instance.useful_life_cost_per_hour or 0.0,
+        lone_at_preventive_cost=instance.lone_risk == "preventive",
+    )
+
+
+def has_risk_data(instance: Instance) -> bool:
+    return instance.useful_life_cost_per_hour is not None or any(
+        activity.lifetime is not None for activity in instance.activities
+    )
+
+
+def _exposure(visit: Visit) -> Exposure:
+    activity = visit.activity
+    return Exposure(
+        name=activity.id,
+        lifetime=activity.lifetime,
+        age=visit.age,
+        duration=activity.duration_hours,
+        corrective_cost=activity.corrective_cost or 0.0,
+        preventive_cost=activity.preventive_cost or 0.0,
+        life_left=-visit.shift,
+    )
+
+
+def _missing_data(instance: Instance) -> Iterator[str]:
+    if not has_risk_data(instance):
+        yield "Risk is not scored: no activity gives weibull_scale and weibull_shape."
+        return
+    lawless = [a.id for a in instance.activities if a.lifetime is None]
+    if lawless:
+        yield f"Failures of {name_some(lawless)} are not scored: no weibull_scale and weibull_shape."
+    unpriced = [a.id for a in instance.activities if a.lifetime and a.corrective_cost is None]
+    if unpriced:
+        yield f"Repairs of {name_some(unpriced)} are not scored: no corrective_cost."
+    if instance.downtime_cost_per_hour is None:
+        yield "Downtime after a failure is not scored: no downtime_cost."
+    if instance.useful_life_cost_per_hour is None:
+        yield "Lost useful life is not scored: no useful_life_cost."
+
+
+def name_some(names: list[str], most: int = 6) -> str:
+    """A list of names short enough for a sentence."""
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

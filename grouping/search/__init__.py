@@ -1,0 +1,1 @@
+"""Compiled searches and lower bounds."""

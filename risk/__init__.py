@@ -1,0 +1,1 @@
+"""Reliability mathematics: lifetime laws, the risk score, simulation, intervals and fitting."""
