@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Callable, Iterator
 from numbers import Integral, Real
@@ -24,6 +23,10 @@ class _Range(NamedTuple):
     show: Callable[[Any], str] = "{:g}".format
 
 
+def _is_whole(value: object) -> bool:
+    return isinstance(value, Integral)
+
+
 _hours = "{:g} h".format
 _LONGEST = f"the limit of {limits.HOURS:,} h"
 _TIME = _Range(lambda x: abs(x) <= limits.HOURS, f"a time within {_LONGEST}", _hours)
@@ -37,8 +40,8 @@ _SCALE = _Range(lambda x: x > 0, "a positive time", _hours)
 _FRACTION = _Range(lambda x: 0 <= x < 1, "at least 0% and below 100%", lambda x: f"{x * 100:g}%")
 _POSITIVE = _Range(lambda x: x > 0, "a positive number")
 _MONEY = _Range(lambda x: 0 <= x <= 1e15, "a number from 0 to 1e15")
-_COUNT = _Range(lambda x: isinstance(x, Integral) and x >= 0, "a whole number, 0 or more")
-_HEADS = _Range(lambda x: isinstance(x, Integral) and 1 <= x <= 1e6, "a whole number, 1 or more")
+_COUNT = _Range(lambda x: _is_whole(x) and x >= 0, "a whole number, 0 or more")
+_HEADS = _Range(lambda x: _is_whole(x) and 1 <= x <= 1e6, "a whole number, 1 or more")
 
 _ACTIVITY_RANGES = {
     "period_hours": _LENGTH,
@@ -95,9 +98,10 @@ def _range_faults(holder: object, ranges: dict[str, _Range]) -> Iterator[str]:
 
 
 def _fault(key: str, value: Any, allowed: _Range) -> Iterator[str]:
-    if isinstance(value, bool) or not isinstance(value, Real):
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not is_number:
         yield f"{key} must be {allowed.wanted}, not {value!r}"
-    elif not -1e300 < float(min(max(value, -1e300), 1e300)) < 1e300 or math.isnan(value):
+    elif not -1e300 < value < 1e300:  # NaN fails this too.
         yield f"{key} must be {allowed.wanted}, not {value}"
     elif not allowed.holds(value):
         yield f"{key} must be {allowed.wanted}, not {allowed.show(value)}"

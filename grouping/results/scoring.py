@@ -135,7 +135,7 @@ def _missing_data(instance: Instance) -> Iterator[str]:
         return
     lawless = [a.id for a in instance.activities if a.lifetime is None]
     if lawless:
-        yield f"Failures of {name_some(lawless)} are not scored: no weibull_scale and weibull_shape."
+        yield f"Failures of {name_some(lawless)} are not scored: no Weibull parameters."
     unpriced = [a.id for a in instance.activities if a.lifetime and a.corrective_cost is None]
     if unpriced:
         yield f"Repairs of {name_some(unpriced)} are not scored: no corrective_cost."
