@@ -2,9 +2,17 @@
 
 from __future__ import annotations
 
+import dataclasses
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
 
-from risk.laws import Lifetime, Weibull
+from risk.component import Component, Mode, Stress
+from risk.covariate import Covariate
+from risk.durations import FIXED, Duration, Spread
+from risk.errors import ModelError, require_not_negative, require_positive
+from risk.laws import FirstOf, Weibull
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,13 +46,74 @@ class Activity:
     corrective_cost: float | None = None
     preventive_cost: float | None = None
 
-    @property
-    def lifetime(self) -> Lifetime | None:
+    weibull_location_hours: float = 0.0
+    """Failure-free time."""
+    levels: tuple[tuple[str, Weibull], ...] = ()
+    """A law for each stress level, as (level, law)."""
+    stress: Stress | None = None
+    modes: tuple[Mode, ...] = ()
+    """Further ways to fail. Those without stress of their own follow the activity's levels."""
+    independent_modes: bool = False
+
+    repair_duration_hours: float | None = None
+    """None takes `duration_hours`."""
+    repair_spread: Spread = FIXED
+    duration_spread: Spread = FIXED
+    recovery: float = 1.0
+    """What a repair gives back: 0 as bad as old, 1 as good as new."""
+    recovery_scope: Literal["all", "last-run"] = "all"
+    preventive_recovery: float = 1.0
+    cycle_time_hours: float | None = None
+    """Time per part made. The line's throughput follows its slowest activity."""
+
+    @cached_property
+    def component(self) -> Component:
+        """What this activity maintains, as the simulator sees it."""
+        repair_hours = self.repair_duration_hours
+        if repair_hours is None:
+            repair_hours = self.duration_hours
+        require_not_negative("repair_duration", repair_hours)
+        first_due = self.period_hours if self.first_due_hours is None else self.first_due_hours
+        return Component(
+            name=self.id,
+            modes=tuple(self._all_modes()),
+            independent_modes=self.independent_modes,
+            repair=Duration(repair_hours, self.repair_spread),
+            maintenance=Duration(self.duration_hours, self.duration_spread),
+            recovery=self.recovery,
+            recovery_scope=self.recovery_scope,
+            preventive_recovery=self.preventive_recovery,
+            corrective_cost=self.corrective_cost or 0.0,
+            preventive_cost=self.preventive_cost or 0.0,
+            initial_age=max(0.0, self.period_hours - first_due),
+        )
+
+    @cached_property
+    def lifetime(self) -> Weibull | FirstOf | None:
         """The law that the risk score uses, or None where the data is missing."""
-        if self.weibull_scale_hours is None or self.weibull_shape is None:
-            return None
-        return Weibull(self.weibull_scale_hours, self.weibull_shape)
+        return self.component.lifetime
 
     @property
     def has_own_tolerance(self) -> bool:
         return (self.tolerance, self.early_tolerance, self.late_tolerance) != (None, None, None)
+
+    def failure_model_faults(self) -> Iterator[str]:
+        """What is wrong with the failure model, given that the other values are in range."""
+        try:
+            _ = self.component
+            if self.cycle_time_hours is not None:
+                require_positive("cycle_time", self.cycle_time_hours)
+        except ModelError as error:
+            yield str(error)
+
+    def _all_modes(self) -> Iterator[Mode]:
+        law = None
+        if self.weibull_scale_hours is not None and self.weibull_shape is not None:
+            law = Weibull(self.weibull_scale_hours, self.weibull_shape, self.weibull_location_hours)
+        elif self.weibull_location_hours:
+            raise ModelError("weibull_location needs weibull_scale and weibull_shape")
+        sets_law = isinstance(self.stress, Covariate)
+        if law or self.levels or sets_law or (self.stress and not self.modes):
+            yield Mode(law, self.levels, self.stress)
+        for mode in self.modes:
+            yield mode if mode.stress or sets_law else dataclasses.replace(mode, stress=self.stress)
