@@ -1,0 +1,104 @@
+"""Everything that the commands print. Text is never read as markup or as terminal codes."""
+
+from __future__ import annotations
+
+import functools
+import json
+import re
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from typing import IO, TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+# Control characters, line separators, direction overrides and lone surrogates.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_FIGURE = re.compile(r"[-+−]?[\d,.]+(e[-+]?\d+)?( ?(%|h|s))?( ± .*)?|-|")
+_DATE = re.compile(r"(\w{3} )?\d{4}-\d\d-\d\d( \d\d:\d\d)?")
+
+
+def printable(text: object) -> str:
+    """One line in which control characters are spelt out, such as `\\n`."""
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], str(text))
+
+
+def say(text: str = "", style: str = "") -> None:
+    """One paragraph on standard output. `style` is a Rich style, such as "bold"."""
+    _write(sys.stdout, printable(text), style)
+
+
+def warn(text: str) -> None:
+    """One paragraph on standard error, where it cannot spoil `--json`."""
+    _write(sys.stderr, printable(text), "yellow")
+
+
+def error(message: str) -> None:
+    """A refusal. Its causes keep their own lines."""
+    lines = re.split(r"\n(?= +)", f"Error: {message}")
+    console_on(sys.stderr).print("\n".join(map(printable, lines)), style="red", soft_wrap=True)
+
+
+def print_json(document: Mapping[str, Any]) -> None:
+    print(json.dumps(document, indent=2, allow_nan=False))
+
+
+def print_facts(facts: Iterable[tuple[str, str]]) -> None:
+    """Labels and their values, in two columns."""
+    from rich.table import Table
+
+    grid = Table.grid(padding=(0, 2))
+    grid.add_column(style="dim", no_wrap=True)
+    grid.add_column(overflow="fold")
+    for label, value in facts:
+        grid.add_row(printable(label), printable(value))
+    console_on(sys.stdout).print(grid)
+
+
+def print_table(
+    headers: Sequence[str], rows: Iterable[Sequence[object]], title: str | None = None
+) -> None:
+    """A table after an empty line. Figures align right and stay whole; other text wraps."""
+    from rich import box
+    from rich.table import Table
+
+    cells = [["-" if cell is None else printable(cell) for cell in row] for row in rows]
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for index, header in enumerate(map(printable, headers)):
+        column = [row[index] for row in cells]
+        figures = all(_FIGURE.fullmatch(cell) for cell in column)
+        if figures or all(cell == "-" or _DATE.fullmatch(cell) for cell in column):
+            width = max(map(len, [*column, *header.split(), " "]))
+            table.add_column(
+                header, justify="right" if figures else "left", width=width, overflow="fold"
+            )
+        else:
+            table.add_column(header, overflow="fold", ratio=1)
+    for row in cells:
+        table.add_row(*row)
+    say()
+    if title:
+        say(title, "bold")
+    console_on(sys.stdout).print(table)
+
+
+def console_on(stream: IO[str]) -> Console:
+    if hasattr(stream, "reconfigure"):
+        stream.reconfigure(errors="backslashreplace")  # A name may not fit the stream's encoding.
+    return _console_type()(file=stream, markup=False, emoji=False, highlight=False)
+
+
+def _write(stream: IO[str], text: str, style: str) -> None:
+    # In a pipe a sentence stays on one line, where it can be searched for.
+    console_on(stream).print(text, style=style, soft_wrap=not stream.isatty())
+
+
+@functools.cache
+def _console_type() -> type[Console]:
+    from rich.console import Console
+
+    class PipeAwareConsole(Console):
+        def on_broken_pipe(self) -> None:
+            raise BrokenPipeError  # Rich would exit with 1, which here means "no plan".
+
+    return PipeAwareConsole

@@ -1,0 +1,200 @@
+"""Where the points of a study run: in this process, in local processes or on a Dask cluster."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import queue
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Protocol, Self, TypeVar
+
+from grouping.problem.errors import InputError
+from grouping.studies.worker import Worker, WorkerLostError
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+_GRACE_SECONDS = 5.0
+"""How long interrupted tasks get to hand in what they have."""
+
+
+class Executor(Protocol):
+    """Anything that can run picklable functions on picklable items."""
+
+    def map_unordered(
+        self, function: Callable[[Item], Answer], items: Iterable[Item]
+    ) -> Iterator[tuple[int, Answer]]:
+        """Each item's index and `function(item)`, in the order in which they finish."""
+        ...
+
+
+class _Closing:
+    def close(self) -> None:
+        """Release what the executor holds."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+class InProcess(_Closing):
+    """Runs the items here, one after the other."""
+
+    def map_unordered(
+        self, function: Callable[[Item], Answer], items: Iterable[Item]
+    ) -> Iterator[tuple[int, Answer]]:
+        return ((index, function(item)) for index, item in enumerate(items))
+
+
+class LocalProcesses(_Closing):
+    """Runs the items in up to `workers` fresh processes, by default one per core.
+
+    A script needs no main guard. An item whose process is killed is tried once more. After
+    Ctrl-C, running items hand in what they have before `KeyboardInterrupt` is raised.
+    """
+
+    def __init__(self, workers: int | None = None) -> None:
+        if workers is not None and workers < 1:
+            raise InputError(f"workers must be 1 or more, not {workers}")
+        self.workers = workers or available_cores()
+        self._idle: list[Worker] = []
+
+    def map_unordered(
+        self, function: Callable[[Item], Answer], items: Iterable[Item]
+    ) -> Iterator[tuple[int, Answer]]:
+        waiting = deque(enumerate(items))
+        running: dict[int, Worker] = {}
+        retried: set[int] = set()
+        finished: queue.SimpleQueue[tuple[int, Any, bool, Any]] = queue.SimpleQueue()
+
+        def attend(worker: Worker, index: int, item: Item) -> None:
+            try:
+                finished.put((index, item, True, worker.run(function, item)))
+            except BaseException as error:
+                finished.put((index, item, False, error))
+
+        try:
+            while waiting or running:
+                while waiting and len(running) < self.workers:
+                    index, item = waiting.popleft()
+                    running[index] = self._idle.pop() if self._idle else Worker()
+                    arguments = (running[index], index, item)
+                    threading.Thread(target=attend, args=arguments, daemon=True).start()
+                index, item, succeeded, answer = finished.get()
+                if (worker := running.pop(index)).alive:
+                    self._idle.append(worker)
+                if succeeded:
+                    yield index, answer
+                elif isinstance(answer, WorkerLostError) and index not in retried:
+                    retried.add(index)
+                    waiting.appendleft((index, item))
+                else:
+                    raise answer
+        except KeyboardInterrupt:
+            yield from _last_answers(list(running.values()), finished)
+            raise
+        finally:
+            for worker in running.values():
+                worker.close()
+
+    def close(self) -> None:
+        while self._idle:
+            self._idle.pop().close()
+
+
+def _last_answers(
+    workers: list[Worker], finished: queue.SimpleQueue[tuple[int, Any, bool, Any]]
+) -> Iterator[tuple[int, Any]]:
+    deadline = time.monotonic() + _GRACE_SECONDS
+    for worker in workers:
+        worker.interrupt()
+    with contextlib.suppress(queue.Empty):
+        for _ in workers:
+            index, _, succeeded, answer = finished.get(timeout=max(0, deadline - time.monotonic()))
+            if succeeded:
+                yield index, answer
+
+
+class DaskCluster(_Closing):
+    """Runs the items on the Dask cluster whose scheduler is at `address`.
+
+    Each Dask thread hands its items to a process of its own, since solves cannot share one.
+    The scheduler gives the items of a lost worker to the others.
+    """
+
+    def __init__(self, address: str, timeout: float = 10.0) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError(
+                "a scheduler needs Dask, which is not installed: install pmgroup with its "
+                '"cluster" extra, or run: pip install "dask[distributed]"'
+            ) from None
+        if not address.strip():  # Dask would start a cluster of its own.
+            raise InputError("the scheduler's address is empty; it looks like tcp://HOST:8786")
+        try:
+            self._client = Client(address, timeout=timeout, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise InputError(f"no Dask scheduler answers at {address!r}: {error}") from None
+
+    def map_unordered(
+        self, function: Callable[[Item], Answer], items: Iterable[Item]
+    ) -> Iterator[tuple[int, Answer]]:
+        from concurrent.futures import CancelledError
+
+        from distributed import KilledWorker, as_completed
+
+        # Dask looks inside lists, tuples and dataclasses, so each task travels as one opaque call.
+        futures = [
+            self._client.submit(_Task(function, item), key=f"pmgroup-{os.urandom(12).hex()}")
+            for item in items
+        ]
+        indices = {future.key: index for index, future in enumerate(futures)}
+        try:
+            for future in as_completed(futures, loop=self._client.loop):
+                yield indices[future.key], future.result()
+        except (KilledWorker, CancelledError) as error:
+            raise WorkerLostError(f"the cluster could not finish the study: {error}") from None
+        finally:
+            for future in futures:
+                future.release()
+
+    def close(self) -> None:
+        self._client.close()
+
+
+_dask_thread = threading.local()
+
+
+class _Task:
+    def __init__(self, function: Callable[[Any], Any], item: Any) -> None:
+        self.function, self.item = function, item
+
+    def __call__(self) -> Any:
+        if not hasattr(_dask_thread, "process"):
+            _dask_thread.process = LocalProcesses(1)
+        ((_, answer),) = _dask_thread.process.map_unordered(self.function, [self.item])
+        return answer
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def open_executor(
+    workers: int | None = None, scheduler: str | None = None, *, tasks: int | None = None
+) -> InProcess | LocalProcesses | DaskCluster:
+    """The cluster if one is named, or else local processes if more than one would be busy."""
+    if scheduler is not None:
+        return DaskCluster(scheduler)
+    processes = workers or available_cores()
+    if tasks is not None:
+        processes = min(processes, tasks)
+    return LocalProcesses(processes) if processes > 1 else InProcess()
