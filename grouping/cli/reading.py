@@ -1,0 +1,206 @@
+"""The flags that read and override an instance, shared by every command that takes one."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
+
+import typer
+
+if TYPE_CHECKING:
+    from datetime import datetime
+
+    from grouping.files.instances import Reading
+    from grouping.files.options import ReadOptions
+    from grouping.problem.instance import Instance
+    from grouping.problem.plan import Plan
+
+_INSTANCE, _SITE, _SHEET = "Instance", "Site rules", "Reading a spreadsheet"
+_Text, _Texts = str | None, list[str] | None
+
+
+def _flag(kind: Any, panel: str, flag: str, metavar: str | None, text: str) -> Any:
+    option = typer.Option(
+        flag, metavar=metavar, help=text, rich_help_panel=panel, show_default=False
+    )
+    return Annotated[kind, option]
+
+
+_SETTINGS = {
+    "name": _flag(_Text, _INSTANCE, "--name", "TEXT", "Title of the plan."),
+    "start": _flag(_Text, _INSTANCE, "--start", "DATE", "Date of hour 0, such as 2027-01-04."),
+    "horizon": _flag(_Text, _INSTANCE, "--horizon", "TIME", 'Such as "52 weeks", or an end date.'),
+    "tolerance": _flag(
+        _Text, _INSTANCE, "--tolerance", "SHARE", "For activities that give none, such as 10%."
+    ),
+    "early_tolerance": _flag(
+        _Text, _INSTANCE, "--early-tolerance", "SHARE", 'The early side alone: 20% or "5 days".'
+    ),
+    "late_tolerance": _flag(_Text, _INSTANCE, "--late-tolerance", "SHARE", "The late side alone."),
+    "executions": _flag(
+        _Text, _INSTANCE, "--executions", "RULE", "horizon, pessimistic, or counts: 12,7,4,3,9."
+    ),
+    "move_alone": _flag(
+        bool | None,
+        _INSTANCE,
+        "--move-alone/--no-move-alone",
+        None,
+        "Let a lone execution use its window.",
+    ),
+    "common_start": _flag(
+        bool | None,
+        _INSTANCE,
+        "--common-start/--no-common-start",
+        None,
+        "Start all work in a stop together.",
+    ),
+    "downtime_cost": _flag(_Text, _INSTANCE, "--downtime-cost", "RATE", 'Such as "50 per week".'),
+    "useful_life_cost": _flag(
+        _Text, _INSTANCE, "--useful-life-cost", "RATE", "Cost of doing work before it is due."
+    ),
+    "lone_risk": _flag(
+        _Text, _INSTANCE, "--lone-risk", "COST", "Price a lone failure as corrective or preventive."
+    ),
+    "crews": _flag(_Texts, _SITE, "--crews", "CRAFT=N", "People per craft: mechanical=3."),
+    "incompatible": _flag(_Texts, _SITE, "--incompatible", "A,B", "Two that never overlap."),
+    "blackouts": _flag(
+        _Texts, _SITE, "--blackouts", "SPAN", "No stops then: weekends, 2027-12-24..2027-12-26."
+    ),
+    "shutdowns": _flag(
+        _Texts, _SITE, "--shutdowns", "SPAN", "The line is down anyway: 2027-08-02..2027-08-06."
+    ),
+    "stop_overhead": _flag(
+        _Text, _SITE, "--stop-overhead", "TIME", 'Per stop: "2 h", or before and after: "1 h,2 h".'
+    ),
+    "pins": _flag(
+        _Texts, _SITE, "--pins", "ID=DATE", "Fix the next execution; ID#2=DATE the one after."
+    ),
+}
+_OPTIONS = {
+    "sheets": _flag(_Texts, _SHEET, "--sheet", "NAME", "The sheet with the activities, or all."),
+    "columns": _flag(_Texts, _SHEET, "--column", "KEY=HEADING", "A key's column: period=Takt."),
+    "units": _flag(_Texts, _SHEET, "--unit", "KEY=UNIT", "Unit of bare numbers: duration=min."),
+    "meanings": _flag(
+        _Texts, _SHEET, "--meaning", "WORD=TIME", 'What a frequency means: "biweekly=2 weeks".'
+    ),
+    "skip_rows": _flag(_Text, _SHEET, "--skip-rows", "ROWS", "Rows to leave out: 7,12-15."),
+    "date_order": _flag(_Text, _SHEET, "--date-order", "ORDER", "day-first or month-first."),
+    "decimal": _flag(_Text, _SHEET, "--decimal", "MARK", "point or comma."),
+    "encoding": _flag(_Text, _SHEET, "--encoding", "NAME", "Such as cp1250."),
+    "running_hours_per_day": _flag(
+        float | None,
+        _SHEET,
+        "--running-hours-per-day",
+        "HOURS",
+        "Turns periods in hours into calendar time; 24 if they are that already.",
+    ),
+    "default_duration": _flag(
+        _Text, _SHEET, "--default-duration", "TIME", "For rows that give no duration."
+    ),
+}
+_FILE = Annotated[
+    Path, typer.Argument(metavar="FILE", help="The instance: TOML, JSON, CSV, TSV or XLSX.")
+]
+
+
+@dataclass(frozen=True)
+class InstanceSource:
+    """The FILE argument and the flags that go with it."""
+
+    path: Path
+    settings: dict[str, Any] = field(default_factory=dict)
+    """The instance keys that flags give, as text."""
+    reading_flags: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def options(self) -> ReadOptions:
+        from grouping.files.options import ReadOptions
+
+        given = dict(self.reading_flags)
+        for key in given.keys() & {"columns", "units", "meanings"}:
+            given[key] = _assignments(f"--{key[:-1]}", given[key])
+        if "skip_rows" in given:
+            given["skip_rows"] = numbers_in("--skip-rows", given["skip_rows"])
+        return ReadOptions(**given)
+
+    def read(self, path: Path | None = None, fallback_start: datetime | None = None) -> Reading:
+        """The instance and the account of its reading. `path` reads another file alike."""
+        from grouping.files.instances import read
+
+        return read(path or self.path, self.options, self.settings, fallback_start)
+
+    def load(self, path: Path | None = None, fallback_start: datetime | None = None) -> Instance:
+        """The instance. Guesses and left-out rows are reported on standard error."""
+        reading = self.read(path, fallback_start)
+        for warning in reading.account.warnings:
+            print(f"Warning: {path or self.path}: {warning}", file=sys.stderr)
+        return reading.instance
+
+    def load_with_plan(self, plan_path: Path) -> tuple[Instance, Plan]:
+        """The instance and a plan for it. A task list with no start date takes the plan's."""
+        from grouping.files.plans import open_plan
+
+        plan_file = open_plan(plan_path, self.options)
+        instance = self.load(fallback_start=plan_file.start)
+        return instance, plan_file.for_instance(instance)
+
+
+def reads_instance(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Turn a command's first parameter, an `InstanceSource`, into FILE and the shared flags.
+
+    A flag is left out where the command has a parameter of the same name, as `sweep` has
+    `tolerance`.
+    """
+    hints = get_type_hints(command, include_extras=True)
+    source, *own = inspect.signature(command).parameters.values()
+    shared = {name: kind for name, kind in (_SETTINGS | _OPTIONS).items() if name not in hints}
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    parameters = [
+        inspect.Parameter("file", keyword, annotation=_FILE),
+        *(parameter.replace(kind=keyword, annotation=hints[parameter.name]) for parameter in own),
+        *(inspect.Parameter(n, keyword, default=None, annotation=k) for n, k in shared.items()),
+    ]
+
+    @functools.wraps(command)
+    def run(file: Path, **arguments: Any) -> Any:
+        flags = {name: arguments.pop(name, None) for name in shared}
+        given = {name: value for name, value in flags.items() if value not in (None, [])}
+        settings = {name: value for name, value in given.items() if name in _SETTINGS}
+        reading_flags = {name: value for name, value in given.items() if name in _OPTIONS}
+        arguments[source.name] = InstanceSource(file, settings, reading_flags)
+        return command(**arguments)
+
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def numbers_in(flag: str, text: str) -> list[int]:
+    """The numbers in a list such as "7,12-15"."""
+    from grouping.problem.errors import InputError
+
+    numbers: list[int] = []
+    for part in text.split(","):
+        ends = [end.strip() for end in part.split("-", 1)]
+        valid = all(end.isdecimal() and len(end) <= 6 for end in ends)
+        if not valid or int(ends[0]) > int(ends[-1]):
+            raise InputError(f"{flag} must be numbers such as 7,12-15, not {text!r}")
+        numbers += range(int(ends[0]), int(ends[-1]) + 1)
+    return numbers
+
+
+def _assignments(flag: str, texts: Iterable[str]) -> dict[str, str]:
+    from grouping.problem.errors import InputError
+
+    pairs = {}
+    for text in texts:
+        key, sign, value = text.partition("=")
+        if not sign:
+            raise InputError(f"{flag} needs a name, = and a value, not {text!r}")
+        pairs[key.strip()] = value.strip()
+    return pairs

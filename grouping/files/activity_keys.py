@@ -1,0 +1,99 @@
+"""An activity as a file gives it."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from grouping.files import units
+from grouping.files.fields import Entry, Fields, Given, parse_text, quote
+from grouping.files.frequencies import parse_frequency
+from grouping.files.timeline import Timeline
+from grouping.problem.activity import Activity
+from grouping.problem.validation import activity_faults
+
+TOLERANCE_KEYS = ("tolerance", "early_tolerance", "late_tolerance")
+DUE_KEYS = ("first_due", "next_due", "last_done")
+PLAIN_KEYS: dict[str, tuple[str, Callable[[Any], Any]]] = {
+    "description": ("description", parse_text),
+    "period": ("period_hours", parse_frequency),
+    "duration": ("duration_hours", lambda value: units.parse_time(value, m=units.MINUTE)),
+    "executions": ("executions", units.parse_count),
+    "completed": ("completed", units.parse_count),
+    "craft": ("craft", parse_text),
+    "people": ("people", units.parse_count),
+    "running": ("running", units.parse_switch),
+    "weibull_scale": ("weibull_scale_hours", units.parse_time),
+    "weibull_shape": ("weibull_shape", units.parse_number),
+    "corrective_cost": ("corrective_cost", units.parse_money),
+    "preventive_cost": ("preventive_cost", units.parse_money),
+}
+"""Each key that depends on no other, with its field of `Activity` and its parser."""
+ACTIVITY_KEYS = ("id", *PLAIN_KEYS, *TOLERANCE_KEYS, *DUE_KEYS)
+
+# These stand in for faulty values, so that the rest of the file can still be checked.
+_STAND_INS = {"period_hours": 1000 * units.YEAR, "duration_hours": 1.0}
+
+
+def read_activity(
+    table: Mapping[str, Any],
+    number: int,
+    shared: Mapping[str, Any],
+    timeline: Timeline,
+    faults: list[str],
+) -> Activity:
+    """The `number`-th activity, valid in itself even where faults are reported.
+
+    `shared` holds tolerances for an activity that gives none.
+    """
+    fields = Fields(table, _label(table, number), faults)
+    fields.allow(ACTIVITY_KEYS, required=("id", "period", "duration"))
+    if not any(key in fields for key in TOLERANCE_KEYS):
+        fields.table |= shared
+    name = fields.get("id", parse_text)
+    if name is not None and not name.strip():
+        fields.fault("id is empty")
+    activity = Activity(id=name if name and name.strip() else f"#{number}", **_STAND_INS)  # type: ignore[arg-type]
+    values = {field: fields.get(key, parse) for key, (field, parse) in PLAIN_KEYS.items()}
+    activity = _with_valid(activity, values, fields)
+    period = activity.period_hours
+    values = {
+        key: fields.get(key, lambda value: units.parse_tolerance(value, period))
+        for key in TOLERANCE_KEYS
+    }
+    values["first_due_hours"] = _first_due(fields, period, timeline)
+    if ("weibull_scale" in fields) != ("weibull_shape" in fields):
+        fields.fault("weibull_scale and weibull_shape go together: one of them is missing")
+    return _with_valid(activity, values, fields)
+
+
+def _label(table: Mapping[str, Any], number: int) -> str:
+    name = table.get("id")
+    name = name.written if isinstance(name, Given) else name
+    if isinstance(table, Entry):
+        return f"{table.place} ({quote(name)})" if name else table.place
+    return f"activity {quote(name)}" if name else f"activity {number}"
+
+
+def _with_valid(activity: Activity, values: Mapping[str, Any], fields: Fields) -> Activity:
+    """The activity with those of `values` that are in range."""
+    given = {field: value for field, value in values.items() if value is not None}
+    changed = dataclasses.replace(activity, **given)
+    faults = list(activity_faults(changed))
+    for fault in faults:
+        fields.fault(fields.as_written(fault))
+        key = fault.partition(" ")[0]
+        given = {f: value for f, value in given.items() if f.removesuffix("_hours") != key}
+    return dataclasses.replace(activity, **given) if faults else changed
+
+
+def _first_due(fields: Fields, period_hours: float, timeline: Timeline) -> float | None:
+    """A stated due time outranks the last execution, as it does in a maintenance system."""
+    first_due, next_due, last_done = (fields.get(key, timeline.hours) for key in DUE_KEYS)
+    if "first_due" in fields and "next_due" in fields:
+        fields.fault("first_due and next_due mean the same: give one")
+    stated = next_due if first_due is None else first_due
+    if stated is not None or last_done is None:
+        return stated
+    return last_done + period_hours

@@ -1,0 +1,76 @@
+"""Writes a file whole or not at all, so that a full disk or a kill never damages an old one."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import secrets
+import stat
+from collections.abc import Iterator
+from pathlib import Path
+
+from grouping.problem.errors import InputError
+
+
+def check_output_path(path: str | os.PathLike[str]) -> None:
+    """Raise `InputError` now if `write_atomically` could not write there later."""
+    with _explained(path):
+        target = _target(path)
+        if not _is_stream(target):
+            with _scratch_beside(target) as scratch:
+                scratch.touch(exist_ok=False)
+
+
+def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
+    """Replace the file in one step. It keeps its permissions, and a link stays a link."""
+    with _explained(path):
+        target = _target(path)
+        if _is_stream(target):
+            target.write_bytes(content)
+            return
+        with _scratch_beside(target) as scratch:
+            with scratch.open("xb") as file:
+                if target.exists():
+                    with contextlib.suppress(OSError):  # Some network drives have no modes.
+                        scratch.chmod(stat.S_IMODE(target.stat().st_mode))
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            scratch.replace(target)
+
+
+def _target(path: str | os.PathLike[str]) -> Path:
+    target = Path(path) if _is_stream(Path(path)) else Path(os.path.realpath(path))
+    if target.is_dir():
+        raise OSError("it is a folder")
+    if not target.parent.is_dir():
+        raise OSError(f"the folder {Path(path).parent} does not exist")
+    if target.exists() and not os.access(target, os.W_OK):
+        raise OSError("it is read-only")
+    return target
+
+
+def _is_stream(path: Path) -> bool:
+    """A device or a pipe must be written to, not replaced."""
+    return path.exists() and not path.is_file() and not path.is_dir()
+
+
+@contextlib.contextmanager
+def _scratch_beside(target: Path) -> Iterator[Path]:
+    scratch = target.with_name(f".pmgroup-{secrets.token_hex(6)}.tmp")
+    try:
+        yield scratch
+    finally:
+        with contextlib.suppress(OSError):
+            scratch.unlink()
+
+
+@contextlib.contextmanager
+def _explained(path: str | os.PathLike[str]) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        cause = f"cannot be written: {error.strerror or error}"
+        raise InputError(cause, source=os.fspath(path)) from error

@@ -1,0 +1,131 @@
+"""Reads the keys of one table, and collects every fault instead of stopping at the first."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from grouping.problem.errors import InputError
+
+T = TypeVar("T")
+
+_LONGEST_QUOTE = 80
+
+
+@dataclass(frozen=True)
+class Given:
+    """What a cell turned out to mean, or why it means nothing, beside what was written in it."""
+
+    value: object
+    written: object
+
+
+class Entry(dict[str, Any]):
+    """A table that knows where in a spreadsheet it came from."""
+
+    def __init__(self, place: str, values: Mapping[str, Any] | None = None) -> None:
+        super().__init__(values or {})
+        self.place = place
+
+
+class Fields:
+    """One table of a file. Each fault goes to `faults`, behind the table's label."""
+
+    def __init__(self, table: Mapping[str, Any], label: str, faults: list[str]) -> None:
+        self.table = {key: value for key, value in table.items() if value is not None}
+        self.prefix = f"{label}: " if label else ""
+        self.faults = faults
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.table
+
+    def fault(self, message: str) -> None:
+        self.faults.append(self.prefix + message)
+
+    def allow(self, known: Collection[str], required: Iterable[str] = ()) -> None:
+        """Report unknown and missing keys. A misspelt key is not also reported as missing."""
+        meant = set()
+        for key in self.table:
+            if key not in known:
+                meant.add(nearest(key, known))
+                self.fault(f"unknown key {quote(key)}{suggestion(key, known)}")
+        for key in required:
+            if key not in self.table and key not in meant:
+                self.fault(f"{key} is missing")
+
+    def get(self, key: str, parse: Callable[[Any], T]) -> T | None:
+        """The parsed value; None where it is absent or faulty."""
+        if key not in self.table:
+            return None
+        value = self.table[key]
+        try:
+            if isinstance(value, Given) and isinstance(value.value, InputError):
+                raise value.value
+            return parse(value.value if isinstance(value, Given) else value)
+        except InputError as error:
+            for cause in error.causes:
+                self.fault(f"{key} {cause}")
+            return None
+
+    def as_written(self, fault: str) -> str:
+        """Turn "period must be ..., not -336 h" into "period must be ..., not '-2 weeks'"."""
+        key, must, _ = fault.partition(" must be ")
+        if not must or key not in self.table or ", not " not in fault:
+            return fault
+        value = self.table[key]
+        written = value.written if isinstance(value, Given) else value
+        return f"{fault.rpartition(', not ')[0]}, not {quote(written)}"
+
+
+def quote(value: object) -> str:
+    """A value for a message: on one line, and not too long."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int) and abs(value) > 1e300:
+        return "a number of over 300 digits"
+    text = repr(value) if isinstance(value, str) else str(value)
+    return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 1] + "…"
+
+
+def nearest(word: str, known: Collection[str]) -> str | None:
+    """The known word that was most likely meant."""
+    by_lower_case = {name.lower(): name for name in known}
+    close = difflib.get_close_matches(word[:200].lower(), by_lower_case, n=1)
+    return by_lower_case[close[0]] if close else None
+
+
+def suggestion(word: str, known: Collection[str]) -> str:
+    """The end of a message about an unknown word."""
+    meant = nearest(word, known)
+    return f"; did you mean {meant!r}?" if meant else ""
+
+
+def parse_text(value: object) -> str:
+    """Text. A number is taken too, since ids often are numbers."""
+    if isinstance(value, str):
+        if any("\ud800" <= character <= "\udfff" for character in value):
+            raise InputError(f"{quote(value)} holds a broken character")
+        return value
+    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300:
+        return str(value).removesuffix(".0")
+    raise InputError(f"{quote(value)} is not text")
+
+
+def parse_list(value: object) -> list[Any]:
+    if not isinstance(value, list | tuple):
+        raise InputError(f"{quote(value)} is not a list")
+    return list(value)
+
+
+def parse_choice(*choices: T) -> Callable[[object], T]:
+    """A parser that takes one of some words."""
+
+    def parse(value: object) -> T:
+        for choice in choices:
+            if str(value).strip().lower() == choice:
+                return choice
+        raise InputError(f"must be {' or '.join(map(repr, choices))}, not {quote(value)}")
+
+    return parse

@@ -1,0 +1,115 @@
+"""The one place that opens an input file and decodes its text."""
+
+from __future__ import annotations
+
+import codecs
+import contextlib
+import os
+import re
+import unicodedata
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from grouping.problem import limits
+from grouping.problem.errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = (
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
+    *("cp850", "mac_roman", "cp932", "gb18030", "cp949", "big5"),
+)
+
+
+class Text(NamedTuple):
+    content: str
+    encoding: str
+    guessed: bool = False
+
+    @property
+    def warnings(self) -> list[str]:
+        advice = "if accented letters look wrong, give --encoding"
+        return [f"not UTF-8, so read as {self.encoding}; {advice}"] if self.guessed else []
+
+
+@contextlib.contextmanager
+def blaming(path: FilePath) -> Iterator[None]:
+    """Name the file in any `InputError` that does not name one yet."""
+    try:
+        yield
+    except InputError as error:
+        error.source = error.source or os.fspath(path)
+        raise
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """A file's content, unless it is empty or over the size limit."""
+    try:
+        with Path(path).open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            limits.enforce(size, limits.FILE_BYTES, "bytes of file size")
+            content = file.read(size or limits.FILE_BYTES + 1)  # A pipe has no size.
+    except FileNotFoundError:
+        raise InputError("there is no such file") from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror or error}") from error
+    limits.enforce(len(content), limits.FILE_BYTES, "bytes of file size")
+    if not content.strip():
+        raise InputError("the file is empty")
+    return content
+
+
+def decode(content: bytes, encoding: str | None = None) -> Text:
+    """Decode by `encoding`, else by the byte-order mark, else as UTF-8, else by a guess."""
+    named = encoding or _marked_encoding(content)
+    try:
+        text = Text(content.decode(named or "utf-8"), named or "utf-8")
+    except LookupError:
+        raise InputError(f"--encoding {encoding!r} is not a known encoding") from None
+    except UnicodeError as error:
+        if named:
+            raise InputError(f"the file is not valid {named} text: {error}") from None
+        text = _guess(content)
+    if "\0" in text.content.rstrip("\0"):
+        raise InputError("the file is not text: expected TOML, JSON, CSV, TSV or XLSX")
+    return text._replace(content=text.content.lstrip("\ufeff").rstrip("\0\x1a"))
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:200]
+    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if high_bytes.count(0) > len(head) / 4:
+            return encoding
+    return None
+
+
+def _guess(content: bytes) -> Text:
+    # Detectors go wrong on short Western text, so Windows-1252 stands wherever it looks right.
+    western = content.decode("cp1252", errors="replace")
+    if not _looks_western(western[:200_000]):
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(content, cp_isolation=list(_CODE_PAGES)).best()
+        if best is not None:
+            return Text(str(best), best.encoding, guessed=True)
+    if "\ufffd" in western:
+        raise InputError("the file's encoding is not recognised: name it with --encoding")
+    return Text(western, "cp1252", guessed=True)
+
+
+def _looks_western(text: str) -> bool:
+    if "\ufffd" in text or re.search(r"[^\x00-\x7f\s]{4}", text):
+        return False
+    inside_words = re.findall(r"(?<=[a-z])[^\x00-\x7f](?=[a-z])", text)
+    return all(unicodedata.category(c) in ("Ll", "Zs", "Pd") or c in "’´" for c in inside_words)
