@@ -113,7 +113,10 @@ class Component:
         require_choice("recovery_scope", self.recovery_scope, RECOVERY_SCOPES)
         for name in ("corrective_cost", "preventive_cost", "initial_age"):
             require_not_negative(name, getattr(self, name))
+        names = [mode.name for mode in self.modes if mode.name]
         for mode in self.modes:
+            if names.count(mode.name) > 1:
+                raise ModelError(f"modes: duplicate name {mode.name!r}")
             try:
                 _ = mode.mean_law
             except ModelError as error:

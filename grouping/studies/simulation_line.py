@@ -1,0 +1,56 @@
+"""A plan as the line that the simulator runs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from grouping.problem.instance import Instance
+from grouping.problem.plan import Plan, Stop, down_interval, require_known_activities
+from risk.simulation.line import Line, Outage, Task
+
+
+def length_hours(instance: Instance, plan: Plan) -> float:
+    """The later of the horizon and the last stop's end."""
+    return max([instance.horizon_hours, *(stop.end_hours for stop in plan.stops)])
+
+
+def line_of(instance: Instance, plan: Plan, length: float) -> Line:
+    """The plan from time 0 to `length` hours."""
+    require_known_activities(instance, plan.executions())
+    index = {activity.id: number for number, activity in enumerate(instance.activities)}
+    shutdowns = [Outage(s, min(e, length)) for s, e in instance.shutdown_intervals if s < length]
+    stops = [
+        Outage(
+            stop.start_hours,
+            _sure_end(instance, stop),
+            tuple(Task(index[e.activity], e.start_hours) for e in stop.executions),
+            instance.overhead_after_hours,
+        )
+        for stop in plan.stops
+    ]
+
+    def running_work() -> Iterator[Outage]:
+        for execution in plan.running:
+            duration = instance.by_id[execution.activity].duration_hours
+            finish = min(execution.start_hours + duration, length)
+            yield Outage(finish, finish, (Task(index[execution.activity], finish),), halts=False)
+
+    return Line(
+        components=tuple(activity.component for activity in instance.activities),
+        length=length,
+        outages=(*shutdowns, *stops, *running_work()),
+        downtime_cost=instance.downtime_cost_per_hour or 0.0,
+        shutdown_time=sum(shutdown.end - shutdown.start for shutdown in shutdowns),
+    )
+
+
+def _sure_end(instance: Instance, stop: Stop) -> float:
+    """How long the stop lasts even if its work of random length is quick."""
+    fixed = [
+        execution
+        for execution in stop.executions
+        if not instance.by_id[execution.activity].component.maintenance.is_random
+    ]
+    if len(fixed) == len(stop.executions):
+        return stop.end_hours
+    return max((down_interval(instance, e)[1] for e in fixed), default=stop.start_hours)

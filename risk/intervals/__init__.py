@@ -1,0 +1,1 @@
+"""The best interval between preventive tasks on one component."""

@@ -1,0 +1,96 @@
+"""The age policy under a periodic covariate, by quadrature.
+
+A cycle's cost and length depend on the phase at which it starts. The phases form a Markov chain
+on the covariate's steps, and both are averaged over its stationary law.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from risk.covariate import Covariate
+from risk.intervals.policy import Point, Policy
+
+Array = NDArray[np.float64]
+
+_MOST_PHASES = 400
+_STEPS_PER_LIFE = (100, 5_000)
+"""With fewer the grid is too coarse, and with more the tables are too large."""
+_RESTART_CHANCE = 1e-9
+"""Keeps the chain irreducible where the interval locks onto the period."""
+
+
+def seasonal_age_rates(policy: Policy, covariate: Covariate) -> Callable[[float], Point] | None:
+    """The rates at any interval, or None where the covariate's steps do not suit the method."""
+    part, step = policy.component, covariate.period / covariate.steps
+    longest_life = covariate.scales.max() * 30 ** (1 / max(covariate.response.shape, 0.1))
+    if (
+        covariate.steps > _MOST_PHASES
+        or policy.mean_life < _STEPS_PER_LIFE[0] * step
+        or longest_life > _STEPS_PER_LIFE[1] * step
+        or part.repair.is_random
+        or part.maintenance.is_random
+    ):
+        return None
+    survival = _survival(covariate, math.ceil(longest_life / step))
+    last_age = survival.shape[1] - 1
+
+    @functools.cache
+    def cycle(ages: int) -> Array:
+        """The mean time in service and the share of failures, with a limit of `ages` steps."""
+        alive = survival[:, : ages + 1]
+        moves = _moves(alive, part.repair.mean / step, part.maintenance.mean / step)
+        phases = len(moves)
+        chain = np.eye(phases) - (1 - _RESTART_CHANCE) * moves
+        stationary = np.linalg.solve(chain.T, np.ones(phases))
+        mean_alive = stationary @ alive / stationary.sum()
+        return np.array([np.trapezoid(mean_alive, dx=step), 1 - mean_alive[-1]])
+
+    def rates(interval: float) -> Point:
+        beyond, whole = math.modf(min(interval / step, last_age))
+        ages = int(whole)
+        service, failed = (1 - beyond) * cycle(ages) + beyond * cycle(min(ages + 1, last_age))
+        downtime = failed * part.repair.mean + (1 - failed) * part.maintenance.mean
+        return policy.point(interval, float(service + downtime), float(1 - failed), float(failed))
+
+    return rates
+
+
+def _survival(covariate: Covariate, ages: int) -> Array:
+    """The chance to survive 0 to `ages` steps (columns) from each starting phase (rows)."""
+    phases, shape = covariate.steps, covariate.response.shape
+    speed = covariate.period / phases / covariate.scales
+    speeds = speed[(np.arange(phases)[:, None] + np.arange(ages)) % phases]
+    with np.errstate(over="ignore"):
+        if covariate.reading == "exposure":
+            consumed = np.cumsum(speeds, axis=1) ** shape
+        else:
+            ends = np.arange(1, ages + 1)
+            gains = (speeds * ends) ** shape * (1 - (1 - 1 / ends) ** shape)
+            consumed = np.cumsum(gains, axis=1)
+    return np.hstack([np.ones((phases, 1)), np.exp(-consumed)])
+
+
+def _moves(alive: Array, repair_steps: float, maintenance_steps: float) -> Array:
+    """The chance that a cycle that starts at one phase (row) is followed at another (column)."""
+    phases, ages = alive.shape[0], alive.shape[1] - 1
+    failing = np.zeros((phases, (ages // phases + 1) * phases))
+    failing[:, :ages] = alive[:, :-1] - alive[:, 1:]
+    surviving = np.zeros((phases, phases))
+    surviving[:, 0] = alive[:, -1]
+    onward = _later(failing.reshape(phases, -1, phases).sum(axis=1), 0.5 + repair_steps)
+    onward += _later(surviving, ages + maintenance_steps)
+    starts = np.arange(phases)[:, None]
+    return onward[starts, (np.arange(phases) - starts) % phases]
+
+
+def _later(chances: Array, steps: float) -> Array:
+    """The chances moved on by `steps` columns, shared between the two nearest."""
+    beyond, whole = math.modf(steps)
+    moved = np.roll(chances, int(whole), axis=1)
+    return (1 - beyond) * moved + beyond * np.roll(moved, 1, axis=1)

@@ -1,0 +1,1 @@
+"""One compiled engine that simulates a series line under any maintenance schedule."""

@@ -1,0 +1,238 @@
+"""The event loop.
+
+There are two clocks. Stops and timetables follow the calendar (`now`). Failures, jobs and age
+limits follow the line's `uptime`, so a stop moves none of their alarms. At one instant a stop
+comes first, then the end of the run, a change of level, and last an alarm.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from risk.simulation import draws, records, wear
+from risk.simulation.compiling import kernel, step
+from risk.simulation.records import Tables
+
+MOST_EVENTS = 100_000_000
+"""Per run. More means a line that fails or changes level almost without pause."""
+
+_MODE_STREAMS, _COMPONENT_STREAMS, _DRIVER_STREAMS = range(3)
+
+
+@kernel
+def run_many(line: Tables, seed: Any, first_run: int, rows: Any) -> bool:
+    """Add each run's outcome to its row. False if a run passed `MOST_EVENTS`."""
+    for index in range(len(rows)):
+        _reset(line, draws.branch(seed, first_run + index))
+        if not _run(line, rows[index]):
+            return False
+        _sum_up(line, rows[index])
+    return True
+
+
+@step
+def _run(line: Tables, row: Any) -> bool:
+    clock = line.clock[0]
+    outage = 0
+    for _ in range(MOST_EVENTS):
+        stop_time = line.outages[outage].start
+        until = min(stop_time, clock.end, clock.next_shift)
+        if _advance(line, row, until):
+            _ring(line, row, line.earliest[1])
+        elif stop_time == until and until < math.inf:
+            _begin_outage(line, row, line.outages[outage])
+            outage += 1
+        elif clock.end == until:
+            return until < math.inf
+        else:
+            _shift(line)
+    return False
+
+
+@step
+def _advance(line: Tables, row: Any, until: float) -> bool:
+    """Move on to `until`, or to an alarm that rings before it; say whether one did."""
+    clock = line.clock[0]
+    clock.now = max(clock.now, min(clock.planned_until, until))
+    repairing = min(clock.repair_until, until) - clock.now
+    if repairing > 0:
+        row[_column(clock.repairing, records.OWN_REPAIR_TIME)] += repairing
+        clock.now = min(clock.repair_until, until)
+    if clock.now >= until:
+        return False
+    wait = max(0.0, line.alarms[line.earliest[1]] - clock.uptime)
+    if clock.now + wait < until:
+        clock.now += wait
+        clock.uptime += wait
+        return True
+    clock.uptime += until - clock.now
+    clock.now = until
+    return False
+
+
+@step
+def _ring(line: Tables, row: Any, alarm: int) -> None:
+    clock = line.clock[0]
+    if clock.first_job_alarm <= alarm < clock.first_age_alarm:
+        _next_step(line, alarm - clock.first_job_alarm)
+        return
+    if alarm < clock.first_job_alarm:
+        _fail(line, row, alarm)
+    else:
+        clock.planned_until = clock.now + _maintain(line, row, alarm - clock.first_age_alarm)
+    clock.cycles_left -= 1
+    if clock.cycles_left == 0:
+        clock.end = max(clock.planned_until, clock.repair_until)
+
+
+@step
+def _fail(line: Tables, row: Any, failed: int) -> None:
+    clock, mode = line.clock[0], line.modes[failed]
+    part = line.components[mode.component]
+    row[clock.first_mode_column + failed] += 1
+    row[_column(mode.component, records.OWN_FAILURES)] += 1
+    row[_column(mode.component, records.OWN_COST)] += mode.cost
+    clock.repairing = mode.component
+    clock.repair_until = clock.now + draws.duration(mode, line.durations[mode.repair])
+    if clock.age_limit < math.inf:
+        _new_cycle(line, mode.component)
+    for index in range(part.first_mode, part.last_mode):
+        if index == failed or not part.independent:
+            wear.restore(line.modes[index], clock.uptime, part.recovery, part.last_run_only)
+            _set_alarm(line, index, wear.failure_uptime(line.modes[index]))
+
+
+@step
+def _begin_outage(line: Tables, row: Any, outage: Any) -> None:
+    clock = line.clock[0]
+    end = outage.end
+    for index in range(outage.first_task, outage.last_task):
+        task = line.tasks[index]
+        end = max(end, task.start + _maintain(line, row, task.component) + outage.restart)
+        if outage.halts and task.component == clock.repairing:
+            clock.repair_until = min(clock.repair_until, task.start)
+    if outage.halts:
+        clock.planned_until = max(clock.planned_until, end)
+
+
+@step
+def _maintain(line: Tables, row: Any, component: int) -> float:
+    """Do preventive work, and return how long it takes."""
+    part = line.components[component]
+    row[_column(component, records.OWN_COST)] += part.preventive_cost
+    _new_cycle(line, component)
+    for index in range(part.first_mode, part.last_mode):
+        wear.restore(line.modes[index], line.clock[0].uptime, part.preventive_recovery, False)
+        _set_alarm(line, index, wear.failure_uptime(line.modes[index]))
+    return draws.duration(part, line.durations[part.maintenance])
+
+
+@step
+def _new_cycle(line: Tables, component: int) -> None:
+    """Start fresh streams, so that plans that have drifted apart share their luck again."""
+    clock, part = line.clock[0], line.components[component]
+    part.cycle += 1
+    for index in range(part.first_mode, part.last_mode):
+        line.modes[index].stream = draws.branch(line.modes[index].key, part.cycle)
+    if clock.age_limit < math.inf:
+        _set_alarm(line, clock.first_age_alarm + component, clock.uptime + clock.age_limit)
+
+
+@step
+def _shift(line: Tables) -> None:
+    """Move on each calendar driver whose step is over."""
+    clock = line.clock[0]
+    clock.next_shift = math.inf
+    for index in range(len(line.drivers)):
+        driver = line.drivers[index]
+        if not driver.is_mix:
+            if driver.next_change <= clock.now:
+                _next_step(line, index)
+            clock.next_shift = min(clock.next_shift, driver.next_change)
+
+
+@step
+def _next_step(line: Tables, index: int) -> None:
+    """Change a driver's level, and reschedule the failures that follow it."""
+    clock, driver = line.clock[0], line.drivers[index]
+    previous = driver.step
+    driver.step = previous + 1 if previous + 1 < driver.steps else 0
+    if driver.is_mix:
+        luck, driver.step = draws.uniform(driver), 0
+        while (
+            driver.step + 1 < driver.steps
+            and luck > line.steps[driver.first_step + driver.step].cumulative_share
+        ):
+            driver.step += 1
+    length = line.durations[line.steps[driver.first_step + driver.step].duration]
+    driver.next_change += draws.duration(driver, length)
+    if driver.is_mix:
+        _set_alarm(line, clock.first_job_alarm + index, driver.next_change)
+    if driver.step == previous:
+        return
+    for follower in range(driver.first_follower, driver.last_follower):
+        mode = line.modes[line.followers[follower]]
+        wear.change_law(mode, clock.uptime, line.laws[mode.first_law + driver.step])
+        _set_alarm(line, line.followers[follower], wear.failure_uptime(mode))
+
+
+@step
+def _set_alarm(line: Tables, alarm: int, uptime: float) -> None:
+    line.alarms[alarm] = uptime
+    node = len(line.alarms) + alarm
+    while node > 1:
+        rival = line.earliest[node ^ 1]
+        rival_uptime = line.alarms[rival]
+        # Ties go to the left, so the tree holds no trace of the run before.
+        beaten = (rival_uptime < uptime) | ((rival_uptime == uptime) & (rival < alarm))
+        alarm = rival if beaten else alarm
+        uptime = min(uptime, rival_uptime)
+        node >>= 1
+        line.earliest[node] = alarm
+
+
+@step
+def _reset(line: Tables, key: Any) -> None:
+    clock = line.clock[0]
+    clock.now = clock.uptime = clock.planned_until = clock.repair_until = 0.0
+    clock.end, clock.cycles_left, clock.repairing = clock.length, clock.cycles, -1
+    clock.next_shift = 0.0
+    for index in range(len(line.modes)):
+        line.modes[index].key = draws.branch(draws.branch(key, _MODE_STREAMS), index)
+    for index in range(len(line.components)):
+        line.components[index].stream = draws.branch(draws.branch(key, _COMPONENT_STREAMS), index)
+        line.components[index].cycle = 0
+        _new_cycle(line, index)
+    for index in range(len(line.modes)):
+        mode = line.modes[index]
+        wear.begin(mode, line.laws[mode.mean_law])
+        _set_alarm(line, index, wear.failure_uptime(mode))
+    for index in range(len(line.drivers)):
+        driver = line.drivers[index]
+        driver.stream = draws.branch(draws.branch(key, _DRIVER_STREAMS), index)
+        driver.step, driver.next_change = -1, 0.0
+        _next_step(line, index)
+
+
+@step
+def _sum_up(line: Tables, row: Any) -> None:
+    clock = line.clock[0]
+    scheduled = clock.end - clock.shutdown_time
+    downtime = max(0.0, scheduled - clock.uptime)
+    row[records.COST] = downtime * clock.downtime_cost
+    for component in range(len(line.components)):
+        repair_time = row[_column(component, records.OWN_REPAIR_TIME)]
+        row[records.FAILURES] += row[_column(component, records.OWN_FAILURES)]
+        row[records.REPAIR_TIME] += repair_time
+        row[records.COST] += row[_column(component, records.OWN_COST)]
+        row[_column(component, records.OWN_COST)] += repair_time * clock.downtime_cost
+    row[records.AVAILABILITY] = 1 - downtime / scheduled
+    row[records.DOWNTIME] = downtime
+    row[records.UPTIME] = clock.uptime
+    row[records.LENGTH] = scheduled
+
+
+@step
+def _column(component: int, offset: int) -> int:
+    return records.TOTALS + records.COMPONENT_COLUMNS * component + offset

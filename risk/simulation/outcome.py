@@ -1,0 +1,106 @@
+"""The figures that a line's runs add up to."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from risk.simulation import records
+from risk.simulation.chunks import Tally
+from risk.simulation.estimates import Array, Difference, Estimate
+from risk.simulation.line import Line
+
+_COMPARED = {
+    "failures": records.FAILURES,
+    "availability": records.AVAILABILITY,
+    "cost": records.COST,
+}
+
+
+@dataclass(frozen=True)
+class ComponentOutcome:
+    """One component's part in a run."""
+
+    name: str
+    failures: Estimate
+    repair_time: Estimate
+    """Time for which its repairs alone held the line down."""
+    cost: Estimate
+    """Its preventive and corrective costs, and its `repair_time` at the downtime rate."""
+    modes: tuple[tuple[str, Estimate], ...]
+    """The name and the failures of each mode."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Figures per run, over `runs` runs."""
+
+    runs: int
+    failures: Estimate
+    availability: Estimate
+    cost: Estimate
+    """Preventive and corrective costs, and all downtime at its rate."""
+    downtime: Estimate
+    repair_time: Estimate
+    uptime: Estimate
+    components: tuple[ComponentOutcome, ...]
+    differences: Mapping[str, Difference]
+    """Failures, availability and cost, less those of the first line simulated with this one."""
+    scored_cost: tuple[float, float] | None
+    """The mean and standard error of the simulated risk score, if that was asked for."""
+
+
+class Ledger:
+    """Adds up a line's tallies. The same order gives the same digits."""
+
+    def __init__(self, first: Tally) -> None:
+        self.moments, self.differences = first.moments, first.differences
+        self.scored_cost = first.scored_cost
+        self._totals, self._parts = [first.sampled_totals], [first.sampled_parts]
+
+    def add(self, tally: Tally) -> None:
+        self.moments += tally.moments
+        self.differences += tally.differences
+        if self.scored_cost and tally.scored_cost:
+            self.scored_cost += tally.scored_cost
+        if len(tally.sampled_totals):
+            self._totals.append(tally.sampled_totals)
+            self._parts.append(tally.sampled_parts)
+
+    @property
+    def sampled_totals(self) -> Array:
+        return np.concatenate(self._totals)
+
+    def outcome(self, line: Line) -> Outcome:
+        samples = (self.sampled_totals, np.concatenate(self._parts))
+        percentiles = np.hstack([np.percentile(rows, (5, 50, 95), axis=0) for rows in samples])
+        columns = [Estimate(*self.moments.at(c), *p) for c, p in enumerate(percentiles.T.tolist())]
+        mode_columns = iter(
+            columns[records.TOTALS + records.COMPONENT_COLUMNS * len(line.components) :]
+        )
+        components = []
+        for index, component in enumerate(line.components):
+            first = records.TOTALS + records.COMPONENT_COLUMNS * index
+            components.append(
+                ComponentOutcome(
+                    component.name,
+                    columns[first + records.OWN_FAILURES],
+                    columns[first + records.OWN_REPAIR_TIME],
+                    columns[first + records.OWN_COST],
+                    tuple((mode.name, next(mode_columns)) for mode in component.modes),
+                )
+            )
+        return Outcome(
+            runs=self.moments.runs,
+            failures=columns[records.FAILURES],
+            availability=columns[records.AVAILABILITY],
+            cost=columns[records.COST],
+            downtime=columns[records.DOWNTIME],
+            repair_time=columns[records.REPAIR_TIME],
+            uptime=columns[records.UPTIME],
+            components=tuple(components),
+            differences={n: Difference(*self.differences.at(c)) for n, c in _COMPARED.items()},
+            scored_cost=self.scored_cost.at(0) if self.scored_cost else None,
+        )

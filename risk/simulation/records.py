@@ -1,0 +1,75 @@
+"""The record layouts that the kernels read and write."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+FIXED, NORMAL, LOGNORMAL, ERLANG = range(4)
+
+# A run's row: these totals, then `COMPONENT_COLUMNS` per component, then failures per mode.
+FAILURES, AVAILABILITY, COST, DOWNTIME, REPAIR_TIME, UPTIME, LENGTH = range(7)
+TOTALS = 7
+OWN_FAILURES, OWN_REPAIR_TIME, OWN_COST = range(3)
+COMPONENT_COLUMNS = 3
+
+
+def _record(floats: str = "", integers: str = "", keys: str = "") -> np.dtype:
+    kinds = ((floats, "f8"), (integers, "i8"), (keys, "u8"))
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+
+
+LAW = _record("scale shape location")
+"""An infinite scale is stand-by."""
+DURATION = _record("centre width", "kind stages")
+MODE = _record(
+    "cost initial_wear scale shape location wear limit kept settled",
+    "component repair mean_law first_law reads_hazard idle",
+    "key stream",
+)
+"""See `wear` for the state that a mode carries."""
+COMPONENT = _record(
+    "recovery preventive_recovery preventive_cost",
+    "first_mode last_mode maintenance independent last_run_only cycle",
+    "stream",
+)
+DRIVER = _record(
+    "next_change",
+    "first_step steps first_follower last_follower is_mix step",
+    "stream",
+)
+STEP = _record("cumulative_share", "duration")
+OUTAGE = _record("start end restart", "first_task last_task halts")
+TASK = _record("start", "component")
+CLOCK = _record(
+    "length downtime_cost shutdown_time age_limit "
+    "now uptime end planned_until repair_until next_shift",
+    "cycles cycles_left repairing first_job_alarm first_age_alarm first_mode_column",
+)
+MEMBER = _record("age cost downtime_cost", "first_law last_law closes_stop", "stream")
+
+
+class Tables(NamedTuple):
+    """A line as arrays. A `last_` index is one past the end of its range."""
+
+    clock: np.ndarray
+    components: np.ndarray
+    modes: np.ndarray
+    laws: np.ndarray
+    durations: np.ndarray
+    drivers: np.ndarray
+    steps: np.ndarray
+    followers: np.ndarray
+    outages: np.ndarray
+    tasks: np.ndarray
+    alarms: np.ndarray
+    """The uptime at which each mode fails, each job ends and each age limit is reached."""
+    earliest: np.ndarray
+    """A tournament tree over `alarms`: node 1 holds the index of the earliest."""
+
+
+def table(layout: np.dtype, rows: list[dict[str, float]]) -> np.ndarray:
+    """An array of records. Fields that a row leaves out are 0."""
+    names = layout.names or ()
+    return np.array([tuple(row.get(name, 0) for name in names) for row in rows], dtype=layout)
