@@ -6,26 +6,28 @@ import functools
 import json
 import re
 import sys
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import IO, TYPE_CHECKING, Any
+
+from grouping.report.text import is_figure, printable
 
 if TYPE_CHECKING:
     from rich.console import Console
 
-# Control characters, line separators, direction overrides and lone surrogates.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
-_FIGURE = re.compile(r"[-+−]?[\d,.]+(e[-+]?\d+)?( ?(%|h|s))?( ± .*)?|-|")
+_NARROWEST_TEXT = 10
 _DATE = re.compile(r"(\w{3} )?\d{4}-\d\d-\d\d( \d\d:\d\d)?")
-
-
-def printable(text: object) -> str:
-    """One line in which control characters are spelt out, such as `\\n`."""
-    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], str(text))
 
 
 def say(text: str = "", style: str = "") -> None:
     """One paragraph on standard output. `style` is a Rich style, such as "bold"."""
     _write(sys.stdout, printable(text), style)
+
+
+def tell(text: str) -> None:
+    """A remark on standard error."""
+    sys.stdout.flush()
+    _write(sys.stderr, printable(text), "dim")
 
 
 def warn(text: str) -> None:
@@ -64,22 +66,30 @@ def print_table(
 
     cells = [["-" if cell is None else printable(cell) for cell in row] for row in rows]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    needed = 0
     for index, header in enumerate(map(printable, headers)):
         column = [row[index] for row in cells]
-        figures = all(_FIGURE.fullmatch(cell) for cell in column)
+        figures = all(map(is_figure, column))
         if figures or all(cell == "-" or _DATE.fullmatch(cell) for cell in column):
             width = max(map(len, [*column, *header.split(), " "]))
             table.add_column(
-                header, justify="right" if figures else "left", width=width, overflow="fold"
+                "\n".join(textwrap.wrap(header, width)),
+                justify="right" if figures else "left",
+                width=width,
+                no_wrap=True,
             )
         else:
-            table.add_column(header, overflow="fold", ratio=1)
+            width = min(_NARROWEST_TEXT, max(map(len, [*column, header])))
+            table.add_column(header, overflow="fold")
+        needed += width + 2
     for row in cells:
         table.add_row(*row)
     say()
     if title:
         say(title, "bold")
-    console_on(sys.stdout).print(table)
+    console = console_on(sys.stdout)
+    console.width = max(console.width, needed - 2)  # Long lines are better than cut figures.
+    console.print(table)
 
 
 def console_on(stream: IO[str]) -> Console:

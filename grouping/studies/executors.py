@@ -1,34 +1,27 @@
-"""Where the points of a study run: in this process, in local processes or on a Dask cluster."""
+"""Where the points of a study run: in this process, in local processes or on a Dask cluster.
+
+Each executor takes an item only when there is room to run it, so it may build on earlier answers.
+"""
 
 from __future__ import annotations
 
 import contextlib
+import itertools
 import os
 import queue
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, Protocol, Self, TypeVar
+from typing import Any, Self
 
 from grouping.problem.errors import InputError
 from grouping.studies.worker import Worker, WorkerLostError
+from risk.simulation.threads import Answer, Executor, Item, available_cores
 
-Item = TypeVar("Item")
-Answer = TypeVar("Answer")
+__all__ = ["DaskCluster", "Executor", "InProcess", "LocalProcesses", "open_executor"]
 
 _GRACE_SECONDS = 5.0
 """How long interrupted tasks get to hand in what they have."""
-
-
-class Executor(Protocol):
-    """Anything that can run picklable functions on picklable items."""
-
-    def map_unordered(
-        self, function: Callable[[Item], Answer], items: Iterable[Item]
-    ) -> Iterator[tuple[int, Answer]]:
-        """Each item's index and `function(item)`, in the order in which they finish."""
-        ...
 
 
 class _Closing:
@@ -67,7 +60,7 @@ class LocalProcesses(_Closing):
     def map_unordered(
         self, function: Callable[[Item], Answer], items: Iterable[Item]
     ) -> Iterator[tuple[int, Answer]]:
-        waiting = deque(enumerate(items))
+        waiting: Iterator[tuple[int, Item]] = enumerate(items)
         running: dict[int, Worker] = {}
         retried: set[int] = set()
         finished: queue.SimpleQueue[tuple[int, Any, bool, Any]] = queue.SimpleQueue()
@@ -79,12 +72,13 @@ class LocalProcesses(_Closing):
                 finished.put((index, item, False, error))
 
         try:
-            while waiting or running:
-                while waiting and len(running) < self.workers:
-                    index, item = waiting.popleft()
+            while True:
+                for index, item in itertools.islice(waiting, self.workers - len(running)):
                     running[index] = self._idle.pop() if self._idle else Worker()
                     arguments = (running[index], index, item)
                     threading.Thread(target=attend, args=arguments, daemon=True).start()
+                if not running:
+                    return
                 index, item, succeeded, answer = finished.get()
                 if (worker := running.pop(index)).alive:
                     self._idle.append(worker)
@@ -92,7 +86,7 @@ class LocalProcesses(_Closing):
                     yield index, answer
                 elif isinstance(answer, WorkerLostError) and index not in retried:
                     retried.add(index)
-                    waiting.appendleft((index, item))
+                    waiting = itertools.chain([(index, item)], waiting)
                 else:
                     raise answer
         except KeyboardInterrupt:
@@ -147,22 +141,35 @@ class DaskCluster(_Closing):
     ) -> Iterator[tuple[int, Answer]]:
         from concurrent.futures import CancelledError
 
-        from distributed import KilledWorker, as_completed
+        from distributed import KilledWorker, wait
 
-        # Dask looks inside lists, tuples and dataclasses, so each task travels as one opaque call.
-        futures = [
-            self._client.submit(_Task(function, item), key=f"pmgroup-{os.urandom(12).hex()}")
-            for item in items
-        ]
-        indices = {future.key: index for index, future in enumerate(futures)}
+        waiting = enumerate(items)
+        running: dict[Any, int] = {}
         try:
-            for future in as_completed(futures, loop=self._client.loop):
-                yield indices[future.key], future.result()
-        except (KilledWorker, CancelledError) as error:
+            while True:
+                room = max(1, self.threads) - len(running)
+                for index, item in itertools.islice(waiting, max(0, room)):
+                    # Dask looks inside lists and dataclasses, so a task travels as one opaque call.
+                    key = f"pmgroup-{os.urandom(12).hex()}"
+                    running[self._client.submit(_Task(function, item), key=key)] = index
+                if not running:
+                    return
+                with contextlib.suppress(TimeoutError), self._client.as_current():
+                    wait(list(running), timeout=1, return_when="FIRST_COMPLETED")  # Workers join.
+                for future in [future for future in running if future.done()]:
+                    yield running.pop(future), future.result()
+        except (KilledWorker, CancelledError, OSError) as error:
             raise WorkerLostError(f"the cluster could not finish the study: {error}") from None
         finally:
-            for future in futures:
+            for future in running:
                 future.release()
+
+    @property
+    def threads(self) -> int:
+        """How many items the cluster can run at once just now."""
+        if self._client.status != "running":
+            raise WorkerLostError("the connection to the scheduler is lost")
+        return sum(self._client.nthreads().values())
 
     def close(self) -> None:
         self._client.close()
@@ -180,12 +187,6 @@ class _Task:
             _dask_thread.process = LocalProcesses(1)
         ((_, answer),) = _dask_thread.process.map_unordered(self.function, [self.item])
         return answer
-
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def open_executor(

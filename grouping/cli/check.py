@@ -1,0 +1,51 @@
+"""`pmgroup check`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from grouping.cli import terminal
+from grouping.cli.options import Json, PlanFile
+from grouping.cli.reading import InstanceSource, reads_instance
+from grouping.cli.results import refuse_overwriting
+
+_MOST_SHOWN = 100
+
+
+@reads_instance
+def check(
+    source: InstanceSource,
+    plan_path: PlanFile,
+    as_json: Json = False,
+    out: Annotated[
+        list[Path] | None,
+        typer.Option("--out", metavar="PATH", help="Write the list as .json, .csv or .xlsx."),
+    ] = None,
+) -> None:
+    """List the rules that a plan breaks. Exit 1 if there are any."""
+    from grouping.output import save_violations
+    from grouping.problem.checker import check
+    from grouping.report import text
+
+    instance, plan = source.load_with_plan(plan_path)
+    refuse_overwriting(out or [], [source.path, plan_path])
+    violations = check(instance, plan)
+    for path in out or ():
+        save_violations(violations, path)
+    if as_json:
+        terminal.print_json({"violations": [violation.to_dict() for violation in violations]})
+    elif violations:
+        terminal.say(f"The plan has {text.count(len(violations), 'violation')}.", "bold red")
+        shown = [(violation.rule, violation.message) for violation in violations[:_MOST_SHOWN]]
+        terminal.print_table(("Rule", "Violation"), shown)
+        if len(violations) > _MOST_SHOWN:
+            terminal.say(f"And {len(violations) - _MOST_SHOWN:,} more; --json lists them all.")
+    else:
+        size = text.count(sum(1 for _ in plan.executions()), "execution")
+        stops = text.count(len(plan.stops), "stop")
+        terminal.say(f"The plan keeps every rule: {size}, {stops}.", "bold green")
+    if violations:
+        raise typer.Exit(1)

@@ -1,0 +1,86 @@
+"""Hands a result to the user: its files first, then the screen."""
+
+from __future__ import annotations
+
+import contextlib
+import signal
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from grouping.cli import terminal
+
+if TYPE_CHECKING:
+    from grouping.output import Saveable
+    from grouping.problem.instance import Instance
+
+
+def check_outputs(
+    out: Sequence[Path] | None, kind: type, instance: Instance | None, inputs: Iterable[Path]
+) -> None:
+    """Refuse a bad `--out` before the work starts."""
+    if out:
+        from grouping.output import check_output
+
+        refuse_overwriting(out, inputs)
+        for path in out:
+            check_output(kind, path, instance)
+
+
+def refuse_overwriting(out: Sequence[Path], inputs: Iterable[Path]) -> None:
+    from grouping.problem.errors import InputError
+
+    for source in inputs:
+        for path in out:
+            if path.is_file() and source.is_file() and path.samefile(source):
+                raise InputError("--out would overwrite this input file", source=str(path))
+
+
+def deliver(
+    result: Saveable,
+    out: Sequence[Path] | None,
+    as_json: bool,
+    show: Callable[[], None],
+    also: Sequence[tuple[Saveable, Path]] = (),
+) -> None:
+    """Save and print. A file that fails costs neither the other files nor the printed result."""
+    from grouping.output import NoPlanError, document, save
+    from grouping.problem.errors import InputError
+
+    told, failures = [], []
+    with _first_interrupt_waits():
+        for content, path in [*((result, path) for path in out or ()), *also]:
+            try:
+                save(content, path)
+                told.append(f"Wrote {path}")
+            except NoPlanError as error:
+                told.append(str(error))
+            except InputError as error:
+                failures.append(str(error))
+        try:
+            terminal.print_json(document(result)) if as_json else show()
+            for line in told:
+                terminal.tell(line)
+        finally:
+            if failures:
+                raise InputError(*failures)
+
+
+@contextlib.contextmanager
+def _first_interrupt_waits() -> Iterator[None]:
+    """The result exists by now, so only a second Ctrl-C gives it up."""
+
+    def wait(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        with contextlib.suppress(RuntimeError):  # The signal may have come in mid-print.
+            terminal.warn("Writing the result. Press Ctrl-C again to give it up.")
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGINT, wait)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)

@@ -1,0 +1,121 @@
+"""Prints plans and studies for people to read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from grouping.cli.terminal import print_facts, print_table, say
+from grouping.problem.instance import Instance
+from grouping.report import listings, text, wording
+from grouping.results.front import Front
+from grouping.results.result import Result
+from grouping.results.scoring import Score, name_some
+from grouping.studies.batch import Batch
+from grouping.studies.sweep import Sweep
+
+
+def print_result(result: Result) -> None:
+    print_title(result.instance)
+    if result.score is None:
+        _print_no_plan(result)
+        return
+    say(wording.headline(result.score), "bold")
+    say(wording.proof(result))
+    say()
+    status = ("Status", f"{result.status}, after {result.seconds:.1f} s")
+    print_facts([status, *listings.facts(result.score)])
+    if result.score.plan.stops:
+        print_table(*listings.stops(result.score))
+    if running := result.score.plan.running:
+        names = name_some(list(dict.fromkeys(execution.activity for execution in running)))
+        say()
+        say(f"Done while the line runs: {text.count(len(running), 'execution')} of {names}.")
+    print_notes(wording.caveats(result))
+
+
+def print_score(score: Score) -> None:
+    print_title(score.instance)
+    say(wording.headline(score), "bold")
+    say()
+    print_facts(listings.facts(score))
+    if score.plan.stops:
+        print_table(*(listings.stop_risks(score) if score.risk else listings.stops(score)))
+    print_table(*listings.activities(score))
+    print_notes(wording.caveats(score))
+
+
+def print_stop(score: Score, stop: int, scenarios: int) -> None:
+    print_title(score.instance, space=False)
+    print_table(*listings.work(score, listings.members_by_stop(score)[stop - 1], f"Stop {stop}"))
+    if score.risk:
+        print_table(*listings.scenarios(score, stop, scenarios))
+    print_notes(score.unscored)
+
+
+def print_sweep(study: Sweep) -> None:
+    print_title(study.instance, tolerance=False)
+    say(wording.sweep_headline(study), "bold")
+    say(wording.study_proof(study.results))
+    print_table(*listings.sweep_rows(study))
+    for listing in listings.sweep_details(study):
+        print_table(*listing)
+    if any(result.plan for result in study.results):
+        say()
+        print_facts(wording.sweep_answers(study))
+    print_notes(wording.sweep_failures(study) + wording.study_caveats(study.results))
+
+
+def print_front(front: Front) -> None:
+    print_title(front.instance)
+    if front.results[0].plan is None:
+        _print_no_plan(front.results[0])
+        return
+    say(wording.front_headline(front), "bold")
+    say(wording.front_proof(front))
+    print_table(*listings.front_rows(front.results))
+    print_notes(wording.study_caveats(front.results))
+
+
+def print_batch(batch: Batch) -> None:
+    results = batch.results
+    proved = sum(result.status == "optimal" for result in results.values())
+    say(f"Downtime is proved least for {proved} of {text.count(len(results), 'instance')}.", "bold")
+    if any(result.risk for result in results.values()):
+        say(wording.STUDY_RISK_NOT_PROVED)
+    print_table(*listings.batch_rows(batch))
+    print_notes(
+        f"{name}: {note}"
+        for name, result in results.items()
+        for note in ([] if result.plan else [wording.no_plan(result)]) + wording.caveats(result)
+    )
+
+
+def print_title(instance: Instance, tolerance: bool = True, space: bool = True) -> None:
+    if instance.name:
+        say(instance.name, "bold")
+    share = f", tolerance {wording.tolerance_in_force(instance)}" if tolerance else ""
+    say(wording.scope(instance) + share, "dim")
+    if space:
+        say()
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for position, note in enumerate(notes):
+        if position == 0:
+            say()
+        say(f"Note: {note}", "yellow")
+
+
+def _print_no_plan(result: Result) -> None:
+    say(wording.no_plan(result), "bold red")
+    if conflict := result.conflict:
+        say()
+        facts = [
+            ("Activities", ", ".join(conflict.activities)),
+            ("Rules", ", ".join(conflict.rules)),
+        ]
+        facts += [
+            ("Or" if n else "Would help", remedy) for n, remedy in enumerate(conflict.remedies)
+        ]
+        print_facts((label, value) for label, value in facts if value)
+    print_notes(wording.caveats(result))

@@ -1,0 +1,158 @@
+"""Writes a result to a file, in the format that the extension names."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from grouping.files.atomic import check_output_path, write_atomically
+from grouping.files.plan_writers import json_bytes
+from grouping.problem.checker import Violation
+from grouping.problem.errors import InputError
+from grouping.problem.instance import Instance
+from grouping.results.front import Front
+from grouping.results.result import PLAN_FORMAT, Result
+from grouping.results.scoring import Score
+from grouping.studies.batch import Batch
+from grouping.studies.sweep import Sweep
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Saveable = Result | Score | Sweep | Front | Batch
+
+_TABLES = (".json", ".csv", ".xlsx")
+_PAGES = (*_TABLES, ".html", ".png", ".svg")
+_EXTENSIONS: dict[type, tuple[str, ...]] = {
+    Result: (*_PAGES, ".ics"),
+    Score: (*_PAGES, ".ics"),
+    Sweep: _PAGES,
+    Front: _PAGES,
+    Batch: _TABLES,
+    Violation: _TABLES,
+}
+
+
+class NoPlanError(InputError):
+    """The format can only hold a plan, and there is none."""
+
+
+def save(result: Saveable, path: str | os.PathLike[str]) -> None:
+    """Write .json, .csv, .xlsx, .html, .png, .svg or, for one plan, .ics; whole or not at all.
+
+    The picture is a plan's Gantt chart, a sweep's curves or a front's trade-off plot.
+    """
+    if not isinstance(result, Saveable):
+        raise TypeError(f"cannot save a {type(result).__name__}: give a result, score or study")
+    check_output(type(result), path)
+    extension = Path(path).suffix.lower()
+    if isinstance(result, Result) and not result.plan and extension not in (".json", ".html"):
+        raise NoPlanError("not written: there is no plan", source=os.fspath(path))
+    write_atomically(path, _WRITERS[extension](result))
+
+
+def save_violations(violations: Sequence[Violation], path: str | os.PathLike[str]) -> None:
+    """Write what `check` found as .json, .csv or .xlsx."""
+    import pandas as pd
+
+    from grouping.files.tables import table_csv, tables_xlsx
+
+    check_output(Violation, path)
+    table = pd.DataFrame(map(vars, violations), columns=[f.name for f in fields(Violation)])
+    writers = {
+        ".json": lambda: json_bytes({"violations": [found.to_dict() for found in violations]}),
+        ".csv": lambda: table_csv(table),
+        ".xlsx": lambda: tables_xlsx({"Violations": table}),
+    }
+    write_atomically(path, writers[Path(path).suffix.lower()]())
+
+
+def check_output(
+    kind: type, path: str | os.PathLike[str], instance: Instance | None = None
+) -> None:
+    """Raise now what `save` would raise for a result of this kind."""
+    extension, allowed = Path(path).suffix.lower(), _EXTENSIONS[kind]
+    if extension not in allowed:
+        cause = f"the extension must be {', '.join(allowed[:-1])} or {allowed[-1]}"
+        if extension in _WRITERS:
+            cause += f"; {extension} cannot hold this kind of result"
+        raise InputError(cause, source=os.fspath(path))
+    if extension == ".ics" and instance is not None:
+        from grouping.files.calendars import require_start
+
+        require_start(instance)
+    check_output_path(path)
+
+
+def document(result: Saveable) -> dict[str, Any]:
+    """What `--json` prints and a .json file holds."""
+    if not isinstance(result, Score):
+        return result.to_dict()
+    start = result.instance.start
+    head = {"format": PLAN_FORMAT, "start": start.isoformat() if start else None}
+    return head | result.to_dict() | result.plan.to_dict()
+
+
+def _csv(result: Saveable) -> bytes:
+    from grouping.files.plan_writers import work_list_csv
+    from grouping.files.tables import table_csv
+
+    return work_list_csv(result) if isinstance(result, Result | Score) else table_csv(result.table)
+
+
+def _xlsx(result: Saveable) -> bytes:
+    from grouping.files.tables import tables_xlsx
+    from grouping.files.workbooks import plan_xlsx
+
+    if isinstance(result, Result | Score):
+        return plan_xlsx(result)
+    return tables_xlsx({"Summary": result.table} | _stops_of_every_plan(result))
+
+
+def _stops_of_every_plan(study: Sweep | Front | Batch) -> dict[str, pd.DataFrame]:
+    import pandas as pd
+
+    plans: dict[Any, Result]
+    if isinstance(study, Batch):
+        column, plans = "file", dict(study.results)
+    elif isinstance(study, Sweep):
+        column, plans = "tolerance", {r.instance.tolerance: r for r in study.results}
+    else:
+        column, plans = "plan", dict(enumerate(study.results, start=1))
+    stops = {key: result.score.stops for key, result in plans.items() if result.score}
+    return {"Stops": pd.concat(stops, names=[column]).reset_index(level=0)} if stops else {}
+
+
+def _ics(result: Result | Score) -> bytes:
+    from grouping.files.calendars import plan_ics
+
+    return plan_ics(result)
+
+
+def _html(result: Result | Score | Sweep | Front) -> bytes:
+    from grouping.report.page import render_page
+
+    return render_page(result).encode()
+
+
+def _picture(kind: str) -> Callable[[Any], bytes]:
+    def draw(result: Result | Score | Sweep | Front) -> bytes:
+        from grouping.report.pictures import picture
+
+        return picture(result, kind)
+
+    return draw
+
+
+_WRITERS: dict[str, Callable[[Any], bytes]] = {
+    ".json": lambda result: json_bytes(document(result)),
+    ".csv": _csv,
+    ".xlsx": _xlsx,
+    ".ics": _ics,
+    ".html": _html,
+    ".png": _picture("png"),
+    ".svg": _picture("svg"),
+}

@@ -1,0 +1,157 @@
+"""The report's charts as Altair objects. A notebook shows them, and `.save("x.png")` works."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import altair as alt
+
+from grouping.problem.errors import InputError
+from grouping.report import style, text
+from grouping.report.curves import sweep_panels
+from grouping.report.gantt import draw_gantt
+from grouping.report.listings import members_by_stop
+from grouping.results.front import Front
+from grouping.results.result import Result
+from grouping.results.scoring import Score, name_some
+from grouping.studies.sweep import Sweep
+from risk.score import Risk
+
+__all__ = ["curves", "gantt", "risk_per_stop", "tradeoff"]
+
+
+def gantt(plan: Result | Score, stop: int | None = None, *, width: int = 900) -> alt.LayerChart:
+    """Stops, work, windows, due times and shifts. `stop`, counted from 1, shows one close up."""
+    score = _score_of(plan)
+    if stop is not None and not 1 <= stop <= len(score.plan.stops):
+        raise InputError(f"there is no stop {stop}: the plan has {len(score.plan.stops)}")
+    return draw_gantt(score, stop, width)
+
+
+def risk_per_stop(plan: Result | Score, *, width: int = 900) -> alt.Chart:
+    """Each stop's risk, in its three parts."""
+    score = _score_of(plan)
+    if score.risk is None:
+        raise InputError(*score.unscored)
+    members, rows = members_by_stop(score), []
+    for index, stop in enumerate(score.plan.stops):
+        risk = sum((share for _, share in members[index]), Risk())
+        about = {
+            "stop": index + 1,
+            "start": text.moment(score.instance, stop.start_hours),
+            "work": text.printable(name_some([e.activity for e in stop.executions])),
+        }
+        parts = zip(style.RISK_PARTS, risk.to_dict().values(), strict=False)
+        rows += [about | {"part": part, "risk": amount} for part, amount in parts if amount]
+    chart = alt.Chart(style.named("risks"), width=width, height=190).mark_bar()
+    chart = chart.encode(
+        alt.X(
+            "stop:O", title="Stop", axis=alt.Axis(labelAngle=0, labelOverlap=True, ticks=False)
+        ).scale(domain=list(range(1, len(score.plan.stops) + 1)), padding=0.3),
+        alt.Y("risk:Q", title="Expected cost", axis=alt.Axis(tickCount=5)),
+        style.colours("part", style.RISK_PARTS),
+        tooltip=[
+            alt.Tooltip("stop:O", title="Stop"),
+            alt.Tooltip("start:N", title=text.moment_header(score.instance, "Start")),
+            alt.Tooltip("work:N", title="Activities"),
+            alt.Tooltip("part:N", title="Part"),
+            alt.Tooltip("risk:Q", title="Risk", format=",.2f"),
+        ],
+    )
+    return style.styled(chart, risks=rows)
+
+
+def curves(study: Sweep, *, width: int = 900) -> alt.ConcatChart:
+    """Downtime, the parts of the risk, the indicators and simulated figures, by tolerance."""
+    panels, datasets = sweep_panels(study, width // 2 - 50), {}
+    if not panels:
+        raise InputError("there is no plan to draw")
+    for panel in panels:
+        datasets |= panel.datasets
+        panel.config = panel.datasets = alt.Undefined
+    chart = alt.concat(*panels, columns=2, spacing=36).resolve_scale(color="independent")
+    return style.styled(chart, **datasets)
+
+
+def tradeoff(
+    study: Sweep | Front, chosen: int | None = None, *, width: int = 900
+) -> alt.LayerChart:
+    """Total risk against downtime. `chosen` rings the result with that index.
+
+    A sweep without risk data shows downtime against tolerance instead.
+    """
+    rows = _points(study)
+    if not rows:
+        raise InputError("there is no plan to draw")
+    scale = alt.Scale(zero=False, padding=28)
+    hours = {"shorthand": "downtime:Q", "title": "Downtime (h)"}
+    across, up = hours, {"shorthand": "risk:Q", "title": "Total risk"}
+    across_format = ",.1~f"
+    if isinstance(study, Sweep) and not any(result.risk for result in study.results):
+        across, up = {"shorthand": "tolerance:Q", "title": "Tolerance"}, hours
+        across_format = ".2~%"
+    base = alt.Chart(style.named("plans")).encode(
+        alt.X(**across, scale=scale, axis=alt.Axis(tickCount=8, format=across_format)),
+        alt.Y(**up, scale=scale, axis=alt.Axis(tickCount=6)),
+    )
+    best = base.transform_filter("datum.standing != 'Dominated'")
+    palette = {"Not dominated": style.BLUE, "Dominated": "#b6c0ca"}
+    colour = style.colours("standing", palette)
+    if all(row["standing"] != "Dominated" for row in rows):
+        colour = colour.legend(None)
+    tips = [
+        alt.Tooltip("label:N", title="Tolerance" if isinstance(study, Sweep) else "Plan"),
+        alt.Tooltip("downtime:Q", title="Downtime (h)", format=",.1f"),
+        alt.Tooltip("risk:Q", title="Total risk", format=",.2f"),
+        alt.Tooltip("stops:Q", title="Stops"),
+    ]
+    ring = {"size": 420, "color": style.RED, "strokeWidth": 2.5, "opacity": 1, "aria": False}
+    chart = alt.layer(
+        best.mark_line(color=style.SKY, interpolate="step-after", strokeWidth=1.5, aria=False),
+        base.transform_filter("datum.index == chosen").mark_point(**ring),
+        best.transform_filter("datum.labelled")
+        .mark_text(align="left", dx=11, dy=-11, color=style.INK, aria=False)
+        .encode(text="label:N"),
+        base.mark_circle(size=130, opacity=1, cursor="pointer", stroke="white").encode(
+            colour, tooltip=tips
+        ),
+    ).properties(width=width, height=300)
+    selection = alt.param(name="chosen", value=-1 if chosen is None else chosen)
+    return style.styled(chart.add_params(selection), plans=rows)
+
+
+def _points(study: Sweep | Front) -> list[dict[str, Any]]:
+    swept = isinstance(study, Sweep)
+    beaten = study.dominated_by if isinstance(study, Sweep) else [None] * len(study.results)
+    rows = [
+        {
+            "index": index,
+            "label": text.tolerance(result.instance.tolerance) if swept else str(index + 1),
+            "tolerance": result.instance.tolerance,
+            "downtime": result.downtime_hours,
+            "risk": result.risk.total if result.risk else 0.0,
+            "stops": len(result.plan.stops),
+            "standing": "Not dominated" if beaten[index] is None else "Dominated",
+        }
+        for index, result in enumerate(study.results)
+        if result.plan
+    ]
+    _mark_labelled([row for row in rows if row["standing"] != "Dominated"])
+    return sorted(rows, key=lambda row: row["standing"])  # Dominated points lie underneath.
+
+
+def _mark_labelled(rows: Sequence[dict[str, Any]]) -> None:
+    """Label the points that are far enough apart for their labels not to collide."""
+    hours = sorted(row["downtime"] for row in rows)
+    last = None
+    for row in sorted(rows, key=lambda row: row["downtime"]):
+        row["labelled"] = last is None or row["downtime"] - last >= 0.03 * (hours[-1] - hours[0])
+        last = row["downtime"] if row["labelled"] else last
+
+
+def _score_of(plan: Result | Score) -> Score:
+    score = plan.score if isinstance(plan, Result) else plan
+    if score is None:
+        raise InputError("there is no plan to draw")
+    return score

@@ -1,0 +1,256 @@
+"""Tables of formatted text, each narrow enough for a terminal of 80 columns."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from grouping.problem.plan import shutdowns_in, stop_downtime_hours
+from grouping.problem.trace import Visit, next_dues
+from grouping.problem.windows import is_overdue
+from grouping.report import text
+from grouping.results.result import Result
+from grouping.results.scoring import Score, name_some
+from grouping.studies.batch import Batch
+from grouping.studies.sweep import Sweep
+from risk.score import Risk
+
+_RISK_HEADERS = ("Tentative risk", "Grouping risk", "Useful life", "Total risk")
+
+
+class Listing(NamedTuple):
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    title: str
+
+
+def facts(score: Score) -> Iterator[tuple[str, str]]:
+    """A plan's main figures, as labels and values."""
+    figures, risk = score.indicators, score.risk
+    share = text.percent(figures.unavailability, 2)
+    yield "Downtime", f"{text.hours(figures.downtime_hours)} h, {share} of the horizon"
+    yield "Nominal plan", f"{text.hours(figures.nominal_downtime_hours)} h"
+    yield (
+        "Executions",
+        f"{figures.executions:,}: {text.percent(figures.advanced_share, 0)} advanced, "
+        f"{text.percent(figures.on_time_share, 0)} on time, "
+        f"{text.percent(figures.delayed_share, 0)} delayed",
+    )
+    if (figures.mean_advance, figures.mean_delay) != (None, None):
+        early, late = text.percent(figures.mean_advance, 0), text.percent(figures.mean_delay, 0)
+        yield "Tolerance used", f"{early} to advance, {late} to delay, on average"
+    if risk:
+        yield (
+            "Total risk",
+            f"{text.money(risk.total)} = {text.money(risk.tentative)} tentative + "
+            f"{text.money(risk.grouping)} grouping + {text.money(risk.useful_life)} useful life",
+        )
+    if score.total_cost:
+        yield "Total cost", f"{text.money(score.total_cost)} for downtime, preventive work and risk"
+
+
+def members_by_stop(score: Score) -> dict[int | None, list[tuple[Visit, Risk]]]:
+    """Each stop's executions in order of start, with their risk. None holds running work."""
+    members = defaultdict(list)
+    for pair in sorted(zip(score.visits, score.visit_risks, strict=True), key=lambda p: p[0].start):
+        members[pair[0].stop].append(pair)
+    return members
+
+
+def stops(score: Score, most_names: int = 8) -> Listing:
+    instance, members = score.instance, members_by_stop(score)
+    rows = []
+    for index, stop in enumerate(score.plan.stops):
+        work = name_some([label(score, visit) for visit, _ in members[index]], most_names)
+        risk = sum((share for _, share in members[index]), Risk())
+        rows.append(
+            [
+                str(index + 1),
+                text.moment(instance, stop.start_hours),
+                text.hours_cell(stop_downtime_hours(instance, stop)),
+                *([text.money(risk.total)] if score.risk else []),
+                ("in a shutdown: " if shutdowns_in(instance, stop) else "") + work,
+            ]
+        )
+    headers = ["Stop", text.moment_header(instance, "Start"), "Downtime (h)"]
+    return Listing([*headers, *(["Risk"] if score.risk else []), "Activities"], rows, "Stops")
+
+
+def stop_risks(score: Score) -> Listing:
+    members = members_by_stop(score)
+    rows = [
+        [
+            str(index + 1),
+            text.moment(score.instance, stop.start_hours),
+            str(len(stop.executions)),
+            *_risk_cells(sum((share for _, share in members[index]), Risk())),
+        ]
+        for index, stop in enumerate(score.plan.stops)
+    ]
+    headers = ("Stop", text.moment_header(score.instance, "Start"), "Members", *_RISK_HEADERS)
+    return Listing(headers, rows, "Risk per stop")
+
+
+def activities(score: Score) -> Listing:
+    """Executions and risk per activity, or the next due time where there is no risk data."""
+    instance = score.instance
+    shares = defaultdict(list)
+    for visit, share in zip(score.visits, score.visit_risks, strict=True):
+        shares[visit.activity.id].append(share)
+    rows = [
+        [name, str(len(shares[name]))]
+        + (_risk_cells(sum(shares[name], Risk())) if score.risk else [text.moment(instance, due)])
+        for name, due in next_dues(instance, score.visits).items()
+    ]
+    last = _RISK_HEADERS if score.risk else [text.moment_header(instance, "Next due")]
+    return Listing(("Activity", "Executions", *last), rows, "Activities")
+
+
+def work(score: Score, members: Sequence[tuple[Visit, Risk]], title: str) -> Listing:
+    """Executions with their times. The shift is the start less the due time."""
+    instance = score.instance
+    rows = [
+        [
+            label(score, visit),
+            text.moment(instance, visit.start),
+            text.hours_cell(visit.activity.duration_hours),
+            f"{visit.start - visit.due:+z,.1f}",
+            *([text.money(share.total)] if score.risk else []),
+        ]
+        for visit, share in members
+    ]
+    headers = ["Activity", text.moment_header(instance, "Start"), "Duration (h)", "Shift (h)"]
+    return Listing(headers + (["Risk"] if score.risk else []), rows, title)
+
+
+def scenarios(score: Score, stop: int, limit: int) -> Listing:
+    """The costliest failure scenarios of a stop, counted from 1."""
+    rows = [
+        [name_some(list(failed)), _chance(probability), text.money(cost), text.money(expected)]
+        for failed, probability, cost, expected in score.scenarios(stop, limit).to_numpy()
+    ]
+    size = len(score.plan.stops[stop - 1].executions)
+    total = f"{2**size - 1:,}" if size <= 20 else f"2^{size} - 1"
+    title = "Failure scenarios"
+    if len(rows) < 2**size - 1:
+        title += f": the {len(rows)} costliest of {total}"
+    return Listing(("Failed", "Probability", "Cost", "Expected cost"), rows, title)
+
+
+def sweep_rows(study: Sweep) -> Listing:
+    rows = [
+        [
+            text.tolerance(result.instance.tolerance),
+            *_outcome(result),
+            "-" if better is None else text.tolerance(better),
+        ]
+        for result, better in zip(study.results, study.dominated_by, strict=True)
+    ]
+    return Listing(("Tolerance", *_OUTCOME_HEADERS, "Dominated by"), rows, "Tolerances")
+
+
+def sweep_details(study: Sweep) -> list[Listing]:
+    """The sweep's other tables, where they have rows."""
+    found = (_sweep_indicators(study), _sweep_comparison(study), _sweep_simulations(study))
+    return [listing for listing in found if listing.rows]
+
+
+def _sweep_indicators(study: Sweep) -> Listing:
+    rows = []
+    for result in study.results:
+        if result.score:
+            figures = result.score.indicators
+            shares = (figures.advanced_share, figures.delayed_share, figures.on_time_share)
+            rows.append(
+                [text.tolerance(result.instance.tolerance), *_risk_cells(result.risk)[:3]]
+                + [text.percent(x, 0) for x in (*shares, figures.mean_advance, figures.mean_delay)]
+            )
+    headers = ("Tolerance", *_RISK_HEADERS[:3], "Early", "Late", "On time", "Early use", "Late use")
+    return Listing(headers, rows, "Risk parts, shares of executions, and use of the tolerance")
+
+
+def _sweep_comparison(study: Sweep) -> Listing:
+    rows = []
+    nominals = study.nominal if study.common else ()
+    for relaxed, common, nominal in zip(study.results, study.common, nominals, strict=False):
+        risks = (relaxed.risk, common.risk, nominal.risk)
+        rows.append(
+            [
+                text.tolerance(relaxed.instance.tolerance),
+                *(_downtime_or_status(result) for result in (relaxed, common)),
+                text.hours_cell(nominal.indicators.downtime_hours),
+                *(text.money(risk.total if risk else None) for risk in risks),
+            ]
+        )
+    kinds = ("Relaxed", "Common", "Nominal")
+    headers = ["Tolerance", *(f"{kind} (h)" for kind in kinds), *(f"{kind} risk" for kind in kinds)]
+    return Listing(headers, rows, "Relaxed start, common start and the nominal plan")
+
+
+def _sweep_simulations(study: Sweep) -> Listing:
+    rows = [
+        [
+            text.tolerance(result.instance.tolerance),
+            f"{run.failures.mean:,.2f} ± {run.failures.stderr:,.2f}",
+            f"{run.availability.mean:.2%} ± {run.availability.stderr:.2%}",
+            f"{text.money(run.cost.mean)} ± {text.money(run.cost.stderr)}",
+        ]
+        for result, run in zip(study.results, study.simulations, strict=False)
+        if run
+    ]
+    runs = max((run.runs for run in study.simulations if run), default=0)
+    title = f"Simulated operation: mean ± standard error of {text.count(runs, 'run')}"
+    return Listing(("Tolerance", "Failures", "Availability", "Cost"), rows, title)
+
+
+def front_rows(results: Sequence[Result]) -> Listing:
+    rows = [
+        [
+            str(number),
+            text.hours_cell(result.downtime_hours),
+            str(len(result.score.plan.stops)),
+            *_risk_cells(result.risk),
+            text.money(result.score.total_cost),
+        ]
+        for number, result in enumerate(results, start=1)
+        if result.score
+    ]
+    return Listing(("Plan", "Downtime (h)", "Stops", *_RISK_HEADERS, "Total cost"), rows, "Plans")
+
+
+def batch_rows(batch: Batch) -> Listing:
+    rows = [[name, *_outcome(result)] for name, result in batch.results.items()]
+    return Listing(("File", *_OUTCOME_HEADERS), rows, "Instances")
+
+
+def label(score: Score, visit: Visit) -> str:
+    overdue = visit.number == 1 and is_overdue(score.instance, visit.activity)
+    return visit.activity.id + (" (overdue)" if overdue else "")
+
+
+_OUTCOME_HEADERS = ("Status", "Downtime (h)", "Gap", "Saving", "Stops", "Total risk")
+
+
+def _outcome(result: Result) -> list[str]:
+    figures = result.score.indicators if result.score else None
+    return [
+        result.status,
+        text.hours_cell(result.downtime_hours),
+        text.percent(result.gap),
+        text.percent(figures.saving if figures else None),
+        str(figures.stops) if figures else "-",
+        _risk_cells(result.risk)[-1],
+    ]
+
+
+def _downtime_or_status(result: Result) -> str:
+    return text.hours_cell(result.downtime_hours) if result.plan else result.status
+
+
+def _risk_cells(risk: Risk | None) -> list[str]:
+    return [text.money(part) for part in risk.to_dict().values()] if risk else ["-"] * 4
+
+
+def _chance(probability: float) -> str:
+    return f"{probability * 100:.1e}%" if 0 < probability < 1e-4 else text.percent(probability, 2)

@@ -1,0 +1,189 @@
+"""The report: one HTML page that holds everything it needs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Any
+
+import jinja2
+import vl_convert
+from markupsafe import Markup
+
+from grouping.problem.checker import check
+from grouping.problem.plan import stop_downtime_hours
+from grouping.report import charts, listings, text, wording
+from grouping.report.curves import sweep_panels
+from grouping.report.pictures import VEGA_LITE, specification
+from grouping.results.front import Front
+from grouping.results.result import Result
+from grouping.results.scoring import Score
+from grouping.studies.sweep import Sweep
+
+_SCENARIOS_PER_STOP = 5
+_ROWS_PER_PAGE = 60
+_MOST_LISTED_EXECUTIONS = 20_000
+"""Past this, over all plans together, only the plan that the page opens on lists its work."""
+
+
+@dataclass(frozen=True)
+class _Shown:
+    """One plan of the page."""
+
+    index: int
+    label: str
+    score: Score
+    result: Result | None = None
+
+
+def render_page(subject: Result | Score | Sweep | Front) -> str:
+    plans = list(_plans(subject))
+    first = _first_shown(subject, plans)
+    list_all = sum(len(plan.score.visits) for plan in plans) <= _MOST_LISTED_EXECUTIONS
+    study = _study_view(subject, first) if isinstance(subject, Sweep | Front) else {}
+    specs = {
+        "plans": {plan.index: _plan_specs(plan.score) for plan in plans},
+        "study": study.pop("specs", {}),
+        "first": first,
+    }
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("grouping.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=_printable,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.tests["figure"] = text.is_figure
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    failed = subject.results[0] if isinstance(subject, Front) else subject
+    return environment.get_template("page.html").render(
+        name=subject.instance.name or "Maintenance plan",
+        scope=wording.scope(subject.instance),
+        tolerance=None
+        if isinstance(subject, Sweep)
+        else wording.tolerance_in_force(subject.instance),
+        headline=wording.sentence_for(subject),
+        study=study,
+        failed=failed if isinstance(failed, Result) and not plans else None,
+        plans=[_plan_view(plan, list_all or plan.index == first) for plan in plans],
+        first=first,
+        specs=specs,
+        vega=Markup(_vega() if plans else ""),
+        version=version("pmgroup"),
+    )
+
+
+def _plans(subject: Result | Score | Sweep | Front) -> Iterator[_Shown]:
+    if isinstance(subject, Score):
+        yield _Shown(0, "", subject)
+        return
+    for index, result in enumerate([subject] if isinstance(subject, Result) else subject.results):
+        label = f"Plan {index + 1}" if isinstance(subject, Front) else ""
+        if isinstance(subject, Sweep):
+            label = f"The plan at {text.tolerance(result.instance.tolerance)} tolerance"
+        if result.score:
+            yield _Shown(index, label, result.score, result)
+
+
+def _first_shown(subject: object, plans: list[_Shown]) -> int | None:
+    best = None
+    if isinstance(subject, Sweep):
+        answers = subject.answers
+        by_risk = subject.goal.downtime_budget_hours is not None and "least_risk" in answers
+        best = answers.get("least_cost") or answers["least_risk" if by_risk else "least_downtime"]
+    indices = [plan.index for plan in plans if plan.result is best] or [p.index for p in plans]
+    return indices[0] if indices else None
+
+
+def _study_view(study: Sweep | Front, first: int | None) -> dict[str, Any]:
+    specs = {} if first is None else {"tradeoff": specification(charts.tradeoff(study, first))}
+    if isinstance(study, Front):
+        view = {
+            "proof": wording.front_proof(study),
+            "rows": listings.front_rows(study.results),
+            "specs": specs,
+        }
+        return view if specs else {}
+    panels = {f"curve{n}": specification(p) for n, p in enumerate(sweep_panels(study, 400))}
+    note = None
+    if any(study.simulations):
+        from grouping.studies.simulation import DIFFERENT_VIEWS as note
+    return {
+        "proof": wording.study_proof(study.results),
+        "rows": listings.sweep_rows(study),
+        "answers": wording.sweep_answers(study) if specs else [],
+        "notes": wording.sweep_failures(study),
+        "curves": list(panels),
+        "details": listings.sweep_details(study),
+        "simulation_note": note,
+        "specs": specs | panels,
+    }
+
+
+def _plan_specs(score: Score) -> dict[str, Any]:
+    specs = {"gantt": specification(charts.gantt(score))}
+    if score.risk and score.plan.stops:
+        specs["risk"] = specification(charts.risk_per_stop(score))
+    return specs
+
+
+def _plan_view(plan: _Shown, list_work: bool) -> dict[str, Any]:
+    score, result = plan.score, plan.result
+    notes = wording.caveats(result or score)
+    if result is None and (violations := check(score.instance, score.plan)):
+        notes.insert(0, wording.broken_rules(violations))
+    members, summary = listings.members_by_stop(score), listings.stops(score)
+    stops = [
+        {
+            "cells": cells,
+            "name": f"Stop {number}: {cells[1]}" + ("" if score.instance.start else " h"),
+            "work": listings.work(score, members[number - 1], "Work") if list_work else None,
+            "scenarios": score.risk and listings.scenarios(score, number, _SCENARIOS_PER_STOP),
+        }
+        for number, cells in enumerate(summary.rows, start=1)
+    ]
+    size = len(score.instance.activities)
+    starts = range(1, size + 1, _ROWS_PER_PAGE) if size > _ROWS_PER_PAGE else ()
+    return {
+        "index": plan.index,
+        "label": plan.label,
+        "headline": wording.headline(score),
+        "proof": wording.proof(result) if result else "This plan was scored as it was given.",
+        "cards": list(_cards(score, result)),
+        "facts": list(listings.facts(score)),
+        "notes": notes,
+        "pages": [(start, min(size, start + _ROWS_PER_PAGE - 1)) for start in starts],
+        "scored": score.risk is not None,
+        "stop_headers": summary.headers,
+        "stops": stops,
+        "running": listings.work(score, members[None] if list_work else [], "Work while running"),
+        "activities": listings.activities(score),
+    }
+
+
+def _cards(score: Score, result: Result | None) -> Iterator[tuple[str, str, str]]:
+    """Label, figure and remark."""
+    figures = score.indicators
+    remark = f"{text.percent(figures.unavailability)} of the horizon"
+    if result:
+        proved = result.status == "optimal"
+        remark += ", proved least" if proved else f", gap {text.percent(result.gap, 0)}"
+    yield "Downtime", f"{text.hours(round(figures.downtime_hours, 1))} h", remark
+    nominal = text.hours(round(figures.nominal_downtime_hours, 1))
+    yield "Saving", text.percent(figures.saving, 0), f"against {nominal} h without grouping"
+    longest = max((stop_downtime_hours(score.instance, s) for s in score.plan.stops), default=0.0)
+    work = text.count(figures.executions, "execution")
+    yield "Stops", f"{figures.stops:,}", f"{work}, longest stop {text.hours(round(longest, 1))} h"
+    if score.risk:
+        yield "Total risk", text.money(score.risk.total), "failures and useful life given up"
+
+
+def _printable(value: object) -> object:
+    return text.printable(value) if type(value) is str else value
+
+
+def _vega() -> str:
+    bundle = vl_convert.javascript_bundle(vl_version=VEGA_LITE)
+    return bundle.replace("</script", r"<\/script").replace("<!--", r"\x3c!--")

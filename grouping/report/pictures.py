@@ -1,0 +1,44 @@
+"""A result's main chart as a PNG or SVG file."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import altair as alt
+import vl_convert
+
+from grouping.report import charts, text, wording
+from grouping.results.front import Front
+from grouping.results.result import Result
+from grouping.results.scoring import Score
+from grouping.studies.sweep import Sweep
+
+VEGA_LITE = ".".join(alt.SCHEMA_VERSION.split(".")[:2])
+_MOST_SHARP_ROWS = 200
+
+
+def picture(subject: Result | Score | Sweep | Front, kind: str) -> bytes:
+    """The chart under its name and its result in a sentence. `kind` is "png" or "svg"."""
+    chart: Any
+    scale = 2.0
+    if isinstance(subject, Sweep):
+        chart = charts.curves(subject)
+    elif isinstance(subject, Front):
+        chart = charts.tradeoff(subject)
+    else:
+        chart = charts.gantt(subject)
+        scale = 2.0 if len(subject.instance.activities) <= _MOST_SHARP_ROWS else 1.0
+    spec = specification(chart) | {"padding": 16}
+    spec["title"] = {
+        "text": text.printable(subject.instance.name)[:100] or "Maintenance plan",
+        "subtitle": text.printable(wording.sentence_for(subject)),
+        "offset": 14,
+    }
+    if kind == "svg":
+        return vl_convert.vegalite_to_svg(spec, vl_version=VEGA_LITE).encode()
+    return vl_convert.vegalite_to_png(spec, vl_version=VEGA_LITE, scale=scale)
+
+
+def specification(chart: alt.TopLevelMixin) -> dict[str, Any]:
+    # The tests validate each kind of chart; doing it here would take most of a report's time.
+    return chart.to_dict(validate=False)

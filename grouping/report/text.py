@@ -1,0 +1,60 @@
+"""How figures and users' text are written, in the terminal and in the report alike."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from grouping.problem.instance import Instance
+
+# Control characters, line separators, direction overrides and what XML cannot hold.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_FIGURE = re.compile(r"[-+−]?[\d,.]+(e[-+]?\d+)?( ?(%|h|s))?( ± .*)?|-|")
+
+
+def printable(text: object) -> str:
+    """One line in which control characters are spelt out, such as `\\n`."""
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], str(text))
+
+
+def is_figure(cell: str) -> bool:
+    return _FIGURE.fullmatch(cell) is not None
+
+
+def hours(value: float | None) -> str:
+    """Hours without their unit: 456, 949.6 or 510.36."""
+    return "-" if value is None else f"{value:z,.2f}".rstrip("0").removesuffix(".")
+
+
+def hours_cell(value: float | None) -> str:
+    """Hours whose decimal points line up in a column."""
+    return "-" if value is None else f"{value:z,.1f}"
+
+
+def money(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return f"{value:z,.0f}" if abs(value) >= 10_000 else f"{value:z,.2f}"
+
+
+def percent(fraction: float | None, digits: int = 1) -> str:
+    return "-" if fraction is None else f"{fraction:z.{digits}%}"
+
+
+def tolerance(fraction: float) -> str:
+    return f"{fraction * 100:.6g}%"
+
+
+def count(number: int, noun: str, plural: str | None = None) -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def moment(instance: Instance, at_hours: float) -> str:
+    """A date where the instance has one, or else hours from the start."""
+    date = instance.date_at(round(at_hours * 60) / 60)
+    return hours_cell(at_hours) if date is None else f"{date:%a %Y-%m-%d %H:%M}"
+
+
+def moment_header(instance: Instance, word: str) -> str:
+    return word if instance.start else f"{word} (h)"

@@ -1,0 +1,225 @@
+"""The sentences that sum up a plan or a study."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from grouping.problem.checker import Violation
+from grouping.problem.instance import HOURS_PER_WEEK, Instance
+from grouping.problem.windows import is_overdue
+from grouping.report import text
+from grouping.results.front import Front
+from grouping.results.result import Result
+from grouping.results.scoring import Score, name_some
+from grouping.studies.sweep import Sweep
+
+_ENDINGS = {
+    "time limit": " The time limit ended the search.",
+    "iteration limit": " The iteration limit ended the search.",
+    "interrupt": " The search was interrupted; this is the best so far.",
+}
+STUDY_RISK_NOT_PROVED = "Each plan's risk is exact, but not proved least."
+
+
+def scope(instance: Instance) -> str:
+    """What was planned, and over which time."""
+    size = text.count(len(instance.activities), "activity", "activities")
+    weeks = f"{instance.horizon_hours / HOURS_PER_WEEK:,.1f}".removesuffix(".0")
+    since = f" from {instance.start:%Y-%m-%d}" if instance.start else ""
+    return f"{size} over {weeks} {'week' if weeks == '1' else 'weeks'}{since}"
+
+
+def tolerance_in_force(instance: Instance) -> str:
+    if all(activity.has_own_tolerance for activity in instance.activities):
+        return "set per activity"
+    return text.tolerance(instance.tolerance)
+
+
+def sentence_for(subject: Result | Score | Sweep | Front) -> str:
+    """Any result in a sentence."""
+    if isinstance(subject, Sweep):
+        return sweep_headline(subject)
+    if isinstance(subject, Front):
+        return front_headline(subject)
+    if isinstance(subject, Score):
+        return headline(subject)
+    return headline(subject.score) if subject.score else no_plan(subject)
+
+
+def headline(score: Score) -> str:
+    """The result in a sentence."""
+    figures = score.indicators
+    if not figures.executions:
+        return "The plan holds no work."
+    done = (
+        f"The line is down for {text.hours(figures.downtime_hours)} h "
+        f"in {text.count(figures.stops, 'stop')}"
+    )
+    if abs(figures.saving_hours) < 0.005:
+        return f"{done}, the same as with each activity on its own clock."
+    share = f" ({text.percent(abs(figures.saving), 0)})" if figures.saving else ""
+    side = "less" if figures.saving_hours > 0 else "more"
+    difference = f"{text.hours(abs(figures.saving_hours))} h{share} {side}"
+    return f"{done}: {difference} than with each activity on its own clock."
+
+
+def proof(result: Result) -> str:
+    """What is proved about a plan, and what is not."""
+    if result.status == "optimal":
+        downtime = "Downtime is proved least."
+    elif result.bound_hours is None:
+        downtime = "Downtime is not proved least."
+    else:
+        downtime = (
+            f"Downtime is not proved least: no plan has under {text.hours(result.bound_hours)} h, "
+            f"a gap of {text.percent(result.gap)}."
+        )
+    risk = " This plan's risk is exact, but not proved least." if result.risk else ""
+    return downtime + risk + _ENDINGS.get(result.ended_by, "")
+
+
+def no_plan(result: Result) -> str:
+    if result.status == "infeasible":
+        return "No plan exists." + (
+            f" {_sentence(result.conflict.message)}" if result.conflict else ""
+        )
+    advice = {
+        "interrupt": " The search was interrupted.",
+        "time limit": " Try a longer time limit.",
+        "iteration limit": " Try more iterations.",
+    }
+    return "No plan was found, though one may exist." + advice.get(result.ended_by, "")
+
+
+def broken_rules(violations: Sequence[Violation]) -> str:
+    found = text.count(len(violations), "violation")
+    return f"The plan has {found} of the rules, the first: {_sentence(violations[0].message)}"
+
+
+def caveats(subject: Result | Score) -> list[str]:
+    """What a reader should know before relying on the figures."""
+    notes = list(subject.notes) if isinstance(subject, Result) else []
+    score = subject.score if isinstance(subject, Result) else subject
+    found = [*notes, *_instance_caveats(subject.instance)]
+    if score and (unplanned := score.indicators.unplanned_due):
+        found.append(
+            f"Left out of the plan: {text.count(unplanned, 'execution')} due before the horizon. "
+            "That flatters the downtime."
+        )
+    return list(dict.fromkeys([*found, *(score.unscored if score else ())]))
+
+
+def study_caveats(results: Sequence[Result]) -> list[str]:
+    """The caveats that hold for every plan, and a word on work that some leave out."""
+    each = [caveats(result) for result in results if result.plan]
+    shared = [line for line in (each[0] if each else ()) if all(line in other for other in each)]
+    unplanned = [r.score.indicators.unplanned_due for r in results if r.score]
+    if len(set(unplanned)) > 1:
+        shared.append(
+            f"Fixed counts leave out {min(unplanned)} to {max(unplanned)} executions that are due "
+            "before the horizon. That flatters the downtime."
+        )
+    return shared
+
+
+def sweep_failures(study: Sweep) -> list[str]:
+    """Why the widest tolerance without a plan has none."""
+    failed = [result for result in study.results if not result.plan][-1:]
+    return [
+        f"At {text.tolerance(result.instance.tolerance)}: {no_plan(result)}"
+        + "".join(f" Would help: {_sentence(r)}" for r in _remedies(result)[:1])
+        for result in failed
+    ]
+
+
+def study_proof(results: Sequence[Result]) -> str:
+    proved = sum(result.status == "optimal" for result in results)
+    which = (
+        "every tolerance" if proved == len(results) else f"{proved} of {len(results)} tolerances"
+    )
+    risk = f" {STUDY_RISK_NOT_PROVED}" if any(r.risk for r in results) else ""
+    return f"Downtime is proved least at {which}.{risk}"
+
+
+def sweep_headline(study: Sweep) -> str:
+    planned = [result for result in study.results if result.plan]
+    best = Sweep(study.instance, study.results).smallest_tolerance()
+    if best is None:
+        return "No plan was found at any tolerance."
+    first = planned[0]
+    start = f"{text.hours(first.downtime_hours)} h at {text.tolerance(first.instance.tolerance)}"
+    if best is first:
+        rest = ", and no wider tolerance lowers it" if len(planned) > 1 else ""
+        return f"Downtime is {start} tolerance{rest}."
+    return (
+        f"Downtime falls from {start} tolerance to {text.hours(best.downtime_hours)} h "
+        f"at {text.tolerance(best.instance.tolerance)}."
+    )
+
+
+def sweep_answers(study: Sweep) -> list[tuple[str, str]]:
+    """Each question that the sweep answers, and its answer."""
+    goal = study.goal
+    budgets = []
+    if goal.risk_budget is not None:
+        budgets.append(f"risk {text.money(goal.risk_budget)}")
+    if goal.downtime_budget_hours is not None:
+        budgets.append(f"{text.hours(goal.downtime_budget_hours)} h")
+    within = f" within {' and '.join(budgets)}" if budgets else ""
+    reaches = within if goal.downtime_budget_hours is not None else " for that downtime"
+    questions = {
+        "least_downtime": f"Least downtime{within}",
+        "smallest_tolerance": f"Smallest tolerance{reaches}",
+        "least_risk": f"Least risk{within}",
+        "least_cost": f"Least total cost{within}",
+    }
+    return [
+        (questions[key], _choice(result) if result else "none of these tolerances")
+        for key, result in study.answers.items()
+    ]
+
+
+def front_headline(front: Front) -> str:
+    first, last = front.results[0], front.results[-1]
+    if first.score is None:
+        return no_plan(first)
+    if first is last or not (first.risk and last.risk):
+        return f"One plan is best on both downtime and risk. {headline(first.score)}"
+    return (
+        f"Total risk falls from {text.money(first.risk.total)} to {text.money(last.risk.total)} "
+        f"as downtime rises from {text.hours(first.downtime_hours)} h "
+        f"to {text.hours(last.downtime_hours)} h."
+    )
+
+
+def front_proof(front: Front) -> str:
+    proved = "is" if front.results[0].status == "optimal" else "is not"
+    return (
+        f"The first plan's downtime {proved} proved least. Each plan's risk is exact, but better "
+        f"trade-offs may exist.{_ENDINGS.get(front.ended_by, '')}"
+    )
+
+
+def _remedies(result: Result) -> tuple[str, ...]:
+    return result.conflict.remedies if result.conflict else ()
+
+
+def _choice(result: Result) -> str:
+    risk = f", risk {text.money(result.risk.total)}" if result.risk else ""
+    return (
+        f"{text.tolerance(result.instance.tolerance)}: {text.hours(result.downtime_hours)} h{risk}"
+    )
+
+
+def _instance_caveats(instance: Instance) -> Iterator[str]:
+    if overdue := [a.id for a in instance.activities if is_overdue(instance, a)]:
+        yield f"Overdue at the start: {name_some(overdue)}."
+    own = [activity.id for activity in instance.activities if activity.has_own_tolerance]
+    if len(own) == len(instance.activities):
+        yield "Every activity keeps its own tolerance, so the instance's tolerance has no effect."
+    elif own:
+        yield f"These keep their own tolerance: {name_some(own)}."
+
+
+def _sentence(words: str) -> str:
+    return words if words.endswith(".") else f"{words}."

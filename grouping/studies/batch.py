@@ -1,0 +1,68 @@
+"""Solves many instances as one study."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+from grouping.problem.instance import Instance
+from grouping.results.front import result_table
+from grouping.results.result import PLAN_FORMAT, Ending, Result
+from grouping.solving.goal import Goal
+from grouping.solving.progress import ProgressListener
+from grouping.studies.checkpoints import Checkpoint, as_checkpoint
+from grouping.studies.executors import Executor
+from grouping.studies.points import Point, solve_points
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Batch:
+    """A result for each instance, by its name. After Ctrl-C, only for those that were reached."""
+
+    results: Mapping[str, Result]
+    seconds: float
+    ended_by: Ending = "finished"
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row per instance."""
+        table = result_table(list(self.results.values()))
+        table.insert(0, "file", list(self.results))
+        return table
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": PLAN_FORMAT,
+            "seconds": self.seconds,
+            "ended_by": self.ended_by,
+            "rows": [{"file": name} | result.to_dict() for name, result in self.results.items()],
+        }
+
+
+def solve_many(
+    instances: Mapping[str, Instance],
+    goal: Goal | None = None,
+    *,
+    method: Literal["auto", "milp"] = "auto",
+    time_limit: float = 30.0,
+    iterations: int | None = None,
+    seed: int = 0,
+    solver: str = "highs",
+    workers: int | None = None,
+    progress: ProgressListener | None = None,
+    executor: Executor | None = None,
+    checkpoint: Checkpoint | str | os.PathLike[str] | None = None,
+) -> Batch:
+    """Solve each instance. The other arguments are those of `sweep`."""
+    began, names = time.monotonic(), list(instances)
+    settings = (goal or Goal(), method, time_limit, iterations, seed, solver, workers)
+    points = [Point(instance, *settings) for instance in instances.values()]
+    done, interrupted = solve_points(points, executor, as_checkpoint(checkpoint), progress)
+    results = {names[index]: done[index] for index in sorted(done)}
+    return Batch(results, time.monotonic() - began, "interrupt" if interrupted else "finished")

@@ -1,0 +1,73 @@
+"""Chooses among results that come in order of rising tolerance."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from grouping.problem.errors import InputError
+from grouping.problem.plan import SLACK_HOURS
+from grouping.results.result import Result
+from grouping.results.scoring import has_risk_data
+from grouping.solving.goal import Goal
+
+Measure = Callable[[Result], float]
+
+
+def downtime(result: Result) -> float:
+    return result.downtime_hours or 0.0
+
+
+def risk(result: Result) -> float:
+    return result.risk.total if result.risk else 0.0
+
+
+def cost(result: Result) -> float:
+    return result.score.total_cost if result.score else 0.0
+
+
+def within(results: Sequence[Result], budgets: Goal) -> list[Result]:
+    """The results that have a plan inside the goal's budgets."""
+    if budgets.risk_budget is not None and not all(has_risk_data(r.instance) for r in results):
+        raise InputError("a risk budget needs risk data: weibull_scale and weibull_shape")
+    limits = ((risk, budgets.risk_budget), (downtime, budgets.downtime_budget_hours))
+    return [
+        result
+        for result in results
+        if result.plan and all(b is None or m(result) <= _widened(m, b) for m, b in limits)
+    ]
+
+
+def least(results: Sequence[Result], *measures: Measure) -> Result | None:
+    """The first result that is least by each measure in turn."""
+    for measure in measures:
+        lowest = min(map(measure, results), default=0.0)
+        results = [result for result in results if measure(result) <= _widened(measure, lowest)]
+    return results[0] if results else None
+
+
+def dominators(results: Sequence[Result]) -> list[Result | None]:
+    """For each result, the first that is no worse on downtime and risk and better on one.
+
+    Of equal results the first dominates the rest, since it needs less tolerance.
+    """
+    planned = [result for result in results if result.plan]
+    figures = {id(result): (downtime(result), risk(result)) for result in planned}
+
+    def no_worse(one: Result, other: Result) -> bool:
+        (hours, total), (other_hours, other_total) = figures[id(one)], figures[id(other)]
+        return hours <= _widened(downtime, other_hours) and total <= _widened(risk, other_total)
+
+    def beats(one: Result, other: Result) -> bool:
+        narrower = one.instance.tolerance < other.instance.tolerance
+        return no_worse(one, other) and (narrower or not no_worse(other, one))
+
+    kept = [result for result in planned if not any(beats(other, result) for other in planned)]
+    return [
+        next((other for other in kept if beats(other, result)), None) if result.plan else None
+        for result in results
+    ]
+
+
+def _widened(measure: Measure, limit: float) -> float:
+    """Differences that come from the solvers' rounding do not count."""
+    return limit + (10 * SLACK_HOURS if measure is downtime else 1e-6 * limit)
