@@ -33,7 +33,7 @@ def best_interval(
     downtime_cost: float = 0.0,
     intervals: Sequence[float] | None = None,
     simulate: bool = False,
-    runs: int = 100,
+    runs: int = 40,
     seed: int = 0,
     executor: Executor | None = None,
     progress: Callable[[int, int], None] | None = None,

@@ -12,6 +12,8 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.linalg import splu
 
 from risk.covariate import Covariate
 from risk.intervals.policy import Point, Policy
@@ -19,6 +21,7 @@ from risk.intervals.policy import Point, Policy
 Array = NDArray[np.float64]
 
 _MOST_PHASES = 400
+_MOST_ITERATIONS = 1_000
 _STEPS_PER_LIFE = (100, 5_000)
 """With fewer the grid is too coarse, and with more the tables are too large."""
 _RESTART_CHANCE = 1e-9
@@ -44,11 +47,8 @@ def seasonal_age_rates(policy: Policy, covariate: Covariate) -> Callable[[float]
     def cycle(ages: int) -> Array:
         """The mean time in service and the share of failures, with a limit of `ages` steps."""
         alive = survival[:, : ages + 1]
-        moves = _moves(alive, part.repair.mean / step, part.maintenance.mean / step)
-        phases = len(moves)
-        chain = np.eye(phases) - (1 - _RESTART_CHANCE) * moves
-        stationary = np.linalg.solve(chain.T, np.ones(phases))
-        mean_alive = stationary @ alive / stationary.sum()
+        starts = _stationary(alive, part.repair.mean / step, part.maintenance.mean / step)
+        mean_alive = np.einsum("i,ij", starts, alive)
         return np.array([np.trapezoid(mean_alive, dx=step), 1 - mean_alive[-1]])
 
     def rates(interval: float) -> Point:
@@ -76,21 +76,34 @@ def _survival(covariate: Covariate, ages: int) -> Array:
     return np.hstack([np.ones((phases, 1)), np.exp(-consumed)])
 
 
-def _moves(alive: Array, repair_steps: float, maintenance_steps: float) -> Array:
-    """The chance that a cycle that starts at one phase (row) is followed at another (column)."""
+def _stationary(alive: Array, repair_steps: float, maintenance_steps: float) -> Array:
+    """The long-run share of cycles that start at each phase.
+
+    Strings of survivals are summed by a sparse solve. What is iterated is the move from one
+    failure to the next, which forgets its phase quickly.
+    """
     phases, ages = alive.shape[0], alive.shape[1] - 1
     failing = np.zeros((phases, (ages // phases + 1) * phases))
     failing[:, :ages] = alive[:, :-1] - alive[:, 1:]
-    surviving = np.zeros((phases, phases))
-    surviving[:, 0] = alive[:, -1]
-    onward = _later(failing.reshape(phases, -1, phases).sum(axis=1), 0.5 + repair_steps)
-    onward += _later(surviving, ages + maintenance_steps)
-    starts = np.arange(phases)[:, None]
-    return onward[starts, (np.arange(phases) - starts) % phases]
+    by_phase = failing.reshape(phases, -1, phases).sum(axis=1)
+    rows = np.arange(phases)[:, None]
+    failures = by_phase[rows, (np.arange(phases) - rows) % phases]
+    repair = _later(phases, 0.5 + repair_steps)
+    survivals = _later(phases, ages + maintenance_steps) @ sparse.diags_array(alive[:, -1])
+    strings = splu(sparse.csc_array(sparse.eye_array(phases) - (1 - _RESTART_CHANCE) * survivals))
+    starts = np.full(phases, 1 / phases)
+    for _ in range(_MOST_ITERATIONS):
+        after_failure = repair @ np.einsum("i,ij", starts, failures)
+        previous, starts = starts, strings.solve(after_failure + _RESTART_CHANCE / phases)
+        starts /= starts.sum()
+        if np.abs(starts - previous).sum() < 1e-10:
+            break
+    return starts
 
 
-def _later(chances: Array, steps: float) -> Array:
-    """The chances moved on by `steps` columns, shared between the two nearest."""
+def _later(phases: int, steps: float) -> sparse.csr_array:
+    """Moves a law of phases on by `steps`, shared between the two nearest phases."""
     beyond, whole = math.modf(steps)
-    moved = np.roll(chances, int(whole), axis=1)
-    return (1 - beyond) * moved + beyond * np.roll(moved, 1, axis=1)
+    origins = np.tile(np.arange(phases), 2)
+    targets = (origins + np.repeat([int(whole), int(whole) + 1], phases)) % phases
+    return sparse.csr_array((np.repeat([1 - beyond, beyond], phases), (targets, origins)))

@@ -17,8 +17,10 @@ from risk.simulation.runs import change_rate, require_runs
 from risk.simulation.threads import Executor
 
 _MOST_RUNS = 100_000
-_EVENTS_PER_RUN = 40_000
-_CYCLES_PER_RUN = (20, 2_000)
+_RUNS_PER_CONTROL = 5
+_LEAST_FAILURES = 5
+_EVENTS_PER_RUN = 100_000
+_CYCLES_PER_RUN = (50, 2_000)
 _CYCLES_TO_SETTLE = 500
 """Imperfect work takes many cycles to reach its steady state."""
 
@@ -56,9 +58,13 @@ def _run_trial(trial: _Trial) -> Point:
     wears_out = part.recovery == 0 or (part.recovery < 1 and part.recovery_scope == "last-run")
     if trial.interval == math.inf and wears_out:
         return trial.policy.worn_out()
-    rows = run_rows(_line(trial.policy, trial.interval, trial.cycles), trial.seed, 0, trial.runs)
-    cost_rate, cost_stderr = _ratio(rows[:, records.COST], rows[:, records.LENGTH])
-    availability, stderr = _ratio(rows[:, records.UPTIME], rows[:, records.LENGTH])
+    line = _line(trial.policy, trial.interval, trial.cycles)
+    rows = run_rows(line, trial.seed, 0, trial.runs, count_hazard=True)
+    # A mode fails on average once for each unit of life that it consumes.
+    failures, consumed = np.hsplit(rows[:, records.TOTALS + records.COMPONENT_COLUMNS :], 2)
+    luck = (failures - consumed)[:, failures.sum(axis=0) >= _LEAST_FAILURES]
+    cost_rate, cost_stderr = _ratio(rows[:, records.COST], rows[:, records.LENGTH], luck)
+    availability, stderr = _ratio(rows[:, records.UPTIME], rows[:, records.LENGTH], luck)
     return Point(trial.interval, cost_rate, availability, cost_stderr, stderr)
 
 
@@ -81,8 +87,16 @@ def _line(policy: Policy, interval: float, cycles: int) -> Line:
     )
 
 
-def _ratio(amounts: Array, lengths: Array) -> tuple[float, float]:
-    """Total over total, which runs of unequal length do not bias, and its standard error."""
+def _ratio(amounts: Array, lengths: Array, luck: Array) -> tuple[float, float]:
+    """Total over total, which runs of unequal length do not bias, and its standard error.
+
+    The columns of `luck` have mean 0, so the part of the noise that they explain is taken out.
+    """
     rate = amounts.sum() / lengths.sum()
-    spread = np.std((amounts - rate * lengths) / lengths.mean(), ddof=1)
-    return float(rate), float(spread / math.sqrt(len(amounts)))
+    errors = (amounts - rate * lengths) / lengths.mean()
+    # Too few runs would fit the noise itself.
+    used = luck if len(errors) >= _RUNS_PER_CONTROL * (1 + luck.shape[1]) else luck[:, :0]
+    centred = used - used.mean(axis=0)
+    slopes = np.linalg.lstsq(centred, errors)[0]
+    variance = np.var(errors - centred @ slopes, ddof=1 + used.shape[1])
+    return float(rate - used.mean(axis=0) @ slopes), math.sqrt(variance / len(errors))

@@ -70,10 +70,11 @@ def row_width(line: Line) -> int:
     return records.TOTALS + sum(records.COMPONENT_COLUMNS + len(c.modes) for c in line.components)
 
 
-def run_rows(line: Line, seed: int, first_run: int, runs: int) -> Array:
+def run_rows(line: Line, seed: int, first_run: int, runs: int, count_hazard: bool = False) -> Array:
     """One row per run, laid out as `records` says."""
-    rows = np.zeros((runs, row_width(line)))
-    if not engine.run_many(pack(line), np.uint64(seed), first_run, rows):
+    tables = pack(line, count_hazard)
+    rows = np.zeros((runs, row_width(line) + count_hazard * len(tables.modes)))
+    if not engine.run_many(tables, np.uint64(seed), first_run, rows):
         raise too_many_events()
     return rows
 

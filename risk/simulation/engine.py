@@ -99,8 +99,7 @@ def _fail(line: Tables, row: Any, failed: int) -> None:
         _new_cycle(line, mode.component)
     for index in range(part.first_mode, part.last_mode):
         if index == failed or not part.independent:
-            wear.restore(line.modes[index], clock.uptime, part.recovery, part.last_run_only)
-            _set_alarm(line, index, wear.failure_uptime(line.modes[index]))
+            _restore(line, row, index, part.recovery, part.last_run_only != 0)
 
 
 @step
@@ -123,9 +122,23 @@ def _maintain(line: Tables, row: Any, component: int) -> float:
     row[_column(component, records.OWN_COST)] += part.preventive_cost
     _new_cycle(line, component)
     for index in range(part.first_mode, part.last_mode):
-        wear.restore(line.modes[index], line.clock[0].uptime, part.preventive_recovery, False)
-        _set_alarm(line, index, wear.failure_uptime(line.modes[index]))
+        _restore(line, row, index, part.preventive_recovery, False)
     return draws.duration(part, line.durations[part.maintenance])
+
+
+@step
+def _restore(line: Tables, row: Any, index: int, recovery: float, last_run_only: bool) -> None:
+    _count_hazard(line, row, index)
+    wear.restore(line.modes[index], line.clock[0].uptime, recovery, last_run_only)
+    _set_alarm(line, index, wear.failure_uptime(line.modes[index]))
+
+
+@step
+def _count_hazard(line: Tables, row: Any, index: int) -> None:
+    clock = line.clock[0]
+    if clock.first_hazard_column:
+        consumed = wear.life_consumed(line.modes[index], clock.uptime)
+        row[clock.first_hazard_column + index] += consumed
 
 
 @step
@@ -227,6 +240,8 @@ def _sum_up(line: Tables, row: Any) -> None:
         row[records.REPAIR_TIME] += repair_time
         row[records.COST] += row[_column(component, records.OWN_COST)]
         row[_column(component, records.OWN_COST)] += repair_time * clock.downtime_cost
+    for index in range(len(line.modes)):
+        _count_hazard(line, row, index)
     row[records.AVAILABILITY] = 1 - downtime / scheduled
     row[records.DOWNTIME] = downtime
     row[records.UPTIME] = clock.uptime

@@ -20,7 +20,7 @@ from risk.stress import ProductionMix, RandomUsage
 Row = dict[str, Any]
 
 
-def pack(line: Line) -> Tables:
+def pack(line: Line, count_hazard: bool = False) -> Tables:
     packer = _Packer()
     for component in line.components:
         packer.add_component(component)
@@ -29,6 +29,7 @@ def pack(line: Line) -> Tables:
     first_age_alarm = len(packer.modes) + len(packer.drivers)
     alarms = first_age_alarm + (len(line.components) if line.age_limit < math.inf else 0)
     leaves = 1 << (alarms - 1).bit_length()
+    first_mode_column = records.TOTALS + records.COMPONENT_COLUMNS * len(line.components)
     clock = {
         "length": line.length,
         "downtime_cost": line.downtime_cost,
@@ -37,7 +38,8 @@ def pack(line: Line) -> Tables:
         "cycles": line.cycles,
         "first_job_alarm": len(packer.modes),
         "first_age_alarm": first_age_alarm,
-        "first_mode_column": records.TOTALS + records.COMPONENT_COLUMNS * len(line.components),
+        "first_mode_column": first_mode_column,
+        "first_hazard_column": first_mode_column + len(packer.modes) if count_hazard else 0,
     }
     outages, tasks = _timeline(line)
     return Tables(

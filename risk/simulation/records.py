@@ -8,7 +8,8 @@ import numpy as np
 
 FIXED, NORMAL, LOGNORMAL, ERLANG = range(4)
 
-# A run's row: these totals, then `COMPONENT_COLUMNS` per component, then failures per mode.
+# A run's row: these totals, then `COMPONENT_COLUMNS` per component, then failures per mode,
+# and last, if the line asks for it, the life consumed per mode.
 FAILURES, AVAILABILITY, COST, DOWNTIME, REPAIR_TIME, UPTIME, LENGTH = range(7)
 TOTALS = 7
 OWN_FAILURES, OWN_REPAIR_TIME, OWN_COST = range(3)
@@ -24,7 +25,7 @@ LAW = _record("scale shape location")
 """An infinite scale is stand-by."""
 DURATION = _record("centre width", "kind stages")
 MODE = _record(
-    "cost initial_wear scale shape location wear limit kept settled",
+    "cost initial_wear scale shape location wear limit allowance kept settled",
     "component repair mean_law first_law reads_hazard idle",
     "key stream",
 )
@@ -45,7 +46,8 @@ TASK = _record("start", "component")
 CLOCK = _record(
     "length downtime_cost shutdown_time age_limit "
     "now uptime end planned_until repair_until next_shift",
-    "cycles cycles_left repairing first_job_alarm first_age_alarm first_mode_column",
+    "cycles cycles_left repairing first_job_alarm first_age_alarm first_mode_column "
+    "first_hazard_column",
 )
 MEMBER = _record("age cost downtime_cost", "first_law last_law closes_stop", "stream")
 

@@ -3,8 +3,8 @@
 A mode's `wear` is (life consumed)^(1 / shape), which grows by 1 / scale per unit of uptime, so
 that most steps need no power. It fails when `wear` reaches `limit`. From -1 to 0, `wear` counts
 off the failure-free time instead, so that a change of level keeps the share that is left.
-`settled` is the uptime up to which `wear` is counted, and `kept` is the consumed life that the
-last work left.
+`settled` is the uptime up to which `wear` is counted. The last work left `kept` of consumed life,
+and `allowance` more until the threshold.
 """
 
 from __future__ import annotations
@@ -53,8 +53,20 @@ def failure_uptime(mode: Any) -> float:
 @step
 def _draw_limit(mode: Any, consumed: float) -> None:
     # Exp(1) has no memory, so this equals redrawing until the threshold exceeds `consumed`.
-    mode.kept = consumed
-    mode.limit = _power(consumed + draws.exponential(mode), 1 / mode.shape)
+    mode.kept, mode.allowance = consumed, draws.exponential(mode)
+    mode.limit = _power(consumed + mode.allowance, 1 / mode.shape)
+
+
+@step
+def _life_left(mode: Any) -> float:
+    return _power(mode.limit, mode.shape) - _power(mode.wear, mode.shape)
+
+
+@step
+def life_consumed(mode: Any, uptime: float) -> float:
+    """Since the last work."""
+    settle(mode, uptime)
+    return mode.allowance - _life_left(mode)
 
 
 @step
@@ -90,7 +102,7 @@ def change_law(mode: Any, uptime: float, law: Any) -> None:
     if mode.idle:
         return
     if mode.reads_hazard and mode.wear > 0:
-        left = _power(mode.limit, mode.shape) - _power(mode.wear, mode.shape)
+        left = _life_left(mode)
         ratio = mode.scale / law.scale
         mode.wear *= ratio
         mode.limit = _power(_power(mode.wear, mode.shape) + left, 1 / mode.shape)
