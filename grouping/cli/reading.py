@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import functools
 import inspect
-import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
 
 import typer
+
+from grouping.cli import terminal
 
 if TYPE_CHECKING:
     from datetime import datetime
@@ -137,17 +138,22 @@ class InstanceSource:
     def load(self, path: Path | None = None, fallback_start: datetime | None = None) -> Instance:
         """The instance. Guesses and left-out rows are reported on standard error."""
         reading = self.read(path, fallback_start)
-        for warning in reading.account.warnings:
-            print(f"Warning: {path or self.path}: {warning}", file=sys.stderr)
+        self.warn(reading.account.warnings, path)
         return reading.instance
 
     def load_with_plan(self, plan_path: Path) -> tuple[Instance, Plan]:
         """The instance and a plan for it. A task list with no start date takes the plan's."""
-        from grouping.files.plans import open_plan
+        from grouping.files.plans import PlanFile
 
-        plan_file = open_plan(plan_path, self.options)
+        plan_file = PlanFile(plan_path, self.options)
         instance = self.load(fallback_start=plan_file.start)
-        return instance, plan_file.for_instance(instance)
+        plan = plan_file.plan_for(instance)
+        self.warn(plan_file.account.warnings, plan_path)
+        return instance, plan
+
+    def warn(self, warnings: Iterable[str], path: Path | None = None) -> None:
+        for warning in warnings:
+            terminal.warn(f"{path or self.path}: {warning}")
 
 
 def reads_instance(command: Callable[..., Any]) -> Callable[..., Any]:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from grouping.files import units
+from grouping.files.failure_keys import FAILURE_KEYS, read_failure_model
 from grouping.files.fields import Entry, Fields, Given, parse_text, quote
 from grouping.files.frequencies import parse_frequency
 from grouping.files.timeline import Timeline
@@ -30,7 +31,7 @@ PLAIN_KEYS: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "preventive_cost": ("preventive_cost", units.parse_money),
 }
 """Each key that depends on no other, with its field of `Activity` and its parser."""
-ACTIVITY_KEYS = ("id", *PLAIN_KEYS, *TOLERANCE_KEYS, *DUE_KEYS)
+ACTIVITY_KEYS = ("id", *PLAIN_KEYS, *TOLERANCE_KEYS, *DUE_KEYS, *FAILURE_KEYS)
 
 # These stand in for faulty values, so that the rest of the file can still be checked.
 _STAND_INS = {"period_hours": 1000 * units.YEAR, "duration_hours": 1.0}
@@ -65,7 +66,7 @@ def read_activity(
     values["first_due_hours"] = _first_due(fields, period, timeline)
     if ("weibull_scale" in fields) != ("weibull_shape" in fields):
         fields.fault("weibull_scale and weibull_shape go together: one of them is missing")
-    return _with_valid(activity, values, fields)
+    return read_failure_model(_with_valid(activity, values, fields), fields)
 
 
 def _label(table: Mapping[str, Any], number: int) -> str:

@@ -77,7 +77,8 @@ def _read_entry(fields: Fields, timeline: Timeline, horizon_hours: float) -> lis
             f"it lasts {format_time(end - start)}, so every {format_time(every)} never ends"
         )
         return []
-    if every and every % MONTH == 0 and looks_like_date(first):
+    in_hours = str(fields.table.get("every")).endswith(" h")
+    if every and every % MONTH == 0 and looks_like_date(first) and not in_hours:
         until = min(horizon_hours, 100 * YEAR) + _MONTHLY_REPEATS_PAST_HORIZON
         starts = _monthly_starts(timeline, first, int(every / MONTH), until)
         return [Span(at, at + end - start, None, name) for at in starts if at + end - start > 0]

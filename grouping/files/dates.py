@@ -40,10 +40,6 @@ _MONTH_THEN_DAY = re.compile(
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 
 
-class AmbiguousDateError(InputError):
-    """A date that is valid both day-first and month-first."""
-
-
 def parse_date(value: object, order: DateOrder | None = None) -> datetime:
     """The moment in "2027-01-04", "2027-01-04 06:00", "4 Jan 2027" or "04/01/2027".
 
@@ -111,7 +107,7 @@ def _from_text(value: object, order: DateOrder | None) -> date:
         # Nobody puts the month first in a date with dots.
         order = order or order_shown_by(value) or ("day-first" if parts[2] == "." else None)
         if order is None and day != month and 1 <= day <= 12 and 1 <= month <= 12:
-            raise AmbiguousDateError(
+            raise InputError(
                 f"{quote(value)} may be day-first or month-first: "
                 "give --date-order day-first or month-first, or write it as year-month-day"
             )

@@ -18,7 +18,7 @@ _LONGEST_QUOTE = 80
 class Given:
     """What a cell turned out to mean, or why it means nothing, beside what was written in it."""
 
-    value: object
+    value: Any
     written: object
 
 

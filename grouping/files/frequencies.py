@@ -11,7 +11,6 @@ from grouping.files.units import (
     MONTH,
     WEEK,
     YEAR,
-    DecimalMark,
     fold,
     is_number,
     parse_number,
@@ -71,11 +70,10 @@ def parse_frequency(
     unit: float | None = None,
     *,
     m: float | None = MONTH,
-    decimal: DecimalMark | None = None,
 ) -> float:
     """Hours between executions in "Quarterly", "2 Yearly", "3M", "twice a year" or any time."""
     if not isinstance(value, str) or is_number(value):
-        return parse_time(value, unit, decimal=decimal)
+        return parse_time(value, unit)
     text = re.sub(r"[a-z]+", lambda word: _COUNTS.get(word[0], word[0]), fold(value[:200]))
     text = _EVERY.sub("", text).replace("calendar ", "")
     for pattern, (one, other) in _TWO_MEANINGS.items():
@@ -90,10 +88,10 @@ def parse_frequency(
         times = parse_number(parts[1])
         return hours / times if times else 0.0
     if (parts := _COUNTED_WORD.fullmatch(text)) and (hours := word_hours(parts[2], m)):
-        return parse_time(parts[1], hours, decimal=decimal)
+        return parse_time(parts[1], hours)
     if (parts := _CODE_FIRST.fullmatch(text)) and (hours := word_hours(parts[1], m)):
         return parse_time(parts[2], hours)
     try:
-        return parse_time(text, m=m, decimal=decimal)
+        return parse_time(text, m=m)
     except InputError:
-        return parse_time(value, m=m, decimal=decimal)  # Its message quotes what was written.
+        return parse_time(value, m=m)  # Its message quotes what was written.

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
@@ -11,9 +11,12 @@ from grouping.files.dates import format_date, parse_date
 from grouping.files.documents import parse_json, require_format
 from grouping.files.fields import Fields, parse_list, parse_text, quote
 from grouping.files.instances import document_kind
-from grouping.files.options import ReadOptions
+from grouping.files.options import Account, ReadOptions
+from grouping.files.sheets import read_sheets
 from grouping.files.text import FilePath, blaming, decode, read_bytes
-from grouping.files.units import parse_number
+from grouping.files.units import parse_hours
+from grouping.files.work_list_edits import edit_warnings
+from grouping.files.work_lists import WorkList, plan_of
 from grouping.problem import limits
 from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
@@ -24,38 +27,53 @@ from grouping.results.result import PLAN_FORMAT
 def load_plan(
     path: FilePath, instance: Instance | None = None, options: ReadOptions | None = None
 ) -> Plan:
-    """The plan in a file. A work list needs the instance, from which its stops are worked out."""
-    return open_plan(path, options).for_instance(instance)
+    """The plan in a file. A work list needs the instance, from which its stops are worked out.
+
+    Edits found in a work list are issued as Python warnings.
+    """
+    plan_file = PlanFile(path, options)
+    plan = plan_file.plan_for(instance)
+    for warning in plan_file.account.warnings:
+        warnings.warn(f"{path}: {warning}", stacklevel=2)
+    return plan
 
 
-@dataclass(frozen=True)
 class PlanFile:
-    """A plan as written, before it is set against an instance."""
+    """A plan as written. Its `start` is known before it is set against an instance."""
 
-    path: FilePath
-    start: datetime | None
-    content: Plan
+    def __init__(self, path: FilePath, options: ReadOptions | None = None) -> None:
+        self.path, self.account = path, Account()
+        self.content: Plan | WorkList
+        options = options or ReadOptions()
+        with blaming(path):
+            content = read_bytes(path)
+            kind = document_kind(path, content)
+            if kind == "toml":
+                raise InputError("a plan is JSON, or a work list in CSV or XLSX, not TOML")
+            if kind == "json":
+                self.start, self.content = _from_document(parse_json(decode(content).content))
+            else:
+                sheets = read_sheets(content, options, self.account)
+                self.content = WorkList(sheets, options, self.account)
+                self.start = self.content.start
 
-    def for_instance(self, instance: Instance | None) -> Plan:
+    def plan_for(self, instance: Instance | None) -> Plan:
         with blaming(self.path):
-            if instance is not None:
-                require_known_activities(instance, self.content.executions())
-                if self.start and instance.start and self.start != instance.start:
-                    raise InputError(
-                        f"the plan starts at {format_date(self.start)} and the instance at "
-                        f"{format_date(instance.start)}: use the instance that the plan was made "
-                        f'for, or give --start "{format_date(self.start)}"'
-                    )
-            return self.content
-
-
-def open_plan(path: FilePath, options: ReadOptions | None = None) -> PlanFile:
-    options = options or ReadOptions()
-    with blaming(path):
-        content = read_bytes(path)
-        if document_kind(path, content) == "toml":
-            raise InputError("a plan is JSON, or a work list in CSV or XLSX, not TOML")
-        return PlanFile(path, *_from_document(parse_json(decode(content).content)))
+            if instance and self.start and instance.start and self.start != instance.start:
+                raise InputError(
+                    f"the plan starts at {format_date(self.start)} and the instance at "
+                    f"{format_date(instance.start)}: use the instance that the plan was made for, "
+                    "which after a replan is the one from --save-instance"
+                )
+            if isinstance(self.content, Plan):
+                if instance:
+                    require_known_activities(instance, self.content.executions())
+                return self.content
+            if instance is None:
+                raise InputError("a work list can only be read together with its instance")
+            lines, clock = self.content.lines(instance)
+            self.account.warnings += edit_warnings(instance, self.content, lines, clock)
+            return plan_of(instance, lines)
 
 
 def _from_document(document: Mapping[str, Any]) -> tuple[datetime | None, Plan]:
@@ -104,10 +122,3 @@ def _table(entry: object, label: str, required: tuple[str, ...], faults: list[st
     else:
         fields.fault(f"{quote(entry)} is not a table with {', '.join(required)}")
     return fields
-
-
-def parse_hours(value: object) -> float:
-    hours = parse_number(value)
-    if abs(hours) > limits.HOURS:
-        raise InputError(f"{quote(value)} is over the limit of {limits.HOURS:,} h")
-    return hours

@@ -8,26 +8,11 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from typing import Literal
 
-from grouping.files.dates import parse_date
+from grouping.files.dates import parse_date as parse_date
 from grouping.files.fields import quote
+from grouping.problem import limits
 from grouping.problem.errors import InputError
-
-__all__ = [
-    "format_rate",
-    "format_time",
-    "parse_count",
-    "parse_date",
-    "parse_number",
-    "parse_rate",
-    "parse_switch",
-    "parse_time",
-    "parse_tolerance",
-    "unit_hours",
-]
-
-DecimalMark = Literal["point", "comma"]
 
 MINUTE, HOUR, DAY, WEEK, MONTH, YEAR = 1 / 60, 1.0, 24.0, 168.0, 730.5, 8766.0
 _UNIT_WORDS = {
@@ -73,13 +58,13 @@ def unit_hours(word: str, m: float | None = None) -> float | None:
     return m if word == "m" else _UNITS.get(word)
 
 
-def parse_number(value: object, decimal: DecimalMark | None = None) -> float:
-    """A finite number. Without `decimal`, "1,5" and "1.500" are 1.5 and "1,500" is refused."""
+def parse_number(value: object) -> float:
+    """A finite number. "1,5" and "1.500" are 1.5 and "1,500" is refused."""
     if isinstance(value, int | float) and not isinstance(value, bool):
         number = float(value) if abs(value) < 1e300 else math.nan
     else:
         signed = re.fullmatch(rf"([+-]?) ?({_NUMBER})", _words(value))
-        number = _magnitude(signed[2], decimal, value) if signed else math.nan
+        number = _magnitude(signed[2], value) if signed else math.nan
         number = -number if signed and signed[1] == "-" else number
     if not math.isfinite(number):
         raise InputError(f"{quote(value)} is not a number")
@@ -93,6 +78,14 @@ def is_number(value: object) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
+def parse_hours(value: object) -> float:
+    """A number that is known to be hours."""
+    hours = parse_number(value)
+    if abs(hours) > limits.HOURS:
+        raise InputError(f"{quote(value)} is over the limit of {limits.HOURS:,} h")
+    return hours
+
+
 def parse_count(value: object) -> int:
     """A whole number."""
     number = parse_number(value)
@@ -103,10 +96,13 @@ def parse_count(value: object) -> int:
 
 def parse_switch(value: object) -> bool:
     """True or false, also as yes or no."""
-    word = fold(f"{value:g}" if isinstance(value, float) else str(value))
-    if word not in _YES | _NO:
+    if not is_switch(value):
         raise InputError(f"{quote(value)} is neither true nor false")
-    return word in _YES
+    return _switch_word(value) in _YES
+
+
+def is_switch(value: object) -> bool:
+    return _switch_word(value) in _YES | _NO
 
 
 def parse_time(
@@ -114,7 +110,6 @@ def parse_time(
     unit: float | None = None,
     *,
     m: float | None = None,
-    decimal: DecimalMark | None = None,
 ) -> float:
     """Hours in "15 h", "4.2 weeks", "1 h 30 min", "1:30" or "PT90M".
 
@@ -122,7 +117,7 @@ def parse_time(
     `m` says whether "m" is a minute or a month. A month is 365.25 / 12 days.
     """
     if is_number(value):
-        number = parse_number(value, decimal)
+        number = parse_number(value)
         if unit is None and number != 0:
             raise InputError(f"{quote(value)} needs a unit, as in '{number:g} h': {_UNIT_ADVICE}")
         return _scaled(number, unit or 0.0)
@@ -145,9 +140,10 @@ def parse_time(
             raise InputError(f"{quote(value)} may be minutes or months: write min or months")
         if size is None:
             raise InputError(f"{quote(value)} has the unknown unit {term[2]!r}: {_UNIT_ADVICE}")
-        if size >= previous:
+        part = _scaled(_magnitude(term[1], value), size)
+        if total and max(size, part) >= previous:
             raise InputError(f"{quote(value)} holds several times: give one")
-        total, previous = total + _scaled(_magnitude(term[1], decimal, value), size), size
+        total, previous = total + part, size
     if not math.isfinite(total):
         raise InputError(f"{quote(value)} is not a finite time")
     return sign * total
@@ -173,26 +169,24 @@ def parse_rate(value: object) -> float:
     return amount / hours
 
 
-def parse_money(value: object, decimal: DecimalMark | None = None) -> float:
+def parse_money(value: object) -> float:
     """A number, with or without a currency sign."""
     if isinstance(value, str):
         bare = "".join(c for c in value if unicodedata.category(c) != "Sc")
         bare = re.sub(r"^\s*[A-Z]{3}\b|\b[A-Z]{3}\s*$", "", bare).strip()
         value = bare if is_number(bare) else value
-    return parse_number(value, decimal)
+    return parse_number(value)
 
 
-def parse_tolerance(
-    value: object, period_hours: float | None = None, decimal: DecimalMark | None = None
-) -> float:
+def parse_tolerance(value: object, period_hours: float | None = None) -> float:
     """The fraction in 0.1 or "10%". Given a period, a time such as "3 days" is taken too."""
     if is_number(value):
-        return parse_number(value, decimal)
+        return parse_number(value)
     text = re.sub(r"^(?:±|\+ ?/? ?-) ?", "", _words(value))
     if (share := re.fullmatch(r"(.+?) ?(?:%|per ?cent|pct)", text)) and is_number(share[1]):
-        return parse_number(share[1], decimal) / 100
+        return parse_number(share[1]) / 100
     if period_hours is not None and _TERM.match(text.lstrip("-")):
-        return parse_time(text, decimal=decimal) / period_hours
+        return parse_time(text) / period_hours
     wanted = "0.1 or '10%'" if period_hours is None else "0.1, '10%' or '3 days'"
     raise InputError(f"{quote(value)} is not a tolerance such as {wanted}")
 
@@ -234,26 +228,27 @@ def _scaled(number: float, size: float) -> float:
     return number / round(1 / size) if 0 < size < HOUR else round(number * size, 9)
 
 
+def _switch_word(value: object) -> str:
+    return fold(value if isinstance(value, str) else quote(value)).removesuffix(".0")
+
+
 def _words(value: object) -> str:
     # The length bound keeps the patterns quick on any input.
     return fold(value) if isinstance(value, str) and len(value) <= _LONGEST_VALUE else ""
 
 
-def _magnitude(digits: str, decimal: DecimalMark | None, written: object) -> float:
+def _magnitude(digits: str, written: object) -> float:
     if fraction := re.fullmatch(r"(?:(\d+) )?(\d+)/(\d+)", digits):
         whole, above, below = (float(part or 0) for part in fraction.groups())
         return whole + above / below if below else math.nan
     digits, _, exponent = digits.replace(" ", "").replace("'", "").partition("e")
     marks = re.findall(r"[.,]", digits)
-    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits) and not exponent:
-        if decimal is None and marks == [","]:
-            raise InputError(
-                f"{quote(written)} may have a decimal comma or a thousands separator: "
-                f"write {digits.replace(',', '.')} or {digits.replace(',', '')}"
-            )
-        mark = "," if decimal == "comma" else "."
-    else:
-        mark = marks[-1] if marks and marks.count(marks[-1]) == 1 else "none"
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits) and not exponent:
+        raise InputError(
+            f"{quote(written)} may have a decimal comma or a thousands separator: "
+            f"write {digits.replace(',', '.')} or {digits.replace(',', '')}"
+        )
+    mark = marks[-1] if marks and marks.count(marks[-1]) == 1 else "none"
     whole_part, _, decimals = digits.partition(mark)
     if not re.fullmatch(r"\d*|\d{1,3}(?:[.,]\d{2})*(?:[.,]\d{3})+", whole_part):
         raise InputError(f"{quote(written)} is not a number")

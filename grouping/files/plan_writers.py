@@ -1,0 +1,66 @@
+"""A plan as JSON, and as the work list that a planner edits and gives back."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from grouping.files.tables import table_csv
+from grouping.problem.errors import InputError
+from grouping.problem.instance import Instance
+from grouping.results.result import Result
+from grouping.results.scoring import Score
+from grouping.results.tables import RISK_COLUMNS
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TIMES = ("start", "end", "due", "earliest", "latest")
+
+
+def json_bytes(document: Mapping[str, Any]) -> bytes:
+    """Strict JSON: a value that is not finite becomes null."""
+    return (json.dumps(_finite(document), indent=1, ensure_ascii=False) + "\n").encode()
+
+
+def work_list_csv(result: Result | Score) -> bytes:
+    return table_csv(work_list(score_of(result)))
+
+
+def work_list(score: Score) -> pd.DataFrame:
+    """The executions, with an empty `done` column to fill in and the `as_issued` stamp."""
+    table = score.executions
+    table["done"] = None
+    table["as_issued"] = [_stamp(score.instance, hours) for hours in table["start_hours"]]
+    columns = (
+        *("stop", "activity", "description", "number"),
+        *(TIMES if score.instance.start else ()),
+        *(f"{time}_hours" for time in TIMES),
+        *("shift_hours", "craft", "people", "overdue"),
+        *(RISK_COLUMNS if score.risk else ()),
+        *("done", "as_issued"),
+    )
+    return table[list(columns)]
+
+
+def score_of(result: Result | Score) -> Score:
+    score = result.score if isinstance(result, Result) else result
+    if score is None:
+        raise InputError("there is no plan to write")
+    return score
+
+
+def _stamp(instance: Instance, hours: float) -> str:
+    """The start as text, which no spreadsheet rounds or reformats. It shows what was edited."""
+    origin = f" from {instance.start.isoformat()}" if instance.start else ""
+    return f"hour {float(hours)!r}{origin}"
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,129 @@
+"""A plan as a workbook to issue: summary, stops, work list and risk."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+from grouping.files.plan_writers import TIMES, work_list
+from grouping.files.tables import Book, plain_rows
+from grouping.results.result import Result
+from grouping.results.scoring import Score
+from grouping.results.tables import RISK_COLUMNS
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+WORK_LIST_SHEET, STOPS_SHEET = "Work list", "Stops"
+
+_AMOUNT, _SHARE = "#,##0.0", "0.0%"
+_EDITABLE = {"bg_color": "#FFF6D6"}
+_STATUS = {
+    "optimal": "optimal: no plan has less downtime",
+    "feasible": "feasible: it obeys every rule, but a plan with less downtime may exist",
+    "infeasible": "infeasible: no plan obeys every rule",
+    "unknown": "unknown: no plan was found in time",
+}
+_HOW_TO_EDIT = (
+    "To move work, change its start in the yellow column of the work list, then give this file "
+    "to pmgroup check or score. For pmgroup replan, put x or the date under Done."
+)
+
+
+def plan_xlsx(result: Result | Score, more: Mapping[str, pd.DataFrame] | None = None) -> bytes:
+    """`more` adds sheets, such as what a replan moved."""
+    score = result.score if isinstance(result, Result) else result
+    book = Book()
+    _add_summary(book, result, score)
+    if score is not None:
+        no_risk = [] if score.risk else list(RISK_COLUMNS)
+        _add(book, STOPS_SHEET, _dates_for_hours(score.stops.drop(columns=no_risk)))
+        _add_work_list(book, score)
+        _add(book, "Risk", _dates_for_hours(score.activities.drop(columns=no_risk)))
+    for name, table in (more or {}).items():
+        _add(book, name, _dates_for_hours(table))
+    return book.close()
+
+
+def _add(book: Book, name: str, table: pd.DataFrame) -> None:
+    book.add_table(name, list(table.columns), plain_rows(table))
+
+
+def _dates_for_hours(table: pd.DataFrame) -> pd.DataFrame:
+    """Where a time is there both as a date and in hours, the date takes the hours' place."""
+    names = (name.removesuffix("_hours") for name in table.columns)
+    shown = (name if name in table else f"{name}_hours" for name in names)
+    return table[list(dict.fromkeys(shown))]
+
+
+def _add_work_list(book: Book, score: Score) -> None:
+    table = _dates_for_hours(work_list(score).drop(columns=list(RISK_COLUMNS), errors="ignore"))
+    table["overdue"] = ["OVERDUE" if overdue else None for overdue in table["overdue"]]
+    table["stop"] = table["stop"].astype(object).where(table["stop"].notna(), "running")
+    if not any(table["description"]):
+        table = table.drop(columns="description")
+    stops = list(table["stop"])
+    rules = [
+        {"top": 1, "top_color": "#B8C2CC"} if stop != previous else {}
+        for previous, stop in itertools.pairwise([None, *stops])
+    ]
+    styles: dict[str, dict[str, Any]] = {
+        TIMES[0] if score.instance.start else "start_hours": _EDITABLE,
+        "stop": {"align": "left"},
+        "done": _EDITABLE,
+        "overdue": {"bold": True, "font_color": "#B3261E"},
+        "as_issued": {"font_color": "#8A939C"},
+    }
+    keys = list(table.columns)
+    sheet = book.add_table(
+        WORK_LIST_SHEET, keys, plain_rows(table), column_styles=styles, row_styles=rules
+    )
+    sheet.freeze_panes(1, 2)
+    sheet.set_column(keys.index("done"), keys.index("done"), 17)
+    sheet.print_area(0, 0, len(stops), keys.index("done"))
+
+
+def _add_summary(book: Book, result: Result | Score, score: Score | None) -> None:
+    sheet = book.add_sheet("Summary")
+    sheet.hide_gridlines(2)
+    sheet.set_column(0, 0, 32)
+    sheet.set_column(1, 1, 90)
+    book.write(sheet, 0, 0, result.instance.name or "Maintenance plan", bold=True, font_size=15)
+    for row, (label, value, number_format) in enumerate(_summary(result, score), start=2):
+        style = {"num_format": number_format} if number_format else {}
+        book.write(sheet, row, 0, label, bold=True)
+        book.write(sheet, row, 1, value, align="left", text_wrap=True, **style)
+
+
+def _summary(result: Result | Score, score: Score | None) -> Iterator[tuple[str, Any, str]]:
+    instance = result.instance
+    if isinstance(result, Result):
+        yield "Status", _STATUS[result.status], ""
+    if instance.start:
+        yield "From", instance.start, ""
+        yield "To", instance.date_at(instance.horizon_hours), ""
+    else:
+        yield "Horizon (h)", instance.horizon_hours, _AMOUNT
+    if score is not None:
+        figures = score.indicators
+        yield "Stops", figures.stops, ""
+        yield "Executions", figures.executions, ""
+        yield "Downtime (h)", figures.downtime_hours, _AMOUNT
+        if isinstance(result, Result):
+            yield "Lower bound (h)", result.bound_hours, _AMOUNT
+        yield "Downtime without grouping (h)", figures.nominal_downtime_hours, _AMOUNT
+        yield "Saving", figures.saving, _SHARE
+        yield "Unavailability", figures.unavailability, _SHARE
+        if score.risk:
+            for key, amount in zip(RISK_COLUMNS, score.risk.to_dict().values(), strict=True):
+                yield key.replace("_", " ").capitalize(), amount, _AMOUNT
+    notes = list(score.unscored) if score else []
+    if isinstance(result, Result):
+        notes += result.notes
+        if result.conflict:
+            yield "Conflict", result.conflict.message, ""
+            yield from (("Remedy", remedy, "") for remedy in result.conflict.remedies)
+    yield from (("Note", note, "") for note in dict.fromkeys(notes))
+    if score is not None:
+        yield "Editing", _HOW_TO_EDIT, ""
