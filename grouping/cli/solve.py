@@ -53,8 +53,9 @@ def solve(
             result = solve(instance, goal, **flags.settings, progress=progress)
         else:
             with open_executor(1, scheduler) as executor:
-                where = {"executor": executor, "checkpoint": checkpoint, "progress": progress}
-                result = solve_many({"": instance}, goal, **(flags.settings | where)).results[""]
+                place = flags.settings
+                place.update(executor=executor, checkpoint=checkpoint, progress=progress)
+                result = solve_many({"": instance}, goal, **place).results[""]
     deliver(result, out, as_json, lambda: print_result(result))
     if result.plan is None:
         raise typer.Exit(1)

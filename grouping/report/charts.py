@@ -64,7 +64,8 @@ def risk_per_stop(plan: Result | Score, *, width: int = 900) -> alt.Chart:
 
 def curves(study: Sweep, *, width: int = 900) -> alt.ConcatChart:
     """Downtime, the parts of the risk, the indicators and simulated figures, by tolerance."""
-    panels, datasets = sweep_panels(study, width // 2 - 50), {}
+    panels = sweep_panels(study, width // 2 - 50)
+    datasets: dict[str, Any] = {}
     if not panels:
         raise InputError("there is no plan to draw")
     for panel in panels:
@@ -85,8 +86,9 @@ def tradeoff(
     if not rows:
         raise InputError("there is no plan to draw")
     scale = alt.Scale(zero=False, padding=28)
-    hours = {"shorthand": "downtime:Q", "title": "Downtime (h)"}
-    across, up = hours, {"shorthand": "risk:Q", "title": "Total risk"}
+    hours: dict[str, Any] = {"shorthand": "downtime:Q", "title": "Downtime (h)"}
+    up: dict[str, Any] = {"shorthand": "risk:Q", "title": "Total risk"}
+    across = hours
     across_format = ",.1~f"
     if isinstance(study, Sweep) and not any(result.risk for result in study.results):
         across, up = {"shorthand": "tolerance:Q", "title": "Tolerance"}, hours
@@ -106,17 +108,19 @@ def tradeoff(
         alt.Tooltip("risk:Q", title="Total risk", format=",.2f"),
         alt.Tooltip("stops:Q", title="Stops"),
     ]
-    ring = {"size": 420, "color": style.RED, "strokeWidth": 2.5, "opacity": 1, "aria": False}
-    chart = alt.layer(
+    layers = [
         best.mark_line(color=style.SKY, interpolate="step-after", strokeWidth=1.5, aria=False),
-        base.transform_filter("datum.index == chosen").mark_point(**ring),
+        base.transform_filter("datum.index == chosen").mark_point(
+            size=420, color=style.RED, strokeWidth=2.5, opacity=1, aria=False
+        ),
         best.transform_filter("datum.labelled")
         .mark_text(align="left", dx=11, dy=-11, color=style.INK, aria=False)
         .encode(text="label:N"),
         base.mark_circle(size=130, opacity=1, cursor="pointer", stroke="white").encode(
             colour, tooltip=tips
         ),
-    ).properties(width=width, height=300)
+    ]
+    chart = alt.LayerChart(layer=layers, width=width, height=300)
     selection = alt.param(name="chosen", value=-1 if chosen is None else chosen)
     return style.styled(chart.add_params(selection), plans=rows)
 

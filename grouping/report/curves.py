@@ -32,10 +32,12 @@ def sweep_panels(study: Sweep, width: int) -> list[alt.LayerChart]:
 def _groups(study: Sweep) -> Iterator[tuple[str, str, dict[str, _Series]]]:
     def indicator(name: str, colour: str) -> _Series:
         scores = (result.score for result in study.results)
-        return _Series(colour, [score and getattr(score.indicators, name) for score in scores])
+        return _Series(
+            colour, [getattr(score.indicators, name) if score else None for score in scores]
+        )
 
     def risk(results: Sequence[Result], part: str, colour: str) -> _Series:
-        return _Series(colour, [result.risk and getattr(result.risk, part) for result in results])
+        return _Series(colour, [getattr(result.risk, part, None) for result in results])
 
     unproved = any(result.status == "feasible" for result in study.results)
     own = "Relaxed start" if study.common else "Grouped plan"
@@ -80,7 +82,7 @@ def _groups(study: Sweep) -> Iterator[tuple[str, str, dict[str, _Series]]]:
         },
     )
     for name, number_format in (("cost", ",.1~f"), ("availability", ".2~%")):
-        estimates = [run and getattr(run, name) for run in study.simulations]
+        estimates = [getattr(run, name, None) for run in study.simulations]
         means, errors = [e and e.mean for e in estimates], [e and e.stderr for e in estimates]
         label = "Mean, with two standard errors"
         yield f"Simulated {name}", number_format, {label: _Series(style.PURPLE, means, errors)}
@@ -104,15 +106,15 @@ def _panel(
         ),
         style.colours("series", palette, symbolType="circle", symbolOpacity=1),
     )
-    value = alt.Y("value:Q", title=None, axis=alt.Axis(format=number_format, tickCount=5))
-    value = value.scale(zero=not simulated)
+    axis = alt.Axis(format=number_format, tickCount=5)
+    up = alt.Y("value:Q", title=None, axis=axis).scale(zero=not simulated)
     tips = [
         alt.Tooltip("tolerance:Q", title="Tolerance", format=".2~%"),
         alt.Tooltip("series:N", title="Curve"),
         alt.Tooltip("value:Q", title=title, format=number_format),
     ]
-    layers = [base.mark_line(point={"size": 28}, strokeWidth=2).encode(value, tooltip=tips)]
+    layers = [base.mark_line(point={"size": 28}, strokeWidth=2).encode(up, tooltip=tips)]
     if simulated:
         layers.append(base.mark_area(opacity=0.2).encode(y="low:Q", y2="high"))
-    chart = alt.layer(*layers).properties(title=title, width=width, height=200)
+    chart = alt.LayerChart(layer=layers, title=title, width=width, height=200)
     return style.styled(chart, **{title: rows})

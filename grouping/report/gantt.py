@@ -53,12 +53,16 @@ def draw_gantt(score: Score, stop: int | None, width: int) -> alt.LayerChart:
     values: dict[str, Any] = {
         "names": ["Line", *map(printable, rows)],
         "descriptions": ["", *(printable(a.description) for a in instance.activities)],
-        "views": [[_position(instance, time) for time in view] for view in views],
+        "views": [
+            # A close-up without dates is in hours.
+            [_position(instance, time) if instance.start or not number else time for time in view]
+            for number, view in enumerate(views)
+        ],
         "stop": stop or 0,
         "first_row": 1,
         "last_row": len(rows),
     }
-    chart = alt.layer(*_layers(instance, palette, step)).properties(
+    chart = alt.LayerChart(layer=list(_layers(instance, palette, step))).properties(
         width=width, height=alt.Step(step)
     )
     return style.styled(
@@ -80,16 +84,18 @@ def _layers(instance: Instance, palette: dict[str, str], step: int) -> Iterator[
     if instance.start:
         formats = {"year": "%b %Y", "quarter": "%b", "month": "%b", "week": "%d %b"}
         axis.format = formats | {"date": "%d %b", "hours": "%H:%M", "minutes": "%H:%M"}
-    title = None if instance.start else "Weeks from the start"
+    else:
+        axis.labelExpr = "stop ? datum.label + ' h' : datum.index ? datum.label : 'Week 0'"
 
     def across(first: str, last: str | None = None) -> list[Any]:
-        start = alt.X(f"at_{first}:{kind}", scale=scale, axis=axis, title=title)
+        start = alt.X(f"at_{first}:{kind}", scale=scale, axis=axis, title=None)
         return [start, alt.X2(f"at_{last}")] if last else [start]
 
     def source(name: str, columns: tuple[str, ...]) -> alt.Chart:
         chart = alt.Chart(style.numbers(name, columns))
         origin, unit = _position(instance, 0.0), _position(instance, 1.0) - _position(instance, 0.0)
-        at = {f"at_{t}": f"{origin} + datum.{t} * {unit}" for t in _TIMES if t in columns}
+        factor = unit if instance.start else f"(stop ? 1 : {unit})"
+        at = {f"at_{t}": f"{origin} + datum.{t} * {factor}" for t in _TIMES if t in columns}
         return chart.transform_calculate(**at, legend=f"{_KINDS}[datum.kind]")
 
     def painted(label: str) -> dict[str, Any]:
@@ -113,8 +119,13 @@ def _layers(instance: Instance, palette: dict[str, str], step: int) -> Iterator[
     work = source("work", _WORK).transform_filter(
         "stop ? datum.stop == stop : datum.row >= first_row && datum.row <= last_row"
     )
-    bar = {"height": round(step * 0.62), "clip": True, "strokeWidth": 1.5, "aria": False}
-    plain = {"clip": True, "aria": False}
+    bar: dict[str, Any] = {
+        "height": round(step * 0.62),
+        "clip": True,
+        "strokeWidth": 1.5,
+        "aria": False,
+    }
+    plain: dict[str, Any] = {"clip": True, "aria": False}
     due = painted("Due time and shift")
 
     yield (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -12,13 +13,13 @@ import vl_convert
 from markupsafe import Markup
 
 from grouping.problem.checker import check
-from grouping.problem.plan import stop_downtime_hours
 from grouping.report import charts, listings, text, wording
 from grouping.report.curves import sweep_panels
 from grouping.report.pictures import VEGA_LITE, specification
 from grouping.results.front import Front
 from grouping.results.result import Result
 from grouping.results.scoring import Score
+from grouping.studies.simulation import DIFFERENT_VIEWS
 from grouping.studies.sweep import Sweep
 
 _SCENARIOS_PER_STOP = 5
@@ -100,16 +101,13 @@ def _first_shown(subject: object, plans: list[_Shown]) -> int | None:
 def _study_view(study: Sweep | Front, first: int | None) -> dict[str, Any]:
     specs = {} if first is None else {"tradeoff": specification(charts.tradeoff(study, first))}
     if isinstance(study, Front):
-        view = {
+        view: dict[str, Any] = {
             "proof": wording.front_proof(study),
             "rows": listings.front_rows(study.results),
             "specs": specs,
         }
         return view if specs else {}
     panels = {f"curve{n}": specification(p) for n, p in enumerate(sweep_panels(study, 400))}
-    note = None
-    if any(study.simulations):
-        from grouping.studies.simulation import DIFFERENT_VIEWS as note
     return {
         "proof": wording.study_proof(study.results),
         "rows": listings.sweep_rows(study),
@@ -117,7 +115,7 @@ def _study_view(study: Sweep | Front, first: int | None) -> dict[str, Any]:
         "notes": wording.sweep_failures(study),
         "curves": list(panels),
         "details": listings.sweep_details(study),
-        "simulation_note": note,
+        "simulation_note": DIFFERENT_VIEWS if any(study.simulations) else None,
         "specs": specs | panels,
     }
 
@@ -173,9 +171,7 @@ def _cards(score: Score, result: Result | None) -> Iterator[tuple[str, str, str]
     yield "Downtime", f"{text.hours(round(figures.downtime_hours, 1))} h", remark
     nominal = text.hours(round(figures.nominal_downtime_hours, 1))
     yield "Saving", text.percent(figures.saving, 0), f"against {nominal} h without grouping"
-    longest = max((stop_downtime_hours(score.instance, s) for s in score.plan.stops), default=0.0)
-    work = text.count(figures.executions, "execution")
-    yield "Stops", f"{figures.stops:,}", f"{work}, longest stop {text.hours(round(longest, 1))} h"
+    yield "Stops", f"{figures.stops:,}", f"for {text.count(figures.executions, 'execution')}"
     if score.risk:
         yield "Total risk", text.money(score.risk.total), "failures and useful life given up"
 
@@ -184,6 +180,7 @@ def _printable(value: object) -> object:
     return text.printable(value) if type(value) is str else value
 
 
+@functools.cache
 def _vega() -> str:
-    bundle = vl_convert.javascript_bundle(vl_version=VEGA_LITE)
+    bundle = vl_convert.javascript_bundle("window.vegaEmbed = vegaEmbed;", vl_version=VEGA_LITE)
     return bundle.replace("</script", r"<\/script").replace("<!--", r"\x3c!--")

@@ -111,8 +111,11 @@ def caveats(subject: Result | Score) -> list[str]:
 
 def study_caveats(results: Sequence[Result]) -> list[str]:
     """The caveats that hold for every plan, and a word on work that some leave out."""
+    if not results:
+        return []
     each = [caveats(result) for result in results if result.plan]
     shared = [line for line in (each[0] if each else ()) if all(line in other for other in each)]
+    shared += [line for line in _instance_caveats(results[-1].instance) if line not in shared]
     unplanned = [r.score.indicators.unplanned_due for r in results if r.score]
     if len(set(unplanned)) > 1:
         shared.append(
@@ -215,10 +218,10 @@ def _instance_caveats(instance: Instance) -> Iterator[str]:
     if overdue := [a.id for a in instance.activities if is_overdue(instance, a)]:
         yield f"Overdue at the start: {name_some(overdue)}."
     own = [activity.id for activity in instance.activities if activity.has_own_tolerance]
-    if len(own) == len(instance.activities):
-        yield "Every activity keeps its own tolerance, so the instance's tolerance has no effect."
-    elif own:
+    if 0 < len(own) < len(instance.activities):
         yield f"These keep their own tolerance: {name_some(own)}."
+    elif own and instance.tolerance:
+        yield "Every activity keeps its own tolerance, so the instance's tolerance has no effect."
 
 
 def _sentence(words: str) -> str:
