@@ -7,7 +7,7 @@ import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
+from typing import TYPE_CHECKING, Annotated, Any, get_args, get_type_hints
 
 import typer
 
@@ -82,7 +82,7 @@ _SETTINGS = {
         _Texts, _SITE, "--pins", "ID=DATE", "Fix the next execution; ID#2=DATE the one after."
     ),
 }
-_OPTIONS = {
+SHEET_FLAGS = {
     "sheets": _flag(_Texts, _SHEET, "--sheet", "NAME", "The sheet with the activities, or all."),
     "columns": _flag(_Texts, _SHEET, "--column", "KEY=HEADING", "A key's column: period=Takt."),
     "units": _flag(_Texts, _SHEET, "--unit", "KEY=UNIT", "Unit of bare numbers: duration=min."),
@@ -104,9 +104,9 @@ _OPTIONS = {
         _Text, _SHEET, "--default-duration", "TIME", "For rows that give no duration."
     ),
 }
-_FILE = Annotated[
-    Path, typer.Argument(metavar="FILE", help="The instance: TOML, JSON, CSV, TSV or XLSX.")
-]
+_FILE_HELP = "The instance: TOML, JSON, CSV, TSV or XLSX."
+_FILE = Annotated[Path, typer.Argument(metavar="FILE", help=_FILE_HELP)]
+_OPTIONAL_FILE = Annotated[Path | None, typer.Argument(metavar="[FILE]", help=_FILE_HELP)]
 
 
 @dataclass(frozen=True)
@@ -160,25 +160,30 @@ def reads_instance(command: Callable[..., Any]) -> Callable[..., Any]:
     """Turn a command's first parameter, an `InstanceSource`, into FILE and the shared flags.
 
     A flag is left out where the command has a parameter of the same name, as `sweep` has
-    `tolerance`.
+    `tolerance`. FILE is optional where the parameter is an `InstanceSource | None`.
     """
     hints = get_type_hints(command, include_extras=True)
     source, *own = inspect.signature(command).parameters.values()
-    shared = {name: kind for name, kind in (_SETTINGS | _OPTIONS).items() if name not in hints}
+    shared = {name: kind for name, kind in (_SETTINGS | SHEET_FLAGS).items() if name not in hints}
     keyword = inspect.Parameter.KEYWORD_ONLY
     parameters = [
-        inspect.Parameter("file", keyword, annotation=_FILE),
+        inspect.Parameter("file", keyword, annotation=_FILE)
+        if hints[source.name] is InstanceSource
+        else inspect.Parameter("file", keyword, default=None, annotation=_OPTIONAL_FILE),
         *(parameter.replace(kind=keyword, annotation=hints[parameter.name]) for parameter in own),
         *(inspect.Parameter(n, keyword, default=None, annotation=k) for n, k in shared.items()),
     ]
 
     @functools.wraps(command)
-    def run(file: Path, **arguments: Any) -> Any:
+    def run(file: Path | None, **arguments: Any) -> Any:
         flags = {name: arguments.pop(name, None) for name in shared}
         given = {name: value for name, value in flags.items() if value not in (None, [])}
         settings = {name: value for name, value in given.items() if name in _SETTINGS}
-        reading_flags = {name: value for name, value in given.items() if name in _OPTIONS}
-        arguments[source.name] = InstanceSource(file, settings, reading_flags)
+        reading_flags = {name: value for name, value in given.items() if name in SHEET_FLAGS}
+        if file is None and given:
+            flag = get_args(shared[next(iter(given))])[1].default.partition("/")[0]
+            raise typer.BadParameter(f"{flag} applies to an instance, and no FILE is given")
+        arguments[source.name] = file and InstanceSource(file, settings, reading_flags)
         return command(**arguments)
 
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

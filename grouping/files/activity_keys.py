@@ -64,8 +64,6 @@ def read_activity(
         for key in TOLERANCE_KEYS
     }
     values["first_due_hours"] = _first_due(fields, period, timeline)
-    if ("weibull_scale" in fields) != ("weibull_shape" in fields):
-        fields.fault("weibull_scale and weibull_shape go together: one of them is missing")
     return read_failure_model(_with_valid(activity, values, fields), fields)
 
 

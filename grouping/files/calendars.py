@@ -51,7 +51,7 @@ def _event(instance: Instance, visit: Visit, issued: datetime) -> Event:
     activity = visit.activity
     identity = (instance.name, activity.id, activity.completed + visit.number)
     overdue = visit.number == 1 and is_overdue(instance, activity)
-    title = " ".join(filter(None, (activity.id, activity.description, overdue and "(overdue)")))
+    title = " ".join(filter(None, (activity.id, activity.description, "(overdue)" * overdue)))
     event = Event()
     event.add("uid", str(uuid.uuid5(_ID_NAMESPACE, ascii(identity))))
     event.add("dtstamp", issued)

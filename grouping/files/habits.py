@@ -42,12 +42,16 @@ class Habits:
 
     def date(self, cell: object) -> object:
         """The date in a cell, which may be a spreadsheet's day number; else the cell as it is."""
+        if looks_like_date(cell):
+            return parse_day_or_moment(cell, self.date_order)
         if is_number(cell):
             serial = parse_number(cell)
             if _SERIALS_OF_OUR_TIME[0] < serial < _SERIALS_OF_OUR_TIME[1]:
                 moment = _SERIAL_EPOCH + timedelta(seconds=round(serial * 86_400))
                 return moment.date() if serial.is_integer() else moment
-        return parse_day_or_moment(cell, self.date_order) if looks_like_date(cell) else cell
+            if serial.is_integer() and looks_like_date(digits := f"{serial:.0f}"):
+                return parse_day_or_moment(digits)  # As 20270104.
+        return cell
 
 
 def find_habits(cells: Iterable[object], options: ReadOptions, account: Account) -> Habits:

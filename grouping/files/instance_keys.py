@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping
@@ -54,14 +55,15 @@ def build_instance(document: Mapping[str, Any], timeline: Timeline, faults: list
     timeline.start = fields.get("start", lambda value: parse_date(value, timeline.order))
     if "start" in fields and timeline.start is None:
         timeline.fallback = timeline.fallback or parse_date("2000-01-01")  # Report it only once.
-    values = {
+    values: dict[str, Any] = {
         field: fields.get(key, parse or timeline.hours)
         for key, (field, parse) in _PLAIN_KEYS.items()
     }
     values["tolerance"], shared = _tolerances(fields)
     activities = _activities(fields, shared, timeline)
     names = dict.fromkeys(activity.id for activity in activities)
-    values["crews"] = fields.get("crews", lambda value: _crews(value, activities))
+    values["crews"] = fields.get("crews", _crews)
+    activities = _spelt_as_crews(activities, values["crews"] or {})
     values["incompatible"] = fields.get("incompatible", lambda value: _pairs(value, names))
     values["pins"] = _pins(fields.get("pins", parse_list) or [], timeline, faults)
     overhead = fields.get("stop_overhead", _overhead) or (None, None)
@@ -149,24 +151,34 @@ def crew_table(value: object) -> dict[str, Any]:
     return {craft.strip(): people.strip() for craft, _, people in pairs}
 
 
-def _crews(value: object, activities: list[Activity]) -> dict[str, int]:
-    """A crew limits nothing unless its craft is spelt as in the activities, so that is checked."""
-    crafts = {activity.craft for activity in activities if activity.craft}
+def craft_key(craft: object) -> str:
+    """Equal for two spellings of one craft."""
+    return units.fold(str(craft)).rstrip(".")
+
+
+def _crews(value: object) -> dict[str, int]:
     crews, faults = {}, []
     for craft, people in crew_table(value).items():
         try:
             crews[parse_text(craft)] = units.parse_count(people)
         except InputError as error:
             faults.append(f"{quote(craft)}: {error}")
-    spellings = {units.fold(craft): craft for craft in crews}
-    for craft in sorted(crafts - crews.keys()):
-        if (listed := spellings.get(units.fold(craft))) is not None:
-            faults.append(
-                f"has {quote(listed)} where an activity has {quote(craft)}: spell both alike"
-            )
     if faults:
         raise InputError(*faults)
     return crews
+
+
+def _spelt_as_crews(activities: list[Activity], crews: Mapping[str, int]) -> list[Activity]:
+    """Otherwise "Fitters" would escape the limit on "fitters"."""
+    spellings = {craft_key(craft): craft for craft in crews}
+    return [
+        dataclasses.replace(
+            activity, craft=spellings.get(craft_key(activity.craft), activity.craft)
+        )
+        if crews and activity.craft and activity.craft not in crews
+        else activity
+        for activity in activities
+    ]
 
 
 def _pairs(value: object, names: Collection[str]) -> list[tuple[str, str]]:

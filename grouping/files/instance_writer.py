@@ -23,27 +23,26 @@ from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
 from grouping.problem.spans import Span
 
-_SUFFIXES = (".toml", ".json", ".xlsx")
-
 
 def save_instance(instance: Instance, path: FilePath) -> None:
     """Write TOML, JSON or XLSX, as the extension says."""
-    check_instance_path(path)
-    with blaming(path):
-        write_atomically(path, instance_bytes(instance, Path(path).suffix.lower()))
+    write_atomically(path, _content(instance, path))
 
 
-def check_instance_path(path: FilePath) -> None:
-    if Path(path).suffix.lower() not in _SUFFIXES:
-        raise InputError("an instance is saved as .toml, .json or .xlsx", source=str(path))
+def check_instance_path(path: FilePath, instance: Instance) -> None:
+    """Raise now what `save_instance` would raise for an instance like this one."""
+    _content(instance, path)
     check_output_path(path)
 
 
-def instance_bytes(instance: Instance, suffix: str) -> bytes:
-    document = instance_document(instance)
-    if suffix == ".xlsx":
-        return instance_xlsx(document)
-    return json_bytes(document) if suffix == ".json" else toml_text(document).encode()
+def _content(instance: Instance, path: FilePath) -> bytes:
+    document, suffix = instance_document(instance), Path(path).suffix.lower()
+    with blaming(path):
+        if suffix == ".xlsx":
+            return instance_xlsx(document)
+        if suffix not in (".toml", ".json"):
+            raise InputError("an instance is saved as .toml, .json or .xlsx")
+        return json_bytes(document) if suffix == ".json" else toml_text(document).encode()
 
 
 def instance_document(instance: Instance) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from typing import Any
 from grouping.files.activity_keys import TOLERANCE_KEYS
 from grouping.files.documents import parse_json, parse_toml
 from grouping.files.fields import quote, suggestion
-from grouping.files.instance_keys import LIST_KEYS, build_instance, crew_table
+from grouping.files.instance_keys import LIST_KEYS, build_instance, craft_key, crew_table
 from grouping.files.options import Account, ReadOptions
 from grouping.files.text import FilePath, blaming, decode, read_bytes
 from grouping.files.timeline import Timeline, today
@@ -109,11 +109,16 @@ def _merged(document: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, 
             value = _listed(merged.get(key) or []) + _listed(value)
         elif key == "crews":
             try:
-                value = crew_table(merged.get(key) or {}) | crew_table(value)
+                value = _merged_crews(crew_table(merged.get(key) or {}), crew_table(value))
             except InputError as error:
                 raise InputError(f"crews {error}") from None
         merged[key] = value
     return merged
+
+
+def _merged_crews(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
+    spellings = {craft_key(craft): craft for craft in old}
+    return old | {spellings.get(craft_key(craft), craft): people for craft, people in new.items()}
 
 
 def _listed(value: object) -> list[Any]:

@@ -9,6 +9,7 @@ from typing import Any
 from grouping.files.fields import Given, quote, suggestion
 from grouping.files.frequencies import parse_frequency, word_hours
 from grouping.files.headings import TICK, Headings, find_headings, heading_faults
+from grouping.files.instance_keys import craft_key
 from grouping.files.options import Account, ColumnUse, ReadOptions
 from grouping.files.sheets import Sheet, column_letter, read_sheets
 from grouping.files.site_sheets import read_site_sheet
@@ -135,7 +136,7 @@ def _unify_crafts(tasks: list[Task], account: Account) -> None:
     spellings: dict[str, str] = {}
     for task in tasks:
         if "craft" in task and isinstance(craft := task["craft"].value, str):
-            first = spellings.setdefault(fold(craft), craft)
+            first = spellings.setdefault(craft_key(craft), craft)
             if first != craft:
                 task["craft"] = Given(first, craft)
                 account.notes.append(

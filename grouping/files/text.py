@@ -36,7 +36,7 @@ class Text(NamedTuple):
 
     @property
     def warnings(self) -> list[str]:
-        advice = "if accented letters look wrong, give --encoding"
+        advice = "if names look wrong, give --encoding"
         return [f"not UTF-8, so read as {self.encoding}; {advice}"] if self.guessed else []
 
 
@@ -79,7 +79,8 @@ def decode(content: bytes, encoding: str | None = None) -> Text:
             raise InputError(f"the file is not valid {named} text: {error}") from None
         text = _guess(content)
     if "\0" in text.content.rstrip("\0"):
-        raise InputError("the file is not text: expected TOML, JSON, CSV, TSV or XLSX")
+        line = text.content.count("\n", 0, text.content.index("\0")) + 1
+        raise InputError(f"line {line} holds a NUL byte, so this is not TOML, JSON, CSV or XLSX")
     return text._replace(content=text.content.lstrip("\ufeff").rstrip("\0\x1a"))
 
 
@@ -95,6 +96,13 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _guess(content: bytes) -> Text:
+    as_utf8 = content.decode(errors="replace")
+    broken = as_utf8.count("\ufffd")
+    if len(as_utf8) - len(as_utf8.encode("ascii", errors="ignore")) > 3 * broken:
+        line = as_utf8.count("\n", 0, as_utf8.index("\ufffd")) + 1
+        raise InputError(
+            f"the file is UTF-8 but for a character in line {line}: retype it, or give --encoding"
+        )
     # Detectors go wrong on short Western text, so Windows-1252 stands wherever it looks right.
     western = content.decode("cp1252", errors="replace")
     if not _looks_western(western[:200_000]):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from grouping.files.plan_writers import TIMES, work_list
@@ -11,6 +11,7 @@ from grouping.files.tables import Book, plain_rows
 from grouping.results.result import Result
 from grouping.results.scoring import Score
 from grouping.results.tables import RISK_COLUMNS
+from grouping.studies.replan import Replan
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,8 +32,8 @@ _HOW_TO_EDIT = (
 )
 
 
-def plan_xlsx(result: Result | Score, more: Mapping[str, pd.DataFrame] | None = None) -> bytes:
-    """`more` adds sheets, such as what a replan moved."""
+def plan_xlsx(result: Result | Score) -> bytes:
+    """A replan gets one more sheet, of what moved."""
     score = result.score if isinstance(result, Result) else result
     book = Book()
     _add_summary(book, result, score)
@@ -41,8 +42,8 @@ def plan_xlsx(result: Result | Score, more: Mapping[str, pd.DataFrame] | None = 
         _add(book, STOPS_SHEET, _dates_for_hours(score.stops.drop(columns=no_risk)))
         _add_work_list(book, score)
         _add(book, "Risk", _dates_for_hours(score.activities.drop(columns=no_risk)))
-    for name, table in (more or {}).items():
-        _add(book, name, _dates_for_hours(table))
+    if isinstance(result, Replan):
+        _add(book, "Moves", _dates_for_hours(result.move_table))
     return book.close()
 
 

@@ -3,38 +3,20 @@
 from __future__ import annotations
 
 import dataclasses
-import math
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
-from grouping.problem import spans
-from grouping.problem.activity import Activity
-from grouping.problem.checker import describe_time
-from grouping.problem.errors import InputError
-from grouping.problem.instance import HOURS_PER_WEEK, Instance, Pin
+from grouping.problem.instance import HOURS_PER_WEEK, Instance
 from grouping.problem.plan import SLACK_HOURS, Execution, Plan
-from grouping.problem.spans import Span
-from grouping.problem.trace import Visit, trace
-from grouping.problem.windows import release_hours
+from grouping.problem.trace import Visit
 from grouping.results.result import Result
 from grouping.solving.goal import Goal
+from grouping.studies.replan_history import Done as Done
+from grouping.studies.replan_history import History, done_as_planned
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_MINUTE = 1 / 60
-
-
-@dataclass(frozen=True)
-class Done:
-    """An execution that was really done. Times are hours from the earlier plan's start."""
-
-    activity: str
-    end_hours: float
-    whole_day: bool = False
-    """Only the day is known, and `end_hours` is its 00:00."""
 
 
 @dataclass(frozen=True)
@@ -48,23 +30,22 @@ class Move:
     new_start_hours: float | None
 
 
-@dataclass(frozen=True)
-class Replan:
-    """The new plan and what moved. `result.instance` is the instance as it now stands."""
+@dataclass(frozen=True, kw_only=True)
+class Replan(Result):
+    """The new plan and what moved. `instance` is the instance as it now stands."""
 
-    result: Result
-    moves: tuple[Move, ...]
-    unchanged: int
+    moves: tuple[Move, ...] = ()
+    unchanged: int = 0
     """How many executions stay where they were."""
 
     @property
-    def table(self) -> pd.DataFrame:
+    def move_table(self) -> pd.DataFrame:
         """One row per move."""
         import pandas as pd  # Slow to import, and JSON output never needs it.
 
         columns = [field.name for field in dataclasses.fields(Move)]
         table = pd.DataFrame(map(asdict, self.moves), columns=columns)
-        instance = self.result.instance
+        instance = self.instance
         for time in ("old_start", "new_start") if instance.start else ():
             times = (getattr(move, f"{time}_hours") for move in self.moves)
             table[time] = [None if hours is None else instance.date_at(hours) for hours in times]
@@ -72,7 +53,7 @@ class Replan:
 
     def to_dict(self) -> dict[str, Any]:
         moves = [asdict(move) for move in self.moves]
-        return self.result.to_dict() | {"moves": moves, "unchanged": self.unchanged}
+        return super().to_dict() | {"moves": moves, "unchanged": self.unchanged}
 
 
 def replan(
@@ -96,7 +77,7 @@ def replan(
     from grouping.solving.solve import solve
 
     done = done_as_planned(instance, plan, from_hours) if done is None else done
-    history = _History(instance, plan, from_hours, done)
+    history = History(instance, plan, from_hours, done)
     updated = history.updated_instance(until_hours, freeze_hours, keep)
     ahead = [
         Execution(visit.activity.id, history.shifted(visit.start))
@@ -105,184 +86,14 @@ def replan(
     ]
     start = Plan.from_executions(updated, ahead, touch_hours=SLACK_HOURS)
     result = solve(updated, goal or Goal(), start=start, **solving)
-    result = dataclasses.replace(result, notes=(*history.notes, *result.notes))
+    found = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
+    found["notes"] = (*history.notes, *result.notes)
     if result.score is None:
-        return Replan(result, (), 0)
+        return Replan(**found)
     before = {_identity(visit): history.shifted(visit.start) for visit in history.undone}
     after = {_identity(visit): visit.start for visit in result.score.visits}
     moves = tuple(_moves(before, after))
-    return Replan(result, moves, len(before | after) - len(moves))
-
-
-def done_as_planned(
-    instance: Instance,
-    plan: Plan,
-    from_hours: float,
-    missed: Iterable[str] = (),
-    instead: Iterable[Done] = (),
-) -> list[Done]:
-    """All work in stops that began before `from_hours`, as if it went by the plan.
-
-    Each name in `missed` takes away that activity's latest execution. Each record in `instead`
-    replaces its activity's nearest one, or is added if a later execution is nearer.
-    """
-    visits = trace(instance, plan)
-    now = _clear_of_stops(visits, from_hours)
-    past = [visit for visit in visits if visit.stop_start < now]
-    for name in missed:
-        own = [visit for visit in past if visit.activity.id == name]
-        if not own:
-            time = describe_time(instance, from_hours)
-            raise InputError(f"{name!r} cannot have been missed: it is not planned before {time}")
-        past.remove(own[-1])
-    records = list(instead)
-    for record in records:
-        own = [visit for visit in visits if visit.activity.id == record.activity]
-        nearest = min(own, key=lambda visit: abs(visit.finish - record.end_hours), default=None)
-        past = [visit for visit in past if visit is not nearest]
-    return [Done(visit.activity.id, visit.finish) for visit in past] + records
-
-
-class _History:
-    """The earlier plan, set against what was done."""
-
-    def __init__(self, instance: Instance, plan: Plan, now: float, done: Iterable[Done]) -> None:
-        if not 0 <= now < math.inf:
-            raise InputError("the new date is before the start of the earlier plan")
-        self.instance, self.plan = instance, plan
-        self.notes: list[str] = []
-        visits = trace(instance, plan)
-        self.visits: dict[str, list[Visit]] = defaultdict(list)
-        for visit in visits:
-            self.visits[visit.activity.id].append(visit)
-        self.ends: dict[str, list[float]] = defaultdict(list)
-        self.now = _clear_of_stops(visits, now)
-        for record in dict.fromkeys(done):
-            self.ends[record.activity].append(self._restart(record))
-        under_way = (v for v in visits if v.stop is not None and v.stop_start < now < v.stop_end)
-        if any(visit.stop_end in self.ends[visit.activity.id] for visit in under_way):
-            time = describe_time(instance, self.now)
-            self.notes.append(f"A stop is under way at that date, so the plan resumes at {time}.")
-        else:
-            self.now = now
-        self.undone = [v for v in visits if v.number > len(self.ends[v.activity.id])]
-
-    def shifted(self, hours: float) -> float:
-        return round(hours - self.now, 9)
-
-    def _restart(self, record: Done) -> float:
-        """When the activity's period began again: at the end of the stop, if done in one."""
-        if record.activity not in self.instance.by_id:
-            raise InputError(f"{record.activity!r} is recorded as done, but is no activity")
-        last = record.end_hours + (24.0 if record.whole_day else _MINUTE)
-        for visit in self.visits[record.activity]:
-            is_in_stop = visit.stop_start < last and record.end_hours <= visit.stop_end + _MINUTE
-            if is_in_stop and visit.stop_start < self.now:
-                return visit.stop_end
-        if not last >= 0 or record.end_hours > self.now + _MINUTE:
-            side = "before the earlier plan's start" if last < 0 else "after the new date"
-            time = describe_time(self.instance, record.end_hours)
-            raise InputError(f"{record.activity!r} is recorded as done at {time}, which is {side}")
-        return record.end_hours
-
-    def updated_instance(
-        self, until: float | None, freeze: float, keep: Collection[int]
-    ) -> Instance:
-        old = self.instance
-        until = old.horizon_hours if until is None else until
-        if until <= self.now:
-            end = describe_time(old, until)
-            raise InputError(
-                f"the horizon ends at {end}, before the new date: give a later --until"
-            )
-        if not freeze >= 0:
-            raise InputError(f"freeze must be 0 or more, not {freeze:g} h")
-        for number in keep:
-            if not 1 <= number <= len(self.plan.stops):
-                raise InputError(f"there is no stop {number}: the plan has {len(self.plan.stops)}")
-            if self.plan.stops[number - 1].start_hours < self.now:
-                raise InputError(f"stop {number} cannot be kept: it is before the new date")
-        unpinned = old.replace(
-            activities=[self._updated_activity(activity) for activity in old.activities],
-            start=old.date_at(self.now),
-            horizon_hours=self.shifted(until),
-            executions="horizon",
-            blackouts=self._shifted_spans(old.blackouts),
-            shutdowns=self._shifted_spans(old.shutdowns),
-            pins=(),
-        )
-        pins = [p for a in unpinned.activities for p in self._pins(unpinned, a, freeze, keep)]
-        return unpinned.replace(pins=pins)
-
-    def _updated_activity(self, activity: Activity) -> Activity:
-        ends = self.ends[activity.id]
-        due = max(ends) + activity.period_hours if ends else self.instance.first_due_hours(activity)
-        count = self.instance.fixed_count(activity)
-        return dataclasses.replace(
-            activity,
-            first_due_hours=self.shifted(due),
-            completed=activity.completed + len(ends),
-            executions=None if count is None else max(0, count - len(ends)),
-        )
-
-    def _shifted_spans(self, old: Iterable[Span]) -> list[Span]:
-        return [
-            Span(self.shifted(s.start_hours), self.shifted(s.end_hours), s.every_hours, s.name)
-            for s in old
-            if s.every_hours or s.end_hours > self.now
-        ]
-
-    def _pins(
-        self, new: Instance, activity: Activity, freeze: float, keep: Collection[int]
-    ) -> Iterator[Pin]:
-        done, visits = len(self.ends[activity.id]), self.visits[activity.id]
-        pinned = {p.number: p.start_hours for p in self.instance.pins if p.activity == activity.id}
-        kept = {
-            visit.number: visit.start
-            for visit in visits
-            if self.now <= visit.stop_start < self.now + freeze
-            or (visit.stop is not None and visit.stop + 1 in keep)
-        }
-        first_due = new.first_due_hours(activity)
-        on_track = done < len(visits) and abs(self.shifted(visits[done].due) - first_due) < _MINUTE
-        on_track = on_track and visits[done].start >= self.now
-        number = 0
-        for old_number, start in sorted((kept | pinned).items()):
-            hours = self.shifted(start)
-            if old_number <= done:
-                continue
-            if obstacle := _obstacle(new, activity, hours):
-                time = describe_time(self.instance, start)
-                self.notes.append(f"{activity.id} is not kept at {time}: {obstacle}.")
-                continue
-            if on_track:
-                number = old_number - done
-            elif hours < freeze:
-                number += 1
-            else:  # Its cycle has shifted, so the execution that falls due nearest is pinned.
-                cycles = (hours - max(0.0, first_due)) / (
-                    activity.period_hours + activity.duration_hours
-                )
-                number = max(number + 1, 1 + round(cycles))
-            if activity.executions is None or number <= activity.executions:
-                yield Pin(activity.id, number, hours)
-
-
-def _obstacle(instance: Instance, activity: Activity, start: float) -> str | None:
-    if start < release_hours(instance, activity) - SLACK_HOURS or start < 0:
-        return "that is past"
-    down_from = start - instance.overhead_before_hours + SLACK_HOURS
-    down_to = start + activity.duration_hours + instance.overhead_after_hours - SLACK_HOURS
-    barred = spans.overlapping(instance.blackout_intervals, down_from, down_to)
-    return "that is in a blackout" if barred and not activity.running else None
-
-
-def _clear_of_stops(visits: list[Visit], hours: float) -> float:
-    """`hours`, or the first whole minute after the stop that is then under way."""
-    for visit in visits:
-        if visit.stop is not None and visit.stop_start < hours < visit.stop_end:
-            hours = math.ceil(visit.stop_end * 60 - 1e-6) / 60
-    return hours
+    return Replan(**found, moves=moves, unchanged=len(before | after) - len(moves))
 
 
 def _identity(visit: Visit) -> tuple[str, int]:
