@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +13,9 @@ from scipy import optimize, special
 
 from risk.errors import ModelError, require_share
 from risk.laws import Weibull
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Array = NDArray[np.float64]
 
@@ -39,6 +42,17 @@ class Fit:
     truncated: int
     log_likelihood: float
     warnings: tuple[str, ...]
+    unit: str | None = None
+    """A label for the unit of time."""
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """One row per parameter."""
+        import pandas as pd  # Slow to import, and JSON output never needs it.
+
+        fit = self.to_dict()
+        rows = [(k, fit[k], *fit[f"{k}_interval"]) for k in ("weibull_shape", "weibull_scale")]
+        return {"Fit": pd.DataFrame(rows, columns=["parameter", "estimate", "low", "high"])}
 
     def to_dict(self) -> dict[str, Any]:
         """An interval's end without bound is None."""
@@ -51,6 +65,7 @@ class Fit:
             "weibull_scale": self.law.scale,
             "weibull_shape_interval": ends(self.shape_interval),
             "weibull_scale_interval": ends(self.scale_interval),
+            "unit": self.unit,
             "confidence": self.confidence,
             "failures": self.failures,
             "censored": self.censored,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,7 @@ from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
 from grouping.problem.plan import Plan
 from grouping.results.scoring import Score, name_some, prices_of, score
+from grouping.studies.checkpoints import Checkpoint, as_checkpoint
 from grouping.studies.simulation_line import length_hours, line_of
 from grouping.studies.simulation_results import (
     DIFFERENT_VIEWS,
@@ -36,12 +38,14 @@ def simulate(
     crosscheck: bool = True,
     workers: int | None = None,
     executor: Executor | None = None,
+    checkpoint: Checkpoint | str | os.PathLike[str] | None = None,
     progress: RunListener | None = None,
 ) -> Simulation:
     """Operate the line under the plan `runs` times. This does not check the rules.
 
     The runs go to `executor`, or else to `workers` threads; the result depends on the seed
-    alone. `progress` hears the runs done and asked for. Ctrl-C keeps the runs done so far.
+    alone. `progress` hears the runs done and asked for. Ctrl-C keeps the runs done so far,
+    and with a `checkpoint` folder the same call later goes on from there.
     """
     comparison = compare(
         instance,
@@ -51,6 +55,7 @@ def simulate(
         crosscheck=crosscheck,
         workers=workers,
         executor=executor,
+        checkpoint=checkpoint,
         progress=progress,
     )
     return comparison.simulations["plan"]
@@ -65,6 +70,7 @@ def compare(
     crosscheck: bool = True,
     workers: int | None = None,
     executor: Executor | None = None,
+    checkpoint: Checkpoint | str | os.PathLike[str] | None = None,
     progress: RunListener | None = None,
 ) -> Comparison:
     """Simulate the named plans as `simulate` does, and set each against the first.
@@ -72,6 +78,7 @@ def compare(
     All run until the last of them ends, so that their totals can be compared.
     """
     # Numba is slow to import, and the report needs this module's names without it.
+    from grouping.studies.simulation_resuming import ResumingChunks
     from risk.simulation.crosscheck import ScoredStops
     from risk.simulation.runs import simulate_lines
 
@@ -91,6 +98,8 @@ def compare(
     try:
         lines = [line_of(instance, plan, length) for plan in plans.values()]
         executor = executor or Threads(workers)
+        if store := as_checkpoint(checkpoint):
+            executor = ResumingChunks(executor, store)
         outcomes = simulate_lines(
             lines, runs=runs, seed=seed, scored=scored, executor=executor, progress=progress
         )

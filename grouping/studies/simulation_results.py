@@ -78,6 +78,14 @@ class Simulation:
         figures = ("failures", "availability", "repair_hours", "cost")
         return _table([{"activity": a.activity} | _flat(a, figures) for a in self.activities])
 
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The line's figures, and the activities'."""
+        names = ("failures", "availability", "cost", "downtime_hours", "repair_hours", "throughput")
+        estimates = {name: getattr(self, name) for name in names}
+        rows = [{"figure": name} | e.to_dict() for name, e in estimates.items() if e is not None]
+        return {"Line": _table(rows), "Activities": self.components}
+
     def to_dict(self) -> dict[str, Any]:
         document = asdict(self)
         document["components"] = list(document.pop("activities"))
@@ -102,6 +110,15 @@ class Comparison:
                 row |= _columns(f"{figure}_difference", difference)
             rows.append(row)
         return _table(rows)
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The plans, and each plan's activities."""
+        import pandas as pd
+
+        parts = {name: simulation.components for name, simulation in self.simulations.items()}
+        activities = pd.concat(parts, names=["plan"]).reset_index(level=0)
+        return {"Plans": self.table, "Activities": activities}
 
     def to_dict(self) -> dict[str, Any]:
         """The first plan's figures, with every plan and its differences under "plans"."""

@@ -6,10 +6,23 @@ import math
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
-from risk.intervals.policy import Point, PolicyName
-
 if TYPE_CHECKING:
     import pandas as pd
+
+
+PolicyName = Literal["age", "block", "minimal-repair"]
+Objective = Literal["cost", "downtime"]
+
+
+@dataclass(frozen=True)
+class Point:
+    """Long-run rates at one interval, which is infinite for running to failure."""
+
+    interval: float
+    cost_rate: float
+    availability: float
+    cost_rate_stderr: float = 0.0
+    availability_stderr: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -17,7 +30,7 @@ class BestInterval:
     """Times are in the component's unit, and cost rates per that unit."""
 
     policy: PolicyName
-    objective: Literal["cost", "availability"]
+    objective: Objective
     method: Literal["quadrature", "simulation"]
     ended_by: Literal["search", "interrupt"]
     interval: float | None
@@ -27,6 +40,8 @@ class BestInterval:
     best: Point
     run_to_failure: Point
     points: tuple[Point, ...]
+    unit: str | None = None
+    """A label for the unit of time."""
 
     @property
     def cost_rate(self) -> float:
@@ -43,10 +58,19 @@ class BestInterval:
 
         return pd.DataFrame(map(asdict, self.points))
 
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The curve, with the best point marked; running to failure has no interval."""
+        import pandas as pd
+
+        points = (*self.points, self.run_to_failure)
+        return {"Curve": pd.DataFrame(_finite(p) | {"best": p == self.best} for p in points)}
+
     def to_dict(self) -> dict[str, Any]:
         """Values without bound are None."""
         return _finite(self.best) | {
             "period": self.period,
+            "unit": self.unit,
             "policy": self.policy,
             "objective": self.objective,
             "method": self.method,

@@ -6,28 +6,16 @@ import dataclasses
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
 
 from scipy import integrate, optimize
 
 from risk.component import Component
 from risk.errors import ModelError, require_choice, require_not_negative
+from risk.intervals.best import Point, PolicyName
 from risk.laws import FirstOf
 from risk.stress import Timetable
 
-PolicyName = Literal["age", "block", "minimal-repair"]
 POLICIES = ("age", "block", "minimal-repair")
-
-
-@dataclass(frozen=True)
-class Point:
-    """Long-run rates at one interval, which is infinite for running to failure."""
-
-    interval: float
-    cost_rate: float
-    availability: float
-    cost_rate_stderr: float = 0.0
-    availability_stderr: float = 0.0
 
 
 @dataclass(frozen=True)

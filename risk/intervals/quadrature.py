@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from scipy import interpolate, special
 
 from risk.covariate import Covariate
-from risk.intervals.policy import Point, Policy
+from risk.intervals.best import Point
+from risk.intervals.policy import Policy
 from risk.intervals.seasons import seasonal_age_rates
 from risk.laws import FirstOf
 from risk.stress import RandomUsage

@@ -11,12 +11,10 @@ from scipy import optimize
 
 from risk.component import Component
 from risk.errors import ModelError, require_choice, require_positive, require_whole
-from risk.intervals.best import BestInterval
-from risk.intervals.policy import Point, Policy, PolicyName
+from risk.intervals.best import BestInterval, Objective, Point, PolicyName
+from risk.intervals.policy import Policy
 from risk.intervals.quadrature import Rates, exact_rates
 from risk.simulation.threads import Executor, Threads
-
-Objective = Literal["cost", "availability"]
 
 MOST_INTERVALS = 1_000
 _EXACT_GRID, _CURVE_POINTS = 120, 40
@@ -38,7 +36,7 @@ def best_interval(
     executor: Executor | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> BestInterval:
-    """The interval with the least long-run cost rate, or the highest availability.
+    """The interval with the least long-run cost rate, or the least share of downtime.
 
     `objective` is the cost where anything has one. `intervals` gives the only candidates.
     Quadrature is used where it exists, unless `simulate` is set; otherwise each candidate gets
@@ -93,8 +91,8 @@ class _Search:
                     f"interval, not {law.shape:g}"
                 )
         is_priced = any(self._stakes("cost"))
-        self.objective: Objective = objective or ("cost" if is_priced else "availability")
-        require_choice("objective", self.objective, ("cost", "availability"))
+        self.objective: Objective = objective or ("cost" if is_priced else "downtime")
+        require_choice("objective", self.objective, ("cost", "downtime"))
         if not any(self._stakes(self.objective)):
             lacking = "repair_duration and duration" if is_priced else "costs"
             raise ModelError(f"every interval is as good as any other: give the {lacking}")

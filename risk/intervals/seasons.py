@@ -16,7 +16,8 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from risk.covariate import Covariate
-from risk.intervals.policy import Point, Policy
+from risk.intervals.best import Point
+from risk.intervals.policy import Policy
 
 Array = NDArray[np.float64]
 

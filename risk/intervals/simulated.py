@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risk.intervals.policy import Point, Policy
+from risk.intervals.best import Point
+from risk.intervals.policy import Policy
 from risk.simulation import engine, records
 from risk.simulation.chunks import run_rows, too_many_events
 from risk.simulation.estimates import Array

@@ -6,12 +6,10 @@ file calls, delete risk/simulation/__pycache__.
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 from numba import njit
-from numba.core import event
 
 # The kernels allocate nothing, and counting references to their arrays would cost more than
 # their arithmetic does; hence no runtime.
@@ -29,18 +27,3 @@ def kernel(function: Callable[..., Any]) -> Any:
         return njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:
         return njit(**_OPTIONS)(function)
-
-
-@contextlib.contextmanager
-def on_compiling(callback: Callable[[], None]) -> Iterator[None]:
-    """Call back whenever a kernel has to be compiled rather than loaded."""
-
-    class Listener(event.Listener):
-        def on_start(self, _: Any) -> None:
-            callback()
-
-        def on_end(self, _: Any) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Listener()):
-        yield

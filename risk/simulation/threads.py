@@ -35,13 +35,15 @@ class Threads:
     def map_unordered(
         self, function: Callable[[Item], Answer], items: Iterable[Item]
     ) -> Iterator[tuple[int, Answer]]:
+        def answer(index: int, item: Item) -> tuple[int, Answer]:
+            return index, function(item)
+
         finished: SimpleQueue[Any] = SimpleQueue()
         pool = ThreadPoolExecutor(self.workers)
         running = 0
         try:
-            for pair in enumerate(items):
-                future = pool.submit(lambda index, item: (index, function(item)), *pair)
-                future.add_done_callback(finished.put)
+            for index, item in enumerate(items):
+                pool.submit(answer, index, item).add_done_callback(finished.put)
                 running += 1
                 # A short queue keeps every thread busy without holding every answer.
                 if running > 2 * self.workers:

@@ -1,0 +1,146 @@
+"""The component that `pmgroup interval` is asked about, from its flags or an instance."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from grouping.files import units
+from grouping.files.fields import Fields, quote, suggestion
+from grouping.files.lifetimes import split_unit
+from grouping.problem.errors import InputError
+from grouping.problem.instance import Instance
+from grouping.results.scoring import name_some
+from risk.component import Component, Mode
+from risk.durations import Duration
+from risk.errors import require_not_negative
+from risk.intervals.search import MOST_INTERVALS
+from risk.laws import Weibull
+
+
+@dataclass(frozen=True)
+class Subject:
+    """All times and rates are in `unit`, which is None for bare numbers."""
+
+    component: Component
+    downtime_cost: float
+    intervals: list[float] | None
+    unit: str | None
+
+
+def read_subject(
+    instance: Instance | None, activity: str | None, flags: Mapping[str, str | None]
+) -> Subject:
+    """`flags` holds each flag's text by its key. They override an instance's values."""
+    faults: list[str] = []
+    fields = Fields({f"--{key.replace('_', '-')}": v for key, v in flags.items()}, "", faults)
+    scale_text = flags["weibull_scale"] or ""
+    unit = "h" if instance else split_unit(scale_text)[1]
+    if not unit and not units.is_number(scale_text):
+        unit = "h"  # Such as "1 h 30 min".
+    clock = _Clock(unit)
+    if instance:
+        component = _component_of(instance, activity)
+        if any(flags[f"weibull_{key}"] for key in ("scale", "shape", "location")):
+            raise InputError("give the failure law in FILE or by the --weibull flags, not both")
+    elif activity is not None:
+        raise InputError("--activity needs an instance FILE")
+    else:
+        component = _component_from_flags(fields, clock)
+    changes: dict[str, Any] = {
+        "preventive_cost": fields.get("--preventive-cost", units.parse_money),
+        "corrective_cost": fields.get("--corrective-cost", units.parse_money),
+    }
+    duration = fields.get("--duration", clock.time)
+    repair = fields.get("--repair-duration", clock.time)
+    downtime_cost = fields.get("--downtime-cost", clock.rate)
+    intervals = fields.get("--intervals", clock.times)
+    if faults:
+        raise InputError(*faults)
+    if repair is None and not instance:
+        repair = duration
+    for field, flag, mean in (
+        ("maintenance", "--duration", duration),
+        ("repair", "--repair-duration", repair),
+    ):
+        if mean is not None:
+            require_not_negative(flag, mean)
+            changes[field] = (
+                Duration(mean, getattr(component, field).spread) if mean else Duration()
+            )
+    if downtime_cost is None:
+        downtime_cost = (instance and instance.downtime_cost_per_hour) or 0.0
+    component = dataclasses.replace(
+        component, **{k: v for k, v in changes.items() if v is not None}
+    )
+    return Subject(component, downtime_cost, intervals, unit)
+
+
+def _component_of(instance: Instance, name: str | None) -> Component:
+    able = [activity.id for activity in instance.activities if activity.lifetime]
+    if name is None and len(able) > 1:
+        raise InputError(f"choose one with --activity: {name_some(able)}")
+    if name is not None and name not in instance.by_id:
+        raise InputError(f"there is no activity {quote(name)}{suggestion(name, instance.by_id)}")
+    if not able or (name is not None and name not in able):
+        lacking = "no activity has a" if name is None else f"activity {quote(name)} has no"
+        raise InputError(f"{lacking} failure law: give weibull_scale and weibull_shape")
+    return instance.by_id[name or able[0]].component
+
+
+def _component_from_flags(fields: Fields, clock: _Clock) -> Component:
+    needed = ["--weibull-scale", "--weibull-shape"]
+    if "--duration" not in fields and "--repair-duration" not in fields:
+        needed += ["--preventive-cost", "--corrective-cost"]
+    if missing := [flag for flag in needed if flag not in fields]:
+        raise InputError(f"give an instance FILE, or else {' and '.join(missing)}")
+    scale = fields.get("--weibull-scale", clock.time)
+    shape = fields.get("--weibull-shape", units.parse_number)
+    location = fields.get("--weibull-location", clock.time) or 0.0
+    if scale is None or shape is None:
+        return Component()
+    return Component(modes=(Mode(Weibull(scale, shape, location)),))
+
+
+class _Clock:
+    """Reads times and rates into one unit. A bare number is in that unit already."""
+
+    def __init__(self, unit: str | None) -> None:
+        self._hours = units.unit_hours(unit) if unit else None
+
+    def time(self, text: str) -> float:
+        if units.is_number(text):
+            return units.parse_number(text)
+        return units.parse_time(text) / self._unit_hours(text)
+
+    def rate(self, text: str) -> float:
+        if units.is_number(text):
+            return units.parse_number(text)
+        return units.parse_rate(text) * self._unit_hours(text)
+
+    def times(self, text: str) -> list[float]:
+        """The times in from:to:step, or in a comma list."""
+        if ":" not in text:
+            return [self.time(part) for part in text.split(",")]
+        if text.count(":") != 2:
+            raise InputError(f"{quote(text)} is not from:to:step or a comma list")
+        # A unit at the end holds for all three, as in "2:8:1 weeks".
+        unit = split_unit(text.rpartition(":")[2])[1]
+        first, last, step = (
+            self.time(f"{part} {unit}" if unit and units.is_number(part) else part)
+            for part in text.split(":")
+        )
+        if step <= 0 or not 0 <= (last - first) / step < MOST_INTERVALS:
+            raise InputError(
+                f"{quote(text)} must rise in steps above 0, to at most the limit of "
+                f"{MOST_INTERVALS:,} intervals"
+            )
+        return [first + n * step for n in range(math.floor((last - first) / step + 1e-9) + 1)]
+
+    def _unit_hours(self, text: str) -> float:
+        if self._hours is None:
+            raise InputError(f"{quote(text)} has a unit, so --weibull-scale needs one too")
+        return self._hours
