@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 from grouping.files.atomic import check_output_path, write_atomically
 from grouping.files.plan_writers import json_bytes
@@ -18,11 +18,25 @@ from grouping.results.result import PLAN_FORMAT, Result
 from grouping.results.scoring import Score
 from grouping.studies.batch import Batch
 from grouping.studies.sweep import Sweep
+from risk.intervals.best import BestInterval
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Saveable = Result | Score | Sweep | Front | Batch
+
+@runtime_checkable
+class Tabled(Protocol):
+    """A result that brings its own tables, such as a simulation or a fit."""
+
+    @property
+    def tables(self) -> Mapping[str, pd.DataFrame]:
+        """By sheet name. A .csv file holds the first."""
+        ...
+
+    def to_dict(self) -> dict[str, Any]: ...
+
+
+Saveable = Result | Score | Sweep | Front | Batch | Tabled
 
 _TABLES = (".json", ".csv", ".xlsx")
 _PAGES = (*_TABLES, ".html", ".png", ".svg")
@@ -31,8 +45,7 @@ _EXTENSIONS: dict[type, tuple[str, ...]] = {
     Score: (*_PAGES, ".ics"),
     Sweep: _PAGES,
     Front: _PAGES,
-    Batch: _TABLES,
-    Violation: _TABLES,
+    BestInterval: (*_TABLES, ".png", ".svg"),
 }
 
 
@@ -45,7 +58,7 @@ def save(result: Saveable, path: str | os.PathLike[str]) -> None:
 
     The picture is a plan's Gantt chart, a sweep's curves or a front's trade-off plot.
     """
-    if not isinstance(result, Saveable):
+    if not isinstance(result, Result | Score | Sweep | Front | Batch | Tabled):
         raise TypeError(f"cannot save a {type(result).__name__}: give a result, score or study")
     check_output(type(result), path)
     extension = Path(path).suffix.lower()
@@ -74,7 +87,8 @@ def check_output(
     kind: type, path: str | os.PathLike[str], instance: Instance | None = None
 ) -> None:
     """Raise now what `save` would raise for a result of this kind."""
-    extension, allowed = Path(path).suffix.lower(), _EXTENSIONS[kind]
+    extension = Path(path).suffix.lower()
+    allowed = next((_EXTENSIONS[base] for base in kind.__mro__ if base in _EXTENSIONS), _TABLES)
     if extension not in allowed:
         cause = f"the extension must be {', '.join(allowed[:-1])} or {allowed[-1]}"
         if extension in _WRITERS:
@@ -100,7 +114,11 @@ def _csv(result: Saveable) -> bytes:
     from grouping.files.plan_writers import work_list_csv
     from grouping.files.tables import table_csv
 
-    return work_list_csv(result) if isinstance(result, Result | Score) else table_csv(result.table)
+    if isinstance(result, Result | Score):
+        return work_list_csv(result)
+    if isinstance(result, Sweep | Front | Batch):
+        return table_csv(result.table)
+    return table_csv(next(iter(result.tables.values())))
 
 
 def _xlsx(result: Saveable) -> bytes:
@@ -109,7 +127,9 @@ def _xlsx(result: Saveable) -> bytes:
 
     if isinstance(result, Result | Score):
         return plan_xlsx(result)
-    return tables_xlsx({"Summary": result.table} | _stops_of_every_plan(result))
+    if isinstance(result, Sweep | Front | Batch):
+        return tables_xlsx({"Summary": result.table} | _stops_of_every_plan(result))
+    return tables_xlsx(result.tables)
 
 
 def _stops_of_every_plan(study: Sweep | Front | Batch) -> dict[str, pd.DataFrame]:
@@ -139,7 +159,7 @@ def _html(result: Result | Score | Sweep | Front) -> bytes:
 
 
 def _picture(kind: str) -> Callable[[Any], bytes]:
-    def draw(result: Result | Score | Sweep | Front) -> bytes:
+    def draw(result: Any) -> bytes:
         from grouping.report.pictures import picture
 
         return picture(result, kind)

@@ -23,7 +23,7 @@ _PALETTE = {
     "Work while running": style.GREEN,
     "Window": "#c4dcee",
     "Due time and shift": style.ORANGE,
-    "Blackout": "#e4e4e4",
+    "Blackout": "#ebe7de",
     "Planned shutdown": "#f0d3e3",
 }
 _KINDS = list(_PALETTE)
@@ -85,7 +85,7 @@ def _layers(instance: Instance, palette: dict[str, str], step: int) -> Iterator[
         formats = {"year": "%b %Y", "quarter": "%b", "month": "%b", "week": "%d %b"}
         axis.format = formats | {"date": "%d %b", "hours": "%H:%M", "minutes": "%H:%M"}
     else:
-        axis.labelExpr = "stop ? datum.label + ' h' : datum.index ? datum.label : 'Week 0'"
+        axis.labelExpr = "stop ? datum.label + ' h' : datum.value ? datum.label : 'Week 0'"
 
     def across(first: str, last: str | None = None) -> list[Any]:
         start = alt.X(f"at_{first}:{kind}", scale=scale, axis=axis, title=None)
@@ -137,7 +137,7 @@ def _layers(instance: Instance, palette: dict[str, str], step: int) -> Iterator[
         *across("earliest", "latest"), row, **painted("Window")
     )
     yield stops.mark_rect(
-        color=style.INK, stroke=style.INK, strokeWidth=1, opacity=0.09, **plain
+        color=style.BLUE, stroke=style.BLUE, strokeWidth=1, opacity=0.12, **plain
     ).encode(*across("start", "end"))
     yield work.mark_rule(strokeWidth=1.5, **plain).encode(*across("due", "start"), row, **due)
     yield stops.mark_bar(**bar).encode(
@@ -211,7 +211,7 @@ def _stop_rows(score: Score, room_hours: float) -> Iterator[tuple[Any, ...]]:
 def _views(score: Score) -> list[tuple[float, float]]:
     """The hours shown for the whole plan, and then for each stop."""
     ends = [score.instance.horizon_hours, *(visit.stop_end for visit in score.visits)]
-    views = [(0.0, max(ends) * 1.005)]
+    views = [(-0.005 * max(ends), 1.005 * max(ends))]
     for stop in score.plan.stops:
         margin = (stop.end_hours - stop.start_hours) / 2
         views.append((stop.start_hours - margin, stop.end_hours + margin))

@@ -12,13 +12,18 @@ from grouping.results.front import Front
 from grouping.results.result import Result
 from grouping.results.scoring import Score
 from grouping.studies.sweep import Sweep
+from risk.intervals.best import BestInterval
 
 VEGA_LITE = ".".join(alt.SCHEMA_VERSION.split(".")[:2])
 _MOST_SHARP_ROWS = 200
 
 
-def picture(subject: Result | Score | Sweep | Front, kind: str) -> bytes:
+def picture(subject: Result | Score | Sweep | Front | BestInterval, kind: str) -> bytes:
     """The chart under its name and its result in a sentence. `kind` is "png" or "svg"."""
+    if isinstance(subject, BestInterval):
+        from grouping.report.interval_curve import interval_curve
+
+        return _render(interval_curve(subject), kind)
     chart: Any
     scale = 2.0
     if isinstance(subject, Sweep):
@@ -28,12 +33,16 @@ def picture(subject: Result | Score | Sweep | Front, kind: str) -> bytes:
     else:
         chart = charts.gantt(subject)
         scale = 2.0 if len(subject.instance.activities) <= _MOST_SHARP_ROWS else 1.0
-    spec = specification(chart) | {"padding": 16}
-    spec["title"] = {
+    chart.title = {
         "text": text.printable(subject.instance.name)[:100] or "Maintenance plan",
         "subtitle": text.printable(wording.sentence_for(subject)),
         "offset": 14,
     }
+    return _render(chart, kind, scale)
+
+
+def _render(chart: alt.TopLevelMixin, kind: str, scale: float = 2.0) -> bytes:
+    spec = specification(chart) | {"padding": 16}
     if kind == "svg":
         return vl_convert.vegalite_to_svg(spec, vl_version=VEGA_LITE).encode()
     return vl_convert.vegalite_to_png(spec, vl_version=VEGA_LITE, scale=scale)

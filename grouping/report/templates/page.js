@@ -17,8 +17,7 @@
     for (const [name, spec] of Object.entries(charts)) {
       const fitted = { ...spec, width: "container", autosize: { type: "fit-x", contains: "padding" } };
       const box = root.querySelector(`[data-chart="${name}"]`);
-      const options = { actions: false, renderer: "svg", logLevel: 1 }; // Errors only.
-      views[name] = (await vegaEmbed(box, fitted, options)).view;
+      views[name] = (await vegaEmbed(box, fitted, { actions: false, renderer: "svg" })).view;
     }
     return views;
   }

@@ -1,0 +1,29 @@
+"""Runs the command in this process, with a cache folder of its own."""
+
+import json
+import tempfile
+from dataclasses import dataclass
+
+from typer.testing import CliRunner
+
+from grouping.cli.app import app
+
+
+@dataclass
+class Run:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def document(self):
+        return json.loads(self.out)
+
+
+def run(*arguments, cache=None):
+    with tempfile.TemporaryDirectory() as scratch:
+        environment = {"XDG_CACHE_HOME": str(cache or scratch), "COLUMNS": "80"}
+        done = CliRunner().invoke(
+            app, [str(a) for a in arguments], env=environment, catch_exceptions=False
+        )
+    return Run(done.exit_code, done.stdout, done.stderr)

@@ -1,0 +1,147 @@
+import json
+import os
+import random
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from grouping import output
+from grouping.files.instance_writer import save_instance
+from grouping.problem.checker import check
+from grouping.problem.errors import InputError
+from tests.cli.running import run
+from tests.studies.small_line import activity, pair, result_of
+
+COMMAND = [sys.executable, "-m", "grouping.cli"]
+AWKWARD = "[bold]x[/] :smile: \x1b[2J\"a'\nb\u202e"
+
+
+@pytest.fixture(autouse=True)
+def scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    save_instance(pair(), "pair.json")
+    output.save(result_of(pair()), "plan.json")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("solve pair.json --out missing/plan.json", "does not exist"),
+        ("solve pair.json --out plan.pdf", "extension must be"),
+        ("solve pair.json --out plan.ics", "start"),
+        ("solve pair.json --out pair.json", "overwrite this input"),
+        ("solve pair.json --time-limit nan", "--time-limit"),
+        ("solve pair.json --time-limit 0", "--time-limit"),
+        ("solve pair.json --risk-budget -1", "risk_budget"),
+        ("solve pair.json --downtime-budget 5", "--downtime-budget"),
+        ("solve pair.json --method quick", "--method"),
+        ("solve nothing.toml", "nothing.toml"),
+        ("sweep pair.json --out sweep.ics", "cannot hold"),
+        ("sweep pair.json --checkpoint pair.json", "cannot hold a checkpoint"),
+        ("sweep pair.json --tolerance 0:20", "--tolerance"),
+        ("tradeoff pair.json --out missing/front.html", "does not exist"),
+        ("score pair.json plan.json --out plan.json", "overwrite this input"),
+        ("export pair.json --out model.txt", ".lp or .mps"),
+    ],
+)
+def test_bad_usage_is_exit_2_before_any_solve(arguments, cause, monkeypatch):
+    for target in ("solve.solve", "tradeoff.tradeoff"):
+        monkeypatch.setattr(f"grouping.solving.{target}", lambda *_, **__: pytest.fail("solved"))
+    before = {path: path.read_bytes() for path in Path().glob("*.*")}
+    done = run(*arguments.split())
+    assert (done.code, done.out) == (2, "")
+    assert cause in done.err
+    assert {path: path.read_bytes() for path in Path().glob("*.*")} == before
+
+
+def test_a_file_that_fails_late_loses_neither_the_others_nor_the_result(monkeypatch):
+    real = output.write_atomically
+
+    def full_for_csv(path, content):
+        if path.suffix == ".csv":
+            raise InputError("cannot be written: No space left on device", source=str(path))
+        real(path, content)
+
+    monkeypatch.setattr(output, "write_atomically", full_for_csv)
+    done = run("solve", "pair.json", "--json", "--out", "a.csv", "--out", "b.json")
+    assert done.code == 2
+    assert "a.csv: cannot be written" in done.err
+    assert done.document == json.loads(Path("b.json").read_text())
+
+
+def test_ctrl_c_while_writing_lets_the_writing_end(monkeypatch):
+    real = output.write_atomically
+
+    def interrupted(path, content):
+        signal.raise_signal(signal.SIGINT)
+        real(path, content)
+
+    monkeypatch.setattr(output, "write_atomically", interrupted)
+    assert run("solve", "pair.json", "--out", "kept.json").code == 0
+    assert json.loads(Path("kept.json").read_text())["downtime_hours"] == pytest.approx(18)
+
+
+def test_ctrl_c_in_a_long_solve_gives_the_best_plan_so_far():
+    from grouping.files.plans import load_plan
+
+    chance = random.Random(1)
+    made_up = [
+        activity(f"A{n}", chance.uniform(500, 2500), chance.uniform(1, 12)) for n in range(60)
+    ]
+    instance = pair(horizon_hours=8736.0, tolerance=0.15).replace(activities=made_up)
+    save_instance(instance, "large.json")
+    command = [*COMMAND, "solve", "large.json", "--time-limit", "600", "--out", "best.json"]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as job:
+        try:
+            assert any("downtime" in line for line in job.stderr)
+            job.send_signal(signal.SIGINT)
+            out, err = job.communicate(timeout=120)
+        finally:
+            job.kill()
+    assert job.returncode == 0
+    assert "Traceback" not in err
+    assert "interrupted" in out
+    assert check(instance, load_plan("best.json")) == []
+
+
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+def test_a_closed_pipe_is_quiet_and_the_file_is_still_written(flags):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [*COMMAND, "score", "pair.json", "plan.json", "--out", "score.json", *flags]
+    done = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE, timeout=60)
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (141, b"")
+    assert "risk" in json.loads(Path("score.json").read_text())
+
+
+def test_names_stay_text_in_the_terminal():
+    instance = pair(name=AWKWARD).replace(activities=[activity(AWKWARD, 100.0, 5.0)])
+    save_instance(instance, "names.json")
+    runs = [
+        run("solve", "names.json", "--out", "named.json"),
+        run("score", "names.json", "named.json", "--stop", "1"),
+        run("check", "names.json", "named.json", "--horizon", "50 h"),
+        run("check", "pair.json", "named.json"),
+    ]
+    for done in runs:
+        shown = done.out + done.err
+        assert "[bold]x[/] :smile:" in shown
+        assert "\\x1b[2J" in shown
+        assert not {"\x1b", "\u202e"} & set(shown)
+
+
+def test_help_and_version_import_nothing_heavy():
+    probe = (
+        "import sys, grouping.cli.app; "
+        "print({'numpy', 'pandas', 'numba', 'pyomo', 'altair', 'pydantic'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", probe], text=True) == "set()\n"
+    assert run("--version").out.startswith("pmgroup 1.")
+    assert "--time-limit" in run("solve", "--help").out

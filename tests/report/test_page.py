@@ -1,0 +1,129 @@
+"""The report in headless Chromium, with no network."""
+
+import contextlib
+import shutil
+from datetime import datetime
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from grouping.output import save
+from grouping.problem.plan import Execution, Plan
+from grouping.problem.spans import Span
+from grouping.results.front import Front
+from grouping.studies.sweep import sweep
+from tests.studies.small_line import activity, pair, result_of
+
+GANTT = '#plan [data-chart="gantt"] svg'
+POINTS = '[data-chart="tradeoff"] [aria-roledescription="circle"]'
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    assert path, "these tests need Chromium on PATH"
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=quiet)
+
+
+@pytest.fixture
+def opened(browser, tmp_path):
+    """Opens a result's page. It must fetch nothing, raise no dialog and log no error."""
+
+    @contextlib.contextmanager
+    def open_page(result):
+        path = tmp_path / "report.html"
+        save(result, path)
+        faults, requests = [], []
+        with browser.new_context(offline=True, timezone_id="Pacific/Honolulu") as context:
+            page = context.new_page()
+            page.on("console", lambda m: m.type == "error" and faults.append(m.text))
+            page.on("pageerror", faults.append)
+            page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+            page.on("request", lambda request: requests.append(request.url))
+            page.goto(path.as_uri())
+            page.wait_for_selector("#plan[data-shown]")
+            yield page
+        assert faults == []
+        assert requests == [path.as_uri()]
+
+    expect.set_options(timeout=30_000)
+    return open_page
+
+
+def shapes(page):
+    return page.locator(f"{GANTT} .role-mark path").evaluate_all(
+        "paths => paths.map(path => path.getAttribute('d'))"
+    )
+
+
+def test_choosing_a_point_of_a_sweep_changes_the_gantt(opened):
+    with opened(sweep(pair(), [0.0, 0.1, 0.2], compare=True, runs=100)) as page:
+        expect(page.locator("#plan h2")).to_have_text("The plan at 20% tolerance")
+        expect(page.locator("#curves .chart svg")).to_have_count(6)
+        before = shapes(page)
+        page.locator(f'{POINTS}[aria-label*="Tolerance: 0%"]').click()
+        expect(page.locator("#plan")).to_have_attribute("data-shown", "0")
+        expect(page.locator("#plan .lead")).to_contain_text("18 h in 2 stops")
+        assert shapes(page) != before
+        page.select_option("#choice", "2")
+        expect(page.locator("#plan")).to_have_attribute("data-shown", "2")
+        assert shapes(page) == before
+
+
+def test_choosing_a_point_of_a_front_shows_its_stops_and_scenarios(opened):
+    instance = pair(tolerance=0.2)
+    together = Plan.from_executions(instance, [Execution("A", 110.0), Execution("B", 110.0)])
+    with opened(Front(instance, (result_of(instance, together), result_of(instance)), 0.0)) as page:
+        page.locator("details[data-stop='1'] summary").click()
+        expect(page.locator("details[data-stop='1'] table").last.locator("tbody tr")).to_have_count(
+            3
+        )
+        page.locator(f'{POINTS}[aria-label*="Plan: 2"]').click()
+        expect(page.locator("details[data-stop]")).to_have_count(2)
+
+
+def test_names_stay_text_and_dates_ignore_the_readers_time_zone(opened):
+    names = ["</script><img src=x onerror=alert(1)>", "{{ 7*7 }} \"a'\nb\x00", "constructor"]
+    work = [
+        activity(names[0], 100.0, 10.0, description="<!--<script>"),
+        activity(names[1], 130.0, 8.0, first_due_hours=-50.0),
+        activity(names[2], 70.0, 1.0, running=True),
+    ]
+    site = {"blackouts": [Span(20, 30)], "shutdowns": [Span(50, 60)]}
+    instance = pair(name=names[0], start=datetime(2027, 1, 4), **site).replace(activities=work)
+    with opened(result_of(instance, notes=(names[0],))) as page:
+        assert page.title() == page.inner_text("h1") == names[0]
+        labels = page.locator(f"{GANTT} text").all_text_contents()
+        assert {"{{ 7*7 }} \"a'\\nb\\x00", "constructor", "Blackout", "Planned shutdown"} <= set(
+            labels
+        )
+        assert {"Overdue work", "Work while running"} <= set(labels)
+        page.select_option('[data-control="stop"]', "2")
+        expect(page.locator(GANTT)).not_to_contain_text("constructor")
+        page.locator(f"{GANTT} .mark-rect.role-mark").last.locator("path").hover()
+        tooltip = page.locator("#vg-tooltip-element")
+        expect(tooltip).to_contain_text(names[0])
+        expect(tooltip).to_contain_text("Fri 2027-01-08 04:00")
+        assert page.locator("img").count() == 0
+
+
+def test_500_activities_come_a_page_at_a_time(opened):
+    work = [activity(f"Task {n}", 2000.0 + 400 * (n % 5), 2.0) for n in range(1, 501)]
+    with opened(result_of(pair(horizon_hours=8736.0).replace(activities=work))) as page:
+        expect(page.locator(GANTT)).to_contain_text("Task 60")
+        expect(page.locator(GANTT)).not_to_contain_text("Task 500")
+        page.select_option('[data-control="rows"]', "481,500")
+        expect(page.locator(GANTT)).to_contain_text("Task 500")
+
+
+def test_a_sweep_without_risk_data_still_lets_a_plan_be_chosen(opened):
+    lawless = {"weibull_scale_hours": None, "weibull_shape": None}
+    work = [activity("A", 100.0, 10.0, **lawless), activity("B", 130.0, 8.0, **lawless)]
+    instance = pair(useful_life_cost_per_hour=None).replace(activities=work)
+    with opened(sweep(instance, [0.0, 0.2])) as page:
+        expect(page.locator("#plan .notes")).to_contain_text("Risk is not scored")
+        page.locator(POINTS).first.click()
+        expect(page.locator("#plan")).to_have_attribute("data-shown", "0")
