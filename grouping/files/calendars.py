@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 import uuid
 from datetime import UTC, datetime, timedelta
-from typing import TYPE_CHECKING
+
+from icalendar import Calendar, Event, vText
 
 from grouping.files.plan_writers import score_of
 from grouping.problem.checker import describe_time
@@ -15,9 +16,6 @@ from grouping.problem.trace import Visit
 from grouping.problem.windows import is_overdue
 from grouping.results.result import Result
 from grouping.results.scoring import Score
-
-if TYPE_CHECKING:
-    from icalendar import Event
 
 _ID_NAMESPACE = uuid.UUID("6f0d1c52-8a0e-4f0b-9a55-3f1f6f6f7b21")
 _SEQUENCE_EPOCH = datetime(2025, 1, 1, tzinfo=UTC)
@@ -31,14 +29,12 @@ def require_start(instance: Instance) -> None:
 
 def plan_ics(result: Result | Score) -> bytes:
     """Times are local, with no zone. Importing a replan's file updates the same events."""
-    from icalendar import Calendar
-
     score = score_of(result)
     require_start(score.instance)
     calendar = Calendar()
     calendar.add("prodid", "-//pmgroup//maintenance plan//EN")
     calendar.add("version", "2.0")
-    calendar.add("name", _printable(score.instance.name or "Maintenance plan"))
+    calendar.add("name", _text(score.instance.name or "Maintenance plan"))
     issued = datetime.now(UTC).replace(microsecond=0)
     for visit in sorted(score.visits, key=lambda visit: visit.start):
         calendar.add_component(_event(score.instance, visit, issued))
@@ -46,8 +42,6 @@ def plan_ics(result: Result | Score) -> bytes:
 
 
 def _event(instance: Instance, visit: Visit, issued: datetime) -> Event:
-    from icalendar import Event
-
     activity = visit.activity
     identity = (instance.name, activity.id, activity.completed + visit.number)
     overdue = visit.number == 1 and is_overdue(instance, activity)
@@ -59,8 +53,8 @@ def _event(instance: Instance, visit: Visit, issued: datetime) -> Event:
     event.add("sequence", max(0, (issued - _SEQUENCE_EPOCH) // timedelta(seconds=1)))
     event.add("dtstart", instance.date_at(visit.start))
     event.add("dtend", instance.date_at(visit.finish))
-    event.add("summary", _printable(title))
-    event.add("description", _printable(_details(instance, visit)))
+    event.add("summary", _text(title))
+    event.add("description", _text(_details(instance, visit)))
     event.add("categories", ["Running" if visit.stop is None else "Line stopped"])
     return event
 
@@ -82,6 +76,13 @@ def _details(instance: Instance, visit: Visit) -> str:
     return "\n".join(lines)
 
 
-def _printable(text: str) -> str:
+def _text(text: str) -> vText:
     """iCalendar has no way to hold control characters other than a line break."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f]", " ", re.sub(r"\r\n?|[\x85\u2028\u2029]", "\n", text))
+    lines = re.sub(r"\r\n?|[\x85\u2028\u2029]", "\n", text)
+    return _Text(re.sub(r"[\x00-\x08\x0b-\x1f\x7f]", " ", lines))
+
+
+class _Text(vText):
+    def to_ical(self) -> bytes:
+        # The library would turn the "\N" in "C:\New" into a line break.
+        return re.sub(r"[\\;,]", r"\\\g<0>", self).replace("\n", "\\n").encode()

@@ -12,21 +12,20 @@ from grouping.files.fields import quote
 from grouping.problem import limits
 from grouping.problem.errors import InputError
 
-_BRACKET_OR_SKIPPED = re.compile(
-    r'[\[\]{}]|"""(?:[^"\\]++|\\.|"(?!""))*+(?:""")?|\'\'\'.*?(?:\'\'\'|\Z)'
+MOST_TABLES = 2_000_000
+
+_STRING_OR_COMMENT = re.compile(
+    r'"""(?:[^"\\]++|\\.|"(?!""))*+(?:"{3,5})?|\'\'\'.*?(?:\'{3,5}|\Z)'
     r'|"(?:[^"\\\n]++|\\.)*+"?|\'[^\'\n]*+\'?|#[^\n]*+',
     re.DOTALL,
 )
-_DEEP_KEY = re.compile(
-    rf"""(?m)(?:^|[{{,])[ \t\[]*+(?:(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+)"""
-    rf"{{{limits.NESTING}}}"
-)
+_DOTTED_KEY = re.compile(r"(?<![\w-])(?:[\w-]++[ \t]*+\.[ \t]*+){8,}+")
 
 
 def parse_toml(text: str) -> dict[str, Any]:
-    _enforce_nesting(text)
-    if text.count(".") >= limits.NESTING and _DEEP_KEY.search(text):
-        limits.enforce(limits.NESTING + 1, limits.NESTING, "levels of nesting")
+    limits.enforce(text.count("[[activities]]"), limits.ACTIVITIES, "activities")
+    for key in _DOTTED_KEY.findall(_within_limits(text)):
+        limits.enforce(key.count(".") + 1, limits.NESTING, "levels of nesting")
     try:
         return tomllib.loads(text if "\n" in text else text.replace("\r", "\n"))
     except ValueError as error:
@@ -38,7 +37,8 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 
 def parse_json(text: str) -> dict[str, Any]:
-    _enforce_nesting(text)
+    limits.enforce(text.count('"id":'), limits.ACTIVITIES, "activities")
+    _within_limits(text)
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats)
     except InputError:
@@ -62,16 +62,16 @@ def require_format(given: object, newest: int) -> None:
         )
 
 
-def _enforce_nesting(text: str) -> None:
-    # Checked on the text, because both parsers recurse.
+def _within_limits(text: str) -> str:
+    """The text without its strings. It is checked first, as parsers recurse and take memory."""
+    limits.enforce(text.count("{") + text.count("["), MOST_TABLES, "tables and lists")
+    bare = _STRING_OR_COMMENT.sub("s", text)
     depth = 0
-    for token in _BRACKET_OR_SKIPPED.finditer(text):
-        first = text[token.start()]
-        if first in "[{":
-            depth += 1
+    for bracket in re.findall(r"[\[\]{}]", bare):
+        depth = depth + 1 if bracket in "[{" else max(0, depth - 1)
+        if depth > limits.NESTING:
             limits.enforce(depth, limits.NESTING, "levels of nesting")
-        elif first in "]}":
-            depth = max(0, depth - 1)
+    return bare
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

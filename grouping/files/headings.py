@@ -49,6 +49,8 @@ class Headings:
     def score(self) -> float:
         """How much of the sheet these headings explain."""
         known = [column for column in self.columns if column.key]
+        if all(c.key == TICK and not c.unit.lower().endswith("ly") for c in known):
+            return 0.0  # A row of data, such as "2W" and "1.5 h".
         kinds = {column.key for column in known if column.key not in NAMING_KEYS}
         return (
             len(kinds) + bool(self.of(*NAMING_KEYS)) + sum(0.1 + 0.1 * bool(c.unit) for c in known)

@@ -68,4 +68,6 @@ def _add(book: Book, name: str, keys: Sequence[str], tables: Sequence[Mapping[st
 
 
 def _cell(key: str, value: Any) -> Any:
+    if isinstance(value, float) and float(f"{value:.15g}") != value:
+        return repr(value)  # A number cell would round it.
     return parse_day_or_moment(value) if key in _DATE_KEYS and looks_like_date(value) else value

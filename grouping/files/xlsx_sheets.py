@@ -29,6 +29,7 @@ _NO_VALUE = re.compile(
     rb'<c r="([A-Z]{1,3}\d{1,7})"(?![^>]*t="str")[^>]*+><f\b[^<]*+(?:</f>)?'
     rb"(?:<v ?/>|<v></v>)?</c>"
 )
+_LAST_ROW_OF_XLSX = 1_048_576
 _CHUNK_BYTES, _OVERLAP_BYTES = 1 << 20, 10_000
 
 
@@ -77,10 +78,10 @@ def _unguarded_rows(sheet: Any) -> Iterator[Row]:
     repeated: dict[int, tuple[int, Any]] = {}
     total = 0
     for number, cells in enumerate(sheet.iter_rows(), start=1):
-        total += max(1, len(cells))
-        enforce_extent(1, 1, total)
-        if not cells:
+        if not cells and number <= _LAST_ROW_OF_XLSX:
             continue
+        total += len(cells)
+        enforce_extent(1 if number <= _LAST_ROW_OF_XLSX else number, 1, total)
         values = {i: _shown(cell) for i, cell in enumerate(cells) if cell.value is not None}
         values |= dict.fromkeys(unsaved.get(number, ()), UNSAVED_FORMULA)
         values = {index: value for index, value in values.items() if value != ""}
