@@ -62,7 +62,7 @@ def print_sweep(study: Sweep) -> None:
     if any(result.plan for result in study.results):
         say()
         print_facts(wording.sweep_answers(study))
-    print_notes(wording.sweep_failures(study) + wording.study_caveats(study.results))
+    print_notes(wording.sweep_caveats(study) + wording.study_caveats(study.results))
 
 
 def print_front(front: Front) -> None:

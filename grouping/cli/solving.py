@@ -45,7 +45,7 @@ class SolveFlags:
     ] = None
     iterations: Annotated[
         int | None,
-        typer.Option("--iterations", metavar="N", min=0, help="A limit that repeats with a seed."),
+        typer.Option("--iterations", metavar="N", min=1, help="A limit that repeats with a seed."),
     ] = None
     seed: Seed = 0
     solver: Annotated[str, typer.Option("--solver", metavar="NAME", help="A Pyomo solver.")] = (

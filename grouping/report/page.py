@@ -112,7 +112,7 @@ def _study_view(study: Sweep | Front, first: int | None) -> dict[str, Any]:
         "proof": wording.study_proof(study.results),
         "rows": listings.sweep_rows(study),
         "answers": wording.sweep_answers(study) if specs else [],
-        "notes": wording.sweep_failures(study),
+        "notes": wording.sweep_caveats(study),
         "curves": list(panels),
         "details": listings.sweep_details(study),
         "simulation_note": DIFFERENT_VIEWS if any(study.simulations) else None,

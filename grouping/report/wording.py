@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from grouping.problem.checker import Violation
 from grouping.problem.instance import HOURS_PER_WEEK, Instance
@@ -98,9 +98,8 @@ def broken_rules(violations: Sequence[Violation]) -> str:
 
 def caveats(subject: Result | Score) -> list[str]:
     """What a reader should know before relying on the figures."""
-    notes = list(subject.notes) if isinstance(subject, Result) else []
+    found = list(subject.notes) if isinstance(subject, Result) else _overdue(subject.instance)
     score = subject.score if isinstance(subject, Result) else subject
-    found = [*notes, *_instance_caveats(subject.instance)]
     if score and (unplanned := score.indicators.unplanned_due):
         found.append(
             f"Left out of the plan: {text.count(unplanned, 'execution')} due before the horizon. "
@@ -111,11 +110,8 @@ def caveats(subject: Result | Score) -> list[str]:
 
 def study_caveats(results: Sequence[Result]) -> list[str]:
     """The caveats that hold for every plan, and a word on work that some leave out."""
-    if not results:
-        return []
     each = [caveats(result) for result in results if result.plan]
     shared = [line for line in (each[0] if each else ()) if all(line in other for other in each)]
-    shared += [line for line in _instance_caveats(results[-1].instance) if line not in shared]
     unplanned = [r.score.indicators.unplanned_due for r in results if r.score]
     if len(set(unplanned)) > 1:
         shared.append(
@@ -125,14 +121,20 @@ def study_caveats(results: Sequence[Result]) -> list[str]:
     return shared
 
 
-def sweep_failures(study: Sweep) -> list[str]:
-    """Why the widest tolerance without a plan has none."""
+def sweep_caveats(study: Sweep) -> list[str]:
+    """Why the widest tolerance without a plan has none, and what the sweep leaves as it is."""
     failed = [result for result in study.results if not result.plan][-1:]
-    return [
+    found = [
         f"At {text.tolerance(result.instance.tolerance)}: {no_plan(result)}"
         + "".join(f" Would help: {_sentence(r)}" for r in _remedies(result)[:1])
         for result in failed
     ]
+    own = [activity.id for activity in study.instance.activities if activity.has_own_tolerance]
+    if len(own) == len(study.instance.activities):
+        found.append("Every activity keeps its own tolerance, so every row is the same problem.")
+    elif own:
+        found.append(f"These keep their own tolerance in every row: {name_some(own)}.")
+    return found
 
 
 def study_proof(results: Sequence[Result]) -> str:
@@ -214,14 +216,9 @@ def _choice(result: Result) -> str:
     )
 
 
-def _instance_caveats(instance: Instance) -> Iterator[str]:
-    if overdue := [a.id for a in instance.activities if is_overdue(instance, a)]:
-        yield f"Overdue at the start: {name_some(overdue)}."
-    own = [activity.id for activity in instance.activities if activity.has_own_tolerance]
-    if 0 < len(own) < len(instance.activities):
-        yield f"These keep their own tolerance: {name_some(own)}."
-    elif own and instance.tolerance:
-        yield "Every activity keeps its own tolerance, so the instance's tolerance has no effect."
+def _overdue(instance: Instance) -> list[str]:
+    overdue = [activity.id for activity in instance.activities if is_overdue(instance, activity)]
+    return [f"Overdue at the start: {name_some(overdue)}."] if overdue else []
 
 
 def _sentence(words: str) -> str:

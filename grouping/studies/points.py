@@ -15,7 +15,7 @@ from grouping.results.result import Result
 from grouping.solving.goal import Goal
 from grouping.solving.progress import Progress, ProgressListener
 from grouping.studies.checkpoints import Checkpoint
-from grouping.studies.executors import Executor, InProcess
+from grouping.studies.executors import Executor, InProcess, LocalProcesses
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,12 @@ def solve_points(
             if checkpoint and (saved := checkpoint.load(point, point.instance)):
                 done[index] = saved[0]
         report()
+        left = [point for index, point in enumerate(points) if index not in done]
+        if isinstance(executor, LocalProcesses) and any(p.method == "auto" for p in left):
+            from grouping.search.warmup import load_kernels
+
+            # Otherwise every process would compile them, and none could say so.
+            load_kernels(lambda: report(Progress("compiling", 0.0)))
         function = functools.partial(solve_point, progress=report) if here else solve_point
         for position, result in executor.map_unordered(function, waiting()):
             done[handed_out[position]] = result
