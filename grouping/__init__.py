@@ -1,1 +1,121 @@
-"""Group preventive maintenance into shared stops."""
+"""Group preventive maintenance into shared stops: load, solve, score, sweep.
+
+Names are imported when first used, so that the command line starts at once.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from grouping.files.instance_writer import save_instance
+    from grouping.files.instances import load
+    from grouping.files.options import ReadOptions
+    from grouping.files.plans import load_plan
+    from grouping.milp.export import model_text
+    from grouping.output import save
+    from grouping.problem.activity import Activity
+    from grouping.problem.checker import Violation, check
+    from grouping.problem.errors import InputError
+    from grouping.problem.instance import Instance, Pin
+    from grouping.problem.nominal import nominal_plan
+    from grouping.problem.plan import Execution, Plan, Stop
+    from grouping.problem.spans import Span
+    from grouping.report import charts
+    from grouping.results.front import Front
+    from grouping.results.result import Result
+    from grouping.results.scoring import Score, score
+    from grouping.solving.goal import Goal
+    from grouping.solving.progress import Progress
+    from grouping.solving.solve import solve
+    from grouping.solving.tradeoff import tradeoff
+    from grouping.studies.batch import solve_many
+    from grouping.studies.executors import DaskCluster, Executor, InProcess, LocalProcesses
+    from grouping.studies.replan import Done, Replan, replan
+    from grouping.studies.simulation import Comparison, Simulation, compare, simulate
+    from grouping.studies.sweep import Sweep, sweep
+
+__all__ = [
+    "Activity",
+    "Comparison",
+    "DaskCluster",
+    "Done",
+    "Execution",
+    "Executor",
+    "Front",
+    "Goal",
+    "InProcess",
+    "InputError",
+    "Instance",
+    "LocalProcesses",
+    "Pin",
+    "Plan",
+    "Progress",
+    "ReadOptions",
+    "Replan",
+    "Result",
+    "Score",
+    "Simulation",
+    "Span",
+    "Stop",
+    "Sweep",
+    "Violation",
+    "charts",
+    "check",
+    "compare",
+    "load",
+    "load_plan",
+    "model_text",
+    "nominal_plan",
+    "replan",
+    "save",
+    "save_instance",
+    "score",
+    "simulate",
+    "solve",
+    "solve_many",
+    "sweep",
+    "tradeoff",
+]
+
+_MODULES = {
+    "files.instance_writer": ("save_instance",),
+    "files.instances": ("load",),
+    "files.options": ("ReadOptions",),
+    "files.plans": ("load_plan",),
+    "milp.export": ("model_text",),
+    "output": ("save",),
+    "problem.activity": ("Activity",),
+    "problem.checker": ("Violation", "check"),
+    "problem.errors": ("InputError",),
+    "problem.instance": ("Instance", "Pin"),
+    "problem.nominal": ("nominal_plan",),
+    "problem.plan": ("Execution", "Plan", "Stop"),
+    "problem.spans": ("Span",),
+    "results.front": ("Front",),
+    "results.result": ("Result",),
+    "results.scoring": ("Score", "score"),
+    "solving.goal": ("Goal",),
+    "solving.progress": ("Progress",),
+    "solving.solve": ("solve",),
+    "solving.tradeoff": ("tradeoff",),
+    "studies.batch": ("solve_many",),
+    "studies.executors": ("DaskCluster", "Executor", "InProcess", "LocalProcesses"),
+    "studies.replan": ("Done", "Replan", "replan"),
+    "studies.simulation": ("Comparison", "Simulation", "compare", "simulate"),
+    "studies.sweep": ("Sweep", "sweep"),
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "charts":
+        return importlib.import_module("grouping.report.charts")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'grouping' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"grouping.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

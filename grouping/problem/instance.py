@@ -117,6 +117,10 @@ class Instance:
         )
         return math.floor(self.horizon_hours / longest_cycle + 1e-9)
 
+    def rivals(self, activity: Activity) -> Sequence[str]:
+        """The ids of the activities that are incompatible with this one."""
+        return self._rivals.get(activity.id, ())
+
     def date_at(self, hours: float) -> datetime | None:
         """The local date and time at `hours`, to the second; None without a start date."""
         if self.start is None:
@@ -162,3 +166,11 @@ class Instance:
     @cached_property
     def _longest_duration(self) -> float:
         return max(activity.duration_hours for activity in self.activities)
+
+    @cached_property
+    def _rivals(self) -> Mapping[str, Sequence[str]]:
+        rivals: dict[str, list[str]] = {}
+        for one, other in self.incompatible:
+            rivals.setdefault(one, []).append(other)
+            rivals.setdefault(other, []).append(one)
+        return rivals

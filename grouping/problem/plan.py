@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -117,4 +118,5 @@ def stop_downtime_hours(instance: Instance, stop: Stop) -> float:
 
 
 def downtime_hours(instance: Instance, plan: Plan) -> float:
-    return sum((stop_downtime_hours(instance, stop) for stop in plan.stops), 0.0)
+    """The total length of the stops outside planned shutdowns, without floating-point dust."""
+    return round(math.fsum(stop_downtime_hours(instance, stop) for stop in plan.stops), 8)

@@ -87,7 +87,7 @@ def activity_faults(activity: Activity) -> Iterator[str]:
     """What is wrong with one activity's own values."""
     if not isinstance(activity.id, str) or not activity.id.strip():
         yield f"id must be some text, not {activity.id!r}"
-    yield from _range_faults(activity, _ACTIVITY_RANGES)
+    yield from list(_range_faults(activity, _ACTIVITY_RANGES)) or activity.failure_model_faults()
 
 
 def _range_faults(holder: object, ranges: dict[str, _Range]) -> Iterator[str]:

@@ -24,6 +24,7 @@ class Windows:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.pins = {(pin.activity, pin.number): pin.start_hours for pin in instance.pins}
+        self._last_pinned = dict(sorted(self.pins))
         self._catch_up = _catch_up_starts(instance)
 
     def of(self, activity: Activity, number: int, due: float) -> Window:
@@ -53,7 +54,14 @@ class Windows:
 
     def last_pinned(self, activity: Activity) -> int:
         """Executions up to this number are planned, even if due past the horizon."""
-        return max((number for name, number in self.pins if name == activity.id), default=0)
+        return self._last_pinned.get(activity.id, 0)
+
+    def is_ever_planned(self, activity: Activity) -> bool:
+        instance = self.instance
+        if (count := instance.fixed_count(activity)) is not None:
+            return count > 0
+        falls_due = instance.first_due_hours(activity) < instance.horizon_hours - 1e-9
+        return falls_due or self.last_pinned(activity) > 0
 
 
 def release_hours(instance: Instance, activity: Activity) -> float:
@@ -68,10 +76,8 @@ def is_overdue(instance: Instance, activity: Activity) -> bool:
 
 def clash(instance: Instance, one: Activity, other: Activity) -> bool:
     """Whether two activities share a limited crew or are incompatible."""
-    if one.craft == other.craft and one.craft in instance.crews:
-        return True
-    pairs = instance.incompatible
-    return (one.id, other.id) in pairs or (other.id, one.id) in pairs
+    shares_crew = one.craft == other.craft and one.craft in instance.crews
+    return shares_crew or other.id in instance.rivals(one)
 
 
 def _catch_up_starts(instance: Instance) -> dict[str, float]:

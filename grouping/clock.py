@@ -1,0 +1,59 @@
+"""Time limits, interruption and the threads on which kernels run."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Clock:
+    """A deadline that an interrupt can bring forward."""
+
+    deadline: float = math.inf
+    workers: int = 1
+    interrupted: threading.Event = field(default_factory=threading.Event)
+    on_tick: Callable[[], None] = lambda: None
+    """Called now and then during long work."""
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupted.is_set() else max(0.0, self.deadline - time.monotonic())
+
+    @property
+    def expired(self) -> bool:
+        return self.remaining == 0.0
+
+    def within(self, seconds: float) -> Clock:
+        """A clock that ends after `seconds`, or with this one."""
+        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+
+    def share(self, fraction: float) -> Clock:
+        """A clock for a part of the remaining time."""
+        return self.within(fraction * self.remaining)
+
+    def leaving(self, seconds: float) -> Clock:
+        """A clock that ends `seconds` sooner."""
+        return replace(self, deadline=self.deadline - seconds)
+
+    def run(self, work: Callable[..., T], jobs: Sequence[tuple[Any, ...]]) -> list[T]:
+        """Call `work(*job, halt)` for each job on threads. `halt[0]` is set when time is up."""
+        halt = np.zeros(1, dtype=np.int64)
+        with ThreadPoolExecutor(self.workers) as pool:
+            futures = [pool.submit(work, *job, halt) for job in jobs]
+            try:
+                while wait(futures, timeout=0.02).not_done:
+                    halt[0] = self.expired
+                    self.on_tick()
+            finally:
+                halt[0] = 1
+        return [future.result() for future in futures]

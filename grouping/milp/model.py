@@ -1,0 +1,84 @@
+"""Builds the Pyomo model from its rules, and reads a plan from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import pyomo.core as pyo
+
+from grouping.clock import Clock
+from grouping.milp import site_rules, stop_rules, timing_rules
+from grouping.milp.jobs import Decisions
+from grouping.milp.objective import Aim, objective_rows
+from grouping.milp.variables import Rows, TooLarge, Variables
+from grouping.problem.instance import Instance
+from grouping.problem.plan import STOP_GAP_HOURS, Execution, Plan
+
+Rule = Callable[[Variables], Rows]
+
+RULES: tuple[Rule, ...] = (
+    stop_rules.each_job_is_in_one_stop,
+    stop_rules.members_share_the_stop_times,
+    stop_rules.work_lies_in_its_stop,
+    stop_rules.stops_are_apart,
+    stop_rules.members_start_together,
+    timing_rules.starts_are_in_their_windows,
+    timing_rules.pins_are_kept,
+    timing_rules.work_due_before_the_horizon_is_planned,
+    site_rules.stops_avoid_blackouts,
+    site_rules.crews_suffice,
+    site_rules.incompatible_work_is_apart,
+)
+RULES_OF_THE_WHOLE: tuple[Rule, ...] = (
+    stop_rules.stops_have_no_idle_gap,
+    stop_rules.stops_end_with_their_work,
+    timing_rules.lone_executions_start_when_due,
+)
+"""These can only be judged with all the work in view."""
+
+
+class Contradiction(Exception):
+    """The rules exclude every plan before the solver is even asked."""
+
+
+def build(
+    instance: Instance, decisions: Decisions, aim: Aim, clock: Clock, gap: float = STOP_GAP_HOURS
+) -> Variables:
+    """The model of the instance, with `decisions` settled and stops at least `gap` hours apart."""
+    variables = Variables(instance, decisions, gap)
+    _require_pins_in_reach(variables)
+    for rule in RULES + (() if decisions.part else RULES_OF_THE_WHOLE):
+        _add(variables, rule.__name__, rule(variables), clock)
+    _add(variables, "objective_parts", objective_rows(variables, aim), clock)
+    return variables
+
+
+def read_plan(variables: Variables) -> Plan:
+    """The plan in a solved model."""
+    executions = []
+    for job in variables.jobs:
+        if job.activity and pyo.value(variables.planned(job)) > 0.5:
+            start = variables.start(job).value
+            # The solver never sees the start of running work that no row mentions.
+            start = min(max(job.due[0], job.start[0]), job.start[1]) if start is None else start
+            executions.append(Execution(job.activity.id, round(start, 9) + 0.0))
+    return Plan.from_executions(variables.instance, executions, touch_hours=variables.gap / 2)
+
+
+def _require_pins_in_reach(variables: Variables) -> None:
+    numbered = {(job.activity.id, job.number) for job in variables.jobs if job.activity}
+    pinned = {(pin.activity, pin.number) for pin in variables.instance.pins}
+    if not variables.decisions.part and not pinned <= numbered:
+        raise Contradiction
+
+
+def _add(variables: Variables, name: str, rows: Rows, clock: Clock) -> None:
+    constraints = pyo.ConstraintList()
+    variables.model.add_component(name, constraints)
+    for count, row in enumerate(rows, start=1):
+        if row is False:
+            raise Contradiction
+        if row is not True:
+            constraints.add(row)
+        if count % 500 == 0 and clock.expired:
+            raise TooLarge

@@ -1,0 +1,122 @@
+"""Downtime and a linearised risk, and how a solve weighs them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyomo.core as pyo
+
+from grouping.milp.jobs import Job
+from grouping.milp.variables import Expression, Rows, Variables
+from grouping.problem.plan import Plan
+from grouping.results.scoring import Score, prices_of
+from risk.score import Exposure, Prices
+
+_TANGENT_OFFSETS = (0.0, -0.012, 0.012, -0.04, 0.04, -0.12, 0.12)
+"""Where the failure curve is touched, in periods from the expected age."""
+_MOST_JOBS_FOR_ALL_TANGENTS = 400
+
+
+@dataclass(frozen=True, kw_only=True)
+class Aim:
+    """A weighted sum to minimise, and caps on its parts."""
+
+    downtime_weight: float = 1.0
+    risk_weight: float = 0.0
+    preventive_weight: float = 0.0
+    most_downtime: float | None = None
+    most_risk: float | None = None
+    near: Plan | None = None
+    """The plan at whose ages risk is linearised; without one, at the due ages."""
+
+
+def objective_rows(v: Variables, aim: Aim) -> Rows:
+    """Set the objective, and yield the rows that define its parts."""
+    lengths = v.continuous("stop_length", {job.index: (0, None) for job in v.leaders})
+    for job in v.leaders:
+        follows = 1 - v.leads(job)
+        whole = v.stop_end(job) - v.stop_start(job)
+        yield lengths[job.index] >= whole - (job.length + job.spare) * follows
+        yield lengths[job.index] >= job.length * v.leads(job)
+    shutdowns = sum(job.length for job in v.jobs if job.activity is None)
+    downtime = pyo.quicksum(lengths.values()) - shutdowns
+    total = aim.downtime_weight * downtime
+    if aim.most_downtime is not None:
+        yield downtime <= aim.most_downtime
+    if aim.preventive_weight:
+        costs = ((j.activity.preventive_cost or 0.0) * v.planned(j) for j in v.jobs if j.activity)
+        total += aim.preventive_weight * sum(costs)
+    if aim.risk_weight or aim.most_risk is not None:
+        work = {job.index: (0, None) for job in v.jobs if job.activity}
+        failure, life = v.continuous("failure_risk", work), v.continuous("life_lost", work)
+        offset = yield from _risk_rows(v, aim.near, failure, life)
+        risk = pyo.quicksum(failure.values()) + pyo.quicksum(life.values()) + offset
+        total += aim.risk_weight * risk
+        if aim.most_risk is not None:
+            yield risk <= aim.most_risk
+    v.model.objective = pyo.Objective(expr=total)
+
+
+def _risk_rows(
+    v: Variables, near: Plan | None, failure: Expression, life: Expression
+) -> Expression:
+    """Bound each job's risk by tangents. Returns what to add for the sum to be exact at `near`."""
+    prices = prices_of(v.instance)
+    expected: dict[tuple[str, int], tuple[float, float]] = {}
+    offset = 0.0
+    if near is not None:
+        score = Score(v.instance, near)
+        stakes = [stake for members in score.exposures for stake in _stakes(members, prices)]
+        members = [member for group in score.exposures for member in group]
+        for visit, stake, member, risk in zip(
+            score.visits, stakes, members, score.visit_risks, strict=True
+        ):
+            expected[visit.activity.id, visit.number] = (visit.age, stake)
+            offset += risk.tentative + risk.grouping - stake * member.failure_probability
+    offsets = _TANGENT_OFFSETS[: None if len(v.jobs) <= _MOST_JOBS_FOR_ALL_TANGENTS else 1]
+    for job in v.jobs:
+        if (activity := job.activity) is None:
+            continue
+        shift, unplanned = v.stop_start(job) - v.due(job), 1 - v.planned(job)
+        if prices.useful_life:
+            worst = prices.useful_life * max(0.0, job.due[1] - job.stop_start[0])
+            yield life[job.index] >= -prices.useful_life * shift - worst * unplanned
+        full_stake = (activity.corrective_cost or 0.0) + prices.downtime * activity.duration_hours
+        age, stake = expected.get((activity.id, job.number), (activity.period_hours, full_stake))
+        for at_due, slope in _tangents(job, age, offsets):
+            worst = at_due + slope * max(0.0, job.stop_start[1] - job.due[0])
+            yield failure[job.index] >= stake * (at_due + slope * shift - worst * unplanned)
+    return offset
+
+
+def _stakes(members: Sequence[Exposure], prices: Prices) -> list[float]:
+    """How fast the stop's risk grows with each member's probability of failure."""
+    if len(members) == 1 and prices.lone_at_preventive_cost:
+        return [members[0].preventive_cost]
+    order = sorted(range(len(members)), key=lambda index: -members[index].duration)
+    chances = [member.failure_probability for member in members]
+    stakes, shorter_ones_cost = [0.0] * len(members), 0.0
+    for index in reversed(order):
+        stakes[index] = prices.downtime * members[index].duration - shorter_ones_cost
+        shorter_ones_cost += chances[index] * stakes[index]
+    longer_ones_survive = 1.0
+    for index in order:
+        stakes[index] = members[index].corrective_cost + longer_ones_survive * stakes[index]
+        longer_ones_survive *= 1.0 - chances[index]
+    return stakes
+
+
+def _tangents(job: Job, age: float, offsets: Sequence[float]) -> Iterator[tuple[float, float]]:
+    """Lines (value at the due time, slope) that touch the failure curve and are exact at `age`."""
+    if job.activity is None or (lifetime := job.activity.lifetime) is None:
+        return
+    period = job.activity.period_hours
+    ages, step = np.maximum(age + period * np.array(offsets), 0.0), 1e-5 * period
+    values = lifetime.failure_probability(ages)
+    slopes = (lifetime.failure_probability(ages + step) - values) / step
+    for point, value, slope in zip(ages.tolist(), values.tolist(), slopes.tolist(), strict=True):
+        # Where the curve is concave a tangent lies above it, and only the one at `age` is kept.
+        if value + slope * (age - point) <= values[0] + 1e-12:
+            yield value + slope * (period - point), slope

@@ -1,0 +1,59 @@
+"""Builds the model, solves it and returns the plan."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from grouping.clock import Clock
+from grouping.milp import solver
+from grouping.milp.jobs import Decisions
+from grouping.milp.model import Contradiction, build, read_plan
+from grouping.milp.objective import Aim
+from grouping.milp.variables import TooLarge
+from grouping.problem.instance import Instance
+from grouping.problem.plan import STOP_GAP_HOURS, Plan
+
+_BUILD_SHARE = 0.35
+"""Handing a model to the solver takes about as long as building it, and cannot be cut short."""
+
+
+@dataclass(frozen=True)
+class Optimum:
+    plan: Plan | None
+    bound: float
+    """A lower bound on the objective: infinite if there is no plan under these decisions."""
+    too_large: bool = False
+
+
+@dataclass(frozen=True)
+class Optimiser:
+    """The model of one instance, under any decisions and aim."""
+
+    instance: Instance
+    solver: str = solver.DEFAULT_SOLVER
+    seed: int = 0
+    nodes: int | None = None
+    """A limit on branching that, unlike the clock, gives the same result each time."""
+
+    def run(
+        self,
+        decisions: Decisions,
+        aim: Aim,
+        clock: Clock,
+        gap: float = STOP_GAP_HOURS,
+        on_bounds: Callable[[float, float], None] | None = None,
+    ) -> Optimum:
+        try:
+            variables = build(self.instance, decisions, aim, clock.share(_BUILD_SHARE), gap)
+        except Contradiction:
+            return Optimum(None, math.inf)
+        except TooLarge:
+            return Optimum(None, -math.inf, too_large=True)
+        answer = solver.run(variables.model, self.solver, clock, self.seed, self.nodes, on_bounds)
+        if not answer.has_solution:
+            return Optimum(None, answer.bound)
+        if decisions.stops is None and not decisions.part and solver.fix_integers(variables.model):
+            solver.run(variables.model, self.solver, Clock())
+        return Optimum(read_plan(variables), answer.bound)

@@ -1,0 +1,142 @@
+"""The one place that talks to a solver."""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.core as pyo
+
+from grouping.clock import Clock
+from grouping.problem.errors import InputError
+
+DEFAULT_SOLVER = "highs"
+_ABSOLUTE_GAP = 1e-3
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Why the solve ended is told apart from whether it found anything."""
+
+    has_solution: bool
+    """If so, the model's variables hold it."""
+    bound: float
+    """A proved lower bound on the objective: infinite where there is no solution at all."""
+
+
+def require_solver(name: str) -> None:
+    if name != DEFAULT_SOLVER:
+        _named_solver(name)
+
+
+def run(
+    model: Any,
+    solver: str,
+    clock: Clock,
+    seed: int = 0,
+    nodes: int | None = None,
+    on_bounds: Callable[[float, float], None] | None = None,
+) -> Answer:
+    """Minimise. `on_bounds` hears the best objective and the bound as they change."""
+    if next(model.component_data_objects(pyo.Constraint), None) is None:
+        return Answer(True, pyo.value(model.objective))
+    with _quiet():
+        if solver == DEFAULT_SOLVER:
+            return _run_highs(model, clock, seed, nodes, on_bounds)
+        return _run_other(model, solver, clock)
+
+
+def fix_integers(model: Any) -> bool:
+    """Fix the solution's integers, so that a second solve frees its times of big-M leaks."""
+    integers = [v for v in model.component_data_objects(pyo.Var) if v.is_integer()]
+    for variable in integers:
+        variable.fix(round(variable.value or 0))
+    return bool(integers)
+
+
+def _run_highs(
+    model: Any,
+    clock: Clock,
+    seed: int,
+    nodes: int | None,
+    on_bounds: Callable[[float, float], None] | None,
+) -> Answer:
+    from pyomo.contrib.solver.common.results import TerminationCondition
+    from pyomo.contrib.solver.solvers.highs import Highs
+
+    solver = Highs(treat_fixed_vars_as_params=False)
+    solver.set_instance(model)
+    for name in solver.config.auto_updates:
+        solver.config.auto_updates[name] = False
+
+    def watch(event: Any) -> None:
+        if on_bounds:
+            on_bounds(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
+        if clock.expired:  # Interrupting keeps the incumbent, where an exception would lose it.
+            event.interrupt()
+
+    solver._solver_model.cbMipInterrupt.subscribe(watch)
+    options = {"random_seed": seed % 2**31, "mip_feasibility_tolerance": 1e-7}
+    results = solver.solve(
+        model,
+        load_solutions=False,
+        raise_exception_on_nonoptimal_result=False,
+        time_limit=min(max(clock.remaining, 0.01), 1e9),
+        rel_gap=0.0,
+        abs_gap=_ABSOLUTE_GAP,
+        solver_options=options | ({} if nodes is None else {"mip_max_nodes": nodes}),
+    )
+    # No variable can lower the objective without end, so "or unbounded" means infeasible.
+    if results.termination_condition in (
+        TerminationCondition.provenInfeasible,
+        TerminationCondition.infeasibleOrUnbounded,
+    ):
+        return Answer(False, math.inf)
+    if results.incumbent_objective is not None:
+        results.solution_loader.load_vars()
+    bound = results.objective_bound
+    return Answer(results.incumbent_objective is not None, -math.inf if bound is None else bound)
+
+
+def _run_other(model: Any, name: str, clock: Clock) -> Answer:
+    from pyomo.opt import TerminationCondition
+
+    limit = {"timelimit": max(1, int(clock.remaining))} if clock.remaining < 1e9 else {}
+    results = _named_solver(name).solve(model, load_solutions=False, **limit)
+    ending = results.solver.termination_condition
+    if ending in (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded):
+        return Answer(False, math.inf)
+    has_solution = (
+        len(results.solution) > 0 and ending != TerminationCondition.intermediateNonInteger
+    )
+    if has_solution:
+        model.solutions.load_from(results)
+    bound = results.problem.lower_bound
+    known = isinstance(bound, int | float) and math.isfinite(bound)
+    return Answer(has_solution, bound if known else -math.inf)
+
+
+def _named_solver(name: str) -> Any:
+    import pyomo.environ
+
+    with _quiet():
+        solver = pyomo.environ.SolverFactory(name)
+        if not solver.available(exception_flag=False):
+            raise InputError(f"solver {name!r} is not installed, or Pyomo does not know it")
+    return solver
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Pyomo logs to standard output, and the library must be silent."""
+    logger = logging.getLogger("pyomo")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

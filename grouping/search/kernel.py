@@ -1,0 +1,45 @@
+"""How the searches are compiled."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Records = Any
+"""A NumPy record array, whose fields compiled code reads as attributes."""
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels work in arrays that the caller provides. Without the memory runtime, calls between
+# them count no references, which makes them several times faster.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It is cached on disk and frees the interpreter."""
+    try:
+        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+    except RuntimeError:  # There is no folder to which the cache can be written.
+        return numba.njit(nogil=True, **_OPTIONS)(function)
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def whole(value: int) -> int:
+    """A constant for kernels. A plain int would compile each callee again for that value."""
+    return np.int64(value)  # type: ignore[return-value]
+
+
+ZERO = whole(0)
+NONE = whole(-1)
+FAR = whole(1 << 58)
+"""Beyond any time, and small enough to be added a few times without overflow."""

@@ -1,0 +1,203 @@
+"""The instance as arrays of whole milliseconds, which is what the kernels read.
+
+Two rules vanish here. Stop overhead becomes part of each execution's length, and each planned
+shutdown becomes a task of one fixed execution, so a search's downtime includes the shutdowns.
+Work done while running is left out: it is placed once the stops are known.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from grouping.problem.activity import Activity
+from grouping.problem.instance import Instance
+from grouping.problem.plan import STOP_GAP_HOURS
+from grouping.problem.windows import Windows
+from grouping.search.kernel import FAR, Floats, Ints, Records, whole
+
+TICKS_PER_HOUR = 3_600_000
+STOP_GAP = whole(round(STOP_GAP_HOURS * TICKS_PER_HOUR))
+AGE_POINTS = 96
+
+TASK = np.dtype(
+    [
+        (name, np.int64)
+        for name in (
+            "length",  # how long the line is down for it
+            "work",  # how long it holds its crew
+            "earliest",  # these three count from the end of its previous stop
+            "due",
+            "latest",
+            "first_earliest",  # these three count from time 0
+            "first_due",
+            "first_latest",
+            "may_move_alone",
+            "first_may_move_alone",
+            "count",  # executions, or -1 where the horizon decides
+            "done_from",  # under the horizon rule, a stop ending at or after this is its last
+            "pins_at",  # its first row in `Line.pins`
+            "last_pinned",
+            "committed",
+            "craft",  # -1 without a limited crew
+            "people",
+            "rivals_from",  # its part of `Line.rivals`
+            "rivals_to",
+            "takes_turns",  # has a limited crew or a rival
+            "is_shutdown",
+            "period",
+            "first_renewal",  # the time from which its first age counts
+        )
+    ]
+    + [
+        (name, np.float64)
+        for name in ("age_scale", "repair_cost", "downtime_cost", "lone_cost", "preventive_cost")
+    ]
+)
+PIN = np.dtype([("is_set", np.int64), ("earliest", np.int64), ("latest", np.int64)])
+
+
+class Line(NamedTuple):
+    """Tasks come by falling length."""
+
+    tasks: Records
+    pins: Records
+    """A row for each execution up to a task's last pin. A row that is not set holds the starts
+    from which the next pin can be reached."""
+    rivals: Ints
+    crews: Ints
+    open_spans: Ints
+    """Rows of (from, to) between the blackouts."""
+    failure: Floats
+    """Each task's probability of failure at evenly spaced ages."""
+    life_cost: float
+    common_start: bool
+
+
+class Encoded(NamedTuple):
+    """A line, and what its tasks stand for."""
+
+    instance: Instance
+    line: Line
+    activities: tuple[Activity | None, ...]
+    """None for a shutdown."""
+    shutdown_ticks: int
+
+    def downtime_hours(self, ticks: float) -> float:
+        return float(ticks - self.shutdown_ticks) / TICKS_PER_HOUR
+
+    def stopped_ticks(self, downtime_hours: float) -> int:
+        return to_ticks(downtime_hours) + self.shutdown_ticks
+
+
+def to_ticks(hours: float) -> int:
+    return round(hours * TICKS_PER_HOUR)
+
+
+def encode(instance: Instance) -> Encoded:
+    windows = Windows(instance)
+    planned = [a for a in instance.activities if not a.running and windows.is_ever_planned(a)]
+    shutdowns = [(to_ticks(start), to_ticks(end)) for start, end in instance.shutdown_intervals]
+    tasks = np.zeros(len(planned) + len(shutdowns), dtype=TASK)
+    failure = np.zeros((len(tasks), AGE_POINTS))
+    pins: list[tuple[int, int, int]] = []
+    for index, activity in enumerate(planned):
+        _set_times(tasks[index], instance, windows, activity)
+        _set_risk(tasks[index], failure[index], instance, activity)
+        tasks[index]["pins_at"] = len(pins)
+        pins += _pin_rows(tasks[index], instance, windows, activity)
+    for task, (start, end) in zip(tasks[len(planned) :], shutdowns, strict=True):
+        task["length"] = task["work"] = task["period"] = end - start
+        task["first_earliest"] = task["first_due"] = task["first_latest"] = start
+        task["count"] = task["is_shutdown"] = task["first_may_move_alone"] = 1
+
+    order = np.argsort(-tasks["length"], kind="stable")
+    activities = tuple(planned[i] if i < len(planned) else None for i in order)
+    tasks = tasks[order]
+    rivals = _set_resources(tasks, instance, activities)
+    line = Line(
+        tasks=tasks,
+        pins=np.array(pins, dtype=PIN),
+        rivals=rivals,
+        crews=np.array(list(instance.crews.values()), dtype=np.int64),
+        open_spans=_open_spans(instance),
+        failure=failure[order],
+        life_cost=(instance.useful_life_cost_per_hour or 0.0) / TICKS_PER_HOUR,
+        common_start=bool(instance.common_start),
+    )
+    return Encoded(instance, line, activities, sum(end - start for start, end in shutdowns))
+
+
+def _set_times(task: Records, instance: Instance, windows: Windows, activity: Activity) -> None:
+    before = to_ticks(instance.overhead_before_hours)
+    early, late = map(to_ticks, instance.allowance_hours(activity))
+    first, count = windows.first(activity), instance.fixed_count(activity)
+    task["work"] = to_ticks(activity.duration_hours)
+    task["length"] = task["work"] + before + to_ticks(instance.overhead_after_hours)
+    task["period"] = to_ticks(activity.period_hours)
+    task["due"] = task["period"] - before
+    task["earliest"], task["latest"] = task["due"] - early, task["due"] + late
+    task["first_earliest"] = to_ticks(first.earliest) - before
+    task["first_latest"] = to_ticks(first.latest) - before
+    task["first_due"] = to_ticks(instance.first_due_hours(activity)) - before
+    task["first_renewal"] = task["first_due"] - task["due"]
+    task["may_move_alone"] = instance.move_alone
+    task["first_may_move_alone"] = first.may_move_alone
+    task["count"] = -1 if count is None else count
+    task["done_from"] = to_ticks(instance.horizon_hours) - task["period"]
+    task["last_pinned"] = windows.last_pinned(activity)
+    task["committed"] = windows.committed(activity)
+
+
+def _set_risk(task: Records, failure: Floats, instance: Instance, activity: Activity) -> None:
+    oldest = max(2 * task["period"], task["first_latest"] - task["first_renewal"])
+    task["age_scale"] = (AGE_POINTS - 1) / oldest
+    if (lifetime := activity.lifetime) is not None:
+        failure[:] = lifetime.failure_probability(
+            np.linspace(0, oldest / TICKS_PER_HOUR, AGE_POINTS)
+        )
+    task["repair_cost"] = activity.corrective_cost or 0.0
+    task["downtime_cost"] = (instance.downtime_cost_per_hour or 0.0) * activity.duration_hours
+    task["lone_cost"] = task["repair_cost"] + task["downtime_cost"]
+    task["preventive_cost"] = activity.preventive_cost or 0.0
+    if instance.lone_risk == "preventive":
+        task["lone_cost"] = task["preventive_cost"]
+
+
+def _pin_rows(
+    task: Records, instance: Instance, windows: Windows, activity: Activity
+) -> list[tuple[int, int, int]]:
+    rows: list[tuple[int, int, int]] = []
+    for number in range(task["last_pinned"], 0, -1):
+        if (activity.id, number) in windows.pins:
+            start = to_ticks(windows.pins[activity.id, number] - instance.overhead_before_hours)
+            rows.append((1, start, start))
+        else:
+            _, earliest, latest = rows[-1]
+            length = task["length"]
+            rows.append((0, earliest - task["latest"] - length, latest - task["earliest"] - length))
+    return rows[::-1]
+
+
+def _set_resources(
+    tasks: Records, instance: Instance, activities: tuple[Activity | None, ...]
+) -> Ints:
+    crafts = {craft: index for index, craft in enumerate(instance.crews)}
+    position = {activity.id: index for index, activity in enumerate(activities) if activity}
+    rivals: list[int] = []
+    for task, activity in zip(tasks, activities, strict=True):
+        task["craft"] = crafts.get(activity.craft or "", -1) if activity else -1
+        task["rivals_from"] = len(rivals)
+        if activity:
+            task["people"] = activity.people
+            rivals += [position[name] for name in instance.rivals(activity) if name in position]
+        task["rivals_to"] = len(rivals)
+        task["takes_turns"] = task["craft"] >= 0 or task["rivals_to"] > task["rivals_from"]
+    return np.array(rivals, dtype=np.int64)
+
+
+def _open_spans(instance: Instance) -> Ints:
+    edges = [to_ticks(edge) for blackout in instance.blackout_intervals for edge in blackout]
+    spans = np.array([0, *edges, FAR], dtype=np.int64).reshape(-1, 2)
+    return np.ascontiguousarray(spans[spans[:, 1] > spans[:, 0]])

@@ -1,0 +1,173 @@
+"""Builds plans forward in time, keeping the most promising beginnings."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from grouping.search.kernel import FAR, Floats, Ints, inner, kernel
+from grouping.search.line import STOP_GAP, Line
+from grouping.search.local import next_stop
+from grouping.search.local.tools import Weights
+from grouping.search.rules import is_finished, member_risk
+
+# A state is these columns, then for each task: its last stop's end, its executions done and its
+# last start. Its value so far and its estimate for the whole plan are kept beside it.
+PARENT, NOW, DOWNTIME, EXECUTIONS, UNFINISHED, KEY, HEADER = range(7)
+VALUE, ESTIMATE = range(2)
+_MOST_PLANS = 8
+
+
+@dataclass(frozen=True)
+class Built:
+    drafts: list[Ints]
+    """Whole plans, best first."""
+    furthest: Ints
+    """Where none is whole: each task's executions done and last stop end, at the furthest point."""
+
+
+def build(
+    line: Line, weights: Weights, width: int, tries: int, caution: float, dice: Ints, halt: Ints
+) -> Built:
+    """Keep `width` states for each amount of work done, and draw `tries` stops from each.
+
+    `caution`, from 0 to 1, is how little of the remaining work is expected to share stops.
+    """
+    tasks = len(line.tasks)
+    table = np.zeros((next_stop.ROWS, tasks), dtype=np.int64)
+    root = np.zeros((1, HEADER + 3 * tasks), dtype=np.int64)
+    pending: dict[int, list[tuple[Ints, Floats]]] = defaultdict(list)
+    pending[0].append((root, np.zeros((1, 2))))
+    history, whole = [], []
+    expanded, work_per_layer = 0, max(1, tasks // 4)
+    while pending and not halt[0]:
+        layer = min(pending)
+        states, values = _best_distinct(pending.pop(layer), width)
+        history.append(states)
+        draws = tries * min(8, width // len(states))
+        children = np.empty((len(states) * draws, root.shape[1]), dtype=np.int64)
+        scores = np.empty((len(children), 2))
+        count = branch(
+            line, weights, caution, states, values, expanded, table, dice, children, scores
+        )
+        expanded += len(states)
+        children, scores = children[:count], scores[:count]
+        layers = np.maximum(layer + 1, children[:, EXECUTIONS] // work_per_layer)
+        layers[children[:, UNFINISHED] == 0] = -1
+        for target in np.unique(layers).tolist():
+            part = (children[layers == target], scores[layers == target])
+            (whole if target < 0 else pending[target]).append(part)
+    kept = np.concatenate(history or [root])
+    finals = _best_distinct(whole, _MOST_PLANS)[0] if whole else []
+    furthest = kept[kept[:, NOW].argmax(), HEADER : HEADER + 2 * tasks].reshape(2, tasks)
+    return Built([_draft(kept, final) for final in finals], furthest)
+
+
+def _best_distinct(parts: list[tuple[Ints, Floats]], most: int) -> tuple[Ints, Floats]:
+    states, values = (np.concatenate(column) for column in zip(*parts, strict=True))
+    order = np.argsort(values[:, ESTIMATE], kind="stable")
+    order = order[np.sort(np.unique(states[order, KEY], return_index=True)[1])[:most]]
+    return states[order], values[order]
+
+
+def _draft(history: Ints, state: Ints) -> Ints:
+    path = [state]
+    while path[-1][EXECUTIONS]:
+        path.append(history[path[-1][PARENT]])
+    _, done, starts = np.split(np.array(path[::-1])[:, HEADER:], 3, axis=1)
+    stops, members = np.nonzero(np.diff(done, axis=0))
+    return np.column_stack([members, stops, starts[stops + 1, members]])
+
+
+@kernel
+def branch(
+    line: Line,
+    weights: Weights,
+    caution: float,
+    states: Ints,
+    values: Floats,
+    first_id: int,
+    table: Ints,
+    dice: Ints,
+    children: Ints,
+    scores: Floats,
+) -> int:
+    """Draw equally many stops from each state, and return how many children that gave."""
+    tasks, count = len(line.tasks), 0
+    for index in range(len(states)):
+        state = states[index]
+        renewed, done = state[HEADER : HEADER + tasks], state[HEADER + tasks : HEADER + 2 * tasks]
+        near, deadline = next_stop.survey(line, renewed, done, state[NOW], table)
+        for _ in range(len(children) // len(states) if near else 0):
+            members, end = next_stop.draw_stop(line, table, near, deadline, dice)
+            if members == 0:
+                continue
+            child = children[count]
+            value = values[index, VALUE] + _add_stop(
+                line, weights, state, table, members, end, child
+            )
+            child[PARENT] = first_id + index
+            to_go = _look_ahead(line, weights, caution, child)
+            if to_go >= 0:
+                scores[count, VALUE], scores[count, ESTIMATE] = value, value + to_go
+                count += 1
+    return count
+
+
+@inner
+def _add_stop(
+    line: Line, weights: Weights, state: Ints, table: Ints, members: int, end: int, child: Ints
+) -> float:
+    """Write the state after the stop, and return what the stop costs."""
+    tasks, start = len(line.tasks), FAR
+    for column in range(len(state)):
+        child[column] = state[column]
+    for member in range(members):
+        task = table[next_stop.MEMBERS, member]
+        child[HEADER + task] = end
+        child[HEADER + tasks + task] += 1
+        child[HEADER + 2 * tasks + task] = table[next_stop.STARTS, member]
+        start = min(start, table[next_stop.STARTS, member])
+    child[NOW] = end + STOP_GAP
+    child[DOWNTIME] += end - start
+    child[EXECUTIONS] += members
+    cost, survive = weights.downtime * (end - start), 1.0
+    for task in range(tasks if weights.risk else 0):
+        done, record = state[HEADER + tasks + task], line.tasks[task]
+        if child[HEADER + tasks + task] > done:
+            age = start - (state[HEADER + task] if done else record.first_renewal)
+            risk, survive = member_risk(line, task, age, members == 1, survive)
+            cost += weights.risk * risk + weights.preventive * record.preventive_cost
+    return cost
+
+
+@inner
+def _look_ahead(line: Line, weights: Weights, caution: float, child: Ints) -> float:
+    """Estimate the rest of the plan and fill in the child's key. Negative if it is hopeless."""
+    tasks = len(line.tasks)
+    shared, apart, risks, most_left, key, unfinished = 0.0, 0.0, 0.0, 0.0, 0, 0
+    for task in range(tasks):
+        record, renewed, done = line.tasks[task], child[HEADER + task], child[HEADER + tasks + task]
+        if is_finished(record, done, renewed):
+            key = key * 1_000_003 - 1
+            continue
+        latest = renewed + record.latest if done else record.first_latest
+        if latest < child[NOW] and done >= record.committed:
+            return -1.0
+        left = float(record.count - done)
+        if record.count < 0:
+            cycles = (record.done_from - latest - record.length) / (record.latest + record.length)
+            left = 1 + max(0.0, 0.5 * (np.ceil(cycles) + cycles + 0.5))
+        shared += max(0.0, left - most_left) * record.length
+        apart += left * record.length
+        most_left = max(most_left, left)
+        if weights.risk:
+            risk = member_risk(line, task, record.period, left < 0, 1.0)[0]
+            risks += left * (weights.risk * risk + weights.preventive * record.preventive_cost)
+        grain = 1 + (record.latest - record.earliest) // 12
+        key = (key * 1_000_003 + done) * 8191 + renewed // grain
+        unfinished += 1
+    child[KEY], child[UNFINISHED] = key if unfinished else child[NOW], unfinished
+    return weights.downtime * (shared + caution * (apart - shared) / np.sqrt(tasks)) + risks

@@ -1,0 +1,107 @@
+"""Chains the beam and annealing, on several threads."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from grouping.clock import Clock
+from grouping.search.kernel import Ints
+from grouping.search.line import Line
+from grouping.search.local.annealing import Chain
+from grouping.search.local.beam import Built, build
+from grouping.search.local.tools import Weights, dice
+
+_STEPS = 60
+_CHAINS = 2
+"""Fixed, so that a seed gives the same plan on any machine. A timed search uses every worker."""
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How hard one run works. Temperatures are shares of a typical stop's cost."""
+
+    moves_per_execution: int
+    hottest: float
+    coldest: float
+    beam_work: int
+    """The beam's width times the square of the number of tasks."""
+
+
+@dataclass(frozen=True)
+class Improver:
+    line: Line
+    weights: Weights
+    recipe: Recipe
+    seed: int
+    admits: Callable[[Ints], bool] | None = None
+    """A last word on whether a draft can be used."""
+
+    def first_drafts(self, clock: Clock, widest: int) -> Iterator[Built]:
+        """Ever wider beams, for as long as the caller asks for more."""
+        for attempt in itertools.count():
+            width = 2**attempt
+            if clock.expired or width > widest:
+                return
+            stream = dice(self.seed, 0, attempt)
+            yield clock.run(build, [(self.line, self.weights, width, 6, 0.5, stream)])[0]
+
+    def rounds(
+        self, starts: Sequence[Ints], clock: Clock, moves: int | None
+    ) -> Iterator[list[Ints]]:
+        """Yield each round's drafts, until the time or each chain's `moves` are used up.
+
+        Runs take up `starts` first. After that they begin from a new beam or from the best so far.
+        """
+        waiting, best, best_value = list(starts), starts[0], math.inf
+        chains = _CHAINS if moves is not None else max(_CHAINS, clock.workers)
+        run_length = self.recipe.moves_per_execution * len(best)
+        left = math.inf if moves is None else moves
+        for turn in itertools.count():
+            if left <= 0 or clock.expired:
+                return
+            length = int(left if left < 1.5 * run_length else run_length)
+            seconds = clock.remaining / math.ceil(chains / clock.workers)
+            jobs = []
+            for chain in range(chains):
+                is_fresh = not waiting and (turn * chains + chain) % 4 != 2
+                start = waiting.pop(0) if waiting else best
+                jobs.append((start, is_fresh, length, seconds, dice(self.seed, 1, turn, chain)))
+            found = clock.run(self._run, jobs)
+            for value, draft in found:
+                if value < best_value:
+                    best, best_value = draft, value
+            yield [draft for value, draft in found if value < math.inf]
+            left -= length
+
+    def _run(
+        self, start: Ints, is_fresh: bool, moves: int, seconds: float, stream: Ints, halt: Ints
+    ) -> tuple[float, Ints]:
+        began, recipe = time.monotonic(), self.recipe
+        width = recipe.beam_work // len(self.line.tasks) ** 2
+        if is_fresh and width >= 2:
+            caution = np.random.default_rng(stream).random()
+            start = (
+                build(self.line, self.weights, width, 8, caution, stream, halt).drafts or [start]
+            )[0]
+        chain = Chain(self.line, self.weights, start, stream)
+        kept: tuple[float, Ints] = (math.inf, start)
+        done, judged, batch = 0, math.inf, max(1, min(moves // _STEPS, 2000))
+        while True:
+            # The clock takes over the cooling only when the moves will not be done in time.
+            late = (time.monotonic() - began) / seconds
+            progress = max(done / max(1, moves), late if done and late > 0.02 else 0.0)
+            is_over = progress >= 1 or halt[0]
+            if chain.best_value < judged and (is_over or self.admits):
+                judged, draft = chain.best_value, chain.best_draft
+                kept = (judged, draft) if not self.admits or self.admits(draft) else kept
+            if is_over:
+                return kept
+            temperature = recipe.hottest * (recipe.coldest / recipe.hottest) ** progress
+            chain.run(batch, temperature * chain.typical_cost, halt)
+            done += batch

@@ -1,0 +1,189 @@
+"""One step of the beam: draw a next stop that obeys every rule."""
+
+from __future__ import annotations
+
+from grouping.search.kernel import FAR, ZERO, Ints, inner
+from grouping.search.line import STOP_GAP, Line
+from grouping.search.local.tools import sort_by, uniform
+from grouping.search.rules import (
+    earliest_open,
+    is_finished,
+    latest_open,
+    open_span_at,
+    wait_for_turn,
+    window,
+)
+
+# Rows of the scratch table. The first four are by task, the others are lists.
+EARLIEST, DUE, LATEST, CHOSEN, NEAR, KEYS, QUEUE, MEMBERS, STARTS, ROWS = range(10)
+_ATTEMPTS = 4
+
+
+@inner
+def survey(line: Line, renewed: Ints, done: Ints, now: int, table: Ints) -> tuple[int, int]:
+    """Work out each task's next window, and list the tasks that the next stop could hold.
+
+    Returns their number, 0 in a dead end, and the time by which the stop must start.
+    """
+    deadline = FAR
+    for task in range(len(line.tasks)):
+        record = line.tasks[task]
+        table[EARLIEST, task] = table[LATEST, task] = FAR
+        if is_finished(record, done[task], renewed[task]):
+            continue
+        earliest, due, latest = window(line, task, done[task], renewed[task])
+        if done[task] < record.last_pinned:
+            aim = line.pins[record.pins_at + done[task]]
+            earliest, latest = (
+                max(earliest, min(aim.earliest, latest)),
+                min(latest, max(aim.latest, earliest)),
+            )
+        earliest = earliest_open(line.open_spans, max(earliest, now), record.length)
+        latest = latest_open(line.open_spans, latest, record.length)
+        if earliest > latest:
+            return ZERO, deadline
+        table[EARLIEST, task], table[DUE, task], table[LATEST, task] = earliest, due, latest
+        deadline = min(deadline, latest)
+    reach, near = deadline, ZERO
+    for _ in range(3):
+        chained = deadline
+        for task in range(len(line.tasks)):
+            chained += line.tasks[task].length * (table[EARLIEST, task] <= reach + STOP_GAP)
+        reach = chained
+    for task in range(len(line.tasks)):
+        if table[EARLIEST, task] <= min(reach, FAR - 1):
+            table[NEAR, near] = task
+            near += 1
+    return near, deadline
+
+
+@inner
+def draw_stop(line: Line, table: Ints, near: int, deadline: int, dice: Ints) -> tuple[int, int]:
+    """Fill in the members and their starts. Returns their number, 0 on failure, and the end."""
+    start = _choose_time(
+        line, table, near, deadline, _choose_members(line, table, near, deadline, dice), dice
+    )
+    by_urgency = uniform(dice) < 0.5
+    for _ in range(_ATTEMPTS):
+        count, end = _place_members(line, table, near, start, by_urgency)
+        if count == 0:
+            break
+        due = table[DUE, table[MEMBERS, 0]]
+        overrun = 0
+        for position in range(near):
+            task = table[NEAR, position]
+            if table[CHOSEN, task] < 2 and table[LATEST, task] < end + STOP_GAP:
+                shortfall = end + STOP_GAP - table[LATEST, task]
+                overrun = max(overrun, shortfall if table[CHOSEN, task] else 1)
+                table[CHOSEN, task] = 1
+            table[CHOSEN, task] = min(1, table[CHOSEN, task])
+        if overrun > 1:  # Urgent work found no turn, so begin sooner.
+            start -= int(overrun * uniform(dice)) + 1
+            by_urgency = True
+        elif overrun == 0 and (count > 1 or due < 0 or due == table[STARTS, 0]):
+            return count, end
+        elif overrun == 0:
+            start = due
+    return ZERO, ZERO
+
+
+@inner
+def _choose_members(line: Line, table: Ints, near: int, deadline: int, dice: Ints) -> int:
+    """Pick a moment and a length, and take along what fits. Returns the task that sets them."""
+    seed = setter = table[NEAR, 0]
+    moment, open_ones, urgent = deadline, 0, uniform(dice) < 0.6
+    for position in range(near):
+        task = table[NEAR, position]
+        if table[LATEST, task] == deadline if urgent else table[EARLIEST, task] <= deadline:
+            open_ones += 1
+            seed = task if uniform(dice) * open_ones < 1 else seed
+    if uniform(dice) < 0.4:
+        moment -= int(uniform(dice) * (deadline - table[EARLIEST, seed]))
+    overhang = line.tasks[seed].length if uniform(dice) < 0.25 else 0
+    open_ones, setter = 1, seed
+    for position in range(near if uniform(dice) < 0.75 else 0):
+        task = table[NEAR, position]
+        if task < seed and table[EARLIEST, task] <= moment + overhang:
+            open_ones += 1
+            setter = task if uniform(dice) * open_ones < 1 else setter
+    end = max(moment, table[EARLIEST, setter]) + line.tasks[setter].length
+    keenness = min(1.0, 0.3 + 1.4 * uniform(dice))
+    for position in range(near):
+        task = table[NEAR, position]
+        length = line.tasks[task].length
+        fits = (
+            table[EARLIEST, task] + length <= end + overhang and length <= line.tasks[setter].length
+        )
+        table[CHOSEN, task] = fits and uniform(dice) < keenness
+    table[CHOSEN, seed] = table[CHOSEN, setter] = 1
+    return setter
+
+
+@inner
+def _choose_time(line: Line, table: Ints, near: int, deadline: int, setter: int, dice: Ints) -> int:
+    """A start at which the chosen members make the shortest stop."""
+    length, earliest, latest, soonest = line.tasks[setter].length, -FAR, deadline, FAR
+    before_others, due, count = FAR, -1, 0
+    for position in range(near):
+        task = table[NEAR, position]
+        if table[CHOSEN, task]:
+            room = 0 if line.common_start else length - line.tasks[task].length
+            earliest = max(earliest, table[EARLIEST, task] - room)
+            soonest = min(soonest, table[EARLIEST, task])
+            count += 1
+            due = table[DUE, task] if uniform(dice) * count < 1 else due
+        else:
+            before_others = min(before_others, table[LATEST, task] - length - STOP_GAP)
+    if count == 1 and due >= 0:
+        return due
+    if before_others >= earliest:
+        latest = min(latest, before_others)
+    choice = uniform(dice)
+    if earliest >= latest or choice < 0.4:
+        start = latest
+    elif choice < 0.6:
+        start = earliest
+    elif choice < 0.75:
+        start = min(max(due, earliest), latest)
+    else:
+        start = earliest + int(uniform(dice) * (latest - earliest))
+    return max(soonest, latest_open(line.open_spans, start, length))
+
+
+@inner
+def _place_members(
+    line: Line, table: Ints, near: int, start: int, by_urgency: bool
+) -> tuple[int, int]:
+    """Start each chosen task as soon as it can, and mark it 2. Those that cannot are left out."""
+    keys, queue, members, starts = table[KEYS], table[QUEUE], table[MEMBERS], table[STARTS]
+    queued = ZERO
+    for position in range(near):
+        task = table[NEAR, position]
+        if table[CHOSEN, task]:
+            waiting = table[LATEST, task] if by_urgency else task
+            is_open = table[EARLIEST, task] <= start
+            keys[queued], queue[queued] = waiting - FAR if is_open else table[EARLIEST, task], task
+            queued += 1
+    sort_by(keys, queue, queued)
+    count, end, closes, common = ZERO, start, FAR, -1
+    for position in range(queued):
+        task = queue[position]
+        record = line.tasks[task]
+        begins = wait_for_turn(
+            line, task, max(start, table[EARLIEST, task]), members, starts, count
+        )
+        if count == 0:
+            closes = line.open_spans[open_span_at(line.open_spans, begins), 1]
+        if (
+            begins > table[LATEST, task]
+            or begins + record.length > closes
+            or (count and begins > end)
+        ):
+            continue
+        if line.common_start and not record.is_shutdown:
+            if common >= 0 and begins != common:
+                continue
+            common = begins
+        members[count], starts[count], table[CHOSEN, task] = task, begins, 2
+        count, end = count + 1, max(end, begins + record.length)
+    return count, end

@@ -1,0 +1,82 @@
+"""Loads the compiled kernels, and compiles them on the first run."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from numba.core import event
+
+from grouping.clock import Clock
+from grouping.problem.activity import Activity
+from grouping.problem.instance import Instance
+from grouping.search.kernel import FAR
+from grouping.search.line import Line, encode
+from grouping.search.local.annealing import Chain
+from grouping.search.local.beam import build
+from grouping.search.local.tools import Weights, dice
+from grouping.search.zones.network import exact_network
+from grouping.search.zones.search import search
+
+
+def load_kernels(on_compile: Callable[[], None]) -> bool:
+    """Make every kernel ready. `on_compile` is called once if any must be compiled first."""
+    listener = _FirstCompile(on_compile)
+    try:
+        with event.install_listener("numba:compile", listener):
+            _load_local_search()
+            if listener.helper:
+                listener.helper.wait()
+            _load_zone_search()
+    finally:
+        if listener.helper:
+            listener.helper.kill()
+    return listener.has_fired
+
+
+class _FirstCompile(event.Listener):
+    """Compiling holds a global lock, so a second process takes the zone search meanwhile."""
+
+    def __init__(self, on_compile: Callable[[], None]) -> None:
+        self.on_compile = on_compile
+        self.has_fired = False
+        self.helper: subprocess.Popen[bytes] | None = None
+
+    def on_start(self, _: object) -> None:
+        if self.has_fired:
+            return
+        self.has_fired = True
+        self.on_compile()
+        if (os.cpu_count() or 1) > 1 and sys.executable:
+            silent = subprocess.DEVNULL
+            self.helper = subprocess.Popen(
+                [sys.executable, "-P", "-m", __name__], stdin=silent, stdout=silent, stderr=silent
+            )
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+def _tiny_line() -> Line:
+    activity = Activity(id="A", period_hours=10.0, duration_hours=1.0, executions=1)
+    return encode(Instance(activities=(activity,))).line
+
+
+@cache
+def _load_local_search() -> None:
+    line = _tiny_line()
+    built = build(line, Weights(), 1, 8, 0.5, dice(0), np.zeros(1, dtype=np.int64))
+    Chain(line, Weights(), built.drafts[0], dice(0))
+
+
+@cache
+def _load_zone_search() -> None:
+    search(exact_network(_tiny_line(), 1), int(FAR), Clock())
+
+
+if __name__ == "__main__":
+    _load_zone_search()

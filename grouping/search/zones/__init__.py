@@ -1,0 +1,1 @@
+"""The exact search: cheapest paths over priced zones. docs/mathematics.md gives the method."""

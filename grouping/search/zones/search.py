@@ -1,0 +1,186 @@
+"""Runs the zone search, a layer of equally many executions at a time."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from grouping.clock import Clock
+from grouping.search.kernel import FAR, Ints
+from grouping.search.zones.dominance import drop_dominated, sieve
+from grouping.search.zones.expansion import expand, workspace
+from grouping.search.zones.network import (
+    COUNTS,
+    ESTIMATE,
+    KEY,
+    LAYER,
+    LEAST,
+    MEMBERS,
+    PARENT,
+    SIZE,
+    Network,
+    state_width,
+)
+
+MEMORY_BYTES = 500_000_000
+_BATCH = 4096
+_WORTH_THREADS = 400
+_MOST_SEQUENCES = 12
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Costs are in ticks."""
+
+    bound: int
+    """No path costs less. If `complete`, the cheapest path's cost, or else the cutoff."""
+    complete: bool
+    sequences: list[tuple[int, list[int]]]
+    """The cheapest paths found: their cost, and each stop's members as a bit set."""
+    states: int
+
+
+def search(
+    network: Network,
+    cutoff: int,
+    clock: Clock,
+    beam: int | None = None,
+    most_states: int | None = None,
+) -> Outcome:
+    """Find the cheapest path below `cutoff`, keeping at most `beam` states in a layer."""
+    return _Search(network, min(cutoff, FAR // 8), clock, beam, most_states or FAR).run()
+
+
+class _Search:
+    def __init__(
+        self, network: Network, cutoff: int, clock: Clock, beam: int | None, most_states: int
+    ) -> None:
+        self.network, self.cutoff, self.clock = network, cutoff, clock
+        self.beam, self.most_states = beam, most_states
+        self.tasks = len(network.tasks)
+        self.width = state_width(self.tasks)
+        self.spaces = [workspace(self.tasks, self.width) for _ in range(clock.workers)]
+        self.pending: dict[int, list[Ints]] = defaultdict(list)
+        self.pending[0].append(np.zeros((1, self.width), dtype=np.int64))
+        self.sifted_bytes = 0
+        self.history: list[Ints] = []
+        """Parent and members of every expanded state, in the order of their ids."""
+        self.expanded = 0
+        self.finals: list[tuple[int, int, int]] = []
+        self.least_dropped = self.cutoff
+
+    def run(self) -> Outcome:
+        bound = 0
+        while self.pending:
+            waiting = (part[:, ESTIMATE].min() for parts in self.pending.values() for part in parts)
+            bound = max(bound, min(self.least_dropped, self.cutoff, *waiting))
+            states = self._sift(self.pending.pop(min(self.pending)))
+            if not self._expand_layer(states):
+                return self._outcome(bound, complete=False)
+        return self._outcome(
+            max(bound, min(self.least_dropped, self.cutoff)), self.least_dropped >= self.cutoff
+        )
+
+    def _sift(self, parts: list[Ints]) -> Ints:
+        """The undominated states, cut down to the beam."""
+        states = parts.pop() if len(parts) == 1 else np.concatenate(parts)
+        parts.clear()
+        order = np.flatnonzero(states[:, ESTIMATE] < self.cutoff)
+        if self.beam:
+            order = self._best(states, order, 12 * self.beam)
+        order = order[np.lexsort((-states[order, SIZE], states[order, LEAST], states[order, KEY]))]
+        if len(order) < 10 * _WORTH_THREADS:
+            halt = np.zeros(1, dtype=np.int64)
+            order = order[: drop_dominated(states, order, FAR, sieve(self.tasks, len(order)), halt)]
+        else:
+            keys = states[order, KEY]
+            cuts = np.searchsorted(keys, keys[:: len(keys) // (4 * self.clock.workers)])
+            pieces = np.split(order, np.unique(cuts)[1:])
+            jobs = [(states, piece, FAR, sieve(self.tasks, len(piece))) for piece in pieces]
+            counts = self.clock.run(drop_dominated, jobs)
+            order = np.concatenate([p[:n] for p, n in zip(pieces, counts, strict=True)])
+        return states[self._best(states, order, self.beam) if self.beam else order]
+
+    def _best(self, states: Ints, order: Ints, most: int) -> Ints:
+        if len(order) <= most:
+            return order
+        order = order[np.lexsort((-states[order, SIZE], states[order, ESTIMATE]))]
+        self.least_dropped = min(self.least_dropped, states[order[most], ESTIMATE])
+        return order[:most]
+
+    def _expand_layer(self, states: Ints) -> bool:
+        """Queue the successors. False when time or memory has run out."""
+        self.history.append(states[:, [PARENT, MEMBERS]])
+        for first in range(0, max(1, len(states)), _BATCH):
+            if self.clock.expired or self.expanded > self.most_states or not self._make_room():
+                return False
+            batch = states[first : first + _BATCH]
+            if len(batch) < _WORTH_THREADS:
+                outputs = [self._expand(batch, self.expanded, 0, np.zeros(1, dtype=np.int64))]
+            else:
+                share = -(-len(batch) // self.clock.workers)
+                jobs = [
+                    (batch[offset : offset + share], self.expanded + offset, thread)
+                    for thread, offset in enumerate(range(0, len(batch), share))
+                ]
+                outputs = self.clock.run(self._expand, jobs)
+            self.expanded += len(batch)
+            for output in outputs:
+                for layer, part in output:
+                    self._queue(layer, part)
+        self.clock.on_tick()
+        return not self.clock.expired
+
+    def _expand(
+        self, states: Ints, first_id: int, thread: int, halt: Ints
+    ) -> list[tuple[int, Ints]]:
+        """The successors by layer; whole plans are in layer -1."""
+        parts = []
+        out = np.empty((min(8192, 64 + 16 * len(states)), self.width), dtype=np.int64)
+        while len(states) and not halt[0]:
+            done, count = expand(
+                self.network, states, first_id, self.cutoff, self.spaces[thread], out
+            )
+            if done == 0:
+                out = np.empty((4 * len(out), self.width), dtype=np.int64)
+            states, first_id, found = states[done:], first_id + done, out[:count]
+            is_whole = (found[:, COUNTS : COUNTS + self.tasks] < 0).all(axis=1)
+            layers = np.where(is_whole, -1, found[:, LAYER])
+            parts += [(int(layer), found[layers == layer]) for layer in np.unique(layers)]
+        return parts
+
+    def _queue(self, layer: int, part: Ints) -> None:
+        if layer >= 0:
+            self.pending[layer].append(part)
+            return
+        best = part[np.argsort(part[:, LEAST], kind="stable")[: 4 * _MOST_SEQUENCES]]
+        self.finals += map(tuple, best[:, [LEAST, PARENT, MEMBERS]].tolist())
+        self.cutoff = min(self.cutoff, int(best[0, LEAST]))
+
+    def _make_room(self) -> bool:
+        """Sift the waiting layers early when they grow too large."""
+
+        def used() -> int:
+            return sum(part.nbytes for parts in self.pending.values() for part in parts)
+
+        if used() < min(MEMORY_BYTES, 2 * self.sifted_bytes + MEMORY_BYTES // 3):
+            return True
+        for layer in list(self.pending):
+            if len(states := self._sift(self.pending.pop(layer))):
+                self.pending[layer].append(states)
+        self.sifted_bytes = used()
+        return self.sifted_bytes < 0.8 * MEMORY_BYTES
+
+    def _outcome(self, bound: int, complete: bool) -> Outcome:
+        history = np.concatenate(self.history)
+        sequences: dict[tuple[int, ...], int] = {}
+        for cost, parent, members in sorted(self.finals)[: 4 * _MOST_SEQUENCES]:
+            stops = [members]
+            while parent > 0:
+                parent, members = history[parent].tolist()
+                stops.append(members)
+            sequences.setdefault(tuple(stops[::-1]), cost)
+        found = [(cost, list(stops)) for stops, cost in sequences.items()]
+        return Outcome(int(bound), bool(complete), found[:_MOST_SEQUENCES], self.expanded)

@@ -1,0 +1,97 @@
+"""The second half of a solve: lower risk, at no more downtime or at a price."""
+
+from __future__ import annotations
+
+import math
+
+from grouping.clock import Clock
+from grouping.milp.objective import Aim
+from grouping.results.scoring import prices_of
+from grouping.search.line import TICKS_PER_HOUR
+from grouping.search.local.improve import Recipe
+from grouping.search.local.tools import Weights
+from grouping.solving.archive import TIE_HOURS, Entry
+from grouping.solving.goal import Goal
+from grouping.solving.modelling import retime, retiming_seconds, solve_whole
+from grouping.solving.run import Run
+from grouping.solving.searching import anneal
+
+FOR_RISK = Recipe(moves_per_execution=400, hottest=0.15, coldest=0.002, beam_work=3000)
+_RUNS = 2
+_BUDGET_STEPS = 7
+
+
+def minimise_risk(run: Run, most_downtime: float | None, clock: Clock) -> None:
+    """Look for the lowest risk among the plans of at most this downtime."""
+    starts = run.archive.within(most_downtime)
+    if not starts or starts[0].risk == 0:
+        return
+    # Downtime counts a little, so that none is spent without a gain.
+    price = starts[0].risk / max(starts[0].downtime, 1.0)
+    aim = Aim(downtime_weight=1e-6 * price, risk_weight=1.0, most_downtime=most_downtime)
+    _minimise(run, aim, starts[0], price, clock)
+
+
+def minimise_cost(run: Run, goal: Goal, clock: Clock) -> None:
+    start = run.archive.best(goal) or run.archive.best(Goal(objective="cost"))
+    if start is not None:
+        rate = prices_of(run.instance).downtime
+        aim = Aim(
+            downtime_weight=rate,
+            risk_weight=1.0,
+            preventive_weight=1.0,
+            most_downtime=goal.downtime_budget_hours,
+        )
+        _minimise(run, aim, start, rate + start.risk / max(start.downtime, 1.0), clock)
+
+
+def meet_risk_budget(run: Run, goal: Goal, clock: Clock) -> None:
+    """Find a plan within the risk budget, then halve the way back to the least downtime."""
+    if run.archive.best(goal) is None:
+        minimise_risk(run, goal.downtime_budget_hours, clock.share(0.3))
+    too_little = run.archive.least_downtime or 0.0
+    for step in range(_BUDGET_STEPS):
+        best = run.archive.best(Goal(risk_budget=goal.risk_budget))
+        if best is None or best.downtime <= (run.archive.least_downtime or 0.0) + TIE_HOURS:
+            return
+        best = retime(run, best, Aim(most_risk=(goal.risk_budget or 0.0) * (1 - 1e-5)), clock)
+        is_last = step >= _BUDGET_STEPS - 2 or best.downtime <= too_little
+        trial = best.downtime - 0.1 if is_last else (too_little + best.downtime) / 2
+        minimise_risk(run, trial, clock.share(1 / (_BUDGET_STEPS - step)))
+        too_little = max(too_little, trial if run.archive.best(goal) is best else 0.0)
+
+
+def _minimise(run: Run, aim: Aim, start: Entry, price: float, clock: Clock) -> None:
+    """`price` is what an hour above the cap weighs while the search passes through."""
+
+    def value(entry: Entry) -> float:
+        if aim.most_downtime is not None and entry.downtime > aim.most_downtime + TIE_HOURS:
+            return math.inf
+        return entry.cost if aim.preventive_weight else entry.risk
+
+    reserve = retiming_seconds(run)
+    with run.phase("risk"):
+        if run.settings.method == "milp":
+            found = (
+                [solve_whole(run, aim, clock.share(0.8))]
+                if aim.most_downtime != start.downtime
+                else []
+            )
+        else:
+            inner = clock.leaving(reserve if reserve < 0.4 * clock.remaining else 0.0)
+            moves = _RUNS * FOR_RISK.moves_per_execution * run.executions
+            moves = min(moves, run.settings.iterations or moves)
+            found = [*anneal(run, _weights(run, aim, price), FOR_RISK, [start], inner, moves)]
+    for entry in sorted(filter(None, [start, *found]), key=value)[:2]:
+        for _ in range(3):
+            entry, before = retime(run, entry, aim, clock), value(entry)
+            if value(entry) > before * (1 - 3e-4):
+                break
+
+
+def _weights(run: Run, aim: Aim, price: float) -> Weights:
+    weights = Weights(aim.downtime_weight / TICKS_PER_HOUR, aim.risk_weight, aim.preventive_weight)
+    if aim.most_downtime is None:
+        return weights
+    cap = run.encoded.stopped_ticks(aim.most_downtime + TIE_HOURS / 2)
+    return weights._replace(cap=cap, excess=price / TICKS_PER_HOUR)

@@ -1,0 +1,62 @@
+"""The stages that go through the Pyomo model."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from grouping.clock import Clock
+from grouping.milp.jobs import Decisions, Member
+from grouping.milp.objective import Aim
+from grouping.problem.plan import STOP_GAP_HOURS
+from grouping.search.line import TICKS_PER_HOUR
+from grouping.solving.archive import Entry
+from grouping.solving.run import Run
+
+_SECONDS_PER_EXECUTION = 6e-4
+"""A cautious figure for building and solving the model when only times are left to decide."""
+_GAPS = (STOP_GAP_HOURS, 1e-5)
+
+
+def retiming_seconds(run: Run) -> float:
+    return 0.03 + _SECONDS_PER_EXECUTION * run.executions
+
+
+def solve_whole(run: Run, aim: Aim, clock: Clock) -> Entry | None:
+    """The whole MILP, with nothing settled."""
+    is_plain = aim == Aim()
+    with run.phase("model"):
+        listener = run.hear_solver if is_plain else None
+        optimum = run.optimiser.run(Decisions(), aim, clock, on_bounds=listener)
+    if is_plain:
+        run.raise_bound(optimum.bound)
+    if optimum.too_large and is_plain and run.settings.method == "milp":
+        run.notes.append(
+            "The whole MILP is too large to build in the time; method auto scales further."
+        )
+    return run.archive.offer(optimum.plan)
+
+
+def time_sequence(run: Run, stops: list[int], clock: Clock) -> Entry | None:
+    """Exact times of least downtime for a sequence from the zone search, if it has any."""
+    encoded = run.encoded
+    shutdowns = {round(s * TICKS_PER_HOUR): (s, e) for s, e in run.instance.shutdown_intervals}
+    members: list[Member] = [
+        activity.id if activity else shutdowns[task["first_due"]]
+        for task, activity in zip(encoded.line.tasks, encoded.activities, strict=True)
+    ]
+    decisions = Decisions(stops=[[m for i, m in enumerate(members) if s >> i & 1] for s in stops])
+    with run.phase("model"):
+        for gap in _GAPS:
+            if entry := run.archive.offer(run.optimiser.run(decisions, Aim(), clock, gap).plan):
+                return entry
+    return None
+
+
+def retime(run: Run, entry: Entry, aim: Aim, clock: Clock) -> Entry:
+    """Let the model choose the plan's times anew. Returns the plan itself if there is no time."""
+    if clock.remaining < retiming_seconds(run) or not run.instance.activities:
+        return entry
+    with run.phase("model"):
+        decisions = Decisions.of_plan(run.instance, entry.plan)
+        optimum = run.optimiser.run(decisions, replace(aim, near=entry.plan), clock)
+    return run.archive.offer(optimum.plan) or entry

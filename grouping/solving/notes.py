@@ -1,0 +1,40 @@
+"""Things that a user should be told about a result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from grouping.problem.instance import Instance
+from grouping.problem.windows import is_overdue
+from grouping.results.scoring import name_some
+from grouping.solving.archive import Entry
+from grouping.solving.goal import Goal
+from grouping.solving.run import Run
+
+
+def instance_notes(instance: Instance) -> Iterator[str]:
+    own = [activity.id for activity in instance.activities if activity.has_own_tolerance]
+    if own and instance.tolerance:
+        yield (
+            f"The tolerance of {instance.tolerance * 100:g}% does not apply to {name_some(own)}: "
+            "an activity that gives its own tolerance keeps it."
+        )
+    if overdue := [a.id for a in instance.activities if is_overdue(instance, a)]:
+        yield f"Overdue, and planned first: {name_some(overdue)}."
+
+
+def budget_notes(run: Run, goal: Goal, chosen: Entry | None) -> Iterator[str]:
+    """Why plans were found and none was chosen."""
+    least, budget = run.archive.least_downtime, goal.downtime_budget_hours
+    if chosen is not None or least is None:
+        return
+    if within := run.archive.within(budget):
+        yield (
+            f"No plan was found within the risk budget of {goal.risk_budget:g}. "
+            f"The lowest risk found is {within[0].risk:.2f}; it is not proved least."
+        )
+    else:
+        yield (
+            f"No plan was found within the downtime budget of {budget:g} h. The least downtime "
+            f"found is {least:.2f} h, and none can have less than {min(run.bound, least):.2f} h."
+        )

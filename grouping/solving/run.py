@@ -1,0 +1,160 @@
+"""What the stages of one solve share."""
+
+from __future__ import annotations
+
+import math
+import os
+import signal
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral
+from typing import Literal
+
+from grouping.clock import Clock
+from grouping.milp.optimise import Optimiser
+from grouping.milp.solver import require_solver
+from grouping.problem.errors import InputError
+from grouping.problem.instance import Instance
+from grouping.problem.nominal import nominal_plan
+from grouping.results.result import PROOF_HOURS
+from grouping.search.draft import to_plan
+from grouping.search.kernel import Ints
+from grouping.search.line import Encoded, encode
+from grouping.search.warmup import load_kernels
+from grouping.solving.archive import Archive, Entry
+from grouping.solving.progress import Progress, ProgressListener
+
+Method = Literal["auto", "milp"]
+_NODES_PER_ITERATION = 0.02
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """How a solve may work, as opposed to what it aims at."""
+
+    method: Method = "auto"
+    time_limit: float = 30.0
+    iterations: int | None = None
+    seed: int = 0
+    solver: str = "highs"
+    workers: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.method not in ("auto", "milp"):
+            raise InputError(f"method must be 'auto' or 'milp', not {self.method!r}")
+        if not self.time_limit > 0:
+            raise InputError(
+                f"time_limit must be a positive number of seconds, not {self.time_limit}"
+            )
+        if self.time_limit == math.inf and self.iterations is None and self.method == "auto":
+            raise InputError("time_limit may be infinite only together with iterations")
+        for name in ("iterations", "workers"):
+            value = getattr(self, name)
+            if value is not None and not (isinstance(value, Integral) and int(value) >= 1):
+                raise InputError(f"{name} must be a whole number, 1 or more, not {value!r}")
+        require_solver(self.solver)
+
+    @property
+    def threads(self) -> int:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return self.workers or cores or 1
+
+
+class Run:
+    """The plans, the bound and the clock of one solve."""
+
+    def __init__(
+        self, instance: Instance, settings: Settings, progress: ProgressListener | None
+    ) -> None:
+        self.instance, self.settings, self.progress = instance, settings, progress
+        self.archive = Archive(instance)
+        self.bound = 0.0
+        """A proved lower bound on downtime; infinite once it is proved that no plan exists."""
+        self.notes: list[str] = []
+        self.dead_end: Ints | None = None
+        """How far the beam came, where it found no plan."""
+        self.phase_seconds: dict[str, float] = defaultdict(float)
+        self.began, self._phase, self._reported = time.monotonic(), "search", 0.0
+        self._solver_best = math.inf
+        if settings.method == "auto" and load_kernels(lambda: self._report("compiling")):
+            self.began = (
+                time.monotonic()
+            )  # Compiling happens once, and is not charged to the limit.
+        self.clock = Clock(self.began + settings.time_limit, settings.threads, on_tick=self._tick)
+        nodes = settings.iterations and math.ceil(settings.iterations * _NODES_PER_ITERATION)
+        self.optimiser = Optimiser(instance, settings.solver, settings.seed, nodes)
+
+    @cached_property
+    def encoded(self) -> Encoded:
+        return encode(self.instance)
+
+    @cached_property
+    def executions(self) -> int:
+        """About how many executions a plan has."""
+        plan = self.archive.entries[0].plan if self.archive.entries else nominal_plan(self.instance)
+        return sum(1 for _ in plan.executions())
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.began
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the least downtime is proved, or that there is no plan."""
+        least = self.archive.least_downtime
+        return self.bound == math.inf if least is None else least - self.bound <= PROOF_HOURS
+
+    def offer_draft(self, draft: Ints) -> Entry | None:
+        entry = self.archive.offer(to_plan(self.encoded, draft))
+        self._report(self._phase)
+        return entry
+
+    def raise_bound(self, hours: float) -> None:
+        self.bound = max(self.bound, hours)
+
+    def hear_solver(self, best: float, bound: float) -> None:
+        """Pass on the progress of the whole MILP."""
+        self._solver_best = min(self._solver_best, best)
+        self._tick(bound)
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        outer, self._phase, began = self._phase, name, time.monotonic()
+        booked = sum(self.phase_seconds.values())
+        self._report(name)
+        try:
+            yield
+        finally:
+            nested = sum(self.phase_seconds.values()) - booked
+            self.phase_seconds[name] += time.monotonic() - began - nested
+            self._phase = outer
+
+    @contextmanager
+    def interruptible(self) -> Iterator[None]:
+        """Ctrl-C stops the clock instead of raising, so that the best plan so far is kept."""
+        is_main = threading.current_thread() is threading.main_thread()
+        if not is_main or signal.getsignal(signal.SIGINT) in (signal.SIG_IGN, None):
+            yield
+            return
+        previous = signal.signal(signal.SIGINT, lambda *_: self.clock.interrupted.set())
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous)
+
+    def _tick(self, bound: float = 0.0) -> None:
+        if time.monotonic() - self._reported > 0.2:
+            self._report(self._phase, bound)
+
+    def _report(self, phase: str, bound: float = 0.0) -> None:
+        self._reported = time.monotonic()
+        if self.progress:
+            best = min([self._solver_best, *(entry.downtime for entry in self.archive.entries)])
+            bound = min(best, max(self.bound, bound))
+            known = (value if math.isfinite(value) else None for value in (best, bound))
+            self.progress(Progress(phase, self.seconds, *known))

@@ -1,0 +1,59 @@
+"""The large-instance search as a stage."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from grouping.clock import Clock
+from grouping.search.draft import to_draft, to_plan
+from grouping.search.kernel import Ints
+from grouping.search.local.improve import Improver, Recipe
+from grouping.search.local.tools import Weights
+from grouping.solving.archive import Entry
+from grouping.solving.run import Run
+
+FOR_DOWNTIME = Recipe(moves_per_execution=3000, hottest=0.3, coldest=0.03, beam_work=8000)
+
+
+def find_first_plan(run: Run, clock: Clock, widest: int) -> None:
+    """Widen the beam until it gives a valid plan."""
+    with run.phase("search"):
+        for built in _improver(run, Weights(), FOR_DOWNTIME, 0).first_drafts(clock, widest):
+            if any(run.offer_draft(draft) for draft in built.drafts):
+                return
+            run.dead_end = built.furthest
+
+
+def anneal(
+    run: Run,
+    weights: Weights,
+    recipe: Recipe,
+    starts: Sequence[Entry],
+    clock: Clock,
+    moves: int | None,
+    is_done: Callable[[], bool] = lambda: False,
+) -> list[Entry]:
+    """Improve on `starts`, and return the plans found."""
+    found: list[Entry] = []
+    if clock.expired or not starts or len(run.encoded.line.tasks) == 0:
+        return found
+    drafts = [to_draft(run.encoded, entry.plan) for entry in starts]
+    improver = _improver(run, weights, recipe, len(run.archive.entries))
+    for results in improver.rounds(drafts, clock, moves):
+        found += filter(None, map(run.offer_draft, results))
+        if is_done():
+            break
+    return found
+
+
+def _improver(run: Run, weights: Weights, recipe: Recipe, stream: int) -> Improver:
+    instance = run.instance
+
+    def leaves_room(draft: Ints) -> bool:
+        return to_plan(run.encoded, draft) is not None
+
+    competes = any(
+        a.running and (a.craft in instance.crews or instance.rivals(a)) for a in instance.activities
+    )
+    seed = run.settings.seed * 100_003 + stream
+    return Improver(run.encoded.line, weights, recipe, seed, leaves_room if competes else None)

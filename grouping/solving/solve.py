@@ -1,0 +1,123 @@
+"""Solves an instance."""
+
+from __future__ import annotations
+
+import math
+
+from grouping.problem.errors import InputError
+from grouping.problem.instance import Instance
+from grouping.problem.plan import Plan
+from grouping.results.result import PROOF_HOURS, Conflict, Ending, Result, Status
+from grouping.results.scoring import has_risk_data
+from grouping.solving.archive import Entry
+from grouping.solving.conflicts import explain
+from grouping.solving.goal import Goal
+from grouping.solving.least_downtime import minimise_downtime
+from grouping.solving.least_risk import meet_risk_budget, minimise_cost, minimise_risk
+from grouping.solving.notes import budget_notes, instance_notes
+from grouping.solving.progress import ProgressListener
+from grouping.solving.run import Method, Run, Settings
+
+_LEAST_DOWNTIME = Goal()
+
+
+def solve(
+    instance: Instance,
+    goal: Goal = _LEAST_DOWNTIME,
+    *,
+    method: Method = "auto",
+    time_limit: float = 30.0,
+    iterations: int | None = None,
+    seed: int = 0,
+    start: Plan | None = None,
+    solver: str = "highs",
+    workers: int | None = None,
+    progress: ProgressListener | None = None,
+) -> Result:
+    """Find the best plan for the goal. On Ctrl-C, return the best so far.
+
+    Args:
+        method: "auto" chains the compiled searches with the model; "milp" is the model alone.
+        time_limit: Seconds for the whole solve. The first run's compiling comes on top.
+        iterations: A limit on search effort. If it ends the solve, the seed repeats the result.
+        start: A plan to improve on. It is ignored if it breaks a rule.
+        solver: A solver that Pyomo knows.
+        workers: Threads; by default one for each core.
+    """
+    settings = Settings(
+        method=method,
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        solver=solver,
+        workers=workers,
+    )
+    require_data_for(goal, instance)
+    run = Run(instance, settings, progress)
+    with run.interruptible():
+        if start is not None and {e.activity for e in start.executions()} <= instance.by_id.keys():
+            run.archive.offer(start)
+        _pursue(run, goal)
+        conflict = None if run.archive.entries else explain(run)
+    return to_result(run, run.archive.best(goal), goal, conflict)
+
+
+def require_data_for(goal: Goal, instance: Instance) -> None:
+    if goal.risk_budget is not None and not has_risk_data(instance):
+        raise InputError(
+            "risk cannot be weighed: no activity gives weibull_scale and weibull_shape"
+        )
+    if goal.objective == "cost" and instance.downtime_cost_per_hour is None:
+        raise InputError("the cost objective needs downtime_cost")
+
+
+def to_result(
+    run: Run, entry: Entry | None, goal: Goal, conflict: Conflict | None = None
+) -> Result:
+    least, budget = run.archive.least_downtime, goal.downtime_budget_hours
+    # The model keeps stops a little apart, so its bound may lie a hair above a plan's downtime.
+    bound = run.bound if least is None else min(run.bound, least)
+    status: Status = "unknown"
+    if entry is not None:
+        status = "optimal" if entry.downtime - bound <= PROOF_HOURS else "feasible"
+    elif bound == math.inf or (budget is not None and bound > budget + 1e-6):
+        status = "infeasible"
+    return Result(
+        instance=run.instance,
+        status=status,
+        plan=entry.plan if entry else None,
+        bound_hours=None if bound == math.inf else round(bound, 6),
+        seconds=run.seconds,
+        ended_by=_ending(run),
+        notes=(*instance_notes(run.instance), *run.notes, *budget_notes(run, goal, entry)),
+        conflict=conflict,
+        phase_seconds=dict(run.phase_seconds),
+    )
+
+
+def _pursue(run: Run, goal: Goal) -> None:
+    weighs_risk = has_risk_data(run.instance) and (goal.ties == "risk" or goal.trades_downtime)
+    share = 0.45 if goal.trades_downtime else 0.88 if weighs_risk else 1.0
+    # Checking and scoring the last plans comes after the deadline, so time is set aside for it.
+    clock = run.clock.leaving(min(1e-4 * run.executions, 0.2 * run.clock.remaining))
+    minimise_downtime(run, clock.share(share))
+    least = run.archive.least_downtime
+    if least is None:
+        return
+    if goal.objective == "cost":
+        minimise_cost(run, goal, clock.share(1.0 if goal.risk_budget is None else 0.5))
+    elif weighs_risk and goal.risk_budget is None and goal.downtime_budget_hours is not None:
+        minimise_risk(run, goal.downtime_budget_hours, clock)
+    elif weighs_risk:
+        minimise_risk(run, least, clock.share(1.0 if goal.risk_budget is None else 0.2))
+    if goal.risk_budget is not None:
+        meet_risk_budget(run, goal, clock)
+
+
+def _ending(run: Run) -> Ending:
+    if run.clock.interrupted.is_set():
+        return "interrupt"
+    if run.is_settled:
+        return "finished"
+    has_time_left = run.seconds < 0.5 * run.settings.time_limit
+    return "iteration limit" if run.settings.iterations and has_time_left else "time limit"

@@ -1,0 +1,160 @@
+"""The front of downtime against total risk."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Protocol
+
+from grouping.problem.instance import Instance
+from grouping.problem.plan import Plan
+from grouping.results.front import Front
+from grouping.results.result import Result
+from grouping.solving.archive import Entry
+from grouping.solving.goal import Goal
+from grouping.solving.least_risk import minimise_risk
+from grouping.solving.progress import ProgressListener
+from grouping.solving.run import Method, Run, Settings
+from grouping.solving.solve import require_data_for, solve, to_result
+
+_ROUNDS = 6
+_POINTS_PER_ROUND = 6
+_RESOLUTION = 0.002
+"""Plans whose downtime differs by less than this share count as one point."""
+
+
+class Mapper(Protocol):
+    """The part of an executor that a front needs."""
+
+    def map_unordered(
+        self, function: Callable[[Any], Any], items: Iterable[Any]
+    ) -> Iterator[tuple[int, Any]]: ...
+
+
+@dataclass(frozen=True)
+class Point:
+    """One search for the lowest risk within a downtime, which can run anywhere."""
+
+    instance: Instance
+    settings: Settings
+    most_downtime: float | None
+    start: Plan | None
+    """None asks for the plan of least downtime."""
+
+
+def tradeoff(
+    instance: Instance,
+    *,
+    method: Method = "auto",
+    time_limit: float = 30.0,
+    iterations: int | None = None,
+    seed: int = 0,
+    solver: str = "highs",
+    workers: int | None = None,
+    progress: ProgressListener | None = None,
+    executor: Mapper | None = None,
+) -> Front:
+    """Plans that give up some uptime for less risk, from the least downtime to the lowest risk.
+
+    No plan of the front dominates another, but only the first one's downtime can be proved.
+    `time_limit` bounds the whole front. The other arguments are those of `solve`.
+    """
+    require_data_for(Goal(risk_budget=0.0), instance)
+    settings = Settings(
+        method=method,
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        solver=solver,
+        workers=workers,
+    )
+    run = Run(instance, settings, progress)
+    first: list[Result] = []
+    try:
+        first += _search(
+            run,
+            [Point(instance, replace(settings, time_limit=0.4 * time_limit), None, None)],
+            executor,
+        )
+        if first and first[0].plan is None:
+            return Front(instance, tuple(first), run.seconds, first[0].ended_by)
+        _explore(run, executor)
+    except KeyboardInterrupt:
+        if not run.archive.entries:
+            raise
+        run.clock.interrupted.set()
+    results = tuple(to_result(run, entry, Goal()) for entry in _front(run))
+    return Front(instance, results, run.seconds, results[0].ended_by)
+
+
+def search_point(point: Point, progress: ProgressListener | None = None) -> list[Result]:
+    """The undominated plans met on the way."""
+    if point.start is None:
+        return [solve(point.instance, progress=progress, **asdict(point.settings))]
+    run = Run(point.instance, point.settings, None)
+    with run.interruptible():
+        run.archive.offer(point.start)
+        minimise_risk(run, point.most_downtime, run.clock)
+    return [to_result(run, entry, Goal()) for entry in run.archive.front()]
+
+
+def _explore(run: Run, executor: Mapper | None) -> None:
+    """Find the lowest risk at any downtime, then probe the widest gaps of the front."""
+    tried: list[float] = []
+    slot = 0.6 * run.settings.time_limit / (_ROUNDS * _POINTS_PER_ROUND + 2)
+    caps: list[float | None] = [None, None]
+    for turn in range(_ROUNDS + 1):
+        points = [
+            Point(
+                run.instance,
+                replace(run.settings, time_limit=slot, seed=run.settings.seed + 100 * turn + index),
+                cap,
+                run.archive.within(cap)[0].plan,
+            )
+            for index, cap in enumerate(caps[: int(min(run.clock.remaining / slot, len(caps)))])
+        ]
+        with run.phase("risk"):
+            list(_search(run, points, executor))
+        caps = list(itertools.islice(_open_gaps(_front(run), tried), _POINTS_PER_ROUND))
+
+
+def _open_gaps(front: list[Entry], tried: list[float]) -> Iterator[float]:
+    """Caps on downtime, first where the most could be hidden between two neighbours."""
+    while len(front) > 1:
+        gaps = []
+        for low, high in itertools.pairwise(front):
+            top = high.downtime * (1 - _RESOLUTION)
+            # Each probe that found nothing makes a gap less promising.
+            probes = sum(low.downtime <= cap < high.downtime for cap in tried)
+            share = (0.5, 1.0, 0.25, 0.75)[probes % 4]
+            area = (high.downtime - low.downtime) ** 0.5 * (low.risk - high.risk) / 3**probes
+            gaps.append((area, low.downtime + share * max(0.0, top - low.downtime)))
+        tried.append(max(gaps)[1])
+        yield tried[-1]
+
+
+def _search(run: Run, points: list[Point], executor: Mapper | None) -> Iterator[Result]:
+    """Run the points and file their plans in a fixed order, so that a seed repeats the front."""
+    answers: dict[int, list[Result]] = {}
+    arrivals = (
+        executor.map_unordered(search_point, points)
+        if executor
+        else enumerate(search_point(point, run.progress) for point in points)
+    )
+    try:
+        for index, results in arrivals:
+            answers[index] = results
+            if any(result.ended_by == "interrupt" for result in results):
+                raise KeyboardInterrupt
+    finally:
+        for _, results in sorted(answers.items()):
+            for result in results:
+                run.archive.offer(result.plan)
+                run.raise_bound(result.bound_hours or 0.0)
+    for results in answers.values():
+        yield from results
+
+
+def _front(run: Run) -> list[Entry]:
+    return run.archive.front(_RESOLUTION * (run.archive.least_downtime or 0.0))
