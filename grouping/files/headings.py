@@ -53,7 +53,9 @@ class Headings:
             return 0.0  # A row of data, such as "2W" and "1.5 h".
         kinds = {column.key for column in known if column.key not in NAMING_KEYS}
         return (
-            len(kinds) + bool(self.of(*NAMING_KEYS)) + sum(0.1 + 0.1 * bool(c.unit) for c in known)
+            len(kinds)
+            + bool(self.of(*NAMING_KEYS))
+            + sum(0.1 + 0.1 * bool(c.unit and c.rank >= 0) for c in known)
         )
 
 
@@ -93,6 +95,8 @@ def heading_faults(headings: Headings, options: ReadOptions) -> Iterator[str]:
     for key, wanted in options.columns.items():
         if wanted and not headings.of(key):
             yield f"--column {key}={wanted}: there is no such column; {listed(headings)}"
+    if any(_is_frequency(column.heading) for column in headings.of("period")):
+        yield f"row {headings.rows[0].number} holds a task: put a row of headings above it"
     for key in dict.fromkeys(c.key for c in headings.columns if c.key not in (None, TICK)):
         first, *others = headings.of(str(key))
         if others and not (key == "period" and first.unit != others[0].unit):
@@ -152,7 +156,9 @@ def _columns(rows: Sequence[Row], options: ReadOptions) -> tuple[Column, ...]:
             by_letter.pop(options.columns[key].upper(), None)
     for column in columns:
         if key := by_letter.get(column_letter(column.index), ""):
-            columns[column.index] = dataclasses.replace(column, key=key, rank=-1)
+            columns[column.index] = Column(
+                column.index, column.heading, key, -1, meaning_of(column.heading).unit
+            )
         elif column.key in options.columns and column.rank >= 0:
             columns[column.index] = dataclasses.replace(column, key=None)
     return tuple(columns)

@@ -14,7 +14,8 @@ from grouping.files.sheets import FORMULA_START
 if TYPE_CHECKING:
     import pandas as pd
 
-_ACCENT = "#1F3A5F"
+_HEADING = {"bold": True, "font_color": "white", "bg_color": "#1F3A5F", "indent": 1}
+_LINE_POINTS, _TALLEST_ROW_POINTS = 15, 409
 _SHARES = {"tolerance", "gap", "saving", "unavailability", "mean_advance", "mean_delay"}
 _WIDEST_COLUMN = 60
 _LONGEST_CELL = 32_767
@@ -87,19 +88,28 @@ class Book:
         """A sheet with a frozen, filtered heading row and columns wide enough to read."""
         sheet = self.add_sheet(name)
         headings = headings or [heading_of(key) for key in keys]
+        lines = [1] * len(rows)
         for column, (key, heading) in enumerate(zip(keys, headings, strict=True)):
-            self.write(sheet, 0, column, heading, bold=True, font_color="white", bg_color=_ACCENT)
             cells = [row[column] for row in rows]
-            width = max([len(heading) + 3, *map(_width, cells)]) + 1
-            style: dict[str, Any] = {"text_wrap": True} if width > _WIDEST_COLUMN else {}
+            width = max([len(heading) + 3, *map(_width, cells)]) + 2
+            is_figures = any(type(cell) in (int, float) for cell in cells)
+            style: dict[str, Any] = {"align": "right" if is_figures else "left", "indent": 1}
+            if width > _WIDEST_COLUMN:
+                style["text_wrap"] = True
+                needed = (math.ceil(_width(cell) / (_WIDEST_COLUMN - 6)) for cell in cells)
+                lines = list(map(max, lines, needed))
             if any(isinstance(cell, float) for cell in cells):
                 is_share = key in _SHARES or key.endswith("_share")
                 style["num_format"] = "0.0%" if is_share else "#,##0.00"
             style |= (column_styles or {}).get(key, {})
+            self.write(sheet, 0, column, heading, align=style["align"], **_HEADING)
             sheet.set_column(column, column, min(width, _WIDEST_COLUMN))
             for index, cell in enumerate(cells):
                 row_style = row_styles[index] if row_styles else {}
                 self.write(sheet, index + 1, column, cell, **{**row_style, **style})
+        for index, count in enumerate(lines):
+            if count > 1:  # Not every program fits a row to its wrapped text.
+                sheet.set_row(index + 1, min(_LINE_POINTS * count, _TALLEST_ROW_POINTS))
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
         if keys:

@@ -29,6 +29,7 @@ _NO_VALUE = re.compile(
     rb'<c r="([A-Z]{1,3}\d{1,7})"(?![^>]*t="str")[^>]*+><f\b[^<]*+(?:</f>)?'
     rb"(?:<v ?/>|<v></v>)?</c>"
 )
+_FAR_DOWN = re.compile(rb'<c r="([A-Z]{1,3}\d{6,7})"[^>/]*+><[vif]')
 _LAST_ROW_OF_XLSX = 1_048_576
 _CHUNK_BYTES, _OVERLAP_BYTES = 1 << 20, 10_000
 
@@ -101,6 +102,8 @@ def _what_streaming_omits(sheet: Any) -> tuple[dict[int, set[Any]], dict[int, se
         window = b""
         while chunk := source.read(_CHUNK_BYTES):
             window = window[-_OVERLAP_BYTES:] + chunk
+            for reference in _FAR_DOWN.findall(window)[-1:]:  # Sooner than by walking there.
+                enforce_extent(*coordinate_to_tuple(reference.decode()), 0)
             for reference in _MERGED.findall(window) if b"mergeCell " in window else ():
                 column, first, _, last = range_boundaries(reference.decode())
                 if last > first and column <= MOST_COLUMNS:

@@ -7,16 +7,22 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
+from grouping.problem.checker import check
 from grouping.problem.instance import HOURS_PER_WEEK, Instance
 from grouping.problem.plan import SLACK_HOURS, Execution, Plan
 from grouping.problem.trace import Visit
-from grouping.results.result import Result
+from grouping.results.result import PROOF_HOURS, Result
+from grouping.results.scoring import Score
 from grouping.solving.goal import Goal
 from grouping.studies.replan_history import Done as Done
 from grouping.studies.replan_history import History, done_as_planned
+from risk.score import Risk
 
 if TYPE_CHECKING:
     import pandas as pd
+
+WORTHWHILE_GAIN = 0.01
+"""A plan that still holds is not given up for less than this share of its risk or cost."""
 
 
 @dataclass(frozen=True)
@@ -85,7 +91,8 @@ def replan(
         if visit.start >= history.now
     ]
     start = Plan.from_executions(updated, ahead, touch_hours=SLACK_HOURS)
-    result = solve(updated, goal or Goal(), start=start, **solving)
+    goal = goal or Goal()
+    result = _steadied(solve(updated, goal, start=start, **solving), start, goal)
     found = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
     found["notes"] = (*history.notes, *result.notes)
     if result.score is None:
@@ -94,6 +101,26 @@ def replan(
     after = {_identity(visit): visit.start for visit in result.score.visits}
     moves = tuple(_moves(before, after))
     return Replan(**found, moves=moves, unchanged=len(before | after) - len(moves))
+
+
+def _steadied(result: Result, earlier: Plan, goal: Goal) -> Result:
+    """The earlier plan, if it still holds and the new one gains too little to be worth a move."""
+    has_budget = (goal.risk_budget, goal.downtime_budget_hours) != (None, None)
+    if result.score is None or has_budget or check(result.instance, earlier):
+        return result
+    old, new = Score(result.instance, earlier), result.score
+    downtime = old.indicators.downtime_hours
+    if goal.objective == "cost":
+        gains = new.total_cost < old.total_cost * (1 - WORTHWHILE_GAIN)
+    else:
+        old_risk, new_risk = ((score.risk or Risk()).total for score in (old, new))
+        gains = new.indicators.downtime_hours < downtime - PROOF_HOURS or (
+            goal.ties == "risk" and new_risk < old_risk * (1 - WORTHWHILE_GAIN)
+        )
+    if gains:
+        return result
+    is_proved = downtime <= (result.bound_hours or 0.0) + PROOF_HOURS
+    return dataclasses.replace(result, plan=earlier, status="optimal" if is_proved else "feasible")
 
 
 def _identity(visit: Visit) -> tuple[str, int]:

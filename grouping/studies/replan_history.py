@@ -72,10 +72,10 @@ class History:
         self.visits: dict[str, list[Visit]] = defaultdict(list)
         for visit in visits:
             self.visits[visit.activity.id].append(visit)
-        self.ends: dict[str, list[float]] = defaultdict(list)
+        self.ends: dict[str, set[float]] = defaultdict(set)
         self.now = _clear_of_stops(visits, now)
-        for record in dict.fromkeys(done):
-            self.ends[record.activity].append(self._restart(record))
+        for record in done:
+            self.ends[record.activity].add(self._restart(record))
         under_way = (v for v in visits if v.stop is not None and v.stop_start < now < v.stop_end)
         if any(visit.stop_end in self.ends[visit.activity.id] for visit in under_way):
             time = describe_time(instance, self.now)
@@ -134,10 +134,15 @@ class History:
     def _updated_activity(self, activity: Activity) -> Activity:
         ends = self.ends[activity.id]
         due = max(ends) + activity.period_hours if ends else self.instance.first_due_hours(activity)
+        due = self.shifted(due)
+        if (
+            self.instance.start
+        ):  # To the second, well within the slack, so that it is saved as a date.
+            due = round(due * 3600) / 3600
         count = self.instance.fixed_count(activity)
         return dataclasses.replace(
             activity,
-            first_due_hours=self.shifted(due),
+            first_due_hours=due,
             completed=activity.completed + len(ends),
             executions=None if count is None else max(0, count - len(ends)),
         )
@@ -149,40 +154,51 @@ class History:
             if s.every_hours or s.end_hours > self.now
         ]
 
+    def _open_pins(self, activity: Activity) -> Iterator[tuple[int, float]]:
+        """A future pin that names work already done is a new one, counted from the new date."""
+        done, visits = len(self.ends[activity.id]), self.visits[activity.id]
+        for pin in (pin for pin in self.instance.pins if pin.activity == activity.id):
+            was_planned = any(abs(v.start - pin.start_hours) <= SLACK_HOURS for v in visits[:done])
+            is_new = pin.number <= done and pin.start_hours >= self.now and not was_planned
+            yield pin.number + done * is_new, pin.start_hours
+
     def _pins(
         self, new: Instance, activity: Activity, freeze: float, keep: Collection[int]
     ) -> Iterator[Pin]:
         done, visits = len(self.ends[activity.id]), self.visits[activity.id]
-        pinned = {p.number: p.start_hours for p in self.instance.pins if p.activity == activity.id}
-        kept = {
-            visit.number: visit.start
-            for visit in visits
-            if self.now <= visit.stop_start < self.now + freeze
-            or (visit.stop is not None and visit.stop + 1 in keep)
-        }
-        first_due = new.first_due_hours(activity)
-        on_track = done < len(visits) and abs(self.shifted(visits[done].due) - first_due) < _MINUTE
-        on_track = on_track and visits[done].start >= self.now
+        imminent = {v.number: v.start for v in visits if 0 <= self.shifted(v.stop_start) < freeze}
+        kept = {v.number: v.start for v in visits if v.stop is not None and v.stop + 1 in keep}
+        due = new.first_due_hours(activity)
+        is_on_track = done >= len(visits) or (
+            visits[done].start >= self.now and abs(self.shifted(visits[done].due) - due) < _MINUTE
+        )
         number = 0
-        for old_number, start in sorted((kept | pinned).items()):
+        for old_number, start in sorted(
+            (imminent | kept | dict(self._open_pins(activity))).items()
+        ):
             hours = self.shifted(start)
             if old_number <= done:
                 continue
-            if obstacle := _obstacle(new, activity, hours):
+            if is_on_track:
+                step = old_number - done - number
+            else:  # Its cycle has shifted, so the old numbers no longer say which one this is.
+                step = 1 if old_number in imminent else _executions_until(new, activity, due, hours)
+            if obstacle := _obstacle(new, activity, hours) if step else "it is no longer due then":
                 time = describe_time(self.instance, start)
                 self.notes.append(f"{activity.id} is not kept at {time}: {obstacle}.")
                 continue
-            if on_track:
-                number = old_number - done
-            elif hours < freeze:
-                number += 1
-            else:  # Its cycle has shifted, so the execution that falls due nearest is pinned.
-                cycles = (hours - max(0.0, first_due)) / (
-                    activity.period_hours + activity.duration_hours
-                )
-                number = max(number + 1, 1 + round(cycles))
+            number, due = number + step, hours + activity.duration_hours + activity.period_hours
             if activity.executions is None or number <= activity.executions:
                 yield Pin(activity.id, number, hours)
+
+
+def _executions_until(instance: Instance, activity: Activity, due: float, start: float) -> int:
+    """Which execution, from the one due at `due` on, can start at `start`; 0 if none can."""
+    due, cycle = max(0.0, due), activity.period_hours + activity.duration_hours
+    count = 1 + max(0, round((start - due) / cycle))
+    shift = start - due - (count - 1) * cycle
+    early, late = instance.allowance_hours(activity)
+    return count if -count * early - SLACK_HOURS <= shift <= count * late + SLACK_HOURS else 0
 
 
 def _obstacle(instance: Instance, activity: Activity, start: float) -> str | None:

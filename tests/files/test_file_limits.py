@@ -84,7 +84,8 @@ def test_brackets_in_text_are_not_nesting(tmp_path):
 
 
 def run_writer(prelude, path):
-    script = f"{prelude}\nfrom grouping.files.atomic import *\nwrite_atomically({str(path)!r}, bytes(9999))"
+    call = f"write_atomically({str(path)!r}, bytes(9999))"
+    script = f"{prelude}\nfrom grouping.files.atomic import write_atomically\n{call}"
     return subprocess.run([sys.executable, "-B", "-c", script], capture_output=True, text=True)
 
 
