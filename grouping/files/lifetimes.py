@@ -27,6 +27,8 @@ _STATES = {
     **dict.fromkeys(("failed", "failure", "fail"), True),
     **dict.fromkeys(("censored", "suspended", "suspension", "running", "working"), False),
 }
+_BARE_UNIT = "(unit)"
+"""Stands for a heading such as "Hours", which is the time if no other heading is."""
 _MOST_FAULTS = 20
 
 
@@ -108,7 +110,8 @@ def _columns(heading: Row, options: ReadOptions) -> dict[str, list[int]]:
     columns = {}
     for key, aliases in _HEADINGS.items():
         if (given := options.columns.get(key)) is None:
-            known = [key] if key in names else aliases
+            ranks = ([key], aliases, [_BARE_UNIT] if key == "time" else [])
+            known = next((rank for rank in ranks if set(rank) & set(names)), ())
             indices = [index for index, name in enumerate(names) if name in known]
         else:
             indices = [
@@ -126,7 +129,7 @@ def _name_and_unit(heading: object) -> tuple[str, str | None]:
         return words_of(bracketed[1]), bracketed[2].strip() or None
     *words, last = words_of(heading).split() or [""]
     if units.unit_hours(last):
-        return " ".join(word for word in words if word != "in") or "time", last
+        return " ".join(word for word in words if word != "in") or _BARE_UNIT, last
     return " ".join([*words, last]), None
 
 
@@ -208,8 +211,10 @@ def _read_rows(
         records.failed.append(failed)
         records.count.append(1 if count is None else count)
         records.entry.append(entry)
-    if faults or not rows:
-        raise InputError(*faults or ["there are no records below the headings"])
+    if faults:
+        raise InputError(*faults[:-1], f"{faults[-1]} (--skip-rows leaves rows out)")
+    if not rows:
+        raise InputError("there are no records below the headings")
     return records
 
 

@@ -28,7 +28,8 @@ def interval_curve(found: BestInterval) -> alt.LayerChart:
     interval_label, cost_label, availability_label = labels(found)
     x = alt.X("interval:Q", title=interval_label)
     y = alt.Y(
-        "y:Q",
+        field="y",
+        type="quantitative",
         title=cost_label if by_cost else availability_label,
         scale=alt.Scale(zero=False),
         axis=alt.Axis() if by_cost else alt.Axis(format=".2~%"),

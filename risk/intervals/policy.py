@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from scipy import integrate, optimize
+from scipy import integrate, optimize, special
 
 from risk.component import Component
 from risk.errors import ModelError, require_choice, require_not_negative
@@ -79,6 +79,13 @@ class Policy:
         start = min(law.location for law in self.law.laws)
         if limit <= start:
             return limit
+        if len(self.law.laws) == 1:
+            (law,) = self.law.laws
+            consumed = float(law.cumulative_hazard(limit))
+            if consumed < 1e-15:  # It may have underflowed.
+                return limit
+            share = special.gammainc(1 / law.shape, consumed)
+            return float(start + law.scale * math.gamma(1 + 1 / law.shape) * share)
 
         def survival(log_age: float) -> float:
             return math.exp(log_age - float(self.law.cumulative_hazard(start + math.exp(log_age))))

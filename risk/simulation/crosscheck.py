@@ -1,7 +1,8 @@
 """Simulates the risk score under its own assumptions, as a check on its closed form.
 
-Each member of each stop draws one lifetime, and has failed if that is within its age. A stop
-then costs its failed members' repairs and the downtime of the longest of them.
+Each mode of each member of a stop draws one threshold, and fails if the life consumed by the
+member's age passes it. A stop then costs its failed members' repairs and the downtime of the
+longest of them.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ from risk.laws import FirstOf, Lifetime, Weibull
 from risk.score import Exposure, Prices
 from risk.simulation import draws, records
 from risk.simulation.compiling import kernel
-from risk.simulation.packing import Row, law_row
+from risk.simulation.packing import Row
 
 _STREAM = 3
 """The engine takes the streams below this."""
@@ -35,20 +36,21 @@ class ScoredStops:
     def draw_costs(self, seed: int, first_run: int, runs: int) -> NDArray[np.float64]:
         """What failures cost in each run."""
         members: list[Row] = []
-        laws: list[Row] = []
+        survivals: list[float] = []
         for stop in self.stops:
             at_preventive_cost = len(stop) == 1 and self.prices.lone_at_preventive_cost
             for member in stop:
-                row = {"age": member.age, "cost": member.preventive_cost, "first_law": len(laws)}
+                row = {"cost": member.preventive_cost, "first_mode": len(survivals)}
                 if not at_preventive_cost:
                     downtime_cost = self.prices.downtime * member.duration
                     row |= {"cost": member.corrective_cost, "downtime_cost": downtime_cost}
-                laws += map(law_row, _laws_of(member.lifetime))
-                members.append(row | {"last_law": len(laws)})
+                for law in _laws_of(member.lifetime):
+                    survivals.append(math.exp(-law.cumulative_hazard(member.age)))
+                members.append(row | {"last_mode": len(survivals)})
             if stop:
                 members[-1]["closes_stop"] = True
         costs = np.zeros(runs)
-        tables = records.table(records.MEMBER, members), records.table(records.LAW, laws)
+        tables = records.table(records.MEMBER, members), np.array(survivals)
         _draw_costs(*tables, np.uint64(seed), first_run, costs)
         return costs
 
@@ -59,24 +61,23 @@ def _laws_of(lifetime: Lifetime | None) -> Sequence[Weibull]:
     if isinstance(lifetime, Weibull):
         return (lifetime,)
     if lifetime is not None:
-        raise ModelError(f"lifetimes cannot be drawn from a {type(lifetime).__name__}")
+        raise ModelError(f"failures cannot be drawn from a {type(lifetime).__name__}")
     return ()
 
 
 @kernel
-def _draw_costs(members: Any, laws: Any, seed: Any, first_run: int, costs: Any) -> None:
+def _draw_costs(members: Any, survivals: Any, seed: Any, first_run: int, costs: Any) -> None:
     for run in range(len(costs)):
         key = draws.branch(draws.branch(seed, first_run + run), _STREAM)
         longest_downtime_cost = 0.0
         for index in range(len(members)):
             member = members[index]
             member.stream = draws.branch(key, index)
-            lifetime = math.inf
-            for mode in range(member.first_law, member.last_law):
-                law = laws[mode]
-                wear = draws.exponential(member) ** (1 / law.shape)
-                lifetime = min(lifetime, law.location + law.scale * wear)
-            if lifetime < member.age:
+            failed = False
+            for mode in range(member.first_mode, member.last_mode):
+                # The same test as threshold < consumed life, without the logarithm.
+                failed |= draws.uniform(member) > survivals[mode]
+            if failed:
                 costs[run] += member.cost
                 longest_downtime_cost = max(longest_downtime_cost, member.downtime_cost)
             if member.closes_stop:

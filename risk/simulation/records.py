@@ -49,7 +49,7 @@ CLOCK = _record(
     "cycles cycles_left repairing first_job_alarm first_age_alarm first_mode_column "
     "first_hazard_column",
 )
-MEMBER = _record("age cost downtime_cost", "first_law last_law closes_stop", "stream")
+MEMBER = _record("cost downtime_cost", "first_mode last_mode closes_stop", "stream")
 
 
 class Tables(NamedTuple):
@@ -73,5 +73,7 @@ class Tables(NamedTuple):
 
 def table(layout: np.dtype, rows: list[dict[str, float]]) -> np.ndarray:
     """An array of records. Fields that a row leaves out are 0."""
-    names = layout.names or ()
-    return np.array([tuple(row.get(name, 0) for name in names) for row in rows], dtype=layout)
+    array = np.zeros(len(rows), dtype=layout)
+    for name in layout.names or ():
+        array[name] = [row.get(name, 0) for row in rows]
+    return array
