@@ -2,13 +2,30 @@
 
 from __future__ import annotations
 
+import signal
 import sys
+
+INTERRUPTED = 130
 
 
 def main() -> None:
+    presses = []
+
+    def interrupt(number: int, _: object) -> None:
+        presses.append(number)
+        raise KeyboardInterrupt
+
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, interrupt)
     try:
         from grouping.cli.app import app
 
         app(prog_name="pmgroup")
-    except KeyboardInterrupt:  # While the commands are still being imported.
-        sys.exit(130)
+    except (KeyboardInterrupt, Exception):
+        # A compiled library that is interrupted while it loads raises an error of its own.
+        if not presses:
+            raise
+        print("Interrupted.", file=sys.stderr)
+        sys.exit(INTERRUPTED)
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # The exit code is settled.

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import importlib
-import importlib.util
 import os
 import sys
 import warnings
@@ -12,14 +11,13 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from grouping.cli import terminal
+from grouping.cli import INTERRUPTED, terminal
 
 COMMANDS = (
     *("init", "inspect", "solve", "sweep", "tradeoff", "replan"),
     *("score", "check", "simulate", "interval", "fit", "export"),
 )
 BAD_INPUT = 2
-INTERRUPTED = 130
 CLOSED_PIPE = 141
 
 
@@ -94,5 +92,4 @@ def _pmgroup(
 
 
 for _name in COMMANDS:
-    if importlib.util.find_spec(f"grouping.cli.{_name}"):
-        app.command(_name)(getattr(importlib.import_module(f"grouping.cli.{_name}"), _name))
+    app.command(_name)(getattr(importlib.import_module(f"grouping.cli.{_name}"), _name))

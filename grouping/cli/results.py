@@ -45,11 +45,11 @@ def deliver(
     also: Sequence[tuple[Saveable, Path]] = (),
 ) -> None:
     """Save and print. A file that fails costs neither the other files nor the printed result."""
-    from grouping.output import NoPlanError, document, save
-    from grouping.problem.errors import InputError
-
-    told, failures = [], []
     with _first_interrupt_waits():
+        from grouping.output import NoPlanError, document, save
+        from grouping.problem.errors import InputError
+
+        told, failures = [], []
         for content, path in [*((result, path) for path in out or ()), *also]:
             try:
                 save(content, path)

@@ -86,16 +86,15 @@ def tradeoff(
     if not rows:
         raise InputError("there is no plan to draw")
     scale = alt.Scale(zero=False, padding=28)
-    hours: dict[str, Any] = {"shorthand": "downtime:Q", "title": "Downtime (h)"}
-    up: dict[str, Any] = {"shorthand": "risk:Q", "title": "Total risk"}
-    across = hours
-    across_format = ",.1~f"
+    across, up = "downtime", "risk"
     if isinstance(study, Sweep) and not any(result.risk for result in study.results):
-        across, up = {"shorthand": "tolerance:Q", "title": "Tolerance"}, hours
-        across_format = ".2~%"
+        across, up = "tolerance", "downtime"
+    _mark_labelled(rows, across, up)
+    titles = {"downtime": "Downtime (h)", "risk": "Total risk", "tolerance": "Tolerance"}
+    axis = alt.Axis(tickCount=8, format=".2~%" if across == "tolerance" else ",.1~f")
     base = alt.Chart(style.named("plans")).encode(
-        alt.X(**across, scale=scale, axis=alt.Axis(tickCount=8, format=across_format)),
-        alt.Y(**up, scale=scale, axis=alt.Axis(tickCount=6)),
+        alt.X(f"{across}:Q", title=titles[across], scale=scale, axis=axis),
+        alt.Y(f"{up}:Q", title=titles[up], scale=scale, axis=alt.Axis(tickCount=6)),
     )
     best = base.transform_filter("datum.standing != 'Dominated'")
     palette = {"Not dominated": style.BLUE, "Dominated": "#b6c0ca"}
@@ -113,14 +112,14 @@ def tradeoff(
         base.transform_filter("datum.index == chosen").mark_point(
             size=420, color=style.RED, strokeWidth=2.5, opacity=1, aria=False
         ),
-        best.transform_filter("datum.labelled")
-        .mark_text(align="left", dx=11, dy=-11, color=style.INK, aria=False)
+        base.transform_filter("datum.labelled")
+        .mark_text(align="left", dx=11, dy=-11, color=style.GREY, aria=False)
         .encode(text="label:N"),
         base.mark_circle(size=130, opacity=1, cursor="pointer", stroke="white").encode(
             colour, tooltip=tips
         ),
     ]
-    chart = alt.LayerChart(layer=layers, width=width, height=300)
+    chart = alt.LayerChart(layer=layers, width=width, height=250)
     selection = alt.param(name="chosen", value=-1 if chosen is None else chosen)
     return style.styled(chart.add_params(selection), plans=rows)
 
@@ -141,17 +140,20 @@ def _points(study: Sweep | Front) -> list[dict[str, Any]]:
         for index, result in enumerate(study.results)
         if result.plan
     ]
-    _mark_labelled([row for row in rows if row["standing"] != "Dominated"])
     return sorted(rows, key=lambda row: row["standing"])  # Dominated points lie underneath.
 
 
-def _mark_labelled(rows: Sequence[dict[str, Any]]) -> None:
-    """Label the points that are far enough apart for their labels not to collide."""
-    hours = sorted(row["downtime"] for row in rows)
-    last = None
-    for row in sorted(rows, key=lambda row: row["downtime"]):
-        row["labelled"] = last is None or row["downtime"] - last >= 0.03 * (hours[-1] - hours[0])
-        last = row["downtime"] if row["labelled"] else last
+def _mark_labelled(rows: Sequence[dict[str, Any]], across: str, up: str) -> None:
+    """Label the points whose labels cannot collide, those that are not dominated first."""
+    room = {
+        key: share * (max(row[key] for row in rows) - min(row[key] for row in rows))
+        for key, share in ((across, 0.04), (up, 0.07))
+    }
+    placed: list[dict[str, Any]] = []
+    for row in sorted(rows, key=lambda row: row["standing"] == "Dominated"):
+        if all(any(abs(row[key] - other[key]) > room[key] for key in room) for other in placed):
+            placed.append(row)
+            row["labelled"] = True
 
 
 def _score_of(plan: Result | Score) -> Score:

@@ -43,8 +43,7 @@ def facts(score: Score) -> Iterator[tuple[str, str]]:
     if risk:
         yield (
             "Total risk",
-            f"{text.money(risk.total)} = {text.money(risk.tentative)} tentative + "
-            f"{text.money(risk.grouping)} grouping + {text.money(risk.useful_life)} useful life",
+            "{3} = {0} tentative + {1} grouping + {2} useful life".format(*_risk_cells(risk)),
         )
     if score.total_cost:
         yield "Total cost", f"{text.money(score.total_cost)} for downtime, preventive work and risk"
@@ -69,7 +68,7 @@ def stops(score: Score, most_names: int = 8) -> Listing:
                 str(index + 1),
                 text.moment(instance, stop.start_hours),
                 text.hours_cell(stop_downtime_hours(instance, stop)),
-                *([text.money(risk.total)] if score.risk else []),
+                *([_money(score, risk.total)] if score.risk else []),
                 ("in a shutdown: " if shutdowns_in(instance, stop) else "") + work,
             ]
         )
@@ -84,7 +83,7 @@ def stop_risks(score: Score) -> Listing:
             str(index + 1),
             text.moment(score.instance, stop.start_hours),
             str(len(stop.executions)),
-            *_risk_cells(sum((share for _, share in members[index]), Risk())),
+            *_risk_cells(sum((share for _, share in members[index]), Risk()), score.risk),
         ]
         for index, stop in enumerate(score.plan.stops)
     ]
@@ -100,7 +99,11 @@ def activities(score: Score) -> Listing:
         shares[visit.activity.id].append(share)
     rows = [
         [name, str(len(shares[name]))]
-        + (_risk_cells(sum(shares[name], Risk())) if score.risk else [text.moment(instance, due)])
+        + (
+            _risk_cells(sum(shares[name], Risk()), score.risk)
+            if score.risk
+            else [text.moment(instance, due)]
+        )
         for name, due in next_dues(instance, score.visits).items()
     ]
     last = _RISK_HEADERS if score.risk else [text.moment_header(instance, "Next due")]
@@ -116,7 +119,7 @@ def work(score: Score, members: Sequence[tuple[Visit, Risk]], title: str) -> Lis
             text.moment(instance, visit.start),
             text.hours_cell(visit.activity.duration_hours),
             f"{visit.start - visit.due:+z,.1f}",
-            *([text.money(share.total)] if score.risk else []),
+            *([_money(score, share.total)] if score.risk else []),
         ]
         for visit, share in members
     ]
@@ -166,8 +169,9 @@ def _sweep_indicators(study: Sweep) -> Listing:
                 [text.tolerance(result.instance.tolerance), *_risk_cells(result.risk)[:3]]
                 + [text.percent(x, 0) for x in (*shares, figures.mean_advance, figures.mean_delay)]
             )
-    headers = ("Tolerance", *_RISK_HEADERS[:3], "Early", "Late", "On time", "Early use", "Late use")
-    return Listing(headers, rows, "Risk parts, shares of executions, and use of the tolerance")
+    moves = ("Advanced", "Delayed", "On time", "Mean advance", "Mean delay")
+    headers = ("Tolerance", *_RISK_HEADERS[:3], *moves)
+    return Listing(headers, rows, "Risk parts and indicators")
 
 
 def _sweep_comparison(study: Sweep) -> Listing:
@@ -248,8 +252,14 @@ def _downtime_or_status(result: Result) -> str:
     return text.hours_cell(result.downtime_hours) if result.plan else result.status
 
 
-def _risk_cells(risk: Risk | None) -> list[str]:
-    return [text.money(part) for part in risk.to_dict().values()] if risk else ["-"] * 4
+def _risk_cells(risk: Risk | None, whole: Risk | None = None) -> list[str]:
+    if risk is None:
+        return ["-"] * len(_RISK_HEADERS)
+    return [text.money(part, (whole or risk).total) for part in risk.to_dict().values()]
+
+
+def _money(score: Score, amount: float) -> str:
+    return text.money(amount, score.risk.total if score.risk else 0.0)
 
 
 def _chance(probability: float) -> str:

@@ -30,7 +30,7 @@ def styled(chart: Chart, **datasets: Any) -> Chart:
         axis={"gridColor": FAINT, "domainColor": FAINT, "tickColor": FAINT}
         | labels
         | {"titleFontWeight": "normal"},
-        legend={"orient": "bottom", "title": None, "columnPadding": 14} | labels,
+        legend={"orient": "bottom", "title": None, "columnPadding": 14, "labelLimit": 240} | labels,
     )
     chart.datasets = datasets
     return chart

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 # Control characters, line separators, direction overrides and what XML cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-_FIGURE = re.compile(r"[-+−]?[\d,.]+(e[-+]?\d+)?( ?(%|h|s))?( ± .*)?|-|")
+_FIGURE = re.compile(r"[-+−]?[\d,.]+(e[-+]?\d+)?( ?(%|h|s))?( ± .*)?|-|infeasible|unknown|")
 
 
 def printable(text: object) -> str:
@@ -32,10 +32,11 @@ def hours_cell(value: float | None) -> str:
     return "-" if value is None else f"{value:z,.1f}"
 
 
-def money(value: float | None) -> str:
+def money(value: float | None, among: float = 0.0) -> str:
+    """An amount. A large one drops its decimals, and so do all that are shown `among` it."""
     if value is None:
         return "-"
-    return f"{value:z,.0f}" if abs(value) >= 10_000 else f"{value:z,.2f}"
+    return f"{value:z,.0f}" if max(abs(value), among) >= 10_000 else f"{value:z,.2f}"
 
 
 def percent(fraction: float | None, digits: int = 1) -> str:

@@ -171,11 +171,12 @@ def sweep_answers(study: Sweep) -> list[tuple[str, str]]:
     if goal.downtime_budget_hours is not None:
         budgets.append(f"{text.hours(goal.downtime_budget_hours)} h")
     within = f" within {' and '.join(budgets)}" if budgets else ""
-    reaches = within if goal.downtime_budget_hours is not None else " for that downtime"
+    has_hours = goal.downtime_budget_hours is not None
+    reaches = within if has_hours else " for that downtime"
     questions = {
         "least_downtime": f"Least downtime{within}",
         "smallest_tolerance": f"Smallest tolerance{reaches}",
-        "least_risk": f"Least risk{within}",
+        "least_risk": f"Least risk{within if has_hours else ''}",
         "least_cost": f"Least total cost{within}",
     }
     return [
