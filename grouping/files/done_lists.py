@@ -28,7 +28,9 @@ def load_done(path: FilePath, instance: Instance, options: ReadOptions | None = 
         sheets = read_sheets(read_bytes(path), options, account)
         for sheet in sheets:
             records = read_records(sheet, ("activity",), _DONE_KEYS)
-            if records and any("start" in r or "start_hours" in r for r in records):
+            if records and any("as_issued" in record for record in records):
+                if not any("done" in record for record in records):
+                    raise InputError("nothing is filled in under Done")
                 return _done_in(instance, *WorkList([sheet], options, account).lines(instance))
             if records is not None:
                 break

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import difflib
+import itertools
+import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -12,6 +14,11 @@ from grouping.problem.errors import InputError
 T = TypeVar("T")
 
 _LONGEST_QUOTE = 80
+_MOST_ALIKE = 5
+_ROW_FAULT = re.compile(
+    r"(?P<sheet>sheet .*?, )?row (?P<row>\d+)(?: \(.*?\))?: (?P<key>\w+) "
+    r"(?:'[^']*' |[\d.]+ )?(?P<cause>.*)"
+)
 
 
 @dataclass(frozen=True)
@@ -77,6 +84,28 @@ class Fields:
         value = self.table[key]
         written = value.written if isinstance(value, Given) else value
         return f"{fault.rpartition(', not ')[0]}, not {quote(written)}"
+
+
+def condensed(faults: Iterable[str]) -> list[str]:
+    """The faults, with one that runs down a column told once and its other rows listed."""
+    alike: dict[object, list[tuple[str, str]]] = {}
+    for fault in dict.fromkeys(faults):
+        parts = _ROW_FAULT.fullmatch(fault)
+        kind = parts and (parts["sheet"], parts["key"], re.sub(r"rows \d+", "", parts["cause"]))
+        alike.setdefault(kind or fault, []).append((fault, parts["row"] if parts else ""))
+    told = []
+    for group in alike.values():
+        if len(group) <= _MOST_ALIKE:
+            told += [fault for fault, _ in group]
+        else:
+            told.append(f"{group[0][0]}; likewise rows {_ranges(int(r) for _, r in group[1:])}")
+    return told
+
+
+def _ranges(numbers: Iterable[int]) -> str:
+    runs = itertools.groupby(enumerate(numbers), key=lambda pair: pair[1] - pair[0])
+    listed = ([number for _, number in run] for _, run in runs)
+    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in listed)
 
 
 def quote(value: object) -> str:

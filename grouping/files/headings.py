@@ -81,9 +81,9 @@ def settle(headings: Headings, rows: Sequence[Row], options: ReadOptions) -> Hea
     for column in columns:
         best[column.key] = min(best[column.key], column.rank)
     for column in columns:
-        # Periods in several units are several limits on one task, so all of them count.
-        is_limit = column.key == "period" and column.unit and best["period"] >= 0
-        if column.rank > best[column.key] and column.key != TICK and not is_limit:
+        # No period column is outranked: two are either two limits or a doubt to be settled.
+        is_period = column.key == TICK or (column.key == "period" and best["period"] >= 0)
+        if column.rank > best[column.key] and not is_period:
             column = dataclasses.replace(column, key=None)
         columns[column.index] = dataclasses.replace(
             column, unit=options.units.get(column.key or "", column.unit)
@@ -103,6 +103,10 @@ def heading_faults(headings: Headings, options: ReadOptions) -> Iterator[str]:
             yield (
                 f"{first.label} and {others[0].label} may each be {key}: "
                 f"choose with --column {key}={column_letter(first.index)}"
+            ) + (
+                ", and give --column period_unit=LETTER for a column of units"
+                if key == "period"
+                else ""
             )
     free = [key for key in OWN_KEYS if not headings.of(key) and key not in options.columns]
     for column in headings.columns:
@@ -196,11 +200,21 @@ def _by_cells(column: Column, cells: list[object], columns: list[Column]) -> str
         return cell == "%" or word_hours(str(cell), MONTH) is not None
 
     key, left = column.key, columns[column.index - 1].key if column.index else None
-    if key == "unit" or (key == "period" == left and mostly(is_unit)):
+    if key == "period" == left and mostly(lambda cell: unit_hours(str(cell), MONTH) is not None):
+        return "period_unit"
+    if key == "period" and sum(other.key == key for other in columns) > 1:
+        return (
+            key
+            if mostly(lambda cell: is_number(cell) or _is_frequency(str(cell))) or column.unit
+            else None
+        )
+    if key == "unit":
         owns = left in ("period", "duration", "tolerance") and mostly(is_unit)
         return f"{left}_unit" if owns else None
     if key and key.endswith("_unit") and "type" in fold(column.heading) and not mostly(is_unit):
         return None  # Such as "fixed" or "floating".
+    if key == "name" and fold(column.heading) == "work" and mostly(is_number):
+        return "labour"
     if key == "completed" and mostly(looks_like_date):
         return "last_done"
     if key == "craft" and column.rank and mostly(is_number) and "crew" in fold(column.heading):

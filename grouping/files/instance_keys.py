@@ -16,6 +16,7 @@ from grouping.files.documents import require_format
 from grouping.files.fields import (
     Entry,
     Fields,
+    condensed,
     parse_choice,
     parse_list,
     parse_text,
@@ -81,7 +82,7 @@ def build_instance(document: Mapping[str, Any], timeline: Timeline, faults: list
         if activities or not faults:
             faults += [fields.as_written(cause) for cause in error.causes]
     if faults:
-        raise InputError(*dict.fromkeys(faults))
+        raise InputError(*condensed(faults))
     return instance
 
 

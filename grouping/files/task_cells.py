@@ -75,7 +75,7 @@ class Cells:
                 return parse_frequency(meaning)
         number = self.habits.settled_numbers(cell)
         if is_number(number):
-            if unit != "running hours" and not _METER_WORD.search(fold(unit)):
+            if not unit.startswith("per ") and not _METER_WORD.search(fold(unit)):
                 _unit_for("period", number, unit, MONTH)
             number = f"{_text(number)} {unit}"
         text = _WHICHEVER.sub("", fold(_text(number)[:200]))
@@ -181,6 +181,8 @@ def _tolerance(key: str, cell: object, unit: str) -> object:
     number = units.parse_number(cell)
     if unit == "%":
         return number / 100
+    if unit == "fraction":
+        return number
     if unit not in ("", "?"):
         return as_time(units.parse_time(number, _unit_for(key, cell, unit, None)))
     if number >= 1:

@@ -61,8 +61,8 @@ def _option_faults(options: ReadOptions) -> Iterator[str]:
             if key not in COLUMN_KEYS:
                 yield f"{flag}: unknown key {quote(key)}{suggestion(key, COLUMN_KEYS)}"
     for key, unit in options.units.items():
-        if unit != "%" and word_hours(unit) is None:
-            yield f"--unit {key}={unit}: use min, h, days, weeks, months, years or %"
+        if unit not in ("%", "fraction") and word_hours(unit) is None:
+            yield f"--unit {key}={unit}: use min, h, days, weeks, months, years, % or fraction"
     try:
         flag = "--meaning"
         for meaning in options.meanings.values():

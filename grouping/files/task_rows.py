@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from grouping.files import units
+from grouping.files.activity_keys import TOLERANCE_KEYS
 from grouping.files.fields import Entry, Given, parse_text, quote
 from grouping.files.frequencies import word_hours
 from grouping.files.habits import find_habits
@@ -56,6 +57,7 @@ class TaskRows:
         cells = (row.at(column.index) for row in self.rows for column in valued)
         self.cells = Cells(options, find_habits(cells, options, account))
         self._valued = valued
+        self._asset_above = ""
         self._remarks: dict[str, list[str]] = defaultdict(list)
 
     def read(self, faults: list[str]) -> list[Task]:
@@ -74,7 +76,7 @@ class TaskRows:
                 )
             else:
                 tasks.append(self._task(row, section))
-        faults += self._missing_columns(tasks)
+        faults += [*self._missing_columns(tasks), *self._doubtful_shares()]
         self._account_for_rest()
         return tasks
 
@@ -137,7 +139,8 @@ class TaskRows:
             self._remark(f"no id, so the {id_key} serves as one", row)
         task["id"] = texts.pop(id_key)
         asset = texts.get("asset", "")
-        task.group = asset or section or self.sheet.name
+        self._asset_above = asset or self._asset_above  # Reports name it only in its first row.
+        task.group = self._asset_above or section or self.sheet.name
         words = " - ".join(dict.fromkeys(texts[k] for k in ("name", "description") if k in texts))
         if description := ": ".join(filter(None, (asset, words))):
             task["description"] = description
@@ -210,6 +213,18 @@ class TaskRows:
                 yield (
                     f"{where}no column gives the {key}: name it with --column {key}=HEADING{more}; "
                     f"{listed(self.headings)}"
+                )
+
+    def _doubtful_shares(self) -> Iterator[str]:
+        """A spreadsheet may have lost the format that showed 0.2 as 20%."""
+        for column in self.headings.of(*TOLERANCE_KEYS):
+            bare = [str(c) for row in self.rows if units.is_number(c := row.at(column.index))]
+            shares = [text for text in bare if re.fullmatch(r"0?[.,]\d*[1-9]\d*", text)]
+            is_doubtful = shares and not any(re.match("[1-9]", text) for text in bare)
+            if is_doubtful and column.unit == "%" and column.key not in self.options.units:
+                yield (
+                    f"{column.label} holds only numbers below 1, such as {shares[0]}: "
+                    f"give --unit {column.key}=fraction or --unit {column.key}=%"
                 )
 
     def _account_for_rest(self) -> None:

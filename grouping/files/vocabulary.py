@@ -18,13 +18,14 @@ TIME_KEYS = (
 # Names are in order of preference, for a sheet that has several for one key. The keys that an
 # activity lacks (`name`, `asset`, `stopped`, ...) are turned into its own as each row is read.
 _NAMES = {
-    "id": "id, pm number, pm no, pm id, pm code, pm num, task id, task number, task no, task code, "
+    "id": "id, pm number, pm no, pm id, pm code, pm num, pmnum, pm, task id, task number, "
+    "task no, task code, "
     "activity id, activity code, job id, job number, job no, job code, job plan, routine id, "
     "maintenance item, maintenance plan, plan id, code, codigo, ref, reference",
-    "name": "name, task, activity, job, title, pm, routine, operation, action, work, service, "
+    "name": "name, task, activity, job, title, routine, operation, action, work, service, "
     "check, inspection, tarea, actividad, tarefa, atividade, tache, aufgabe, tatigkeit, nombre",
     "counter": "no, number, nr, #, s no, sr no, sl no, item no, item",
-    "description": "description, short text, item text, text, details, instructions, descripcion, "
+    "description": "description, short text, item text, item description, text, details, instructions, descripcion, "
     "descricao, beschreibung, bezeichnung, libelle",
     "asset": "asset id, asset no, asset number, asset code, asset tag, equipment id, equipment no, "
     "equipment number, tag, asset, asset name, equipment, equipment name, machine, component, "
@@ -62,17 +63,28 @@ _NAMES = {
     "preventive_cost": "preventive cost, cost preventive, pm cost, cost",
     "repair_duration": "repair duration, mttr, repair time",
 }
-_SPELLINGS = {"desc": "description", "freq": "frequency", "dur": "duration", "tol": "tolerance"}
+_UNITLESS_KEYS = ("id", "name", "counter", "description", "asset", "craft", "active")
+_SPELLINGS = {
+    **{"desc": "description", "freq": "frequency", "dur": "duration", "tol": "tolerance"},
+    # Field names of Maximo and SAP.
+    **{"assetnum": "asset id", "frequnit": "frequency unit", "jpduration": "duration"},
+    **{"lastcompdate": "last done", "nextdate": "next due", "workctr": "work center"},
+    **{"loc": "location", "ctr": "center", "un": "unit"},
+}
 _FILLERS = re.compile(
     r"\b(?:pm|est|estimated|estimate|planned|maintenance|task|activity|job|work|service|"
-    r"inspection|value|date|on|at|of|in|the|required|std|allowed|primary|calendar|expected)\b"
+    r"inspection|value|date|on|at|of|in|the|required|std|allowed|primary|calendar|expected|"
+    r"normal|main|execution)\b"
 )
 _UNIT_COLUMN = re.compile(r"(?:(.*) )?(?:units?|uom|type|unidad|einheit|unite)(?: of measure)?")
 _METER = re.compile(r"\b(?:running|run|operating|engine|meter|machine) (?=h(?:ou)?rs?\b|h\b)")
+_TIMES_PER = re.compile(
+    r"(?:freq\w*\.? ?(?:times)?|times|pms|visits) ?(?:/|per) ?(year|yr|month|week)"
+)
 _JOINED_HOURS = re.compile(r"\b(man|labou?r|person)(?=h)")
 
 _BY_NAME = {key.replace("_", " "): (key, 0) for key in (*ACTIVITY_KEYS, *FAILURE_COLUMNS)} | {
-    name: (key, rank)
+    name: (key, 2 * rank)
     for key, names in _NAMES.items()
     for rank, name in enumerate(names.split(", "))
 }
@@ -113,15 +125,17 @@ def meaning_of(heading: str) -> Meaning:
             return Meaning(f"{owner[0]}_unit")
         if parts[1] in (None, "time", "cycle"):
             return Meaning("unit")
+    if rate := _TIMES_PER.fullmatch(fold(re.sub(r"[()\[\]]", " ", heading[:200]))):
+        return Meaning("period", _BY_NAME["frequency"][1], f"per {rate[1]}")
     if _METER.search(words):
         rest = " ".join(word for word in _METER.sub("", words).split() if not unit_hours(word))
         key, rank = _named(rest) or (None, 0)
         return Meaning(key if key == "period" else None, rank, "running hours")
     rest, unit = _split_unit(words)
-    if found := _named(rest):
+    if (found := _named(rest)) and found[0] not in _UNITLESS_KEYS:
         return Meaning(*found, unit)
     if unit_hours(unit) in (1.0, 1 / 60) and not _FILLERS.sub("", rest).strip():
-        return Meaning("duration", 50, unit)  # "Est. hours"
+        return Meaning("duration", _BY_NAME["time"][1], unit)  # "Est. hours"
     outside = re.sub(r"[(\[].*?[)\]]", " ", heading[:200])
     if outside != heading and outside.strip():  # A currency, "(Y/N)" or an unknown unit.
         return meaning_of(outside)._replace(unit="?")
@@ -133,7 +147,9 @@ def _named(words: str) -> tuple[str, int] | None:
     if words in _BY_NAME:
         return _BY_NAME[words]
     if bare in _BY_NAME and _BY_NAME[bare][0] != "counter":
-        return _BY_NAME[bare][0], _BY_NAME[bare][1] + 20
+        return _BY_NAME[bare][0], _BY_NAME[bare][1] + 1
+    if not bare and (last := _BY_NAME.get(words.rpartition(" ")[2])) and last[0] == "name":
+        return last[0], last[1] + 1  # "Maintenance task"
     return None
 
 

@@ -169,7 +169,7 @@ def test_each_way_of_saying_what_was_done(folder, way):
         for row, mark in zip(rows, ("x", "2027-01-13 10:00", "no"), strict=False):
             row["done"] = mark
         write(folder, rows_csv([list(rows[0]), *(list(row.values()) for row in rows)]), "plan.csv")
-    write(folder, "Activity;Done\nA;08/01/2027\nB;13/01/2027 10:00", "done.csv")
+    write(folder, "Task;Start;Finished\nA;;08/01/2027\nB;13/01/2027;13/01/2027 10:00", "done.csv")
     flags = {"sheet": "--done done.csv", "flags": "--done A=2027-01-08 --done B=2027-01-13T10:00"}
     assert pmgroup(f"{REPLAN} {flags.get(way, '')} --save-instance new.json").exit_code == 0
     assert clocks(load("new.json")) == [(1, -36), (1, 186)]
@@ -179,6 +179,7 @@ def test_each_way_of_saying_what_was_done(folder, way):
     ("flags", "cause"),
     [
         ("", "say what was done"),
+        ("--done plan.csv", "nothing is filled in"),
         ("--missed A", "--as-planned"),
         ("--as-planned --missed Z", "cannot have been missed"),
         ("--as-planned --save-instance line.toml", "a file of its own"),

@@ -63,6 +63,11 @@ FORMS = {
     "limits in columns": "Task,Interval (weeks),Interval (months),Hours\nA,2,0,1.5\nB,26,3,6\n",
     "period from section": "Task,Hours\nFortnightly checks,\nA,1.5\nQuarterly,\nB,6\n",
     "labour hours": "Task,Frequency,Man-hours,Crew size\nA,2W,3,2\nB,3M,6,\n",
+    "times per year": "Task,Frequency/year,Hours\nA,2W,1.5\nB,4,6\n",
+    "a schedule that is none": "Task,Frequency,Schedule,Hours\nA,2W,Fixed,1.5\nB,3M,Floating,6\n",
+    "filler words": "Maintenance Task,Service Interval,Task Hours\nA,2W,1.5\nB,3M,6\n",
+    "Maximo": "PMNUM,FREQUENCY,FREQUNIT,JPDURATION\nA,14,DAYS,1:30\nB,3,MONTHS,6:00\n",
+    "SAP": "Maintenance item,Cycle,Unit,Normal duration,Un.\nA,2,WK,90,MIN\nB,3,MON,6,H\n",
     "row counter": "No.,Task,Frequency,Hours\n1,A,2W,1.5\n2,B,3M,6\n",
     "Spanish": "Tarea;Frecuencia;Duración (horas)\nA;2 semanas;1,5\nB;trimestral;6\n",
     "report debris": "Task,Frequency,Hours\n---,---,---\nA,2W,1.5\nPage 1 of 2,,\n"
@@ -91,6 +96,12 @@ def test_encodings(tmp_path, encoding, name):
 
 
 DOUBTS = [
+    ("Task,Cycle,Hours,Tol %\nA,2W,1.5,0.2", "=fraction", {"units": {"tolerance": "fraction"}}),
+    (
+        "Task,Frequency,Interval,Hours\nA,Weekly,2,1.5",
+        "--column period_unit=",
+        {"columns": {"period": "Interval", "period_unit": "Frequency"}},
+    ),
     ("Task,Frequency,Hours\nA,14,1.5", "--unit period=", {"units": {"period": "days"}}),
     ("Task,Takt,Hours\nA,2W,1.5", "--column period=", {"columns": {"period": "takt"}}),
     (
@@ -133,6 +144,13 @@ def test_a_doubt_is_refused_with_the_flag_that_settles_it(tmp_path, content, adv
 )
 def test_faults_name_their_row(tmp_path, content, cause):
     assert cause in str(refusal(write(tmp_path, content)))
+
+
+def test_a_fault_that_runs_down_a_column_is_told_once_with_all_its_rows(tmp_path):
+    rows = [f"T{row},2W,{'1 h' if row == 9 else row}" for row in range(2, 300)]
+    (cause,) = refusal(write(tmp_path, "\n".join(["Task,Cycle,Duration", *rows]))).causes
+    assert cause.startswith("row 2 ('T2'): duration '2' has no unit")
+    assert cause.endswith("likewise rows 3-8,10-299")
 
 
 def test_nothing_is_left_out_in_silence(tmp_path):
