@@ -1,10 +1,75 @@
-"""Explains why there is no plan."""
+"""Explains why there is no plan: which activities clash, under which rule, and what would help."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+
+from grouping.clock import Clock
+from grouping.milp.jobs import Decisions, Part
+from grouping.milp.objective import Aim
+from grouping.problem.checker import describe_time
 from grouping.results.result import Conflict
+from grouping.results.scoring import name_some
+from grouping.search.warmup import load_kernels
+from grouping.solving.dead_ends import DeadEnd, find_dead_end
+from grouping.solving.remedies import find_remedies
 from grouping.solving.run import Run
+
+_RULE_WORDS = {
+    "lone": "the rule that a lone execution starts when due",
+    "window": "the tolerance windows",
+    "crew": "the size of the crew",
+    "incompatible": "their incompatibility",
+    "blackout": "a blackout",
+    "common_start": "the common start",
+    "pin": "a pinned execution",
+}
 
 
 def explain(run: Run) -> Conflict | None:
-    return None
+    """Describe the conflict, and prove it where a small part of the instance has no plan."""
+    if run.clock.expired or (run.settings.method == "milp" and not run.is_settled):
+        return None
+    load_kernels(lambda: run.report("compiling"))
+    with run.phase("conflict"):
+        dead_end = find_dead_end(run.instance, run.clock.share(0.2))
+        if dead_end is None:
+            return None
+        proved = _smallest_clash(run, dead_end, run.clock.share(0.5))
+        if proved:
+            run.raise_bound(math.inf)
+        suspects = proved or dead_end.stuck
+        remedies = find_remedies(run.instance, suspects, dead_end, run.clock)
+    named = [name for remedy in remedies for name in remedy.activities]
+    activities = tuple(dict.fromkeys([*suspects, *named]))
+    rules = tuple(dict.fromkeys(remedy.rule for remedy in remedies)) or ("window",)
+    verdict = "No plan exists" if run.bound == math.inf else "No plan was found"
+    message = (
+        f"{verdict}: {name_some(list(activities))} cannot be placed by "
+        f"{describe_time(run.instance, dead_end.deadline_hours)}, "
+        f"given {' and '.join(_RULE_WORDS[rule] for rule in rules)}."
+    )
+    return Conflict(activities, rules, message, tuple(remedy.text for remedy in remedies))
+
+
+def _smallest_clash(run: Run, dead_end: DeadEnd, clock: Clock) -> Sequence[str]:
+    """Activities that are proved to have no plan, none of which can be spared. May be empty."""
+
+    def clash(names: Sequence[str]) -> bool:
+        if clock.expired:
+            return False
+        part = Decisions(part=Part(frozenset(names), dead_end.until_hours))
+        return run.optimiser.run(part, Aim(downtime_weight=0.0), clock.share(0.3)).bound == math.inf
+
+    # The suspects come likeliest first, so a short prefix is tried before a long one.
+    suspects, size = dead_end.suspects, 1
+    while not clash(suspects[:size]):
+        if size >= len(suspects):
+            return ()
+        size *= 2
+    needed = list(suspects[:size])
+    for name in reversed(needed[:]):
+        if len(needed) > 1 and clash([other for other in needed if other != name]):
+            needed.remove(name)
+    return needed

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-import numpy as np
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 from grouping.clock import Clock
 from grouping.milp.objective import Aim
 from grouping.search.bounds import counting_bound
-from grouping.search.draft import to_plan
+from grouping.search.levels import LevelBound
 from grouping.search.line import TICKS_PER_HOUR
 from grouping.search.local.tools import Weights
 from grouping.solving.goal import Goal
@@ -18,7 +20,10 @@ from grouping.solving.searching import FOR_DOWNTIME, anneal, find_first_plan
 
 _MOST_TASKS_PROVED_AT_ONCE = 5
 _MOST_EXECUTIONS_FOR_WHOLE_MILP = 80
+_OPENING_MOVES_PER_EXECUTION = 3000
 _STATES_PER_ITERATION = 2
+_ITERATIONS_PER_LEVEL_TRIAL = 2000
+_MOST_LEVEL_TRIALS = 5000
 
 
 def minimise_downtime(run: Run, clock: Clock) -> None:
@@ -26,27 +31,57 @@ def minimise_downtime(run: Run, clock: Clock) -> None:
         solve_whole(run, Aim(), clock)
         return
     run.raise_bound(counting_bound(run.encoded.line) / TICKS_PER_HOUR)
-    iterations = run.settings.iterations
-    is_small = run.executions <= _MOST_EXECUTIONS_FOR_WHOLE_MILP
-    is_exact = True
-    if len(run.encoded.line.tasks) == 0:
-        run.archive.offer(to_plan(run.encoded, np.empty((0, 3), dtype=np.int64)))
-    else:
-        find_first_plan(run, clock.share(0.5), widest=8 if can_prove(run) else 256)
-
-        is_exact = False
-        if can_prove(run) and not run.is_settled:
-            if len(run.encoded.line.tasks) > _MOST_TASKS_PROVED_AT_ONCE:
-                _search(run, clock.share(0.2), min(iterations or 10**9, 2000 * run.executions))
-            states = iterations and iterations * _STATES_PER_ITERATION
-            is_exact = run.is_settled or prove(run, clock.share(0.8), states)
-        if not run.archive.entries and not run.is_settled:
-            find_first_plan(run, clock.share(0.3), widest=4096)
-        if is_small and is_exact:
-            _search(run, clock.share(0.3), min(iterations or 10**9, 2000 * run.executions))
-    if not run.is_settled and (not run.archive.entries or (is_small and is_exact)):
+    find_first_plan(run, clock.share(0.5), widest=8 if can_prove(run) else 256)
+    is_exhausted = run.is_settled or (can_prove(run) and _try_to_prove(run, clock))
+    if not run.archive.entries and not run.is_settled:
+        find_first_plan(run, clock.share(0.3), widest=2048)
+    # Zones know crews and running work only roughly, so the model may have to finish the proof.
+    is_small = is_exhausted and run.executions <= _MOST_EXECUTIONS_FOR_WHOLE_MILP
+    if is_small:
+        _search(run, clock.share(0.3), _opening_moves(run))
+    if not run.is_settled and (is_small or not run.archive.entries):
         solve_whole(run, Aim(), clock.share(0.7 if is_small else 0.3))
-    _search(run, clock, iterations)
+    if run.archive.entries and not run.is_settled:
+        with _level_bound(run, clock.share(0.0 if is_exhausted else 0.5)):
+            _search(run, clock, run.settings.iterations)
+
+
+def _try_to_prove(run: Run, clock: Clock) -> bool:
+    if len(run.encoded.line.tasks) > _MOST_TASKS_PROVED_AT_ONCE:
+        _search(run, clock.share(0.2), _opening_moves(run))
+    iterations = run.settings.iterations
+    return run.is_settled or prove(
+        run, clock.share(0.8), iterations and iterations * _STATES_PER_ITERATION
+    )
+
+
+def _opening_moves(run: Run) -> int:
+    moves = _OPENING_MOVES_PER_EXECUTION * run.executions
+    return min(moves, run.settings.iterations or moves)
+
+
+@contextmanager
+def _level_bound(run: Run, clock: Clock) -> Iterator[None]:
+    """Raise the bound on a thread of its own meanwhile; under an iteration limit, beforehand."""
+    if not LevelBound.applies(run.encoded.line):
+        yield
+        return
+    bound, iterations = LevelBound(run.encoded.line, run.settings.seed), run.settings.iterations
+
+    def work(trials: int) -> None:
+        for _ in range(trials):
+            if not clock.expired and not run.is_settled:
+                bound.improve(clock)
+                run.raise_bound(bound.ticks / TICKS_PER_HOUR)
+
+    if iterations:
+        work(min(_MOST_LEVEL_TRIALS, iterations // _ITERATIONS_PER_LEVEL_TRIAL))
+        yield
+        return
+    with ThreadPoolExecutor(1) as pool:
+        background = pool.submit(work, _MOST_LEVEL_TRIALS)
+        yield
+    background.result()
 
 
 def _search(run: Run, clock: Clock, moves: int | None) -> None:
@@ -54,6 +89,6 @@ def _search(run: Run, clock: Clock, moves: int | None) -> None:
         return
     reserve = retiming_seconds(run)
     with run.phase("search"):
-        inner = clock.leaving(reserve if reserve < 0.15 * clock.remaining else 0.0)
+        inner = clock.leaving(reserve if reserve < 0.1 * clock.remaining else 0.0)
         anneal(run, Weights(), FOR_DOWNTIME, [best], inner, moves, lambda: run.is_settled)
     retime(run, run.archive.best(Goal()) or best, Aim(), clock)

@@ -76,12 +76,10 @@ class Run:
         self.bound = 0.0
         """A proved lower bound on downtime; infinite once it is proved that no plan exists."""
         self.notes: list[str] = []
-        self.dead_end: Ints | None = None
-        """How far the beam came, where it found no plan."""
         self.phase_seconds: dict[str, float] = defaultdict(float)
         self.began, self._phase, self._reported = time.monotonic(), "search", 0.0
         self._solver_best = math.inf
-        if settings.method == "auto" and load_kernels(lambda: self._report("compiling")):
+        if settings.method == "auto" and load_kernels(lambda: self.report("compiling")):
             self.began = (
                 time.monotonic()
             )  # Compiling happens once, and is not charged to the limit.
@@ -111,7 +109,7 @@ class Run:
 
     def offer_draft(self, draft: Ints) -> Entry | None:
         entry = self.archive.offer(to_plan(self.encoded, draft))
-        self._report(self._phase)
+        self.report(self._phase)
         return entry
 
     def raise_bound(self, hours: float) -> None:
@@ -126,7 +124,7 @@ class Run:
     def phase(self, name: str) -> Iterator[None]:
         outer, self._phase, began = self._phase, name, time.monotonic()
         booked = sum(self.phase_seconds.values())
-        self._report(name)
+        self.report(name)
         try:
             yield
         finally:
@@ -149,9 +147,9 @@ class Run:
 
     def _tick(self, bound: float = 0.0) -> None:
         if time.monotonic() - self._reported > 0.2:
-            self._report(self._phase, bound)
+            self.report(self._phase, bound)
 
-    def _report(self, phase: str, bound: float = 0.0) -> None:
+    def report(self, phase: str, bound: float = 0.0) -> None:
         self._reported = time.monotonic()
         if self.progress:
             best = min([self._solver_best, *(entry.downtime for entry in self.archive.entries)])

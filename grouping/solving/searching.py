@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from grouping.clock import Clock
 from grouping.search.draft import to_draft, to_plan
 from grouping.search.kernel import Ints
-from grouping.search.local.improve import Improver, Recipe
+from grouping.search.local.improve import Improver, Recipe, first_drafts
 from grouping.search.local.tools import Weights
 from grouping.solving.archive import Entry
 from grouping.solving.run import Run
@@ -18,10 +18,9 @@ FOR_DOWNTIME = Recipe(moves_per_execution=3000, hottest=0.3, coldest=0.03, beam_
 def find_first_plan(run: Run, clock: Clock, widest: int) -> None:
     """Widen the beam until it gives a valid plan."""
     with run.phase("search"):
-        for built in _improver(run, Weights(), FOR_DOWNTIME, 0).first_drafts(clock, widest):
+        for built in first_drafts(run.encoded.line, run.settings.seed, clock, widest):
             if any(run.offer_draft(draft) for draft in built.drafts):
                 return
-            run.dead_end = built.furthest
 
 
 def anneal(

@@ -9,13 +9,14 @@ from grouping.problem.instance import Instance
 from grouping.problem.plan import Plan
 from grouping.results.result import PROOF_HOURS, Conflict, Ending, Result, Status
 from grouping.results.scoring import has_risk_data
+from grouping.search.warmup import load_kernels
 from grouping.solving.archive import Entry
 from grouping.solving.conflicts import explain
 from grouping.solving.goal import Goal
 from grouping.solving.least_downtime import minimise_downtime
 from grouping.solving.least_risk import meet_risk_budget, minimise_cost, minimise_risk
 from grouping.solving.notes import budget_notes, instance_notes
-from grouping.solving.progress import ProgressListener
+from grouping.solving.progress import Progress, ProgressListener
 from grouping.solving.run import Method, Run, Settings
 
 _LEAST_DOWNTIME = Goal()
@@ -60,6 +61,11 @@ def solve(
         _pursue(run, goal)
         conflict = None if run.archive.entries else explain(run)
     return to_result(run, run.archive.best(goal), goal, conflict)
+
+
+def warm_up(progress: ProgressListener | None = None) -> None:
+    """Compile the kernels unless they are cached, so that worker processes need not."""
+    load_kernels(lambda: progress(Progress("compiling", 0.0)) if progress else None)
 
 
 def require_data_for(goal: Goal, instance: Instance) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Protocol
 
 from grouping.problem.instance import Instance
@@ -37,9 +37,10 @@ class Point:
     """One search for the lowest risk within a downtime, which can run anywhere."""
 
     instance: Instance
-    settings: Settings
+    settings: Settings = field(compare=False)
+    seed: int
     most_downtime: float | None
-    start: Plan | None
+    start: Plan | None = field(compare=False)
     """None asks for the plan of least downtime."""
 
 
@@ -72,11 +73,8 @@ def tradeoff(
     run = Run(instance, settings, progress)
     first: list[Result] = []
     try:
-        first += _search(
-            run,
-            [Point(instance, replace(settings, time_limit=0.4 * time_limit), None, None)],
-            executor,
-        )
+        opening = Point(instance, replace(settings, time_limit=0.4 * time_limit), seed, None, None)
+        first += _search(run, [opening], executor)
         if first and first[0].plan is None:
             return Front(instance, tuple(first), run.seconds, first[0].ended_by)
         _explore(run, executor)
@@ -92,7 +90,7 @@ def search_point(point: Point, progress: ProgressListener | None = None) -> list
     """The undominated plans met on the way."""
     if point.start is None:
         return [solve(point.instance, progress=progress, **asdict(point.settings))]
-    run = Run(point.instance, point.settings, None)
+    run = Run(point.instance, replace(point.settings, seed=point.seed), None)
     with run.interruptible():
         run.archive.offer(point.start)
         minimise_risk(run, point.most_downtime, run.clock)
@@ -103,19 +101,16 @@ def _explore(run: Run, executor: Mapper | None) -> None:
     """Find the lowest risk at any downtime, then probe the widest gaps of the front."""
     tried: list[float] = []
     slot = 0.6 * run.settings.time_limit / (_ROUNDS * _POINTS_PER_ROUND + 2)
+    settings, seeds = replace(run.settings, time_limit=slot), itertools.count(run.settings.seed + 1)
     caps: list[float | None] = [None, None]
-    for turn in range(_ROUNDS + 1):
+    for _ in range(_ROUNDS + 1):
+        affordable = caps[: int(min(run.clock.remaining / slot, len(caps)))]
         points = [
-            Point(
-                run.instance,
-                replace(run.settings, time_limit=slot, seed=run.settings.seed + 100 * turn + index),
-                cap,
-                run.archive.within(cap)[0].plan,
-            )
-            for index, cap in enumerate(caps[: int(min(run.clock.remaining / slot, len(caps)))])
+            Point(run.instance, settings, next(seeds), cap, run.archive.within(cap)[0].plan)
+            for cap in affordable
         ]
         with run.phase("risk"):
-            list(_search(run, points, executor))
+            _search(run, points, executor)
         caps = list(itertools.islice(_open_gaps(_front(run), tried), _POINTS_PER_ROUND))
 
 
@@ -134,7 +129,7 @@ def _open_gaps(front: list[Entry], tried: list[float]) -> Iterator[float]:
         yield tried[-1]
 
 
-def _search(run: Run, points: list[Point], executor: Mapper | None) -> Iterator[Result]:
+def _search(run: Run, points: list[Point], executor: Mapper | None) -> list[Result]:
     """Run the points and file their plans in a fixed order, so that a seed repeats the front."""
     answers: dict[int, list[Result]] = {}
     arrivals = (
@@ -152,8 +147,7 @@ def _search(run: Run, points: list[Point], executor: Mapper | None) -> Iterator[
             for result in results:
                 run.archive.offer(result.plan)
                 run.raise_bound(result.bound_hours or 0.0)
-    for results in answers.values():
-        yield from results
+    return [result for results in answers.values() for result in results]
 
 
 def _front(run: Run) -> list[Entry]:

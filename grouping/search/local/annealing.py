@@ -28,6 +28,7 @@ from grouping.search.local.schedule import (
 )
 from grouping.search.local.timing import settle, start_window
 from grouping.search.local.tools import Weights, uniform
+from grouping.search.reference import by_reference
 from grouping.search.rules import member_risk
 
 _VALUE, _ROWS = range(2)
@@ -76,8 +77,8 @@ class Chain:
 
 @kernel
 def anneal(
-    line: Line,
-    plan: Schedule,
+    whole_line: Line,
+    whole_plan: Schedule,
     weights: Weights,
     moves: int,
     temperature: float,
@@ -85,6 +86,7 @@ def anneal(
     best_draft: Ints,
     halt: Ints,
 ) -> None:
+    line, plan = by_reference(whole_line), by_reference(whole_plan)
     if plan.tally[0].move == 0:
         begin_move(plan)
         for index in range(len(plan.stops) if weights.risk else 0):

@@ -11,6 +11,7 @@ from grouping.search.kernel import FAR, Floats, Ints, inner, kernel
 from grouping.search.line import STOP_GAP, Line
 from grouping.search.local import next_stop
 from grouping.search.local.tools import Weights
+from grouping.search.reference import by_reference
 from grouping.search.rules import is_finished, member_risk
 
 # A state is these columns, then for each task: its last stop's end, its executions done and its
@@ -83,7 +84,7 @@ def _draft(history: Ints, state: Ints) -> Ints:
 
 @kernel
 def branch(
-    line: Line,
+    whole_line: Line,
     weights: Weights,
     caution: float,
     states: Ints,
@@ -95,6 +96,7 @@ def branch(
     scores: Floats,
 ) -> int:
     """Draw equally many stops from each state, and return how many children that gave."""
+    line = by_reference(whole_line)
     tasks, count = len(line.tasks), 0
     for index in range(len(states)):
         state = states[index]

@@ -33,6 +33,18 @@ class Recipe:
     """The beam's width times the square of the number of tasks."""
 
 
+def first_drafts(line: Line, seed: int, clock: Clock, widest: int) -> Iterator[Built]:
+    """Ever wider beams, for as long as the caller asks for more."""
+    if len(line.tasks) == 0:
+        yield Built([np.empty((0, 3), dtype=np.int64)], np.empty((2, 0), dtype=np.int64))
+        return
+    for attempt in range(widest.bit_length()):
+        if not clock.expired:
+            yield clock.run(build, [(line, Weights(), 2**attempt, 6, 0.5, dice(seed, 0, attempt))])[
+                0
+            ]
+
+
 @dataclass(frozen=True)
 class Improver:
     line: Line
@@ -41,15 +53,6 @@ class Improver:
     seed: int
     admits: Callable[[Ints], bool] | None = None
     """A last word on whether a draft can be used."""
-
-    def first_drafts(self, clock: Clock, widest: int) -> Iterator[Built]:
-        """Ever wider beams, for as long as the caller asks for more."""
-        for attempt in itertools.count():
-            width = 2**attempt
-            if clock.expired or width > widest:
-                return
-            stream = dice(self.seed, 0, attempt)
-            yield clock.run(build, [(self.line, self.weights, width, 6, 0.5, stream)])[0]
 
     def rounds(
         self, starts: Sequence[Ints], clock: Clock, moves: int | None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from grouping.search.kernel import FAR, Ints, inner
+from grouping.search.kernel import FAR, ZERO, Ints, inner
 
 MOST_UNITS = 64
 """Room for the rates of one cost function, counted in ones."""
@@ -49,7 +49,7 @@ def least_value(bounds: Ints, rates: Ints, scratch: Ints) -> int:
     By duality this pairs each negative unit of rate with a positive one at least total bound.
     """
     size = len(rates)
-    falling, rising = 0, 0
+    falling, rising = ZERO, ZERO
     for variable in range(size):
         for _ in range(abs(rates[variable])):
             if max(falling, rising) == MOST_UNITS - 1:

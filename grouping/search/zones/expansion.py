@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.search.kernel import FAR, ZERO, Ints, inner, kernel
+from grouping.search.kernel import FAR, NONE, ZERO, Ints, inner, kernel
+from grouping.search.reference import by_reference
 from grouping.search.rules import open_span_at
 from grouping.search.zones import chains
 from grouping.search.zones.dbm import MOST_UNITS, copy_zone, tighten
@@ -65,12 +66,18 @@ def workspace(tasks: int, width: int) -> Workspace:
 
 @kernel
 def expand(
-    network: Network, states: Ints, first_id: int, cutoff: int, space: Workspace, out: Ints
+    whole_network: Network,
+    states: Ints,
+    first_id: int,
+    cutoff: int,
+    whole_space: Workspace,
+    out: Ints,
 ) -> tuple[int, int]:
     """Write the successors whose estimate is below `cutoff`, until `out` is full.
 
     Returns how many states were expanded and how many successors they have.
     """
+    network, space = by_reference(whole_network), by_reference(whole_space)
     written = space.projection.written
     written[0] = 0
     for index in range(len(states)):
@@ -173,7 +180,7 @@ def _apply_stop_rules(
     """List the members and add the rules that bind them together. 0 if the stop cannot be."""
     start, end = len(zone) - 2, len(zone) - 1
     child, members = space.projection.child, space.members
-    count, total, due, rebate = ZERO, 0, -1, 0
+    count, total, due = ZERO, ZERO, NONE
     for task in range(len(network.tasks) - 1, -1, -1):
         if child[MEMBERS] >> task & 1:
             step = network.steps[task, min(state[COUNTS + task], network.steps.shape[1] - 1)]
@@ -183,10 +190,10 @@ def _apply_stop_rules(
             members[count, chains.LATEST] = step.latest
             if network.common_start and not tighten(zone, step.clock, start, -step.earliest):
                 return ZERO
-            count, due, rebate = count + 1, step.due, network.rebates[task]
+            count, due = count + 1, step.due
             total = length if network.common_start else total + length
     if network.longest_chain == 0:
-        total = cutoff - state[LEAST] - rebate
+        total = cutoff - state[LEAST]
     if not tighten(zone, end, start, total):
         return ZERO
     if count == 1 and due >= 0:

@@ -25,7 +25,7 @@ STEP = np.dtype([(name, np.int64) for name in ("clock", "earliest", "due", "late
 
 
 class Network(NamedTuple):
-    """Tasks come by falling price. A stop costs its length plus its first member's rebate."""
+    """Tasks come by falling price, and a stop costs its length."""
 
     tasks: Records
     steps: Records
@@ -33,7 +33,6 @@ class Network(NamedTuple):
     from the variable `clock`. `due` is -1 where it may move alone."""
     prices: Ints
     """The least that a stop with this task costs."""
-    rebates: Ints
     least_lengths: Ints
     """By set of members."""
     open_spans: Ints
@@ -53,7 +52,6 @@ def exact_network(line: Line, longest_chain: int) -> Network:
         tasks=tasks,
         steps=window_steps(line, tasks),
         prices=tasks["length"].copy(),
-        rebates=np.zeros(len(tasks), dtype=np.int64),
         least_lengths=_least_lengths(line),
         open_spans=line.open_spans,
         gap=1,

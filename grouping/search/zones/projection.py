@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from grouping.search.kernel import FAR, Ints, inner
+from grouping.search.kernel import FAR, ZERO, Ints, inner
 from grouping.search.zones.dbm import copy_zone, least_value, tighten
 from grouping.search.zones.network import (
     CLOCKS,
@@ -46,11 +46,10 @@ def bound_to_go(network: Network, state: Ints, zone: Ints, space: Projection) ->
     """
     tasks, end, child = len(network.tasks), len(zone) - 1, space.child
     left, saved_by = space.outlook[0], space.outlook[1]
-    longest, rebate = network.least_lengths[1], 0
-    for task in range(tasks - 1, -1, -1):
+    longest = network.least_lengths[1]
+    for task in range(tasks):
         record, done = network.tasks[task], child[COUNTS + task]
         is_member = child[MEMBERS] >> task & 1
-        rebate = network.rebates[task] if is_member else rebate
         saved_by[task] = FAR
         if done < 0:
             left[task] = 0
@@ -76,8 +75,7 @@ def bound_to_go(network: Network, state: Ints, zone: Ints, space: Projection) ->
                     stops = needed
             to_go = min(to_go, total)
     space.outlook[2, 0] = to_go
-    child[CONSTANT] = rebate
-    return state[LEAST] - zone[end - 1, end] + rebate + to_go
+    return state[LEAST] - zone[end - 1, end] + to_go
 
 
 @inner
@@ -93,8 +91,8 @@ def project(
     for variable in range(start):
         cost[variable] = state[COUNTS + tasks + variable]
     cost[start], cost[end] = -1, 1
-    cost[size] = state[CONSTANT] + space.child[CONSTANT]
-    top = 0
+    cost[size] = state[CONSTANT]
+    top = ZERO
     while top >= 0:
         cost, variable = space.costs[top], start
         while variable >= 0 and (kept >> variable & 1 or cost[variable] == 0):
@@ -125,7 +123,7 @@ def _split_into_facets(space: Projection, top: int, variable: int, kept: int) ->
     zone, cost = space.zones[-1], space.costs[-1]
     size = len(zone)
     copy_zone(space.zones[top], zone)
-    present = 0
+    present = ZERO
     for other in range(size + 1):
         cost[other] = space.costs[top, other]
         # Variables without a rate leave for free, and then add no facets.
