@@ -51,7 +51,8 @@ class PlanFile:
             if kind == "toml":
                 raise InputError("a plan is JSON, or a work list in CSV or XLSX, not TOML")
             if kind == "json":
-                self.start, self.content = _from_document(parse_json(decode(content).content))
+                document = parse_json(decode(content).content)
+                self.start, self.content = _from_document(document, options)
             else:
                 sheets = read_sheets(content, options, self.account)
                 self.content = WorkList(sheets, options, self.account)
@@ -76,7 +77,9 @@ class PlanFile:
             return plan_of(instance, lines)
 
 
-def _from_document(document: Mapping[str, Any]) -> tuple[datetime | None, Plan]:
+def _from_document(
+    document: Mapping[str, Any], options: ReadOptions
+) -> tuple[datetime | None, Plan]:
     require_format(document.get("format"), PLAN_FORMAT)
     if "stops" not in document:
         other = {"rows": "several plans", "activities": "an instance"}
@@ -86,7 +89,7 @@ def _from_document(document: Mapping[str, Any]) -> tuple[datetime | None, Plan]:
         raise InputError(f"the file holds no plan: its status is {document['status']!r}")
     faults: list[str] = []
     fields = Fields(document, "", faults)
-    start = fields.get("start", parse_date)
+    start = fields.get("start", lambda value: parse_date(value, options.date_order))
     entries = fields.get("stops", parse_list) or []
     limits.enforce(len(entries), limits.EXECUTIONS, "stops")
     stops = []

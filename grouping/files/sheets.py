@@ -20,6 +20,8 @@ from grouping.problem.errors import InputError
 FORMULA_START = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r\n])")
 """CSV text that begins so is written behind an apostrophe, which reading takes off again."""
 
+MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 600_000, 1_000, 20_000_000
+
 _HEAD_ROWS = 60
 _SEPARATORS = "\t;,|"
 _OLD_OFFICE_FILE = b"\xd0\xcf\x11\xe0"
@@ -93,9 +95,9 @@ def column_letter(index: int) -> str:
 def enforce_extent(row: int, columns: int, cells: int) -> None:
     """Refuse a sheet that reaches too far. `cells` counts the empty ones up to each row's end."""
     try:
-        limits.enforce(row, limits.SHEET_ROWS, "rows")
-        limits.enforce(columns, limits.SHEET_COLUMNS, "columns")
-        limits.enforce(cells, limits.SHEET_CELLS, "cells")
+        limits.enforce(row, MOST_ROWS, "rows")
+        limits.enforce(columns, MOST_COLUMNS, "columns")
+        limits.enforce(cells, MOST_CELLS, "cells")
     except InputError as error:
         cell = f"{column_letter(max(0, columns - 1))}{row}"
         raise InputError(f"the sheet reaches cell {cell}: {error}") from None
@@ -137,7 +139,7 @@ def _csv_rows(text: str, separator: str) -> Iterator[Row]:
                 list(csv.reader(record, delimiter=separator, skipinitialspace=True, strict=True))
             record.clear()
             row = Row(number, [_plain(cell) for cell in cells])
-            enforce_extent(number, len(cells) if any(cells[limits.SHEET_COLUMNS :]) else 1, total)
+            enforce_extent(number, len(cells) if any(cells[MOST_COLUMNS:]) else 1, total)
             if row.filled:
                 yield row
     except csv.Error as error:

@@ -25,7 +25,8 @@ _NAMES = {
     "name": "name, task, activity, job, title, routine, operation, action, work, service, "
     "check, inspection, tarea, actividad, tarefa, atividade, tache, aufgabe, tatigkeit, nombre",
     "counter": "no, number, nr, #, s no, sr no, sl no, item no, item",
-    "description": "description, short text, item text, item description, text, details, instructions, descripcion, "
+    "description": "description, short text, item text, item description, text, details, "
+    "instructions, descripcion, "
     "descricao, beschreibung, bezeichnung, libelle",
     "asset": "asset id, asset no, asset number, asset code, asset tag, equipment id, equipment no, "
     "equipment number, tag, asset, asset name, equipment, equipment name, machine, component, "
@@ -67,7 +68,7 @@ _UNITLESS_KEYS = ("id", "name", "counter", "description", "asset", "craft", "act
 _SPELLINGS = {
     **{"desc": "description", "freq": "frequency", "dur": "duration", "tol": "tolerance"},
     # Field names of Maximo and SAP.
-    **{"assetnum": "asset id", "frequnit": "frequency unit", "jpduration": "duration"},
+    **{"assetnum": "asset id", "frequnit": "frequency unit", "jpduration": "hours"},
     **{"lastcompdate": "last done", "nextdate": "next due", "workctr": "work center"},
     **{"loc": "location", "ctr": "center", "un": "unit"},
 }

@@ -17,7 +17,7 @@ import openpyxl
 from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 from openpyxl.utils.escape import unescape
 
-from grouping.files.sheets import Row, Sheet, enforce_extent
+from grouping.files.sheets import MOST_COLUMNS, Row, Sheet, enforce_extent
 from grouping.files.units import format_number, unit_hours
 from grouping.problem import limits
 from grouping.problem.errors import InputError
@@ -107,7 +107,7 @@ def _what_streaming_omits(sheet: Any) -> tuple[dict[int, set[Any]], dict[int, se
                 enforce_extent(row, column, 0)
             for reference in _MERGED.findall(window) if b"mergeCell " in window else ():
                 column, first, _, last = range_boundaries(reference.decode())
-                if last > first and column <= limits.SHEET_COLUMNS:
+                if last > first and column <= MOST_COLUMNS:
                     merged_down[first].add((column - 1, last))
             for reference in _NO_VALUE.findall(window) if b"<f" in window else ():
                 row, column = coordinate_to_tuple(reference.decode())
