@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import logging
 import os
 import sys
 import warnings
@@ -23,6 +24,8 @@ CLOSED_PIPE = 141
 
 class _Commands(TyperGroup):
     def invoke(self, ctx: Any) -> Any:
+        # Dask logs tracebacks for a lost scheduler, which we report in a sentence.
+        logging.getLogger("distributed.client").disabled = True
         try:
             try:
                 with warnings.catch_warnings():

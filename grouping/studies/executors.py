@@ -20,6 +20,7 @@ from risk.simulation.threads import Answer, Executor, Item, available_cores
 
 __all__ = ["DaskCluster", "Executor", "InProcess", "LocalProcesses", "open_executor"]
 
+_SCHEDULER_LOST = "the connection to the Dask scheduler is lost"
 _GRACE_SECONDS = 5.0
 """How long interrupted tasks get to hand in what they have."""
 
@@ -142,6 +143,7 @@ class DaskCluster(_Closing):
         from concurrent.futures import CancelledError
 
         from distributed import KilledWorker, wait
+        from distributed.comm import CommClosedError
 
         waiting = enumerate(items)
         running: dict[Any, int] = {}
@@ -158,8 +160,10 @@ class DaskCluster(_Closing):
                     wait(list(running), timeout=1, return_when="FIRST_COMPLETED")  # Workers join.
                 for future in [future for future in running if future.done()]:
                     yield running.pop(future), future.result()
-        except (KilledWorker, CancelledError, OSError) as error:
-            raise WorkerLostError(f"the cluster could not finish the study: {error}") from None
+        except KilledWorker as error:
+            raise WorkerLostError("the same point ended several Dask workers") from error
+        except (CancelledError, CommClosedError) as error:
+            raise WorkerLostError(_SCHEDULER_LOST) from error
         finally:
             for future in running:
                 future.release()
@@ -168,7 +172,7 @@ class DaskCluster(_Closing):
     def threads(self) -> int:
         """How many items the cluster can run at once just now."""
         if self._client.status != "running":
-            raise WorkerLostError("the connection to the scheduler is lost")
+            raise WorkerLostError(_SCHEDULER_LOST)
         return sum(self._client.nthreads().values())
 
     def close(self) -> None:
