@@ -130,6 +130,11 @@ class Component:
         laws = tuple(mode.mean_law for mode in self.modes)
         return FirstOf(laws) if len(laws) > 1 else next(iter(laws), None)
 
+    @property
+    def repair_renews(self) -> bool:
+        """Whether every repair leaves the whole component as good as new."""
+        return self.recovery == 1 and not (self.independent_modes and len(self.modes) > 1)
+
     def repair_of(self, mode: Mode) -> Duration:
         return mode.repair or self.repair
 

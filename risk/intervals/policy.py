@@ -17,6 +17,9 @@ from risk.stress import Timetable
 
 POLICIES = ("age", "block", "minimal-repair")
 
+_SHAPES = (0.05, 1_000.0)
+_SIZES = (1e-15, 1e15)
+
 
 @dataclass(frozen=True)
 class Policy:
@@ -46,6 +49,7 @@ class Policy:
             self.component, modes=tuple(modes), initial_age=0.0, recovery=recovery
         )
         object.__setattr__(self, "component", changed)
+        self._require_moderate_values()
 
     @cached_property
     def law(self) -> FirstOf:
@@ -123,6 +127,29 @@ class Policy:
             return Point(math.inf, math.inf if cost else 0.0, 1.0)
         cost_rate = (cost + self.downtime_cost * downtime) / length
         return Point(math.inf, cost_rate, 1 - downtime / length)
+
+    def _require_moderate_values(self) -> None:
+        """Beyond these ranges rounding, and not the model, would decide the answer."""
+        part = self.component
+        values = [
+            ("preventive_cost", part.preventive_cost, _SIZES),
+            ("downtime_cost", self.downtime_cost, _SIZES),
+            ("duration", part.maintenance.mean, _SIZES),
+        ]
+        for mode in part.modes:
+            law = mode.mean_law
+            values += [
+                ("weibull_shape", law.shape, _SHAPES),
+                ("weibull_scale", law.scale, _SIZES),
+                ("weibull_location", law.location, (0.0, 1e9 * law.scale)),
+                ("corrective_cost", part.corrective_cost_of(mode), _SIZES),
+                ("repair_duration", part.repair_of(mode).mean, _SIZES),
+            ]
+        for name, value, (least, most) in values:
+            if value and not least <= value <= most:
+                raise ModelError(
+                    f"{name} must be from {least:g} to {most:g} to find an interval, not {value:g}"
+                )
 
     @cached_property
     def _cuts(self) -> list[float]:

@@ -29,7 +29,7 @@ def exact_rates(policy: Policy) -> Rates | None:
     """The rates at any interval, or None where only simulation can give them."""
     part = policy.component
     is_uniform = all(mode.repair is None and mode.corrective_cost is None for mode in part.modes)
-    renews = part.recovery == 1 and not (part.independent_modes and len(part.modes) > 1)
+    renews = part.repair_renews
     if not is_uniform or part.preventive_recovery != 1:
         return None
     if policy.name != "age":
@@ -97,7 +97,7 @@ def _renewal_function(law: FirstOf, mean_life: float) -> Callable[[Array], Array
         gains[step] = (failed[step + 1] + earlier - total) / max(1 - backwards[-1], 1e-12)
         total += gains[step]
     repeats = np.concatenate(([0.0], np.cumsum(gains))) - failed
-    curve = interpolate.PchipInterpolator(times / reach, repeats)
+    curve = interpolate.CubicSpline(times / reach, repeats)
 
     def failures_in(time: Array) -> Array:
         within = np.minimum(time, reach)

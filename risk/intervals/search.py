@@ -20,7 +20,6 @@ MOST_INTERVALS = 1_000
 _EXACT_GRID, _CURVE_POINTS = 120, 40
 _SIMULATED_GRID, _ZOOMS, _ZOOM_POINTS = 24, 2, 8
 _LEAST_SAVING = 1e-9
-_SHAPES = (0.05, 1_000.0)
 
 
 def best_interval(
@@ -84,12 +83,6 @@ class _Search:
     def __init__(self, policy: Policy, objective: Objective | None) -> None:
         self.policy = policy
         self.points: dict[float, Point] = {}
-        for law in policy.law.laws:
-            if not _SHAPES[0] <= law.shape <= _SHAPES[1]:
-                raise ModelError(
-                    f"weibull_shape must be from {_SHAPES[0]:g} to {_SHAPES[1]:g} to find an "
-                    f"interval, not {law.shape:g}"
-                )
         is_priced = any(self._stakes("cost"))
         self.objective: Objective = objective or ("cost" if is_priced else "downtime")
         require_choice("objective", self.objective, ("cost", "downtime"))
@@ -187,9 +180,9 @@ class _Search:
         if part.preventive_recovery < 1 or not all(mode.is_steady for mode in part.modes):
             shortest /= 2
         longest = policy.age_at(30.0)
-        if policy.name != "age":
+        if policy.name != "age" or not part.repair_renews:
             longest = 4 * policy.mean_life
-        if part.recovery < 1 and policy.name != "age":
+        if part.recovery < 1:
             enough = 20 * max(1.0, odds / (steepest - 1) if steepest > 1 else 1.0)
             longest = max(
                 policy.age_at(min(enough, most_failures)), longest * min(part.recovery, 0.5)

@@ -79,6 +79,8 @@ def _ring(line: Tables, row: Any, alarm: int) -> None:
         return
     if alarm < clock.first_job_alarm:
         _fail(line, row, alarm)
+        if clock.age_limit < math.inf and not line.components[clock.repairing].repair_renews:
+            return
     else:
         clock.planned_until = clock.now + _maintain(line, row, alarm - clock.first_age_alarm)
     clock.cycles_left -= 1
@@ -95,7 +97,7 @@ def _fail(line: Tables, row: Any, failed: int) -> None:
     row[_column(mode.component, records.OWN_COST)] += mode.cost
     clock.repairing = mode.component
     clock.repair_until = clock.now + draws.duration(mode, line.durations[mode.repair])
-    if clock.age_limit < math.inf:
+    if clock.age_limit < math.inf and part.repair_renews:
         _new_cycle(line, mode.component)
     for index in range(part.first_mode, part.last_mode):
         if index == failed or not part.independent:

@@ -44,9 +44,10 @@ class Line:
     shutdown_time: float = 0.0
     """Time within the outages in which the line was not meant to run. It is not downtime."""
     age_limit: float = math.inf
-    """Each component also gets preventive work after this much uptime without any work."""
+    """Each component also gets a task after this much uptime without a task or a renewal."""
     cycles: int = 0
-    """If given, a run ends with this many failures and age limits, and `length` may be inf."""
+    """If given, a run ends with this many restarts of the age, or without an `age_limit`
+    this many failures. `length` may then be inf."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "components", tuple(self.components))

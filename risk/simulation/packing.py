@@ -99,6 +99,7 @@ class _Packer:
                 "last_mode": len(self.modes),
                 "maintenance": self._add_duration(component.maintenance),
                 "independent": component.independent_modes,
+                "repair_renews": component.repair_renews,
                 "last_run_only": component.recovery_scope == "last-run",
             }
         )

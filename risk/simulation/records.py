@@ -32,7 +32,7 @@ MODE = _record(
 """See `wear` for the state that a mode carries."""
 COMPONENT = _record(
     "recovery preventive_recovery preventive_cost",
-    "first_mode last_mode maintenance independent last_run_only cycle",
+    "first_mode last_mode maintenance independent last_run_only repair_renews cycle",
     "stream",
 )
 DRIVER = _record(

@@ -67,6 +67,12 @@ def test_where_a_failure_is_no_dearer_running_to_failure_is_best(policy, simulat
     assert best_interval(unit(corrective=1), policy, simulate=simulate, runs=10).interval is None
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("policy", POLICIES)
+def test_a_nearly_certain_life_is_used_almost_in_full(policy):
+    assert 980 < best_interval(unit(shape=999), policy).interval < 1000
+
+
 def test_block_replacement_needs_a_wider_margin_than_age_replacement():
     component = unit(shape=2, corrective=2)
     assert best_interval(component, "age").interval is not None
@@ -113,6 +119,11 @@ def test_without_costs_the_availability_is_what_counts():
     assert found.availability == approx(1 / (1 + 10 * 0.00346204))
 
 
+def test_a_repair_that_does_not_renew_leaves_the_age_running():
+    found = best_interval(unit(recovery=0), "age", runs=10)
+    assert found.interval == approx(446.658, rel=0.01)
+
+
 def test_stand_by_stretches_the_interval():
     shifts = Timetable([("on", 8), ("off", 16)], repeat=False)
     found = best_interval(unit(modes=[Mode(Weibull(100, 2.5), stress=shifts)]), runs=10)
@@ -141,6 +152,7 @@ def test_ctrl_c_keeps_the_best_so_far():
         (unit(preventive=0, corrective=0), {}, "as good as any other"),
         (unit(), {"objective": "downtime"}, "repair_duration and duration"),
         (unit(), {"policy": "weekly"}, "policy must be one of"),
+        (unit(corrective=1e290), {}, "corrective_cost must be from"),
         (unit(shape=1e-9), {}, "weibull_shape must be from"),
         (dataclasses.replace(unit(), modes=()), {}, "no failure law"),
         (unit(maintenance=Duration(9)), {"policy": "block", "intervals": [5]}, "no time to run"),

@@ -1,12 +1,10 @@
-import json
 import shlex
 from pathlib import Path
 
 import pytest
 from pytest import approx
-from typer.testing import CliRunner
 
-from grouping.cli.app import app
+from tests.cli import running
 
 ROOT = Path(__file__).parents[2]
 PLAN = "tests/simulation/data/base-06.json"
@@ -14,19 +12,18 @@ COSTS = "--preventive-cost 1 --corrective-cost 5"
 
 
 @pytest.fixture(autouse=True)
-def _in_the_project(monkeypatch, tmp_path):
+def _in_the_project(monkeypatch):
     monkeypatch.chdir(ROOT)
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
 
 
 def run(command, exit_code=0):
-    result = CliRunner().invoke(app, shlex.split(command), catch_exceptions=False)
-    assert result.exit_code == exit_code, result.output
-    return result
+    done = running.run(*shlex.split(command))
+    assert done.code == exit_code, done.err
+    return done
 
 
 def answer(command):
-    return json.loads(run(f"{command} --json").stdout)
+    return run(f"{command} --json").document
 
 
 def test_simulate_gives_the_promised_keys():
@@ -40,13 +37,13 @@ def test_simulate_gives_the_promised_keys():
 def test_simulate_compares_plans_and_explains_the_two_views(tmp_path):
     command = f"simulate instances/base.toml nominal {PLAN} --runs 500"
     assert answer(command)["plans"][1]["difference"]["cost"]["high"] < 0
-    shown = run(f"{command} --out {tmp_path}/a.csv --out {tmp_path}/a.xlsx").stdout
+    shown = run(f"{command} --out {tmp_path}/a.csv --out {tmp_path}/a.xlsx").out
     assert "less nominal" in shown and "The score ranks plans" in shown
     assert (tmp_path / "a.csv").read_text().startswith("plan,failures,")
 
 
 def test_simulate_lists_failure_modes():
-    shown = run("simulate tests/simulation/data/everything.toml nominal --runs 20").stdout
+    shown = run("simulate tests/simulation/data/everything.toml nominal --runs 20").out
     assert "press: seal" in shown and "Parts made" in shown
 
 
@@ -71,7 +68,7 @@ def test_interval_converts_other_times_and_rates():
 
 def test_interval_says_when_running_to_failure_is_best():
     command = f"interval --weibull-scale 1000 --weibull-shape 0.9 {COSTS}"
-    assert "Running to failure is best" in run(command).stdout
+    assert "Running to failure is best" in run(command).out
     assert answer(command)["interval"] is None
 
 
@@ -87,10 +84,10 @@ def test_interval_from_a_file_with_its_curve(tmp_path):
 
 def test_fit_prints_its_estimates_and_warns_on_standard_error():
     result = run("fit tests/simulation/data/nist_8413.csv --json")
-    found = json.loads(result.stdout)
+    found = result.document
     assert (found["weibull_shape"], found["weibull_scale"]) == approx((1.7208, 606.528), rel=1e-5)
-    assert "wear-out is not shown" in result.stderr
-    assert "weibull_scale (h)" in run("fit instances/lifetimes.csv").stdout
+    assert "wear-out is not shown" in result.err
+    assert "weibull_scale (h)" in run("fit instances/records/lifetimes.csv").out
 
 
 @pytest.mark.parametrize(
@@ -110,9 +107,9 @@ def test_fit_prints_its_estimates_and_warns_on_standard_error():
         ("interval instances/base.toml", "--activity: A1, A2"),
         ("interval instances/base.toml --activity A9", "no activity 'A9'"),
         ("fit tests/simulation/data/base-06.json", "no column headed time"),
-        ("fit instances/lifetimes.csv --confidence 95", "--confidence must be"),
+        ("fit instances/records/lifetimes.csv --confidence 95", "--confidence must be"),
     ],
 )
 def test_bad_input_exits_2_with_its_cause(command, cause):
     result = run(command, exit_code=2)
-    assert cause in result.stderr and not result.stdout
+    assert cause in result.err and not result.out

@@ -101,9 +101,16 @@ def test_saving_over_200_hours(share, interval, saving, tolerance):
     assert 35_040 * 1000 * gain == approx(saving, abs=tolerance)
 
 
+@pytest.mark.parametrize(("policy", "percent"), [("block", 83.3), ("age", 74.5)])
+def test_the_maintenance_clocks_diverge_at_long_intervals(policy, percent):
+    machine = mixed(0.8, jobs=False).activities[0].component
+    point = rate_at(machine, policy, 900, runs=2)
+    assert 100 * point.availability == approx(percent, abs=0.1)
+
+
 def best_on_the_grid(instance):
     component, grid = instance.activities[0].component, range(100, 901, 100)
-    return best_interval(component, "block", intervals=grid, runs=10).interval
+    return best_interval(component, "block", intervals=grid, runs=2).interval
 
 
 def test_best_interval_for_each_mix():

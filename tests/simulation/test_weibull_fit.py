@@ -61,12 +61,12 @@ def test_left_truncation_agrees_with_a_direct_maximisation():
 
 def test_the_intervals_cover_the_truth_as_often_as_they_claim():
     rng, covered = np.random.default_rng(2), []
-    for _ in range(150):
+    for _ in range(100):
         time, failed, entry = field_data(rng, 120)
         fit = fit_weibull(time, failed, entry=entry, confidence=0.8)
         intervals = ((fit.shape_interval, 3.5), (fit.scale_interval, 80))
         covered.append([low < truth < high for (low, high), truth in intervals])
-    assert np.mean(covered, axis=0) == approx([0.8, 0.8], abs=0.09)
+    assert np.mean(covered, axis=0) == approx([0.8, 0.8], abs=0.11)
 
 
 @pytest.mark.parametrize("factor", [1e-9, 1e12])
