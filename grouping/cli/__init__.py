@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import signal
 import sys
 
@@ -9,6 +10,9 @@ INTERRUPTED = 130
 
 
 def main() -> None:
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # The caller closed it, as with 2>&-.
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115, PTH123
     presses = []
 
     def interrupt(number: int, _: object) -> None:

@@ -31,7 +31,7 @@ def solve(
     scheduler: Scheduler = None,
     checkpoint: CheckpointFolder = None,
 ) -> None:
-    """Find the plan of least downtime, and among those the lowest risk.
+    """Find the plan of least downtime, then of lowest risk.
 
     Ctrl-C keeps the best plan so far. FILE may be a folder of instance files; then
     --out "plans/{name}.html" writes one file for each.

@@ -48,7 +48,8 @@ def tradeoff(
         if kept := resumption.checkpoint:
             settings = dataclasses.replace(flags, workers=None).settings
             place["executor"] = Resuming(place["executor"], kept, instance, settings)
-        front = _within(tradeoff(instance, **place | {"workers": flags.workers}), goal)
+        place["workers"] = flags.workers  # The first solve runs alone, and can use every core.
+        front = _within(tradeoff(instance, **place), goal)
     deliver(front, out, as_json, lambda: print_front(front))
     resumption.end(front.ended_by)
     if front.results[0].plan is None:

@@ -36,6 +36,8 @@ class _Shown:
     label: str
     score: Score
     result: Result | None = None
+    exchange: str | None = None
+    """For a plan that has more than the least downtime on purpose: what that buys."""
 
 
 def render_page(subject: Result | Score | Sweep | Front) -> str:
@@ -84,8 +86,11 @@ def _plans(subject: Result | Score | Sweep | Front) -> Iterator[_Shown]:
         label = f"Plan {index + 1}" if isinstance(subject, Front) else ""
         if isinstance(subject, Sweep):
             label = f"The plan at {text.tolerance(result.instance.tolerance)} tolerance"
+        exchange = None
+        if isinstance(subject, Front) and index:
+            exchange = wording.exchange(result, subject.results[0])
         if result.score:
-            yield _Shown(index, label, result.score, result)
+            yield _Shown(index, label, result.score, result, exchange)
 
 
 def _first_shown(subject: object, plans: list[_Shown]) -> int | None:
@@ -148,8 +153,8 @@ def _plan_view(plan: _Shown, list_work: bool) -> dict[str, Any]:
         "index": plan.index,
         "label": plan.label,
         "headline": wording.headline(score),
-        "proof": wording.proof(result) if result else "This plan was scored as it was given.",
-        "cards": list(_cards(score, result)),
+        "proof": plan.exchange or (wording.proof(result) if result else "Scored as it was given."),
+        "cards": list(_cards(score, None if plan.exchange else result)),
         "facts": list(listings.facts(score)),
         "notes": notes,
         "pages": [(start, min(size, start + _ROWS_PER_PAGE - 1)) for start in starts],

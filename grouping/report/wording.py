@@ -11,6 +11,7 @@ from grouping.report import text
 from grouping.results.front import Front
 from grouping.results.result import Result
 from grouping.results.scoring import Score, name_some
+from grouping.studies import decision
 from grouping.studies.sweep import Sweep
 
 _ENDINGS = {
@@ -130,9 +131,7 @@ def sweep_caveats(study: Sweep) -> list[str]:
         for result in failed
     ]
     own = [activity.id for activity in study.instance.activities if activity.has_own_tolerance]
-    if len(own) == len(study.instance.activities):
-        found.append("Every activity keeps its own tolerance, so every row is the same problem.")
-    elif own:
+    if 0 < len(own) < len(study.instance.activities):
         found.append(f"These keep their own tolerance in every row: {name_some(own)}.")
     return found
 
@@ -151,6 +150,11 @@ def sweep_headline(study: Sweep) -> str:
     best = Sweep(study.instance, study.results).smallest_tolerance()
     if best is None:
         return "No plan was found at any tolerance."
+    if all(activity.has_own_tolerance for activity in study.instance.activities):
+        return (
+            "Every activity keeps its own tolerance, so every row is the same problem. "
+            f"The least downtime found is {text.hours(best.downtime_hours)} h."
+        )
     first = planned[0]
     start = f"{text.hours(first.downtime_hours)} h at {text.tolerance(first.instance.tolerance)}"
     if best is first:
@@ -196,6 +200,13 @@ def front_headline(front: Front) -> str:
         f"as downtime rises from {text.hours(first.downtime_hours)} h "
         f"to {text.hours(last.downtime_hours)} h."
     )
+
+
+def exchange(result: Result, first: Result) -> str:
+    """What a later plan of a front gives up against the first, and what it gets."""
+    hours = text.hours(decision.downtime(result) - decision.downtime(first))
+    risk = text.money(decision.risk(first) - decision.risk(result))
+    return f"It has {hours} h more downtime than plan 1, and {risk} less risk."
 
 
 def front_proof(front: Front) -> str:

@@ -107,6 +107,12 @@ def test_sweep_answers_within_a_budget_and_writes_its_tables():
     assert openpyxl.load_workbook("s.xlsx").sheetnames == ["Summary", "Stops"]
 
 
+def test_a_sweep_that_changes_no_window_says_so():
+    own = pair().replace(activities=[activity("A", 100.0, 5.0, tolerance=0.1)])
+    save_instance(own, "own.toml")
+    assert "every row is the same problem" in run("sweep", "own.toml", "--tolerance", "0,5%").out
+
+
 def test_a_sweep_resumes_from_the_cache_and_then_clears_it(tmp_path, monkeypatch):
     command = ("sweep", "pair.toml", "--tolerance", "0,10,20%", "--json")
     real = points.solve_point

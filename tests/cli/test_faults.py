@@ -121,6 +121,13 @@ def test_a_closed_pipe_is_quiet_and_the_file_is_still_written(flags):
     assert "risk" in json.loads(Path("score.json").read_text())
 
 
+def test_a_closed_standard_error_does_not_cost_the_result():
+    command = [*COMMAND, "solve", "pair.json", "--json", "--out", "kept.json"]
+    done = subprocess.run(["sh", "-c", '"$@" 2>&-', "sh", *command], stdout=subprocess.PIPE)
+    assert done.returncode == 0
+    assert json.loads(done.stdout)["status"] == "optimal"
+
+
 def test_names_stay_text_in_the_terminal():
     instance = pair(name=AWKWARD).replace(activities=[activity(AWKWARD, 100.0, 5.0)])
     save_instance(instance, "names.json")

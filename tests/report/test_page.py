@@ -83,6 +83,7 @@ def test_choosing_a_point_of_a_front_shows_its_stops_and_scenarios(opened):
         )
         page.locator(f'{POINTS}[aria-label*="Plan: 2"]').click()
         expect(page.locator("details[data-stop]")).to_have_count(2)
+        expect(page.locator("#plan .proof")).to_contain_text("8 h more downtime than plan 1")
 
 
 def test_names_stay_text_and_dates_ignore_the_readers_time_zone(opened):
