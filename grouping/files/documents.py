@@ -12,7 +12,7 @@ from grouping.files.fields import quote
 from grouping.problem import limits
 from grouping.problem.errors import InputError
 
-MOST_TABLES = 2_000_000
+MOST_TOML_VALUES, MOST_JSON_VALUES = 1_000_000, 5_000_000
 
 _STRING_OR_COMMENT = re.compile(
     r'"""(?:[^"\\]++|\\.|"(?!""))*+(?:"{3,5})?|\'\'\'.*?(?:\'{3,5}|\Z)'
@@ -24,7 +24,7 @@ _DOTTED_KEY = re.compile(r"(?<![\w-])(?:[\w-]++[ \t]*+\.[ \t]*+){8,}+")
 
 def parse_toml(text: str) -> dict[str, Any]:
     limits.enforce(text.count("[[activities]]"), limits.ACTIVITIES, "activities")
-    for key in _DOTTED_KEY.findall(_within_limits(text)):
+    for key in _DOTTED_KEY.findall(_within_limits(text, MOST_TOML_VALUES)):
         limits.enforce(key.count(".") + 1, limits.NESTING, "levels of nesting")
     try:
         return tomllib.loads(text if "\n" in text else text.replace("\r", "\n"))
@@ -38,7 +38,7 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 def parse_json(text: str) -> dict[str, Any]:
     limits.enforce(text.count('"id":'), limits.ACTIVITIES, "activities")
-    _within_limits(text)
+    _within_limits(text, MOST_JSON_VALUES)
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats)
     except InputError:
@@ -62,9 +62,9 @@ def require_format(given: object, newest: int) -> None:
         )
 
 
-def _within_limits(text: str) -> str:
+def _within_limits(text: str, most_values: int) -> str:
     """The text without its strings. It is checked first, as parsers recurse and take memory."""
-    limits.enforce(text.count("{") + text.count("["), MOST_TABLES, "tables and lists")
+    limits.enforce(sum(map(text.count, "{[,=")), most_values, "values")
     bare = _STRING_OR_COMMENT.sub("s", text)
     depth = 0
     for bracket in re.findall(r"[\[\]{}]", bare):

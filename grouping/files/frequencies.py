@@ -57,6 +57,7 @@ _TIMES_PER = re.compile(
     r"([\d.]+) ?(?:(?:x|times?)(?: ?/ ?| (?:an? |per |every )?)|/ ?| per )(\D.*)"
 )
 _COUNTED_WORD = re.compile(r"([\d.,]+) ?-? ?([a-z][a-z -]*)")
+_PLAIN_TIME = re.compile(r"[\d.]+ (?:h|days|weeks)")
 _CODE_FIRST = re.compile(r"([dwmy])-?(\d{1,3})")
 
 
@@ -72,7 +73,7 @@ def parse_frequency(
     m: float | None = MONTH,
 ) -> float:
     """Hours between executions in "Quarterly", "2 Yearly", "3M", "twice a year" or any time."""
-    if not isinstance(value, str) or is_number(value):
+    if not isinstance(value, str) or is_number(value) or _PLAIN_TIME.fullmatch(value):
         return parse_time(value, unit)
     text = re.sub(r"[a-z]+", lambda word: _COUNTS.get(word[0], word[0]), fold(value[:200]))
     text = _EVERY.sub("", text).replace("calendar ", "")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import difflib
+import functools
 import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -183,6 +184,7 @@ def _column(index: int, names: list[str], options: ReadOptions) -> Column:
     return Column(index, names[0], None)
 
 
+@functools.lru_cache(maxsize=4096)
 def _is_frequency(heading: str) -> bool:
     if len(heading) > 1 and unit_hours(heading.strip("()[]")):
         return False

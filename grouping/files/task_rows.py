@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import itertools
+import functools
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -41,12 +41,7 @@ class TaskRows:
         self, sheet: Sheet, headings: Headings, options: ReadOptions, account: Account
     ) -> None:
         self.sheet, self.options, self.account = sheet, options, account
-        most = 2 * limits.ACTIVITIES  # Leaves room for section rows.
-        rows = list(itertools.islice(sheet.stream(), most))
-        if len(rows) == most:
-            raise InputError(
-                f"there are more rows than the limit of {limits.ACTIVITIES:,} activities"
-            )
+        rows = _rows_within_limit(sheet)
         self.above = [row for row in rows if row.number < headings.rows[0].number]
         self.rows = [row for row in rows if row.number > headings.rows[-1].number]
         self.headings = settle(headings, self.rows, options)
@@ -57,6 +52,8 @@ class TaskRows:
         cells = (row.at(column.index) for row in self.rows for column in valued)
         self.cells = Cells(options, find_habits(cells, options, account))
         self._valued = valued
+        # Most cells repeat down their column.
+        self._attempt = functools.lru_cache(maxsize=4096, typed=True)(_attempt)
         self._asset_above = ""
         self._remarks: dict[str, list[str]] = defaultdict(list)
 
@@ -113,7 +110,7 @@ class TaskRows:
             is_plain = key in (*OWN_KEYS, "stopped", "labour") and key not in _SPECIAL_KEYS
             if is_plain and not is_blank(cell):
                 unit = self._unit(row, column)
-                value = _attempt(self.cells.value, key, cell, unit)
+                value = self._attempt(self.cells.value, key, cell, unit)
                 task["running" if key == "stopped" else key] = Given(value, cell)
         if not is_blank(craft := self._cell(row, "craft")):
             task["craft"] = Given(craft, craft)
@@ -155,9 +152,11 @@ class TaskRows:
         for column in self._by_key["period"] + self._by_key[TICK]:
             cell, unit = row.at(column.index), self._unit(row, column)
             if column.key == TICK and not is_blank(cell):
-                found.append(Given(_attempt(self.cells.ticked_hours, cell, column), cell))
+                found.append(Given(self._attempt(self.cells.ticked_hours, cell, column), cell))
             elif not is_blank(cell):
-                found.append(Given(_attempt(self.cells.period_hours, cell, unit, column), cell))
+                found.append(
+                    Given(self._attempt(self.cells.period_hours, cell, unit, column), cell)
+                )
             elif column.key == "period" and unit.lower().endswith("ly") and word_hours(unit):
                 found.append(Given(word_hours(unit), unit))
         found = [given for given in found if given.value is not None]
@@ -179,7 +178,7 @@ class TaskRows:
 
     def _section_period(self, section: str) -> float | None:
         words = re.sub(r"(?i)\s*(?:tasks?|checks?|maintenance|services?|pms?|:)\s*$", "", section)
-        hours = _attempt(self.cells.period_hours, words, "") if words else None
+        hours = self._attempt(self.cells.period_hours, words, "") if words else None
         return hours if isinstance(hours, float) else None
 
     def _duration(self, task: Task, row: Row, labour: Given | None) -> Given:
@@ -251,6 +250,17 @@ class TaskRows:
                 f"{where}columns not used: {name_some(unused, most=12)}; "
                 "--column KEY=HEADING puts one to use"
             )
+
+
+def _rows_within_limit(sheet: Sheet) -> list[Row]:
+    """Refuses a list that is clearly too long, before any of it is parsed."""
+    rows, weight = [], 0.0
+    for row in sheet.stream():
+        rows.append(row)
+        weight += 1.0 if len(row.filled) > 1 else 0.01  # A section row is no activity.
+        if weight > 1.05 * limits.ACTIVITIES:
+            raise InputError(f"the rows are over the limit of {limits.ACTIVITIES:,} activities")
+    return rows
 
 
 def _attempt(read: Callable[..., Any], *arguments: Any) -> Any:

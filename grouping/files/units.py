@@ -44,6 +44,8 @@ _NO = {"false", "no", "n", "0", "non", "nein", "falsch", "faux", "falso"}
 
 def fold(text: str) -> str:
     """Text for comparison: lower case, no accents, plain digits and single spaces."""
+    if text.isascii():
+        return " ".join(text.lower().split())
     spaced = re.sub(r"(?<=\d)(?=[¼-¾⅐-⅞])", " ", text)
     letters = unicodedata.normalize("NFKD", spaced).translate(
         {0x2044: "/", 0x2212: "-", 0x2010: "-", 0x2013: "-", 0x2019: "'"}

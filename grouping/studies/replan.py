@@ -11,18 +11,17 @@ from grouping.problem.checker import check
 from grouping.problem.instance import HOURS_PER_WEEK, Instance
 from grouping.problem.plan import SLACK_HOURS, Execution, Plan
 from grouping.problem.trace import Visit
-from grouping.results.result import PROOF_HOURS, Result
+from grouping.results.result import PROOF_HOURS, Result, Status
 from grouping.results.scoring import Score
 from grouping.solving.goal import Goal
 from grouping.studies.replan_history import Done as Done
 from grouping.studies.replan_history import History, done_as_planned
-from risk.score import Risk
 
 if TYPE_CHECKING:
     import pandas as pd
 
 WORTHWHILE_GAIN = 0.01
-"""A plan that still holds is not given up for less than this share of its risk or cost."""
+"""A plan that still holds is not given up for less than this share of a measure."""
 
 
 @dataclass(frozen=True)
@@ -106,21 +105,30 @@ def replan(
 def _steadied(result: Result, earlier: Plan, goal: Goal) -> Result:
     """The earlier plan, if it still holds and the new one gains too little to be worth a move."""
     has_budget = (goal.risk_budget, goal.downtime_budget_hours) != (None, None)
-    if result.score is None or has_budget or check(result.instance, earlier):
+    if result.score is None or has_budget:
         return result
-    old, new = Score(result.instance, earlier), result.score
-    downtime = old.indicators.downtime_hours
-    if goal.objective == "cost":
-        gains = new.total_cost < old.total_cost * (1 - WORTHWHILE_GAIN)
+    old = Score(result.instance, earlier)
+    if broken := check(result.instance, earlier):
+        note = f"The earlier plan no longer holds: {broken[0].message}."
+    elif gain := _worthwhile_gain(old, result.score, goal):
+        note = f"The earlier plan still holds, but this one has {gain}."
     else:
-        old_risk, new_risk = ((score.risk or Risk()).total for score in (old, new))
-        gains = new.indicators.downtime_hours < downtime - PROOF_HOURS or (
-            goal.ties == "risk" and new_risk < old_risk * (1 - WORTHWHILE_GAIN)
-        )
-    if gains:
-        return result
-    is_proved = downtime <= (result.bound_hours or 0.0) + PROOF_HOURS
-    return dataclasses.replace(result, plan=earlier, status="optimal" if is_proved else "feasible")
+        is_proved = old.indicators.downtime_hours <= (result.bound_hours or 0.0) + PROOF_HOURS
+        status: Status = "optimal" if is_proved else "feasible"
+        return dataclasses.replace(result, plan=earlier, status=status)
+    return dataclasses.replace(result, notes=(note, *result.notes))
+
+
+def _worthwhile_gain(old: Score, new: Score, goal: Goal) -> str | None:
+    measures = {"downtime": (old.indicators.downtime_hours, new.indicators.downtime_hours)}
+    if goal.objective == "cost":
+        measures = {"cost": (old.total_cost, new.total_cost)}
+    elif goal.ties == "risk" and old.risk and new.risk:
+        measures["risk"] = (old.risk.total, new.risk.total)
+    for name, (before, after) in measures.items():
+        if after < before * (1 - WORTHWHILE_GAIN) - SLACK_HOURS:
+            return f"{1 - after / before:.1%} less {name}"
+    return None
 
 
 def _identity(visit: Visit) -> tuple[str, int]:

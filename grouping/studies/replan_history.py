@@ -16,7 +16,7 @@ from grouping.problem.instance import Instance, Pin
 from grouping.problem.plan import SLACK_HOURS, Plan
 from grouping.problem.spans import Span
 from grouping.problem.trace import Visit, trace
-from grouping.problem.windows import release_hours
+from grouping.problem.windows import is_overdue, release_hours
 
 _MINUTE = 1 / 60
 
@@ -166,7 +166,8 @@ class History:
         self, new: Instance, activity: Activity, freeze: float, keep: Collection[int]
     ) -> Iterator[Pin]:
         done, visits = len(self.ends[activity.id]), self.visits[activity.id]
-        imminent = {v.number: v.start for v in visits if 0 <= self.shifted(v.stop_start) < freeze}
+        soon = [v for v in visits if 0 <= self.shifted(v.stop_start) < freeze - SLACK_HOURS]
+        imminent = {visit.number: visit.start for visit in soon}
         kept = {v.number: v.start for v in visits if v.stop is not None and v.stop + 1 in keep}
         due = new.first_due_hours(activity)
         is_on_track = done >= len(visits) or (
@@ -187,6 +188,9 @@ class History:
                 time = describe_time(self.instance, start)
                 self.notes.append(f"{activity.id} is not kept at {time}: {obstacle}.")
                 continue
+            if number + step == 1 and is_overdue(new, activity):
+                time = describe_time(self.instance, start)
+                self.notes.append(f"{activity.id} is overdue, and is caught up at {time}, as kept.")
             number, due = number + step, hours + activity.duration_hours + activity.period_hours
             if activity.executions is None or number <= activity.executions:
                 yield Pin(activity.id, number, hours)

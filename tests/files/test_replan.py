@@ -115,6 +115,16 @@ def test_nothing_moves_when_all_went_as_planned(now):
     assert result.unchanged == len(list(result.plan.executions())) > 0
 
 
+@pytest.mark.parametrize(("duration", "moves"), [(0.02, False), (4, True)])
+def test_a_plan_that_holds_is_given_up_only_for_a_gain_worth_having(duration, moves):
+    short = Activity(id="A", period_hours=190, duration_hours=duration)
+    line = LINE.replace(activities=[short, LINE.by_id["B"]], horizon_hours=300)
+    apart = result_of(line, [("A", 190), ("B", 200)]).plan
+    result = replan(line, apart, 10, **QUICK)
+    assert bool(result.moves) == moves
+    assert any("40.0% less downtime" in note for note in result.notes) == moves
+
+
 def test_missed_work_comes_first_and_keeps_its_calendar_event():
     done = done_as_planned(LINE, EARLIER.plan, 240, missed=["B"])
     result = replan(LINE, EARLIER.plan, 240, done, **QUICK)
@@ -129,6 +139,13 @@ def test_missed_work_comes_first_and_keeps_its_calendar_event():
     )
     assert after.keys() < before.keys()
     assert [before[uid] for uid in after if after[uid] == LINE.date_at(240)] == [LINE.date_at(200)]
+
+
+def test_missed_work_waits_for_its_next_job_if_that_is_frozen():
+    done = done_as_planned(LINE, EARLIER.plan, 240, missed=["A"])
+    result = replan(LINE, EARLIER.plan, 240, done, **QUICK | {"freeze_hours": 100})
+    assert result.plan.stops[0].start_hours == pytest.approx(66)
+    assert result.notes[0] == "A is overdue, and is caught up at 2027-01-16 18:00, as kept."
 
 
 def test_a_longer_horizon_adds_work():
