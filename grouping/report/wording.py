@@ -80,10 +80,10 @@ def proof(result: Result) -> str:
 
 
 def no_plan(result: Result) -> str:
+    if result.conflict:
+        return _sentence(result.conflict.message)
     if result.status == "infeasible":
-        return "No plan exists." + (
-            f" {_sentence(result.conflict.message)}" if result.conflict else ""
-        )
+        return "No plan exists."
     advice = {
         "interrupt": " The search was interrupted.",
         "time limit": " Try a longer time limit.",

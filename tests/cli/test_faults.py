@@ -49,8 +49,7 @@ def scratch(tmp_path, monkeypatch):
     ],
 )
 def test_bad_usage_is_exit_2_before_any_solve(arguments, cause, monkeypatch):
-    for target in ("solve.solve", "tradeoff.tradeoff"):
-        monkeypatch.setattr(f"grouping.solving.{target}", lambda *_, **__: pytest.fail("solved"))
+    monkeypatch.setattr("grouping.solving.run.Run.__init__", lambda *_: pytest.fail("solved"))
     before = {path: path.read_bytes() for path in Path().glob("*.*")}
     done = run(*arguments.split())
     assert (done.code, done.out) == (2, "")
