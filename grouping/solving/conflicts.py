@@ -45,10 +45,11 @@ def explain(run: Run) -> Conflict | None:
     activities = tuple(dict.fromkeys([*suspects, *named]))
     rules = tuple(dict.fromkeys(remedy.rule for remedy in remedies)) or ("window",)
     verdict = "No plan exists" if run.bound == math.inf else "No plan was found"
+    *others, last = (_RULE_WORDS[rule] for rule in rules)
     message = (
         f"{verdict}: {name_some(list(activities))} cannot be placed by "
         f"{describe_time(run.instance, dead_end.deadline_hours)}, "
-        f"given {' and '.join(_RULE_WORDS[rule] for rule in rules)}."
+        f"given {', '.join(others)}{' and ' if others else ''}{last}."
     )
     return Conflict(activities, rules, message, tuple(remedy.text for remedy in remedies))
 

@@ -29,8 +29,9 @@ class Remedy:
 def find_remedies(
     instance: Instance, suspects: Sequence[str], dead_end: DeadEnd, clock: Clock
 ) -> list[Remedy]:
-    """The changes that give a plan; failing those, the ones that get past this conflict."""
-    cures, reliefs = [], []
+    """The changes that give a plan, then those that only get past this conflict."""
+    cures: list[Remedy] = []
+    reliefs: list[Remedy] = []
 
     def outcome(remedy: Remedy) -> DeadEnd | None:
         return dead_end if clock.expired else find_dead_end(remedy.changed, clock, _WIDEST_BEAM)
@@ -45,7 +46,7 @@ def find_remedies(
     for ladder in _ladders(instance, suspects, dead_end):
         if found := _first_that(gives_plan, ladder):
             cures.append(found)
-        elif not cures and (found := _first_that(helps, ladder)):
+        elif found := _first_that(helps, ladder):
             text = f"{found.text} (a later conflict then remains)"
             reliefs.append(dataclasses.replace(found, text=text))
     if not cures:
@@ -54,7 +55,7 @@ def find_remedies(
         if found:
             text = f"set move_alone and {found.text}" if not instance.move_alone else found.text
             reliefs.append(dataclasses.replace(found, text=text, activities=()))
-    return cures or reliefs
+    return cures + [relief for relief in reliefs if all(c.rule != relief.rule for c in cures)]
 
 
 Ladder = tuple[int, int, Callable[[int], Remedy]]

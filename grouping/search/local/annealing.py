@@ -155,7 +155,8 @@ def _try_move(line: Line, plan: Schedule, weights: Weights, threshold: float) ->
             return False
     for entry in range(tally.changed):
         stop = plan.stops[changed[entry]]
-        pack(line, plan, changed[entry], patience)
+        if not pack(line, plan, changed[entry], patience):
+            return False
         unlink_stop(plan, changed[entry])
         if stop.size:
             link_stop(plan, changed[entry], stop.before)

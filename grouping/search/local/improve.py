@@ -31,6 +31,8 @@ class Recipe:
     coldest: float
     beam_work: int
     """The beam's width times the square of the number of tasks."""
+    firmness: float = 1.0
+    """Scales the price that the beam puts on downtime under a cap."""
 
 
 def first_drafts(line: Line, seed: int, clock: Clock, widest: int) -> Iterator[Built]:
@@ -82,16 +84,27 @@ class Improver:
             yield [draft for value, draft in found if value < math.inf]
             left -= length
 
+    def _build(self, fallback: Ints, stream: Ints, halt: Ints) -> Ints:
+        """A new start from the beam, where the line is small enough for that to pay."""
+        weights, width = self.weights, self.recipe.beam_work // len(self.line.tasks) ** 2
+        if width < 2:
+            return fallback
+        caution, strictness = np.random.default_rng(stream).random(2)
+        # The beam knows no cap, so downtime gets a price instead: higher the tighter the cap is.
+        price = weights.downtime + weights.excess * self.recipe.firmness * 8**strictness
+        built = build(self.line, weights._replace(downtime=price), width, 10, caution, stream, halt)
+        chains = (Chain(self.line, weights, draft, stream) for draft in built.drafts)
+        within = [chain for chain in chains if chain.best_value < math.inf]
+        if within:
+            return min(within, key=lambda chain: chain.best_value).best_draft
+        return built.drafts[0] if built.drafts else fallback
+
     def _run(
         self, start: Ints, is_fresh: bool, moves: int, seconds: float, stream: Ints, halt: Ints
     ) -> tuple[float, Ints]:
         began, recipe = time.monotonic(), self.recipe
-        width = recipe.beam_work // len(self.line.tasks) ** 2
-        if is_fresh and width >= 2:
-            caution = np.random.default_rng(stream).random()
-            start = (
-                build(self.line, self.weights, width, 8, caution, stream, halt).drafts or [start]
-            )[0]
+        if is_fresh:
+            start = self._build(start, stream, halt)
         chain = Chain(self.line, self.weights, start, stream)
         kept: tuple[float, Ints] = (math.inf, start)
         done, judged, batch = 0, math.inf, max(1, min(moves // _STEPS, 2000))

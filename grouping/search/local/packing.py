@@ -20,18 +20,19 @@ from grouping.search.rules import wait_for_turn
 
 
 @inner
-def pack(line: Line, plan: Schedule, index: int, patience: float) -> None:
+def pack(line: Line, plan: Schedule, index: int, patience: float) -> bool:
     """With `patience` 1 each member waits for its window, which may stretch the stop. With 0 the
-    stop is as short as its crews allow, and other stops will have to move to suit it."""
+    stop is as short as its crews allow, and other stops will have to move to suit it.
+    False if members that must start together cannot."""
     stop, nodes = plan.stops[index], plan.nodes
     longest = line.tasks[nodes[stop.head].task].length if stop.size else ZERO
     if stop.size == 0 or not (stop.anchored or (patience > 0 and stop.size > 1)):
         set_length(plan, index, longest)
-        return
+        return True
     count = _order_members(line, plan, index, patience)
     releases, members = plan.lists[KEYS], plan.lists[ITEMS]
     tasks, starts = plan.lists[TASKS], plan.lists[STARTS]
-    length, waited = ZERO, False
+    length, waited, common = ZERO, False, NONE
     for position in range(count):
         task = nodes[members[position]].task
         release = min(max(0, releases[position]), length)
@@ -39,6 +40,10 @@ def pack(line: Line, plan: Schedule, index: int, patience: float) -> None:
         tasks[position] = task
         starts[position] = wait_for_turn(line, task, release, tasks, starts, position)
         length = max(length, starts[position] + line.tasks[task].length)
+        if line.common_start and not line.tasks[task].is_shutdown:
+            if common not in (NONE, starts[position]):
+                return False
+            common = starts[position]
     set_length(plan, index, length)
     stop.anchored = 0
     for position in range(count):
@@ -48,6 +53,7 @@ def pack(line: Line, plan: Schedule, index: int, patience: float) -> None:
         stop.anchored |= fixed
         if node.offset != (starts[position] if fixed else FLOATING):
             edit_node(plan, members[position]).offset = starts[position] if fixed else FLOATING
+    return True
 
 
 @inner

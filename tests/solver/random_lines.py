@@ -1,0 +1,71 @@
+"""Seeded, generated instances for property tests."""
+
+import itertools
+import random
+
+from grouping import Activity, Instance, Span
+
+RULES = (
+    "counts",
+    "move_alone",
+    "common_start",
+    "crews",
+    "incompatible",
+    "blackouts",
+    "shutdowns",
+    "overhead",
+    "running",
+)
+
+
+def random_line(seed, rules=(), size=3, periods=(10, 18), horizon=26, slack=2, longest=4):
+    """All times are whole hours. `slack` is the widest allowance on either side of a due time."""
+    dice = random.Random(seed)
+    activities = []
+    for number in range(size):
+        period = dice.randint(*periods)
+        early, late = (dice.randint(0, slack) / period for _ in range(2))
+        activities.append(
+            Activity(
+                id=f"A{number}",
+                period_hours=period,
+                duration_hours=dice.randint(1, longest),
+                early_tolerance=early,
+                late_tolerance=late,
+                first_due_hours=dice.randint(1, period),
+                executions=dice.randint(1, 2) if "counts" in rules else None,
+                craft=dice.choice(["fitter", "fitter", "electrician"]),
+                people=dice.randint(1, 2),
+                running="running" in rules and number % 5 == 0,
+                weibull_scale_hours=period * dice.uniform(1.2, 2.2),
+                weibull_shape=dice.uniform(1.5, 3),
+                corrective_cost=dice.randint(5, 30),
+                preventive_cost=dice.randint(1, 5),
+            )
+        )
+    pairs = list(itertools.combinations([activity.id for activity in activities], 2))
+    blackout, shutdown = dice.randint(0, periods[1]), dice.randint(2, horizon - 2)
+    site = {
+        "move_alone": {"move_alone": True},
+        "common_start": {"common_start": True},
+        "crews": {"crews": {"fitter": dice.randint(2, 3)}},
+        "incompatible": {"incompatible": dice.sample(pairs, min(len(pairs), 1 + size // 4))},
+        "blackouts": {
+            "blackouts": [Span(blackout, blackout + dice.randint(1, slack), dice.randint(*periods))]
+        },
+        "shutdowns": {"shutdowns": [Span(shutdown, shutdown + dice.randint(2, 2 * longest))]},
+        "overhead": {"overhead_before_hours": dice.randint(0, 1), "overhead_after_hours": 1},
+    }
+    return Instance(
+        name=f"Generated, seed {seed}",
+        activities=activities,
+        horizon_hours=horizon,
+        downtime_cost_per_hour=1.0,
+        useful_life_cost_per_hour=0.3,
+        **{key: value for rule in rules for key, value in site.get(rule, {}).items()},
+    )
+
+
+def random_rules(seed, share=0.4):
+    dice = random.Random(-seed - 1)
+    return tuple(rule for rule in RULES if dice.random() < share)
