@@ -17,7 +17,7 @@ from grouping.problem.instance import Instance
 from grouping.search.kernel import FAR
 from grouping.search.line import Line, encode
 from grouping.search.local.annealing import Chain
-from grouping.search.local.beam import build
+from grouping.search.local.beam import Breadth, build
 from grouping.search.local.tools import Weights, dice
 from grouping.search.zones.network import exact_network
 from grouping.search.zones.search import search
@@ -69,7 +69,7 @@ def _tiny_line() -> Line:
 @cache
 def _load_local_search() -> None:
     line = _tiny_line()
-    built = build(line, Weights(), 1, 8, 0.5, dice(0), np.zeros(1, dtype=np.int64))
+    built = build(line, Weights(), Breadth(1), dice(0), np.zeros(1, dtype=np.int64))
     Chain(line, Weights(), built.drafts[0], dice(0))
 
 

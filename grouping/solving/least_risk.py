@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from grouping.clock import Clock
 from grouping.milp.objective import Aim
@@ -13,11 +14,16 @@ from grouping.search.local.tools import Weights
 from grouping.solving.archive import TIE_HOURS, Entry
 from grouping.solving.goal import Goal
 from grouping.solving.modelling import retime, retiming_seconds, solve_whole
+from grouping.solving.proof import can_prove
 from grouping.solving.run import Run
 from grouping.solving.searching import anneal
 
-FOR_RISK = Recipe(moves_per_execution=400, hottest=0.15, coldest=0.002, beam_work=3000)
-_RUNS = 2
+FOR_RISK = Recipe(moves_per_execution=150, hottest=0.06, coldest=0.002, beam_work=15_000)
+_LEAST_ROUNDS = 3
+_STATES_PER_ROUND = 25_000
+"""An instance that was hard to prove has many ties too, so it gets more rounds."""
+_FIRMNESS_AT_LEAST_DOWNTIME = 2.0
+_FIRMNESS_ABOVE_IT = 0.25
 _BUDGET_STEPS = 7
 
 
@@ -79,14 +85,26 @@ def _minimise(run: Run, aim: Aim, start: Entry, price: float, clock: Clock) -> N
             )
         else:
             inner = clock.leaving(reserve if reserve < 0.4 * clock.remaining else 0.0)
-            moves = _RUNS * FOR_RISK.moves_per_execution * run.executions
-            moves = min(moves, run.settings.iterations or moves)
-            found = [*anneal(run, _weights(run, aim, price), FOR_RISK, [start], inner, moves)]
+            is_tie = aim.most_downtime == run.archive.least_downtime
+            firmness = _FIRMNESS_AT_LEAST_DOWNTIME if is_tie else _FIRMNESS_ABOVE_IT
+            recipe = replace(FOR_RISK, firmness=firmness)
+            found = [
+                *anneal(run, _weights(run, aim, price), recipe, [start], inner, _moves(run, is_tie))
+            ]
     for entry in sorted(filter(None, [start, *found]), key=value)[:2]:
         for _ in range(3):
             entry, before = retime(run, entry, aim, clock), value(entry)
             if value(entry) > before * (1 - 3e-4):
                 break
+
+
+def _moves(run: Run, is_tie: bool) -> int | None:
+    """Small instances get a fixed effort, so that a solve ends when it is done."""
+    if not can_prove(run):
+        return run.settings.iterations
+    rounds = _LEAST_ROUNDS * (1 if is_tie else 2) + run.proof_states // _STATES_PER_ROUND
+    moves = rounds * FOR_RISK.moves_per_execution * run.executions
+    return min(moves, run.settings.iterations or moves)
 
 
 def _weights(run: Run, aim: Aim, price: float) -> Weights:

@@ -33,6 +33,7 @@ def prove(run: Run, clock: Clock, most_states: int | None) -> bool:
             cutoff = int(FAR) if least is None else run.encoded.stopped_ticks(least)
             with run.phase("proof"):
                 outcome = search(network, cutoff, clock, beam, most_states)
+            run.proof_states += outcome.states
             is_empty = outcome.complete and not outcome.sequences and least is None
             run.raise_bound(math.inf if is_empty else run.encoded.downtime_hours(outcome.bound))
             _realise(run, outcome, clock if outcome.complete else clock.share(0.3))

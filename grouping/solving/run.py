@@ -76,6 +76,7 @@ class Run:
         self.bound = 0.0
         """A proved lower bound on downtime; infinite once it is proved that no plan exists."""
         self.notes: list[str] = []
+        self.proof_states = 0
         self.phase_seconds: dict[str, float] = defaultdict(float)
         self.began, self._phase, self._reported = time.monotonic(), "search", 0.0
         self._solver_best = math.inf

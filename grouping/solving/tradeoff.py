@@ -101,6 +101,8 @@ def _explore(run: Run, executor: Mapper | None) -> None:
     """Find the lowest risk at any downtime, then probe the widest gaps of the front."""
     tried: list[float] = []
     slot = 0.6 * run.settings.time_limit / (_ROUNDS * _POINTS_PER_ROUND + 2)
+    # A large plan takes long just to check, so there a few longer searches do better.
+    slot = max(slot, min(run.settings.time_limit / 10, 0.2 + 1e-3 * run.executions))
     settings, seeds = replace(run.settings, time_limit=slot), itertools.count(run.settings.seed + 1)
     caps: list[float | None] = [None, None]
     for _ in range(_ROUNDS + 1):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,19 @@ VALUE, ESTIMATE = range(2)
 _MOST_PLANS = 8
 
 
+class Breadth(NamedTuple):
+    """How a beam spreads its effort."""
+
+    width: int
+    """States kept for each amount of work done."""
+    tries: int = 8
+    """Stops drawn from each state."""
+    caution: float = 0.5
+    """From 0 to 1: how little of the remaining work is expected to share stops."""
+    cells: int = 5
+    """States count as alike when their clocks agree within one of so many parts of a window."""
+
+
 @dataclass(frozen=True)
 class Built:
     drafts: list[Ints]
@@ -29,13 +43,8 @@ class Built:
     """Where none is whole: each task's executions done and last stop end, at the furthest point."""
 
 
-def build(
-    line: Line, weights: Weights, width: int, tries: int, caution: float, dice: Ints, halt: Ints
-) -> Built:
-    """Keep `width` states for each amount of work done, and draw `tries` stops from each.
-
-    `caution`, from 0 to 1, is how little of the remaining work is expected to share stops.
-    """
+def build(line: Line, weights: Weights, breadth: Breadth, dice: Ints, halt: Ints) -> Built:
+    """Run the beam, until it ends or `halt[0]` is set."""
     tasks = len(line.tasks)
     table = np.zeros((next_stop.ROWS, tasks), dtype=np.int64)
     root = np.zeros((1, HEADER + 3 * tasks), dtype=np.int64)
@@ -45,13 +54,13 @@ def build(
     expanded, work_per_layer = 0, max(1, tasks // 4)
     while pending and not halt[0]:
         layer = min(pending)
-        states, values = _best_distinct(pending.pop(layer), width)
+        states, values = _best_distinct(pending.pop(layer), breadth.width)
         history.append(states)
-        draws = tries * min(8, width // len(states))
+        draws = breadth.tries * min(8, breadth.width // len(states))
         children = np.empty((len(states) * draws, root.shape[1]), dtype=np.int64)
         scores = np.empty((len(children), 2))
         count = branch(
-            line, weights, caution, states, values, expanded, table, dice, children, scores
+            line, weights, breadth, states, values, expanded, table, dice, children, scores
         )
         expanded += len(states)
         children, scores = children[:count], scores[:count]
@@ -86,7 +95,7 @@ def _draft(history: Ints, state: Ints) -> Ints:
 def branch(
     whole_line: Line,
     weights: Weights,
-    caution: float,
+    breadth: Breadth,
     states: Ints,
     values: Floats,
     first_id: int,
@@ -111,7 +120,7 @@ def branch(
                 line, weights, state, table, members, end, child
             )
             child[PARENT] = first_id + index
-            to_go = _look_ahead(line, weights, caution, child)
+            to_go = _look_ahead(line, weights, breadth, child)
             if to_go >= 0:
                 scores[count, VALUE], scores[count, ESTIMATE] = value, value + to_go
                 count += 1
@@ -146,7 +155,7 @@ def _add_stop(
 
 
 @inner
-def _look_ahead(line: Line, weights: Weights, caution: float, child: Ints) -> float:
+def _look_ahead(line: Line, weights: Weights, breadth: Breadth, child: Ints) -> float:
     """Estimate the rest of the plan and fill in the child's key. Negative if it is hopeless."""
     tasks = len(line.tasks)
     shared, apart, risks, most_left, key, unfinished = 0.0, 0.0, 0.0, 0.0, 0, 0
@@ -168,8 +177,8 @@ def _look_ahead(line: Line, weights: Weights, caution: float, child: Ints) -> fl
         if weights.risk:
             risk = member_risk(line, task, record.period, left < 0, 1.0)[0]
             risks += left * (weights.risk * risk + weights.preventive * record.preventive_cost)
-        grain = 1 + (record.latest - record.earliest) // 12
+        grain = 1 + (record.latest - record.earliest) // breadth.cells
         key = (key * 1_000_003 + done) * 8191 + renewed // grain
         unfinished += 1
     child[KEY], child[UNFINISHED] = key if unfinished else child[NOW], unfinished
-    return weights.downtime * (shared + caution * (apart - shared) / np.sqrt(tasks)) + risks
+    return weights.downtime * (shared + breadth.caution * (apart - shared) / np.sqrt(tasks)) + risks

@@ -14,10 +14,12 @@ from grouping.clock import Clock
 from grouping.search.kernel import Ints
 from grouping.search.line import Line
 from grouping.search.local.annealing import Chain
-from grouping.search.local.beam import Built, build
+from grouping.search.local.beam import Breadth, Built, build
 from grouping.search.local.tools import Weights, dice
 
 _STEPS = 60
+_CELLS = (2, 5, 3, 8, 2, 4, 0)
+"""How finely successive runs' beams tell states apart. At 0 a run goes on from the best so far."""
 _CHAINS = 2
 """Fixed, so that a seed gives the same plan on any machine. A timed search uses every worker."""
 
@@ -42,9 +44,9 @@ def first_drafts(line: Line, seed: int, clock: Clock, widest: int) -> Iterator[B
         return
     for attempt in range(widest.bit_length()):
         if not clock.expired:
-            yield clock.run(build, [(line, Weights(), 2**attempt, 6, 0.5, dice(seed, 0, attempt))])[
-                0
-            ]
+            yield clock.run(
+                build, [(line, Weights(), Breadth(2**attempt), dice(seed, 0, attempt))]
+            )[0]
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,7 @@ class Improver:
         chains = _CHAINS if moves is not None else max(_CHAINS, clock.workers)
         run_length = self.recipe.moves_per_execution * len(best)
         left = math.inf if moves is None else moves
+        fresh_starts = itertools.cycle(_CELLS)
         for turn in itertools.count():
             if left <= 0 or clock.expired:
                 return
@@ -74,9 +77,9 @@ class Improver:
             seconds = clock.remaining / math.ceil(chains / clock.workers)
             jobs = []
             for chain in range(chains):
-                is_fresh = not waiting and (turn * chains + chain) % 4 != 2
+                cells = 0 if waiting else next(fresh_starts)
                 start = waiting.pop(0) if waiting else best
-                jobs.append((start, is_fresh, length, seconds, dice(self.seed, 1, turn, chain)))
+                jobs.append((start, cells, length, seconds, dice(self.seed, 1, turn, chain)))
             found = clock.run(self._run, jobs)
             for value, draft in found:
                 if value < best_value:
@@ -84,7 +87,7 @@ class Improver:
             yield [draft for value, draft in found if value < math.inf]
             left -= length
 
-    def _build(self, fallback: Ints, stream: Ints, halt: Ints) -> Ints:
+    def _build(self, fallback: Ints, cells: int, stream: Ints, halt: Ints) -> Ints:
         """A new start from the beam, where the line is small enough for that to pay."""
         weights, width = self.weights, self.recipe.beam_work // len(self.line.tasks) ** 2
         if width < 2:
@@ -92,7 +95,13 @@ class Improver:
         caution, strictness = np.random.default_rng(stream).random(2)
         # The beam knows no cap, so downtime gets a price instead: higher the tighter the cap is.
         price = weights.downtime + weights.excess * self.recipe.firmness * 8**strictness
-        built = build(self.line, weights._replace(downtime=price), width, 10, caution, stream, halt)
+        built = build(
+            self.line,
+            weights._replace(downtime=price),
+            Breadth(width, 10, caution, cells),
+            stream,
+            halt,
+        )
         chains = (Chain(self.line, weights, draft, stream) for draft in built.drafts)
         within = [chain for chain in chains if chain.best_value < math.inf]
         if within:
@@ -100,11 +109,11 @@ class Improver:
         return built.drafts[0] if built.drafts else fallback
 
     def _run(
-        self, start: Ints, is_fresh: bool, moves: int, seconds: float, stream: Ints, halt: Ints
+        self, start: Ints, cells: int, moves: int, seconds: float, stream: Ints, halt: Ints
     ) -> tuple[float, Ints]:
         began, recipe = time.monotonic(), self.recipe
-        if is_fresh:
-            start = self._build(start, stream, halt)
+        if cells:
+            start = self._build(start, cells, stream, halt)
         chain = Chain(self.line, self.weights, start, stream)
         kept: tuple[float, Ints] = (math.inf, start)
         done, judged, batch = 0, math.inf, max(1, min(moves // _STEPS, 2000))
