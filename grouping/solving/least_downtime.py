@@ -19,6 +19,7 @@ from grouping.solving.run import Run
 from grouping.solving.searching import FOR_DOWNTIME, anneal, find_first_plan
 
 _MOST_TASKS_PROVED_AT_ONCE = 5
+_MOST_TASKS_LIKELY_PROVED = 10
 _MOST_EXECUTIONS_FOR_WHOLE_MILP = 80
 _OPENING_MOVES_PER_EXECUTION = 3000
 _STATES_PER_ITERATION = 2
@@ -47,11 +48,14 @@ def minimise_downtime(run: Run, clock: Clock) -> None:
 
 
 def _try_to_prove(run: Run, clock: Clock) -> bool:
-    if len(run.encoded.line.tasks) > _MOST_TASKS_PROVED_AT_ONCE:
+    tasks = len(run.encoded.line.tasks)
+    if tasks > _MOST_TASKS_PROVED_AT_ONCE:
         _search(run, clock.share(0.2), _opening_moves(run))
     iterations = run.settings.iterations
     return run.is_settled or prove(
-        run, clock.share(0.8), iterations and iterations * _STATES_PER_ITERATION
+        run,
+        clock.share(0.8 if tasks <= _MOST_TASKS_LIKELY_PROVED else 0.3),
+        iterations and iterations * _STATES_PER_ITERATION,
     )
 
 

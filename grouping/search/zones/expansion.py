@@ -9,11 +9,12 @@ import numpy as np
 from grouping.search.kernel import FAR, NONE, ZERO, Ints, inner, kernel
 from grouping.search.reference import by_reference
 from grouping.search.rules import open_span_at
-from grouping.search.zones import chains
+from grouping.search.zones import chains, outlook
 from grouping.search.zones.dbm import MOST_UNITS, copy_zone, tighten
 from grouping.search.zones.network import (
     CLOCKS,
     COUNTS,
+    ESTIMATE,
     LEAST,
     MEMBERS,
     NOW,
@@ -21,7 +22,7 @@ from grouping.search.zones.network import (
     PARENT,
     Network,
 )
-from grouping.search.zones.projection import Projection, bound_to_go, project
+from grouping.search.zones.projection import Projection, project
 
 _MOST_COVERS = 256
 
@@ -35,6 +36,7 @@ class Workspace(NamedTuple):
     members: Ints
     prefixes: Ints
     covers: Ints
+    outlook: Ints
     projection: Projection
 
 
@@ -52,12 +54,12 @@ def workspace(tasks: int, width: int) -> Workspace:
         members=zeros(tasks + 1, 6),
         prefixes=zeros(tasks + 1, size, size),
         covers=zeros(_MOST_COVERS, size, size),
+        outlook=zeros(outlook.ROWS, tasks),
         projection=Projection(
             zones=zeros(facets + 1, size, size),
             costs=zeros(facets + 1, size + 1),
             child=zeros(width),
             sources=zeros(size),
-            outlook=zeros(3, tasks),
             pairing=zeros(8, MOST_UNITS),
             written=zeros(1),
         ),
@@ -231,7 +233,8 @@ def _split_at_horizon(
         tighten(part, ORIGIN, end, -ends_from)
         tighten(part, end, ORIGIN, ends_before - 1)
         ends_from = ends_before
-        if bound_to_go(network, state, part, space.projection) >= cutoff:
+        child[ESTIMATE] = outlook.bound_to_go(network, part, child, space.outlook)
+        if state[LEAST] - part[end - 1, end] + child[ESTIMATE] >= cutoff:
             continue
         covers = 1
         if 1 < count <= network.longest_chain and not network.common_start:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from grouping.search.kernel import FAR, ZERO, Ints, inner
+from grouping.search.kernel import ZERO, Ints, inner
 from grouping.search.zones.dbm import copy_zone, least_value, tighten
 from grouping.search.zones.network import (
     CLOCKS,
@@ -29,53 +29,11 @@ class Projection(NamedTuple):
     costs: Ints
     """For each of `zones`: the rate of each variable, then the constant."""
     child: Ints
+    """The columns that all facets share. Its estimate is the bound to go alone."""
     sources: Ints
     """Which variable of the larger zone each of the child's variables is."""
-    outlook: Ints
     pairing: Ints
     written: Ints
-
-
-@inner
-def bound_to_go(network: Network, state: Ints, zone: Ints, space: Projection) -> int:
-    """A lower bound on any whole plan through this stop. The part after it goes in the child.
-
-    Stops of at least a given price are at least as many as the executions that any one task of
-    that price has left. Under the horizon rule, stretching stops past the longest task can put an
-    execution off, so each such saving is tried against the stretch that it costs.
-    """
-    tasks, end, child = len(network.tasks), len(zone) - 1, space.child
-    left, saved_by = space.outlook[0], space.outlook[1]
-    longest = network.least_lengths[1]
-    for task in range(tasks):
-        record, done = network.tasks[task], child[COUNTS + task]
-        is_member = child[MEMBERS] >> task & 1
-        saved_by[task] = FAR
-        if done < 0:
-            left[task] = 0
-        elif record.count >= 0 or done < record.last_pinned:
-            left[task] = max(record.count, record.last_pinned) - done
-        else:
-            renewed = zone[end if is_member else CLOCKS + task, ORIGIN]
-            latest = record.first_latest if done == 0 else record.latest
-            short_by = record.done_from - (renewed + latest + longest)
-            cycle = record.latest + longest
-            left[task] = 1 + max(0, (short_by + cycle - 1) // cycle)
-            if short_by > 0:
-                saved_by[task] = short_by - (left[task] - 2) * cycle
-    to_go = FAR
-    for trial in range(-1, tasks):
-        stretch = 0 if trial < 0 else saved_by[trial]
-        if stretch < longest:
-            total, stops = stretch, 0
-            for task in range(tasks):
-                needed = left[task] - (saved_by[task] <= stretch)
-                if needed > stops:
-                    total += (needed - stops) * network.prices[task]
-                    stops = needed
-            to_go = min(to_go, total)
-    space.outlook[2, 0] = to_go
-    return state[LEAST] - zone[end - 1, end] + to_go
 
 
 @inner
@@ -186,7 +144,7 @@ def _write_child(
     rates[NOW] = cost[size + 1]
     constant = cost[size + 2]
     least = max(state[LEAST], constant + least_value(bounds, rates, space.pairing))
-    if least + space.outlook[2, 0] >= cutoff:
+    if least + child[ESTIMATE] >= cutoff:
         return
     for column in range(COUNTS + tasks):
         row[column] = child[column]
@@ -194,6 +152,6 @@ def _write_child(
     for task in range(tasks):
         key = key * 1_000_003 + child[COUNTS + task]
         layer += child[MEMBERS] >> task & 1
-    row[CONSTANT], row[LEAST], row[ESTIMATE] = constant, least, least + space.outlook[2, 0]
+    row[CONSTANT], row[LEAST], row[ESTIMATE] = constant, least, least + child[ESTIMATE]
     row[KEY], row[LAYER], row[SIZE] = key, layer, extent
     space.written[0] += 1

@@ -25,7 +25,8 @@ from grouping.search.zones.network import (
 )
 
 MEMORY_BYTES = 500_000_000
-_BATCH = 4096
+_BATCH_BYTES = 30_000_000
+"""How much the successors of one batch of states should take."""
 _WORTH_THREADS = 400
 _MOST_SEQUENCES = 12
 
@@ -65,6 +66,7 @@ class _Search:
         self.pending: dict[int, list[Ints]] = defaultdict(list)
         self.pending[0].append(np.zeros((1, self.width), dtype=np.int64))
         self.sifted_bytes = 0
+        self.batch_size = 64
         self.history: list[Ints] = []
         """Parent and members of every expanded state, in the order of their ids."""
         self.expanded = 0
@@ -113,10 +115,10 @@ class _Search:
     def _expand_layer(self, states: Ints) -> bool:
         """Queue the successors. False when time or memory has run out."""
         self.history.append(states[:, [PARENT, MEMBERS]])
-        for first in range(0, max(1, len(states)), _BATCH):
+        while len(states):
             if self.clock.expired or self.expanded > self.most_states or not self._make_room():
                 return False
-            batch = states[first : first + _BATCH]
+            batch, states = states[: self.batch_size], states[self.batch_size :]
             if len(batch) < _WORTH_THREADS:
                 outputs = [self._expand(batch, self.expanded, 0, np.zeros(1, dtype=np.int64))]
             else:
@@ -127,9 +129,11 @@ class _Search:
                 ]
                 outputs = self.clock.run(self._expand, jobs)
             self.expanded += len(batch)
-            for output in outputs:
-                for layer, part in output:
-                    self._queue(layer, part)
+            parts = [entry for output in outputs for entry in output]
+            for layer, part in parts:
+                self._queue(layer, part)
+            each = max(1, sum(part.nbytes for _, part in parts) // len(batch))
+            self.batch_size = max(16, min(2 * self.batch_size, _BATCH_BYTES // each, 8192))
         self.clock.on_tick()
         return not self.clock.expired
 
