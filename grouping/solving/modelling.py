@@ -12,13 +12,14 @@ from grouping.search.line import TICKS_PER_HOUR
 from grouping.solving.archive import Entry
 from grouping.solving.run import Run
 
-_SECONDS_PER_EXECUTION = 6e-4
+_SECONDS_PER_EXECUTION = 8e-4
 """A cautious figure for building and solving the model when only times are left to decide."""
 _GAPS = (STOP_GAP_HOURS, 1e-5)
 
 
 def retiming_seconds(run: Run) -> float:
-    return 0.03 + _SECONDS_PER_EXECUTION * run.executions
+    """The time to set aside for `retime`."""
+    return 0.1 + _SECONDS_PER_EXECUTION * run.executions
 
 
 def solve_whole(run: Run, aim: Aim, clock: Clock) -> Entry | None:
@@ -54,7 +55,7 @@ def time_sequence(run: Run, stops: list[int], clock: Clock) -> Entry | None:
 
 def retime(run: Run, entry: Entry, aim: Aim, clock: Clock) -> Entry:
     """Let the model choose the plan's times anew. Returns the plan itself if there is no time."""
-    if clock.remaining < retiming_seconds(run) or not run.instance.activities:
+    if clock.remaining < 0.6 * retiming_seconds(run):
         return entry
     with run.phase("model"):
         decisions = Decisions.of_plan(run.instance, entry.plan)
