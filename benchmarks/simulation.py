@@ -25,7 +25,7 @@ from risk.simulation.threads import Threads, available_cores
 
 ROOT = Path(__file__).parent.parent
 INSTANCE = ROOT / "instances" / "base.toml"
-PLAN = ROOT / "tests" / "simulation" / "data" / "base-06.json"
+PLAN = ROOT / "tests" / "data" / "published" / "base-06.json"
 YEAR = 8760.0
 
 

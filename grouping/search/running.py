@@ -52,7 +52,7 @@ def _place(instance: Instance, stopped: Sequence[Execution], hurry: bool) -> lis
         if falls_due if count is None else number < count:
             latest = windows.of(activity, number + 1, due).latest
             heapq.heappush(queue, (latest, index, number + 1, due))
-    return placed
+    return sorted(placed, key=lambda execution: execution.start_hours)
 
 
 def _pinned_window(windows: Windows, activity: Activity, number: int, due: float) -> Window:

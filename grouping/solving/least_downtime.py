@@ -32,7 +32,9 @@ def minimise_downtime(run: Run, clock: Clock) -> None:
         solve_whole(run, Aim(), clock)
         return
     run.raise_bound(counting_bound(run.encoded.line) / TICKS_PER_HOUR)
-    find_first_plan(run, clock.share(0.5), widest=8 if can_prove(run) else 256)
+    find_first_plan(run, run.clock, widest=1)  # Any plan matters more than the later stages.
+    if not run.archive.entries:
+        find_first_plan(run, clock.share(0.5), widest=8 if can_prove(run) else 256)
     is_exhausted = run.is_settled or (can_prove(run) and _try_to_prove(run, clock))
     if not run.archive.entries and not run.is_settled:
         find_first_plan(run, clock.share(0.3), widest=2048)

@@ -18,12 +18,13 @@ from grouping.solving.proof import can_prove
 from grouping.solving.run import Run
 from grouping.solving.searching import anneal
 
-FOR_RISK = Recipe(moves_per_execution=150, hottest=0.06, coldest=0.002, beam_work=15_000)
+FOR_TIES = Recipe(
+    moves_per_execution=150, hottest=0.06, coldest=0.002, beam_work=15_000, firmness=2.0
+)
+FOR_TRADES = replace(FOR_TIES, hottest=0.6, firmness=0.25)
 _LEAST_ROUNDS = 3
 _STATES_PER_ROUND = 25_000
 """An instance that was hard to prove has many ties too, so it gets more rounds."""
-_FIRMNESS_AT_LEAST_DOWNTIME = 2.0
-_FIRMNESS_ABOVE_IT = 0.25
 _BUDGET_STEPS = 7
 
 
@@ -86,8 +87,7 @@ def _minimise(run: Run, aim: Aim, start: Entry, price: float, clock: Clock) -> N
         else:
             inner = clock.leaving(reserve if reserve < 0.4 * clock.remaining else 0.0)
             is_tie = aim.most_downtime == run.archive.least_downtime
-            firmness = _FIRMNESS_AT_LEAST_DOWNTIME if is_tie else _FIRMNESS_ABOVE_IT
-            recipe = replace(FOR_RISK, firmness=firmness)
+            recipe = FOR_TIES if is_tie else FOR_TRADES
             found = [
                 *anneal(run, _weights(run, aim, price), recipe, [start], inner, _moves(run, is_tie))
             ]
@@ -103,7 +103,7 @@ def _moves(run: Run, is_tie: bool) -> int | None:
     if not can_prove(run):
         return run.settings.iterations
     rounds = _LEAST_ROUNDS * (1 if is_tie else 2) + run.proof_states // _STATES_PER_ROUND
-    moves = rounds * FOR_RISK.moves_per_execution * run.executions
+    moves = rounds * FOR_TIES.moves_per_execution * run.executions
     return min(moves, run.settings.iterations or moves)
 
 

@@ -7,8 +7,9 @@ from dataclasses import replace
 from grouping.clock import Clock
 from grouping.milp.jobs import Decisions, Member
 from grouping.milp.objective import Aim
-from grouping.problem.plan import STOP_GAP_HOURS
+from grouping.problem.plan import STOP_GAP_HOURS, Plan
 from grouping.search.line import TICKS_PER_HOUR
+from grouping.search.running import place_running_work
 from grouping.solving.archive import Entry
 from grouping.solving.run import Run
 
@@ -34,7 +35,7 @@ def solve_whole(run: Run, aim: Aim, clock: Clock) -> Entry | None:
         run.notes.append(
             "The whole MILP is too large to build in the time; method auto scales further."
         )
-    return run.archive.offer(optimum.plan)
+    return _offer(run, optimum.plan)
 
 
 def time_sequence(run: Run, stops: list[int], clock: Clock) -> Entry | None:
@@ -48,7 +49,7 @@ def time_sequence(run: Run, stops: list[int], clock: Clock) -> Entry | None:
     decisions = Decisions(stops=[[m for i, m in enumerate(members) if s >> i & 1] for s in stops])
     with run.phase("model"):
         for gap in _GAPS:
-            if entry := run.archive.offer(run.optimiser.run(decisions, Aim(), clock, gap).plan):
+            if entry := _offer(run, run.optimiser.run(decisions, Aim(), clock, gap).plan):
                 return entry
     return None
 
@@ -60,4 +61,15 @@ def retime(run: Run, entry: Entry, aim: Aim, clock: Clock) -> Entry:
     with run.phase("model"):
         decisions = Decisions.of_plan(run.instance, entry.plan)
         optimum = run.optimiser.run(decisions, replace(aim, near=entry.plan), clock)
-    return run.archive.offer(optimum.plan) or entry
+    return _offer(run, optimum.plan) or entry
+
+
+def _offer(run: Run, plan: Plan | None) -> Entry | None:
+    """The model leaves running work anywhere that the rules allow. Planners want it near its due
+    time and outside blackouts, so it is placed again where that works."""
+    if plan is not None and plan.running:
+        stopped = [execution for stop in plan.stops for execution in stop.executions]
+        running = place_running_work(run.instance, stopped)
+        if running is not None and (entry := run.archive.offer(Plan(plan.stops, tuple(running)))):
+            return entry
+    return run.archive.offer(plan)

@@ -12,7 +12,7 @@ from grouping.search.local.tools import Weights
 from grouping.solving.archive import Entry
 from grouping.solving.run import Run
 
-FOR_DOWNTIME = Recipe(moves_per_execution=3000, hottest=1.2, coldest=0.05, beam_work=8000)
+FOR_DOWNTIME = Recipe(moves_per_execution=3000, hottest=1.0, coldest=0.04, beam_work=8000)
 
 
 def find_first_plan(run: Run, clock: Clock, widest: int) -> None:

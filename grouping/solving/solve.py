@@ -110,12 +110,12 @@ def _pursue(run: Run, goal: Goal) -> None:
     least = run.archive.least_downtime
     if least is None:
         return
+    if weighs_risk:
+        minimise_risk(run, least, clock.share(0.2 if goal.trades_downtime else 1.0))
     if goal.objective == "cost":
         minimise_cost(run, goal, clock.share(1.0 if goal.risk_budget is None else 0.5))
-    elif weighs_risk and goal.risk_budget is None and goal.downtime_budget_hours is not None:
+    elif goal.risk_budget is None and goal.downtime_budget_hours is not None:
         minimise_risk(run, goal.downtime_budget_hours, clock)
-    elif weighs_risk:
-        minimise_risk(run, least, clock.share(1.0 if goal.risk_budget is None else 0.2))
     if goal.risk_budget is not None:
         meet_risk_budget(run, goal, clock)
 

@@ -20,8 +20,9 @@ from grouping.studies.simulation import compare, simulate
 from risk import Mode, Spread, Weibull
 
 DATA = Path(__file__).parent / "data"
+PUBLISHED = Path(__file__).parents[1] / "data" / "published"
 BASE = load(Path(__file__).parents[2] / "instances" / "base.toml")
-PLAN = load_plan(DATA / "base-06.json")
+PLAN = load_plan(PUBLISHED / "base-06.json")
 
 
 def sure(name, life, **more):
@@ -38,8 +39,8 @@ def operated(activities, starts, **settings):
 
 @pytest.mark.parametrize("name", ["base-00", "base-01", "base-06", "base-12"])
 def test_the_crosscheck_on_the_published_plans(name):
-    risk = json.loads((DATA / f"{name}.json").read_text())["risk"]
-    check = simulate(BASE, load_plan(DATA / f"{name}.json"), runs=20_000).crosscheck
+    risk = json.loads((PUBLISHED / f"{name}.json").read_text())["risk"]
+    check = simulate(BASE, load_plan(PUBLISHED / f"{name}.json"), runs=20_000).crosscheck
     assert check.analytic == approx(risk["tentative"] + risk["grouping"], abs=1e-3)
     assert check.standard_errors < 4
     assert check.stderr < 0.003 * check.analytic

@@ -7,7 +7,7 @@ from pytest import approx
 from tests.cli import running
 
 ROOT = Path(__file__).parents[2]
-PLAN = "tests/simulation/data/base-06.json"
+PLAN = "tests/data/published/base-06.json"
 COSTS = "--preventive-cost 1 --corrective-cost 5"
 
 
@@ -106,7 +106,7 @@ def test_fit_prints_its_estimates_and_warns_on_standard_error():
         (f"interval --weibull-scale 5 --weibull-shape 2 {COSTS} --intervals 1:9:1e-9", "limit"),
         ("interval instances/base.toml", "--activity: A1, A2"),
         ("interval instances/base.toml --activity A9", "no activity 'A9'"),
-        ("fit tests/simulation/data/base-06.json", "no column headed time"),
+        ("fit tests/data/published/base-06.json", "no column headed time"),
         ("fit instances/records/lifetimes.csv --confidence 95", "--confidence must be"),
     ],
 )

@@ -18,13 +18,15 @@ RULES = (
 )
 
 
-def random_line(seed, rules=(), size=3, periods=(10, 18), horizon=26, slack=2, longest=4):
-    """All times are whole hours. `slack` is the widest allowance on either side of a due time."""
+def random_line(
+    seed, rules=(), size=3, periods=(10, 18), horizon=26, slack=2, longest=4, least_slack=0
+):
+    """All times are whole hours. The slacks bound the allowance on each side of a due time."""
     dice = random.Random(seed)
     activities = []
     for number in range(size):
         period = dice.randint(*periods)
-        early, late = (dice.randint(0, slack) / period for _ in range(2))
+        early, late = (dice.randint(least_slack, slack) / period for _ in range(2))
         activities.append(
             Activity(
                 id=f"A{number}",

@@ -32,6 +32,7 @@ from grouping.search.reference import by_reference
 from grouping.search.rules import member_risk
 
 _VALUE, _ROWS = range(2)
+_MOST_MEMBERS_TO_STRETCH = 5
 
 
 class Chain:
@@ -155,7 +156,9 @@ def _try_move(line: Line, plan: Schedule, weights: Weights, threshold: float) ->
             return False
     for entry in range(tally.changed):
         stop = plan.stops[changed[entry]]
-        if not pack(line, plan, changed[entry], patience):
+        # Stretching a crowded stop seldom pays, and it fixes the offset of every member.
+        may_stretch = stop.anchored or stop.size <= _MOST_MEMBERS_TO_STRETCH
+        if not pack(line, plan, changed[entry], patience * may_stretch):
             return False
         unlink_stop(plan, changed[entry])
         if stop.size:

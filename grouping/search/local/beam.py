@@ -13,13 +13,14 @@ from grouping.search.line import STOP_GAP, Line
 from grouping.search.local import next_stop
 from grouping.search.local.tools import Weights
 from grouping.search.reference import by_reference
-from grouping.search.rules import is_finished, member_risk
+from grouping.search.rules import is_finished, member_risk, window
 
 # A state is these columns, then for each task: its last stop's end, its executions done and its
 # last start. Its value so far and its estimate for the whole plan are kept beside it.
 PARENT, NOW, DOWNTIME, EXECUTIONS, UNFINISHED, KEY, HEADER = range(7)
 VALUE, ESTIMATE = range(2)
 _MOST_PLANS = 8
+_MOST_SETBACKS = 12
 
 
 class Breadth(NamedTuple):
@@ -50,12 +51,25 @@ def build(line: Line, weights: Weights, breadth: Breadth, dice: Ints, halt: Ints
     root = np.zeros((1, HEADER + 3 * tasks), dtype=np.int64)
     pending: dict[int, list[tuple[Ints, Floats]]] = defaultdict(list)
     pending[0].append((root, np.zeros((1, 2))))
-    history, whole = [], []
-    expanded, work_per_layer = 0, max(1, tasks // 4)
-    while pending and not halt[0]:
+    history: list[Ints] = []
+    trail: list[tuple[int, Ints, Floats]] = []
+    whole: list[tuple[Ints, Floats]] = []
+    expanded, work_per_layer, furthest_layer, setbacks = 0, max(1, tasks // 4), 0, 0
+    while not halt[0]:
+        if not pending:
+            if whole or setbacks == _MOST_SETBACKS:
+                break
+            # A dead end: go back and draw again, the further the more often it has happened.
+            setbacks += 1
+            del trail[max(1, len(trail) - setbacks // 2) :]
+            layer, states, values = trail.pop()
+            pending[layer].append((states, values))
         layer = min(pending)
+        if layer > furthest_layer:
+            furthest_layer, setbacks = layer, 0
         states, values = _best_distinct(pending.pop(layer), breadth.width)
         history.append(states)
+        trail.append((layer, states, values))
         draws = breadth.tries * min(8, breadth.width // len(states))
         children = np.empty((len(states) * draws, root.shape[1]), dtype=np.int64)
         scores = np.empty((len(children), 2))
@@ -159,14 +173,21 @@ def _look_ahead(line: Line, weights: Weights, breadth: Breadth, child: Ints) -> 
     """Estimate the rest of the plan and fill in the child's key. Negative if it is hopeless."""
     tasks = len(line.tasks)
     shared, apart, risks, most_left, key, unfinished = 0.0, 0.0, 0.0, 0.0, 0, 0
+    stranded_until, stranded, first_opens, first, second_opens = FAR, -1, FAR, -1, FAR
     for task in range(tasks):
         record, renewed, done = line.tasks[task], child[HEADER + task], child[HEADER + tasks + task]
         if is_finished(record, done, renewed):
             key = key * 1_000_003 - 1
             continue
-        latest = renewed + record.latest if done else record.first_latest
-        if latest < child[NOW] and done >= record.committed:
+        earliest, due, latest = window(line, task, done, renewed)
+        if latest < max(earliest, child[NOW]):
             return -1.0
+        if 0 <= due < child[NOW] and latest + record.length < stranded_until:
+            stranded_until, stranded = latest + record.length, task
+        if earliest < first_opens:
+            first_opens, first, second_opens = earliest, task, first_opens
+        else:
+            second_opens = min(second_opens, earliest)
         left = float(record.count - done)
         if record.count < 0:
             cycles = (record.done_from - latest - record.length) / (record.latest + record.length)
@@ -180,5 +201,8 @@ def _look_ahead(line: Line, weights: Weights, breadth: Breadth, child: Ints) -> 
         grain = 1 + (record.latest - record.earliest) // breadth.cells
         key = (key * 1_000_003 + done) * 8191 + renewed // grain
         unfinished += 1
+    # Work that is past its due time needs company, since it may not move alone.
+    if (second_opens if first == stranded else first_opens) > stranded_until:
+        return -1.0
     child[KEY], child[UNFINISHED] = key if unfinished else child[NOW], unfinished
     return weights.downtime * (shared + breadth.caution * (apart - shared) / np.sqrt(tasks)) + risks

@@ -25,23 +25,23 @@ def disturb(line: Line, plan: Schedule, cares_for_risk: bool) -> int:
     """Apply a random move. Returns the direction in which other stops should give way."""
     dice = plan.dice
     index = _random_stop(plan)
-    choice, reach = uniform(dice), 1 + int(-2.5 * math.log(1 - uniform(dice)))
+    choice, reach = uniform(dice), 1 + int(-3.5 * math.log(1 - uniform(dice)))
     direction = 1 if uniform(dice) < 0.5 else -1
-    if choice < 0.45:
+    if choice < 0.5:
         _evict_longest(line, plan, index, reach)
         if uniform(dice) < 0.7:
             plan.tally[0].shunned = index
-        if uniform(dice) < 0.3:
+        if uniform(dice) < 0.15:
             _evict_longest(line, plan, _neighbour(plan, index, direction), reach)
-    elif choice < 0.55:
+    elif choice < 0.56:
         _split(line, plan, index, direction, reach)
-    elif choice < (0.75 if cares_for_risk else 0.62):
+    elif choice < (0.75 if cares_for_risk else 0.66):
         _open_hole(line, plan, _random_member(plan, index), 2 * reach)
     else:
         shift = _random_shift(line, plan, index, cares_for_risk)
         direction = 1 if shift > 0 else -1
         _shift(plan, index, shift)
-        if choice < (0.8 if cares_for_risk else 0.85):
+        if choice < (0.8 if cares_for_risk else 0.96):
             _evict_misfits(line, plan, index, reach)
     return direction
 
@@ -97,9 +97,9 @@ def _open_hole(line: Line, plan: Schedule, index: int, reach: int) -> None:
 def _evict_longest(line: Line, plan: Schedule, index: int, reach: int) -> None:
     """Take out a stop's longest members, so that it can shrink or vanish."""
     stop, nodes = plan.stops[index], plan.nodes
-    wanted = 1 + int(-2.0 * math.log(1 - uniform(plan.dice)))
+    wanted = 1 + int(-1.0 * math.log(1 - uniform(plan.dice)))
     at_random = stop.anchored and uniform(plan.dice) < 0.6
-    wanted = stop.size if uniform(plan.dice) * (stop.size + 20) < 2 else wanted
+    wanted = stop.size if uniform(plan.dice) * (stop.size + 6) < 0.6 else wanted
     member, length = stop.head if stop.size else NONE, FAR
     while member != NONE and (wanted > 0 or line.tasks[nodes[member].task].length == length):
         evicted, member = member, nodes[member].sibling

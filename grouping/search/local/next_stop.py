@@ -107,7 +107,7 @@ def _choose_members(line: Line, table: Ints, near: int, deadline: int, dice: Int
             open_ones += 1
             setter = task if uniform(dice) * open_ones < 1 else setter
     end = max(moment, table[EARLIEST, setter]) + line.tasks[setter].length
-    keenness = min(1.0, 0.3 + 1.4 * uniform(dice))
+    keenness = min(1.0, 0.3 + (1.4 + near / 8) * uniform(dice))
     for position in range(near):
         task = table[NEAR, position]
         length = line.tasks[task].length

@@ -29,7 +29,7 @@ def _record(whole_numbers: str, fractions: str = "") -> np.dtype:
 NODE = _record("task stop previous next sibling offset frozen pin waived saved")
 # `anchored` stops have members at fixed offsets. Members are listed from `head` by falling length.
 STOP = _record(
-    "start length head size before after anchored saved changed queued pushes scored label", "risk"
+    "start length head size before after anchored saved changed queued pushes scored", "risk"
 )
 LABEL = _record("stop start end steps parent growth", "cost")
 HOLE = _record("task left right steps")
