@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from grouping.files.instance_writer import save_instance
     from grouping.files.instances import load
+    from grouping.files.lifetimes import load_lifetimes
     from grouping.files.options import ReadOptions
     from grouping.files.plans import load_plan
     from grouping.milp.export import model_text
@@ -65,6 +66,7 @@ __all__ = [
     "check",
     "compare",
     "load",
+    "load_lifetimes",
     "load_plan",
     "model_text",
     "nominal_plan",
@@ -82,6 +84,7 @@ __all__ = [
 _MODULES = {
     "files.instance_writer": ("save_instance",),
     "files.instances": ("load",),
+    "files.lifetimes": ("load_lifetimes",),
     "files.options": ("ReadOptions",),
     "files.plans": ("load_plan",),
     "milp.export": ("model_text",),

@@ -46,7 +46,6 @@ def build(
 ) -> Variables:
     """The model of the instance, with `decisions` settled and stops at least `gap` hours apart."""
     variables = Variables(instance, decisions, gap)
-    _require_pins_in_reach(variables)
     for rule in RULES + (() if decisions.part else RULES_OF_THE_WHOLE):
         _add(variables, rule.__name__, rule(variables), clock)
     _add(variables, "objective_parts", objective_rows(variables, aim), clock)
@@ -63,13 +62,6 @@ def read_plan(variables: Variables) -> Plan:
             start = min(max(job.due[0], job.start[0]), job.start[1]) if start is None else start
             executions.append(Execution(job.activity.id, round(start, 9) + 0.0))
     return Plan.from_executions(variables.instance, executions, touch_hours=variables.gap / 2)
-
-
-def _require_pins_in_reach(variables: Variables) -> None:
-    numbered = {(job.activity.id, job.number) for job in variables.jobs if job.activity}
-    pinned = {(pin.activity, pin.number) for pin in variables.instance.pins}
-    if not variables.decisions.part and not pinned <= numbered:
-        raise Contradiction
 
 
 def _add(variables: Variables, name: str, rows: Rows, clock: Clock) -> None:

@@ -30,7 +30,9 @@ def to_draft(encoded: Encoded, plan: Plan) -> Ints:
     """A valid plan as a draft, sorted by stop and task."""
     tasks, before = encoded.line.tasks, encoded.instance.overhead_before_hours
     position = {activity.id: task for task, activity in enumerate(encoded.activities) if activity}
-    rows = [(task, 0, tasks["first_due"][task]) for task in np.flatnonzero(tasks["is_shutdown"])]
+    rows = [
+        (int(task), 0, tasks["first_due"][task]) for task in np.flatnonzero(tasks["is_shutdown"])
+    ]
     rows += [
         (position[execution.activity], 0, to_ticks(execution.start_hours - before))
         for stop in plan.stops

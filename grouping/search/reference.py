@@ -10,6 +10,7 @@ from typing import Any
 
 from numba.core import cgutils, types
 from numba.core.imputils import lower_getattr_generic
+from numba.core.types.containers import BaseNamedTuple
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import intrinsic, models, register_model
 
@@ -33,7 +34,7 @@ class _ReferenceModel(models.PrimitiveModel):
 
 def _field_type(reference: _Reference, name: str) -> Any:
     field = reference.target[reference.target.fields.index(name)]
-    return _Reference(field) if isinstance(field, types.BaseNamedTuple) else field
+    return _Reference(field) if isinstance(field, BaseNamedTuple) else field
 
 
 @infer_getattr

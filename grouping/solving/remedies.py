@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from grouping.clock import Clock
 from grouping.problem.checker import describe_time
+from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
 from grouping.problem.spans import expand, overlapping
 from grouping.results.scoring import name_some
@@ -64,11 +65,18 @@ Ladder = tuple[int, int, Callable[[int], Remedy]]
 
 def _first_that(works: Callable[[Remedy], bool], ladder: Ladder) -> Remedy | None:
     low, high, change = ladder
-    if low > high or not works(change(high)):
+
+    def is_enough(step: int) -> bool:
+        try:
+            return works(change(step))
+        except InputError:  # A wider tolerance can lower a pessimistic count below a pin.
+            return False
+
+    if low > high or not is_enough(high):
         return None
     while low < high:
         middle = (low + high) // 2
-        low, high = (low, middle) if works(change(middle)) else (middle + 1, high)
+        low, high = (low, middle) if is_enough(middle) else (middle + 1, high)
     return change(high)
 
 

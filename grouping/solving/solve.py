@@ -83,6 +83,8 @@ def to_result(
     least, budget = run.archive.least_downtime, goal.downtime_budget_hours
     # The model keeps stops a little apart, so its bound may lie a hair above a plan's downtime.
     bound = run.bound if least is None else min(run.bound, least)
+    if least is not None and run.bound > least + PROOF_HOURS:
+        bound = 0.0  # A checked plan disproves the bound, so nothing is claimed.
     status: Status = "unknown"
     if entry is not None:
         status = "optimal" if entry.downtime - bound <= PROOF_HOURS else "feasible"

@@ -84,10 +84,10 @@ def solve_points(
         report()
         left = [point for index, point in enumerate(points) if index not in done]
         if isinstance(executor, LocalProcesses) and any(p.method == "auto" for p in left):
-            from grouping.search.warmup import load_kernels
+            from grouping.solving.solve import warm_up
 
             # Otherwise every process would compile them, and none could say so.
-            load_kernels(lambda: report(Progress("compiling", 0.0)))
+            warm_up(report)
         function = functools.partial(solve_point, progress=report) if here else solve_point
         for position, result in executor.map_unordered(function, waiting()):
             done[handed_out[position]] = result

@@ -1,6 +1,7 @@
 """The report in headless Chromium, with no network."""
 
 import contextlib
+import os
 import shutil
 from datetime import datetime
 
@@ -22,7 +23,9 @@ POINTS = '[data-chart="tradeoff"] [aria-roledescription="circle"]'
 def browser():
     names = ("chromium", "chromium-browser", "google-chrome")
     path = next(filter(None, map(shutil.which, names)), None)
-    assert path, "these tests need Chromium on PATH"
+    if not path and not os.environ.get("CI"):
+        pytest.skip("these tests need Chromium on PATH")
+    assert path, "CI must install Chromium"
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=quiet)

@@ -1,5 +1,6 @@
 """The searches, the MILP and brute force check each other on generated instances."""
 
+import dataclasses
 import itertools
 import math
 
@@ -63,6 +64,20 @@ def test_search_and_milp_agree_on_longer_plans_with_a_pin(seed):
         visit = first.score.visits[seed % len(first.score.visits)]
         pin = Pin(visit.activity.id, visit.number, round(visit.start, 1) + seed % 2)
         instance = instance.replace(pins=[pin])
+    assert_engines_agree(instance)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_search_and_milp_agree_where_work_is_due_at_time_0_or_before(seed):
+    instance = random_line(seed, random_rules(seed, 0.15), periods=(30, 70), horizon=90, slack=6)
+    first, *others = instance.activities
+    first = dataclasses.replace(
+        first, first_due_hours=(0, -2, -40)[seed % 3], duration_hours=2 + 1 / 3
+    )
+    assert_engines_agree(instance.replace(activities=[first, *others]))
+
+
+def assert_engines_agree(instance):
     auto, milp = solve(instance, ANY), solve(instance, ANY, method="milp", time_limit=120)
     assert auto.status == milp.status in ("optimal", "infeasible")
     assert (auto.downtime_hours or 0) == pytest.approx(milp.downtime_hours or 0, abs=0.05)

@@ -84,7 +84,7 @@ def build(line: Line, weights: Weights, breadth: Breadth, dice: Ints, halt: Ints
             part = (children[layers == target], scores[layers == target])
             (whole if target < 0 else pending[target]).append(part)
     kept = np.concatenate(history or [root])
-    finals = _best_distinct(whole, _MOST_PLANS)[0] if whole else []
+    finals = _best_distinct(whole, _MOST_PLANS)[0] if whole else root[:0]
     furthest = kept[kept[:, NOW].argmax(), HEADER : HEADER + 2 * tasks].reshape(2, tasks)
     return Built([_draft(kept, final) for final in finals], furthest)
 

@@ -80,6 +80,17 @@ def window_steps(line: Line, tasks: Records) -> Records:
     return steps
 
 
+def first_state(network: Network) -> Ints:
+    """All clocks are 0. The "last stop" ended early enough for the first to start at time 0."""
+    size = len(network.tasks) + CLOCKS
+    zone = np.zeros((size, size), dtype=np.int64)
+    zone[NOW, :] -= max(0, network.gap)
+    zone[:, NOW] += max(0, network.gap)
+    state = np.zeros((1, state_width(len(network.tasks))), dtype=np.int64)
+    state[0, -size * size :] = zone.ravel()
+    return state
+
+
 def state_width(tasks: int) -> int:
     variables = tasks + CLOCKS
     return int(COUNTS + tasks + variables + variables * variables)

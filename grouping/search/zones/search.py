@@ -21,6 +21,7 @@ from grouping.search.zones.network import (
     PARENT,
     SIZE,
     Network,
+    first_state,
     state_width,
 )
 
@@ -64,7 +65,7 @@ class _Search:
         self.width = state_width(self.tasks)
         self.spaces = [workspace(self.tasks, self.width) for _ in range(clock.workers)]
         self.pending: dict[int, list[Ints]] = defaultdict(list)
-        self.pending[0].append(np.zeros((1, self.width), dtype=np.int64))
+        self.pending[0].append(first_state(network))
         self.sifted_bytes = 0
         self.batch_size = 64
         self.history: list[Ints] = []

@@ -1,0 +1,44 @@
+"""How far the exact search reaches.
+
+python benchmarks/proofs.py [PART ...]
+"""
+
+from common import known, main, peak_megabytes, row
+from generate import irregular
+
+# isort: split
+from published_cases import paper_instance
+
+from grouping import Goal, solve
+
+SEEDS = range(100, 110)
+
+
+def known_optima():
+    """random6, random7 and the base case under the horizon rule, risk stage included"""
+    for name in ("random6", "random7"):
+        instance, optimum = known(name)
+        result = solve(instance)
+        assert result.status == "optimal"
+        assert abs(result.downtime_hours - optimum) <= 0.05
+        print(f"{name}: {result.seconds:.1f} s")
+    results = [solve(paper_instance("base", percent / 100)) for percent in range(26)]
+    assert all(result.status == "optimal" for result in results)
+    slowest = max(results, key=lambda result: result.seconds)
+    print(f"base, 0 to 25 %: slowest at {slowest.instance.tolerance:.0%}, {slowest.seconds:.1f} s")
+
+
+def generated():
+    """8 and 10 activities with unrelated periods, 60 s each"""
+    row("activities", "seed", "status", "downtime", "bound", "seconds")
+    for size in (8, 10):
+        for seed in SEEDS:
+            result = solve(irregular(size, seed), Goal(ties="any"), time_limit=60)
+            row(
+                size, seed, result.status, result.downtime_hours, result.bound_hours, result.seconds
+            )
+    print(f"peak memory {peak_megabytes():.0f} MB")
+
+
+if __name__ == "__main__":
+    main(known_optima, generated)

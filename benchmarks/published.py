@@ -1,0 +1,124 @@
+"""The published cases. Every optimum is asserted; times are printed.
+
+python benchmarks/published.py [PART ...]
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+
+from common import ROOT, main, peak_megabytes, row
+
+# isort: split
+from brute_force import all_plans
+from published_cases import paper_instance, published_cases
+from random_lines import random_line
+
+from grouping import Goal, score, solve, tradeoff
+from grouping.search.local.tools import Weights
+from grouping.solving.run import Run, Settings
+from grouping.solving.searching import FOR_DOWNTIME, anneal, find_first_plan
+
+HARD_FOR_MILP = ("table6-base-5%", "table6-base-9%", "table6-base-20%", "table10-case3-25%")
+
+
+def cases():
+    """all 56 with default settings, the risk stage included"""
+    phases, seconds, excess = Counter(), {}, {}
+    for case in published_cases():
+        result = solve(case.instance)
+        assert result.status == "optimal", case.name
+        assert abs(result.downtime_hours - case.optimum_hours) <= 0.05, case.name
+        phases.update(result.phase_seconds)
+        seconds[case.name] = result.seconds
+        if case.known_risk:
+            excess[case.name] = result.risk.total / case.known_risk - 1
+    slowest = max(seconds, key=seconds.get)
+    print(f"{sum(seconds.values()):.1f} s in all; slowest {slowest}, {seconds[slowest]:.2f} s")
+    print(", ".join(f"{phase} {time:.1f} s" for phase, time in phases.items()))
+    print(f"risk against the known: {min(excess.values()):+.2%} to {max(excess.values()):+.2%}")
+    print(f"peak memory {peak_megabytes():.0f} MB")
+    assert max(excess.values()) <= 0.005
+
+
+def milp():
+    """auto beside the MILP alone, which gets 60 s and skips the risk stage"""
+    row("case", "optimum", "auto s", "MILP plan", "MILP bound", "MILP s", "ratio")
+    for case in published_cases():
+        if case.name in HARD_FOR_MILP:
+            auto = solve(case.instance)
+            alone = solve(case.instance, Goal(ties="any"), method="milp", time_limit=60)
+            assert alone.bound_hours <= case.optimum_hours + 0.05
+            seconds = alone.seconds if alone.status == "optimal" else 60.0
+            plan = (alone.downtime_hours, alone.bound_hours)
+            row(
+                case.name,
+                auto.downtime_hours,
+                auto.seconds,
+                *plan,
+                seconds,
+                round(seconds / auto.seconds),
+            )
+
+
+def search_alone():
+    """the large-instance search on the 56 cases, 1 s each, with no zone search and no model"""
+    excess = []
+    for case in published_cases():
+        run = Run(case.instance, Settings(time_limit=1), None)
+        find_first_plan(run, run.clock, widest=64)
+        anneal(run, Weights(), FOR_DOWNTIME, run.archive.entries[:1], run.clock, None)
+        excess.append(run.archive.least_downtime / case.optimum_hours - 1)
+    reached = sum(share < 1e-4 for share in excess)
+    print(
+        f"mean {statistics.mean(excess):.2%}, worst {max(excess):.2%}, optimum in {reached} of 56"
+    )
+
+
+def front():
+    """the base case's front at 10 %, and 30 generated fronts beside brute force"""
+    base = tradeoff(paper_instance("base", 0.1))
+    first, last = base.results[0], base.results[-1]
+    print(
+        f"{len(base.results)} plans in {base.seconds:.1f} s, from {first.downtime_hours:.2f} h at "
+        f"risk {first.risk.total:.1f} to {last.downtime_hours:.2f} h at {last.risk.total:.1f}"
+    )
+    distances = []
+    for seed in range(30):
+        instance = random_line(seed, ("move_alone",) * (seed % 2), horizon=24)
+        ours = [
+            (r.downtime_hours, r.risk.total) for r in tradeoff(instance, iterations=3000).results
+        ]
+        scores = (score(instance, plan) for plan in all_plans(instance))
+        theirs = {(each.indicators.downtime_hours, each.risk.total) for each in scores}
+        # The least share by which ours must be scaled down to match or beat each brute-force plan.
+        gaps = (min(max(a / hours, b / risk) - 1 for a, b in ours) for hours, risk in theirs)
+        distances.append(max(0.0, *gaps))
+    print(f"distance: mean {statistics.mean(distances):.3%}, worst {max(distances):.3%}")
+
+
+def start_up():
+    """--help, and a solve with an empty and then a filled kernel cache"""
+
+    def seconds(*arguments, **environment):
+        began = time.perf_counter()
+        command = [sys.executable, "-m", "grouping.cli", *arguments]
+        done = subprocess.run(
+            command, env=os.environ | environment, capture_output=True, check=True
+        )
+        return time.perf_counter() - began, done.stderr.decode()
+
+    print(f"--help {statistics.median(seconds('--help')[0] for _ in range(9)):.2f} s")
+    with tempfile.TemporaryDirectory() as cache:
+        arguments = ("solve", str(ROOT / "instances" / "base.toml"))
+        (cold, said), (warm, _) = (seconds(*arguments, NUMBA_CACHE_DIR=cache) for _ in range(2))
+    assert "ompil" in said
+    print(f"first solve {cold:.1f} s, later ones {warm:.1f} s")
+
+
+if __name__ == "__main__":
+    main(cases, milp, search_alone, front, start_up)
