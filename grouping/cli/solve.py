@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -39,6 +40,7 @@ def solve(
     if source.path.is_dir():
         _solve_folder(source, flags, as_json, out or [], scheduler, checkpoint)
         return
+    began = time.monotonic()
     from grouping.cli.showing import print_result
     from grouping.results.result import Result
     from grouping.studies.batch import solve_many
@@ -50,7 +52,10 @@ def solve(
         if scheduler is None and checkpoint is None:
             from grouping.solving.solve import solve
 
-            result = solve(instance, goal, **flags.settings, progress=progress)
+            # Starting up counts against the limit, as long as it leaves most of it.
+            seconds = max(flags.time_limit - (time.monotonic() - began), 0.8 * flags.time_limit)
+            settings = flags.settings | {"time_limit": seconds}
+            result = solve(instance, goal, **settings, progress=progress)
         else:
             with open_executor(1, scheduler) as executor:
                 place = flags.settings

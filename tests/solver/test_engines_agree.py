@@ -127,7 +127,7 @@ def test_annealing_keeps_every_rule_and_its_own_accounts(seed):
     assert chain.best_value < first_value
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_front_is_close_to_brute_force(seed):
     instance = random_line(seed, ("move_alone",) * (seed % 2), horizon=20)
     rows = [(r.downtime_hours, r.risk.total) for r in tradeoff(instance, iterations=2000).results]

@@ -129,7 +129,7 @@ def plan_of(instance, **times):
         ("crew", {"crews": {"m": 1}}, {"A": 50, "B": 57}),
         ("incompatible", {"incompatible": [("B", "A")]}, {"A": 50, "B": 57}),
         ("blackout", {"blackouts": [Span(7, 8, every_hours=25)]}, {"A": 50, "B": 51}),
-        ("pin", {"pins": [Pin("A", 2, 150)]}, {"A": 50, "B": 51}),
+        ("pin", {"pins": [Pin("A", 1, 49)]}, {"A": 50, "B": 51}),
     ],
 )
 def test_the_checker_names_the_one_broken_rule(rule, changes, times):
