@@ -11,7 +11,7 @@ from published_cases import paper_instance
 
 from grouping import Goal, solve
 
-SEEDS = range(100, 110)
+SEEDS = range(100, 108)
 
 
 def known_optima():

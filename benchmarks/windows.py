@@ -11,19 +11,19 @@ from common import known, main, row
 from grouping import Goal, Pin, Plan, Span, check, score, solve
 
 ANY = Goal(ties="any")
-STOPS_PER_WINDOW = 4
 
 
 def windows():
-    """10 s of search, then 10 s of windows, beside 20 s of search"""
+    """10 s of search, then 10 s of windows of 1 to 3 stops, beside 20 s of search"""
     row("plant", "after 10 s", "then windows", "windows tried", "solved", "20 s of search")
     for size in (20, 50, 100):
         instance = known(f"plant{size}")[0]
         best = first = solve(instance, ANY, time_limit=10).score
         deadline, tried, solved = time.monotonic() + 10, 0, 0
         while (left := deadline - time.monotonic()) > 0:
-            position = 1 + 3 * tried % (len(best.plan.stops) - STOPS_PER_WINDOW - 1)
-            plan, tried = reoptimise(best, position, min(2.0, left)), tried + 1
+            position, count = 1 + 5 * tried % (len(best.plan.stops) - 4), 1 + tried % 3
+            freed = range(position, position + count)
+            plan, tried = reoptimise(best, freed, min(2.0, left)), tried + 1
             if plan and not check(instance, plan):
                 solved += 1
                 best = min(best, score(instance, plan), key=lambda s: s.indicators.downtime_hours)
@@ -38,10 +38,10 @@ def windows():
         )
 
 
-def reoptimise(scored, position, seconds):
+def reoptimise(scored, freed, seconds):
     """Free the work of some consecutive stops. Each activity's next execution stays, as a pin."""
     instance, stops = scored.instance, scored.plan.stops
-    freed = range(position, position + STOPS_PER_WINDOW)
+    position = freed.start
     activities, pins = [], []
     for activity in instance.activities:
         visits = [v for v in scored.visits if v.activity is activity and v.stop >= position]

@@ -7,7 +7,7 @@ import math
 from grouping.clock import Clock
 from grouping.results.result import PROOF_HOURS
 from grouping.search.kernel import FAR
-from grouping.search.zones.network import MOST_TASKS, exact_network
+from grouping.search.zones.network import MOST_TASKS, Network, exact_network
 from grouping.search.zones.search import Outcome, search
 from grouping.solving.modelling import time_sequence
 from grouping.solving.run import Run
@@ -42,8 +42,24 @@ def prove(run: Run, clock: Clock, most_states: int | None) -> bool:
             if outcome.complete:
                 break
         if not outcome.complete:
+            if most_states is None:
+                _close_in(run, network, clock)
             return False
     return True
+
+
+def _close_in(run: Run, network: Network, clock: Clock) -> None:
+    """Out of memory: a lower cutoff takes fewer states, and finding nothing below it is a bound."""
+    too_high = run.archive.least_downtime
+    while too_high is not None and too_high > run.bound * 1.01 and not clock.expired:
+        trial = (run.bound + too_high) / 2
+        with run.phase("proof"):
+            outcome = search(network, run.encoded.stopped_ticks(trial), clock)
+        run.raise_bound(run.encoded.downtime_hours(outcome.bound))
+        _realise(run, outcome, clock)
+        if outcome.complete and outcome.sequences:
+            return
+        too_high = too_high if outcome.complete else trial
 
 
 def _realise(run: Run, outcome: Outcome, clock: Clock) -> None:

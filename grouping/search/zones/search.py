@@ -25,7 +25,7 @@ from grouping.search.zones.network import (
     state_width,
 )
 
-MEMORY_BYTES = 500_000_000
+MEMORY_BYTES = 600_000_000
 _BATCH_BYTES = 30_000_000
 """How much the successors of one batch of states should take."""
 _WORTH_THREADS = 400
