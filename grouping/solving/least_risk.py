@@ -76,26 +76,28 @@ def _minimise(run: Run, aim: Aim, start: Entry, price: float, clock: Clock) -> N
             return math.inf
         return entry.cost if aim.preventive_weight else entry.risk
 
-    reserve = retiming_seconds(run)
     with run.phase("risk"):
-        if run.settings.method == "milp":
-            found = (
-                [solve_whole(run, aim, clock.share(0.8))]
-                if aim.most_downtime != start.downtime
-                else []
-            )
-        else:
-            inner = clock.leaving(reserve if reserve < 0.4 * clock.remaining else 0.0)
-            is_tie = aim.most_downtime == run.archive.least_downtime
-            recipe = FOR_TIES if is_tie else FOR_TRADES
-            found = [
-                *anneal(run, _weights(run, aim, price), recipe, [start], inner, _moves(run, is_tie))
-            ]
-    for entry in sorted(filter(None, [start, *found]), key=value)[:2]:
+        found = _candidates(run, aim, start, price, clock)
+    for entry in sorted([start, *found], key=value)[:2]:
         for _ in range(3):
             entry, before = retime(run, entry, aim, clock), value(entry)
             if value(entry) > before * (1 - 3e-4):
                 break
+
+
+def _candidates(run: Run, aim: Aim, start: Entry, price: float, clock: Clock) -> list[Entry]:
+    """Plans with other stops than `start`, which the model can then retime."""
+    is_tie = aim.most_downtime == run.archive.least_downtime
+    if run.settings.method == "milp":
+        # Finding a tied plan would be as hard as the proof was.
+        entry = None if is_tie else solve_whole(run, aim, clock.share(0.8))
+        return [entry] if entry else []
+    recipe = FOR_TIES if is_tie else FOR_TRADES
+    if not can_prove(run):  # A new beam would not get down to the cap.
+        recipe = replace(recipe, beam_work=0)
+    reserve = retiming_seconds(run)
+    inner = clock.leaving(reserve if reserve < 0.4 * clock.remaining else 0.0)
+    return anneal(run, _weights(run, aim, price), recipe, [start], inner, _moves(run, is_tie))
 
 
 def _moves(run: Run, is_tie: bool) -> int | None:

@@ -14,6 +14,7 @@ from grouping.solving.run import Run
 
 _BEAM = 150
 _TIED_SEQUENCES = 4
+_CUTOFF_STEPS = 6
 
 
 def can_prove(run: Run) -> bool:
@@ -50,16 +51,15 @@ def prove(run: Run, clock: Clock, most_states: int | None) -> bool:
 
 def _close_in(run: Run, network: Network, clock: Clock) -> None:
     """Out of memory: a lower cutoff takes fewer states, and finding nothing below it is a bound."""
-    too_high = run.archive.least_downtime
-    while too_high is not None and too_high > run.bound * 1.01 and not clock.expired:
-        trial = (run.bound + too_high) / 2
+    least = run.archive.least_downtime
+    step = ((least or 0.0) - run.bound) / _CUTOFF_STEPS
+    while step > PROOF_HOURS and not run.is_settled and not clock.expired:
         with run.phase("proof"):
-            outcome = search(network, run.encoded.stopped_ticks(trial), clock)
+            outcome = search(network, run.encoded.stopped_ticks(run.bound + step), clock)
         run.raise_bound(run.encoded.downtime_hours(outcome.bound))
         _realise(run, outcome, clock)
-        if outcome.complete and outcome.sequences:
+        if not outcome.complete or outcome.sequences:
             return
-        too_high = too_high if outcome.complete else trial
 
 
 def _realise(run: Run, outcome: Outcome, clock: Clock) -> None:

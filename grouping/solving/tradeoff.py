@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Protocol
@@ -100,20 +101,32 @@ def search_point(point: Point, progress: ProgressListener | None = None) -> list
 def _explore(run: Run, executor: Mapper | None) -> None:
     """Find the lowest risk at any downtime, then probe the widest gaps of the front."""
     tried: list[float] = []
-    slot = 0.6 * run.settings.time_limit / (_ROUNDS * _POINTS_PER_ROUND + 2)
-    # A large plan takes long just to check, so there a few longer searches do better.
-    slot = max(slot, min(run.settings.time_limit / 10, 0.2 + 1e-3 * run.executions))
-    settings, seeds = replace(run.settings, time_limit=slot), itertools.count(run.settings.seed + 1)
+    seeds = itertools.count(run.settings.seed + 1)
     caps: list[float | None] = [None, None]
     for _ in range(_ROUNDS + 1):
-        affordable = caps[: int(min(run.clock.remaining / slot, len(caps)))]
+        seconds = _seconds_per_point(run)
+        if run.clock.expired or not caps:
+            return
+        if seconds < math.inf:
+            caps = caps[: int(run.clock.remaining / seconds)]
+        settings = replace(run.settings, time_limit=seconds)
         points = [
             Point(run.instance, settings, next(seeds), cap, run.archive.within(cap)[0].plan)
-            for cap in affordable
+            for cap in caps
         ]
         with run.phase("risk"):
             _search(run, points, executor)
         caps = list(itertools.islice(_open_gaps(_front(run), tried), _POINTS_PER_ROUND))
+
+
+def _seconds_per_point(run: Run) -> float:
+    limit = run.settings.time_limit
+    even_share = 0.6 * limit / (_ROUNDS * _POINTS_PER_ROUND + 2)
+    # A large plan takes long just to check, so there a few longer searches do better.
+    seconds = max(even_share, min(limit / 10, 0.2 + 1e-3 * run.executions))
+    if run.settings.iterations:  # These, not the clock, should end each search.
+        return max(seconds, run.clock.remaining / (_POINTS_PER_ROUND + 1))
+    return seconds
 
 
 def _open_gaps(front: list[Entry], tried: list[float]) -> Iterator[float]:

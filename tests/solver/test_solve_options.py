@@ -1,10 +1,11 @@
+import math
 import signal
 
 import highspy
 import pytest
 from published_cases import ROOT, paper_instance
 
-from grouping import Activity, Goal, InputError, Instance, check, load, model_text, solve
+from grouping import Activity, Goal, InputError, Instance, check, load, model_text, solve, tradeoff
 from grouping.search.zones import search as zone_search
 
 ANY = Goal(ties="any")
@@ -64,6 +65,13 @@ def test_a_seed_and_an_iteration_limit_repeat_on_any_number_of_workers():
     assert one.plan == two.plan != other.plan
     assert (one.status, one.ended_by) == ("feasible", "iteration limit")
     assert 0 < one.bound_hours == two.bound_hours < one.downtime_hours
+
+
+def test_a_front_repeats_with_a_seed_and_no_time_limit():
+    short = CASE.replace(horizon_hours=2500)
+    one, two = (tradeoff(short, iterations=200, time_limit=math.inf) for _ in range(2))
+    assert [r.plan for r in one.results] == [r.plan for r in two.results]
+    assert len(one.results) > 1
 
 
 def test_a_valid_start_is_never_made_worse_and_an_invalid_one_is_ignored(least):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.search.kernel import FAR, Floats, Ints, inner, kernel
+from grouping.search.kernel import FAR, NO, Floats, Ints, inner, kernel
 from grouping.search.line import STOP_GAP, Line
 from grouping.search.local import next_stop
 from grouping.search.local.tools import Weights
@@ -196,7 +196,7 @@ def _look_ahead(line: Line, weights: Weights, breadth: Breadth, child: Ints) -> 
         apart += left * record.length
         most_left = max(most_left, left)
         if weights.risk:
-            risk = member_risk(line, task, record.period, left < 0, 1.0)[0]
+            risk = member_risk(line, task, record.period, NO, 1.0)[0]
             risks += left * (weights.risk * risk + weights.preventive * record.preventive_cost)
         grain = 1 + (record.latest - record.earliest) // breadth.cells
         key = (key * 1_000_003 + done) * 8191 + renewed // grain

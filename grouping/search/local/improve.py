@@ -79,7 +79,8 @@ class Improver:
             for chain in range(chains):
                 cells = 0 if waiting else next(fresh_starts)
                 start = waiting.pop(0) if waiting else best
-                jobs.append((start, cells, length, seconds, dice(self.seed, 1, turn, chain)))
+                stream = dice(self.seed, 1, turn, chain)
+                jobs.append((start, cells, length, seconds, moves is not None, stream))
             found = clock.run(self._run, jobs)
             for value, draft in found:
                 if value < best_value:
@@ -109,7 +110,14 @@ class Improver:
         return built.drafts[0] if built.drafts else fallback
 
     def _run(
-        self, start: Ints, cells: int, moves: int, seconds: float, stream: Ints, halt: Ints
+        self,
+        start: Ints,
+        cells: int,
+        moves: int,
+        seconds: float,
+        is_counted: bool,
+        stream: Ints,
+        halt: Ints,
     ) -> tuple[float, Ints]:
         began, recipe = time.monotonic(), self.recipe
         if cells:
@@ -118,9 +126,9 @@ class Improver:
         kept: tuple[float, Ints] = (math.inf, start)
         done, judged, batch = 0, math.inf, max(1, min(moves // _STEPS, 2000))
         while True:
-            # The clock takes over the cooling only when the moves will not be done in time.
             late = (time.monotonic() - began) / seconds
-            progress = max(done / max(1, moves), late if done and late > 0.02 else 0.0)
+            # A counted run must repeat, so the clock cools it only once half its time is gone.
+            progress = max(done / max(1, moves), 2 * late - 1 if is_counted else late)
             is_over = progress >= 1 or halt[0]
             if chain.best_value < judged and (is_over or self.admits):
                 judged, draft = chain.best_value, chain.best_draft

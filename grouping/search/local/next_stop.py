@@ -17,6 +17,8 @@ from grouping.search.rules import (
 # Rows of the scratch table. The first four are by task, the others are lists.
 EARLIEST, DUE, LATEST, CHOSEN, NEAR, KEYS, QUEUE, MEMBERS, STARTS, ROWS = range(10)
 _ATTEMPTS = 4
+_STRETCH_CHANCE = 0.12
+_MOST_TO_STRETCH = 8
 
 
 @inner
@@ -60,12 +62,15 @@ def survey(line: Line, renewed: Ints, done: Ints, now: int, table: Ints) -> tupl
 @inner
 def draw_stop(line: Line, table: Ints, near: int, deadline: int, dice: Ints) -> tuple[int, int]:
     """Fill in the members and their starts. Returns their number, 0 on failure, and the end."""
-    start = _choose_time(
-        line, table, near, deadline, _choose_members(line, table, near, deadline, dice), dice
+    setter = _choose_members(line, table, near, deadline, dice)
+    # A longer stop than need be puts the clocks back, which can save a whole execution.
+    stretches = (
+        uniform(dice) < _STRETCH_CHANCE and near <= _MOST_TO_STRETCH and not line.common_start
     )
+    start = _choose_time(line, table, near, deadline, setter, stretches, dice)
     by_urgency = uniform(dice) < 0.5
     for _ in range(_ATTEMPTS):
-        count, end = _place_members(line, table, near, start, by_urgency)
+        count, end = _place_members(line, table, near, start, by_urgency, stretches, dice)
         if count == 0:
             break
         due = table[DUE, table[MEMBERS, 0]]
@@ -120,8 +125,10 @@ def _choose_members(line: Line, table: Ints, near: int, deadline: int, dice: Int
 
 
 @inner
-def _choose_time(line: Line, table: Ints, near: int, deadline: int, setter: int, dice: Ints) -> int:
-    """A start at which the chosen members make the shortest stop."""
+def _choose_time(
+    line: Line, table: Ints, near: int, deadline: int, setter: int, stretches: bool, dice: Ints
+) -> int:
+    """A start at which the chosen members make the shortest stop, unless it is to stretch."""
     length, earliest, latest, soonest = line.tasks[setter].length, -FAR, deadline, FAR
     before_others, due, count = FAR, -1, 0
     for position in range(near):
@@ -138,7 +145,7 @@ def _choose_time(line: Line, table: Ints, near: int, deadline: int, setter: int,
         return due
     if before_others >= earliest:
         latest = min(latest, before_others)
-    choice = uniform(dice)
+    choice, earliest = uniform(dice), soonest if stretches else earliest
     if earliest >= latest or choice < 0.4:
         start = latest
     elif choice < 0.6:
@@ -152,7 +159,7 @@ def _choose_time(line: Line, table: Ints, near: int, deadline: int, setter: int,
 
 @inner
 def _place_members(
-    line: Line, table: Ints, near: int, start: int, by_urgency: bool
+    line: Line, table: Ints, near: int, start: int, by_urgency: bool, stretches: bool, dice: Ints
 ) -> tuple[int, int]:
     """Start each chosen task as soon as it can, and mark it 2. Those that cannot are left out."""
     keys, queue, members, starts = table[KEYS], table[QUEUE], table[MEMBERS], table[STARTS]
@@ -161,6 +168,7 @@ def _place_members(
         task = table[NEAR, position]
         if table[CHOSEN, task]:
             waiting = table[LATEST, task] if by_urgency else task
+            waiting = int(uniform(dice) * near) if stretches else waiting
             is_open = table[EARLIEST, task] <= start
             keys[queued], queue[queued] = waiting - FAR if is_open else table[EARLIEST, task], task
             queued += 1
@@ -169,9 +177,11 @@ def _place_members(
     for position in range(queued):
         task = queue[position]
         record = line.tasks[task]
-        begins = wait_for_turn(
-            line, task, max(start, table[EARLIEST, task]), members, starts, count
-        )
+        release = max(start, table[EARLIEST, task])
+        if stretches and count:
+            room = max(0, min(end, table[LATEST, task]) - release)
+            release += int(room * min(1.0, 2 * uniform(dice)))
+        begins = wait_for_turn(line, task, release, members, starts, count)
         if count == 0:
             closes = line.open_spans[open_span_at(line.open_spans, begins), 1]
         if (

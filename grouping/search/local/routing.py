@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from grouping.search.kernel import FAR, NONE, ZERO, Records, inner
+from grouping.search.kernel import FAR, NO, NONE, ZERO, Records, inner
 from grouping.search.line import Line
 from grouping.search.local.schedule import (
     AHEAD,
@@ -23,7 +23,11 @@ from grouping.search.local.schedule import (
 from grouping.search.local.tools import Weights, uniform
 from grouping.search.rules import member_risk
 
+_GROWTHS, _NEWEST = KEYS, STARTS
+"""For each stop ahead: how much it would grow, and its latest label."""
 _NOT_YET = -2
+_LONGER_ONES_SURVIVE = 0.7
+"""A typical chance. The stop is scored exactly once its members are known."""
 _MOST_NEW_STOPS = 24
 
 
@@ -35,7 +39,8 @@ def fill_hole(
 
     A window may be missed by `strain` periods, in the hope that the stops can be moved.
     """
-    last = _search(line, plan, weights, hole, room, int(strain * line.tasks[hole.task].period))
+    _begin_search(line, plan, weights, hole, room, strain)
+    last = _search(line, plan, weights, hole)
     if last == NONE or plan.labels[last].steps > plan.tally[0].free_nodes:
         return False
     labels, node, steps = plan.labels, hole.left, plan.labels[last].steps
@@ -56,99 +61,138 @@ def fill_hole(
 
 
 @inner
-def _search(
-    line: Line, plan: Schedule, weights: Weights, hole: Records, room: int, leeway: int
-) -> int:
-    """Extend labels breadth first from the left end. Returns the best path's last label."""
-    record, labels, stops = line.tasks[hole.task], plan.labels, plan.stops
-    ahead, growths, newest = plan.lists[AHEAD], plan.lists[KEYS], plan.lists[STARTS]
+def _begin_search(
+    line: Line, plan: Schedule, weights: Weights, hole: Records, room: int, strain: float
+) -> None:
+    """List the stops that the hole spans, draw this search's prices and set the first label."""
+    record, route, stops, lists = line.tasks[hole.task], plan.route[0], plan.stops, plan.lists
     source = plan.nodes[hole.left].stop
-    target = LAST if hole.right == NONE else plan.nodes[hole.right].stop
-    candidates, stop = 0, stops[max(FIRST, source)].after
-    while stop != target and stop != LAST:
-        ahead[candidates], growths[candidates], newest[candidates] = stop, _NOT_YET, NONE
-        candidates, stop = candidates + 1, stops[stop].after
-
+    count, stop = 0, stops[max(FIRST, source)].after
+    while stop != _target(plan, hole) and stop != LAST:
+        lists[AHEAD, count], lists[_GROWTHS, count], lists[_NEWEST, count] = stop, _NOT_YET, NONE
+        count, stop = count + 1, stops[stop].after
+    route.candidates, route.labels, route.new_stops = count, 1, 0
+    route.room, route.leeway = room, int(strain * record.period)
+    route.best, route.best_cost = NONE, math.inf
     # Growth always counts a little, so that it breaks ties when only risk has weight.
-    per_tick = weights.downtime + weights.excess * uniform(plan.dice) ** 2 + 1e-12
-    miss_cost = per_tick * 0.3 * uniform(plan.dice) ** 2
-    noise = per_tick * record.length * 0.3 * uniform(plan.dice) ** 3
-    root = labels[0]
-    root.end = (
-        record.first_renewal if source == NONE else stops[source].start + stops[source].length
-    )
-    root.steps, root.growth, root.cost, root.start = 0, 0, 0.0, -FAR
-    count, best, best_cost, new_stops = 1, NONE, math.inf, 0
+    route.per_tick = weights.downtime + weights.excess * uniform(plan.dice) ** 2 + 1e-12
+    route.miss_cost = route.per_tick * 0.3 * uniform(plan.dice) ** 2
+    route.noise = route.per_tick * record.length * 0.3 * uniform(plan.dice) ** 3
+    root = plan.labels[0]
+    root.start, root.end, root.steps, root.growth, root.cost = -FAR, record.first_renewal, 0, 0, 0.0
+    if source != NONE:
+        root.end = stops[source].start + stops[source].length
+
+
+@inner
+def _target(plan: Schedule, hole: Records) -> int:
+    return LAST if hole.right == NONE else plan.nodes[hole.right].stop
+
+
+@inner
+def _search(line: Line, plan: Schedule, weights: Weights, hole: Records) -> int:
+    """Extend labels breadth first from the left end. Returns the best path's last label."""
+    record, route, target = line.tasks[hole.task], plan.route[0], plan.stops[_target(plan, hole)]
     for index in range(MOST_LABELS):
-        if index == count:
+        if index == route.labels:
             break
-        label = labels[index]
-        if label.cost >= best_cost:
+        label = plan.labels[index]
+        if label.cost >= route.best_cost:
             continue
-        is_first = source == NONE and index == 0
+        is_first = index == 0 and plan.nodes[hole.left].stop == NONE
         earliest = record.first_earliest if is_first else label.end + record.earliest
         latest = record.first_latest if is_first else label.end + record.latest
-        miss = _miss_to_close(record, stops[target], hole, label, earliest, latest, is_first)
-        if miss <= leeway:
-            cost = label.cost + miss_cost * miss
+        miss = _miss_to_close(record, target, hole, label, earliest, latest, is_first)
+        if miss <= route.leeway:
+            cost = label.cost + route.miss_cost * miss
             if hole.right != NONE:
-                cost += _risk(line, weights, hole.task, stops[target].start - label.end)
-            if cost < best_cost:
-                best, best_cost = index, cost
-        goes_on = (
-            label.steps < hole.steps if record.count >= 0 else label.end < record.done_from + leeway
-        )
-        if not (goes_on or is_first):
-            continue
+                cost += _risk(line, weights, hole.task, target.start - label.end)
+            if cost < route.best_cost:
+                route.best, route.best_cost = index, cost
+        falls_due = is_first or label.end < record.done_from + route.leeway
+        if label.steps < hole.steps if record.count >= 0 else falls_due:
+            _extend(line, plan, weights, hole, index, earliest, latest)
+    return route.best
 
-        low, high = 0, candidates
-        while low < high:
-            middle = (low + high) // 2
-            if stops[ahead[middle]].start > min(latest + leeway, FAR):
-                high = middle
-            else:
-                low = middle + 1
-        for position in range(low, -1, -1):
-            if position == low:  # A new stop, at the due time.
-                stop, growth, miss = NONE, record.length, 0
-                start = min(max(label.end + record.due, earliest), latest)
-                end = start + growth
-                if new_stops >= _MOST_NEW_STOPS or end >= stops[target].start:
-                    continue
-            else:
-                stop = ahead[position]
-                start, end = stops[stop].start, stops[stop].start + stops[stop].length
-                if (
-                    start <= label.start
-                    or max(end, start + record.length) + leeway < earliest + record.length
-                ):
-                    break
-                if growths[position] == _NOT_YET:
-                    growths[position] = _growth(line, plan, hole.task, stop)
-                growth = growths[position]
-                end += growth
-                miss = max(0, start - latest, earliest + record.length - end)
-            if label.growth + growth > room or miss > leeway:
-                continue
-            cost = label.cost + per_tick * growth + miss_cost * miss + noise * uniform(plan.dice)
-            cost += _risk(line, weights, hole.task, start - label.end)
-            cost += weights.preventive * record.preventive_cost
-            slot, rival = count, NONE if stop == NONE else newest[position]
-            if rival != NONE and (record.count < 0 or labels[rival].steps == label.steps + 1):
-                if labels[rival].cost <= cost:
-                    continue
-                slot = rival if rival > index else count
-            if cost >= best_cost or slot == MOST_LABELS:
-                continue
-            if stop == NONE:
-                new_stops += 1
-            else:
-                newest[position] = slot
-            count = max(count, slot + 1)
-            child = labels[slot]
-            child.stop, child.start, child.end, child.cost = stop, start, end, cost
-            child.steps, child.parent, child.growth = label.steps + 1, index, label.growth + growth
-    return best
+
+@inner
+def _extend(
+    line: Line,
+    plan: Schedule,
+    weights: Weights,
+    hole: Records,
+    index: int,
+    earliest: int,
+    latest: int,
+) -> None:
+    """Go on from a label to a new stop at the due time, and to each stop near the window."""
+    record, route, label = line.tasks[hole.task], plan.route[0], plan.labels[index]
+    due = min(max(label.end + record.due, earliest), latest)
+    fits = due + record.length < plan.stops[_target(plan, hole)].start
+    if fits and route.new_stops < _MOST_NEW_STOPS:
+        _add_label(line, plan, weights, hole.task, index, NONE, due, record.length, ZERO)
+    for position in range(_stops_until(plan, latest + route.leeway) - 1, -1, -1):
+        stop = plan.stops[plan.lists[AHEAD, position]]
+        early_by = earliest + record.length - stop.start - stop.length
+        if stop.start <= label.start or min(early_by, earliest - stop.start) > route.leeway:
+            break
+        if plan.lists[_GROWTHS, position] == _NOT_YET:
+            plan.lists[_GROWTHS, position] = _growth(
+                line, plan, hole.task, plan.lists[AHEAD, position]
+            )
+        growth = plan.lists[_GROWTHS, position]
+        miss = max(0, stop.start - latest, early_by - growth)
+        _add_label(line, plan, weights, hole.task, index, position, stop.start, growth, miss)
+
+
+@inner
+def _stops_until(plan: Schedule, time: int) -> int:
+    """How many of the hole's stops start by `time`."""
+    low, high = 0, plan.route[0].candidates
+    while low < high:
+        middle = (low + high) // 2
+        if plan.stops[plan.lists[AHEAD, middle]].start > time:
+            high = middle
+        else:
+            low = middle + 1
+    return low
+
+
+@inner
+def _add_label(
+    line: Line,
+    plan: Schedule,
+    weights: Weights,
+    task: int,
+    parent: int,
+    position: int,
+    start: int,
+    growth: int,
+    miss: int,
+) -> None:
+    """Record a step to the stop at `position`, or at -1 to a new one, unless one as good is known."""
+    record, route, labels, label = line.tasks[task], plan.route[0], plan.labels, plan.labels[parent]
+    if label.growth + growth > route.room or miss > route.leeway:
+        return
+    cost = label.cost + route.per_tick * growth + route.miss_cost * miss
+    cost += route.noise * uniform(plan.dice) + weights.preventive * record.preventive_cost
+    cost += _risk(line, weights, task, start - label.end)
+    slot, rival = route.labels, NONE if position == NONE else plan.lists[_NEWEST, position]
+    if rival != NONE and (record.count < 0 or labels[rival].steps == label.steps + 1):
+        if labels[rival].cost <= cost:
+            return
+        slot = rival if rival > parent else slot
+    if cost >= route.best_cost or slot == MOST_LABELS:
+        return
+    child = labels[slot]
+    child.stop, child.start, child.end, child.cost = NONE, start, start + growth, cost
+    child.steps, child.parent, child.growth = label.steps + 1, parent, label.growth + growth
+    route.labels = max(route.labels, slot + 1)
+    if position == NONE:
+        route.new_stops += 1
+    else:
+        plan.lists[_NEWEST, position], child.stop = slot, plan.lists[AHEAD, position]
+        child.end += plan.stops[child.stop].length
 
 
 @inner
@@ -166,9 +210,8 @@ def _miss_to_close(
         return FAR
     past_horizon = label.end - record.done_from
     if hole.right != NONE:
-        miss = max(
-            0, target.start - latest, earliest + record.length - target.start - target.length
-        )
+        early_by = earliest + record.length - target.start - target.length
+        miss = max(0, target.start - latest, early_by)
         return miss if record.count >= 0 or is_first else max(miss, past_horizon)
     if record.count >= 0:
         return 0
@@ -177,7 +220,9 @@ def _miss_to_close(
 
 @inner
 def _risk(line: Line, weights: Weights, task: int, age: int) -> float:
-    return weights.risk * member_risk(line, task, age, age < -FAR, 0.7)[0] if weights.risk else 0.0
+    if weights.risk == 0:
+        return 0.0
+    return weights.risk * member_risk(line, task, age, NO, _LONGER_ONES_SURVIVE)[0]
 
 
 @inner

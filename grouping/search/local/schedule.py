@@ -33,6 +33,9 @@ STOP = _record(
 )
 LABEL = _record("stop start end steps parent growth", "cost")
 HOLE = _record("task left right steps")
+ROUTE = _record(
+    "candidates labels new_stops room leeway best", "best_cost per_tick miss_cost noise"
+)
 TALLY = _record(
     "move downtime free_nodes free_stops saved_nodes saved_stops changed holes shunned",
     "risk preventive",
@@ -48,6 +51,8 @@ class Schedule(NamedTuple):
     stop_journal: Records
     lists: Ints
     labels: Records
+    route: Records
+    """The state of the search for one route."""
     holes: Records
     dice: Ints
 
@@ -102,7 +107,10 @@ def load(line: Line, draft: Ints, dice: Ints) -> Schedule:
         tasks["preventive_cost"][task].sum(),
     )
     labels, holes = np.zeros(MOST_LABELS, dtype=LABEL), np.zeros(len(tasks), dtype=HOLE)
-    return Schedule(nodes, stops, tally, nodes.copy(), stops.copy(), lists, labels, holes, dice)
+    route = np.zeros(1, dtype=ROUTE)
+    return Schedule(
+        nodes, stops, tally, nodes.copy(), stops.copy(), lists, labels, route, holes, dice
+    )
 
 
 def _mark_pins(line: Line, nodes: Records) -> None:
