@@ -54,7 +54,8 @@ def solve(
 
             # Starting up counts against the limit, as long as it leaves most of it.
             seconds = max(flags.time_limit - (time.monotonic() - began), 0.8 * flags.time_limit)
-            settings = flags.settings | {"time_limit": seconds}
+            settings = flags.settings
+            settings.update(time_limit=seconds)
             result = solve(instance, goal, **settings, progress=progress)
         else:
             with open_executor(1, scheduler) as executor:

@@ -114,8 +114,11 @@ def _work_is_in_its_place(instance: Instance, visits: list[Visit]) -> Iterator[V
 
 
 def _starts_are_in_windows(instance: Instance, visits: list[Visit]) -> Iterator[Violation]:
+    pins = {(pin.activity, pin.number): pin.start_hours for pin in instance.pins}
     for visit in visits:
         window = visit.window
+        if window.earliest == window.latest == pins.get((visit.activity.id, visit.number)):
+            continue  # The pin is its window, and has a rule of its own.
         if not window.earliest - SLACK_HOURS <= visit.start <= window.latest + SLACK_HOURS:
             earliest, latest = (
                 describe_time(instance, t) for t in (window.earliest, window.latest)

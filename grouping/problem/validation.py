@@ -151,7 +151,7 @@ def _combined_faults(instance: Instance) -> Iterator[str]:
     for pin in instance.pins:
         count = instance.fixed_count(instance.by_id[pin.activity])
         if count is not None and pin.number > count:
-            yield f"pins: {pin.activity!r} has {count} executions, so there is no number {pin.number}"
+            yield f"pins: {pin.activity!r} has {count} executions, not {pin.number}"
     for activity in instance.activities:
         label = f"activity {activity.id!r}"
         crew = instance.crews.get(activity.craft or "", activity.people)

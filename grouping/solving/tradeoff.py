@@ -103,6 +103,7 @@ def _explore(run: Run, executor: Mapper | None) -> None:
     tried: list[float] = []
     seeds = itertools.count(run.settings.seed + 1)
     caps: list[float | None] = [None, None]
+    fingerprints: list[float] = []
     for _ in range(_ROUNDS + 1):
         seconds = _seconds_per_point(run)
         if run.clock.expired or not caps:
@@ -116,6 +117,9 @@ def _explore(run: Run, executor: Mapper | None) -> None:
         ]
         with run.phase("risk"):
             _search(run, points, executor)
+        fingerprints.append(sum(entry.downtime * entry.risk for entry in _front(run)))
+        if len(fingerprints) > 2 and math.isclose(fingerprints[-1], fingerprints[-3], rel_tol=1e-4):
+            return  # Two rounds have changed nothing.
         caps = list(itertools.islice(_open_gaps(_front(run), tried), _POINTS_PER_ROUND))
 
 

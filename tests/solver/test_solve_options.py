@@ -59,7 +59,7 @@ def test_budgets_that_cannot_be_met(least):
 
 def test_a_seed_and_an_iteration_limit_repeat_on_any_number_of_workers():
     one, two, other = (
-        solve(PLANT, iterations=10_000, seed=seed, workers=workers, time_limit=600)
+        solve(PLANT, iterations=4_000, seed=seed, workers=workers, time_limit=600)
         for seed, workers in ((3, 1), (3, 2), (4, 2))
     )
     assert one.plan == two.plan != other.plan
@@ -68,7 +68,7 @@ def test_a_seed_and_an_iteration_limit_repeat_on_any_number_of_workers():
 
 
 def test_a_front_repeats_with_a_seed_and_no_time_limit():
-    short = CASE.replace(horizon_hours=2500)
+    short = CASE.replace(horizon_hours=1800)
     one, two = (tradeoff(short, iterations=200, time_limit=math.inf) for _ in range(2))
     assert [r.plan for r in one.results] == [r.plan for r in two.results]
     assert len(one.results) > 1

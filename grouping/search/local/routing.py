@@ -170,7 +170,7 @@ def _add_label(
     growth: int,
     miss: int,
 ) -> None:
-    """Record a step to the stop at `position`, or at -1 to a new one, unless one as good is known."""
+    """Record a step to the stop at `position` (-1 is a new one), unless a better is known."""
     record, route, labels, label = line.tasks[task], plan.route[0], plan.labels, plan.labels[parent]
     if label.growth + growth > route.room or miss > route.leeway:
         return
