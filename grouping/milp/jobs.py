@@ -33,7 +33,7 @@ class Decisions:
     part: Part | None = None
 
     @classmethod
-    def of_plan(cls, instance: Instance, plan: Plan, keep_order: bool = True) -> Decisions:
+    def of_plan(cls, instance: Instance, plan: Plan) -> Decisions:
         timed: list[tuple[float, list[Member]]] = []
         idle = dict.fromkeys(instance.shutdown_intervals)
         for stop in plan.stops:
@@ -43,7 +43,7 @@ class Decisions:
                 del idle[shutdown]
         timed += [(shutdown[0], [shutdown]) for shutdown in idle]
         stops = [members for _, members in sorted(timed, key=lambda stop: stop[0])]
-        return cls(stops=stops, order_of=plan if keep_order else None)
+        return cls(stops=stops, order_of=plan)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import subprocess
 import sys
 from collections.abc import Callable
@@ -21,6 +20,7 @@ from grouping.search.local.beam import Breadth, build
 from grouping.search.local.tools import Weights, dice
 from grouping.search.zones.network import exact_network
 from grouping.search.zones.search import search
+from risk.simulation.threads import available_cores
 
 
 def load_kernels(on_compile: Callable[[], None]) -> bool:
@@ -51,7 +51,7 @@ class _FirstCompile(event.Listener):
             return
         self.has_fired = True
         self.on_compile()
-        if (os.cpu_count() or 1) > 1 and sys.executable:
+        if available_cores() > 1 and sys.executable:
             silent = subprocess.DEVNULL
             self.helper = subprocess.Popen(
                 [sys.executable, "-P", "-m", __name__], stdin=silent, stdout=silent, stderr=silent

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import signal
 import threading
 import time
@@ -28,6 +27,7 @@ from grouping.search.line import Encoded, encode
 from grouping.search.warmup import load_kernels
 from grouping.solving.archive import Archive, Entry
 from grouping.solving.progress import Progress, ProgressListener
+from risk.simulation.threads import available_cores
 
 Method = Literal["auto", "milp"]
 _NODES_PER_ITERATION = 0.02
@@ -59,11 +59,6 @@ class Settings:
                 raise InputError(f"{name} must be a whole number, 1 or more, not {value!r}")
         require_solver(self.solver)
 
-    @property
-    def threads(self) -> int:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return self.workers or cores or 1
-
 
 class Run:
     """The plans, the bound and the clock of one solve."""
@@ -81,10 +76,10 @@ class Run:
         self.began, self._phase, self._reported = time.monotonic(), "search", 0.0
         self._solver_best = math.inf
         if settings.method == "auto" and load_kernels(lambda: self.report("compiling")):
-            self.began = (
-                time.monotonic()
-            )  # Compiling happens once, and is not charged to the limit.
-        self.clock = Clock(self.began + settings.time_limit, settings.threads, on_tick=self._tick)
+            # Compiling happens once, and is not charged to the limit.
+            self.began = time.monotonic()
+        threads = settings.workers or available_cores()
+        self.clock = Clock(self.began + settings.time_limit, threads, on_tick=self._tick)
         nodes = settings.iterations and math.ceil(settings.iterations * _NODES_PER_ITERATION)
         self.optimiser = Optimiser(instance, settings.solver, settings.seed, nodes)
 

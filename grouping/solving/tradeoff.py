@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any, Protocol
 
 from grouping.problem.instance import Instance
 from grouping.problem.plan import Plan
@@ -18,19 +17,12 @@ from grouping.solving.least_risk import minimise_risk
 from grouping.solving.progress import ProgressListener
 from grouping.solving.run import Method, Run, Settings
 from grouping.solving.solve import require_data_for, solve, to_result
+from risk.simulation.threads import Executor
 
 _ROUNDS = 6
 _POINTS_PER_ROUND = 6
 _RESOLUTION = 0.002
 """Plans whose downtime differs by less than this share count as one point."""
-
-
-class Mapper(Protocol):
-    """The part of an executor that a front needs."""
-
-    def map_unordered(
-        self, function: Callable[[Any], Any], items: Iterable[Any]
-    ) -> Iterator[tuple[int, Any]]: ...
 
 
 @dataclass(frozen=True)
@@ -55,7 +47,7 @@ def tradeoff(
     solver: str = "highs",
     workers: int | None = None,
     progress: ProgressListener | None = None,
-    executor: Mapper | None = None,
+    executor: Executor | None = None,
 ) -> Front:
     """Plans that give up some uptime for less risk, from the least downtime to the lowest risk.
 
@@ -98,7 +90,7 @@ def search_point(point: Point, progress: ProgressListener | None = None) -> list
     return [to_result(run, entry, Goal()) for entry in run.archive.front()]
 
 
-def _explore(run: Run, executor: Mapper | None) -> None:
+def _explore(run: Run, executor: Executor | None) -> None:
     """Find the lowest risk at any downtime, then probe the widest gaps of the front."""
     tried: list[float] = []
     seeds = itertools.count(run.settings.seed + 1)
@@ -148,7 +140,7 @@ def _open_gaps(front: list[Entry], tried: list[float]) -> Iterator[float]:
         yield tried[-1]
 
 
-def _search(run: Run, points: list[Point], executor: Mapper | None) -> list[Result]:
+def _search(run: Run, points: list[Point], executor: Executor | None) -> list[Result]:
     """Run the points and file their plans in a fixed order, so that a seed repeats the front."""
     answers: dict[int, list[Result]] = {}
     arrivals = (

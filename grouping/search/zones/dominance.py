@@ -34,7 +34,7 @@ def sieve(tasks: int, states: int) -> Sieve:
 
 
 @kernel
-def drop_dominated(states: Ints, order: Ints, most_per_key: int, space: Sieve, halt: Ints) -> int:
+def drop_dominated(states: Ints, order: Ints, space: Sieve, halt: Ints) -> int:
     """Move the undominated states of `order` to its front, and return their number.
 
     `order` is sorted by key and then by least cost, so only an earlier state can dominate.
@@ -48,7 +48,7 @@ def drop_dominated(states: Ints, order: Ints, most_per_key: int, space: Sieve, h
         _choose_tests(states, order[first:last], words, space)
         rivals_from = kept
         for position in range(first, last):
-            if halt[0] or kept - rivals_from == most_per_key:
+            if halt[0]:
                 break
             index = order[position]
             _sign(states[index], words, space, kept - rivals_from)

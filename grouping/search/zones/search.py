@@ -96,12 +96,12 @@ class _Search:
         order = order[np.lexsort((-states[order, SIZE], states[order, LEAST], states[order, KEY]))]
         if len(order) < 10 * _WORTH_THREADS:
             halt = np.zeros(1, dtype=np.int64)
-            order = order[: drop_dominated(states, order, FAR, sieve(self.tasks, len(order)), halt)]
+            order = order[: drop_dominated(states, order, sieve(self.tasks, len(order)), halt)]
         else:
             keys = states[order, KEY]
             cuts = np.searchsorted(keys, keys[:: len(keys) // (4 * self.clock.workers)])
             pieces = np.split(order, np.unique(cuts)[1:])
-            jobs = [(states, piece, FAR, sieve(self.tasks, len(piece))) for piece in pieces]
+            jobs = [(states, piece, sieve(self.tasks, len(piece))) for piece in pieces]
             counts = self.clock.run(drop_dominated, jobs)
             order = np.concatenate([p[:n] for p, n in zip(pieces, counts, strict=True)])
         return states[self._best(states, order, self.beam) if self.beam else order]
