@@ -10,11 +10,32 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
 T = TypeVar("T")
+
+
+class Cancel(Protocol):
+    """An event that the caller sets to end the work, such as a `threading.Event`."""
+
+    def is_set(self) -> bool: ...
+
+
+class Interruption:
+    """Set by Ctrl-C or by the caller's event, which is only ever read."""
+
+    def __init__(self, cancel: Cancel | None = None) -> None:
+        self._cancel, self._is_set = cancel, False
+
+    def set(self) -> None:
+        self._is_set = True
+
+    def is_set(self) -> bool:
+        if self._cancel is not None and self._cancel.is_set():
+            self._is_set = True
+        return self._is_set
 
 
 @dataclass(frozen=True)
@@ -23,7 +44,7 @@ class Clock:
 
     deadline: float = math.inf
     workers: int = 1
-    interrupted: threading.Event = field(default_factory=threading.Event)
+    interrupted: Interruption = field(default_factory=Interruption)
     on_tick: Callable[[], None] = lambda: None
     """Called now and then during long work."""
     cut_short: threading.Event = field(default_factory=threading.Event)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from grouping.clock import Clock
+from grouping.clock import Cancel, Clock
 from grouping.problem.instance import Instance
 from grouping.results.result import Conflict
 from grouping.solving.archive import Archive
@@ -51,6 +51,11 @@ def _continuous_engines() -> Engines:
     return Engines(load_kernels, Archive, pursue, minimise_risk, explain, instance_notes)
 
 
-def start_run(instance: Instance, settings: Settings, progress: ProgressListener | None) -> Run:
+def start_run(
+    instance: Instance,
+    settings: Settings,
+    progress: ProgressListener | None,
+    cancel: Cancel | None = None,
+) -> Run:
     engines = engines_for(instance)
-    return Run(engines.archive(instance), settings, progress, engines.load_kernels)
+    return Run(engines.archive(instance), settings, progress, engines.load_kernels, cancel)

@@ -14,7 +14,7 @@ from functools import cached_property
 from numbers import Integral
 from typing import Literal
 
-from grouping.clock import Clock
+from grouping.clock import Cancel, Clock, Interruption
 from grouping.milp.optimise import Optimiser
 from grouping.milp.solver import require_solver
 from grouping.problem.errors import InputError
@@ -69,6 +69,7 @@ class Run:
         settings: Settings,
         progress: ProgressListener | None,
         load_kernels: Callable[[Callable[[], None]], bool],
+        cancel: Cancel | None = None,
     ) -> None:
         self.instance, self.settings, self.progress = archive.instance, settings, progress
         self.archive = archive
@@ -84,7 +85,8 @@ class Run:
             # Compiling happens once, and is not charged to the limit.
             self.began = time.monotonic()
         threads = settings.workers or available_cores()
-        self.clock = Clock(self.began + settings.time_limit, threads, on_tick=self._tick)
+        deadline = self.began + settings.time_limit
+        self.clock = Clock(deadline, threads, Interruption(cancel), self._tick)
         nodes = settings.iterations and math.ceil(settings.iterations * _NODES_PER_ITERATION)
         self.optimiser = Optimiser(self.instance, settings.solver, settings.seed, nodes, self.note)
 

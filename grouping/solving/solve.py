@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from grouping.clock import Cancel
 from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
 from grouping.problem.plan import Plan
@@ -32,6 +33,7 @@ def solve(
     solver: str = "highs",
     workers: int | None = None,
     progress: ProgressListener | None = None,
+    cancel: Cancel | None = None,
 ) -> Result:
     """Find the best plan for the goal. On Ctrl-C, return the best so far.
 
@@ -42,6 +44,7 @@ def solve(
         start: A plan to improve on. It is ignored if it breaks a rule.
         solver: A solver that Pyomo knows.
         workers: Threads; by default one for each core.
+        cancel: An event. Once it is set, the solve ends as on Ctrl-C.
     """
     settings = Settings(
         method=method,
@@ -51,7 +54,7 @@ def solve(
         solver=solver,
         workers=workers,
     )
-    run, conflict = run_engines(instance, goal, settings, progress, start)
+    run, conflict = run_engines(instance, goal, settings, progress, start, cancel=cancel)
     return to_result(run, run.archive.best(goal), goal, conflict)
 
 
@@ -62,10 +65,11 @@ def run_engines(
     progress: ProgressListener | None,
     start: Plan | None,
     steadiness: Steadiness | None = None,
+    cancel: Cancel | None = None,
 ) -> tuple[Run, Conflict | None]:
     """The finished run, and why it has no plan if that is known."""
     require_data_for(goal, instance)
-    run, engines = start_run(instance, settings, progress), engines_for(instance)
+    run, engines = start_run(instance, settings, progress, cancel), engines_for(instance)
     run.archive.steadiness = steadiness
     with run.interruptible():
         if start is not None:

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, replace
 
+from grouping.clock import Cancel
 from grouping.problem.instance import Instance
 from grouping.problem.plan import Plan
 from grouping.results.front import Front
@@ -49,11 +50,13 @@ def tradeoff(
     workers: int | None = None,
     progress: ProgressListener | None = None,
     executor: Executor | None = None,
+    cancel: Cancel | None = None,
 ) -> Front:
     """Plans that give up some uptime for less risk, from the least downtime to the lowest risk.
 
     No plan of the front dominates another, but only the first one's downtime can be proved.
     `time_limit` bounds the whole front. The other arguments are those of `solve`.
+    On an `executor`, `cancel` lets the searches that are under way finish.
     """
     require_data_for(Goal(risk_budget=0.0), instance)
     settings = Settings(
@@ -64,7 +67,7 @@ def tradeoff(
         solver=solver,
         workers=workers,
     )
-    run = start_run(instance, settings, progress)
+    run = start_run(instance, settings, progress, cancel)
     first: list[Result] = []
     try:
         opening = Point(instance, replace(settings, time_limit=0.4 * time_limit), seed, None, None)
@@ -80,11 +83,13 @@ def tradeoff(
     return Front(instance, results, run.seconds, results[0].ended_by)
 
 
-def search_point(point: Point, progress: ProgressListener | None = None) -> list[Result]:
+def search_point(
+    point: Point, progress: ProgressListener | None = None, cancel: Cancel | None = None
+) -> list[Result]:
     """The undominated plans met on the way."""
     if point.start is None:
-        return [solve(point.instance, progress=progress, **asdict(point.settings))]
-    run = start_run(point.instance, replace(point.settings, seed=point.seed), None)
+        return [solve(point.instance, progress=progress, cancel=cancel, **asdict(point.settings))]
+    run = start_run(point.instance, replace(point.settings, seed=point.seed), None, cancel)
     with run.interruptible():
         run.archive.offer(point.start)
         engines_for(run.instance).minimise_risk(run, point.most_downtime, run.clock)
@@ -147,11 +152,13 @@ def _search(run: Run, points: list[Point], executor: Executor | None) -> list[Re
     arrivals = (
         executor.map_unordered(search_point, points)
         if executor
-        else enumerate(search_point(point, run.progress) for point in points)
+        else enumerate(search_point(point, run.progress, run.clock.interrupted) for point in points)
     )
     try:
         for index, results in arrivals:
             answers[index] = results
+            if run.clock.interrupted.is_set():
+                break
             if any(result.ended_by == "interrupt" for result in results):
                 raise KeyboardInterrupt
     finally:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from grouping.clock import Cancel, Interruption
 from grouping.problem.instance import Instance
 from grouping.problem.plan import Plan
 from grouping.results.result import Result
@@ -33,10 +34,12 @@ class Point:
     start: Plan | None = field(default=None, compare=False)
 
 
-def solve_point(point: Point, progress: ProgressListener | None = None) -> Result:
+def solve_point(
+    point: Point, progress: ProgressListener | None = None, cancel: Cancel | None = None
+) -> Result:
     from grouping.solving.solve import solve  # A study that runs elsewhere never needs it here.
 
-    return solve(**vars(point), progress=progress)
+    return solve(**vars(point), progress=progress, cancel=cancel)
 
 
 def solve_points(
@@ -45,12 +48,13 @@ def solve_points(
     checkpoint: Checkpoint | None,
     progress: ProgressListener | None,
     start_for: Callable[[int, dict[int, Result]], Plan | None] | None = None,
+    cancel: Cancel | None = None,
 ) -> tuple[dict[int, Result], bool]:
-    """The results by index, and whether Ctrl-C cut the work short.
+    """The results by index, and whether Ctrl-C or `cancel` cut the work short.
 
     `start_for` chooses a point's start plan from the results that are in when its turn comes.
     """
-    began = time.monotonic()
+    began, cancelled = time.monotonic(), Interruption(cancel)
     executor = executor or InProcess()
     here = isinstance(executor, InProcess)
     done: dict[int, Result] = {}
@@ -67,7 +71,8 @@ def solve_points(
 
     def waiting() -> Iterator[Point]:
         for index, point in enumerate(points):
-            if index not in done:
+            # Even a study that is cancelled at once has one result.
+            if index not in done and not ((done or handed_out) and cancelled.is_set()):
                 handed_out.append(index)
                 # Which parallel point ends first is chance, and an iteration limit must repeat.
                 chained = start_for if here or point.iterations is None else None
@@ -89,7 +94,8 @@ def solve_points(
             # Otherwise every process would compile them, and none could say so.
             for instance in {bool(p.instance.shifts): p.instance for p in left}.values():
                 warm_up(report, instance)
-        function = functools.partial(solve_point, progress=report) if here else solve_point
+        solve_here = functools.partial(solve_point, progress=report, cancel=cancel)
+        function = solve_here if here else solve_point
         for position, result in executor.map_unordered(function, waiting()):
             done[handed_out[position]] = result
             if checkpoint:
@@ -101,4 +107,5 @@ def solve_points(
         if not done:
             raise
         return done, True
-    return done, any(result.ended_by == "interrupt" for result in done.values())
+    is_cut = any(result.ended_by == "interrupt" for result in done.values())
+    return done, is_cut or len(done) < len(points)

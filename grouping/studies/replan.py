@@ -101,10 +101,10 @@ def replan(
     starts = {job: t for job, t in outset.starts.items() if job[1] >= 1 or instance.shifts}
     ahead = [Execution(name, start) for (name, _), start in starts.items() if start >= 0]
     earlier, goal = Plan.from_executions(outset.instance, ahead), goal or Goal()
-    progress = solving.pop("progress", None)
+    progress, cancel = solving.pop("progress", None), solving.pop("cancel", None)
     steadiness = Steadiness(starts, price) if price else None
     run, conflict = run_engines(
-        outset.instance, goal, Settings(**solving), progress, earlier, steadiness
+        outset.instance, goal, Settings(**solving), progress, earlier, steadiness, cancel
     )
     chosen = run.archive.best(goal)
     if chosen and move_price_hours is None:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
+from grouping.clock import Cancel
 from grouping.problem import limits
 from grouping.problem.checker import check
 from grouping.problem.errors import InputError
@@ -155,6 +156,7 @@ def sweep(
     progress: ProgressListener | None = None,
     executor: Executor | None = None,
     checkpoint: Checkpoint | str | os.PathLike[str] | None = None,
+    cancel: Cancel | None = None,
 ) -> Sweep:
     """Solve at each tolerance, given as a fraction. `time_limit` is seconds for each.
 
@@ -162,6 +164,7 @@ def sweep(
     `compare` solves under common start too, and `runs` simulates each plan that many times.
     Points run here unless there is an `executor`, where each takes `workers` cores (default 1).
     Finished points are kept in the folder `checkpoint`, and a later call takes them from there.
+    Setting the event `cancel` ends the sweep; on an executor, points under way finish first.
     """
     began, goal = time.monotonic(), goal or Goal()
     variants = _at_tolerances(instance, tolerances)
@@ -179,7 +182,7 @@ def sweep(
         return best.plan if best else None
 
     done, interrupted = solve_points(
-        points, executor, as_checkpoint(checkpoint), progress, start_for
+        points, executor, as_checkpoint(checkpoint), progress, start_for, cancel
     )
     carried = _carry_forward(done, goal)
     rows = [index for index in carried if not compare or index % 2]
@@ -190,7 +193,7 @@ def sweep(
         # On this machine the simulator's own threads beat any processes.
         elsewhere = None if isinstance(executor, InProcess | LocalProcesses) else executor
         where = {"runs": runs, "seed": seed, "workers": workers, "executor": elsewhere}
-        simulations = _simulate(instance, results, progress, where)
+        simulations = _simulate(instance, results, progress, cancel, where)
         interrupted = not any(run and run.runs == runs for run in simulations)
     ending: Ending = "interrupt" if interrupted else "finished"
     seconds = time.monotonic() - began
@@ -271,6 +274,7 @@ def _simulate(
     instance: Instance,
     results: Sequence[Result],
     progress: ProgressListener | None,
+    cancel: Cancel | None,
     options: dict[str, Any],
 ) -> tuple[Simulation | None, ...]:
     """Every plan on common random numbers; none if Ctrl-C comes before the first runs."""
@@ -279,6 +283,8 @@ def _simulate(
     began = time.monotonic()
 
     def report(done: int, runs: int) -> None:
+        if cancel is not None and cancel.is_set():
+            raise KeyboardInterrupt  # On which the simulator keeps the runs that it has.
         if progress:
             progress(Progress(f"simulated {done:,} of {runs:,} runs", time.monotonic() - began))
 
