@@ -26,6 +26,12 @@ def plan_format(instance: Instance) -> int:
     return CALENDAR_PLAN_FORMAT if instance.shifts else PLAN_FORMAT
 
 
+class Advice(str):
+    """A remedy in words, which also holds the instance that it would give."""
+
+    changed: Instance
+
+
 @dataclass(frozen=True)
 class Conflict:
     """Why no plan exists."""

@@ -58,7 +58,7 @@ def explain(run: Run) -> Conflict | None:
         f"{describe_time(run.instance, dead_end.deadline_hours)}, "
         f"given {', '.join(others)}{' and ' if others else ''}{last}."
     )
-    return Conflict(activities, rules, message, tuple(remedy.text for remedy in remedies))
+    return Conflict(activities, rules, message, tuple(remedy.advice for remedy in remedies))
 
 
 def _work_that_fits_nowhere(instance: Instance) -> Conflict | None:

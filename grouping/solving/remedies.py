@@ -11,6 +11,7 @@ from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
 from grouping.problem.spans import expand, overlapping
 from grouping.problem.violation import describe_time
+from grouping.results.result import Advice
 from grouping.results.scoring import name_some
 from grouping.solving.dead_ends import DeadEnd, find_dead_end
 
@@ -25,6 +26,12 @@ class Remedy:
     text: str
     changed: Instance
     activities: tuple[str, ...] = ()
+
+    @property
+    def advice(self) -> Advice:
+        advice = Advice(self.text)
+        advice.changed = self.changed
+        return advice
 
 
 def find_remedies(

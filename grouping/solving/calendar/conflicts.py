@@ -53,7 +53,7 @@ def explain(planner: Planner) -> Conflict | None:
         f"around {describe_day(instance, jam.date)}, "
         f"given {', '.join(others)}{' and ' if others else ''}{last}."
     )
-    return Conflict(jam.suspects, rules, message, tuple(remedy.text for remedy in remedies))
+    return Conflict(jam.suspects, rules, message, tuple(remedy.advice for remedy in remedies))
 
 
 def _is_proved(planner: Planner, jam: Jam, clock: Clock) -> bool:
