@@ -117,10 +117,10 @@ def test_a_sweep_resumes_from_the_cache_and_then_clears_it(tmp_path, monkeypatch
     command = ("sweep", "pair.toml", "--tolerance", "0,10,20%", "--json")
     real = points.solve_point
 
-    def interrupted(point, progress=None):
+    def interrupted(point, **listeners):
         if point.instance.tolerance == 0.2:
             raise KeyboardInterrupt
-        return real(point, progress)
+        return real(point, **listeners)
 
     with monkeypatch.context() as patch:
         patch.setattr(points, "solve_point", interrupted)

@@ -28,9 +28,9 @@ def solved(monkeypatch):
     """The points that reach the solver in this process."""
     seen, real = [], points.solve_point
 
-    def watching(point, progress=None):
+    def watching(point, **listeners):
         seen.append(point)
-        return real(point, progress)
+        return real(point, **listeners)
 
     monkeypatch.setattr(points, "solve_point", watching)
     return seen
