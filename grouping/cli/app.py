@@ -17,9 +17,11 @@ from grouping.cli.doubts import refusal
 from grouping.problem.errors import InputError
 
 COMMANDS = (
-    *("init", "inspect", "solve", "sweep", "tradeoff", "replan"),
+    *("app", "init", "inspect", "solve", "sweep", "tradeoff", "replan"),
     *("score", "check", "simulate", "interval", "fit", "export"),
 )
+_MODULES = {"app": "serve"}
+"""Where a command's module and function do not have its name."""
 BAD_INPUT = 2
 CLOSED_PIPE = 141
 
@@ -98,4 +100,5 @@ def _pmgroup(
 
 
 for _name in COMMANDS:
-    app.command(_name)(getattr(importlib.import_module(f"grouping.cli.{_name}"), _name))
+    _module = _MODULES.get(_name, _name)
+    app.command(_name)(getattr(importlib.import_module(f"grouping.cli.{_module}"), _module))

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
 from grouping.clock import without_collection
+from grouping.files.instances.activity_rows import with_corrections
 from grouping.files.instances.cautions import cautions
 from grouping.files.keys.activity import TOLERANCE_KEYS
 from grouping.files.keys.documents import parse_json, parse_toml
 from grouping.files.keys.instance import build_instance, combined
 from grouping.files.keys.settings import SETTINGS
 from grouping.files.options import Account, ReadOptions
+from grouping.files.sheets.corrections import Correction
 from grouping.files.sheets.reading import SPREADSHEET_SUFFIXES, is_workbook
 from grouping.files.text import Source, blaming, decode, issue_warnings, read_bytes, suffix_of
 from grouping.files.values.fields import quote
@@ -59,7 +61,7 @@ def read(
     account = Account()
     faults: list[str] = []
     with blaming(path):
-        document = _document(path, options, "shifts" in given, account, faults)
+        document = read_document(path, options, "shifts" in given, account, faults)
         document = _merged(document, given, account)
         # A task list has no place for a start date, so there it may be left out.
         fallback = fallback_start or (today() if account.is_task_list else None)
@@ -89,22 +91,28 @@ def document_kind(path: Source, content: bytes) -> str | None:
     return "toml" if _TOML_LINE.search(head) else None
 
 
-def _document(
-    path: Source, options: ReadOptions, has_shifts: bool, account: Account, faults: list[str]
+def read_document(
+    path: Source,
+    options: ReadOptions,
+    has_shifts: bool,
+    account: Account,
+    faults: list[str],
+    corrections: Sequence[Correction] = (),
 ) -> dict[str, Any]:
+    """The keys of an instance file, from a file of any format."""
     content = read_bytes(path)
     kind = document_kind(path, content)
     if kind is None:
         from grouping.files.task_lists.reading import read_task_list
 
-        return read_task_list(content, options, has_shifts, account, faults)
+        return read_task_list(content, options, has_shifts, account, faults, corrections)
     text = decode(content, options.encoding)
     account.kind, account.encoding = kind, text.encoding
     account.warnings += text.warnings
     document = parse_toml(text.content) if kind == "toml" else parse_json(text.content)
     if "stops" in document and "activities" not in document:
         raise InputError("this is a plan, where an instance with activities is expected")
-    return document
+    return with_corrections(document, corrections) if corrections else document
 
 
 def _merged(

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from grouping.files.keys.activity import CALENDAR_KEYS
 from grouping.files.keys.working_time import NEEDS_SHIFTS
 from grouping.files.options import Account, ReadOptions
+from grouping.files.sheets.corrections import Correction, corrected
 from grouping.files.sheets.hazards import flaws_in
 from grouping.files.sheets.reading import read_sheets
 from grouping.files.sheets.sheet import Sheet
@@ -31,7 +32,12 @@ Headed = tuple[Sheet, Columns]
 
 
 def read_task_list(
-    content: bytes, options: ReadOptions, has_shifts: bool, account: Account, faults: list[str]
+    content: bytes,
+    options: ReadOptions,
+    has_shifts: bool,
+    account: Account,
+    faults: list[str],
+    corrections: Sequence[Correction],
 ) -> dict[str, Any]:
     """The document in a spreadsheet. Faults of single values are left in it, to be reported.
 
@@ -39,7 +45,7 @@ def read_task_list(
     """
     if bad_options := list(option_faults(options)):
         raise InputError(*bad_options)
-    sheets = read_sheets(content, options, account)
+    sheets = [corrected(sheet, corrections) for sheet in read_sheets(content, options, account)]
     plain = without_site_columns(options)
     named = _named_sheets(sheets, plain) if account.kind != "csv" else []
     unnamed = [sheet for sheet in sheets if sheet not in named]

@@ -1,0 +1,1 @@
+"""The planners' web app. It shows and saves what the library works out, and plans nothing."""

@@ -1,0 +1,61 @@
+"""What all the tabs of one running app share."""
+
+from __future__ import annotations
+
+import asyncio
+import secrets
+from dataclasses import dataclass, field
+
+from grouping.app.store import Store
+from grouping.app.worker import Call, Worker
+from grouping.problem.errors import InputError
+from grouping.results.result import Result
+
+_WATCH_SECONDS = 0.4
+_MOST_PAGES = 20
+
+
+@dataclass(frozen=True)
+class Search:
+    """The call that the planner is waiting for."""
+
+    label: str
+    call: Call
+    seconds: float | None
+    """The most that it should take."""
+
+
+@dataclass
+class Desk:
+    store: Store
+    worker: Worker = field(default_factory=Worker)
+    search: Search | None = None
+    failure: tuple[str, Result] | None = None
+    """The last solve that gave no plan, and the revision that it was for."""
+    pages: dict[str, bytes] = field(default_factory=dict)
+    trouble: str | None = None
+    """What is wrong with the folder."""
+
+    def publish(self, page: bytes) -> str:
+        """The relative address at which the page is served for a while."""
+        self.pages[key := secrets.token_hex(8)] = page
+        if len(self.pages) > _MOST_PAGES:
+            del self.pages[next(iter(self.pages))]
+        return f"pages/{key}"
+
+    async def catch_up(self) -> None:
+        """Take in what other programs have written to the folder."""
+        try:
+            if not self.store.looks_unchanged:
+                await asyncio.to_thread(self.store.refresh)
+            self.trouble = self.store.trouble
+        except (InputError, OSError) as error:
+            self.trouble = str(error)
+
+    async def watch(self) -> None:
+        while True:
+            await self.catch_up()
+            instance = self.store.work.instance
+            if self.search is None:
+                self.worker.warm(for_site=instance is None or bool(instance.shifts))
+            await asyncio.sleep(_WATCH_SECONDS)

@@ -1,0 +1,142 @@
+"""The page around the steps: their tabs, Undo, and the news from other tabs."""
+
+from __future__ import annotations
+
+import asyncio
+import inspect
+from functools import partial
+
+from nicegui import background_tasks, events, ui
+
+from grouping.app import widgets
+from grouping.app.desk import Desk
+from grouping.app.search_bar import SearchBar
+from grouping.app.steps import STEPS, Step
+from grouping.app.tab import Tab
+from grouping.report.style import BLUE
+
+_TICK_SECONDS = 0.25
+_BY_KEY = {step.key: step for step in STEPS}
+
+
+class Frame:
+    def __init__(self, desk: Desk) -> None:
+        self.desk, self.tab = desk, Tab(desk, self._show)
+        self._step, self._drawing, self._asked = STEPS[0], asyncio.Lock(), 0
+        self._failure = desk.failure
+        ui.colors(primary=BLUE)
+        with ui.element("div").classes("frame"):
+            self._header()
+            self._search_bar = SearchBar(desk)
+            self._trouble = ui.label().classes("notice warn trouble").props("role=alert")
+            self._main = widgets.box("step")
+        ui.keyboard(self._on_key, repeating=False, ignore=["input", "select", "textarea"])
+        ui.on_exception(self._on_fault)
+        self._update_header()
+
+    async def open(self, key: str | None) -> None:
+        await ui.context.client.connected()
+        ui.timer(_TICK_SECONDS, self._tick)
+        work = self.tab.work
+        self._show(key or ("plan" if work.plan and not work.case.is_in_doubt else STEPS[0].key))
+
+    def _header(self) -> None:
+        with ui.element("header"):
+            ui.label("pmgroup").classes("brand")
+            self._title = ui.label().classes("title")
+            self._tabs = {}
+            with ui.element("nav").props('role=tablist aria-label="Steps"'):
+                for number, step in enumerate(STEPS, start=1):
+                    tab = ui.element("button").props(f"role=tab data-number={number}")
+                    with tab.on("click", partial(self._show, step.key)):
+                        ui.label(step.title)
+                    tab.props["aria-label"] = step.title
+                    self._tabs[step.key] = tab
+            with ui.element("div").classes("tools"):
+                self._saved = ui.label().classes("muted saved")
+                self._saved.props["title"] = f"In {self.desk.store.path.resolve()}"
+                self._undo = widgets.icon_button("undo", "Undo", self.tab.undo)
+                self._redo = widgets.icon_button("redo", "Redo", self.tab.redo)
+
+    def _update_header(self) -> None:
+        work, draft = self.tab.work, self.tab.work.case.draft
+        self._title.text = (work.instance and work.instance.name) or (draft.name if draft else "")
+        self._saved.text = ("Saving…" if self.tab.turn.locked() else "Saved") if draft else ""
+        for button, word, change in (
+            (self._undo, "Undo", work.undoable),
+            (self._redo, "Redo", work.redoable),
+        ):
+            button.enabled = change is not None
+            widgets.set_prop(button, "title", f"{word}: {change}" if change else word)
+        for key, tab in self._tabs.items():
+            widgets.set_prop(tab, "aria-selected", str(key == self._step.key).lower())
+            widgets.set_prop(tab, "data-waiting", str(bool(self._lack(_BY_KEY[key]))).lower())
+        self._trouble.text = self.desk.trouble or ""
+        self._trouble.visible = bool(self.desk.trouble)
+
+    def _tick(self) -> None:
+        latest = self.desk.store.work
+        if not self.tab.turn.locked() and latest.revision != self.tab.work.revision:
+            self.tab.work = latest
+            self.tab.tell(f"Brought up to date. {latest.news}")
+            self._show(None)
+        elif self.desk.failure is not self._failure and self._step.key == "plan":
+            self._show(None)
+        self._search_bar.update_from_desk()
+        self._update_header()
+
+    def _show(self, key: str | None) -> None:
+        self._step, self._failure = _BY_KEY[key] if key else self._step, self.desk.failure
+        self._asked += 1
+        if self.tab.is_open:
+            background_tasks.create(self._draw(self._step, self._asked), name="draw a step")
+
+    async def _draw(self, step: Step, asked: int) -> None:
+        async with self._drawing:
+            async with self.tab.turn:  # A field that was just left is still being saved.
+                pass
+            if asked != self._asked or not self.tab.is_open:
+                return
+            self._update_header()
+            self._main.clear()
+            self._main.props(remove="data-step")
+            lack = self._lack(step)
+            self._main.classes(replace="step wide" if step.wide and not lack else "step")
+            with self._main:
+                ui.navigate.history.replace(step.key)
+                try:
+                    if lack:
+                        self._show_lack(*lack)
+                    elif inspect.isawaitable(shown := step.show(self.tab)):
+                        await shown
+                except Exception as error:
+                    if self.tab.is_open:
+                        self._on_fault(error)
+                        raise
+            if self.tab.is_open:
+                widgets.set_prop(self._main, "data-step", step.key)
+
+    def _lack(self, step: Step) -> tuple[str, str, str] | None:
+        """What must be done before the step, the words on its button, and where that leads."""
+        case = self.tab.work.case
+        if step.needs and case.is_in_doubt:
+            return "The task list has questions that need your answer.", "Answer them", "open"
+        if step.needs and not case.instance:
+            return "There is no task list yet.", "Open a task list", "open"
+        if step.needs == "plan" and not case.plan:
+            return "There is no plan yet.", "Go to Plan", "plan"
+        return None
+
+    def _show_lack(self, sentence: str, action: str, key: str) -> None:
+        with ui.element("div").classes("empty"):
+            ui.label(sentence).classes("lead")
+            widgets.button(action, partial(self._show, key), primary=True)
+
+    async def _on_key(self, event: events.KeyEventArguments) -> None:
+        letter, held = event.key.name.lower(), event.modifiers
+        if event.action.keydown and (held.ctrl or held.meta) and letter in ("z", "y"):
+            await (self.tab.redo() if letter == "y" or held.shift else self.tab.undo())
+
+    def _on_fault(self, error: Exception) -> None:
+        said = f"{type(error).__name__}: {error}"
+        self.tab.tell(f"Something went wrong in the app ({said}). Your work is safe.", bad=True)

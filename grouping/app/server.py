@@ -1,0 +1,89 @@
+"""Starts the app on this machine alone."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import secrets
+import socket
+from collections.abc import Callable
+from pathlib import Path
+
+import uvicorn
+from fastapi import FastAPI
+from nicegui import app, ui
+from starlette.formparsers import MultiPartParser
+from starlette.responses import HTMLResponse, PlainTextResponse, Response
+
+from grouping.app.desk import Desk
+from grouping.app.frame import Frame
+from grouping.app.guard import MOST_BODY_BYTES, Guard
+from grouping.app.steps import STEPS
+from grouping.app.store import open_store
+from grouping.problem.errors import InputError
+
+_HOST = "127.0.0.1"
+_PACKAGE = Path(__file__).parent
+_PATIENCE_SECONDS = 30
+"""How long a tab may be out of touch, as while a large file is read, before it is reloaded."""
+
+
+def serve(file: Path | None, port: int, on_ready: Callable[[str, Path], None]) -> None:
+    """Run until Ctrl-C. `on_ready` hears the address and the folder of the work."""
+    with _listening(port) as listener:
+        desk = Desk(open_store(file))
+        port, token = listener.getsockname()[1], secrets.token_hex(16)
+        config = uvicorn.Config(
+            Guard(_site(desk, token), port, token),
+            log_level="error",
+            proxy_headers=False,
+            timeout_graceful_shutdown=2,
+        )
+        app.on_startup(desk.watch)
+        app.on_startup(lambda: on_ready(f"http://{_HOST}:{port}/{token}/", desk.store.path))
+        with contextlib.closing(desk.worker), contextlib.suppress(KeyboardInterrupt):
+            uvicorn.Server(config).run([listener])
+
+
+def _listening(port: int) -> socket.socket:
+    try:
+        return socket.create_server((_HOST, port))
+    except OSError as error:
+        cause = os.strerror(error.errno or 0).lower()
+        raise InputError(f"port {port} cannot be used ({cause}): choose another") from error
+
+
+def _site(desk: Desk, token: str) -> FastAPI:
+    MultiPartParser.spool_max_size = MOST_BODY_BYTES  # Larger uploads would go to a shared folder.
+    app.add_static_files("/static", _PACKAGE / "static")
+    styles = "\n".join(path.read_text("utf-8") for path in sorted(_PACKAGE.rglob("*.css")))
+    ui.add_head_html(f"<style>{styles}</style>", shared=True)
+
+    def add_page(path: str, step: str | None) -> None:
+        @ui.page(path)
+        async def page() -> None:
+            await desk.catch_up()
+            await Frame(desk).open(step)
+
+    add_page("/", None)
+    for step in STEPS:
+        add_page(f"/{step.key}", step.key)
+
+    @app.get("/pages/{key}")
+    def published(key: str) -> Response:
+        gone = PlainTextResponse("This page has expired. Open it again from the app.", 404)
+        return HTMLResponse(desk.pages[key]) if key in desk.pages else gone
+
+    site = FastAPI(openapi_url=None)
+    ui.run_with(
+        site,
+        mount_path=f"/{token}",
+        title="pmgroup",
+        favicon=(_PACKAGE / "static" / "icon.svg").read_text("utf-8").strip(),
+        language="en-US",
+        reconnect_timeout=_PATIENCE_SECONDS,
+        gzip_middleware_factory=None,
+        tailwind=False,
+        show_welcome_message=False,
+    )
+    return site

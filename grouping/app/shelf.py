@@ -1,0 +1,120 @@
+"""Puts cases into a folder's history as ordinary files, and takes them out again."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from datetime import date, datetime
+from typing import Any, TypeVar
+
+from grouping.app.folder import Folder
+from grouping.app.work import Case
+from grouping.clock import without_collection
+from grouping.files.instances.drafts import Answer, Draft
+from grouping.files.instances.reading import read
+from grouping.files.plans.reading import load_plan
+from grouping.files.sheets.corrections import Correction
+from grouping.problem.instance import Instance
+from grouping.problem.plan import Plan
+from grouping.results.result import plan_format
+
+T = TypeVar("T")
+Shelved = Mapping[str, Any]
+"""A case as JSON, which names its files."""
+_AT_HAND = 16
+
+
+class Shelf:
+    """What was lately put or taken stays at hand, so that it is not written or read again."""
+
+    def __init__(self, folder: Folder) -> None:
+        self._folder = folder
+        self._at_hand: dict[str, Any] = {}
+
+    def json(self, value: object) -> bytes:
+        """Any cases in the value are shelved on the way."""
+
+        def plain(part: object) -> object:
+            return part.isoformat() if isinstance(part, date) else self._put(part)
+
+        return json.dumps(value, default=plain).encode()
+
+    def take(self, shelved: Shelved) -> Case:
+        def case() -> Case:
+            draft, instance, plan = shelved["draft"], shelved["instance"], shelved["plan"]
+            return Case(
+                draft and self._recalled(json.dumps(draft), lambda: self._draft(draft)),
+                instance and self._recalled(instance, lambda: self._instance(instance)),
+                plan and self._recalled(plan, lambda: self._plan(plan)),
+                shelved["verdict"],
+                shelved["is_in_doubt"],
+            )
+
+        return self._recalled(json.dumps(shelved), case)
+
+    def hold(self, thing: object, content: bytes, suffix: str) -> str:
+        """Shelve an instance or a plan as this content."""
+        return self._remember(self._folder.keep(content, suffix), thing)
+
+    def _put(self, case: object) -> Shelved:
+        if not isinstance(case, Case):
+            raise TypeError(f"a {type(case).__name__} cannot be saved")
+        instance, plan = case.instance, case.plan
+        shelved: dict[str, Any] = dict.fromkeys(("draft", "instance", "plan"))
+        if case.draft:
+            parts = {f.name: getattr(case.draft, f.name) for f in dataclasses.fields(Draft)}
+            shelved["draft"] = parts | {"content": self._folder.keep(case.draft.content, ".source")}
+            self._remember(self.json(shelved["draft"]).decode(), case.draft)
+        if instance:
+            shelved["instance"] = self._name(instance) or self.hold(
+                instance, Draft.of(instance, "").content, ".toml"
+            )
+        if instance and plan:
+            shelved["plan"] = self._name(plan) or self.hold(plan, _file(instance, plan), ".json")
+        shelved |= {"verdict": case.verdict, "is_in_doubt": case.is_in_doubt}
+        self._remember(self.json(shelved).decode(), case)
+        return shelved
+
+    def _name(self, thing: object) -> str | None:
+        names = (name for name, held in self._at_hand.items() if held is thing)
+        name = next(filter(self._folder.has, names), None)
+        return name and self._remember(name, thing)
+
+    def _remember(self, key: str, thing: object) -> str:
+        self._at_hand.pop(key, None)
+        self._at_hand[key] = thing
+        if len(self._at_hand) > _AT_HAND:
+            del self._at_hand[next(iter(self._at_hand))]
+        return key
+
+    def _recalled(self, key: str, make: Callable[[], T]) -> T:
+        thing = self._at_hand[key] if key in self._at_hand else make()
+        self._remember(key, thing)
+        return thing
+
+    def _draft(self, parts: Mapping[str, Any]) -> Draft:
+        typed = {
+            "content": self._folder.kept(parts["content"]),
+            "opened": datetime.fromisoformat(parts["opened"]),
+            "answers": tuple(Answer(*answer) for answer in parts["answers"]),
+            "corrections": tuple(Correction(*cell) for cell in parts["corrections"]),
+        }
+        return Draft(**{**parts, **typed})
+
+    def _instance(self, name: str) -> Instance:
+        return read(Draft(name, self._folder.kept(name)).file).instance
+
+    @without_collection()
+    def _plan(self, name: str) -> Plan:
+        plan = load_plan(self._folder.kept(name))
+        return dataclasses.replace(plan, uids=plan.uids or None)
+
+
+def _file(instance: Instance, plan: Plan) -> bytes:
+    """Without figures, which take long to work out and go stale when a rule changes."""
+    uids: Any = plan.uids and defaultdict(lambda: None, plan.uids)
+    start = instance.start and instance.start.isoformat()
+    head = {"format": plan_format(instance), "start": start}
+    return json.dumps(head | plan.to_dict(uids)).encode()

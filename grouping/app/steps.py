@@ -1,0 +1,22 @@
+"""The steps of a planner's job, in the order of the tabs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+from grouping.app import planning
+from grouping.app.tab import Tab
+
+
+class Step(NamedTuple):
+    key: str
+    title: str
+    show: Callable[[Tab], object]
+    """Builds the step's elements. It may be a coroutine function."""
+    needs: Literal["tasks", "plan"] | None = None
+    wide: bool = False
+    """Whether it fills the window under the header, and scrolls by itself."""
+
+
+STEPS = (Step("plan", "Plan", planning.show, needs="tasks"),)

@@ -1,0 +1,136 @@
+"""What a step can do from one browser tab: save, run long work, and speak to the planner."""
+
+from __future__ import annotations
+
+import asyncio
+import functools
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from nicegui import ui
+
+from grouping.app.desk import Desk, Search
+from grouping.app.store import OutdatedError
+from grouping.app.work import Work
+from grouping.app.worker import CrashError
+from grouping.problem.errors import InputError
+
+T = TypeVar("T")
+_DEFAULT_SECONDS = 30
+
+
+class Tab:
+    def __init__(self, desk: Desk, show: Callable[[str | None], None]) -> None:
+        self.desk, self.work = desk, desk.store.work
+        """`work` is the revision that this tab shows, which may not be the latest."""
+        self.view: dict[str, Any] = {}
+        """Filters and the like, which outlast a redraw."""
+        self.time_limit: float = _DEFAULT_SECONDS
+        self.turn = asyncio.Lock()
+        """Held while `work` is being replaced."""
+        self._show, self._client = show, ui.context.client
+
+    @property
+    def is_open(self) -> bool:
+        """Work that a tab has begun goes on after it is closed."""
+        return not self._client.is_deleted
+
+    def go(self, step: str) -> None:
+        self._show(step)
+
+    def redraw(self) -> None:
+        self._show(None)
+
+    async def save(self, change: str, **parts: Any) -> bool:
+        """Save the parts, as `Work.changed` takes them, as one step that can be undone."""
+        return await self.revise(change, lambda work: work.changed(**parts))
+
+    async def revise(self, change: str, revised: Callable[[Work], Work | None]) -> bool:
+        """Save what `revised` makes of the work, unless that is None. It runs in a thread."""
+
+        def write(work: Work) -> Work | None:
+            return (new := revised(work)) and self.desk.store.save(change, new)
+
+        return await self._write(write)
+
+    async def undo(self) -> None:
+        await self._travel(self.desk.store.undo)
+
+    async def redo(self) -> None:
+        await self._travel(self.desk.store.redo)
+
+    async def run(
+        self, label: str, function: Callable[..., T], *args: Any, **kwargs: Any
+    ) -> T | None:
+        """Call in the worker, with progress and Stop. None after saying why there is no answer."""
+        async with self.turn:
+            if self._is_held_up():
+                return None
+            call = self.desk.worker.submit(function, args, kwargs)
+            self.desk.search = Search(label, call, kwargs.get("time_limit"))
+        try:
+            answer = await asyncio.wrap_future(call.answer)
+        except InputError as error:
+            self.tell(str(error), bad=True)
+        except CrashError as error:
+            self.tell(f"{label} failed: {error}. Your work is safe; please try again.", bad=True)
+        else:
+            if answer is None and call.is_stopping:
+                self.tell("Stopped before there was anything to keep.")
+            return answer
+        finally:
+            self.desk.search = None
+        return None
+
+    async def attempt(self, function: Callable[..., T], *args: Any, **kwargs: Any) -> T | None:
+        """Call in a thread, where nothing may be solved. None after telling of bad input."""
+        try:
+            return await asyncio.to_thread(functools.partial(function, *args, **kwargs))
+        except InputError as error:
+            self.tell(str(error), bad=True)
+            return None
+
+    def tell(self, text: str, bad: bool = False) -> None:
+        if self.is_open:
+            lasting: Any = {"timeout": 15_000, "close_button": "Close"} if bad else {}
+            with self._client:
+                ui.notify(text, classes="toast bad" if bad else "toast", **lasting)
+
+    def download(self, content: bytes, name: str) -> None:
+        if self.is_open:
+            with self._client:
+                ui.download.content(content, name)
+
+    def publish(self, page: bytes) -> str:
+        return self.desk.publish(page)
+
+    async def _travel(self, move: Callable[[Work], Work]) -> None:
+        before = self.work
+        if await self._write(move) and self.work is not before:
+            self.tell(self.work.news)
+            self.redraw()
+
+    async def _write(self, write: Callable[[Work], Work | None]) -> bool:
+        async with self.turn:
+            try:
+                if not self._is_held_up():
+                    written = await asyncio.to_thread(write, self.work)
+                    self.work = written or self.work
+                    return written is not None
+            except OutdatedError as news:
+                self.tell(
+                    f"Not saved, since the work was just changed elsewhere ({news}). "
+                    "You now see that version.",
+                    bad=True,
+                )
+            except (InputError, OSError) as error:
+                self.tell(f"Not saved. {error}", bad=True)
+            self.work = self.desk.store.work
+        self.redraw()
+        return False
+
+    def _is_held_up(self) -> bool:
+        """A search's answer is for the work as it was when the search began."""
+        if search := self.desk.search:
+            self.tell(f"Not now: wait for “{search.label}” to end, or stop it.", bad=True)
+        return search is not None

@@ -1,0 +1,145 @@
+"""An instance in the making: a file as it came, and all that its user has said about it since."""
+
+from __future__ import annotations
+
+import dataclasses
+import io
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from grouping.clock import without_collection
+from grouping.files.instances.cautions import cautions
+from grouping.files.instances.reading import read_document
+from grouping.files.instances.writing import instance_document, toml_text, written_settings
+from grouping.files.keys.activity import TOLERANCE_KEYS
+from grouping.files.keys.instance import build_instance
+from grouping.files.keys.settings import SETTINGS
+from grouping.files.options import Account, ReadOptions
+from grouping.files.sheets.corrections import Correction
+from grouping.files.values.timeline import Timeline, today
+from grouping.problem.activity import Activity
+from grouping.problem.errors import Choice, InputError
+from grouping.problem.instance import Instance
+
+
+class Answer(NamedTuple):
+    label: str
+    options: Mapping[str, Any]
+    """As a `Choice` has them."""
+
+
+class Outcome(NamedTuple):
+    """What comes of reading a draft."""
+
+    instance: Instance | None
+    causes: tuple[str, ...]
+    """Why there is no instance."""
+    account: Account
+    stated: Mapping[str, Any]
+    """The settings as the file itself writes them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    name: str
+    content: bytes = field(repr=False)
+    opened: datetime = field(default_factory=today)
+    """The start of a task list that gives none. It must not move on from day to day."""
+    answers: tuple[Answer, ...] = ()
+    corrections: tuple[Correction, ...] = ()
+    rules: Mapping[str, Any] = field(default_factory=dict)
+    """Keys of an instance file, each in place of the file's own. None takes one away."""
+    windows: Mapping[str, Mapping[str, float | None]] = field(default_factory=dict)
+    """By task, tolerances in place of its own."""
+
+    @classmethod
+    def of(cls, instance: Instance, name: str) -> Draft:
+        return cls(f"{name}.toml", toml_text(instance_document(instance)).encode())
+
+    @property
+    def file(self) -> io.BytesIO:
+        file = io.BytesIO(self.content)
+        file.name = self.name
+        return file
+
+    @property
+    def options(self) -> ReadOptions:
+        options = ReadOptions()
+        for answer in self.answers:
+            options = options.answered(Choice(*answer))
+        return options
+
+    @cached_property
+    @without_collection()
+    def outcome(self) -> Outcome:
+        account, stated = Account(), {}
+        faults: list[str] = []
+        try:
+            options, has_shifts = self.options, bool(self.rules.get("shifts"))
+            document = read_document(
+                self.file, options, has_shifts, account, faults, self.corrections
+            )
+            stated = {key: value for key, value in document.items() if key in SETTINGS}
+            fallback = self.opened if account.is_task_list or has_shifts else None
+            timeline = Timeline(None, options.date_order, fallback)
+            instance = build_instance(self._ruled(document), timeline, faults, account)
+            if self.windows:
+                instance = instance.replace(activities=map(self._widened, instance.activities))
+        except InputError as error:
+            return Outcome(None, error.causes, account, stated)
+        account.warnings += cautions(instance, account.is_task_list)
+        return Outcome(instance, (), account, stated)
+
+    def answered(self, choice: Choice) -> Draft:
+        label = f"{choice.label}: {choice.example}" if choice.needs else choice.label
+        answers = (*self.answers, Answer(label, choice.options)) if choice.options else self.answers
+        return dataclasses.replace(self, answers=answers).ruled(choice.settings)
+
+    def ruled(self, rules: Mapping[str, Any]) -> Draft:
+        return dataclasses.replace(self, rules={**self.rules, **rules})
+
+    def corrected(self, correction: Correction) -> Draft:
+        others = (other for other in self.corrections if other[:3] != correction[:3])
+        return dataclasses.replace(self, corrections=(*others, correction))
+
+    def for_export(self, name: str, content: bytes) -> Draft:
+        """Another file of the same site. Nothing that names a row or a job holds for it."""
+        answers = tuple(answer for answer in self.answers if "skip_rows" not in answer.options)
+        rules = {key: value for key, value in self.rules.items() if key != "pins"}
+        return Draft(name, content, self.opened, answers, (), rules, self.windows)
+
+    def towards(self, old: Instance, new: Instance) -> Draft:
+        """The draft of `new`, where this one gives `old`.
+
+        It keeps the file if only rules and tolerances differ. After a replan it cannot.
+        """
+        before, after = written_settings(old), written_settings(new)
+        rules = {key: after.get(key) for key in SETTINGS if before.get(key) != after.get(key)}
+        if old.activities == new.activities and "start" not in rules:
+            return self.ruled(rules)
+        windows = {
+            activity.id: {key: getattr(activity, key) for key in TOLERANCE_KEYS}
+            for activity in new.activities
+            if activity != old.by_id.get(activity.id)
+        }
+        draft = dataclasses.replace(self.ruled(rules), windows={**self.windows, **windows})
+        if "start" not in rules and draft.outcome.instance == new:
+            return draft
+        name = "Tasks as they stand" + (f" on {new.start:%Y-%m-%d}" if new.start else "")
+        # The answers and rules stay for the sake of the next export.
+        kept = {key: after.get(key) for key in {*self.rules, *rules} if key not in TOLERANCE_KEYS}
+        kept |= {key: self.rules[key] for key in TOLERANCE_KEYS if key in self.rules}
+        return dataclasses.replace(Draft.of(new, name), answers=self.answers, rules=kept)
+
+    def _ruled(self, document: Mapping[str, Any]) -> dict[str, Any]:
+        ruled = {**document, **self.rules}
+        # A rule that waits for shifts to be given again is no fault.
+        idle = [k for k in self.rules if not SETTINGS[k].applies(bool(ruled.get("shifts")))]
+        return {key: value for key, value in ruled.items() if value is not None and key not in idle}
+
+    def _widened(self, activity: Activity) -> Activity:
+        sides: Any = self.windows.get(activity.id)
+        return dataclasses.replace(activity, **sides) if sides else activity
