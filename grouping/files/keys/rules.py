@@ -124,9 +124,11 @@ def _split_pair(text: str, is_known: Callable[[str], bool]) -> list[str]:
 def read_pins(value: object, scope: Scope) -> list[Pin]:
     from grouping.problem.instance import Pin  # It brings NumPy, which `--help` does without.
 
-    pins = []
+    pins: list[Pin] = []
+    stored: dict[tuple[str, int], Pin] = {}
     for index, entry in enumerate(parse_list(value), start=1):
         label = entry.place if isinstance(entry, Entry) else f"pins entry {index}"
+        is_typed = isinstance(entry, str)
         if isinstance(entry, str) and (parts := re.fullmatch(r"(.+?)(?:#(\d+))?=([^=]+)", entry)):
             entry = {"activity": parts[1].strip(), "number": parts[2], "start": parts[3]}
         if not isinstance(entry, Mapping):
@@ -139,8 +141,14 @@ def read_pins(value: object, scope: Scope) -> list[Pin]:
             fields.get("number", units.parse_count),
             fields.get("due", scope.timeline.hours),
         )
-        if name is not None and start is not None:
-            pins.append(Pin(name, 1 if number is None else number, start, due))
+        if name is None or start is None:
+            continue
+        job = name, 1 if number is None else number
+        if is_typed and job in stored:  # It moves the pin that a replan left on a frozen job.
+            pins.remove(earlier := stored.pop(job))
+            due = earlier.due_hours
+        pins.append(Pin(*job, start, due))
+        stored |= {} if is_typed else {job: pins[-1]}
     return pins
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from grouping.problem.calendar.jobs import Job, LineStop, stops_of
 from grouping.problem.calendar.site import Site, craft_of
@@ -17,32 +17,47 @@ from grouping.problem.violation import Violation, describe_day, describe_line, d
 def calendar_violations(site: Site, plan: Plan) -> list[Violation]:
     jobs = jobs_of(site, plan)
     stops = stops_of(site, jobs)
-    courses = courses_of(site, plan, jobs).values()
     return [
-        *_jobs_are_in_shifts(site, jobs),
-        *_work_is_in_its_place(site, plan),
-        *_stops_match_their_work(site, plan, stops),
-        *_stops_avoid_blackouts(site, stops),
-        *_stand_by_lines_are_not_down_together(site, stops),
-        *_first_dates_are_in_the_first_period(site, courses),
-        *_the_right_jobs_are_planned(site, courses),
-        *_jobs_are_in_their_windows(site, courses),
-        *_one_job_a_day(site, courses),
-        *_pins_are_kept(site, courses),
-        *_crews_suffice(site, jobs),
-        *_incompatible_work_is_apart(site, jobs),
+        *job_clashes(site, jobs),
+        *listing_faults(site, plan, stops),
+        *stop_clashes(site, stops),
+        *course_faults(site, courses_of(site, plan, jobs).values()),
     ]
+
+
+def job_clashes(site: Site, jobs: Sequence[Job]) -> Iterator[Violation]:
+    """Each is found at a job's start, and depends only on the jobs that are then under way."""
+    yield from _jobs_are_in_shifts(site, jobs)
+    yield from _crews_suffice(site, jobs)
+    yield from _incompatible_work_is_apart(site, jobs)
+
+
+def listing_faults(site: Site, plan: Plan, stops: list[LineStop]) -> Iterator[Violation]:
+    """Where the plan is not written as its jobs make it."""
+    yield from _work_is_in_its_place(site, plan)
+    yield from _stops_match_their_work(site, plan, stops)
+
+
+def stop_clashes(site: Site, stops: list[LineStop]) -> Iterator[Violation]:
+    """Each depends only on the stops of a line and of its stand-by lines."""
+    yield from _stops_avoid_blackouts(site, stops)
+    yield from _stand_by_lines_are_not_down_together(site, stops)
+
+
+def course_faults(site: Site, courses: Collection[Course]) -> Iterator[Violation]:
+    """Each depends only on one activity's course."""
+    yield from _first_dates_are_in_the_first_period(site, courses)
+    yield from _the_right_jobs_are_planned(site, courses)
+    yield from _jobs_are_in_their_windows(site, courses)
+    yield from _one_job_a_day(site, courses)
+    yield from _pins_are_kept(site, courses)
 
 
 def clashes(site: Site, jobs: Iterable[Job]) -> Iterator[Violation]:
     """What keeps these jobs from being done at their times, whenever they are due."""
     jobs = sorted(jobs, key=lambda job: job.start)
-    yield from _jobs_are_in_shifts(site, jobs)
-    yield from _crews_suffice(site, jobs)
-    yield from _incompatible_work_is_apart(site, jobs)
-    stops = stops_of(site, jobs)
-    yield from _stops_avoid_blackouts(site, stops)
-    yield from _stand_by_lines_are_not_down_together(site, stops)
+    yield from job_clashes(site, jobs)
+    yield from stop_clashes(site, stops_of(site, jobs))
 
 
 def _of_job(site: Site, job: Job, rule: str, fault: str) -> Violation:

@@ -55,17 +55,21 @@ def courses_of(site: Site, plan: Plan, jobs: Sequence[Job]) -> Mapping[str, Cour
     for job in jobs:
         own[job.activity.id].append(job)
     chosen = {name: site.days.number_of(when) for name, when in plan.first_due}
-    courses = {}
-    for name, activity in site.instance.by_id.items():
-        covering = [job for other in site.coverers.get(name, ()) for job in own[other]]
-        covering.sort(key=lambda job: (job.day, job.last_day))
-        if (first_day := site.first_day(activity)) is None:
-            first_day = chosen.get(name)
-        if first_day is None:
-            courses[name] = _likeliest_course(site, activity, own[name], covering)
-        else:
-            courses[name] = follow(site.rule(activity, first_day), own[name], covering)
-    return courses
+    return {name: course_of(site, name, own, chosen.get(name)) for name in own}
+
+
+def course_of(
+    site: Site, name: str, jobs: Mapping[str, Sequence[Job]], chosen_day: int | None
+) -> Course:
+    """`jobs` are in order, by activity. `chosen_day` is a plan's first due date for it, if any."""
+    activity = site.instance.by_id[name]
+    covering = [job for other in site.coverers.get(name, ()) for job in jobs[other]]
+    covering.sort(key=lambda job: (job.day, job.last_day))
+    if (first_day := site.first_day(activity)) is None:
+        first_day = chosen_day
+    if first_day is None:
+        return _likeliest_course(site, activity, jobs[name], covering)
+    return follow(site.rule(activity, first_day), jobs[name], covering)
 
 
 def follow(rule: DueRule, own: Sequence[Job], covering: list[Job]) -> Course:
