@@ -100,7 +100,7 @@ def weeks_of(score: Score) -> list[Week]:
         for day in own_days:
             days[day].stops[number] = stop
         line = stop.line or UNNAMED
-        for index, down in _hours_by_week(site, stop, min(own_days), max(own_days)):
+        for index, down in hours_by_week(site, stop, min(own_days), max(own_days)):
             weeks[index].hours_down[line] = weeks[index].hours_down.get(line, 0.0) + down
     return weeks
 
@@ -151,7 +151,7 @@ def _by_craft_and_time(placed: tuple[int, Piece]) -> tuple[str, float]:
     return craft_of(placed[1].visit.activity), placed[1].start
 
 
-def _hours_by_week(site: Site, stop: Stop, first: int, last: int) -> Iterator[tuple[int, float]]:
+def hours_by_week(site: Site, stop: Stop, first: int, last: int) -> Iterator[tuple[int, float]]:
     """Overhead and Sunday's night shift count in the week of their jobs."""
     days, start = site.days, stop.start_hours
     line = site.lines.get(stop.line or UNNAMED)

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from grouping.problem.errors import Doubt, InputError
-from grouping.problem.instance import Instance
+from grouping.problem.instance import Instance, Pin
 from grouping.problem.plan import Execution, JobKey, Plan
 from grouping.problem.spans import Span
 from grouping.problem.validation import SHORTEST_HOURS
@@ -88,6 +88,15 @@ def shifted_spans(spans: Iterable[Span], now: float) -> list[Span]:
         for s in spans
         if s.every_hours or s.end_hours > now
     ]
+
+
+def with_pins(instance: Instance, pins: Collection[Pin]) -> Instance:
+    """A pin on a job that has one moves it, and the job stays owed for the same date."""
+    merged = {(pin.activity, pin.number): pin for pin in instance.pins}
+    for pin in pins:
+        job = pin.activity, pin.number
+        merged[job] = dataclasses.replace(merged.get(job, pin), start_hours=pin.start_hours)
+    return instance.replace(pins=merged.values()) if pins else instance
 
 
 def without_removed(instance: Instance, plan: Plan) -> Plan:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
+from grouping.problem import spans
 from grouping.problem.activity import Activity
 from grouping.problem.calendar.checker import clashes
 from grouping.problem.calendar.jobs import Job, job_at, stops_of
 from grouping.problem.calendar.site import Site, craft_of, lines_of
-from grouping.problem.calendar.working_days import MARKS_PER_HOUR
+from grouping.problem.calendar.working_days import EQUAL_HOURS, MARKS_PER_HOUR
+from grouping.problem.spans import Interval
 from grouping.problem.violation import describe_time
 
 _OBSTACLES = {
@@ -20,7 +23,7 @@ _OBSTACLES = {
     "incompatible": "an incompatible job is done then",
     "never_down_together": "its stand-by line is down then",
 }
-_REACH_DAYS = 2
+REACH_DAYS = 2
 """How far a stop's overhead is looked for on either side of a job."""
 
 
@@ -29,11 +32,21 @@ class Board:
 
     def __init__(self, site: Site, held_until: int) -> None:
         self.site, self.held_until = site, held_until
-        self._by_day: dict[int, list[Job]] = defaultdict(list)
+        self._jobs: dict[tuple[int, str, str], list[Job]] = defaultdict(list)
+        """By day, and then by task, by craft and by each line that they stop."""
+
+    def copy(self) -> Board:
+        board = Board(self.site, self.held_until)
+        board._jobs |= {key: list(jobs) for key, jobs in self._jobs.items()}
+        return board
 
     def add(self, job: Job) -> None:
+        activity = job.activity
         for day in range(job.day, job.last_day + 1):
-            self._by_day[day].append(job)
+            self._jobs[day, "task", activity.id].append(job)
+            self._jobs[day, "craft", craft_of(activity)].append(job)
+            for name in _lines_stopped(activity):
+                self._jobs[day, "line", name].append(job)
 
     def let_go(self, job: Job, why: str) -> str:
         """The note for a job that cannot stay."""
@@ -42,42 +55,71 @@ class Board:
 
     def obstacle(self, job: Job, others: Iterable[Job] | None = None) -> str | None:
         """Why the job cannot be done beside `others`, by default those on the board."""
-        others = self._near(job) if others is None else others
-        own = (v for v in clashes(self.site, [*others, job]) if job.activity.id in v.activities)
-        return next((_OBSTACLES[violation.rule] for violation in own), None)
+        return next(self._obstacles([job], self._near([job]) if others is None else others), None)
+
+    def is_in_the_way(self, jobs: Sequence[Job]) -> bool:
+        """Whether anything keeps these jobs from being done together."""
+        return any(self._obstacles(jobs, self._near(jobs)))
+
+    def added_hours(self, jobs: Sequence[Job]) -> float:
+        """The downtime that these jobs add to the board's."""
+        beside = self._on_lines(jobs, _lines_stopped)
+        return round(self._downtime([*beside, *jobs]) - self._downtime(beside), 6)
 
     def room_on(self, activity: Activity, day: int) -> tuple[float, Job] | None:
         """The job that adds the least downtime on this day, and those hours."""
         site = self.site
         if not (stretch := site.days.stretch(day)) or self._is_taken(activity, day):
             return None
-        near = self._near(job_at(site, activity, _mark_from(stretch[0])))
-        before = self._downtime(near)
-        jobs = (job_at(site, activity, start) for start in self._starts(activity, day, near))
-        costs = ((round(self._downtime([*near, job]) - before, 6), job) for job in jobs)
+        first = job_at(site, activity, _mark_from(stretch[0]))
+        near, beside = self._near([first]), self._on_lines([first], _lines_stopped)
+        before, busy = self._downtime(beside), self._crew_is_busy(activity, near)
+        tried = (job_at(site, activity, start) for start in self._starts(activity, day, near))
+        jobs = (job for job in tried if not spans.overlapping(busy, job.start, job.finish))
+        costs = ((round(self._downtime([*beside, job]) - before, 6), job) for job in jobs)
         fitting = (pair for pair in sorted(costs, key=lambda p: p[0]) if not self.obstacle(pair[1]))
         return next(fitting, None)
+
+    def _obstacles(self, jobs: Sequence[Job], others: Iterable[Job]) -> Iterator[str]:
+        names = {job.activity.id for job in jobs}
+        found = clashes(self.site, [*others, *jobs])
+        return (_OBSTACLES[clash.rule] for clash in found if not names.isdisjoint(clash.activities))
+
+    def _crew_is_busy(self, activity: Activity, near: Sequence[Job]) -> list[Interval]:
+        """When too few are free for it. This spares asking the checker about most starts."""
+        if (size := self.site.crew_size(activity)) is None:
+            return []
+        own = [job for job in near if craft_of(job.activity) == craft_of(activity)]
+        steps = [(job.start + EQUAL_HOURS, job.activity.people) for job in own]
+        steps += [(job.finish - EQUAL_HOURS, -job.activity.people) for job in own]
+        busy, people = [], activity.people
+        for (start, change), (end, _) in itertools.pairwise(sorted(steps)):
+            people += change
+            busy += [(start, end)] if people > size else []
+        return spans.merge(busy)
 
     def _is_taken(self, activity: Activity, day: int) -> bool:
         """A task has one job a day, and a job that covers it is one."""
         coverers = self.site.coverers
-        return any(
-            job.day == day
-            and (
-                job.activity.id in (activity.id, *coverers.get(activity.id, ()))
-                or activity.id in coverers.get(job.activity.id, ())
-            )
-            for job in self._by_day[day]
-        )
+        covered = (name for name, others in coverers.items() if activity.id in others)
+        names = (activity.id, *coverers.get(activity.id, ()), *covered)
+        return any(job.day == day for job in self._found([day], "task", names))
 
     def _starts(self, activity: Activity, day: int, near: list[Job]) -> list[float]:
-        """A job that fits at all fits at the opening, or right after something else."""
+        """A job that fits at all fits at the opening, or right after something else.
+
+        It may cost less where it ends with its line's other work, or begins with a shutdown.
+        """
         opens, closes = self.site.days.opens(day), self.site.days.closes(day)
         times = [opens, *(job.finish for job in near), *(job.start for job in near)]
+        stops = stops_of(self.site, near)
         for line in (self.site.lines[name] for name in lines_of(activity)):
             ends = [end for _, end in line.blackouts(opens - line.before, closes)]
-            ends += [stop.end for stop in stops_of(self.site, near)]
+            ends += [stop.end for stop in stops]
+            ends += [start for start, _ in line.shutdowns(opens, closes)]
             times += [end + line.before for end in ends]
+            own = (stop for stop in stops if stop.line == line.name)
+            times += [stop.end - line.after - activity.duration_hours for stop in own]
         return sorted({mark for mark in map(_mark_from, times) if opens <= mark < closes})
 
     def _downtime(self, jobs: list[Job]) -> float:
@@ -85,26 +127,46 @@ class Board:
         stops = stops_of(self.site, jobs)
         return sum(lines[s.line].weight * lines[s.line].downtime(s.start, s.end) for s in stops)
 
-    def _near(self, job: Job) -> list[Job]:
-        """The jobs that share a crew, a line or a rule with this one, around its days."""
-        site, activity = self.site, job.activity
-        lines, rivals = set(self._lines_that_matter(activity)), site.instance.rivals(activity)
-        craft = craft_of(activity) if site.crew_size(activity) else None
-        near = {
-            id(other): other
-            for day in range(job.day - _REACH_DAYS, job.last_day + _REACH_DAYS + 1)
-            for other in self._by_day.get(day, ())
-            if (job.day <= day <= job.last_day and craft_of(other.activity) == craft)
-            or other.activity.id in rivals
-            or not (other.activity.running or lines.isdisjoint(lines_of(other.activity)))
-        }
-        return [other for other in near.values() if other is not job]
+    def _found(self, days: Iterable[int], kind: str, names: Collection[str]) -> Iterator[Job]:
+        return (job for day in days for n in names for job in self._jobs.get((day, kind, n), ()))
+
+    def _on_lines(
+        self, jobs: Sequence[Job], lines: Callable[[Activity], Iterable[str]]
+    ) -> list[Job]:
+        names = dict.fromkeys(name for job in jobs for name in lines(job.activity))
+        return _others(self._found(_days_around(jobs), "line", names), jobs)
+
+    def _near(self, jobs: Sequence[Job]) -> list[Job]:
+        """The jobs that share a crew, a line or a rule with these, around their days."""
+        site, tasks = self.site, [job.activity for job in jobs]
+        crafts = dict.fromkeys(craft_of(task) for task in tasks if site.crew_size(task))
+        rivals = [name for task in tasks for name in site.instance.rivals(task)]
+        near = (
+            *self._found(_days_around(jobs, reach=0), "craft", crafts),
+            *self._found(_days_around(jobs), "task", rivals),
+            *self._on_lines(jobs, self._lines_that_matter),
+        )
+        return _others(near, jobs)
 
     def _lines_that_matter(self, activity: Activity) -> Iterator[str]:
-        for name in () if activity.running else lines_of(activity):
+        for name in _lines_stopped(activity):
             yield name
             for pair in self.site.instance.never_down_together:
                 yield from pair if name in pair else ()
+
+
+def _lines_stopped(activity: Activity) -> Sequence[str]:
+    return () if activity.running else lines_of(activity)
+
+
+def _days_around(jobs: Sequence[Job], reach: int = REACH_DAYS) -> range:
+    return range(min(j.day for j in jobs) - reach, max(j.last_day for j in jobs) + reach + 1)
+
+
+def _others(found: Iterable[Job], jobs: Sequence[Job]) -> list[Job]:
+    """Each once, and none of `jobs`."""
+    own = set(map(id, jobs))
+    return list({id(job): job for job in found if id(job) not in own}.values())
 
 
 def _mark_from(hours: float) -> float:

@@ -179,6 +179,15 @@ def test_a_replan_can_be_checked_and_replanned_again(folder):
     assert json.loads(again.stdout)["moves"] == []
 
 
+def test_a_pin_moves_a_job_that_the_last_replan_froze(folder):
+    pmgroup(f"{REPLAN} --as-planned --out new.xlsx --save-instance new.toml")
+    assert Pin("A", 1, 66) in load("new.toml").pins
+    again = "replan new.toml new.xlsx --iterations 200 --workers 1 --save-instance next.toml"
+    assert pmgroup(f"{again} --pins A=70h").exit_code == 0
+    assert Pin("A", 1, 70) in load("next.toml").pins
+    assert "pinned 2 times" in pmgroup(f"{again} --pins A=70h --pins A=71h").stderr
+
+
 @pytest.mark.parametrize("way", ["marks", "sheet", "flags"])
 def test_each_way_of_saying_what_was_done(folder, way):
     rows = csv_rows(work_list_csv(EARLIER))

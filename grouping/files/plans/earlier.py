@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -19,7 +18,7 @@ from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance, Pin
 from grouping.problem.plan import Plan
 from grouping.problem.trace import trace
-from grouping.studies.replan_outset import Done
+from grouping.studies.replan_outset import Done, with_pins
 
 
 @dataclass(frozen=True)
@@ -33,12 +32,7 @@ class EarlierPlan:
     def pinned(self, instance: Instance, from_hours: float) -> Instance:
         """The instance, with a pin for each edit that lies ahead."""
         edits = [p for p in self.edits if p.start_hours >= from_hours]
-        edits = [pin for pin in edits if pin.activity in instance.by_id]
-        pins = {(pin.activity, pin.number): pin for pin in instance.pins}
-        for edit in edits:
-            job = edit.activity, edit.number
-            pins[job] = dataclasses.replace(pins.get(job, edit), start_hours=edit.start_hours)
-        return instance.replace(pins=pins.values()) if edits else instance
+        return with_pins(instance, [pin for pin in edits if pin.activity in instance.by_id])
 
 
 def earlier_plan(plan_file: PlanFile, instance: Instance) -> EarlierPlan:

@@ -1,0 +1,146 @@
+"""A plan that may break rules, indexed so that it can be shown and changed piece by piece."""
+
+from __future__ import annotations
+
+import bisect
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from operator import attrgetter
+
+from grouping.problem.activity import lines_of
+from grouping.problem.calendar.jobs import Job, LineStop
+from grouping.problem.calendar.turns import Turn
+from grouping.problem.errors import InputError
+from grouping.problem.instance import Instance, Pin
+from grouping.problem.plan import JobKey, JobStart, Plan
+from grouping.problem.spans import Interval
+from grouping.problem.times import EQUAL_HOURS
+from grouping.problem.violation import Violation, describe_time
+from grouping.results.scoring import Score
+from grouping.studies.editing.days import Days
+
+Change = tuple[Job, Job]
+"""A job as it was, and as it is to be."""
+
+BY_START = attrgetter("start")
+
+
+def key_of(job: Job) -> JobStart:
+    return job.activity.id, job.start
+
+
+class Draft(ABC):
+    """Immutable. It is a plan to issue only while `violations` is empty."""
+
+    def __init__(self, days: Days, jobs: Sequence[Job]) -> None:
+        """`jobs` are in order of time, and so is every list here."""
+        self.instance: Instance = days.instance
+        self.days = days
+        self.by_task: dict[str, list[Job]] = {name: [] for name in self.instance.by_id}
+        self.by_day: dict[int, list[Job]] = {}
+        """Each job is under its working day, and under every day by the clock that it touches."""
+        self.stops: dict[str, list[LineStop]] = {}
+        """By line. In continuous time there is one, unnamed."""
+        for job in jobs:
+            self.by_task[job.activity.id].append(job)
+            for day in self.days_touched(job):
+                self.by_day.setdefault(day, []).append(job)
+
+    @property
+    @abstractmethod
+    def plan(self) -> Plan: ...
+
+    @property
+    @abstractmethod
+    def violations(self) -> Sequence[Violation]:
+        """What `check` finds, in order of time."""
+
+    @property
+    @abstractmethod
+    def downtime_hours(self) -> float: ...
+
+    @abstractmethod
+    def turn_of(self, job: Job) -> Turn:
+        """Its number, and the days of its due date and its window."""
+
+    @abstractmethod
+    def placed(self, jobs: Sequence[Job], day: int) -> list[Job]:
+        """These jobs at the best times of another day. No other job makes way for them."""
+
+    @abstractmethod
+    def changed(self, changes: Sequence[Change]) -> Draft: ...
+
+    @abstractmethod
+    def score_of(self, tasks: Iterable[str]) -> Score:
+        """A score whose visits are right for these tasks. It may leave others out."""
+
+    @abstractmethod
+    def hours_by_week(self, stop: LineStop) -> Iterable[tuple[int, float]]:
+        """A stop's hours outside shutdowns, not weighted."""
+
+    def costs_elsewhere(self, job: Job, days: Iterable[int]) -> Mapping[int, float | None]:
+        """The downtime that moving it to each day would add; None where that day has no room.
+
+        Empty in continuous time, where every move shifts the task's later jobs too.
+        """
+        return {}
+
+    def window_of(self, job: Job) -> Interval:
+        """Its earliest and latest start. On a site these are the 00:00 of their days."""
+        due = self.turn_of(job).due
+        return self.days.midnight(due.first), self.days.midnight(due.last)
+
+    def days_touched(self, job: Job) -> range:
+        holding = self.days.holding
+        return range(min(job.day, holding(job.start)), holding(job.finish) + 1)
+
+    def job(self, name: str, start: float) -> Job:
+        for job in self.by_task.get(name, ()):
+            if abs(job.start - start) <= EQUAL_HOURS:
+                return job
+        raise InputError(f"{name} has no job at {describe_time(self.instance, start)}")
+
+    def jobs_on(self, day: int) -> list[Job]:
+        """Those that start on this day, or go on from an earlier one."""
+        return [job for job in self.by_day.get(day, ()) if job.day <= day <= job.last_day]
+
+    def stops_of(self, job: Job) -> list[LineStop]:
+        """One for each line that it stops."""
+        found = []
+        for name in lines_of(job.activity):
+            stops = self.stops.get(name, [])
+            at = bisect.bisect_right(stops, job.start + EQUAL_HOURS, key=BY_START)
+            found += [s for s in stops[max(0, at - 2) : at] if key_of(job) in map(key_of, s.jobs)]
+        return found
+
+    def hours_down(self, stop: LineStop) -> float:
+        return sum(hours for _, hours in self.hours_by_week(stop))
+
+    def pin_of(self, job: Job) -> Pin | None:
+        """The pin on a job's number, whether or not the job is still where that holds it."""
+        if not self._pins:
+            return None
+        return self._pins.get((job.activity.id, self.turn_of(job).number))
+
+    @property
+    def weeks(self) -> int:
+        """How many there are up to the horizon, or to the last job if that is later."""
+        last = max((day for day, jobs in self.by_day.items() if jobs), default=0)
+        return self.days.week_of(max(self.days.horizon - 1, last)) + 1
+
+    @cached_property
+    def _pins(self) -> Mapping[JobKey, Pin]:
+        return {(pin.activity, pin.number): pin for pin in self.instance.pins}
+
+
+def moved_uids(
+    uids: Mapping[JobStart, str] | None, changes: Sequence[Change]
+) -> Mapping[JobStart, str] | None:
+    """A job keeps the id that it was issued under."""
+    if not uids:
+        return uids
+    moved = dict(uids)
+    carried = {key_of(new): moved.pop(key_of(old)) for old, new in changes if key_of(old) in moved}
+    moved.update(carried)
+    return moved

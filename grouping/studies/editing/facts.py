@@ -1,0 +1,61 @@
+"""What a planner asks about one job: its window, its risk, and what another day would cost."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from grouping.problem.calendar.jobs import Job, LineStop
+from grouping.problem.calendar.turns import Turn
+from grouping.problem.instance import Pin
+from grouping.problem.spans import Interval
+from grouping.problem.visit import Visit
+from grouping.results.scoring import has_risk_data
+from grouping.studies.editing.draft import Draft, key_of
+from risk.score import Risk
+
+_MOST_DAYS_TRIED = 40
+
+
+@dataclass(frozen=True)
+class JobFacts:
+    job: Job
+    turn: Turn
+    visit: Visit
+    window: Interval
+    pin: Pin | None
+    stops: Sequence[LineStop]
+    is_in_shutdown: bool
+    failure_probability: float | None
+    """That the component has failed by this job; None without failure data."""
+    risk: Risk | None
+    elsewhere: Mapping[int, float | None]
+    """As `Draft.costs_elsewhere`, for the other days of its window, or else the nearest of them."""
+    has_tried_all: bool
+
+
+def facts_of(draft: Draft, job: Job) -> JobFacts:
+    turn, stops, task = draft.turn_of(job), draft.stops_of(job), job.activity
+    has_risk = has_risk_data(draft.instance)
+    # A job's share of a stop's risk depends on the ages of the others in it.
+    members = [other.activity.id for stop in stops for other in stop.jobs] if has_risk else []
+    score = draft.score_of([task.id, *members])
+    index = [(visit.activity.id, visit.start) for visit in score.visits].index(key_of(job))
+    visit = score.visits[index]
+    window = range(turn.due.first, turn.due.last + 1)
+    others = [day for day in window if day != job.day and draft.days.stretch(day)]
+    others.sort(key=lambda day: abs(day - job.day))
+    law = task.lifetime
+    return JobFacts(
+        job=job,
+        turn=turn,
+        visit=visit,
+        window=draft.window_of(job),
+        pin=draft.pin_of(job),
+        stops=stops,
+        is_in_shutdown=any(draft.hours_down(s) < s.end - s.start - 1e-6 for s in stops),
+        failure_probability=None if law is None else float(law.failure_probability(visit.age)),
+        risk=score.visit_risks[index] if has_risk else None,
+        elsewhere=draft.costs_elsewhere(job, others[:_MOST_DAYS_TRIED]),
+        has_tried_all=len(others) <= _MOST_DAYS_TRIED,
+    )

@@ -1,0 +1,105 @@
+"""A draft in continuous time. A move shifts every later due time, so all is checked again."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+
+from grouping.problem.activity import UNNAMED
+from grouping.problem.calendar.due_dates import Due
+from grouping.problem.calendar.jobs import Job, LineStop
+from grouping.problem.calendar.turns import Turn
+from grouping.problem.checker import check
+from grouping.problem.instance import Instance
+from grouping.problem.plan import (
+    Execution,
+    JobStart,
+    Plan,
+    Stop,
+    downtime_hours,
+    require_known_activities,
+    stop_downtime_hours,
+)
+from grouping.problem.spans import Interval
+from grouping.problem.times import EQUAL_HOURS
+from grouping.problem.violation import Violation
+from grouping.problem.visit import Visit
+from grouping.problem.windows import Window
+from grouping.results.scoring import Score
+from grouping.studies.editing import line_placing
+from grouping.studies.editing.days import Days
+from grouping.studies.editing.draft import BY_START, Change, Draft, key_of, moved_uids
+
+
+class LineDraft(Draft):
+    def __init__(self, instance: Instance, plan: Plan) -> None:
+        require_known_activities(instance, plan.executions())
+        days = Days(instance)
+        jobs = {e: days.job(instance.by_id[e.activity], e.start_hours) for e in plan.executions()}
+        super().__init__(days, sorted(jobs.values(), key=BY_START))
+        self._score = Score(instance, plan)
+        self.stops[UNNAMED] = [
+            LineStop(UNNAMED, s.start_hours, s.end_hours, sorted(members, key=BY_START))
+            for s in plan.stops
+            if (members := [jobs[execution] for execution in s.executions])
+        ]
+
+    @property
+    def plan(self) -> Plan:
+        return self._score.plan
+
+    @cached_property
+    def violations(self) -> list[Violation]:
+        return check(self.instance, self.plan)
+
+    @cached_property
+    def downtime_hours(self) -> float:
+        return downtime_hours(self.instance, self.plan)
+
+    def turn_of(self, job: Job) -> Turn:
+        visit = self._visits[key_of(job)]
+        times = visit.due, visit.window.earliest, visit.window.latest
+        due, first, last = map(self.days.holding, times)
+        return Turn(visit.number, Due(due, first, last, visit.overdue), job)
+
+    def window_of(self, job: Job) -> Interval:
+        window = self._visits[key_of(job)].window
+        return window.earliest, window.latest
+
+    def placed(self, jobs: Sequence[Job], day: int) -> list[Job]:
+        return line_placing.placed(self, [self._visits[key_of(job)] for job in jobs], day)
+
+    def changed(self, changes: Sequence[Change]) -> LineDraft:
+        starts = {key_of(old): new.start for old, new in changes}
+        executions = (
+            Execution(e.activity, starts.get((e.activity, e.start_hours), e.start_hours))
+            for e in self.plan.executions()
+        )
+        plan = Plan.from_executions(self.instance, executions)
+        uids = moved_uids(self.plan.uids, changes)
+        return LineDraft(self.instance, dataclasses.replace(plan, uids=uids))
+
+    def score_of(self, tasks: Iterable[str]) -> Score:
+        return self._score
+
+    def hours_by_week(self, stop: LineStop) -> Iterator[tuple[int, float]]:
+        days, start = self.days, stop.start
+        first = days.week_of(max(0, days.holding(start)))
+        last = max(first, days.week_of(days.holding(stop.end - 2 * EQUAL_HOURS)))
+        for week in range(first, last + 1):
+            end = stop.end if week == last else days.midnight(days.days_of(week + 1)[0])
+            yield week, stop_downtime_hours(self.instance, Stop(start, end, ()))
+            start = end
+
+    @cached_property
+    def _visits(self) -> Mapping[JobStart, Visit]:
+        return {(v.activity.id, v.start): self._unpinned(v) for v in self._score.visits}
+
+    def _unpinned(self, visit: Visit) -> Visit:
+        """A pin may stand in for a window, but a planner still wants to see that window."""
+        if (visit.activity.id, visit.number) not in self._pins:
+            return visit
+        early, late = self.instance.allowance_hours(visit.activity)
+        window = Window(max(0.0, visit.due - early), max(0.0, visit.due + late), True)
+        return dataclasses.replace(visit, window=window)

@@ -1,0 +1,61 @@
+"""Pins jobs where a planner has put them, and mends the rest of the plan around them."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable
+from typing import Any
+
+from grouping.problem.calendar.jobs import Job
+from grouping.problem.calendar.site import site_of
+from grouping.problem.checker import check
+from grouping.problem.errors import InputError
+from grouping.problem.instance import Instance, Pin
+from grouping.problem.plan import JobStart, Plan
+from grouping.studies.editing.draft import Draft
+from grouping.studies.editing.moving import draft_of
+from grouping.studies.replan import Replan, replan
+from grouping.studies.replan_outset import with_pins
+
+
+def pinned(draft: Draft, jobs: Iterable[Job]) -> Instance:
+    """The instance with these jobs pinned. A site's pins hold the day and leave the time open."""
+    return with_pins(draft.instance, [_pin(draft, job) for job in jobs])
+
+
+def _pin(draft: Draft, job: Job) -> Pin:
+    instance, start = draft.instance, job.start
+    if instance.shifts:
+        midnight = draft.days.midnight(job.day)
+        start = midnight if site_of(instance).days.working_day_at(midnight) is None else start
+    return Pin(job.activity.id, draft.turn_of(job).number, start)
+
+
+def unpinned(draft: Draft, jobs: Iterable[Job]) -> Instance:
+    lifted = {pin for job in jobs if (pin := draft.pin_of(job))}
+    for pin in lifted:
+        if pin.due_hours is not None:
+            raise InputError(
+                f"{pin.activity} is owed from before the last replan, and only its pin keeps it "
+                "in the plan: move it to another day instead"
+            )
+    return draft.instance.replace(pins=[pin for pin in draft.instance.pins if pin not in lifted])
+
+
+def mend(instance: Instance, plan: Plan, to_pin: Iterable[JobStart] = (), **solving: Any) -> Replan:
+    """Pin these jobs and replan from the start, with nothing frozen. `solving` is as for `replan`.
+
+    The result's instance differs from the one given only in its pins.
+    """
+    draft = draft_of(instance, plan)
+    instance = pinned(draft, [draft.job(*job) for job in to_pin])
+    result = replan(instance, plan, 0.0, freeze_hours=0.0, **solving)
+    if result.plan is None:
+        return result
+    # A replan writes each task's dates into its instance, which nothing calls for on day one.
+    as_given = instance.replace(pins=result.instance.pins)
+    first_due = dict(plan.first_due) | dict(result.plan.first_due)
+    mended = dataclasses.replace(result.plan, first_due=tuple(first_due.items()))
+    if check(as_given, mended):
+        return result
+    return dataclasses.replace(result, instance=as_given, plan=mended)

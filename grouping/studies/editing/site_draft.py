@@ -1,0 +1,167 @@
+"""A site's draft. After a change, the checker's own rules are run on only what that can touch."""
+
+from __future__ import annotations
+
+import copy
+import itertools
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TypeVar
+
+from grouping.problem.activity import lines_of
+from grouping.problem.calendar.checker import (
+    course_faults,
+    job_clashes,
+    listing_faults,
+    stop_clashes,
+)
+from grouping.problem.calendar.jobs import Job, LineStop, stops_of
+from grouping.problem.calendar.site import Site
+from grouping.problem.calendar.turns import Course, Turn, course_of, jobs_of
+from grouping.problem.instance import Instance
+from grouping.problem.plan import Execution, Plan, Stop, calendar_plan
+from grouping.problem.violation import Violation
+from grouping.results.scoring import Score
+from grouping.results.weeks import hours_by_week
+from grouping.studies.editing import site_placing
+from grouping.studies.editing.days import SiteDays
+from grouping.studies.editing.draft import BY_START, Change, Draft, key_of, moved_uids
+
+Key = TypeVar("Key")
+
+
+class SiteDraft(Draft):
+    def __init__(self, instance: Instance, plan: Plan) -> None:
+        days = SiteDays(instance)
+        self.site = site = days.site
+        super().__init__(days, jobs := jobs_of(site, plan))
+        self._plan: Plan | None = plan
+        self._first_due, self._uids = plan.first_due, plan.uids
+        self._chosen = {name: site.days.number_of(when) for name, when in plan.first_due}
+        self._groups = _stand_by_groups(site)
+        self._covered: dict[str, list[str]] = {}
+        for name, coverers in site.coverers.items():
+            for coverer in coverers:
+                self._covered.setdefault(coverer, []).append(name)
+        self._courses: dict[str, Course] = {}
+        self._hours: dict[str, float] = {}
+        self._faults: dict[tuple[str, object], list[Violation]] = {}
+        """By what they depend on: a task, a day, a group of lines, or how the plan is listed."""
+        stops = stops_of(site, jobs)
+        self._faults["listing", None] = list(listing_faults(site, plan, stops))
+        self._judge_lines(site.lines, stops)
+        self._judge_tasks(self.by_task)
+        for found in job_clashes(site, jobs):
+            self._faults.setdefault(("day", days.holding(found.at_hours)), []).append(found)
+
+    @property
+    def plan(self) -> Plan:
+        if self._plan is None:
+            listed = calendar_plan(self.site, list(itertools.chain(*self.by_task.values())))
+            self._plan = Plan(listed.stops, listed.running, self._first_due, self._uids)
+        return self._plan
+
+    @property
+    def violations(self) -> list[Violation]:
+        return sorted(itertools.chain(*self._faults.values()), key=lambda found: found.at_hours)
+
+    @property
+    def downtime_hours(self) -> float:
+        lines = self.site.lines
+        return round(math.fsum(lines[name].weight * h for name, h in self._hours.items()), 8)
+
+    def turn_of(self, job: Job) -> Turn:
+        turns = self._courses[job.activity.id].turns
+        return next(turn for turn in turns if turn.job and key_of(turn.job) == key_of(job))
+
+    def placed(self, jobs: Sequence[Job], day: int) -> list[Job]:
+        return site_placing.placed(self, self.site, jobs, day)
+
+    def costs_elsewhere(self, job: Job, days: Iterable[int]) -> Mapping[int, float | None]:
+        return site_placing.costs_elsewhere(self, self.site, job, days)
+
+    def changed(self, changes: Sequence[Change]) -> SiteDraft:
+        new = copy.copy(self)
+        new._plan, new._uids = None, moved_uids(self._uids, changes)
+        new._courses, new._hours, new.stops = {**self._courses}, {**self._hours}, {**self.stops}
+        new._faults = self._faults | {("listing", None): []}
+        tasks = _exchanged(self.by_task, changes, lambda job: [job.activity.id])
+        days = _exchanged(self.by_day, changes, self.days_touched)
+        new.by_task, new.by_day = self.by_task | tasks, self.by_day | days
+        new._judge_tasks({*tasks, *(name for t in tasks for name in self._covered.get(t, ()))})
+        for day, jobs in days.items():
+            clashes = job_clashes(self.site, jobs)
+            new._faults["day", day] = [c for c in clashes if self.days.holding(c.at_hours) == day]
+        stopping = (old.activity for old, _ in changes if not old.activity.running)
+        lines = {n for task in stopping for line in lines_of(task) for n in self._groups[line]}
+        members = (
+            new.by_task[task.id]
+            for task in self.instance.activities
+            if not lines.isdisjoint(lines_of(task))
+        )
+        new._judge_lines(lines, stops_of(self.site, itertools.chain(*members)))
+        return new
+
+    def score_of(self, tasks: Iterable[str]) -> Score:
+        names = {n for name in tasks for n in (name, *self.site.coverers.get(name, ()))}
+        jobs = sorted((job for name in names for job in self.by_task[name]), key=BY_START)
+        stops = {(stop.start, stop.line): stop for job in jobs for stop in self.stops_of(job)}
+        running = tuple(Execution(*key_of(job)) for job in jobs if job.activity.running)
+        listed = tuple(_listed(stop) for _, stop in sorted(stops.items()))
+        first_due = tuple(
+            (name, self.site.days.date_of(course.rule.first_day))
+            for name, course in self._courses.items()
+        )
+        return Score(self.instance, Plan(listed, running, first_due))
+
+    def hours_by_week(self, stop: LineStop) -> Iterable[tuple[int, float]]:
+        first, last = stop.jobs[0].day, max(job.last_day for job in stop.jobs)
+        return hours_by_week(self.site, Stop(stop.start, stop.end, (), stop.line), first, last)
+
+    def _judge_tasks(self, names: Iterable[str]) -> None:
+        for name in names:
+            course = course_of(self.site, name, self.by_task, self._chosen.get(name))
+            self._courses[name] = course
+            self._faults["task", name] = list(course_faults(self.site, [course]))
+
+    def _judge_lines(self, lines: Iterable[str], stops: Sequence[LineStop]) -> None:
+        """`stops` holds all of these lines' stops, and may hold parts of others."""
+        own: dict[str, list[LineStop]] = {name: [] for name in lines}
+        grouped: dict[frozenset[str], list[LineStop]] = {self._groups[name]: [] for name in own}
+        for stop in (stop for stop in stops if stop.line in own):
+            own[stop.line].append(stop)
+            grouped[self._groups[stop.line]].append(stop)
+        self.stops |= own
+        for name, its_stops in own.items():
+            line = self.site.lines[name]
+            self._hours[name] = math.fsum(line.downtime(s.start, s.end) for s in its_stops)
+        for group, its_stops in grouped.items():
+            self._faults["lines", group] = list(stop_clashes(self.site, its_stops))
+
+
+def _listed(stop: LineStop) -> Stop:
+    executions = tuple(Execution(*key_of(job)) for job in stop.jobs)
+    return Stop(stop.start, stop.end, executions, stop.line)
+
+
+def _exchanged(
+    index: Mapping[Key, list[Job]], changes: Sequence[Change], keys: Callable[[Job], Iterable[Key]]
+) -> dict[Key, list[Job]]:
+    """The entries of an index that the changes touch, as they are afterwards."""
+    gone = {key_of(old) for old, _ in changes}
+    touched = {key for change in changes for job in change for key in keys(job)}
+    lists = {key: [j for j in index.get(key, ()) if key_of(j) not in gone] for key in touched}
+    for _, job in changes:
+        for key in keys(job):
+            lists[key].append(job)
+    return {key: sorted(jobs, key=BY_START) for key, jobs in lists.items()}
+
+
+def _stand_by_groups(site: Site) -> dict[str, frozenset[str]]:
+    """Each line with all that are tied to it by stand-by pairs, through any number of them."""
+    groups = {name: frozenset([name]) for name in site.lines}
+    for one, other in site.instance.never_down_together:
+        if one in groups and other in groups:
+            joined = groups[one] | groups[other]
+            groups |= dict.fromkeys(joined, joined)
+    return groups
