@@ -52,18 +52,9 @@ def render_page(subject: Result | Score | Sweep | Front) -> str:
         "study": study.pop("specs", {}),
         "first": first,
     }
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("grouping.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        finalize=_printable,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.tests["figure"] = text.is_figure
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     failed = subject.results[0] if isinstance(subject, Front) else subject
-    return environment.get_template("page.html").render(
+    page = templates().get_template("page.html")
+    return page.render(
         name=subject.instance.name or "Maintenance plan",
         scope=wording.scope(subject.instance),
         tolerance=None
@@ -80,6 +71,20 @@ def render_page(subject: Result | Score | Sweep | Front) -> str:
         vega=Markup(_vega() if plans else ""),
         version=version("pmgroup"),
     )
+
+
+def templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("grouping.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=_printable,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.tests["figure"] = text.is_figure
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return environment
 
 
 def _plans(subject: Result | Score | Sweep | Front) -> Iterator[_Shown]:

@@ -27,7 +27,7 @@ def wall_view(score: Score, list_work: bool) -> dict[str, Any]:
     return {
         "blocks": [grid.block(weeks[at : at + size]) for at in range(0, len(weeks), size)],
         "headings": labels.WEEK_HEADINGS,
-        "pages": [_page(score.instance, week) for week in weeks if list_work and week.jobs],
+        "pages": [week_page(score.instance, week) for week in weeks if list_work and week.jobs],
         "lines": site_listings.lines(score),
         "crafts": site_listings.crafts(score, weeks),
         "late": site_listings.late(score),
@@ -102,7 +102,7 @@ def _runs(cells: Iterable[str]) -> list[tuple[str, int]]:
     return [(cell, len(list(run))) for cell, run in itertools.groupby(cells)]
 
 
-def _page(instance: Instance, week: Week) -> dict[str, Any]:
+def week_page(instance: Instance, week: Week) -> dict[str, Any]:
     days, height = [], 0
     for day in labels.listed_days(week):
         remarks = " · ".join(labels.day_remarks(instance, day))

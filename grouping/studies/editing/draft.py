@@ -123,6 +123,11 @@ class Draft(ABC):
             return None
         return self._pins.get((job.activity.id, self.turn_of(job).number))
 
+    def is_pinned(self, job: Job) -> bool:
+        """Whether a pin holds it where it is."""
+        pin, places = self.pin_of(job), (job.start, self.days.midnight(job.day))
+        return pin is not None and any(abs(pin.start_hours - t) <= EQUAL_HOURS for t in places)
+
     @property
     def weeks(self) -> int:
         """How many there are up to the horizon, or to the last job if that is later."""

@@ -1,0 +1,110 @@
+"""Sentences about a plan in a planner's hands: why a job has its day, and what a move does."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from grouping.problem.calendar.jobs import Job
+from grouping.problem.calendar.site import craft_of
+from grouping.problem.calendar.turns import Turn
+from grouping.problem.times import EQUAL_HOURS
+from grouping.problem.violation import Violation
+from grouping.report import text
+from grouping.report.day_labels import clock, day_label, length, line_label
+from grouping.results.scoring import name_some
+from grouping.results.site_totals import is_weighted
+from grouping.studies.editing.days import Days
+from grouping.studies.editing.draft import Draft, key_of
+from grouping.studies.editing.facts import JobFacts
+
+
+class BrokenRule(NamedTuple):
+    sentence: str
+    day: int
+    violation: Violation
+
+
+def broken_rules(days: Days, violations: Iterable[Violation]) -> list[BrokenRule]:
+    """A crew that is short all day is one broken rule, told at its worst."""
+    tasks = days.instance.by_id
+    worst: dict[object, tuple[int, BrokenRule]] = {}
+    for found in violations:
+        day = days.holding(found.at_hours)
+        if found.rule != "crew":
+            worst[found] = 0, BrokenRule(found.message, day, found)
+            continue
+        craft = craft_of(tasks[found.activities[0]])
+        people = sum(tasks[name].people for name in found.activities)
+        if people > worst.get((craft, day), (0,))[0]:
+            sentence = (
+                f"Too few people{f' ({craft})' if craft else ''} on {clock(days, found.at_hours)}: "
+                f"{name_some(list(found.activities), 3)} need {people}, "
+                f"and the crew has {days.instance.crews[craft]}"
+            )
+            worst[craft, day] = people, BrokenRule(sentence, day, found)
+    return [rule for _, rule in worst.values()]
+
+
+def downtime_change(draft: Draft, hours: float) -> str:
+    """Such as "1.5 h more downtime"."""
+    noun = "weighted downtime" if is_weighted(draft.instance) else "downtime"
+    if abs(hours) < 0.005:
+        return f"same {noun}"
+    return f"{text.hours(abs(hours))} h {'more' if hours > 0 else 'less'} {noun}"
+
+
+def off_window(job: Job, turn: Turn) -> str:
+    """Such as "2 days late"; empty for a job that is on a day of its window."""
+    early, late = turn.due.first - job.day, job.day - turn.due.last
+    if not turn.is_wanted or max(early, late) <= 0:
+        return ""
+    return f"{text.count(max(early, late), 'day')} {'early' if early > 0 else 'late'}"
+
+
+def reasons(draft: Draft, facts: JobFacts) -> Iterator[str]:
+    """What speaks for a job's day. Each is a fact of the plan, not a record of the search."""
+    job, due, instance = facts.job, facts.turn.due, draft.instance
+    off = off_window(job, facts.turn)
+    if draft.is_pinned(job):
+        yield "It is pinned here" + (", and the pin overrules its window." if off else ".")
+    if not facts.turn.is_wanted:
+        yield "No due date before the end of the plan asks for it."
+    elif due.overdue:
+        yield "It was overdue at the start, so it is caught up early."
+    elif due.first == due.last == job.day:
+        yield "Its window allows no other day."
+    elif job.day == due.day:
+        yield "It is on its due date."
+    if job.activity.running:
+        yield "It stops nothing, so its day does not change the downtime."
+    elif facts.is_in_shutdown:
+        yield "Its stop uses a planned shutdown, when the line is down anyway."
+    for stop in facts.stops:
+        others = [other.activity.id for other in stop.jobs if key_of(other) != key_of(job)]
+        which = f"the stop of {line_label(instance, stop.line)}" if stop.line else "its stop"
+        if others:
+            yield f"It shares {which} with {name_some(others, 3)}."
+        elif not facts.is_in_shutdown:
+            bound = "" if facts.visit.window.may_move_alone else ", so it must start when due"
+            yield f"It is alone in {which}{bound}."
+    if job.activity.covers:
+        yield f"It also stands in for {name_some(list(job.activity.covers), 3)}."
+    if facts.elsewhere and not job.activity.running and not off:
+        yield _against_other_days(draft, facts)
+
+
+def _against_other_days(draft: Draft, facts: JobFacts) -> str:
+    scope = "of its window" if facts.has_tried_all else "near this one"
+    costs = {day: hours for day, hours in facts.elsewhere.items() if hours is not None}
+    if not costs:
+        return f"No other day {scope} has room for it."
+    best = min(costs, key=costs.__getitem__)
+    if costs[best] > EQUAL_HOURS:
+        return f"Any other day {scope} would add at least {length(costs[best])} of downtime."
+    if costs[best] > -EQUAL_HOURS:
+        return f"No other day {scope} would save downtime."
+    return (
+        f"{day_label(draft.days, best)} would save {length(-costs[best])} of downtime, "
+        "if its task's other dates allow it."
+    )
