@@ -86,7 +86,7 @@ class Frame:
         self._update_header()
 
     def _show(self, key: str | None) -> None:
-        self._step, self._failure = _BY_KEY[key] if key else self._step, self.desk.failure
+        self._step, self._failure = _BY_KEY.get(key or "", self._step), self.desk.failure
         self._asked += 1
         if self.tab.is_open:
             background_tasks.create(self._draw(self._step, self._asked), name="draw a step")

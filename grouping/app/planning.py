@@ -1,23 +1,163 @@
-"""The step that makes the plan."""
+"""The step Plan: one button, and the result in words or the cause why there is none."""
 
 from __future__ import annotations
 
-from grouping.app import widgets
+import asyncio
+import functools
+from functools import partial
+from typing import NamedTuple
+
+from nicegui import ui
+
+from grouping.app import searching, widgets
+from grouping.app.questions import show_choices, show_missing_rules
+from grouping.app.rules.rows import text_of, values_of
+from grouping.app.rules.words import plainly
 from grouping.app.tab import Tab
-from grouping.report import wording
+from grouping.app.work import Case
+from grouping.files.instances.overview import setting_facts
+from grouping.problem.errors import Doubt
+from grouping.report import listings, site_listings, text, wording
+from grouping.report.listings import Listing
+from grouping.report.page import _cards
+from grouping.results.result import Advice, Result
+
+_MOST_ROWS = 12
+_MOST_VIOLATIONS = 5
 
 
-def show(tab: Tab) -> None:
-    async def make() -> None:
-        from grouping.solving.solve import solve
+class Summary(NamedTuple):
+    sentences: list[str]
+    proof: str
+    figures: list[tuple[str, str, str]]
+    caveats: list[str]
+    tables: list[Listing]
 
-        result = await tab.run(
-            "Making the plan", solve, tab.work.instance, time_limit=tab.time_limit
-        )
-        if result and result.plan and await tab.save("Made a plan", result=result, marks={}):
+
+async def show(tab: Tab) -> None:
+    case, instance = tab.work.case, tab.work.instance
+    assert instance
+    summary = await asyncio.to_thread(summary_of, case)
+    rules = [] if case.plan else await asyncio.to_thread(_rules, case)
+    revision, failure = tab.desk.failure or ("", None)
+    with widgets.heading("Plan", widgets.sentence(wording.scope(instance))):
+        searching.show_settings(tab)
+        label = "Make the plan again" if case.plan else "Make the plan"
+        widgets.button(label, partial(_make, tab), primary=not summary).classes("searches")
+    if failure and revision == tab.work.revision:
+        _show_failure(tab, failure)
+    if summary:
+        _show_plan(tab, summary)
+    elif case.plan:
+        _show_broken_rules(tab)
+    else:
+        with widgets.box("two-columns"):
+            show_missing_rules(tab)
+        with widgets.card("What the plan will keep to"):
+            widgets.facts(rules)
+            with widgets.box("beside"):
+                widgets.link_button("Change the rules", partial(tab.go, "rules"))
+
+
+async def begin(tab: Tab) -> None:
+    tab.go("plan")
+    await _make(tab)
+
+
+async def _make(tab: Tab) -> None:
+    async with tab.turn:
+        work = tab.work
+    if work.instance is None or work.case.is_in_doubt:
+        return
+    result = await searching.solved(tab, "Making the plan", work.instance)
+    if result and result.plan:
+        tab.desk.failure = None
+        await tab.save("Made a plan", result=result, marks={})
+    elif result:
+        tab.desk.failure = work.revision, result
+    if result:
+        tab.redraw()
+
+
+@functools.lru_cache(maxsize=4)
+def summary_of(case: Case) -> Summary | None:
+    """None unless there is a plan that keeps every rule."""
+    score, result = case.valid_score, case.result
+    if score is None:
+        return None
+    tables = [listings.stops(score)]
+    if score.instance.shifts:
+        tables = [part(score) for part in (site_listings.late, site_listings.lines)]
+        tables.append(site_listings.overdue(score))
+    return Summary(
+        wording.verdict(result or score),
+        wording.proof(result)
+        if result
+        else "It keeps every rule, and was changed since its search.",
+        list(_cards(score, result)),
+        list(map(plainly, wording.caveats(result or score))),
+        [listings.shortened(table, _MOST_ROWS) for table in tables if table.rows],
+    )
+
+
+def _rules(case: Case) -> list[tuple[str, str]]:
+    assert case.draft and case.instance
+    instance = case.instance
+    tolerance = text_of(values_of(case.draft, instance)["tolerance"])
+    facts = [fact for fact in setting_facts(instance) if fact[0] not in ("Name", "Rules", "Pin")]
+    pins = [("Pins", text.count(len(instance.pins), "job"))] if instance.pins else []
+    return [
+        ("Tolerance", f"{tolerance}, for tasks without their own"),
+        *facts[: 2 * _MOST_ROWS],
+        *pins,
+    ]
+
+
+def _show_plan(tab: Tab, summary: Summary) -> None:
+    with widgets.card().props('aria-label="Result"'):
+        with widgets.box(""):
+            ui.label(" ".join(summary.sentences)).classes("lead")
+            ui.label(summary.proof).classes("muted")
+        with widgets.box("figures-row"):
+            for figure in summary.figures:
+                widgets.figure(*figure)
+        with widgets.box("beside"):
+            widgets.button("See the schedule", partial(tab.go, "schedule"), primary=True)
+            widgets.button("Try a what-if", partial(tab.go, "compare"))
+    if summary.caveats:
+        with widgets.notice("Good to know"):
+            widgets.bullets(summary.caveats)
+    with widgets.box("two-columns"):
+        for table in summary.tables:
+            with widgets.card(table.title):
+                widgets.table(table)
+
+
+def _show_broken_rules(tab: Tab) -> None:
+    broken = tab.work.violations
+    places = text.count(len(broken), "place")
+    with widgets.notice(f"Since it was changed, the plan breaks the rules in {places}.", "warn"):
+        widgets.bullets(violation.message for violation in broken[:_MOST_VIOLATIONS])
+        ui.label("Make it again for the least downtime, or mend it to move as little as can be.")
+        widgets.button("Mend it in the schedule", partial(tab.go, "schedule"))
+
+
+def _show_failure(tab: Tab, result: Result) -> None:
+    async def apply(remedy: Advice) -> None:
+        if await tab.save(widgets.sentence(plainly(remedy)), instance=remedy.changed):
             tab.redraw()
+            await _make(tab)
 
-    with widgets.heading("Plan"):
-        widgets.button("Make the plan", make, primary=True)
-    if tab.work.score and not tab.work.violations:
-        widgets.notice(" ".join(wording.verdict(tab.work.score)))
+    remedies = result.conflict.remedies if result.conflict else ()
+    with widgets.notice(plainly(wording.no_plan(result)), "bad").classes("failure"):
+        if remedies:
+            ui.label("Choose a remedy to change the rules and plan again:").classes("strong")
+        for remedy in remedies:
+            words = widgets.sentence(plainly(remedy))
+            if isinstance(remedy, Advice):
+                widgets.button(words, partial(apply, remedy)).classes("choice searches")
+            else:
+                ui.label(f"{words}.")
+                show_choices(tab, remedy.choices if isinstance(remedy, Doubt) else ())
+        widgets.bullets(map(plainly, result.notes))
+        widgets.link_button("Change the rules yourself", partial(tab.go, "rules"))

@@ -6,6 +6,9 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from grouping.app import planning
+from grouping.app.comparing import step as comparing
+from grouping.app.opening import step as opening
+from grouping.app.rules import step as rules
 from grouping.app.tab import Tab
 
 
@@ -19,4 +22,9 @@ class Step(NamedTuple):
     """Whether it fills the window under the header, and scrolls by itself."""
 
 
-STEPS = (Step("plan", "Plan", planning.show, needs="tasks"),)
+STEPS = (
+    Step("open", "Open", opening.show, wide=True),
+    Step("rules", "Rules", rules.show, needs="tasks"),
+    Step("plan", "Plan", planning.show, needs="tasks"),
+    Step("compare", "Compare", comparing.show, needs="tasks"),
+)

@@ -146,6 +146,7 @@ class Store:
                 journal.news,
                 journal.change_at(at) if at > 0 else None,
                 journal.change_at(at + 1),
+                journal.copies.get(INSTANCE, ""),
             )
         self._journal = journal
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+import base64
+import contextlib
+from collections.abc import Awaitable, Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal
 
 from nicegui import ui
@@ -10,6 +12,10 @@ from nicegui.elements.mixins.text_element import TextElement
 
 from grouping.report import text
 from grouping.report.listings import Listing
+
+_FIELD = "dense outlined stack-label hide-bottom-space no-error-icon"
+_MOST_UNSEARCHED = 12
+_SHORT_CELL = len("Mon 2027-01-04 06:00")
 
 
 def box(classes: str) -> ui.element:
@@ -94,7 +100,7 @@ def table(listing: Listing, action: Callable[[int], object] | None = None) -> No
         for index, row in enumerate(listing.rows):
             with ui.element("tr"):
                 for cell, side in zip(row, sides, strict=True):
-                    words("td", cell, side)
+                    words("td", cell, side or ("short" if len(cell) <= _SHORT_CELL else ""))
                 if action:
                     with ui.element("td").classes("figures"):
                         action(index)
@@ -103,3 +109,61 @@ def table(listing: Listing, action: Callable[[int], object] | None = None) -> No
 def sentence(said: str) -> str:
     """The library's words, as they stand by themselves."""
     return said[:1].upper() + said[1:]
+
+
+def text_field(label: str, value: str = "", example: str = "", kind: str = "text") -> ui.input:
+    field = ui.input(label, value=value, placeholder=example).props(_FIELD)
+    field.props["type"] = kind
+    return field
+
+
+def choice_field(
+    label: str, choices: Mapping[Any, str], value: object, multiple: bool = False
+) -> ui.select:
+    """A long list can be searched by typing."""
+    is_long = len(choices) > _MOST_UNSEARCHED
+    field = ui.select(
+        dict(choices), label=label, value=value, multiple=multiple, with_input=is_long
+    )
+    return field.props(f"{_FIELD} options-dense{' use-chips' * multiple}")
+
+
+def on_leaving(field: ui.input, changed: Callable[[str], Awaitable[object]]) -> None:
+    """Call `changed` with a new text, once the planner has left the field or pressed Enter."""
+    told = field.value
+
+    async def leave() -> None:
+        nonlocal told
+        if field.value != told:
+            told = field.value
+            await changed((told or "").strip())
+
+    field.on("blur", leave, []).on("keydown.enter", leave, [])
+
+
+def set_fault(field: ui.input | ui.select, fault: str) -> None:
+    if not field.is_deleted:
+        field.props.update({"error": bool(fault), "error-message": fault})
+
+
+@contextlib.contextmanager
+def dialog(title: str) -> Iterator[ui.dialog]:
+    """Await it for what is submitted, or None."""
+    with ui.dialog() as made, card(title).classes("dialog"):
+        yield made
+        link_button("Cancel", made.close)
+    made.on("hide", made.delete, [])
+
+
+def facts(pairs: Iterable[tuple[str, str]]) -> None:
+    with ui.element("dl").classes("facts"):
+        for label, value in pairs:
+            words("dt", label)
+            words("dd", value)
+
+
+def picture(svg: str, about: str) -> None:
+    """As an image, in which nothing can run."""
+    image = ui.element("img").classes("picture")
+    source = f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"
+    image.props.update({"src": source, "alt": about})

@@ -44,6 +44,11 @@ class Case:
             return self.result.score
         return Score(self.instance, self.plan) if self.instance and self.plan else None
 
+    @property
+    def valid_score(self) -> Score | None:
+        """None unless there is a plan that keeps every rule. A solve has checked its own."""
+        return self.score if self.result or not self.violations else None
+
     @cached_property
     def result(self) -> Result | None:
         if not (self.instance and self.plan and self.verdict):
@@ -55,14 +60,14 @@ class Case:
         instance = draft.outcome.instance
         if instance is None or instance == self.instance:
             return dataclasses.replace(self, draft=draft, is_in_doubt=instance is None)
-        return Case(draft, instance, self._plan_for(instance))
+        return Case(draft, instance, self.plan_for(instance))
 
     def with_instance(self, instance: Instance) -> Case:
         if instance == self.instance:
             return self
         if self.draft and self.instance:
             draft = self.draft.towards(self.instance, instance)
-            return Case(draft, instance, self._plan_for(instance))
+            return Case(draft, instance, self.plan_for(instance))
         return Case(Draft.of(instance, "tasks"), instance)
 
     def with_plan(self, plan: Plan | None) -> Case:
@@ -76,8 +81,10 @@ class Case:
         case = self.with_plan(None).with_instance(result.instance)
         return dataclasses.replace(case, plan=plan, verdict=verdict)
 
-    def _plan_for(self, instance: Instance) -> Plan | None:
+    def plan_for(self, instance: Instance) -> Plan | None:
         old = self.instance
+        if instance is old:
+            return self.plan
         return carried_over(self.plan, old, instance) if old and self.plan else None
 
 
@@ -93,6 +100,8 @@ class Work:
     """What made this revision, in words."""
     undoable: str | None = None
     redoable: str | None = None
+    basis: str = ""
+    """The same for two revisions that have the same tasks and rules."""
 
     @property
     def instance(self) -> Instance | None:

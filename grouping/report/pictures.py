@@ -23,7 +23,7 @@ def picture(subject: Result | Score | Sweep | Front | BestInterval, kind: str) -
     if isinstance(subject, BestInterval):
         from grouping.report.interval_curve import interval_curve
 
-        return _render(interval_curve(subject), kind)
+        return render(interval_curve(subject), kind)
     chart: Any
     scale = 2.0
     if isinstance(subject, Sweep):
@@ -39,10 +39,10 @@ def picture(subject: Result | Score | Sweep | Front | BestInterval, kind: str) -
         "subtitle": list(map(text.printable, wording.verdict(subject))),
         "offset": 14,
     }
-    return _render(chart, kind, scale)
+    return render(chart, kind, scale)
 
 
-def _render(chart: alt.TopLevelMixin, kind: str, scale: float = 2.0) -> bytes:
+def render(chart: alt.TopLevelMixin, kind: str, scale: float = 2.0) -> bytes:
     spec = specification(chart) | {"padding": 16}
     if kind == "svg":
         return vl_convert.vegalite_to_svg(spec, vl_version=VEGA_LITE).encode()

@@ -1,0 +1,72 @@
+"""The library calls that the worker runs for the steps. The app itself never loads a solver."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import grouping
+from grouping.problem.instance import Instance
+from grouping.report import listings, wording
+from grouping.results.result import Result
+
+if TYPE_CHECKING:
+    from grouping.results.front import Front
+    from grouping.studies.sweep import Sweep
+
+_CHART_WIDTH = 500
+
+
+class Study(NamedTuple):
+    view: dict[str, Any]
+    """Its `sentences`, `caveats`, `table` and `pictures`, which are SVG."""
+    results: list[Result]
+    """One for each row of the table."""
+
+
+def solve(instance: Instance, **solving: Any) -> Result:
+    return grouping.solve(instance, **solving)
+
+
+def sweep(
+    instance: Instance, tolerances: Sequence[float], time_limit: float, **solving: Any
+) -> Study:
+    """`time_limit` is for the whole sweep."""
+    from grouping.report.curves import sweep_panels
+
+    study = grouping.sweep(instance, tolerances, time_limit=time_limit / len(tolerances), **solving)
+    cut = ["Stopped before the last tolerance was done."] * (study.ended_by == "interrupt")
+    caveats = [*cut, wording.study_proof(study.results), *wording.sweep_caveats(study)]
+    has_plans = any(result.plan for result in study.results)
+    panels = sweep_panels(study, _CHART_WIDTH) if has_plans else []
+    charts = [panel for panel in panels if panel.title in ("Downtime (h)", "Risk")]
+    return _study(study, caveats, listings.sweep_rows(study), charts, study.results)
+
+
+def tradeoff(instance: Instance, **solving: Any) -> Study:
+    from grouping.report import charts
+
+    front = grouping.tradeoff(instance, **solving)
+    planned = [result for result in front.results if result.plan]
+    caveats = [wording.front_proof(front)] if planned else []
+    chart = [charts.tradeoff(front, width=_CHART_WIDTH)] if planned else []
+    return _study(front, caveats, listings.front_rows(planned), chart, planned)
+
+
+def _study(
+    study: Sweep | Front,
+    caveats: list[str],
+    table: listings.Listing,
+    charts: Sequence[Any],
+    results: Sequence[Result],
+) -> Study:
+    from grouping.report.pictures import render
+
+    view = {
+        "sentences": wording.verdict(study),
+        "caveats": caveats,
+        "table": table,
+        "pictures": [render(chart, "svg").decode() for chart in charts],
+    }
+    return Study(view, [dataclasses.replace(result) for result in results])  # Without scores.

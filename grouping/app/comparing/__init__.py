@@ -1,0 +1,1 @@
+"""The step Compare: what-ifs, the tolerance sweep and the trade-off."""

@@ -1,0 +1,68 @@
+"""The figures by which plans are set side by side. They are stored, so that the step opens fast."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+from grouping.app.work import Case
+from grouping.report import text
+from grouping.results.site_totals import late_jobs
+
+Figures = Mapping[str, float | None]
+
+
+def _whole(number: float) -> str:
+    return f"{number:,.0f}"
+
+
+def _hours(hours: float) -> str:
+    return f"{text.hours_cell(hours)} h"
+
+
+_ROWS: dict[str, tuple[str, Callable[[float], str]]] = {
+    "downtime": ("Downtime", _hours),
+    "bound": ("No plan has under", _hours),
+    "saving": ("Saving against the baseline", _hours),
+    "stops": ("Stops", _whole),
+    "jobs": ("Jobs", _whole),
+    "late": ("Late jobs", _whole),
+    "risk": ("Total risk", text.money),
+}
+
+
+@functools.lru_cache(maxsize=4)
+def figures_of(case: Case) -> Figures | None:
+    """None unless there is a plan that keeps every rule."""
+    score = case.valid_score
+    if score is None:
+        return None
+    return {
+        "downtime": score.indicators.downtime_hours,
+        "bound": case.result.bound_hours if case.result else None,
+        "saving": score.indicators.saving_hours,
+        "stops": score.indicators.stops,
+        "jobs": score.indicators.executions,
+        "late": len(late_jobs(score)) if score.instance.shifts else 0,
+        "risk": score.risk.total if score.risk else None,
+    }
+
+
+def compared(plans: Sequence[Figures | None]) -> Iterator[tuple[str, list[tuple[str, str]]]]:
+    """Each figure's name, and for each plan its value and its difference from the first's."""
+    for key, (label, shown) in _ROWS.items():
+        values: list[Any] = [figures.get(key) if figures else None for figures in plans]
+        if any(values) or key == "downtime":
+            first = None if key == "bound" else values[0]
+            yield label, [_cell(value, first, shown) for value in values]
+
+
+def _cell(
+    value: float | None, first: float | None, shown: Callable[[float], str]
+) -> tuple[str, str]:
+    if value is None:
+        return "-", ""
+    if first is None or shown(value) == shown(first):
+        return shown(value), ""
+    return shown(value), f"{'+' if value > first else '−'}{shown(abs(value - first))}"

@@ -1,0 +1,118 @@
+"""The tolerance sweep and the trade-off: how to start them, and what they last gave."""
+
+from __future__ import annotations
+
+import asyncio
+import re
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from nicegui import ui
+
+from grouping.app import calls, widgets
+from grouping.app.comparing.keeping import use, with_comparison
+from grouping.app.rules.words import plainly
+from grouping.app.tab import Tab
+from grouping.app.work import Case, Work
+from grouping.files.values.units import parse_tolerance
+from grouping.problem.errors import InputError
+from grouping.report.listings import Listing
+from grouping.results.scoring import has_risk_data
+
+_TOLERANCES = "0, 5, 10, 15, 20, 30"
+_MOST_TOLERANCES = 12
+
+
+async def show_sweep(tab: Tab) -> None:
+    async def start() -> None:
+        assert tab.work.case.draft
+        try:
+            shares = _shares(field.value)
+        except InputError as error:
+            widgets.set_fault(field, widgets.sentence(str(error)))
+            return
+        widgets.set_fault(field, "")
+        tab.view["compare.tolerances"] = field.value
+        # A tolerance in days would have become each task's own, and so be left as it is.
+        draft = tab.work.case.draft.ruled({"tolerance": None})
+        base = await asyncio.to_thread(Case().redrafted, draft)
+        seconds = tab.time_limit * len(shares)
+        await _run(tab, "sweep", "Sweeping the tolerance", base, calls.sweep, seconds, shares)
+
+    hint = "One plan for each tolerance, to see how much a wider one would save."
+    with widgets.card("Tolerance sweep", hint), widgets.box("what-if"):
+        typed = tab.view.get("compare.tolerances", _TOLERANCES)
+        field = widgets.text_field("Tolerances, in % of the period", typed)
+        field.props["hint"] = "Each gets a search of its own"
+        widgets.button("Run the sweep", start, primary=True).classes("searches")
+    _show_last(tab, "sweep", "Tolerance")
+
+
+async def show_tradeoff(tab: Tab) -> None:
+    async def start() -> None:
+        label = "Weighing downtime against risk"
+        await _run(tab, "tradeoff", label, tab.work.case, calls.tradeoff, tab.time_limit)
+
+    assert tab.work.instance
+    hint = "Plans that accept more downtime for less risk of failures."
+    with widgets.card("Downtime against risk", hint), widgets.box("beside"):
+        if has_risk_data(tab.work.instance):
+            widgets.button("Find the trade-off", start, primary=True).classes("searches")
+        else:
+            widgets.notice(
+                "This needs failure data. Add the columns Weibull scale, Weibull shape and "
+                "Corrective cost to your task list, at least for the tasks that matter most."
+            )
+    _show_last(tab, "tradeoff", "Plan")
+
+
+def _shares(typed: str) -> list[float]:
+    parts = re.findall(r"[^\s,;%]+", typed)
+    if not 0 < len(parts) <= _MOST_TOLERANCES:
+        raise InputError(f"give 1 to {_MOST_TOLERANCES} numbers, such as {_TOLERANCES}")
+    shares = sorted({parse_tolerance(f"{part}%") for part in parts})
+    if shares[0] < 0 or shares[-1] >= 1:
+        raise InputError("each must be at least 0 and below 100")
+    return shares
+
+
+async def _run(
+    tab: Tab,
+    kind: str,
+    label: str,
+    base: Case,
+    call: Callable[..., calls.Study],
+    seconds: float,
+    *more: object,
+) -> None:
+    def revised(work: Work) -> Work:
+        assert study
+        cases = [base.with_result(result) if result.plan else None for result in study.results]
+        return with_comparison(work, kind, study.view | {"cases": cases, "basis": work.basis})
+
+    study = await tab.run(label, call, base.instance, *more, time_limit=seconds)
+    if study and await tab.revise(label, revised):
+        tab.redraw()
+
+
+def _show_last(tab: Tab, kind: str, row_name: str) -> None:
+    def offer(index: int) -> None:
+        if case := study["cases"][index]:
+            name = f"{row_name} {table.rows[index][0]}"
+            widgets.link_button("Use this", partial(use, tab, name, case))
+
+    study: Mapping[str, Any] = tab.work.comparisons.get(kind, {})
+    if not study:
+        return
+    table = Listing(*study["table"])
+    with widgets.card().props('aria-label="Result"'):
+        if study["basis"] != tab.work.basis:
+            widgets.notice("Your tasks or rules have changed since this was worked out.", "warn")
+        with widgets.box(""):
+            ui.label(plainly(" ".join(study["sentences"]))).classes("lead")
+            ui.label(plainly(" ".join(study["caveats"]))).classes("muted")
+        with widgets.box("beside"):
+            for picture in study["pictures"]:
+                widgets.picture(picture, "A chart of the figures in the table below")
+        widgets.table(table, offer)

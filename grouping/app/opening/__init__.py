@@ -1,0 +1,1 @@
+"""The step Open: a file, its doubts and its cells."""

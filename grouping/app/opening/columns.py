@@ -1,0 +1,75 @@
+"""Lets the planner say what a column holds."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from grouping.app import widgets
+from grouping.app.questions import choose
+from grouping.app.tab import Tab
+from grouping.files.instances.source_tables import SourceColumn
+from grouping.files.keys.activity import CALENDAR_KEYS
+from grouping.files.sheets.sheet import column_letter
+from grouping.problem.errors import Choice
+
+_USES = {
+    "": "not used",
+    "id": "task id",
+    "name": "task name",
+    "description": "description",
+    "asset": "machine",
+    "line": "line that stops",
+    "period": "frequency",
+    "duration": "duration",
+    "labour": "hours of all people",
+    "tolerance": "tolerance",
+    "early_tolerance": "most early",
+    "late_tolerance": "most late",
+    "last_done": "last done",
+    "next_due": "next due",
+    "craft": "craft",
+    "people": "people",
+    "stopped": "line stopped?",
+    "running": "done running?",
+    "active": "active?",
+    "covers": "tasks covered",
+    "season": "season",
+    "on": "weekdays",
+    "until": "last date",
+    "due_from": "fixed or floating",
+    "weibull_scale": "Weibull scale",
+    "weibull_shape": "Weibull shape",
+    "corrective_cost": "cost of a failure",
+    "preventive_cost": "cost of a job",
+}
+
+
+def use_in_words(key: str) -> str:
+    return _USES.get(key, key.replace("_", " "))
+
+
+async def ask_for_use(tab: Tab, columns: Sequence[SourceColumn], index: int) -> None:
+    draft, instance = tab.work.case.draft, tab.work.instance
+    assert draft
+    has_shifts = instance and instance.shifts
+    uses = {key: said for key, said in _USES.items() if has_shifts or key not in CALENDAR_KEYS}
+    headings = [column.heading for column in columns]
+
+    def present_use() -> str | None:
+        key = columns[column.value].use
+        return key if key in uses else None
+
+    with widgets.dialog("What does a column hold?") as dialog:
+        column = widgets.choice_field("Column", dict(enumerate(headings)), index)
+        use = widgets.choice_field("Read it as", uses, present_use())
+        column.on_value_change(lambda: use.set_value(present_use()))
+        widgets.button("Read it so", lambda: dialog.submit(True), primary=True)
+    if not await dialog or use.value is None or use.value == columns[column.value].use:
+        return
+    heading, old = columns[column.value]
+    name = heading if headings.count(heading) == 1 else column_letter(column.value)
+    # A column that gives the line may go on naming its tasks.
+    keys = {old: ""} if old and old in uses and use.value != "line" else {}
+    keys |= {use.value: name} if use.value else {old: ""} if old else {}
+    choice = Choice(f"{heading!r} is read as: {uses[use.value]}", {"columns": keys})
+    await choose(tab, choice, lambda fault: tab.tell(fault, bad=True))

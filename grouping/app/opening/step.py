@@ -1,0 +1,63 @@
+"""Lays out the step, and keeps its table and its questions in step with the work."""
+
+from __future__ import annotations
+
+import asyncio
+
+from nicegui import ui
+
+from grouping.app import widgets
+from grouping.app.opening import picking
+from grouping.app.opening.findings import show_findings
+from grouping.app.opening.grid import SourceGrid, show_tasks
+from grouping.app.tab import Tab
+from grouping.files.instances.source_tables import sheet_names
+
+_FILE, _TASKS = "Your file", "Tasks as understood"
+
+
+async def show(tab: Tab) -> None:
+    draft = tab.work.case.draft
+    if draft is None:
+        picking.show_welcome(tab)
+        return
+    sheets = await asyncio.to_thread(sheet_names, draft)
+    is_understood = tab.view.get("open.view") == _TASKS and not tab.work.case.is_in_doubt
+    sheet = tab.view.get("open.sheet")
+    sheet = sheet if sheet in sheets else next(iter(sheets), None)
+
+    def choose(**view: str) -> None:
+        tab.view.update({f"open.{key}": value for key, value in view.items()})
+        tab.redraw()
+
+    def point_at(place: str | None, row: int) -> None:
+        if grid and place in (None, sheet):
+            grid.point_at(row)
+        else:
+            choose(view=_FILE, sheet=place or sheets[0], row=str(row))
+
+    def refresh_findings() -> None:
+        if not findings.is_deleted:
+            findings.clear()
+            with findings:
+                show_findings(tab, point_at)
+
+    grid = None
+    with widgets.box("opening"):
+        with widgets.heading(draft.name, "What you correct here leaves your own file as it is."):
+            picking.show_picker(tab)
+        findings = ui.element("aside").classes("stack").props('aria-label="Findings"')
+        with widgets.card():
+            with widgets.box("beside") as tools:
+                view = ui.toggle([_FILE, _TASKS], value=_TASKS if is_understood else _FILE)
+                view.props("no-caps unelevated dense").classes("views")
+                view.on_value_change(lambda event: choose(view=str(event.value)))
+                if len(sheets) > 1 and not is_understood:
+                    picked = ui.select(sheets, label="Sheet", value=sheet).props("dense outlined")
+                    picked.on_value_change(lambda event: choose(sheet=event.value))
+            if is_understood:
+                await show_tasks(tab, tools)
+            elif sheet is not None:
+                grid = SourceGrid(tab, sheet, refresh_findings)
+                await grid.show(tools, int(tab.view.pop("open.row", 0)))
+    refresh_findings()

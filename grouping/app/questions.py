@@ -1,0 +1,67 @@
+"""A doubt's choices as buttons. One that needs a value comes with a field for it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from grouping.app import widgets
+from grouping.app.redrafting import redraft
+from grouping.app.tab import Tab
+from grouping.files.keys.working_time import EXAMPLE_SHIFT
+from grouping.files.task_lists.option_checks import check_choice
+from grouping.problem.errors import Choice, InputError
+
+
+def show_missing_rules(tab: Tab) -> None:
+    """Asks for the two rules without which a first plan disappoints, until they are given."""
+    draft, instance = tab.work.case.draft, tab.work.instance
+    assert draft and instance
+    if draft.outcome.account.is_task_list and not instance.shifts and "shifts" not in draft.rules:
+        why = "Without shifts, the list is planned as one line that is worked round the clock."
+        with widgets.card("When do your people work?", why):
+            shifts = {"shifts": EXAMPLE_SHIFT}
+            show_choices(tab, [Choice("plan in these shifts", settings=shifts, needs="shifts")])
+    may_move = any(any(instance.tolerances(activity)) for activity in instance.activities)
+    if not may_move and "tolerance" not in {*draft.rules, *draft.outcome.stated}:
+        why = "Without a tolerance every job stays on its due date, and few can share a stop."
+        with widgets.card("How far may a job move?", why):
+            needs = "a share of the period, or days"
+            show_choices(tab, [Choice("allow that", settings={"tolerance": "10%"}, needs=needs)])
+
+
+def show_choices(tab: Tab, choices: Sequence[Choice]) -> None:
+    for choice in choices:
+        if choice.needs:
+            _show_with_field(tab, choice)
+        else:
+            action = partial(choose, tab, choice, partial(tab.tell, bad=True))
+            widgets.button(widgets.sentence(choice.label), action).classes("choice")
+
+
+async def choose(tab: Tab, choice: Choice, complain: Callable[[str], object]) -> None:
+    try:
+        check_choice(choice)
+    except InputError as error:
+        complain(widgets.sentence(error.causes[0]))
+        return
+    change = f"Answered: {choice.label}"
+    if fault := await redraft(tab, change, lambda d: d.answered(choice), bool(choice.settings)):
+        complain(fault)
+    else:
+        tab.redraw()
+
+
+def _show_with_field(tab: Tab, choice: Choice) -> None:
+    async def give() -> None:
+        if typed := (field.value or "").strip():
+            await choose(tab, choice.given(typed), partial(widgets.set_fault, field))
+        else:
+            widgets.set_fault(field, f"Give {choice.needs}, such as {choice.example}.")
+
+    with widgets.box("choice with-field"):
+        # A setting's example is a fair default. Any other is made up, and must not be taken unseen.
+        default = (choice.example or "") if choice.settings else ""
+        field = widgets.text_field(widgets.sentence(choice.needs), default, choice.example or "")
+        field.on("keydown.enter", give)
+        widgets.button(widgets.sentence(choice.label), give)

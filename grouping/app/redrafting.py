@@ -1,0 +1,47 @@
+"""Saves a change to the task list or its rules, for every step that makes one."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+from grouping.app import widgets
+from grouping.app.tab import Tab
+from grouping.app.work import Work
+from grouping.files.instances.drafts import Draft
+from grouping.files.keys.settings import SETTINGS
+from grouping.problem.errors import Doubt
+
+_KEY_IN_FRONT = re.compile(rf"^(?:{'|'.join(SETTINGS)}):? (?:entry \d+: )?")
+_MOST_FAULTS = 3
+
+
+async def redraft(
+    tab: Tab, change: str, edit: Callable[[Draft], Draft], strictly: bool = False
+) -> str | None:
+    """Returns why it was not saved: "" if the planner has been told, and None if it was saved.
+
+    `strictly` refuses an edit that brings a fault, where it would else be saved and shown.
+    """
+    faults, had_plan = "", tab.work.plan is not None
+
+    def revised(work: Work) -> Work | None:
+        nonlocal faults
+        assert work.case.draft
+        draft = edit(work.case.draft)
+        faults = new_faults(work.case.draft, draft) if strictly else ""
+        return None if faults else work.with_case(work.case.redrafted(draft))
+
+    if not await tab.revise(change, revised):
+        return faults
+    if had_plan and tab.work.plan is None:
+        tab.tell("The plan does not carry over to this change. Undo brings it back.")
+    return None
+
+
+def new_faults(old: Draft, new: Draft) -> str:
+    """In words that can stand beside a field. A question about the list is no fault."""
+    causes = [c for c in new.outcome.causes if not isinstance(c, Doubt) or c.code == "start"]
+    known = set(map(str, old.outcome.causes)) if causes else ()
+    fresh = [_KEY_IN_FRONT.sub("", cause) for cause in causes if str(cause) not in known]
+    return "\n".join(map(widgets.sentence, fresh[:_MOST_FAULTS]))

@@ -1,0 +1,1 @@
+"""The step Rules: the settings of an instance as forms."""

@@ -1,0 +1,145 @@
+"""Fields that save a rule as soon as they are left, or show beside them why they cannot."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from nicegui import ui
+
+from grouping.app import widgets
+from grouping.app.redrafting import redraft
+from grouping.app.rules.rows import Row, Values, rows_of, rules_from, text_of, values_of
+from grouping.app.rules.words import CHOICES, HINTS, LABELS
+from grouping.app.tab import Tab
+from grouping.files.instances.drafts import Draft
+from grouping.files.keys.settings import SETTINGS
+
+_FIRST_ROWS = 8
+
+
+class Column(NamedTuple):
+    key: str
+    label: str
+    example: str = ""
+    kind: str = "text"
+    choices: Mapping[str, str] | None = None
+    is_needed: bool = False
+    """A row without it is still being filled in."""
+    width: int = 3
+    """Against the other columns."""
+
+
+class Form:
+    def __init__(self, tab: Tab, values: Values, has_shifts: bool) -> None:
+        self.tab, self.values, self.has_shifts = tab, values, has_shifts
+
+    async def save(self, key: str, rules: Callable[[Values], Mapping[str, Any]]) -> str:
+        """Returns the fault, if any. `rules` is given the values as they then stand."""
+
+        def edit(draft: Draft) -> Draft:
+            instance = draft.outcome.instance
+            return draft.ruled(rules(values_of(draft, instance) if instance else self.values))
+
+        fault = await redraft(self.tab, f"Changed the rule “{LABELS[key]}”", edit, strictly=True)
+        if self.tab.work.case.is_in_doubt:
+            self.tab.redraw()
+        return fault or ""
+
+    def field(self, key: str, kind: str = "text") -> None:
+        """A switch, a choice or a text, as the setting takes it, if it applies."""
+        setting, label, value = SETTINGS[key], LABELS[key], self.values.get(key)
+        if not setting.applies(self.has_shifts):
+            return
+
+        async def save(new: object) -> None:
+            fault = await self.save(key, lambda _: {key: None if new == "" else new})
+            if isinstance(field, ui.checkbox) and fault:
+                self.tab.tell(fault, bad=True)
+                self.tab.redraw()
+            elif not isinstance(field, ui.checkbox):
+                widgets.set_fault(field, fault)
+
+        field: ui.checkbox | ui.select | ui.input
+        if setting.metavar is None:
+            field = ui.checkbox(label, value=bool(value), on_change=lambda e: save(e.value))
+            field.props("dense").classes("whole")
+        elif key in CHOICES:
+            field = widgets.choice_field(label, CHOICES[key], value)
+            field.on_value_change(lambda event: save(event.value))
+        else:
+            field = widgets.text_field(label, text_of(value), kind=kind)
+            widgets.on_leaving(field, save)
+        if key in HINTS:
+            field.props["hint"] = HINTS[key]
+
+
+class RowsField:
+    """A setting that is a list, with a row of fields for each entry."""
+
+    def __init__(
+        self, form: Form, key: str, columns: Sequence[Column], adding: str, new: Row | None = None
+    ) -> None:
+        self._form, self._key, self._columns = form, key, columns
+        self._rows = rows_of(key, form.values)
+        self._list = widgets.box("stack")
+        for row in self._rows[:_FIRST_ROWS]:
+            self._show(row)
+        with widgets.box("beside"):
+            widgets.link_button(adding, partial(self._add, new or {})).props("icon=add")
+            if hidden := self._rows[_FIRST_ROWS:]:
+                label = f"Show {len(hidden):,} more"
+                more = widgets.link_button(label, lambda: self._show_rest(hidden, more))
+
+    def _show_rest(self, rows: Sequence[Row], button: ui.button) -> None:
+        button.visible = False
+        for row in rows:
+            self._show(row)
+
+    def _show(self, row: Row) -> ui.label:
+        async def change(key: str, value: str | None) -> None:
+            row[key] = value or ""
+            await self._save(fault)
+
+        async def remove() -> None:
+            kept, self._rows = self._rows, [other for other in self._rows if other is not row]
+            if await self._save(fault) or self._key != "shifts":
+                shown.visible = False
+            else:
+                self._rows = kept
+
+        with self._list, widgets.box("entry").props("role=group") as shown:
+            with widgets.box("cells"):
+                for column in self._columns:
+                    cell = _cell(column, row.get(column.key, ""), partial(change, column.key))
+                    cell.style(f"flex-grow: {column.width}")
+                widgets.icon_button("close", "Remove", remove)
+            fault = ui.label().classes("fault").props("role=alert")
+        return fault
+
+    async def _add(self, new: Row) -> None:
+        self._rows.append(row := dict(new))
+        fault = self._show(row)
+        if new:
+            await self._save(fault)
+
+    async def _save(self, beside: ui.label) -> bool:
+        needed = [column.key for column in self._columns if column.is_needed]
+        rows = [dict(row) for row in self._rows if all(map(row.get, needed))]
+        fault = await self._form.save(self._key, partial(rules_from, self._key, rows))
+        if not self._list.is_deleted:
+            for label in self._list.descendants():
+                if isinstance(label, ui.label):
+                    label.text = f"Not saved. {fault}" if fault and label is beside else ""
+        return not fault
+
+
+def _cell(column: Column, value: str, on_change: Callable[[str | None], Any]) -> ui.element:
+    if column.choices is None:
+        field = widgets.text_field(column.label, value, column.example, column.kind)
+        widgets.on_leaving(field, on_change)
+        return field
+    known = value if value in column.choices else None
+    picked = widgets.choice_field(column.label, column.choices, known)
+    return picked.on_value_change(lambda event: on_change(event.value))
