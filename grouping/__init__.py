@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from grouping.files.answers import load_answers, save_answers
     from grouping.files.instances.reading import load
     from grouping.files.instances.writing import save_instance
+    from grouping.files.lifetimes.fits import Fits, fit
     from grouping.files.lifetimes.reading import load_lifetimes
     from grouping.files.options import ReadOptions
     from grouping.files.plans.reading import load_plan
@@ -49,6 +50,7 @@ __all__ = [
     "Doubt",
     "Execution",
     "Executor",
+    "Fits",
     "Front",
     "Goal",
     "InProcess",
@@ -71,6 +73,7 @@ __all__ = [
     "charts",
     "check",
     "compare",
+    "fit",
     "load",
     "load_answers",
     "load_lifetimes",
@@ -93,6 +96,7 @@ _MODULES = {
     "files.answers": ("load_answers", "save_answers"),
     "files.instances.writing": ("save_instance",),
     "files.instances.reading": ("load",),
+    "files.lifetimes.fits": ("Fits", "fit"),
     "files.lifetimes.reading": ("load_lifetimes",),
     "files.options": ("ReadOptions",),
     "files.plans.reading": ("load_plan",),

@@ -7,6 +7,7 @@ from dataclasses import fields
 from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 from grouping.files.atomic import check_output_path, extension_of, write_atomically
+from grouping.files.lifetimes.fits import Fits
 from grouping.files.text import Target, name_of
 from grouping.files.values.strict_json import json_bytes
 from grouping.problem.errors import InputError
@@ -44,6 +45,7 @@ _EXTENSIONS: dict[type, tuple[str, ...]] = {
     Score: (*_PAGES, ".ics"),
     Sweep: _PAGES,
     Front: _PAGES,
+    Fits: _PAGES,
     BestInterval: (*_TABLES, ".png", ".svg"),
 }
 
@@ -55,7 +57,8 @@ class NoPlanError(InputError):
 def save(result: Saveable, path: Target, *, format: str | None = None) -> None:
     """Write .json, .csv, .xlsx, .html, .png, .svg or, for one plan, .ics; whole or not at all.
 
-    The picture is a plan's Gantt chart, a sweep's curves or a front's trade-off plot.
+    The picture is a plan's Gantt chart, a sweep's curves, a front's trade-off plot or the
+    probability plot of fits.
     `path` may be a binary file, such as an `io.BytesIO`. `format`, such as "xlsx", stands in for
     the extension.
     """
@@ -156,7 +159,11 @@ def _ics(result: Result | Score) -> bytes:
     return plan_ics(result)
 
 
-def _html(result: Result | Score | Sweep | Front) -> bytes:
+def _html(result: Result | Score | Sweep | Front | Fits) -> bytes:
+    if isinstance(result, Fits):
+        from grouping.report.fits.page import render_fits
+
+        return render_fits(result).encode()
     from grouping.report.page import render_page
 
     return render_page(result).encode()
@@ -164,8 +171,11 @@ def _html(result: Result | Score | Sweep | Front) -> bytes:
 
 def _picture(kind: str) -> Callable[[Any], bytes]:
     def draw(result: Any) -> bytes:
-        from grouping.report.pictures import picture
+        from grouping.report.fits.plot import probability_plot
+        from grouping.report.pictures import picture, render
 
+        if isinstance(result, Fits):
+            return render(probability_plot(result), kind)
         return picture(result, kind)
 
     return draw

@@ -3,98 +3,161 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from grouping.cli import terminal
 from grouping.cli.options import Json, Out
 from grouping.cli.reading import InstanceSource
-from grouping.cli.results import check_outputs, deliver
-from grouping.report.estimates import significant
+from grouping.cli.results import check_outputs, deliver, refuse_overwriting
 
 if TYPE_CHECKING:
-    from risk.fitting import Fit
+    from grouping.files.lifetimes.fits import Fits
+    from grouping.files.options import ReadOptions
+
+_Text = str | None
+_Texts = list[str] | None
+_MOST_LIVES = 12
+
+
+def _flag(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, show_default=False)
 
 
 def fit(
     file: Annotated[
         Path,
         typer.Argument(
-            metavar="FILE", help="CSV, TSV or XLSX: time, failed, and optionally count and entry."
+            metavar="FILE",
+            help="A spreadsheet of ages (time and failed, or lower and upper), "
+            "or of work orders (asset, component, date or meter, kind).",
         ),
     ],
+    by: Annotated[
+        _Texts, _flag("--by", "COLUMN", "Fit each group, such as component. May be repeated.")
+    ] = None,
+    until: Annotated[
+        _Text,
+        _flag("--until", "DATE", "The day that a history ends on, or last for its last order."),
+    ] = None,
+    into: Annotated[
+        Path | None, _flag("--into", "TASKS", "Write the fits into a copy of this task list.")
+    ] = None,
+    copy_to: Annotated[
+        Path | None, _flag("--copy-to", "PATH", "Where that copy goes.  [default: TASKS-fitted]")
+    ] = None,
     confidence: Annotated[
-        str, typer.Option("--confidence", metavar="SHARE", help="Of the intervals.")
+        str, typer.Option("--confidence", metavar="SHARE", help="Of the intervals and the band.")
     ] = "95%",
     as_json: Json = False,
     out: Out = None,
-    sheets: Annotated[
-        list[str] | None,
-        typer.Option("--sheet", metavar="NAME", help="The sheet with the records."),
-    ] = None,
+    sheets: Annotated[_Texts, _flag("--sheet", "NAME", "The sheet with the records.")] = None,
     columns: Annotated[
-        list[str] | None,
-        typer.Option("--column", metavar="KEY=HEADING", help="A key's column: time=Mileage."),
+        _Texts, _flag("--column", "KEY=HEADING", "A key's column: time=Mileage, meter=Hours.")
     ] = None,
-    skip_rows: Annotated[
-        str | None, typer.Option("--skip-rows", metavar="ROWS", help="Rows to leave out: 7,12-15.")
+    units: Annotated[_Texts, _flag("--unit", "KEY=UNIT", "Of bare numbers: time=days.")] = None,
+    meanings: Annotated[
+        _Texts, _flag("--meaning", "CELL=WORD", "What a cell means: PM01=failure, PM05=other.")
     ] = None,
-    decimal: Annotated[
-        str | None, typer.Option("--decimal", metavar="MARK", help="point or comma.")
+    usage: Annotated[
+        _Texts, _flag("--usage", "METER=RATE", 'For --into, a meter\'s rate: "km=120 per day".')
     ] = None,
-    encoding: Annotated[
-        str | None, typer.Option("--encoding", metavar="NAME", help="Such as cp1250.")
+    skip_rows: Annotated[_Text, _flag("--skip-rows", "ROWS", "Rows to leave out: 7,12-15.")] = None,
+    skip_where: Annotated[
+        _Texts, _flag("--skip-where", "KEY=CELL", "Rows to leave out: Site=North.")
+    ] = None,
+    date_order: Annotated[
+        _Text, _flag("--date-order", "ORDER", "day-first or month-first.")
+    ] = None,
+    decimal: Annotated[_Text, _flag("--decimal", "MARK", "point or comma.")] = None,
+    encoding: Annotated[_Text, _flag("--encoding", "NAME", "Such as cp1250.")] = None,
+    answers: Annotated[
+        Path | None, _flag("--answers", "FILE", "Read with these saved answers.")
+    ] = None,
+    save_answers: Annotated[
+        Path | None, _flag("--save-answers", "FILE", "Keep the flags that read FILE, as JSON.")
     ] = None,
 ) -> None:
-    """Estimate Weibull parameters from failure records, censored and left-truncated ones too."""
-    import dataclasses
-
+    """Estimate Weibull laws from failure records or a work-order history."""
     from grouping.files.keys.failure_parts import parse_share
-    from grouping.files.lifetimes.reading import load_lifetimes
-    from grouping.problem.errors import InputError, prefixed
-    from risk.errors import ModelError, require_share
-    from risk.fitting import Fit, fit_weibull
+    from grouping.files.lifetimes.fits import Fits, fit_file, handover_of
+    from grouping.files.text import blaming
+    from risk.errors import require_share
 
     level = parse_share(confidence)
     require_share("--confidence", level)
-    check_outputs(out, Fit, None, [file])
+    if copy_to and not into:
+        raise typer.BadParameter("--copy-to needs --into, the task list to copy")
+    inputs = [path for path in (file, into, answers) if path]
+    check_outputs(out, Fits, None, inputs)
+    refuse_overwriting([copy_to] if copy_to else [], inputs, "--copy-to")
+    refuse_overwriting(
+        [save_answers] if save_answers and into else [], inputs[:2], "--save-answers"
+    )
     flags = {
         "sheets": sheets,
         "columns": columns,
+        "units": units,
+        "meanings": meanings,
+        "usage": usage,
         "skip_rows": skip_rows,
+        "skip_where": skip_where,
+        "date_order": date_order,
         "decimal": decimal,
         "encoding": encoding,
+        "answers": answers,
+        "save_answers": save_answers,
     }
+
+    def read(options: ReadOptions, _: object) -> Fits:
+        fits = fit_file(file, options, by or (), until, level, is_for_tasks=bool(into))
+        if into:
+            with blaming(file):
+                handover_of(fits)  # It may have questions of its own.
+        return fits
+
     source = InstanceSource(file, {}, {key: value for key, value in flags.items() if value})
-    records = source.settled(file, lambda options, _: load_lifetimes(file, options))
-    for warning in records.warnings:
+    fits = source.settled(file, read)
+    deliver(fits, out, False, lambda: _report(fits, file, as_json, into, copy_to))
+
+
+def _report(fits: Fits, file: Path, as_json: bool, into: Path | None, copy: Path | None) -> None:
+    """The fits are shown even where the copy cannot be written."""
+    from grouping.files.lifetimes.copies.writing import write_copy
+    from grouping.files.lifetimes.fits import handover_of
+    from grouping.problem.errors import prefixed
+    from grouping.report.fits import wording
+
+    if not as_json:
+        _print(fits)
+    for warning in fits.warnings:
         terminal.warn(prefixed(f"Warning: {file}: ", warning))
-    try:
-        fitted = fit_weibull(
-            records.time, records.failed, records.count, records.entry, confidence=level
-        )
-    except ModelError as error:
-        raise InputError(str(error), source=str(file)) from None
-    fitted = dataclasses.replace(fitted, unit=records.unit)
-    deliver(fitted, out, as_json, lambda: _print(fitted))
-    for warning in fitted.warnings:
+    for warning in wording.cautions(fits):
         terminal.warn(f"Warning: {warning}")
+    document = fits.to_dict() if as_json else {}
+    if into:
+        target, matches = write_copy(handover_of(fits), into, copy)
+        document["copy"] = {"path": str(target)} | matches.to_dict()
+        if not as_json:
+            terminal.print_table(*wording.written(matches))
+        for warning in matches.warnings:
+            terminal.warn(f"Warning: {into}: {warning}")
+        terminal.tell(f"Wrote {target}")
+    if as_json:
+        terminal.print_json(document)
 
 
-def _print(fitted: Fit) -> None:
-    from grouping.report.text import count
+def _print(fits: Fits) -> None:
+    from grouping.files.lifetimes.fits import evidence_of
+    from grouping.report.fits import wording
 
-    level = f"{fitted.confidence * 100:g}%"
-    late = f"; {fitted.truncated:,} watched from a later age" if fitted.truncated else ""
-    units = count(fitted.failures + fitted.censored, "unit")
-    terminal.say(f"{units}: {fitted.failures:,} failed, {fitted.censored:,} still working{late}")
-    scale = f"weibull_scale ({fitted.unit})" if fitted.unit else "weibull_scale"
-    rows = [
-        (name, *(significant(value, 5) for value in (estimate, *interval)))
-        for name, estimate, interval in (
-            ("weibull_shape", fitted.law.shape, fitted.shape_interval),
-            (scale, fitted.law.scale, fitted.scale_interval),
-        )
-    ]
-    terminal.print_table(("Parameter", "Estimate", f"Low ({level})", f"High ({level})"), rows)
+    lives = evidence_of(fits).lives
+    if history := lives.history:
+        terminal.print_facts(wording.history_facts(history))
+        if history.kinds:
+            terminal.print_table(*wording.kinds(history)[:2])
+        terminal.print_table(*wording.lives(history, lives.unit, _MOST_LIVES))
+        terminal.say()
+    terminal.say(wording.headline(fits))
+    terminal.print_table(*wording.estimates(fits))

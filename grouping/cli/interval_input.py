@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from grouping.files.lifetimes.reading import split_unit
+from grouping.files.lifetimes.ages import split_unit
 from grouping.files.values import units
 from grouping.files.values.fields import Fields, quote, suggestion
 from grouping.problem.errors import InputError

@@ -28,13 +28,13 @@ def check_outputs(
             check_output(kind, path, instance)
 
 
-def refuse_overwriting(out: Sequence[Path], inputs: Iterable[Path]) -> None:
+def refuse_overwriting(out: Sequence[Path], inputs: Iterable[Path], flag: str = "--out") -> None:
     from grouping.problem.errors import InputError
 
     for source in inputs:
         for path in out:
             if path.is_file() and source.is_file() and path.samefile(source):
-                raise InputError("--out would overwrite this input file", source=str(path))
+                raise InputError(f"{flag} would overwrite this input file", source=str(path))
 
 
 def deliver(

@@ -121,6 +121,12 @@ def decode(content: bytes, encoding: str | None = None) -> Text:
     return text._replace(content=text.content.lstrip("\ufeff").rstrip("\0\x1a"))
 
 
+def encode_like(text: str, encoding: str, original: bytes) -> bytes:
+    """In the encoding that `decode` found, with a byte-order mark if the original has one."""
+    needs_mark = encoding == "utf-8" and original.startswith(codecs.BOM_UTF8)
+    return text.encode("utf-8-sig" if needs_mark else encoding)
+
+
 def _marked_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):

@@ -10,6 +10,7 @@ import altair as alt
 from grouping.problem.errors import InputError
 from grouping.report import style, text
 from grouping.report.curves import sweep_panels
+from grouping.report.fits.plot import probability_plot
 from grouping.report.gantt import draw_gantt
 from grouping.report.interval_curve import interval_curve
 from grouping.report.listings import members_by_stop
@@ -19,7 +20,7 @@ from grouping.results.scoring import Score, name_some
 from grouping.studies.sweep import Sweep
 from risk.score import Risk
 
-__all__ = ["curves", "gantt", "interval_curve", "risk_per_stop", "tradeoff"]
+__all__ = ["curves", "gantt", "interval_curve", "probability_plot", "risk_per_stop", "tradeoff"]
 
 
 def gantt(plan: Result | Score, stop: int | None = None, *, width: int = 900) -> alt.LayerChart:

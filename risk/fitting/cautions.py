@@ -28,7 +28,8 @@ def cautions(
         )
     for name, (low, high) in (("shape", shapes), ("scale", scales)):
         if high > _WIDEST_INTERVAL * low:
-            yield f"The records hardly fix the {name}: it lies between {low:.3g} and {high:.3g}."
+            ends = " and ".join(f"{float(f'{end:.3g}'):,.12g}" for end in (low, high))
+            yield f"The records hardly fix the {name}: it lies between {ends}."
     if shapes[0] <= 1:
         yield "The shape may be 1 or less: wear-out is not shown, so preventive work may not help."
     if law.scale > 3 * records.time.max():

@@ -1,140 +1,251 @@
-"""Finds the table of failure records among a file's sheets, and what each column holds."""
+"""Whether a table holds ages or work orders, and what each of its columns gives."""
 
 from __future__ import annotations
 
 import difflib
-import re
+import itertools
+from collections import defaultdict
 from collections.abc import Iterator
 
-from grouping.files.options import ReadOptions
+from grouping.files.lifetimes.table import NO_TIME, Table
+from grouping.files.lifetimes.vocabulary import (
+    AGE_HEADINGS,
+    BARE_UNIT,
+    ORDER_KEYS,
+    is_planned,
+    name_and_unit,
+    rank_of,
+)
+from grouping.files.lifetimes.words import fate_in, kind_in, status_in, switch_in
 from grouping.files.sheets.hazards import flaws_in
-from grouping.files.sheets.sheet import Row, Sheet, column_letter
-from grouping.files.values import units
-from grouping.files.values.fields import quote
-from grouping.files.values.words import words_of
-from grouping.problem.errors import Choice, Doubt, InputError
+from grouping.files.sheets.sheet import column_letter
+from grouping.files.task_lists.columns.column import Column
+from grouping.files.values.dates import looks_like_date, parse_clock
+from grouping.files.values.fields import attempt, quote
+from grouping.files.values.meters import parse_amount
+from grouping.files.values.units import fold, is_number, parse_number
+from grouping.problem.errors import Choice, InputError
 
-HEADINGS = {
-    "time": ("time", "age", "life", "lifetime", "time to failure", "ttf"),
-    "failed": ("failed", "event", "failure", "status"),
-    "censored": ("censored", "suspended"),
-    "count": ("count", "quantity", "qty", "n", "units"),
-    "entry": ("entry", "entry age", "entry time", "truncation"),
-}
-_STATES = {
-    **dict.fromkeys(("failed", "failure", "fail"), True),
-    **dict.fromkeys(("censored", "suspended", "suspension", "running", "working"), False),
-}
-_BARE_UNIT = "(unit)"
-"""Stands for a heading such as "Hours", which is the time if no other heading is."""
+Found = dict[str, list[Column]]
+"""By key. Only `date` may keep several columns, of which a row's first filled one counts."""
+
+_MOST = 0.8
+_MOST_KINDS = 30
+_MOST_CHOICES = 8
 
 
-def find_table(sheets: list[Sheet], options: ReadOptions) -> tuple[Sheet, Row]:
-    wanted = [units.fold(name) for name in options.sheets]
-    found = []
-    for number, sheet in enumerate(sheets, start=1):
-        if {units.fold(sheet.name), str(number)} & set(wanted) if wanted else not sheet.hidden:
-            # Of equals the first wins, and a column given by its letter matches in any row.
-            rows = [row for row in sheet.head if "time" in columns_of(row, options)]
-            rows = [row for row in rows if not any(map(units.is_number, row.filled))]
-            if rows:
-                found.append((sheet, max(rows, key=lambda row: len(columns_of(row, options)))))
-    if len(found) > 1:
-        names = [sheet.name for sheet, _ in found]
-        choices = [Choice(f"read {quote(name)}", {"sheets": [name]}) for name in names]
-        sentence = f"the sheets {', '.join(map(quote, names))} each hold records"
-        raise InputError(Doubt(sentence, "sheet", choices))
-    if not found:
-        place = f" in the sheet {quote(options.sheets[0])}" if wanted else ""
-        sentence = f"there is no column headed time{place}: give the headings time and failed"
-        choice = Choice("name yours", {"columns": {"time": "A"}}, needs="a heading or a letter")
-        raise InputError(Doubt(sentence, "missing-column", [choice]), *flaws_in(sheets))
-    return found[0]
+def judge_columns(table: Table) -> Found:
+    """The keys are those of ages or those of orders, never both."""
+    given = table.options.columns
+    if lacking := [key for key, name in given.items() if name and not table.named(name)]:
+        raise InputError(
+            *(f"there is no column {quote(given[key])} to read {key} from" for key in lacking)
+        )
+    ages, orders = _age_columns(table), _order_columns(table)
+    is_history = _is_history(table, ages, orders)
+    found = orders if is_history else ages
+    faults = [*_rivals(table, found), *(_order_faults if is_history else _age_faults)(table, found)]
+    if faults:
+        raise InputError(*faults, *flaws_in([table.sheet]))
+    return found
 
 
-def columns_of(heading: Row, options: ReadOptions) -> dict[str, list[int]]:
-    """The columns that may be each key's."""
-    names = [name_and_unit(cell)[0] for cell in heading.cells]
-    columns = {}
-    for key, aliases in HEADINGS.items():
-        if (given := options.columns.get(key)) is None:
-            ranks = ([key], aliases, [_BARE_UNIT] if key == "time" else [])
-            known = next((rank for rank in ranks if set(rank) & set(names)), ())
-            indices = [index for index, name in enumerate(names) if name in known]
-        else:
-            indices = [
-                i for i, c in enumerate(heading.cells) if given and words_of(c) == words_of(given)
-            ]
-            indices = indices or [i for i in range(len(names)) if column_letter(i) == given.upper()]
-        if indices:
-            columns[key] = indices
-    return columns
+def is_figure(cell: object) -> bool:
+    """A number, with or without a unit."""
+    return is_number(cell) or isinstance(attempt(parse_amount, str(cell)), tuple)
 
 
-def name_and_unit(heading: object) -> tuple[str, str | None]:
-    """ "time" and "h" from "Time (h)" or "time_h"."""
-    if bracketed := re.fullmatch(r"(.+?)[(\[](.*)[)\]]\W*", str(heading)[:200]):
-        return words_of(bracketed[1]), bracketed[2].strip() or None
-    *words, last = words_of(heading).split() or [""]
-    if units.unit_hours(last):
-        return " ".join(word for word in words if word != "in") or _BARE_UNIT, last
-    return " ".join([*words, last]), None
+def date_columns(table: Table) -> list[Column]:
+    """A number is taken for a date only under a heading that says so."""
+
+    def holds_dates(column: Column) -> bool:
+        if table.share(column, lambda cell: looks_like_date(cell) and not is_number(cell)) > 0.5:
+            return True
+        return rank_of(column.heading, "date") in (0, 1, 2, 3) and (
+            table.share(column, lambda cell: is_number(cell) and len(str(cell)) >= 5) > 0.5
+        )
+
+    return list(filter(holds_dates, table.free))
 
 
-def heading_faults(
-    sheet: Sheet, heading: Row, columns: dict[str, list[int]], options: ReadOptions
-) -> Iterator[str]:
-    def use(key: str, index: int) -> Choice:
-        label = f"{quote(heading.at(index))} is {key}"
-        return Choice(label, {"columns": {key: column_letter(index)}})
+def _age_columns(table: Table) -> Found:
+    def holds_no_dates(column: Column) -> bool:
+        return not table.share(column, lambda cell: looks_like_date(cell) and not is_number(cell))
 
-    def drop(key: str, label: str) -> Choice:
-        return Choice(label, {"columns": {key: ""}})
-
-    def doubt(sentence: str, code: str, *choices: Choice, column: object = "") -> Doubt:
-        return Doubt(sentence, code, choices, sheet=sheet.name, column=str(column))
-
-    for key, given in options.columns.items():
-        if given and key not in columns:
-            yield f"there is no column {quote(given)} to read {key} from"
-    for key, indices in columns.items():
-        if len(indices) > 1:
-            one, other = map(column_letter, indices[:2])
-            sentence = f"columns {one} and {other} may each be {key}"
-            yield doubt(sentence, "two-columns", *(use(key, index) for index in indices))
-    if "failed" in columns and "censored" in columns:
-        choices = (drop("censored", "go by failed"), drop("failed", "go by censored"))
-        yield doubt("both failed and censored are given", "two-columns", *choices)
-    if not columns.keys() & {"failed", "censored"} and "failed" not in options.columns:
-        taken = {index for indices in columns.values() for index in indices}
-        free = [i for i, cell in enumerate(heading.cells) if cell != "" and i not in taken]
-        below = [row for row in sheet.head if row.number > heading.number]
-        fitting = [use("failed", i) for i in free if all(_is_state(row.at(i)) for row in below)]
-        sentence = "there is no column headed failed"
-        yield doubt(sentence, "missing-column", *fitting, drop("failed", "every unit failed"))
-    keys = [key for key in ("count", "entry") if key not in columns and key not in options.columns]
-    for index, cell in enumerate(heading.cells):
-        for key in difflib.get_close_matches(name_and_unit(cell)[0], keys, n=1, cutoff=0.78):
-            sentence = f"column {quote(cell)} is unknown; did you mean {key!r}?"
-            choices = (use(key, index), drop(key, "it is something else"))
-            yield doubt(sentence, "unknown-column", *choices, column=cell)
+    found = {key: table.best(key) for key in AGE_HEADINGS}
+    found["lower"] = table.best("lower", holds_no_dates)
+    if not (found["failed"] or found["censored"] or "failed" in table.options.columns):
+        free = _others(table, found)
+        worded = [c for c in free if table.share(c, lambda x: fate_in(x) or _is_f(x)) == 1]
+        # A column of nothing but S and C, or of F, may be sizes or grades.
+        found["failed"] = [c for c in worded if len({fate_in(x) for x in table.sample(c)}) > 1]
+    return {key: columns for key, columns in found.items() if columns}
 
 
-def parse_failed(cell: object) -> bool:
-    word = units.fold(str(cell)[:100])
-    if word == "f":
-        raise InputError("'F' may be failed or false: write 1 for a failure and 0 otherwise")
-    if word in _STATES:
-        return _STATES[word]
-    try:
-        return units.parse_switch(units.parse_number(cell) if units.is_number(cell) else cell)
-    except InputError:
-        raise InputError(f"must be 1 for a failure or 0 otherwise, not {quote(cell)}") from None
+def _order_columns(table: Table) -> Found:
+    given = table.options.columns
+    found = {key: table.best(key, lambda c: bool(table.sample(c)))[:1] for key in ORDER_KEYS[:2]}
+    found["meter"] = table.best("meter", lambda column: table.share(column, is_figure) > _MOST)
+    found["date"] = table.best("date") if "date" in given else _dates_of_work(table)
+    found["kind"] = table.best("kind") if "kind" in given else _kind_column(table, found)
+    statuses = table.best("status", lambda c: c not in found["kind"] and bool(table.sample(c)))
+    found["status"] = sorted(statuses, key=lambda c: -table.share(c, status_in))[:1]
+    return {key: columns for key, columns in found.items() if columns}
 
 
-def _is_state(cell: object) -> bool:
-    try:
-        parse_failed(cell)
-    except InputError:
+def _dates_of_work(table: Table) -> list[Column]:
+    dated = date_columns(table)
+    ranks = {c: rank for c in dated if (rank := rank_of(c.heading, "date")) is not None}
+    others = sorted((c for c in dated if c not in ranks), key=lambda c: is_planned(c.heading))
+    of_work = sorted(ranks, key=ranks.__getitem__)
+    # Only failures have a date of failure.
+    return of_work + others[:1] if not any(ranks.values()) else of_work
+
+
+def _kind_column(table: Table, found: Found) -> list[Column]:
+    """Of codes and their descriptions, the column that leaves the least to ask."""
+    merits = {}
+    for column in _others(table, found):
+        rank, known = rank_of(column.heading, "kind"), table.share(column, kind_in)
+        if rank == 2 and table.share(column, lambda cell: switch_in(cell) is not None) > _MOST:
+            merits[column] = (0.0, -rank)
+        elif rank == 0 or (rank == 1 and 0 < len(table.sample(column)) <= _MOST_KINDS):
+            merits[column] = (known, -rank)
+        elif known > _MOST and rank_of(column.heading, "status") is None:
+            merits[column] = (known / 2, -3)
+    return [max(merits, key=merits.__getitem__)] if merits else []
+
+
+def _is_history(table: Table, ages: Found, orders: Found) -> bool:
+    given = {key for key, name in table.options.columns.items() if name}
+    if given & {"time", "lower", "upper"}:
         return False
-    return True
+    if given & {"date", "meter"}:
+        return True
+    timed = [*ages.get("time", ()), *ages.get("lower", ()), *ages.get("upper", ())]
+    timed = [c for c in timed if table.share(c, _is_moment) <= 0.5]
+    are_bare = all(name_and_unit(column.heading)[0] == BARE_UNIT for column in timed)
+    kinds = orders.get("kind", [])
+    has_work = bool(kinds) and table.share(kinds[0], kind_in) > 0.5
+    has_fates = bool(ages.keys() & {"failed", "censored", "upper"})
+    has_units = bool(orders.keys() & {"asset", "component"})
+    if "date" in orders:  # Hours beside a date and a kind of work are those of labour.
+        is_logged = not has_fates or (has_work and has_units and _has_repeats(table, orders))
+        return not timed or (are_bare and is_logged and bool(kinds))
+    if "meter" not in orders or not are_bare or not (kinds and has_units):
+        return False
+    meter = orders["meter"][0]
+    if rank_of(meter.heading, "meter") == 0:
+        return True
+    if not _has_repeats(table, orders) or (timed and kinds[0] in _headed_fates(table)):
+        return False
+    if _readings_rise(table, orders):
+        return True
+    choices = [
+        meter.read_as("meter", "it is the asset's meter at each order"),
+        meter.read_as("time", "it is the age of the part"),
+    ]
+    sentence = f"{meter.label} may hold readings or ages"
+    raise InputError(table.doubt(sentence, "reading-or-time", choices, meter))
+
+
+def _headed_fates(table: Table) -> list[Column]:
+    return [*table.best("failed"), *table.best("censored")]
+
+
+def _rows_by_unit(table: Table, orders: Found) -> list[list[int]]:
+    naming = [column.index for key in ORDER_KEYS[:2] for column in orders.get(key, ())]
+    places = defaultdict(list)
+    for place, row in enumerate(table.rows):
+        places[tuple(row.at(index) for index in naming)].append(place)
+    return list(places.values())
+
+
+def _has_repeats(table: Table, orders: Found) -> bool:
+    return len(_rows_by_unit(table, orders)) < len(table.rows)
+
+
+def _readings_rise(table: Table, orders: Found) -> bool:
+    """Ages would not, from row to row of each asset, unless the whole file were sorted by them."""
+    read = (attempt(parse_number, row.at(orders["meter"][0].index)) for row in table.rows)
+    numbers = [number if isinstance(number, float) else -1.0 for number in read]
+    units = _rows_by_unit(table, orders)
+    steps = [numbers[a] <= numbers[b] for places in units for a, b in itertools.pairwise(places)]
+    return all(steps) and len(steps) > 3 and numbers != sorted(numbers)
+
+
+def _rivals(table: Table, found: Found) -> Iterator[str]:
+    for key, columns in found.items():
+        if len(columns) > 1 and key != "date" and not (key == "meter" and "date" in found):
+            one, other = (column_letter(column.index) for column in columns[:2])
+            sentence = f"columns {one} and {other} may each be {key}"
+            yield table.doubt(sentence, "two-columns", [c.read_as(key) for c in columns])
+
+
+def _age_faults(table: Table, found: Found) -> Iterator[str]:
+    free = _others(table, found)
+    if not found.keys() & {"time", "upper"}:
+        numbers = [c.read_as("time") for c in free if table.share(c, is_figure) > _MOST]
+        sentence = NO_TIME.format(place="")
+        yield (
+            table.doubt(sentence, "missing-column", numbers[:_MOST_CHOICES])
+            if numbers
+            else sentence
+        )
+        return
+    if "failed" in found and "censored" in found:
+        choices = (_without("censored", "go by failed"), _without("failed", "go by censored"))
+        yield table.doubt("both failed and censored are given", "two-columns", choices)
+    if not found.keys() & {"failed", "censored", "upper"} and "failed" not in table.options.columns:
+        fitting = [c.read_as("failed", f"{quote(c.name)} says so") for c in _of_fates(table, free)]
+        everyone = _without("failed", "every unit failed")
+        yield table.doubt(
+            "there is no column headed failed", "missing-column", [*fitting, everyone]
+        )
+    keys = [key for key in ("count", "entry") if key not in {*found, *table.options.columns}]
+    for column in (column for column in free if table.share(column, is_figure) > 0.5):
+        for key in difflib.get_close_matches(name_and_unit(column.heading)[0], keys, 1, 0.78):
+            sentence = f"column {quote(column.heading)} is unknown; did you mean {key!r}?"
+            choices = (column.read_as(key), _without(key, "it is something else"))
+            yield table.doubt(sentence, "unknown-column", choices, column)
+
+
+def _order_faults(table: Table, found: Found) -> Iterator[str]:
+    free = [c for c in _others(table, found) if table.sample(c) and c not in date_columns(table)]
+    repeating = [c for c in free if len(table.sample(c)) < table.sample(c).total()] or free
+    given = table.options.columns
+    if not found.keys() & {"date", "meter"}:
+        yield "work orders need a column of dates or of meter readings"
+    if not found.keys() & {"asset", "component"} and "asset" not in given:
+        choices = [column.read_as("asset") for column in repeating[:_MOST_CHOICES]]
+        choices.append(_without("asset", "all the orders are for one asset"))
+        yield table.doubt("no column names the asset", "missing-column", choices)
+    if "kind" not in found and "kind" not in given:
+        few = [column for column in repeating if len(table.sample(column)) <= _MOST_KINDS]
+        choices = [column.read_as("kind") for column in few[:_MOST_CHOICES]]
+        choices.append(_without("kind", "every order is a failure"))
+        yield table.doubt("no column gives the kind of work", "missing-column", choices)
+
+
+def _others(table: Table, found: Found) -> list[Column]:
+    taken = [column for columns in found.values() for column in columns]
+    return [column for column in table.free if column not in taken]
+
+
+def _of_fates(table: Table, columns: list[Column]) -> list[Column]:
+    def is_fate(cell: object) -> bool:
+        return bool(fate_in(cell)) or switch_in(cell) is not None or _is_f(cell)
+
+    return [column for column in columns if table.share(column, is_fate) >= 0.5]
+
+
+def _is_f(cell: object) -> bool:
+    return fold(str(cell)[:10]) == "f"
+
+
+def _is_moment(cell: object) -> bool:
+    return not is_number(cell) and (looks_like_date(cell) or bool(parse_clock(str(cell)[:50])))
+
+
+def _without(key: str, label: str) -> Choice:
+    return Choice(label, {"columns": {key: ""}})

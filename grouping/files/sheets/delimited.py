@@ -21,10 +21,15 @@ _SEPARATORS = "\t;,|"
 
 def read_delimited(text: str) -> tuple[Sheet, str]:
     """The sheet and its separator."""
-    declared = re.match(r'"?sep=(.)"?[^\w\r\n]*(?:\r\n?|\n)', text, re.IGNORECASE)
+    declared = declared_separator(text)
     body = text[declared.end() :] if declared else text
     separator = declared[1] if declared and declared[1] in _SEPARATORS else _separator(body)
     return Sheet("", lambda _: _rows(body, separator)), separator
+
+
+def declared_separator(text: str) -> re.Match[str] | None:
+    """A first line such as "sep=;", which is no row."""
+    return re.match(r'"?sep=(.)"?[^\w\r\n]*(?:\r\n?|\n)', text, re.IGNORECASE)
 
 
 def _lines(text: str) -> Iterator[str]:

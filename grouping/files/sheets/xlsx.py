@@ -69,7 +69,7 @@ class _Cells:
         namespace = row.tag.removesuffix("row")
         read, stored = self._value, f"{namespace}v"
         values = [read(cell.get("t"), cell.get("s"), cell.findtext(stored)) for cell in row]
-        columns = _columns_of(row)
+        columns = columns_of(row)
         if any(True for _ in row.iter(f"{namespace}is")):
             for at, cell in enumerate(row):
                 if (text := cell.find(f"{namespace}is")) is not None:
@@ -134,7 +134,7 @@ def _is_formula(formula: Element | None, index: int, arrays: _Arrays) -> bool:
     return True
 
 
-def _columns_of(row: Element) -> Sequence[int]:
+def columns_of(row: Element) -> Sequence[int]:
     """The index of each cell. Most rows have no gap, which their last cell shows."""
     if len(row) and _column_index(row[-1].get("r", "").rstrip(digits)) == len(row) - 1:
         return range(len(row))

@@ -55,7 +55,7 @@ def read_task_list(
     for key in () if has_shifts else CALENDAR_KEYS:
         if wanted := options.columns.get(key):
             faults.append(f"the column {quote(wanted)} as {key}: {NEEDS_SHIFTS}")
-    found, headed = Found(account, faults), _task_sheets(named or others, plain)
+    found, headed = Found(account, faults), task_sheets(named or others, plain)
     faults += _units_without_a_column(options, headed)
     for sheet, headings in headed:
         others.remove(sheet)
@@ -90,7 +90,7 @@ def _named_sheets(sheets: list[Sheet], options: ReadOptions) -> list[Sheet]:
     return list(dict.fromkeys(by_name[fold(n)] for n in options.sheets if fold(n) in by_name))
 
 
-def _task_sheets(sheets: list[Sheet], options: ReadOptions) -> list[Headed]:
+def task_sheets(sheets: list[Sheet], options: ReadOptions) -> list[Headed]:
     is_named = (
         bool(options.sheets and sheets[:1] and sheets[0].name) and "all" not in options.sheets
     )

@@ -22,7 +22,7 @@ from grouping.files.values.units import HOUR, MINUTE, fold, is_number
 from grouping.problem.errors import Choice, Doubt, InputError
 from grouping.problem.validation import SHORTEST_HOURS
 
-_NO_DATE = re.compile(r"0+(?:[./-]0+)*|false")
+NO_DATE = re.compile(r"0+(?:[./-]0+)*|false")
 _CALENDAR_UNITS = {"days": (0, 18_000), "weeks": (0, 2600), "months": (0, 600), "years": (0, 50)}
 _OFFERED_UNITS: dict[str, dict[str, tuple[float, float]]] = {
     "work": {"h": (0, 2000), "min": (0, 100_000), "days": (0, 90), "seconds": (300, 1e7)},
@@ -75,7 +75,7 @@ class Cells:
             return self._work(column, cell, unit)
         if key in (*DATE_KEYS, *_DAY_KEYS):
             if not units.unit_hours(unit):
-                if key != "first_due" and _NO_DATE.fullmatch(fold(str(cell))):
+                if key != "first_due" and NO_DATE.fullmatch(fold(str(cell))):
                     return None  # As exports write a date that is not set.
                 cell = self.habits.date(cell)
             if looks_like_date(cell):

@@ -1,0 +1,1 @@
+"""Copies of a task list that hold the fitted laws, and differ from it in nothing else."""

@@ -1,0 +1,145 @@
+"""Finds the rows and columns of a spreadsheet's tasks, and the cells that their laws go into.
+
+Periods and durations are not read, so the questions that they may raise need no answer here.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Protocol
+
+from grouping.files.lifetimes.copies.delimited import DelimitedEditor
+from grouping.files.lifetimes.copies.figures import (
+    LAW_KEYS,
+    figure_text,
+    rounded,
+    scale_in,
+    scale_text,
+)
+from grouping.files.lifetimes.handover import RIVAL_KEYS, Handover, obstacle_in
+from grouping.files.lifetimes.matching import Candidate, Matches
+from grouping.files.lifetimes.vocabulary import rank_of
+from grouping.files.options import Account, ReadOptions
+from grouping.files.sheets.reading import read_sheets
+from grouping.files.sheets.sheet import Position, Row, Sheet
+from grouping.files.task_lists.cells import is_ticked
+from grouping.files.task_lists.columns.column import Columns
+from grouping.files.task_lists.columns.judging import Judged
+from grouping.files.task_lists.reading import task_sheets
+from grouping.files.task_lists.rows.layout import Layout
+from grouping.files.task_lists.rows.task import Remarks
+from grouping.files.task_lists.rule_sheets import read_site_sheets
+from grouping.files.values.fields import name_in
+from grouping.files.values.notation import find_habits
+from grouping.files.values.units import unit_hours
+from grouping.files.values.words import words_of
+from grouping.problem.errors import InputError
+from risk.laws import Weibull
+
+_EVERY_LIST = ReadOptions(sheets=["all"])
+
+
+class Editor(Protocol):
+    """Changes single cells of a file."""
+
+    def width(self, sheet: str) -> int:
+        """The columns that are taken, by whatever the rows do not show too."""
+
+    def has_formula(self, sheet: str, position: Position) -> bool: ...
+
+    def put(self, sheet: str, position: Position, value: str | float) -> None: ...
+
+    def content(self) -> bytes: ...
+
+
+def spreadsheet_with_laws(content: bytes, fits: Handover) -> tuple[bytes, Matches]:
+    account = Account()
+    sheets = read_sheets(content, _EVERY_LIST, account)
+    editor = _editor(content, account)
+    _, others = read_site_sheets(sheets, True, account, [])
+    lists = [_List(*found, editor, account) for found in task_sheets(others, _EVERY_LIST)]
+    tasks = [(own, row, task) for own in lists for row, task in own.candidates(fits)]
+    laws, matches = fits.matched([task for _, _, task in tasks])
+    for (own, row, _), law in zip(tasks, laws, strict=True):
+        if law:
+            own.write(row, law, fits.unit)
+    return editor.content(), matches
+
+
+def _editor(content: bytes, account: Account) -> Editor:
+    if account.kind == "csv":
+        return DelimitedEditor(content, account.separator or ",")
+    if account.kind == "xlsx":
+        from grouping.files.lifetimes.copies.xlsx import XlsxEditor
+
+        return XlsxEditor(content)
+    raise InputError(f"a copy of an .{account.kind} file cannot be written: save it as .xlsx")
+
+
+class _List:
+    """One sheet of tasks."""
+
+    def __init__(self, sheet: Sheet, headings: Columns, editor: Editor, account: Account) -> None:
+        self._sheet, self._editor, self._is_text = sheet, editor, account.kind == "csv"
+        self._heading = headings.rows[-1].number
+        rows = [row for row in sheet.rows if row.number > self._heading]
+        judged = Judged(headings, rows, _EVERY_LIST)
+        self._columns, self._layout = judged.columns, Layout(judged, rows, _EVERY_LIST)
+        # An empty column has lost its key by now, and must still be filled, not doubled.
+        own = {key: judged.columns.of(key) or headings.of(key) for key in LAW_KEYS}
+        self._own = {key: columns[0] for key, columns in own.items() if columns}
+        self._indices = {key: column.index for key, column in self._own.items()}
+        self._width = max(editor.width(sheet.name), len(judged.columns))
+        valued = (cell for c in self._layout.valued for cell in judged.profiles[c.index].counts)
+        marks = find_habits(valued, _EVERY_LIST, account).decimal_marks
+        self._decimal_mark = "," if "," in marks else "."
+
+    def candidates(self, fits: Handover) -> Iterator[tuple[Row, Candidate]]:
+        columns, asset = self._columns, ""
+        naming = columns.of("id", "name", "description")
+        assets = [c for c in columns if rank_of(c.heading, "asset") is not None] or columns.of(
+            "asset"
+        )
+        parts = [column for column in columns if rank_of(column.heading, "component") is not None]
+        alike = {
+            by: c for by in fits.evidence.by for c in columns if words_of(c.heading) == words_of(by)
+        }
+        for row, section in self._layout.task_rows(Remarks(self._sheet)):
+            own = [name_in(cell) for c in (*naming, *parts) if (cell := row.at(c.index)) != ""]
+            places = [name_in(cell) for c in assets if (cell := row.at(c.index)) != ""]
+            asset = places[0] if places else asset  # Reports name it only in its first row.
+            place = asset or section
+            has_id = any(row.at(column.index) != "" for column in columns.of("id"))
+            told = [own[0], place, *own[1:2]] if has_id else [_joined(place, *own[:1]), *own[1:2]]
+            cells = {by: name_in(row.at(column.index)) for by, column in alike.items()}
+            names = (*own, *places, place)
+            yield (
+                row,
+                Candidate(told[0], _joined(*told[1:]), names, cells, place, self._obstacle(row)),
+            )
+
+    def write(self, row: Row, law: Weibull, unit: str) -> None:
+        for key in LAW_KEYS:
+            if key not in self._indices:
+                self._indices[key], self._width = self._width, self._width + 1
+                self._editor.put(self._sheet.name, (self._heading, self._indices[key]), key)
+        column = self._own.get("weibull_scale")
+        scale = scale_text(law, unit, self._decimal_mark)
+        is_bare = column and unit_hours(column.unit) and not column.unit_indices
+        values = (self._figure(scale_in(law, column.unit)) if column and is_bare else scale,)
+        for key, value in zip(LAW_KEYS, (*values, self._figure(law.shape)), strict=True):
+            self._editor.put(self._sheet.name, (row.number, self._indices[key]), value)
+
+    def _figure(self, value: float) -> str | float:
+        return figure_text(value, self._decimal_mark) if self._is_text else rounded(value)
+
+    def _obstacle(self, row: Row) -> str:
+        positions = ((row.number, column.index) for column in self._own.values())
+        if any(self._editor.has_formula(self._sheet.name, position) for position in positions):
+            return "a formula gives its law"
+        rivals = self._columns.of(*RIVAL_KEYS)
+        return obstacle_in([str(c.key) for c in rivals if is_ticked(row.at(c.index))])
+
+
+def _joined(*names: str) -> str:
+    return ": ".join(dict.fromkeys(filter(None, names)))

@@ -1,0 +1,193 @@
+"""Turns a work-order history into lives and suspensions, and accounts for how."""
+
+from __future__ import annotations
+
+import itertools
+import statistics
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+
+from grouping.files.lifetimes.columns import Found, date_columns
+from grouping.files.lifetimes.lives import History, Label, Lifetimes
+from grouping.files.lifetimes.orders import Order, OrderReader, rows_named
+from grouping.files.lifetimes.renewals import Renewals, Span
+from grouping.files.lifetimes.table import Table
+from grouping.files.lifetimes.vocabulary import name_and_unit, names_failure_mode, rank_of
+from grouping.files.lifetimes.words import Kind
+from grouping.files.options import Account
+from grouping.files.sheets.sheet import column_letter
+from grouping.files.task_lists.cells import is_blank
+from grouping.files.task_lists.columns.column import Column
+from grouping.files.values.dates import parse_day_or_moment
+from grouping.files.values.fields import name_in, quote
+from grouping.files.values.meters import HOURS, PLAIN_HOURS, meter_named, parse_amount, split_meter
+from grouping.files.values.words import words_of
+from grouping.problem.errors import Choice, InputError, prefixed
+
+LAST = "last"
+"""As the end of observation: the file's last date, or each asset's last reading."""
+RUNNING_HOURS = "running hours"
+_FOLLOW_UP = 0.03
+"""A failure within this share of the usual life may be a second order for the first."""
+
+
+def settle_clock(table: Table, found: Found, account: Account) -> Found:
+    """The columns, with a meter only where it is the clock. Dates are, unless one is chosen."""
+    if "date" not in found or table.options.columns.get("meter"):
+        return found
+    meters = [column for column in found.get("meter", ()) if rank_of(column.heading, "meter") != 2]
+    if meters:
+        choices = [c.read_as("meter", f"count them on {quote(c.name)}") for c in meters]
+        account.warnings.append(table.doubt("lives are counted in days", "date-or-meter", choices))
+    dates = found["date"]
+    others = [column for column in date_columns(table) if column not in dates]
+    if (
+        others
+        and "date" not in table.options.columns
+        and rank_of(dates[-1].heading, "date") is None
+    ):
+        sentence = f"the work is taken to be done on the dates under {quote(dates[-1].name)}"
+        choices = [column.read_as("date") for column in others]
+        account.warnings.append(table.doubt(sentence, "two-columns", choices))
+    return {key: columns for key, columns in found.items() if key != "meter"}
+
+
+def read_history(
+    table: Table, found: Found, until: str | date | None, account: Account
+) -> Lifetimes:
+    reader = OrderReader(table, found, account)
+    orders, left_out = reader.orders, dict(reader.left_out)
+    end = max((o.when for o in orders if o.when), key=str, default=None)
+    if until not in (None, LAST):
+        end = _end_given(until, table, found)
+        day = date(end.year, end.month, end.day)
+        left_out[f"after {day}"] = [o.row.number for o in orders if o.moment.date() > day]
+        orders = [order for order in orders if order.moment.date() <= day]
+    renewals = Renewals(orders, "meter" in found, end)
+    spans = renewals.ended + (renewals.running if until else [])
+    spans.sort(key=lambda span: (span.life.asset, span.life.component))
+    account.warnings += _cautions(table, found, renewals, orders)
+    if not spans:
+        raise InputError(_why_no_life(orders, left_out), *account.warnings)
+    if not until:
+        account.warnings += _unended(table, renewals, end)
+    together = "at the same reading or day" if renewals.meters else "on the same day"
+    left_out[f"{together} as another"] = sorted(set(renewals.joined))
+    records = Lifetimes(unit=_meter_unit(table, found["meter"][0]) if "meter" in found else "days")
+    for span in spans:
+        records.add(span.life.time, span.life.ended_by == Kind.FAILURE, lower=span.life.time)
+    records.labels = list(_labels(table, found, spans, orders))
+    records.history = History(
+        orders=len(table.rows),
+        columns={key: [column.name for column in columns] for key, columns in found.items()},
+        kinds=reader.kinds,
+        lives=[span.life for span in spans],
+        left_out={reason: sorted(rows) for reason, rows in left_out.items() if rows},
+        until=end if until else None,
+        daily_use=renewals.meters.daily_use if renewals.meters else None,
+    )
+    return records
+
+
+def _end_given(until: object, table: Table, found: Found) -> date:
+    if "date" not in found:
+        raise InputError(f"the orders have no dates, so until can only be {LAST!r}")
+    try:
+        return parse_day_or_moment(until, table.options.date_order)
+    except InputError as error:
+        raise InputError(prefixed("until ", error.causes[0])) from None
+
+
+def _meter_unit(table: Table, column: Column) -> str | None:
+    given = table.options.units.get("meter") or table.options.units.get(column.name)
+    in_cells = (parse_amount(str(cell)) for cell in table.sample(column))
+    unit = (
+        given
+        or name_and_unit(column.heading)[1]
+        or next((amount.meter for amount in in_cells if amount), None)
+        or split_meter(words_of(column.heading))[0]
+    )
+    return RUNNING_HOURS if meter_named(unit or "") in (HOURS, PLAIN_HOURS) else unit
+
+
+def _labels(table: Table, found: Found, spans: list[Span], orders: list[Order]) -> Iterator[Label]:
+    """A part is described by the order that fitted it, and a failure by the one that mended it."""
+    keys = {column: key for key, columns in found.items() for column in columns}
+    renewing = [order.row for order in orders if order.kind == Kind.PREVENTIVE]
+    for column in (column for column in table.columns if column.heading):
+        index, key = column.index, keys.get(column, "")
+        is_mode = bool(renewing) and all(is_blank(row.at(index)) for row in renewing)
+        is_mode = not key and (is_mode or names_failure_mode(column.heading))
+        if key in ("asset", "component"):
+            cells = [getattr(span.life, key) for span in spans]
+        elif is_mode:
+            cells = [name_in(span.last.row.at(index)) if span.last else "" for span in spans]
+        elif not key:
+            cells = [name_in(span.first.row.at(index)) for span in spans]
+        else:
+            continue
+        yield Label(column.name, column_letter(index), cells, key, is_mode)
+
+
+def _why_no_life(orders: list[Order], left_out: dict[str, list[int]]) -> str:
+    renewing = sum(order.kind != Kind.OTHER for order in orders)
+    reasons = "".join(f"; {len(rows):,} {reason}" for reason, rows in left_out.items() if rows)
+    return (
+        "the orders hold no whole life, which takes two renewals of one asset and component "
+        f"({renewing:,} of them renew something{reasons})"
+    )
+
+
+def _unended(table: Table, renewals: Renewals, end: date | None) -> Iterator[str]:
+    """The longer a life, the likelier it is to be one of those still running."""
+    running, ended = (
+        sum(span.life.time for span in spans) for spans in (renewals.running, renewals.ended)
+    )
+    by = "each asset's last reading" if renewals.meters else f"the last order, on {end:%Y-%m-%d}"
+    sentence = "the time after each last renewal is left out, so the fitted lives are too short"
+    if running:
+        sentence += f": up to {by}, it would add {running / ended:.0%} to the time in service"
+    choices = [Choice(f"the history ends with {by}", settings={"until": LAST})]
+    if end and not renewals.meters:
+        settings = {"until": f"{end:%Y-%m-%d}"}
+        choices.append(Choice("the day of the export", settings=settings, needs="a date"))
+    yield table.doubt(sentence, "no-end", choices)
+
+
+def _cautions(table: Table, found: Found, renewals: Renewals, orders: list[Order]) -> Iterator[str]:
+    if meters := renewals.meters:
+        column = found["meter"][0]
+        if "date" not in found and _is_unsorted(orders):
+            yield "the orders are put in the order of their readings; only dates would show a reset"
+        if len(meters.falls) > max(meters.steps / 4, 2):
+            sentence = f"{column.label} falls {len(meters.falls):,} times, as no meter would"
+            choice = column.read_as("time", "it is the age of the part")
+            raise InputError(table.doubt(sentence, "reading-or-time", [choice], column))
+        if meters.falls:
+            yield f"{rows_named(sorted(meters.falls))}: the meter falls, so it was reset or misread"
+        if rows := sorted(renewals.unmeasured):
+            yield f"{rows_named(rows)}: the life that ends there is left out, as its use is unknown"
+    if rows := sorted(_follow_ups(renewals.ended)):
+        sentence = (
+            f"{rows_named(rows)}: a failure so soon after the last renewal may be a second order "
+            "for the same work, and lowers the shape"
+        )
+        yield table.doubt(sentence, "follow-up", [table.leaving_out(rows)], rows=rows)
+
+
+def _is_unsorted(orders: list[Order]) -> bool:
+    readings = defaultdict(list)
+    for order in orders:
+        readings[order.asset, order.component].append(order.reading or 0.0)
+    return any(own not in (sorted(own), sorted(own, reverse=True)) for own in readings.values())
+
+
+def _follow_ups(spans: list[Span]) -> Iterator[int]:
+    lives = sorted((span.life for span in spans), key=lambda life: life.component)
+    for _, grouped in itertools.groupby(lives, key=lambda life: life.component):
+        own = list(grouped)
+        least = _FOLLOW_UP * statistics.median(life.time for life in own)
+        for life in own:
+            if life.time < least and life.ended_by == Kind.FAILURE and life.end_row:
+                yield life.end_row

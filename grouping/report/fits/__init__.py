@@ -1,0 +1,1 @@
+"""Fitted laws in words, tables, a probability plot and a page."""
