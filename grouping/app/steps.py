@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from grouping.app import planning
+from grouping.app.board import elements as board
 from grouping.app.comparing import step as comparing
 from grouping.app.opening import step as opening
 from grouping.app.rules import step as rules
@@ -26,5 +27,7 @@ STEPS = (
     Step("open", "Open", opening.show, wide=True),
     Step("rules", "Rules", rules.show, needs="tasks"),
     Step("plan", "Plan", planning.show, needs="tasks"),
+    Step("schedule", "Schedule", board.show_schedule, needs="plan", wide=True),
     Step("compare", "Compare", comparing.show, needs="tasks"),
+    Step("issue", "Issue", board.show_issue, needs="plan", wide=True),
 )

@@ -10,7 +10,7 @@ from grouping.problem.calendar.jobs import Job, job_at
 from grouping.problem.calendar.site import site_of
 from grouping.problem.calendar.working_days import DAY_HOURS
 from grouping.problem.instance import Instance
-from grouping.problem.spans import Interval
+from grouping.problem.spans import Interval, overlapping
 from grouping.problem.times import EQUAL_HOURS
 
 Piece = tuple[int, float, float]
@@ -54,6 +54,11 @@ class Days:
     def is_holiday(self, day: int) -> bool:
         return False
 
+    def shutdown_on(self, line: str, day: int) -> bool:
+        """Whether a line is down anyway for some of this day."""
+        shutdowns = self.instance.shutdown_intervals
+        return bool(overlapping(shutdowns, self.midnight(day), self.midnight(day + 1)))
+
     def job(self, activity: Activity, start: float) -> Job:
         finish, day = start + activity.duration_hours, self.holding(start)
         return Job(activity, start, finish, day, max(day, self.holding(finish - 2 * EQUAL_HOURS)))
@@ -82,6 +87,10 @@ class SiteDays(Days):
         """Only where the shifts would have made it a working day."""
         days = self.site.days
         return days.stretch(day) is None and days.week[days.weekday(day)] is not None
+
+    def shutdown_on(self, line: str, day: int) -> bool:
+        own = self.site.lines[line]
+        return own.has_shutdowns and bool(own.shutdowns(self.midnight(day), self.midnight(day + 1)))
 
     def job(self, activity: Activity, start: float) -> Job:
         return job_at(self.site, activity, start)

@@ -42,14 +42,20 @@ def unpinned(draft: Draft, jobs: Iterable[Job]) -> Instance:
     return draft.instance.replace(pins=[pin for pin in draft.instance.pins if pin not in lifted])
 
 
-def mend(instance: Instance, plan: Plan, to_pin: Iterable[JobStart] = (), **solving: Any) -> Replan:
-    """Pin these jobs and replan from the start, with nothing frozen. `solving` is as for `replan`.
+def mend(
+    instance: Instance,
+    plan: Plan,
+    to_pin: Iterable[JobStart] = (),
+    freeze_hours: float = 0.0,
+    **solving: Any,
+) -> Replan:
+    """Pin these jobs and replan from the start. The other arguments are as for `replan`.
 
     The result's instance differs from the one given only in its pins.
     """
     draft = draft_of(instance, plan)
     instance = pinned(draft, [draft.job(*job) for job in to_pin])
-    result = replan(instance, plan, 0.0, freeze_hours=0.0, **solving)
+    result = replan(instance, plan, 0.0, freeze_hours=freeze_hours, **solving)
     if result.plan is None:
         return result
     # A replan writes each task's dates into its instance, which nothing calls for on day one.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -29,9 +30,9 @@ class Tick(NamedTuple):
 
 
 def first_open_day(draft: Draft, ticks: Iterable[Tick]) -> int:
-    """The day after the last that the ticks speak of."""
+    """The working day after the last day that the ticks speak of."""
     days = (draft.job(*tick[:2]).day if tick.day is None else tick.day for tick in ticks)
-    return max(days, default=-1) + 1
+    return next(filter(draft.days.stretch, itertools.count(max(days, default=-1) + 1)))
 
 
 def records_of(draft: Draft, ticks: Sequence[Tick], day: int, rest_is_done: bool) -> list[Done]:

@@ -1,0 +1,99 @@
+// One job or stop: its facts, the days to which it can go, and the reasons for its day.
+import { Tags } from "./controls.js";
+
+const WEEKDAYS = ["Mo", "Tu", "We", "Th", "Fr", "Sa", "Su"];
+
+const DayPicker = {
+  props: { details: Object, calendar: Object, target: Number },
+  emits: ["consider", "move"],
+  data: () => ({ weekdays: WEEKDAYS }),
+  computed: {
+    stopDays() { return new Set(this.details.stopDays); },
+  },
+  watch: {
+    "details.item.key"() { this.$nextTick(this.centre); },
+    target() { this.$nextTick(() => this.$el.querySelector(".target:not(:hover)")?.scrollIntoView({ block: "nearest" })); },
+  },
+  mounted() { this.centre(); },
+  methods: {
+    centre() {
+      const { weeks } = this.$refs, own = weeks.querySelector(".own");
+      if (own) weeks.scrollTop = own.offsetTop - 2 * (own.offsetHeight + 1);
+    },
+    look({ day, open }) {
+      const { first, last, due, item, full = [] } = this.details;
+      return {
+        window: open && first <= day && day <= last,
+        own: day === item.day,
+        due: day === due,
+        full: full.includes(day),
+        "has-stop": this.stopDays.has(day),
+        target: day === this.target,
+      };
+    },
+    margin(index) {
+      const { month, number, days } = this.calendar.weeks[index];
+      if (!month) return `Wk ${number}`;
+      const [first, last] = [days[0], days[6]].map(({ label }) => label.split(" ")[2]);
+      return first === last ? first : `${first}/${last}`;
+    },
+  },
+  template: `
+    <div class="day-picker">
+      <h3>Move it to</h3>
+      <div v-if="calendar.start" class="days"><small></small><small v-for="name in weekdays">{{ name }}</small></div>
+      <div ref="weeks" class="weeks" tabindex="-1" @mouseleave="$emit('consider', null)">
+        <div v-for="(week, index) in calendar.weeks" class="days">
+          <small>{{ margin(index) }}</small>
+          <button v-for="day in week.days" tabindex="-1" :class="[look(day), { closed: !day.open }]" :data-day="day.day"
+                  :aria-label="'Move to ' + day.label" @mousemove="$emit('consider', day.day)" @click="$emit('move', day.day)">
+            {{ day.day < 0 ? "" : day.short }}
+          </button>
+        </div>
+      </div>
+      <div class="legend">
+        <span><i class="window"></i>Window</span>
+        <span v-if="'due' in details"><i class="due"></i>Due</span>
+        <span v-if="stopDays.size"><i class="dot"></i>Line stops</span>
+        <span v-if="details.full?.length"><s>12</s> No room</span>
+      </div>
+    </div>`,
+};
+
+export default {
+  components: { DayPicker, Tags },
+  props: { details: Object, calendar: Object, target: Number },
+  emits: ["consider", "move", "pin", "tick", "select"],
+  template: `
+    <section class="details" aria-label="Details">
+      <div>
+        <h2>{{ details.title }} <tags :tags="details.tags ?? []" /></h2>
+        <div class="muted">{{ details.about }}</div>
+      </div>
+      <dl><template v-for="[label, value] in details.facts"><dt>{{ label }}</dt><dd>{{ value }}</dd></template></dl>
+      <div class="actions">
+        <button class="plain" title="A pinned job keeps its day whenever you plan again (P)" @click="$emit('pin', !details.pinned)">
+          {{ details.pinned ? "Unpin" : "Pin" }}
+        </button>
+        <template v-if="!details.members">
+          <button class="plain done" :aria-pressed="details.tick === 'done'" @click="$emit('tick', 'done')">Done</button>
+          <button class="plain missed" :aria-pressed="details.tick === 'missed'" @click="$emit('tick', 'missed')">Missed</button>
+        </template>
+      </div>
+      <day-picker :details="details" :calendar="calendar" :target="target"
+                  @consider="$emit('consider', $event)" @move="$emit('move', $event)" />
+      <div v-if="details.reasons">
+        <h3>Why this day</h3>
+        <ul><li v-for="reason in details.reasons">{{ reason }}</li></ul>
+        <button v-for="stop in details.stops" class="link" @click="$emit('select', stop)">
+          Choose the whole stop{{ details.stops.length > 1 ? " of " + stop.name : "" }}
+        </button>
+      </div>
+      <div v-else>
+        <h3>Its jobs</h3>
+        <button v-for="job in details.members" class="entry" @click="$emit('select', job)">
+          <span><b>{{ job.name }}</b> {{ job.about }}</span><small>{{ job.time }}</small>
+        </button>
+      </div>
+    </section>`,
+};

@@ -1,0 +1,97 @@
+"""What a planner has noted on a plan. It is saved, and undone, together with the plan."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from grouping.problem.plan import JobStart
+from grouping.studies.editing.days import days_of
+from grouping.studies.editing.draft import Draft, key_of
+from grouping.studies.editing.moving import Edit
+from grouping.studies.editing.ticks import Tick
+from grouping.studies.replan import Move, Replan
+
+
+@dataclass(frozen=True)
+class Marks:
+    by_hand: Mapping[JobStart, float] = field(default_factory=dict)
+    """The jobs moved by hand since the last search, each with the start that it had then."""
+    added_hours: float = 0.0
+    """The downtime that those moves add."""
+    ticks: Mapping[JobStart, Tick] = field(default_factory=dict)
+    moves: Sequence[Move] | None = None
+    """What the last mend or replan moved, until the next change by hand."""
+    notes: Sequence[str] = ()
+    released: Sequence[str] = ()
+    """The tasks whose jobs it could not leave where they had been put by hand."""
+    cancelled: Mapping[str, JobStart] = field(default_factory=dict)
+    """By id, the jobs that should leave a calendar."""
+
+    @classmethod
+    def read(cls, stored: Mapping[str, Any], draft: Draft) -> Marks:
+        """Leaves out what a change of the tasks or rules has made meaningless."""
+        if stored.get("start") != str(draft.instance.start):
+            return cls()
+
+        def exists(name: str, start: float, *_: object) -> bool:
+            return any(job.start == start for job in draft.by_task.get(name, ()))
+
+        return cls(
+            {(name, start): was for name, start, was in stored["by_hand"] if exists(name, start)},
+            stored["added_hours"],
+            {(row[0], row[1]): Tick(*row) for row in stored["ticks"] if exists(*row)},
+            None if stored["moves"] is None else [Move(*row) for row in stored["moves"]],
+            stored["notes"],
+            stored["released"],
+            {uid: (name, start) for uid, name, start in stored["cancelled"]},
+        )
+
+    def to_json(self, start: object) -> dict[str, Any]:
+        """`start` is that of the instance, from which all these hours count."""
+        return {
+            "start": str(start),
+            "by_hand": [[*job, was] for job, was in self.by_hand.items()],
+            "added_hours": self.added_hours,
+            "ticks": [list(tick) for tick in self.ticks.values()],
+            "moves": self.moves and [list(dataclasses.astuple(move)) for move in self.moves],
+            "notes": list(self.notes),
+            "released": list(self.released),
+            "cancelled": [[uid, *job] for uid, job in self.cancelled.items()],
+        }
+
+    def after_edit(self, edit: Edit) -> Marks:
+        """A job that is moved is planned anew, so it loses its tick."""
+        gone = {key_of(old) for old, _ in edit.changes}
+        by_hand = {job: was for job, was in self.by_hand.items() if job not in gone}
+        for old, new in edit.changes:
+            if (was := self.by_hand.get(key_of(old), old.start)) != new.start:
+                by_hand[key_of(new)] = was
+        ticks = {job: tick for job, tick in self.ticks.items() if job not in gone}
+        added = round(self.added_hours + edit.added_hours, 6) if by_hand else 0.0
+        return Marks(by_hand, added, ticks, cancelled=self.cancelled)
+
+    def after_replan(self, result: Replan, hours_on: float = 0.0) -> Marks:
+        """`hours_on` is how much later the new plan starts. Ticks last until it starts later."""
+        earlier = {uid: (name, t - hours_on) for uid, (name, t) in self.cancelled.items()}
+        cancelled = {uid: job for uid, job in earlier.items() if job[1] >= 0}
+        day_at = days_of(result.instance).job
+        tasks, put = (
+            result.instance.by_id,
+            {(name, round(t - hours_on, 6)) for name, t in self.by_hand},
+        )
+        released = [
+            name
+            for name, _, _, old, new in map(dataclasses.astuple, result.moves)
+            if old is not None and old >= 0 and (name, round(old, 6)) in put
+            if new is None or day_at(tasks[name], old).day != day_at(tasks[name], new).day
+        ]
+        return Marks(
+            released=list(dict.fromkeys(released)),
+            ticks={} if hours_on else self.ticks,
+            moves=list(result.moves),
+            notes=result.notes,
+            cancelled=cancelled | dict(result.cancelled),
+        )

@@ -1,0 +1,179 @@
+"""What is said beside the views: the plan's state, a job's details, and what a move does."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from grouping.app.board import views
+from grouping.app.board.scene import Json, Scene
+from grouping.app.widgets import sentence
+from grouping.problem.calendar.jobs import Job, LineStop
+from grouping.problem.calendar.site import craft_of
+from grouping.report import day_labels as labels
+from grouping.report import edit_wording, text
+from grouping.report.edit_wording import BrokenRule
+from grouping.results.scoring import name_some
+from grouping.results.site_labels import craft_label
+from grouping.results.site_totals import is_weighted
+from grouping.studies.editing.facts import JobFacts, facts_of
+from grouping.studies.editing.moving import Edit
+from grouping.studies.replan import Move
+
+_MOST_LISTED = 200
+
+
+def state(scene: Scene) -> Json:
+    draft, marks = scene.draft, scene.marks
+    noun = "weighted downtime" if is_weighted(draft.instance) else "downtime"
+    moved = f"{text.count(len(marks.by_hand), 'job')} moved by hand: "
+    change = moved + edit_wording.downtime_change(draft, marks.added_hours)
+    by_hand = (draft.job(*job) for job in marks.by_hand)
+    return {
+        "downtime": f"{text.hours(draft.downtime_hours)} h of {noun}",
+        "byHand": change if marks.by_hand else "",
+        "overrules": any(edit_wording.off_window(job, draft.turn_of(job)) for job in by_hand),
+        "brokenCount": len(scene.broken),
+        "broken": [_rule(scene, rule) for rule in scene.broken[:_MOST_LISTED]],
+        "moves": None if marks.moves is None else _moves(scene),
+    }
+
+
+def _rule(scene: Scene, rule: BrokenRule) -> Json:
+    """With the job to look at: one that was moved by hand, if it names one."""
+    draft, names = scene.draft, rule.violation.activities
+    jobs = [job for job in draft.by_day.get(rule.day, ()) if job.activity.id in names]
+    jobs.sort(key=lambda job: (job.activity.id, job.start) not in scene.marks.by_hand)
+    item = scene.item(jobs[0]) if jobs else None
+    said = rule.sentence if rule.sentence.startswith(names) else sentence(rule.sentence)
+    return {"sentence": said + ".", "day": max(rule.day, 0), "item": item}
+
+
+def _moves(scene: Scene) -> Json:
+    moves = scene.marks.moves or ()
+    rows = [_move(scene, move) for move in moves[:_MOST_LISTED]]
+    released = name_some(list(scene.marks.released))
+    return {"count": len(moves), "rows": rows, "notes": scene.marks.notes, "released": released}
+
+
+def _move(scene: Scene, move: Move) -> Json:
+    days, old, new = scene.draft.days, move.old_start_hours, move.new_start_hours
+    job = next((j for j in scene.draft.by_task.get(move.activity, ()) if j.start == new), None)
+    now = "" if new is None else labels.clock(days, new)
+    if old is None:
+        change = f"Added: {now}"
+    elif old < 0:
+        missed = f"Missed on {labels.clock(days, old)}" if days.instance.start else "Missed"
+        change = f"{missed} → {now}" if now else f"{missed}, and left to the task's next job"
+    elif new is None:
+        change = f"Dropped: was {labels.clock(days, old)}"
+    else:
+        change = f"{labels.clock(days, old)} → {labels.clock(days, new, days.holding(old))}"
+    item = scene.item(job) if job else None
+    return {"name": move.activity, "change": change, "item": item, "day": job and job.day}
+
+
+def verdict(scene: Scene, edit: Edit) -> Json:
+    """Of a move that is being considered, or has just been made."""
+    days = scene.draft.days
+    broken = edit_wording.broken_rules(days, edit.newly_broken)
+    offs = [
+        f"{new.activity.id} is {off}."
+        for _, new in edit.changes
+        if (off := edit_wording.off_window(new, edit.after.turn_of(new)))
+    ]
+    said = [f"{rule.sentence}." for rule in broken[:1]] or offs[:1]
+    if edit.left_behind:
+        names = name_some([job.activity.id for job in edit.left_behind], 3)
+        said.append(f"Staying behind, with a job on that day already: {names}.")
+    rules = f"breaks {text.count(len(broken), 'rule')}" if broken else "breaks no rule"
+    change = edit_wording.downtime_change(edit.after, edit.added_hours)
+    is_dearer = edit.added_hours > 0
+    return {
+        "kind": "bad" if broken else "warn" if said else "dearer" if is_dearer else "good",
+        "headline": sentence(f"{rules}, {change}"),
+        "detail": " ".join(said),
+    }
+
+
+def details(scene: Scene, job: Job, stop: LineStop | None) -> Json:
+    draft = scene.draft
+    jobs = stop.jobs if stop else [job]
+    # For a stop: the days to which it can go with each job inside its window.
+    dues = [(draft.turn_of(member).due, member.day - job.day) for member in jobs]
+    lines = [stop] if stop else draft.stops_of(job)
+    shared = {
+        "item": scene.item(job, stop),
+        "first": max(due.first - offset for due, offset in dues),
+        "last": min(due.last - offset for due, offset in dues),
+        "stopDays": [s.jobs[0].day for own in lines for s in draft.stops[own.line]],
+        "pinned": all(map(draft.is_pinned, jobs)) or (not stop and bool(draft.pin_of(job))),
+    }
+    return shared | (_of_stop(scene, stop) if stop else _of_job(scene, facts_of(draft, job)))
+
+
+def _of_stop(scene: Scene, stop: LineStop) -> Json:
+    draft, days = scene.draft, scene.draft.days
+    members = [
+        scene.item(job)
+        | {"name": job.activity.id, "about": job.activity.description}
+        | {"time": labels.span(days, job.start, job.finish, stop.jobs[0].day)}
+        for job in stop.jobs
+    ]
+    name = views.stop_name(scene, stop)
+    return {
+        "title": name if name == "Stop" else f"Stop of {name}",
+        "facts": [
+            ("When", labels.span(days, stop.start, stop.end)),
+            ("Downtime", labels.length(draft.hours_down(stop))),
+        ],
+        "members": members,
+    }
+
+
+def _of_job(scene: Scene, facts: JobFacts) -> Json:
+    job, task = facts.job, facts.job.activity
+    return views.tick_of(scene, job) | {
+        "title": task.id,
+        "about": task.description,
+        "tags": views.tags(scene, job),
+        "facts": list(_facts(scene, facts)),
+        "reasons": list(_reasons(scene, job, edit_wording.reasons(scene.draft, facts))),
+        "due": facts.turn.due.day,
+        "full": [day for day, hours in facts.elsewhere.items() if hours is None],
+        "stops": [
+            scene.item(stop.jobs[0], stop) | {"name": views.stop_name(scene, stop)}
+            for stop in facts.stops
+            if len(stop.jobs) > 1
+        ],
+    }
+
+
+def _reasons(scene: Scene, job: Job, others: Iterable[str]) -> Iterator[str]:
+    if (was := scene.marks.by_hand.get((job.activity.id, job.start))) is not None:
+        yield f"You moved it here from {labels.clock(scene.draft.days, was)}."
+    yield from others
+
+
+def _facts(scene: Scene, facts: JobFacts) -> Iterator[tuple[str, str]]:
+    days, job, task = scene.draft.days, facts.job, facts.job.activity
+
+    def when(hours: float) -> str:
+        if days.instance.shifts:
+            return labels.day_label(days, days.holding(hours))
+        has_name = hours >= 0 or days.instance.start
+        return labels.clock(days, hours) if has_name else "before the start"
+
+    yield "When", labels.span(days, job.start, job.finish)
+    yield "Due", when(facts.visit.due)
+    yield "Window", " to ".join(dict.fromkeys(map(when, facts.window)))
+    if task.line:
+        yield "Line", ", ".join(task.line) + ", kept running" * task.running
+    people = text.count(task.people, "person", "people")
+    craft = f" ({craft_label(craft_of(task))})" if task.craft else ""
+    yield "Work", f"{labels.length(task.duration_hours)}, {people}{craft}"
+    if facts.failure_probability is None:
+        yield "Risk", "Not scored: the task has no failure data"
+        return
+    chance = f"{text.percent(facts.failure_probability)} chance of a failure before this job"
+    cost = f"; expected cost {text.money(facts.risk.total)}" if facts.risk else ""
+    yield "Risk", chance + cost
