@@ -89,6 +89,8 @@ def fit(
     require_share("--confidence", level)
     if copy_to and not into:
         raise typer.BadParameter("--copy-to needs --into, the task list to copy")
+    if copy_to and copy_to.resolve() in (path.resolve() for path in out or ()):
+        raise typer.BadParameter(f"--copy-to and --out both name {copy_to}")
     inputs = [path for path in (file, into, answers) if path]
     check_outputs(out, Fits, None, inputs)
     refuse_overwriting([copy_to] if copy_to else [], inputs, "--copy-to")

@@ -63,7 +63,7 @@ class _Reader:
         cells = (row.at(index) for row in table.rows for index in figures)
         self._habits = find_habits(cells, table.options, account)
         self._units = {key: self._unit_of(key, column) for key, column in ages.items()}
-        limits = [key for key in ages if key != "entry"]
+        limits = sorted(ages.keys() - {"entry"}, key=lambda key: (key != "time", used[key].index))
         self._headed_unit = next(filter(None, (self._units[key] for key in limits)), None)
         in_cells = (split_unit(row.at(used[key].index))[1] for row in table.rows for key in limits)
         self.unit = self._headed_unit or next(filter(None, in_cells), None)

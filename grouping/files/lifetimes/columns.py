@@ -16,7 +16,7 @@ from grouping.files.lifetimes.vocabulary import (
     name_and_unit,
     rank_of,
 )
-from grouping.files.lifetimes.words import fate_in, kind_in, status_in, switch_in
+from grouping.files.lifetimes.words import Kind, fate_in, kind_in, status_in, switch_in
 from grouping.files.sheets.hazards import flaws_in
 from grouping.files.sheets.sheet import column_letter
 from grouping.files.task_lists.columns.column import Column
@@ -111,7 +111,7 @@ def _kind_column(table: Table, found: Found) -> list[Column]:
             merits[column] = (0.0, -rank)
         elif rank == 0 or (rank == 1 and 0 < len(table.sample(column)) <= _MOST_KINDS):
             merits[column] = (known, -rank)
-        elif known > _MOST and rank_of(column.heading, "status") is None:
+        elif known > _MOST and Kind.FAILURE in map(kind_in, table.sample(column)):
             merits[column] = (known / 2, -3)
     return [max(merits, key=merits.__getitem__)] if merits else []
 

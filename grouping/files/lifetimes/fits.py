@@ -8,7 +8,13 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from grouping.files.lifetimes.groups import Evidence, labels_named, pooling_doubts, split
+from grouping.files.lifetimes.groups import (
+    Evidence,
+    changing_doubts,
+    labels_named,
+    pooling_doubts,
+    split,
+)
 from grouping.files.lifetimes.handover import Handover
 from grouping.files.lifetimes.lives import Life, Lifetimes
 from grouping.files.lifetimes.reading import read_lifetimes, unused_columns
@@ -166,7 +172,7 @@ def fit_file(
                 unfitted[name] = str(error)
         if not fitted:
             causes = [f"{quote(name)}: {why}" if labels else why for name, why in unfitted.items()]
-            raise InputError(*causes[:20] or ["the records hold no failure"], *lives.warnings)
+            raise InputError(*causes[:20] or ["the records hold no failure"])
     headings = tuple(label.name for label in labels)
     warnings = [*lives.warnings, *unused_columns(lives, headings)]
     warnings += [
@@ -174,6 +180,7 @@ def fit_file(
         for label in labels
         if label.is_failure_mode
     ]
+    warnings += changing_doubts(lives, labels)
     warnings += pooling_doubts(list(groups.values()), labels, lives.labels)
     evidence = Evidence(Path(name_of(path) or "").name, lives, options, headings, groups)
     return Fits(fitted, unfitted, headings, tuple(warnings), evidence)

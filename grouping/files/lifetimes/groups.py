@@ -82,7 +82,8 @@ def pooling_doubts(
     Each is tested within those found before it, so one that only repeats another is not told.
     """
     others = [label for label in labels if label not in by and _may_group(label)]
-    for label in sorted(others, key=_plainest_first)[:_MOST_TESTED]:
+    others.sort(key=_plainest_first)
+    for label in (own for rank, own in enumerate(others) if own.key or rank < _MOST_TESTED):
         parted = {group.name: _parts(group, label) for group in groups}
         differing = [
             quote(name)
@@ -99,6 +100,21 @@ def pooling_doubts(
             by, groups = (*by, label), [part for parts in parted.values() for part in parts]
             choice = Choice("fit each", settings={"by": [each.name for each in by]})
             yield Doubt(sentence, "groups-differ", [choice], column=label.name)
+
+
+def changing_doubts(lives: Lifetimes, by: Sequence[Label]) -> Iterator[Doubt]:
+    """Where a column names the part and is not known to, any order would renew every part."""
+    if not lives.history or "component" in lives.history.columns:
+        return
+    assets = [life.asset for life in lives.history.lives]
+    for label in (label for label in by if not label.key and not label.is_failure_mode):
+        if len(set(zip(assets, label.cells, strict=True))) > len(set(assets)):
+            sentence = (
+                f"{quote(label.name)} changes from order to order of one asset, "
+                "yet each order is taken to renew the whole asset"
+            )
+            choice = Choice("it names the part", {"columns": {"component": label.name}})
+            yield Doubt(sentence, "missing-column", [choice], column=label.name)
 
 
 def grouping_choices(labels: Sequence[Label]) -> list[Choice]:
@@ -133,8 +149,8 @@ def _may_group(label: Label) -> bool:
     return are_figures or not any(map(looks_like_date, values))
 
 
-def _plainest_first(label: Label) -> tuple[bool, bool]:
-    return label.key != "component", label.key != "asset"
+def _plainest_first(label: Label) -> tuple[bool, int]:
+    return label.key != "component", len(set(label.cells))
 
 
 def _tell_the_outcome(parts: Sequence[Group]) -> bool:

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import itertools
-import statistics
-from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
 from grouping.files.lifetimes.columns import Found, date_columns
+from grouping.files.lifetimes.history_cautions import LAST, cautions, stale, unended
 from grouping.files.lifetimes.lives import History, Label, Lifetimes
-from grouping.files.lifetimes.orders import Order, OrderReader, rows_named
+from grouping.files.lifetimes.orders import Order, OrderReader, moment_of
 from grouping.files.lifetimes.renewals import Renewals, Span
 from grouping.files.lifetimes.table import Table
 from grouping.files.lifetimes.vocabulary import name_and_unit, names_failure_mode, rank_of
@@ -23,13 +21,9 @@ from grouping.files.values.dates import parse_day_or_moment
 from grouping.files.values.fields import name_in, quote
 from grouping.files.values.meters import HOURS, PLAIN_HOURS, meter_named, parse_amount, split_meter
 from grouping.files.values.words import words_of
-from grouping.problem.errors import Choice, InputError, prefixed
+from grouping.problem.errors import InputError, prefixed
 
-LAST = "last"
-"""As the end of observation: the file's last date, or each asset's last reading."""
 RUNNING_HOURS = "running hours"
-_FOLLOW_UP = 0.03
-"""A failure within this share of the usual life may be a second order for the first."""
 
 
 def settle_clock(table: Table, found: Found, account: Account) -> Found:
@@ -58,7 +52,7 @@ def read_history(
 ) -> Lifetimes:
     reader = OrderReader(table, found, account)
     orders, left_out = reader.orders, dict(reader.left_out)
-    end = max((o.when for o in orders if o.when), key=str, default=None)
+    end = max((o.when for o in orders if o.when), key=moment_of, default=None)
     if until not in (None, LAST):
         end = _end_given(until, table, found)
         day = date(end.year, end.month, end.day)
@@ -67,11 +61,10 @@ def read_history(
     renewals = Renewals(orders, "meter" in found, end)
     spans = renewals.ended + (renewals.running if until else [])
     spans.sort(key=lambda span: (span.life.asset, span.life.component))
-    account.warnings += _cautions(table, found, renewals, orders)
+    account.warnings += cautions(table, found, renewals, orders)
     if not spans:
-        raise InputError(_why_no_life(orders, left_out), *account.warnings)
-    if not until:
-        account.warnings += _unended(table, renewals, end)
+        raise InputError(_why_no_life(orders, left_out), *map(str, account.warnings))
+    account.warnings += stale(renewals) if until else unended(table, renewals, end)
     together = "at the same reading or day" if renewals.meters else "on the same day"
     left_out[f"{together} as another"] = sorted(set(renewals.joined))
     records = Lifetimes(unit=_meter_unit(table, found["meter"][0]) if "meter" in found else "days")
@@ -137,57 +130,3 @@ def _why_no_life(orders: list[Order], left_out: dict[str, list[int]]) -> str:
         "the orders hold no whole life, which takes two renewals of one asset and component "
         f"({renewing:,} of them renew something{reasons})"
     )
-
-
-def _unended(table: Table, renewals: Renewals, end: date | None) -> Iterator[str]:
-    """The longer a life, the likelier it is to be one of those still running."""
-    running, ended = (
-        sum(span.life.time for span in spans) for spans in (renewals.running, renewals.ended)
-    )
-    by = "each asset's last reading" if renewals.meters else f"the last order, on {end:%Y-%m-%d}"
-    sentence = "the time after each last renewal is left out, so the fitted lives are too short"
-    if running:
-        sentence += f": up to {by}, it would add {running / ended:.0%} to the time in service"
-    choices = [Choice(f"the history ends with {by}", settings={"until": LAST})]
-    if end and not renewals.meters:
-        settings = {"until": f"{end:%Y-%m-%d}"}
-        choices.append(Choice("the day of the export", settings=settings, needs="a date"))
-    yield table.doubt(sentence, "no-end", choices)
-
-
-def _cautions(table: Table, found: Found, renewals: Renewals, orders: list[Order]) -> Iterator[str]:
-    if meters := renewals.meters:
-        column = found["meter"][0]
-        if "date" not in found and _is_unsorted(orders):
-            yield "the orders are put in the order of their readings; only dates would show a reset"
-        if len(meters.falls) > max(meters.steps / 4, 2):
-            sentence = f"{column.label} falls {len(meters.falls):,} times, as no meter would"
-            choice = column.read_as("time", "it is the age of the part")
-            raise InputError(table.doubt(sentence, "reading-or-time", [choice], column))
-        if meters.falls:
-            yield f"{rows_named(sorted(meters.falls))}: the meter falls, so it was reset or misread"
-        if rows := sorted(renewals.unmeasured):
-            yield f"{rows_named(rows)}: the life that ends there is left out, as its use is unknown"
-    if rows := sorted(_follow_ups(renewals.ended)):
-        sentence = (
-            f"{rows_named(rows)}: a failure so soon after the last renewal may be a second order "
-            "for the same work, and lowers the shape"
-        )
-        yield table.doubt(sentence, "follow-up", [table.leaving_out(rows)], rows=rows)
-
-
-def _is_unsorted(orders: list[Order]) -> bool:
-    readings = defaultdict(list)
-    for order in orders:
-        readings[order.asset, order.component].append(order.reading or 0.0)
-    return any(own not in (sorted(own), sorted(own, reverse=True)) for own in readings.values())
-
-
-def _follow_ups(spans: list[Span]) -> Iterator[int]:
-    lives = sorted((span.life for span in spans), key=lambda life: life.component)
-    for _, grouped in itertools.groupby(lives, key=lambda life: life.component):
-        own = list(grouped)
-        least = _FOLLOW_UP * statistics.median(life.time for life in own)
-        for life in own:
-            if life.time < least and life.ended_by == Kind.FAILURE and life.end_row:
-                yield life.end_row

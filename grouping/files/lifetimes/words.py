@@ -64,11 +64,12 @@ _STATUSES = {
     Status.CANCELLED: r"can|^canc$|cancel\w+|cancel|dlfl|dlt|ncmp|rejected|void(?:ed)?|deleted"
     r"|duplicate|skipped|missed|not (?:done|executed|performed|required)|storniert|lovm|abgelehnt"
     r"|annulee?|an+ulad[oa]|rechazad[oa]",
-    Status.DONE: r"(?<!not )(?<!non )(?<!no )(?<!nicht )(?<!partially )(?:teco|clsd|cnf|comp"
-    r"|closed?|complet\w+|done|finished|resolved|histedit|tabg|abgs|ruck|abgeschlossen|erledigt"
-    r"|cerrad[oa]|termin(?:ad[oa]|ee?)|finalizad[oa]|conclui\w+|encerrad[oa]|cloturee?|realisee?)",
+    Status.DONE: r"(?<!not )(?<!non )(?<!no )(?<!nicht )(?<!nao )(?<!partially )(?:teco|clsd"
+    r"|cnf|comp|closed?|complet\w+|done|finished|resolved|histedit|tabg|abgs|ruck|abgeschlossen"
+    r"|erledigt|cerrad[oa]|termin(?:ad[oa]|ee?)|finalizad[oa]|conclui\w+|encerrad[oa]|cloturee?"
+    r"|realisee?)",
     Status.OPEN: r"crtd|rel|pcnf|w?appr|wsch|wmatl|wpcond|inprg|open|new|draft|created|released"
-    r"|requested|approved|assigned|planned|scheduled|pending|waiting|hold|progress|overdue|not"
+    r"|requested|approved|assigned|planned|scheduled|pending|waiting|hold|progress|overdue|no[tn]?|nicht|nao"
     r"|incomplete|partially|erof|frei|offen|abiert[oa]|pendiente|curso|abert[oa]|pendente"
     r"|ouverte?|cours",
 }

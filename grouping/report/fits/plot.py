@@ -92,16 +92,20 @@ def _panel(
     )
     points = "Inspections" if fit.interval_censored else "Failures"
     palette = {points: style.INK, "Fit": style.BLUE, f"{wording.level(fit)} band": _BAND}
-    scale = alt.Scale(domain=list(palette), range=list(palette.values()))
-    key: dict[str, Any] = {"scale": scale, "legend": alt.Legend(symbolOpacity=1)}
-    dots, fitted, band = (alt.ColorDatum(label, **key) for label in palette)
+    dots, fitted, band = (json.dumps(label) for label in palette)
+    colour = style.colours("part", palette, symbolOpacity=1)
     curve = source(age=grid, y=line, low=low, high=high)
     sample = f"{count(fit.failures, 'failure')}, {count(fit.censored, 'suspension')}"
     return alt.LayerChart(
         layer=[
-            curve.mark_area(opacity=0.6, clip=True).encode(x, y.field("low"), band, y2="high:Q"),
-            curve.mark_line(clip=True).encode(x, y, fitted),
-            source(age=ages, y=heights).mark_circle(size=28, opacity=0.8).encode(x, y, dots),
+            curve.transform_calculate(part=band)
+            .mark_area(opacity=0.6, clip=True)
+            .encode(x, y.field("low"), colour, y2="high:Q"),
+            curve.transform_calculate(part=fitted).mark_line(clip=True).encode(x, y, colour),
+            source(age=ages, y=heights)
+            .transform_calculate(part=dots)
+            .mark_circle(size=28, opacity=0.8)
+            .encode(x, y, colour),
         ],
         title={
             "text": printable(name if fits.by else evidence.file_name or "Weibull fit")[:50],

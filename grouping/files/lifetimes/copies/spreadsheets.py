@@ -73,7 +73,11 @@ def _editor(content: bytes, account: Account) -> Editor:
         from grouping.files.lifetimes.copies.xlsx import XlsxEditor
 
         return XlsxEditor(content)
-    raise InputError(f"a copy of an .{account.kind} file cannot be written: save it as .xlsx")
+    if account.kind == "ods":
+        from grouping.files.lifetimes.copies.ods import OdsEditor
+
+        return OdsEditor(content)
+    raise InputError("a copy of an .xls file cannot be written: save it as .xlsx")
 
 
 class _List:
