@@ -147,7 +147,8 @@ def test_a_second_order_for_one_failure_is_warned_of():
 
 def test_what_would_join_two_parts_into_one_is_warned_of():
     text = "asset,site,item,date,type|P,N,seal,2024-01-01,PM|P,S,belt,2024-01-03,PM"
-    text += "|P,N,seal,2024-01-11,CM|P,S,belt,2024-01-23,CM|P,N,seal,2024-01-31,CM|P,S,belt,2024-02-03,CM"
+    text += "|P,N,seal,2024-01-11,CM|P,S,belt,2024-01-23,CM|P,N,seal,2024-01-31,CM"
+    text += "|P,S,belt,2024-02-03,CM"
     warnings = fit(text.replace("|", "\n").encode(), by="item").warnings
     choices = {w.code: w.choices[0].options for w in warnings if hasattr(w, "code")}
     assert lives(text, **choices["repeated-id"]) == [10, 20]

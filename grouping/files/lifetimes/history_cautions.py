@@ -95,7 +95,7 @@ def _namesakes(table: Table, orders: list[Order]) -> Iterator[str]:
         placed = {(order.asset, name_in(order.row.at(column.index))) for order in orders}
         sites = Counter(asset for asset, site in placed if site)
         if shared := sorted(quote(asset) for asset, count in sites.items() if count > 1):
-            sentence = f"{name_some(shared)}: taken as one asset, though {column.label} gives several sites"
+            sentence = f"{name_some(shared)}: taken as one asset, though at several sites"
             names = sorted({site for _, site in placed if site})
             choices = [
                 Choice(
