@@ -50,7 +50,7 @@ def tradeoff(instance: Instance, **solving: Any) -> Study:
     front = grouping.tradeoff(instance, **solving)
     planned = [result for result in front.results if result.plan]
     caveats = [wording.front_proof(front)] if planned else []
-    chart = [charts.tradeoff(front, width=_CHART_WIDTH)] if planned else []
+    chart = [charts.tradeoff(front, width=2 * _CHART_WIDTH)] if planned else []
     return _study(front, caveats, listings.front_rows(planned), chart, planned)
 
 

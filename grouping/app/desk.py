@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-import secrets
 from dataclasses import dataclass, field
 
 from grouping.app.store import Store
@@ -12,7 +11,6 @@ from grouping.problem.errors import InputError
 from grouping.results.result import Result
 
 _WATCH_SECONDS = 0.4
-_MOST_PAGES = 20
 
 
 @dataclass(frozen=True)
@@ -32,16 +30,8 @@ class Desk:
     search: Search | None = None
     failure: tuple[str, Result] | None = None
     """The last solve that gave no plan, and the revision that it was for."""
-    pages: dict[str, bytes] = field(default_factory=dict)
     trouble: str | None = None
     """What is wrong with the folder."""
-
-    def publish(self, page: bytes) -> str:
-        """The relative address at which the page is served for a while."""
-        self.pages[key := secrets.token_hex(8)] = page
-        if len(self.pages) > _MOST_PAGES:
-            del self.pages[next(iter(self.pages))]
-        return f"pages/{key}"
 
     async def catch_up(self) -> None:
         """Take in what other programs have written to the folder."""

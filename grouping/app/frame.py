@@ -98,6 +98,9 @@ class Frame:
             if asked != self._asked or not self.tab.is_open:
                 return
             self._update_header()
+            for lost in self.tab.unsaved.values():
+                self.tab.tell(lost, bad=True)
+            self.tab.unsaved.clear()
             self._main.clear()
             self._main.props(remove="data-step")
             lack = self._lack(step)

@@ -18,16 +18,16 @@ def show_missing_rules(tab: Tab) -> None:
     draft, instance = tab.work.case.draft, tab.work.instance
     assert draft and instance
     if draft.outcome.account.is_task_list and not instance.shifts and "shifts" not in draft.rules:
-        why = "Without shifts, the list is planned as one line that is worked round the clock."
+        why = "No shifts are set yet, so the list counts as one line, worked round the clock."
         with widgets.card("When do your people work?", why):
             shifts = {"shifts": EXAMPLE_SHIFT}
-            show_choices(tab, [Choice("plan in these shifts", settings=shifts, needs="shifts")])
+            show_choices(tab, [Choice("shifts", settings=shifts, needs="days and hours")])
     may_move = any(any(instance.tolerances(activity)) for activity in instance.activities)
     if not may_move and "tolerance" not in {*draft.rules, *draft.outcome.stated}:
-        why = "Without a tolerance every job stays on its due date, and few can share a stop."
+        why = "No tolerance is set yet, so jobs stay on their due dates and few share a stop."
         with widgets.card("How far may a job move?", why):
-            needs = "a share of the period, or days"
-            show_choices(tab, [Choice("allow that", settings={"tolerance": "10%"}, needs=needs)])
+            needs = "a share of the period"
+            show_choices(tab, [Choice("tolerance", settings={"tolerance": "10%"}, needs=needs)])
 
 
 def show_choices(tab: Tab, choices: Sequence[Choice]) -> None:
@@ -59,9 +59,10 @@ def _show_with_field(tab: Tab, choice: Choice) -> None:
         else:
             widgets.set_fault(field, f"Give {choice.needs}, such as {choice.example}.")
 
-    with widgets.box("choice with-field"):
+    with widgets.box("with-field"):
         # A setting's example is a fair default. Any other is made up, and must not be taken unseen.
         default = (choice.example or "") if choice.settings else ""
-        field = widgets.text_field(widgets.sentence(choice.needs), default, choice.example or "")
-        field.on("keydown.enter", give)
-        widgets.button(widgets.sentence(choice.label), give)
+        field = widgets.text_field(widgets.sentence(choice.label), default)
+        field.props["placeholder"] = f"{widgets.sentence(choice.needs)}, such as {choice.example}"
+        field.on("keydown.enter", give, [])
+        widgets.button("Use", give).props["aria-label"] = f"Use: {choice.label}"

@@ -13,7 +13,6 @@ import uvicorn
 from fastapi import FastAPI
 from nicegui import app, ui
 from starlette.formparsers import MultiPartParser
-from starlette.responses import HTMLResponse, PlainTextResponse, Response
 
 from grouping.app.desk import Desk
 from grouping.app.frame import Frame
@@ -53,11 +52,14 @@ def _listening(port: int) -> socket.socket:
         raise InputError(f"port {port} cannot be used ({cause}): choose another") from error
 
 
+def _static(name: str) -> str:
+    return (_PACKAGE / "static" / name).read_text("utf-8").strip()
+
+
 def _site(desk: Desk, token: str) -> FastAPI:
     MultiPartParser.spool_max_size = MOST_BODY_BYTES  # Larger uploads would go to a shared folder.
-    app.add_static_files("/static", _PACKAGE / "static")
     styles = "\n".join(path.read_text("utf-8") for path in sorted(_PACKAGE.rglob("*.css")))
-    ui.add_head_html(f"<style>{styles}</style>", shared=True)
+    ui.add_head_html(f"<style>{styles}</style><script>{_static('drop.js')}</script>", shared=True)
 
     def add_page(path: str, step: str | None) -> None:
         @ui.page(path)
@@ -69,17 +71,12 @@ def _site(desk: Desk, token: str) -> FastAPI:
     for step in STEPS:
         add_page(f"/{step.key}", step.key)
 
-    @app.get("/pages/{key}")
-    def published(key: str) -> Response:
-        gone = PlainTextResponse("This page has expired. Open it again from the app.", 404)
-        return HTMLResponse(desk.pages[key]) if key in desk.pages else gone
-
     site = FastAPI(openapi_url=None)
     ui.run_with(
         site,
         mount_path=f"/{token}",
         title="pmgroup",
-        favicon=(_PACKAGE / "static" / "icon.svg").read_text("utf-8").strip(),
+        favicon=_static("icon.svg"),
         language="en-US",
         reconnect_timeout=_PATIENCE_SECONDS,
         gzip_middleware_factory=None,

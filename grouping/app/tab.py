@@ -25,6 +25,8 @@ class Tab:
         """`work` is the revision that this tab shows, which may not be the latest."""
         self.view: dict[str, Any] = {}
         """Filters and the like, which outlast a redraw."""
+        self.unsaved: dict[str, str] = {}
+        """For each field that shows a fault, what is lost when the step is left."""
         self.time_limit: float = _DEFAULT_SECONDS
         self.turn = asyncio.Lock()
         """Held while `work` is being replaced."""
@@ -100,9 +102,6 @@ class Tab:
         if self.is_open:
             with self._client:
                 ui.download.content(content, name)
-
-    def publish(self, page: bytes) -> str:
-        return self.desk.publish(page)
 
     async def _travel(self, move: Callable[[Work], Work]) -> None:
         before = self.work

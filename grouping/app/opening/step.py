@@ -38,6 +38,7 @@ async def show(tab: Tab) -> None:
 
     def refresh_findings() -> None:
         if not findings.is_deleted:
+            view.enabled = not tab.work.case.is_in_doubt
             findings.clear()
             with findings:
                 show_findings(tab, point_at)

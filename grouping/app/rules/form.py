@@ -36,13 +36,19 @@ class Form:
         self.tab, self.values, self.has_shifts = tab, values, has_shifts
 
     async def save(self, key: str, rules: Callable[[Values], Mapping[str, Any]]) -> str:
-        """Returns the fault, if any. `rules` is given the values as they then stand."""
+        """Returns the fault, if any, which a redraw tells of too.
+
+        `rules` is given the values as they stand when its turn comes.
+        """
 
         def edit(draft: Draft) -> Draft:
             instance = draft.outcome.instance
             return draft.ruled(rules(values_of(draft, instance) if instance else self.values))
 
         fault = await redraft(self.tab, f"Changed the rule “{LABELS[key]}”", edit, strictly=True)
+        self.tab.unsaved.pop(key, None)
+        if fault:
+            self.tab.unsaved[key] = f"Your change to “{LABELS[key]}” was not saved. {fault}"
         if self.tab.work.case.is_in_doubt:
             self.tab.redraw()
         return fault or ""
@@ -55,11 +61,10 @@ class Form:
 
         async def save(new: object) -> None:
             fault = await self.save(key, lambda _: {key: None if new == "" else new})
-            if isinstance(field, ui.checkbox) and fault:
-                self.tab.tell(fault, bad=True)
-                self.tab.redraw()
-            elif not isinstance(field, ui.checkbox):
+            if not isinstance(field, ui.checkbox):
                 widgets.set_fault(field, fault)
+            elif fault:
+                self.tab.redraw()
 
         field: ui.checkbox | ui.select | ui.input
         if setting.metavar is None:

@@ -58,8 +58,7 @@ def _period(form: Form) -> None:
 async def _working_time(form: Form, is_fixed: bool) -> None:
     async def switch(has_shifts: bool) -> None:
         rules = {"shifts": [EXAMPLE_SHIFT] if has_shifts else None}
-        if fault := await form.save("shifts", lambda _: rules):
-            form.tab.tell(fault, bad=True)
+        await form.save("shifts", lambda _: rules)
         form.tab.redraw()
 
     async def set_countries(codes: list[str]) -> None:
@@ -187,8 +186,7 @@ def _costs(form: Form) -> None:
 
 def _pins(form: Form, instance: Instance) -> None:
     async def release() -> None:
-        if fault := await form.save("pins", lambda _: {"pins": None}):
-            form.tab.tell(fault, bad=True)
+        await form.save("pins", lambda _: {"pins": None})
         form.tab.redraw()
 
     if instance.pins:

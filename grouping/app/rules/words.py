@@ -30,7 +30,7 @@ LABELS = {
     "pins": "Pinned jobs",
 }
 HINTS = {
-    "start": "Another needs a new plan",
+    "start": "A change needs a new plan",
     "horizon": "A time, or an end date",
     "tolerance": "Such as 10% or 3 days",
     "early_tolerance": "If that side differs",

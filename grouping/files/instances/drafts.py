@@ -19,6 +19,7 @@ from grouping.files.keys.instance import build_instance
 from grouping.files.keys.settings import SETTINGS
 from grouping.files.options import Account, ReadOptions
 from grouping.files.sheets.corrections import Correction
+from grouping.files.values.fields import quote
 from grouping.files.values.timeline import Timeline, today
 from grouping.problem.activity import Activity
 from grouping.problem.errors import Choice, InputError
@@ -95,6 +96,9 @@ class Draft:
 
     def answered(self, choice: Choice) -> Draft:
         label = f"{choice.label}: {choice.example}" if choice.needs else choice.label
+        skipped = [c for cells in choice.options.get("skip_where", {}).values() for c in cells]
+        if cells := [*choice.options.get("meanings", ()), *skipped]:
+            label = f"{', '.join(map(quote, cells))}: {label}"
         answers = (*self.answers, Answer(label, choice.options)) if choice.options else self.answers
         return dataclasses.replace(self, answers=answers).ruled(choice.settings)
 
