@@ -138,7 +138,8 @@ def on_leaving(field: ui.input, changed: Callable[[str], Awaitable[object]]) -> 
             told = field.value
             await changed((told or "").strip())
 
-    field.on("blur", leave, []).on("keydown.enter", leave, [])
+    # Quasar's own blur comes late, after the click that may end the step.
+    field.on("focusout", leave, []).on("keydown.enter", leave, [])
 
 
 def set_fault(field: ui.input | ui.select, fault: str) -> None:

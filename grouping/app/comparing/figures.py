@@ -8,6 +8,7 @@ from typing import Any
 
 from grouping.app.work import Case
 from grouping.report import text
+from grouping.results.result import PROOF_HOURS
 from grouping.results.site_totals import late_jobs
 
 Figures = Mapping[str, float | None]
@@ -21,6 +22,7 @@ def _hours(hours: float) -> str:
     return f"{text.hours_cell(hours)} h"
 
 
+_PROOFS = {True: "Proved", False: "Not proved", None: ""}
 _ROWS: dict[str, tuple[str, Callable[[float], str]]] = {
     "downtime": ("Downtime", _hours),
     "bound": ("No plan has under", _hours),
@@ -56,6 +58,17 @@ def compared(plans: Sequence[Figures | None]) -> Iterator[tuple[str, list[tuple[
         if any(values) or key == "downtime":
             first = None if key == "bound" else values[0]
             yield label, [_cell(value, first, shown) for value in values]
+        if key == "bound" and any(proofs := [_PROOFS[is_proved(plans[0], p)] for p in plans[1:]]):
+            yield "Difference in downtime", [(proof, "") for proof in ("", *proofs)]
+
+
+def is_proved(one: Figures | None, other: Figures | None) -> bool | None:
+    """Whether no longer search could change which has less downtime. None without two plans."""
+    if not (one and other):
+        return None
+    better, worse = sorted((one, other), key=lambda figures: figures["downtime"] or 0.0)
+    gaps = [(each["downtime"] or 0.0) - (each["bound"] or 0.0) for each in (one, other)]
+    return max(gaps) <= PROOF_HOURS or (better["downtime"] or 0.0) < (worse["bound"] or 0.0)
 
 
 def _cell(

@@ -11,6 +11,7 @@ from typing import Any
 from nicegui import ui
 
 from grouping.app import calls, widgets
+from grouping.app.comparing.changes import ALL_THEIR_OWN, for_all_box
 from grouping.app.comparing.keeping import use, with_comparison
 from grouping.app.rules.words import plainly
 from grouping.app.tab import Tab
@@ -35,8 +36,11 @@ async def show_sweep(tab: Tab) -> None:
         widgets.set_fault(field, "")
         tab.view["compare.tolerances"] = field.value
         # A tolerance in days would have become each task's own, and so be left as it is.
-        draft = tab.work.case.draft.ruled({"tolerance": None})
+        draft = tab.work.case.draft.with_tolerance(None, bool(for_all.value))
         base = await asyncio.to_thread(Case().redrafted, draft)
+        if base.instance and all(task.has_own_tolerance for task in base.instance.activities):
+            widgets.set_fault(field, ALL_THEIR_OWN)
+            return
         seconds = tab.time_limit * len(shares)
         await _run(tab, "sweep", "Sweeping the tolerance", base, calls.sweep, seconds, shares)
 
@@ -46,6 +50,7 @@ async def show_sweep(tab: Tab) -> None:
         field = widgets.text_field("Tolerances, in % of the period", typed)
         field.props["hint"] = "Each gets a search of its own"
         widgets.button("Run the sweep", start, primary=True).classes("searches")
+        for_all = for_all_box(tab)
     _show_last(tab, "sweep", "Tolerance")
 
 

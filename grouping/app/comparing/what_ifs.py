@@ -4,41 +4,35 @@ from __future__ import annotations
 
 import asyncio
 import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 from nicegui import ui
 
 from grouping.app import searching, widgets
-from grouping.app.comparing.figures import compared, figures_of
+from grouping.app.comparing.changes import show_form
+from grouping.app.comparing.figures import compared, figures_of, is_proved
 from grouping.app.comparing.keeping import use, with_comparison
-from grouping.app.redrafting import new_faults
-from grouping.app.rules.rows import text_of, values_of
 from grouping.app.rules.words import plainly
 from grouping.app.tab import Tab
 from grouping.app.work import Case, Work
-from grouping.problem.instance import Instance
+from grouping.files.instances.drafts import Draft
 from grouping.report import wording
 
 WhatIf = Mapping[str, Any]
-Change = tuple[str, dict[str, Any]]
-"""In words, and as rules."""
 _KIND = "what_ifs"
 _MOST = 6
 _NOT_PROVED = (
-    "Where a plan's downtime is above its “no plan has under”, a longer search may lower it, "
-    "so a small difference can come from the search and not from the change."
+    "A difference that is not proved may come from the search and not from the change, since each "
+    "what-if searches on from your plan. Make your plan again with a longer search to be surer."
 )
 
 
 async def show(tab: Tab) -> None:
     work = tab.work
-    assert work.case.draft and work.instance
     present = await asyncio.to_thread(figures_of, work.case)
-    values = await asyncio.to_thread(values_of, work.case.draft, work.instance)
-    with widgets.card("What if…"):
-        _show_form(tab, work.instance, text_of(values["tolerance"]))
+    await show_form(tab, partial(_plan, tab))
     kept = work.comparisons.get(_KIND, [])
     if not kept and not present:
         return
@@ -62,8 +56,8 @@ async def show(tab: Tab) -> None:
                     widgets.link_button("Keep a copy", partial(_keep_present, tab))
             for what_if in kept:
                 _show_actions(tab, what_if)
-    if any(each["figures"] and each["case"]["verdict"] for each in kept):
-        ui.label(_NOT_PROVED).classes("muted")
+    if any(is_proved(present, each["figures"]) is False for each in kept):
+        widgets.notice(_NOT_PROVED)
     for what_if in (what_if for what_if in kept if what_if["failure"]):
         widgets.notice(f"{what_if['name']}: {plainly(what_if['failure'])}", "warn")
 
@@ -88,61 +82,13 @@ def _show_actions(tab: Tab, what_if: WhatIf) -> None:
         widgets.icon_button("delete_outline", f"Remove {what_if['name']}", remove)
 
 
-def _show_form(tab: Tab, instance: Instance, tolerance: str) -> None:
-    """Each field that is filled in adds a change."""
-    changes: list[tuple[ui.input | ui.select, Callable[[Any], Change]]] = []
-
-    def one_more(craft: str) -> Change:
-        crews = {**instance.crews, craft: instance.crews[craft] + 1}
-        return f"one more {craft or 'person'}", {"crews": crews}
-
-    def wider(share: str) -> Change:
-        return f"tolerance {share}", {"tolerance": share}
-
-    def with_shift(shift: str) -> Change:
-        return f"shift {shift}", {"shifts": [*instance.shifts, shift]}
-
-    with widgets.box("what-if"):
-        if instance.crews:
-            crews = {c: f"{c or 'Person'}: {n} to {n + 1}" for c, n in instance.crews.items()}
-            field = widgets.choice_field("…we had one more", crews, None).props("clearable")
-            changes.append((field, one_more))
-        share = widgets.text_field("…the tolerance were", "", f"Now {tolerance}")
-        share.props["hint"] = "For tasks without their own"
-        changes.append((share, wider))
-        if instance.shifts:
-            shift = widgets.text_field("…we also worked")
-            shift.props["hint"] = "Such as Sat 06:00-12:00"
-            changes.append((shift, with_shift))
-        action = partial(_try, tab, changes)
-        widgets.button("Plan this what-if", action, primary=True).classes("searches")
-    advice = "For any other change, keep a copy of your plan, change the rules and plan again."
-    ui.label(advice).classes("muted")
-
-
-async def _try(
-    tab: Tab, changes: list[tuple[ui.input | ui.select, Callable[[Any], Change]]]
-) -> None:
-    base = draft = tab.work.case.draft
-    assert base and draft
-    names = []
-    for field, change in changes:
-        widgets.set_fault(field, "")
-        value = field.value.strip() or None if isinstance(field, ui.input) else field.value
-        if value is not None:
-            name, rules = change(value)
-            names.append(name)
-            draft = draft.ruled(rules)
-            if fault := await asyncio.to_thread(new_faults, base, draft):
-                widgets.set_fault(field, fault)
-                return
-    if not names:
-        tab.tell("Fill in at least one of the changes first.")
-    elif (instance := draft.outcome.instance) and _has_room(tab):
-        name = widgets.sentence(", ".join(names))
-        if result := await searching.solved(tab, f"Planning: {name}", instance):
-            case = await asyncio.to_thread(Case(draft, instance).with_result, result)
-            await _keep(tab, name, case, None if result.plan else wording.no_plan(result))
+async def _plan(tab: Tab, name: str, draft: Draft) -> None:
+    instance = draft.outcome.instance
+    if not (instance and _has_room(tab)):
+        return
+    if result := await searching.solved(tab, f"Planning: {name}", instance):
+        case = await asyncio.to_thread(Case(draft, instance).with_result, result)
+        await _keep(tab, name, case, None if result.plan else wording.no_plan(result))
 
 
 async def _keep_present(tab: Tab) -> None:

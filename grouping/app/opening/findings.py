@@ -30,7 +30,8 @@ def show_findings(tab: Tab, point_at: Pointer) -> None:
     doubts = [cause for cause in causes if isinstance(cause, Doubt) and cause.choices]
     faults = [cause for cause in causes if cause not in doubts]
     if instance:
-        with widgets.notice(f"Read: {wording.scope(instance)}.", "good"), widgets.box("beside"):
+        read = f"Read: {wording.scope(instance)}.".replace(" from ", "\nfrom ")
+        with widgets.notice(read, "good"), widgets.box("beside"):
             widgets.button("Next: the rules", partial(tab.go, "rules"), primary=True)
             if not tab.work.plan:
                 widgets.button("Make the plan now", partial(planning.begin, tab))
@@ -89,6 +90,8 @@ def _changes(draft: Draft, with_rules: bool) -> Iterator[tuple[str, dict[str, ob
         yield f"{text.count(len(rows), 'row')} left out", {"corrections": cells}
     if draft.windows:
         yield f"another tolerance for {name_some(list(draft.windows))}", {"windows": {}}
+    if draft.has_one_tolerance:
+        yield "the tasks' own tolerances are not used", {"has_one_tolerance": False}
     for key in draft.rules if with_rules else ():
         others = {other: value for other, value in draft.rules.items() if other != key}
         yield f"the rule “{LABELS[key]}”", {"rules": others}

@@ -49,6 +49,7 @@ CHOICES = {
     "lone_risk": {"corrective": "A repair", "preventive": "A preventive job"},
 }
 _KEY = re.compile(r"\b(?:(set) )?(allow_late|move_alone|common_start|catch_up)\b")
+_NO_FAILURE_DATA = "no activity gives weibull_scale and weibull_shape", "no task has failure data"
 _IN_A_SENTENCE = {"catch_up": "the time to catch up overdue work"}
 
 
@@ -59,4 +60,4 @@ def plainly(said: str) -> str:
         name = _IN_A_SENTENCE.get(found[2], f"“{LABELS[found[2]]}”")
         return f"switch on {name}" if found[1] else name
 
-    return _KEY.sub(called, said)
+    return _KEY.sub(called, said).replace(*_NO_FAILURE_DATA)

@@ -55,6 +55,8 @@ class Draft:
     """Keys of an instance file, each in place of the file's own. None takes one away."""
     windows: Mapping[str, Mapping[str, float | None]] = field(default_factory=dict)
     """By task, tolerances in place of its own."""
+    has_one_tolerance: bool = False
+    """Whether the site's tolerance also replaces those that the file gives its tasks."""
 
     @classmethod
     def of(cls, instance: Instance, name: str) -> Draft:
@@ -84,6 +86,8 @@ class Draft:
                 self.file, options, has_shifts, account, faults, self.corrections
             )
             stated = {key: value for key, value in document.items() if key in SETTINGS}
+            if self.has_one_tolerance:
+                _drop_own_tolerances(document)
             fallback = self.opened if account.is_task_list or has_shifts else None
             timeline = Timeline(None, options.date_order, fallback)
             instance = build_instance(self._ruled(document), timeline, faults, account)
@@ -105,6 +109,13 @@ class Draft:
     def ruled(self, rules: Mapping[str, Any]) -> Draft:
         return dataclasses.replace(self, rules={**self.rules, **rules})
 
+    def with_tolerance(self, tolerance: str | None, for_all: bool) -> Draft:
+        """`for_all` takes in the tasks that have their own, and a side that the site sets."""
+        if not for_all:
+            return self.ruled({"tolerance": tolerance})
+        draft = self.ruled(dict.fromkeys(TOLERANCE_KEYS) | {"tolerance": tolerance})
+        return dataclasses.replace(draft, windows={}, has_one_tolerance=True)
+
     def corrected(self, correction: Correction) -> Draft:
         others = (other for other in self.corrections if other[:3] != correction[:3])
         return dataclasses.replace(self, corrections=(*others, correction))
@@ -113,7 +124,9 @@ class Draft:
         """Another file of the same site. Nothing that names a row or a job holds for it."""
         answers = tuple(answer for answer in self.answers if "skip_rows" not in answer.options)
         rules = {key: value for key, value in self.rules.items() if key != "pins"}
-        return Draft(name, content, self.opened, answers, (), rules, self.windows)
+        return dataclasses.replace(
+            self, name=name, content=content, answers=answers, corrections=(), rules=rules
+        )
 
     def towards(self, old: Instance, new: Instance) -> Draft:
         """The draft of `new`, where this one gives `old`.
@@ -147,3 +160,10 @@ class Draft:
     def _widened(self, activity: Activity) -> Activity:
         sides: Any = self.windows.get(activity.id)
         return dataclasses.replace(activity, **sides) if sides else activity
+
+
+def _drop_own_tolerances(document: Mapping[str, Any]) -> None:
+    tables = document.get("activities")
+    for table in tables if isinstance(tables, list) else ():
+        for key in TOLERANCE_KEYS if isinstance(table, dict) else ():
+            table.pop(key, None)
