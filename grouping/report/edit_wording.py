@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from grouping.problem.calendar.jobs import Job
@@ -18,6 +20,13 @@ from grouping.studies.editing.days import Days
 from grouping.studies.editing.draft import Draft, key_of
 from grouping.studies.editing.facts import JobFacts
 
+_TIMES = (
+    r"[A-Z][a-z]{2} (?P<day>\d{4}-\d\d-\d\d)"
+    r"|(?P<moment>\d{4}-\d\d-\d\d \d\d:\d\d)"
+    r"|(?<!gap of )(?<= )(?P<hours>-?\d+(?:\.\d+)?) h\b"
+)
+"""As `describe_day` and `describe_time` write them."""
+
 
 class BrokenRule(NamedTuple):
     sentence: str
@@ -32,7 +41,7 @@ def broken_rules(days: Days, violations: Iterable[Violation]) -> list[BrokenRule
     for found in violations:
         day = days.holding(found.at_hours)
         if found.rule != "crew":
-            worst[found] = 0, BrokenRule(found.message, day, found)
+            worst[found] = 0, BrokenRule(_as_on_the_board(days, found), day, found)
             continue
         craft = craft_of(tasks[found.activities[0]])
         people = sum(tasks[name].people for name in found.activities)
@@ -44,6 +53,24 @@ def broken_rules(days: Days, violations: Iterable[Violation]) -> list[BrokenRule
             )
             worst[craft, day] = people, BrokenRule(sentence, day, found)
     return [rule for _, rule in worst.values()]
+
+
+def _as_on_the_board(days: Days, found: Violation) -> str:
+    """The checker's message, with its times as the days around it are labelled."""
+    start = days.instance.start
+
+    def relabelled(match: re.Match[str]) -> str:
+        if match["hours"] and not start and float(match["hours"]) >= 0:
+            return clock(days, float(match["hours"]))
+        if not (start and (written := match["day"] or match["moment"])):
+            return match[0]
+        hours = (datetime.fromisoformat(written) - start) / timedelta(hours=1)
+        return day_label(days, days.holding(hours)) if match["day"] else clock(days, hours)
+
+    # Names are matched first and left alone, since one may look like a time.
+    names = (re.escape(name) for name in found.activities if re.search(_TIMES, f" {name}"))
+    said = re.sub("|".join([*names, _TIMES]), relabelled, found.message)
+    return re.sub("^execution ", "job ", said).removesuffix("; move_alone lifts this rule")
 
 
 def downtime_change(draft: Draft, hours: float) -> str:

@@ -47,7 +47,7 @@ class Score:
     def exposures(self) -> list[list[Exposure]]:
         """The members of each stop, then each execution done while running, by itself."""
         groups = itertools.groupby(self.visits, lambda v: v.stop if v.stop is not None else v)
-        return [[_exposure(visit) for visit in visits] for _, visits in groups]
+        return [[exposure_of(visit) for visit in visits] for _, visits in groups]
 
     @cached_property
     def risk(self) -> Risk | None:
@@ -88,7 +88,7 @@ class Score:
         """The failure scenarios of a stop, counted from 1, by falling expected cost."""
         if not 1 <= stop <= len(self.plan.stops):
             raise InputError(f"there is no stop {stop}: the plan has {len(self.plan.stops)}")
-        members = [_exposure(visit) for visit in self.visits if visit.stop == stop - 1]
+        members = [exposure_of(visit) for visit in self.visits if visit.stop == stop - 1]
         prices = prices_of(self.instance, self.plan.stops[stop - 1].line)
         return tables.scenario_table(costliest_scenarios(members, prices, limit))
 
@@ -142,7 +142,7 @@ def has_risk_data(instance: Instance) -> bool:
     )
 
 
-def _exposure(visit: Visit) -> Exposure:
+def exposure_of(visit: Visit) -> Exposure:
     activity = visit.activity
     return Exposure(
         name=activity.id,

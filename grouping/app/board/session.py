@@ -14,6 +14,7 @@ from grouping.app.board.scene import Filter, Json, Scene, draft_for, keep
 from grouping.app.tab import Tab
 from grouping.app.widgets import sentence
 from grouping.app.work import Work
+from grouping.clock import without_collection
 from grouping.problem.calendar.working_days import DAY_HOURS
 from grouping.problem.errors import InputError
 from grouping.report import day_labels as labels
@@ -54,6 +55,7 @@ class Session:
         is_under_way = 0 < today < draft.days.horizon
         return draft.days.week_of(today if is_under_way else ticks.first_open_day(draft, ()))
 
+    @without_collection()
     def screen(self, kind: str | None = None) -> Json:
         scene, view = self.scene, dict(self.view)
         calendar, kind = views.calendar(scene), kind or view.get("kind", "year")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import bisect
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from grouping.problem.calendar.due_dates import DueRule
 from grouping.problem.calendar.jobs import Job
@@ -15,8 +15,8 @@ from grouping.problem.visit import Visit
 from grouping.problem.windows import Window
 
 
-def calendar_visits(site: Site, plan: Plan) -> list[Visit]:
-    """Stop by stop, and then the work done while running."""
+def calendar_visits(site: Site, plan: Plan, courses: Iterable[Course] | None = None) -> list[Visit]:
+    """Stop by stop, and then the work done while running. `courses` limits them to some tasks."""
     places: dict[tuple[str, float], int] = {}
     for index, stop in enumerate(plan.stops):
         for execution in stop.executions:
@@ -24,8 +24,9 @@ def calendar_visits(site: Site, plan: Plan) -> list[Visit]:
             activity = site.instance.by_id.get(execution.activity)
             if key not in places or (activity and stop.line == lines_of(activity)[0]):
                 places[key] = index
-    courses = courses_of(site, plan, jobs_of(site, plan))
-    visits = [visit for course in courses.values() for visit in _visits(course, plan, places)]
+    if courses is None:
+        courses = courses_of(site, plan, jobs_of(site, plan)).values()
+    visits = [visit for course in courses for visit in _visits(course, plan, places)]
     return sorted(visits, key=lambda v: (len(plan.stops) if v.stop is None else v.stop, v.start))
 
 

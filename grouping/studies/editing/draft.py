@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import bisect
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from operator import attrgetter
 
@@ -17,7 +17,7 @@ from grouping.problem.plan import JobKey, JobStart, Plan
 from grouping.problem.spans import Interval
 from grouping.problem.times import EQUAL_HOURS
 from grouping.problem.violation import Violation, describe_time
-from grouping.results.scoring import Score
+from grouping.problem.visit import Visit
 from grouping.studies.editing.days import Days
 
 Change = tuple[Job, Job]
@@ -72,8 +72,8 @@ class Draft(ABC):
     def changed(self, changes: Sequence[Change]) -> Draft: ...
 
     @abstractmethod
-    def score_of(self, tasks: Iterable[str]) -> Score:
-        """A score whose visits are right for these tasks. It may leave others out."""
+    def visits_of(self, tasks: Collection[str]) -> list[Visit]:
+        """Stop by stop. Their `stop` tells which share one, but is no index into `plan`."""
 
     @abstractmethod
     def hours_by_week(self, stop: LineStop) -> Iterable[tuple[int, float]]:

@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from grouping.problem.activity import lines_of
 from grouping.problem.calendar.jobs import Job, LineStop
 from grouping.problem.calendar.turns import Turn
-from grouping.problem.instance import Pin
+from grouping.problem.instance import Instance, Pin
 from grouping.problem.spans import Interval
 from grouping.problem.visit import Visit
-from grouping.results.scoring import has_risk_data
+from grouping.results.scoring import exposure_of, has_risk_data, prices_of
 from grouping.studies.editing.draft import Draft, key_of
-from risk.score import Risk
+from risk.score import Risk, member_risks
 
 _MOST_DAYS_TRIED = 40
 
@@ -39,9 +40,9 @@ def facts_of(draft: Draft, job: Job) -> JobFacts:
     has_risk = has_risk_data(draft.instance)
     # A job's share of a stop's risk depends on the ages of the others in it.
     members = [other.activity.id for stop in stops for other in stop.jobs] if has_risk else []
-    score = draft.score_of([task.id, *members])
-    index = [(visit.activity.id, visit.start) for visit in score.visits].index(key_of(job))
-    visit = score.visits[index]
+    visits = draft.visits_of({task.id, *members})
+    visit = next(visit for visit in visits if (visit.activity.id, visit.start) == key_of(job))
+    together = [v for v in visits if v is visit or (v.stop is not None and v.stop == visit.stop)]
     window = range(turn.due.first, turn.due.last + 1)
     others = [day for day in window if day != job.day and draft.days.stretch(day)]
     others.sort(key=lambda day: abs(day - job.day))
@@ -55,7 +56,12 @@ def facts_of(draft: Draft, job: Job) -> JobFacts:
         stops=stops,
         is_in_shutdown=any(draft.hours_down(s) < s.end - s.start - 1e-6 for s in stops),
         failure_probability=None if law is None else float(law.failure_probability(visit.age)),
-        risk=score.visit_risks[index] if has_risk else None,
+        risk=_risks(draft.instance, together)[together.index(visit)] if has_risk else None,
         elsewhere=draft.costs_elsewhere(job, others[:_MOST_DAYS_TRIED]),
         has_tried_all=len(others) <= _MOST_DAYS_TRIED,
     )
+
+
+def _risks(instance: Instance, members: Sequence[Visit]) -> list[Risk]:
+    prices = prices_of(instance, lines_of(members[0].activity)[0])
+    return member_risks(list(map(exposure_of, members)), prices)

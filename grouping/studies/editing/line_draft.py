@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from grouping.problem.activity import UNNAMED
@@ -23,10 +23,10 @@ from grouping.problem.plan import (
 )
 from grouping.problem.spans import Interval
 from grouping.problem.times import EQUAL_HOURS
+from grouping.problem.trace import trace
 from grouping.problem.violation import Violation
 from grouping.problem.visit import Visit
 from grouping.problem.windows import Window
-from grouping.results.scoring import Score
 from grouping.studies.editing import line_placing
 from grouping.studies.editing.days import Days
 from grouping.studies.editing.draft import BY_START, Change, Draft, key_of, moved_uids
@@ -38,7 +38,7 @@ class LineDraft(Draft):
         days = Days(instance)
         jobs = {e: days.job(instance.by_id[e.activity], e.start_hours) for e in plan.executions()}
         super().__init__(days, sorted(jobs.values(), key=BY_START))
-        self._score = Score(instance, plan)
+        self._plan = plan
         self.stops[UNNAMED] = [
             LineStop(UNNAMED, s.start_hours, s.end_hours, sorted(members, key=BY_START))
             for s in plan.stops
@@ -47,7 +47,7 @@ class LineDraft(Draft):
 
     @property
     def plan(self) -> Plan:
-        return self._score.plan
+        return self._plan
 
     @cached_property
     def violations(self) -> list[Violation]:
@@ -80,8 +80,8 @@ class LineDraft(Draft):
         uids = moved_uids(self.plan.uids, changes)
         return LineDraft(self.instance, dataclasses.replace(plan, uids=uids))
 
-    def score_of(self, tasks: Iterable[str]) -> Score:
-        return self._score
+    def visits_of(self, tasks: Collection[str]) -> list[Visit]:
+        return [visit for visit in self._visits.values() if visit.activity.id in tasks]
 
     def hours_by_week(self, stop: LineStop) -> Iterator[tuple[int, float]]:
         days, start = self.days, stop.start
@@ -94,7 +94,8 @@ class LineDraft(Draft):
 
     @cached_property
     def _visits(self) -> Mapping[JobStart, Visit]:
-        return {(v.activity.id, v.start): self._unpinned(v) for v in self._score.visits}
+        visits = trace(self.instance, self.plan)
+        return {(visit.activity.id, visit.start): self._unpinned(visit) for visit in visits}
 
     def _unpinned(self, visit: Visit) -> Visit:
         """A pin may stand in for a window, but a planner still wants to see that window."""

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from grouping.clock import without_collection
 from grouping.problem.calendar.jobs import Job
 from grouping.problem.calendar.working_days import DAY_HOURS
 from grouping.problem.errors import InputError
@@ -19,6 +20,7 @@ from grouping.studies.editing.site_draft import SiteDraft
 _DAYS_PAST_THE_END = 366
 
 
+@without_collection()
 def draft_of(instance: Instance, plan: Plan) -> Draft:
     return (SiteDraft if instance.shifts else LineDraft)(instance, plan)
 
@@ -47,6 +49,7 @@ def _identity(violation: Violation) -> tuple[str, float, frozenset[str]]:
     return violation.rule, violation.at_hours, frozenset(violation.activities)
 
 
+@without_collection()
 def move(draft: Draft, jobs: Sequence[Job], day: int) -> Edit:
     """Move jobs, such as those of one stop, so that the first is on `day`. No other job moves.
 

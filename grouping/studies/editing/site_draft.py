@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import itertools
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from grouping.problem.activity import lines_of
@@ -17,11 +17,12 @@ from grouping.problem.calendar.checker import (
 )
 from grouping.problem.calendar.jobs import Job, LineStop, stops_of
 from grouping.problem.calendar.site import Site
+from grouping.problem.calendar.trace import calendar_visits
 from grouping.problem.calendar.turns import Course, Turn, course_of, jobs_of
 from grouping.problem.instance import Instance
 from grouping.problem.plan import Execution, Plan, Stop, calendar_plan
 from grouping.problem.violation import Violation
-from grouping.results.scoring import Score
+from grouping.problem.visit import Visit
 from grouping.results.weeks import hours_by_week
 from grouping.studies.editing import site_placing
 from grouping.studies.editing.days import SiteDays
@@ -102,17 +103,12 @@ class SiteDraft(Draft):
         new._judge_lines(lines, stops_of(self.site, itertools.chain(*members)))
         return new
 
-    def score_of(self, tasks: Iterable[str]) -> Score:
+    def visits_of(self, tasks: Collection[str]) -> list[Visit]:
         names = {n for name in tasks for n in (name, *self.site.coverers.get(name, ()))}
-        jobs = sorted((job for name in names for job in self.by_task[name]), key=BY_START)
+        jobs = (job for name in names for job in self.by_task[name])
         stops = {(stop.start, stop.line): stop for job in jobs for stop in self.stops_of(job)}
-        running = tuple(Execution(*key_of(job)) for job in jobs if job.activity.running)
-        listed = tuple(_listed(stop) for _, stop in sorted(stops.items()))
-        first_due = tuple(
-            (name, self.site.days.date_of(course.rule.first_day))
-            for name, course in self._courses.items()
-        )
-        return Score(self.instance, Plan(listed, running, first_due))
+        part = Plan(tuple(_listed(stop) for _, stop in sorted(stops.items())))
+        return calendar_visits(self.site, part, [self._courses[name] for name in tasks])
 
     def hours_by_week(self, stop: LineStop) -> Iterable[tuple[int, float]]:
         first, last = stop.jobs[0].day, max(job.last_day for job in stop.jobs)

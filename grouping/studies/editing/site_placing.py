@@ -23,13 +23,12 @@ def placed(draft: Draft, site: Site, jobs: Sequence[Job], day: int) -> list[Job]
 def costs_elsewhere(
     draft: Draft, site: Site, job: Job, days: Iterable[int]
 ) -> dict[int, float | None]:
-    here = _board_without(draft, site, [job], job.day, job.last_day).added_hours([job])
-    costs: dict[int, float | None] = {}
-    for day in days:
-        last_day = _at_its_time_on(site, job, day).last_day
-        room = _board_without(draft, site, [job], day, last_day).room_on(job.activity, day)
-        costs[day] = None if room is None else round(room[0] - here, 6)
-    return costs
+    every = [job.day, *days]
+    last_day = max(job.last_day, _at_its_time_on(site, job, max(every)).last_day)
+    board = _board_without(draft, site, [job], min(every), last_day)
+    here = board.added_hours([job])
+    rooms = {day: board.room_on(job.activity, day) for day in every[1:]}
+    return {day: None if room is None else round(room[0] - here, 6) for day, room in rooms.items()}
 
 
 def _target_days(site: Site, jobs: Sequence[Job], day: int) -> dict[int, int]:

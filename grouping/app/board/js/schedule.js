@@ -35,7 +35,10 @@ export default {
       if (names.includes(this.wanted)) return this.wanted;
       return this.screen.kind === "week" ? names.find((name) => name !== "moves") ?? "help" : null;
     },
-    hint() { return HINTS[this.screen.kind]; },
+    hint() {
+      if (this.panel !== "moves") return HINTS[this.screen.kind];
+      return `The plan is up to date: ${count(this.state.moves.count, "job")} changed. Issue it again when you are ready.`;
+    },
     isConsidering() { return this.carried !== null || this.target !== null; },
     said() { return this.isConsidering ? this.verdict : this.outcome; },
     isEmpty() { return this.screen.kind === "week" ? !this.screen.shown.count : !this.screen.shown.rows.length; },
@@ -122,7 +125,7 @@ export default {
           <b v-else>Keeps every rule</b>
           <span>{{ state.downtime }}</span>
         </div>
-        <div class="verdict" role="status" :class="said?.kind" :data-verdict="said?.day">
+        <div class="verdict" role="status" :class="said?.kind" :data-verdict="said?.day" :data-outcome="said && said === outcome || null">
           <template v-if="said">
             <b>{{ said.isMade ? "Moved to " : "" }}{{ dayAt(said.day)?.label }}. {{ said.headline }}.</b>
             <span :title="said.detail">{{ said.detail }}</span>

@@ -1,7 +1,7 @@
 // The week by day and craft, with the stops above.
 import { Tags } from "./controls.js";
 
-const MOST_CARDS = 5;
+const MOST_JOBS = 5, MOST_STOPS = 3;
 
 export default {
   components: { Tags },
@@ -17,10 +17,11 @@ export default {
   },
   methods: {
     id: (row) => `${!!row.stops}${row.name}`,
-    isLong(row) { return !this.showAll && row.cells.some((cell) => cell.cards.length > MOST_CARDS + 1); },
+    most: (row) => (row.stops ? MOST_STOPS : MOST_JOBS),
+    isLong(row) { return !this.showAll && row.cells.some((cell) => cell.cards.length > this.most(row) + 1); },
     cardsOf(row, { cards }) {
-      if (this.showAll || this.unfolded.has(this.id(row)) || cards.length <= MOST_CARDS + 1) return cards;
-      return cards.filter((card, at) => at < MOST_CARDS || card.key === this.selected || card.tags.includes("moved"));
+      if (this.showAll || this.unfolded.has(this.id(row)) || cards.length <= this.most(row) + 1) return cards;
+      return cards.filter((card, at) => at < this.most(row) || card.key === this.selected || card.tags.includes("moved"));
     },
     toggle(row) { this.unfolded.delete(this.id(row)) || this.unfolded.add(this.id(row)); },
     look({ day, open }) {
@@ -30,7 +31,7 @@ export default {
     about: (card) => [card.name, card.about, card.time, card.where, ...card.tags, card.tick, card.broken && "breaks a rule"].filter(Boolean).join(", "),
   },
   template: `
-    <div class="week-view" :style="{ '--days': shown.days.length }" data-view="week" :data-week="shown.index">
+    <div class="week-view" :style="{ '--days': shown.days.length, '--rows': shown.rows.length + 1 }" data-view="week" :data-week="shown.index">
       <div class="corner"></div>
       <div v-for="day in shown.days" class="head" :class="look(day)" :data-day="day.day">
         <b>{{ day.label }}</b><small :title="day.note">{{ day.note }}</small>
@@ -48,11 +49,12 @@ export default {
                   :tabindex="card.key === entry ? 0 : -1" :title="about(card)" :aria-label="(row.stops ? 'Stop: ' : '') + about(card)"
                   :class="[card.tick, { stop: row.stops, running: card.running, broken: card.broken, member: members.has(card.key),
                                         selected: card.key === selected, carried: card.key === carried }]">
-            <span><b>{{ card.name }}</b> {{ card.about }}</span>
-            <small>{{ card.time }}{{ card.where && " · " + card.where }}</small>
-            <span v-if="card.tags.length || card.tick" class="tags">
-              <span v-if="card.tick" class="tag" :class="card.tick">{{ card.tick }}</span><tags :tags="card.tags" />
+            <span class="what">
+              <span><b>{{ card.name }}</b>{{ row.stops ? " ·" : "" }} {{ card.about }}</span>
+              <span v-if="card.tick" class="tag" :class="card.tick">{{ card.tick }}</span><tags :tags="card.tags.slice(0, 1)" />
             </span>
+            <small>{{ card.time }}{{ card.where && " · " + card.where }}</small>
+            <span v-if="card.tags.length > 1"><tags :tags="card.tags.slice(1)" /></span>
           </button>
           <button v-if="cardsOf(row, cell).length < cell.cards.length" class="link" data-nav tabindex="-1" @click="toggle(row)">
             {{ cell.cards.length - cardsOf(row, cell).length }} more
