@@ -24,10 +24,11 @@ from tests.app.driving import LAPTOP, Server, chromium
 SITES = ("site2000-schedule", "site2000-completion")
 VIEW_SECONDS, DRAG_SECONDS = 1.0, 0.2
 ROUNDS, DRAGS = 4, 10
+# The timeout runs once the frame that has the answer is painted.
 STOPWATCH = """([event, selector]) => {
   window.stopped = new Promise((resolve) => document.addEventListener(event, ({ timeStamp }) => {
     const look = () => document.querySelector(selector)
-      ? setTimeout(() => resolve((performance.now() - timeStamp) / 1000))  // After this frame's paint.
+      ? setTimeout(() => resolve((performance.now() - timeStamp) / 1000))
       : requestAnimationFrame(look);
     requestAnimationFrame(look);
   }, { capture: true, once: true }));
