@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import os
 import secrets
 import socket
@@ -29,6 +30,7 @@ _PATIENCE_SECONDS = 30
 
 def serve(file: Path | None, port: int, on_ready: Callable[[str, Path], None]) -> None:
     """Run until Ctrl-C. `on_ready` hears the address and the folder of the work."""
+    gc.freeze()  # Searching the imported modules for garbage would hold up a drag.
     with _listening(port) as listener:
         desk = Desk(open_store(file))
         port, token = listener.getsockname()[1], secrets.token_hex(16)
@@ -46,7 +48,9 @@ def serve(file: Path | None, port: int, on_ready: Callable[[str, Path], None]) -
 
 def _listening(port: int) -> socket.socket:
     try:
-        return socket.create_server((_HOST, port))
+        listener = socket.create_server((_HOST, port))
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # Or replies wait 40 ms.
+        return listener
     except OSError as error:
         cause = os.strerror(error.errno or 0).lower()
         raise InputError(f"port {port} cannot be used ({cause}): choose another") from error
