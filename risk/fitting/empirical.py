@@ -47,42 +47,55 @@ def plotting_positions(records: Records, law: Weibull) -> tuple[Array, Array]:
 
 
 def turnbull(records: Records) -> Steps:
-    """The most likely curve of any form. For exact failures it is Kaplan and Meier's.
-
-    Each round shares out every failure among the steps that it may have fallen in.
-    """
-    ages = _step_ages(records)
-    size, failed = len(ages) + 1, records.where(records.failed)
-
-    def steps_by(age: Array) -> NDArray[np.intp]:
-        return np.searchsorted(ages, age, side="right")
-
-    def spread(first: NDArray[np.intp], end: NDArray[np.intp], weights: Array) -> Array:
-        return np.cumsum(np.bincount(first, weights, size) - np.bincount(end, weights, size))[:-1]
-
-    end = steps_by(failed.time)
-    first = np.where(failed.is_interval, steps_by(failed.lower), end - 1)
-    known = steps_by(records.lower) - (records.failed & ~records.is_interval)
-    known_to_survive = spread(steps_by(records.entry), known, records.units)
-    hazards = 1 / np.arange(size, 1, -1)
-    for _ in range(_MOST_ROUNDS if failed.is_interval.any() else 0):
-        alive = np.maximum(np.cumprod([1.0, *(1 - hazards)]), 1e-300)
-        weights = failed.units / np.maximum(alive[first] - alive[end], 1e-300)
-        covering = spread(first, end, weights)
-        failing = np.maximum(covering * alive[:-1] * hazards, 0.0)
-        later = covering * alive[1:] - spread(first, end, weights * alive[end])
-        at_risk = np.maximum(known_to_survive + np.maximum(later, 0.0) + failing, 1e-300)
-        before, hazards = hazards, np.minimum(failing / at_risk, _ALMOST_ALL)
+    """The most likely curve of any form. For exact failures it is Kaplan and Meier's."""
+    curve = _Curve(records)
+    hazards = 1 / np.arange(len(curve.ages) + 1, 1, -1)
+    for _ in range(_MOST_ROUNDS):
+        at_risk, failing = curve.expected(hazards)
+        before, hazards = hazards, np.minimum(failing / np.maximum(at_risk, 1e-300), _ALMOST_ALL)
         if np.abs(hazards - before).max() < _SETTLED:
             break
-    if not failed.is_interval.any():
-        failing = np.bincount(first, failed.units, size - 1)
-        at_risk = known_to_survive + failing
-        hazards = np.minimum(failing / np.maximum(at_risk, 1e-300), _ALMOST_ALL)
-    consumed = np.cumsum([0.0, *-np.log1p(-hazards)])
-    chances = -np.expm1(consumed[first] - consumed[end])
-    height = known_to_survive @ np.log1p(-hazards) + special.xlogy(failed.units, chances).sum()
-    return Steps(ages, at_risk, failing, float(height))
+    return Steps(curve.ages, at_risk, failing, curve.log_likelihood(hazards))
+
+
+class _Curve:
+    """The records by the steps that they outlived, and those that each failure may lie in."""
+
+    def __init__(self, records: Records) -> None:
+        self.ages = _step_ages(records)
+        failed = records.where(records.failed)
+        self._units, self._are_exact = failed.units, not failed.is_interval.any()
+        self._end = self._steps_by(failed.time)
+        self._first = np.where(failed.is_interval, self._steps_by(failed.lower), self._end - 1)
+        outlived = self._steps_by(records.lower) - (records.failed & ~records.is_interval)
+        self._outliving = self._spread(self._steps_by(records.entry), outlived, records.units)
+
+    def expected(self, hazards: Array) -> tuple[Array, Array]:
+        """The units at risk and failing at each step, with each failure shared among its steps."""
+        first, end = self._first, self._end
+        if self._are_exact:
+            failing = self._spread(first, end, self._units)
+            return self._outliving + failing, failing
+        alive = np.maximum(np.cumprod([1.0, *(1 - hazards)]), 1e-300)
+        weights = self._units / np.maximum(alive[first] - alive[end], 1e-300)
+        covering = self._spread(first, end, weights)
+        failing = np.maximum(covering * alive[:-1] * hazards, 0.0)
+        later = covering * alive[1:] - self._spread(first, end, weights * alive[end])
+        return np.maximum(self._outliving + np.maximum(later, 0.0) + failing, 1e-300), failing
+
+    def log_likelihood(self, hazards: Array) -> float:
+        logs = np.log1p(-hazards)
+        alive = np.cumsum([0.0, *logs])
+        chances = -np.expm1(alive[self._end] - alive[self._first])
+        return float(self._outliving @ logs + special.xlogy(self._units, chances).sum())
+
+    def _steps_by(self, ages: Array) -> NDArray[np.intp]:
+        return np.searchsorted(self.ages, ages, side="right")
+
+    def _spread(self, first: NDArray[np.intp], end: NDArray[np.intp], weights: Array) -> Array:
+        """At each step, the sum of the weights whose steps from `first` up to `end` include it."""
+        size = len(self.ages) + 1
+        return np.cumsum(np.bincount(first, weights, size) - np.bincount(end, weights, size))[:-1]
 
 
 def _step_ages(records: Records) -> Array:

@@ -150,6 +150,7 @@ def test_the_test_of_pooling_is_calibrated_and_has_power():
     [
         b"lower,upper,count\n,2,1\n2,4,3\n5,5,1\n6,,9",
         b"Lower bound (h);Upper bound (min);Qty\n0;120;1\n2;240;3\n5;300;1\n6;inf;9",
+        b"lower,upper,count\n(h),(min),-\n0,120,1\n2,240,3\n5,300,1\n6,,9",
         b"lower,upper,failed,count\n0,2,1,1\n2,4,1,3\n5,5,1,1\n6,,0,9",
         b"last seen good,time,failed,count\n0,2,1,1\n2,4,1,3\n,5,1,1\n,6,0,9",
         b"lower,time,censoring,count\n,2,Left,1\n2,4,Interval,3\n,5,Exact,1\n,6,Right,9",
@@ -175,3 +176,8 @@ def test_inspections_as_people_write_them(content):
 def test_contradictory_limits_name_their_row(content, cause):
     with pytest.raises(InputError, match=cause):
         load_lifetimes(content)
+
+
+def test_an_empty_lower_beside_time_is_warned_of():
+    (warning,) = load_lifetimes(b"lower,time,failed\n,5,1\n,6,0\n7,7,1").warnings
+    assert warning.startswith("row 2: lower is empty")

@@ -67,6 +67,19 @@ def test_exports_give_one_failure_at_10_and_one_suspension_at_20(export):
     assert lives(export) == [10, -20]
 
 
+@pytest.mark.parametrize(
+    "ages",
+    [
+        "asset,date,hours,event|P,2024-01-01,5,failure|P,2024-03-01,6,failure|P,2024-05-01,7,running",
+        "asset,date,age,type|P,2024-01-01,5,CM|P,2024-03-01,6,CM|P,2024-05-01,7,PM",
+        "asset,type,hours,failed|P,pump,5,1|P,pump,6,1|P,pump,7,0",
+        "time,failed,state,grade|5,1,SC,F|6,1,SC,S|7,0,NY,S",
+    ],
+)
+def test_ages_stay_ages_beside_the_columns_of_a_history(ages):
+    assert lives(ages) == [5, 6, -7]
+
+
 def test_a_workbook_with_the_orders_on_one_of_its_sheets():
     book = Book()
     book.add_table("Assets", ["asset", "maker"], [["P", "X"]])
@@ -127,10 +140,10 @@ def test_every_choice_settles_its_doubt(text, code, answers):
 def test_orders_of_one_day_are_one_event_and_a_failure_outranks_the_rest():
     text = (
         "asset,date,type|P,2024-01-01 12:00,PM|P,2024-01-11 08:00,PM|P,2024-01-11 12:00,CM"
-        "|P,2024-01-11 15:00,CM|P,2024-01-31 12:00,PM"
+        "|P,2024-01-11 15:00,CM|P,2024-01-31 12:00,PM|Q,2024-01-05,CM"
     )
     assert lives(text) == [10, -20]
-    assert read(text).history.left_out == {"on the same day as another": [3, 5]}
+    assert read(text).history.left_out == {"on the same day as another": [3, 5], "in no life": [7]}
 
 
 def test_an_open_failure_is_left_out_aloud():

@@ -7,7 +7,7 @@ import re
 from typing import Any
 
 from grouping.files.lifetimes.lives import Label, Lifetimes
-from grouping.files.lifetimes.table import Table
+from grouping.files.lifetimes.table import Table, rows_named
 from grouping.files.lifetimes.vocabulary import name_and_unit, names_failure_mode, rank_of
 from grouping.files.lifetimes.words import Fate, fate_in, meaning_given, switch_in
 from grouping.files.options import Account
@@ -32,6 +32,19 @@ def read_ages(table: Table, used: dict[str, Column], account: Account) -> Lifeti
         if found := reader.add(row, records):
             faults[row.number] = found
     table.refuse(faults)
+    if "lower" in used and "upper" not in used:
+        index, ages = (
+            used["lower"].index,
+            zip(records.failed, records.lower, records.time, strict=True),
+        )
+        exact = [
+            row for row, (failed, a, b) in zip(table.rows, ages, strict=True) if failed and a == b
+        ]
+        if rows := [row.number for row in exact if is_blank(row.at(index))]:
+            account.warnings.append(
+                f"{rows_named(rows)}: lower is empty, so the failure is taken to be at that very "
+                "time; write 0 for a unit that was never seen working"
+            )
     for column in (c for c in table.columns if c.heading and c not in used.values()):
         cells = [name_in(row.at(column.index)) for row in table.rows]
         of_survivors = [c for c, failed in zip(cells, records.failed, strict=True) if not failed]
@@ -170,6 +183,6 @@ class _Reader:
 
 def _is_given(keyed_cell: tuple[str, Any]) -> bool:
     key, cell = keyed_cell
-    if key in ("lower", "upper"):
-        return not is_blank(cell) and not _NO_LIMIT.fullmatch(units.fold(str(cell)[:10]))
-    return bool(cell != "")
+    if key == "upper" and _NO_LIMIT.fullmatch(units.fold(str(cell)[:10])):
+        return False
+    return not is_blank(cell) if key in ("lower", "upper") else cell != ""

@@ -16,7 +16,14 @@ from grouping.files.lifetimes.vocabulary import (
     name_and_unit,
     rank_of,
 )
-from grouping.files.lifetimes.words import Kind, fate_in, kind_in, status_in, switch_in
+from grouping.files.lifetimes.words import (
+    Kind,
+    fate_in,
+    kind_in,
+    plain_fate_in,
+    status_in,
+    switch_in,
+)
 from grouping.files.sheets.hazards import flaws_in
 from grouping.files.sheets.sheet import column_letter
 from grouping.files.task_lists.columns.column import Column
@@ -127,6 +134,7 @@ def _is_history(table: Table, ages: Found, orders: Found) -> bool:
     are_bare = all(name_and_unit(column.heading)[0] == BARE_UNIT for column in timed)
     kinds = orders.get("kind", [])
     has_work = bool(kinds) and table.share(kinds[0], kind_in) > 0.5
+    has_work = has_work and table.share(kinds[0], plain_fate_in) < 1
     has_fates = bool(ages.keys() & {"failed", "censored", "upper"})
     has_units = bool(orders.keys() & {"asset", "component"})
     if "date" in orders:  # Hours beside a date and a kind of work are those of labour.
@@ -137,7 +145,7 @@ def _is_history(table: Table, ages: Found, orders: Found) -> bool:
     meter = orders["meter"][0]
     if rank_of(meter.heading, "meter") == 0:
         return True
-    if not _has_repeats(table, orders) or (timed and kinds[0] in _headed_fates(table)):
+    if not _has_repeats(table, orders) or (timed and has_fates and not has_work):
         return False
     if _readings_rise(table, orders):
         return True
@@ -147,10 +155,6 @@ def _is_history(table: Table, ages: Found, orders: Found) -> bool:
     ]
     sentence = f"{meter.label} may hold readings or ages"
     raise InputError(table.doubt(sentence, "reading-or-time", choices, meter))
-
-
-def _headed_fates(table: Table) -> list[Column]:
-    return [*table.best("failed"), *table.best("censored")]
 
 
 def _rows_by_unit(table: Table, orders: Found) -> list[list[int]]:

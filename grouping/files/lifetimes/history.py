@@ -67,6 +67,9 @@ def read_history(
     account.warnings += stale(renewals) if until else unended(table, renewals, end)
     together = "at the same reading or day" if renewals.meters else "on the same day"
     left_out[f"{together} as another"] = sorted(set(renewals.joined))
+    met = {*renewals.joined, *(n for s in spans for n in (s.life.start_row, s.life.end_row))}
+    renewing = (order.row.number for order in orders if order.kind != Kind.OTHER)
+    left_out["in no life"] = [number for number in renewing if number not in met]
     records = Lifetimes(unit=_meter_unit(table, found["meter"][0]) if "meter" in found else "days")
     for span in spans:
         records.add(span.life.time, span.life.ended_by == Kind.FAILURE, lower=span.life.time)

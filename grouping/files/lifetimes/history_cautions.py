@@ -10,9 +10,9 @@ from datetime import date
 
 from grouping.files.lifetimes.columns import Found
 from grouping.files.lifetimes.lives import Life
-from grouping.files.lifetimes.orders import Order, rows_named
+from grouping.files.lifetimes.orders import Order
 from grouping.files.lifetimes.renewals import Renewals, Span
-from grouping.files.lifetimes.table import Table
+from grouping.files.lifetimes.table import Table, rows_named
 from grouping.files.lifetimes.words import Kind
 from grouping.files.values.fields import name_in, quote
 from grouping.files.values.words import words_of

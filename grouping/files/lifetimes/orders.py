@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from grouping.files.lifetimes.columns import Found
 from grouping.files.lifetimes.lives import KindOfWork
-from grouping.files.lifetimes.table import Table
+from grouping.files.lifetimes.table import Table, rows_named
 from grouping.files.lifetimes.vocabulary import rank_of
 from grouping.files.lifetimes.words import (
     Kind,
@@ -30,7 +30,6 @@ from grouping.files.values.fields import attempt, name_in, quote
 from grouping.files.values.meters import parse_amount
 from grouping.files.values.notation import find_habits
 from grouping.problem.errors import Choice, InputError, prefixed
-from grouping.results.scoring import name_some
 
 EFFECTS = {
     Kind.FAILURE: "it had failed, and was renewed",
@@ -203,10 +202,6 @@ class OrderReader:
         if reading < 0:
             raise InputError(f"must be 0 or more, not {quote(cell)}")
         return reading
-
-
-def rows_named(numbers: list[int]) -> str:
-    return f"row{'s' * (len(numbers) > 1)} {name_some(list(map(str, numbers)))}"
 
 
 def _by_cell(rows: list[Row], index: int | None) -> dict[str, list[Row]]:

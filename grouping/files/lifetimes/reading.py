@@ -10,8 +10,7 @@ from grouping.files.lifetimes.ages import read_ages
 from grouping.files.lifetimes.columns import judge_columns
 from grouping.files.lifetimes.history import read_history, settle_clock
 from grouping.files.lifetimes.lives import Lifetimes
-from grouping.files.lifetimes.orders import rows_named
-from grouping.files.lifetimes.table import find_table
+from grouping.files.lifetimes.table import NO_RECORDS, find_table, rows_named
 from grouping.files.lifetimes.vocabulary import KEYS, ORDER_KEYS
 from grouping.files.lifetimes.words import Kind, fate_in, kind_in, status_in
 from grouping.files.options import Account, ReadOptions
@@ -54,7 +53,7 @@ def read_lifetimes(path: Source, options: ReadOptions, until: str | date | None)
         use = Use(table.sheet, table.heading, table.rows, used, table.left_out, options.skip_rows)
         vet(use, account)
         if not table.rows:
-            raise InputError("there are no records below the headings")
+            raise InputError(NO_RECORDS)
         if is_history:
             records = read_history(table, found, until, account)
         else:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from grouping.files.lifetimes.vocabulary import KEYS, rank_of
+from grouping.files.lifetimes.vocabulary import KEYS, name_and_unit, rank_of
 from grouping.files.options import ReadOptions
 from grouping.files.sheets.hazards import flaws_in
 from grouping.files.sheets.sheet import Row, Sheet, column_letter
@@ -14,14 +14,17 @@ from grouping.files.task_lists.cells import is_blank, squeezed
 from grouping.files.task_lists.columns.column import Column, Columns
 from grouping.files.values.dates import looks_like_date
 from grouping.files.values.fields import quote
-from grouping.files.values.units import fold, is_number
+from grouping.files.values.meters import meter_named
+from grouping.files.values.units import fold, is_number, unit_hours
 from grouping.files.values.words import words_of
 from grouping.problem.errors import Choice, Doubt, InputError
+from grouping.results.scoring import name_some
 
 NO_TIME = (
     "there is no column headed time{place}: give the headings time and failed, "
     "or asset, date and kind for work orders"
 )
+NO_RECORDS = "there are no records below the headings"
 _SAMPLE = 2_000
 _MOST_FAULTS = 20
 
@@ -31,10 +34,11 @@ class Table:
 
     def __init__(self, sheet: Sheet, heading: Row, options: ReadOptions) -> None:
         self.sheet, self.heading, self.options = sheet, heading, options
-        self.columns = _columns(heading)
         below = [r for r in sheet.rows if r.number > heading.number and r.filled != heading.filled]
-        self.left_out = set(options.skip_rows)
-        self.rows = [row for row in below if row.number not in self.left_out]
+        units = below[0] if below and _holds_units(below[0]) else Row(0, [])
+        self.columns = _columns(heading, units)
+        self.left_out = {*options.skip_rows, units.number}
+        self.rows = [r for r in below if r.number not in self.left_out and not _is_ruled(r)]
 
     def named(self, name: str) -> list[Column]:
         """By heading or letter."""
@@ -124,7 +128,10 @@ def find_table(sheets: list[Sheet], options: ReadOptions) -> Table:
         choices = [Choice(f"read {quote(name)}", {"sheets": [name]}) for name in names]
         sentence = f"the sheets {', '.join(map(quote, names))} may each hold the records"
         raise InputError(Doubt(sentence, "sheet", choices))
-    return Table(*found[0], options)
+    table = Table(*found[0], options)
+    if not table.rows:
+        raise InputError(NO_RECORDS if best else NO_TIME.format(place=""), *flaws_in(sheets))
+    return table
 
 
 def _may_be_headings(row: Row, options: ReadOptions) -> bool:
@@ -144,7 +151,16 @@ def _merit(row: Row, options: ReadOptions) -> tuple[int, int, int]:
     return has_clock + (has_clock and has_outcome), len(keys), len(headings)
 
 
-def _columns(heading: Row) -> Columns:
+def _is_ruled(row: Row) -> bool:
+    return not any(str(cell).strip("-=_") for cell in row.cells)
+
+
+def _holds_units(row: Row) -> bool:
+    cells = [str(cell).strip("()[]") for cell in row.filled if not is_blank(cell)]
+    return bool(cells) and all(unit_hours(cell) or meter_named(cell) for cell in cells)
+
+
+def _columns(heading: Row, units: Row) -> Columns:
     found: Sequence[Column] = [
         Column(index, " ".join(str(cell).split()), None) for index, cell in enumerate(heading.cells)
     ]
@@ -154,4 +170,13 @@ def _columns(heading: Row) -> Columns:
         is_unique = column.heading and uses[words_of(column.heading)] == 1
         return column.heading if is_unique else column_letter(column.index)
 
-    return Columns([heading], [replace(column, name=name(column)) for column in found])
+    def with_unit(column: Column) -> str:
+        unit = str(units.at(column.index)).strip("()[]")
+        is_said = is_blank(unit) or name_and_unit(column.heading)[1]
+        return column.heading if is_said else f"{column.heading} ({unit})"
+
+    return Columns([heading], [replace(c, heading=with_unit(c), name=name(c)) for c in found])
+
+
+def rows_named(numbers: list[int]) -> str:
+    return f"row{'s' * (len(numbers) > 1)} {name_some(list(map(str, numbers)))}"

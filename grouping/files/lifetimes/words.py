@@ -107,7 +107,11 @@ def fate_in(cell: object) -> Fate | None:
     by_kind = {Kind.FAILURE: Fate.FAILED, Kind.PREVENTIVE: Fate.SUSPENDED}
     kind = kind_in(cell) or Kind.OTHER
     by_work = Fate.SUSPENDED if kind == Kind.REMOVED else by_kind.get(kind)
-    return _whole(_FATES, words_of(cell)) or by_work
+    return plain_fate_in(cell) or by_work
+
+
+def plain_fate_in(cell: object) -> Fate | None:
+    return _whole(_FATES, words_of(cell))
 
 
 def switch_in(cell: object) -> bool | None:

@@ -20,7 +20,27 @@ from risk.fitting.records import Array
 _BAND = "#aad9f4"
 _MOST_PANELS = 24
 _MOST_POINTS = 300
-_PER_CENTS = (63.2, 10, 1, 90, 0.1, 0.01, 0.001, 0.0001, 99, 30, 5, 50, 20, 2, 0.5, 80, 99.9)
+_PER_CENTS = (
+    63.2,
+    10,
+    1,
+    90,
+    0.1,
+    0.01,
+    0.001,
+    0.0001,
+    99,
+    30,
+    5,
+    50,
+    20,
+    2,
+    0.5,
+    80,
+    0.2,
+    0.05,
+    99.9,
+)
 """In order of preference. The line crosses the first at the scale."""
 _TICKS = {math.log(-math.log1p(-share / 100)): f"{share:g}%" for share in _PER_CENTS}
 _TICKS_PER_AXIS = 16
@@ -64,7 +84,7 @@ def _panel(
     records = evidence.groups[name].records.informative
     ages, heights = _thinned(*plotting_positions(records, fit.law))
     shown = np.concatenate([ages, records.time[records.failed], [records.time.max()]])
-    margin = max(1.15, (shown.max() / shown.min()) ** 0.06)
+    margin = max(min(1.15, 1 + 2 / fit.law.shape), (shown.max() / shown.min()) ** 0.06)
     grid = np.geomspace(shown.min() / margin, shown.max() * margin, 60)
     line = fit.law.shape * np.log(grid / fit.law.scale)
     reach = np.concatenate([heights, line[[0, -1]].clip(-14, 1.9)])
@@ -81,7 +101,7 @@ def _panel(
         "age:Q",
         title=printable(wording.with_unit("Age", fit.unit)),
         scale=alt.Scale(type="log", domain=grid[[0, -1]].tolist(), nice=False),
-        axis=alt.Axis(values=_round_ages(grid[0], grid[-1]), format=",.6~g", labelOverlap=True),
+        axis=alt.Axis(values=_round_ages(grid[0], grid[-1]), format=",.9~g", labelOverlap=True),
     )
     y = alt.Y(
         field="y",
@@ -90,8 +110,7 @@ def _panel(
         scale=alt.Scale(domain=[bottom, top], nice=False, zero=False),
         axis=_share_axis(bottom, top),
     )
-    points = "Inspections" if fit.interval_censored else "Failures"
-    palette = {points: style.INK, "Fit": style.BLUE, f"{wording.level(fit)} band": _BAND}
+    palette = {"Records": style.INK, "Fit": style.BLUE, f"{wording.level(fit)} band": _BAND}
     dots, fitted, band = (json.dumps(label) for label in palette)
     colour = style.colours("part", palette, symbolOpacity=1)
     curve = source(age=grid, y=line, low=low, high=high)
@@ -134,11 +153,12 @@ def _round_ages(first: float, last: float) -> list[float]:
     steps = next((steps for reach, steps in by_reach if decades < reach), (1,))
     powers = range(math.floor(math.log10(first)), math.ceil(math.log10(last)) + 1)
     ages = [float(f"{step}e{power}") for power in powers for step in steps]
+    digits = 2 + max(0, round(-math.log10(decades)))
     inside = [age for age in ages if first <= age <= last]
     return (
         inside
         if len(inside) > 2
-        else [float(f"{a:.2g}") for a in np.linspace(first, last, 6)[1:-1]]
+        else [float(f"{a:.{digits}g}") for a in np.linspace(first, last, 6)[1:-1]]
     )
 
 
