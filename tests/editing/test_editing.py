@@ -5,65 +5,16 @@ from datetime import datetime
 
 import pytest
 
-from grouping import Activity, InputError, Instance, Pin, Plan, Span, check
-from grouping.problem.plan import Execution
+from grouping import InputError, Pin, Span, check
 from grouping.studies.editing import loads
 from grouping.studies.editing.draft import key_of
 from grouping.studies.editing.facts import facts_of
 from grouping.studies.editing.moving import draft_of, move
 from grouping.studies.editing.pinning import mend, pinned, unpinned
 from grouping.studies.editing.ticks import Tick, first_open_day, follow_up
+from tests.editing.by_hand import LINE, SITE, at, line, planned, site
 
 QUICK = {"iterations": 300, "workers": 1}
-
-
-def at(day, hour=6.0):
-    return 24.0 * day + hour
-
-
-def task(name, hours, due, line="Mill", **more):
-    keys = {"period_hours": at(14, 0), "first_due_hours": at(due, 0), "craft": "fitter"} | more
-    return Activity(id=name, duration_hours=hours, line=line, **keys)
-
-
-# It starts on a Monday. Each task may move by two days.
-SITE = Instance(
-    activities=[
-        task("Oil", 2, 1),
-        task("Belt", 3, 1),
-        task("Seal", 4, 2),
-        task("Fan", 9, 3, "Kiln"),
-    ],
-    start=datetime(2027, 1, 4),
-    horizon_hours=at(28, 0),
-    tolerance=0.15,
-    shifts=["Mon-Fri 06:00-16:00"],
-    holidays=[datetime(2027, 1, 11).date()],
-    crews={"fitter": 2},
-    overhead_after_hours=0.5,
-)
-LINE = Instance(
-    activities=[
-        Activity(id="A", period_hours=240, duration_hours=4, first_due_hours=50, craft="fitter"),
-        Activity(id="B", period_hours=240, duration_hours=6, first_due_hours=80, craft="fitter"),
-    ],
-    horizon_hours=480,
-    tolerance=0.2,
-)
-
-
-def planned(instance, **starts):
-    jobs = [Execution(name, start) for name, own in starts.items() for start in own]
-    return draft_of(instance, Plan.from_executions(instance, jobs))
-
-
-def site(instance=SITE):
-    days = {"Oil": 1, "Belt": 1, "Seal": 2, "Fan": 3}
-    return planned(instance, **{name: (at(day), at(day + 14)) for name, day in days.items()})
-
-
-def line(instance=LINE):
-    return planned(instance, A=(50, 294), B=(80, 326))
 
 
 def first(draft, name):
@@ -168,6 +119,15 @@ def test_mending_a_line_brings_the_later_jobs_along():
     result = mend(LINE, edit.after.plan, [("A", 80)], **QUICK)
     assert result.instance == LINE.replace(pins=[Pin("A", 1, 80)])
     assert (len(result.moves), result.downtime_hours) == (1, 12)  # The second stop is shared too.
+
+
+@pytest.mark.parametrize(("make", "name"), [(site, "Oil"), (line, "A")])
+def test_a_pin_far_outside_its_window_holds_the_earlier_jobs_too(make, name):
+    draft = make()
+    ((_, job),) = (edit := move(draft, [draft.by_task[name][1]], 18)).changes
+    result = mend(draft.instance, edit.after.plan, [key_of(job)], **QUICK)
+    assert [(pin.activity, pin.number) for pin in result.instance.pins] == [(name, 1), (name, 2)]
+    assert draft_of(result.instance, result.plan).by_task[name][1].day == 18
 
 
 def test_pinning_a_pinned_job_moves_its_pin_and_unpinning_lifts_it():

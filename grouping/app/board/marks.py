@@ -44,8 +44,8 @@ class Marks:
             stored["added_hours"],
             {(row[0], row[1]): Tick(*row) for row in stored["ticks"] if exists(*row)},
             None if stored["moves"] is None else [Move(*row) for row in stored["moves"]],
-            stored["notes"],
-            stored["released"],
+            tuple(stored["notes"]),
+            tuple(stored["released"]),
             {uid: (name, start) for uid, name, start in stored["cancelled"]},
         )
 
@@ -89,7 +89,7 @@ class Marks:
             if new is None or day_at(tasks[name], old).day != day_at(tasks[name], new).day
         ]
         return Marks(
-            released=list(dict.fromkeys(released)),
+            released=tuple(dict.fromkeys(released)),
             ticks={} if hours_on else self.ticks,
             moves=list(result.moves),
             notes=result.notes,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from grouping.problem.calendar.jobs import Job
@@ -12,6 +12,7 @@ from grouping.problem.checker import check
 from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance, Pin
 from grouping.problem.plan import JobStart, Plan
+from grouping.problem.times import EQUAL_HOURS
 from grouping.studies.editing.draft import Draft
 from grouping.studies.editing.moving import draft_of
 from grouping.studies.replan import Replan, replan
@@ -54,8 +55,11 @@ def mend(
     The result's instance differs from the one given only in its pins.
     """
     draft = draft_of(instance, plan)
-    instance = pinned(draft, [draft.job(*job) for job in to_pin])
-    result = replan(instance, plan, 0.0, freeze_hours=freeze_hours, **solving)
+    jobs = [draft.job(*job) for job in to_pin]
+    for holding in _rows_to_pin(draft, jobs):
+        result = replan(pinned(draft, holding), plan, 0.0, freeze_hours=freeze_hours, **solving)
+        if result.plan or result.ended_by == "interrupt":
+            break
     if result.plan is None:
         return result
     # A replan writes each task's dates into its instance, which nothing calls for on day one.
@@ -65,3 +69,20 @@ def mend(
     if check(as_given, mended):
         return result
     return dataclasses.replace(result, instance=as_given, plan=mended)
+
+
+def _rows_to_pin(draft: Draft, jobs: list[Job]) -> Iterator[list[Job]]:
+    """Only an unbroken row of pins may leave its windows, and a site's replan sees to that itself.
+
+    In continuous time it is the second choice, since earlier jobs may shift the window along.
+    """
+    yield jobs
+    astray = [] if draft.instance.shifts else [job for job in jobs if _is_astray(draft, job)]
+    earlier = [e for job in astray for e in draft.by_task[job.activity.id] if e.start < job.start]
+    if earlier:
+        yield [*earlier, *jobs]
+
+
+def _is_astray(draft: Draft, job: Job) -> bool:
+    earliest, latest = draft.window_of(job)
+    return not earliest - EQUAL_HOURS <= job.start <= latest + EQUAL_HOURS

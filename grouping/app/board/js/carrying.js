@@ -48,8 +48,9 @@ export default {
       if (!isCurrent()) this.judge();
     },
     pickUp(item) {
-      this.select(item);
       [this.carried, this.target, this.verdict] = [item, item.day, null];
+      document.activeElement.closest("input, select")?.blur();
+      queueMicrotask(() => this.select(item)); // After the first day's verdict, which is in more of a hurry.
     },
     putBack() {
       this.pressed = this.carried = this.target = this.verdict = this.pointer = null;
@@ -69,10 +70,10 @@ export default {
     onPointerMove({ clientX: x, clientY: y }) {
       if (!this.pressed) return;
       if (!this.pointer && Math.hypot(x - this.pressed.x, y - this.pressed.y) < DRAG_PIXELS) return;
-      if (!this.pointer) this.pickUp(this.pressed.item);
-      this.pointer = { x, y };
       const under = document.elementFromPoint(x, y);
       const day = under?.closest("[data-day]")?.dataset.day;
+      if (!this.pointer) this.pickUp(this.pressed.item);
+      this.pointer = { x, y };
       this.consider(day === undefined ? null : Number(day));
       this.turnWeeks(under?.closest("[data-turn]") ?? null);
     },
@@ -96,7 +97,8 @@ export default {
     },
 
     onKey(event) {
-      if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches("input, select, textarea")) return;
+      if (event.ctrlKey || event.metaKey || event.altKey || this.isMending) return;
+      if (event.target.matches("input, select, textarea")) return;
       if (this.carried ? this.steer(event.key) : this.command(event)) event.preventDefault();
     },
     steer(key) {

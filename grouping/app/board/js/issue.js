@@ -107,7 +107,7 @@ export default {
         </section>
       </div>
 
-      <section class="card sheet" aria-label="The week's jobs">
+      <section class="card sheet" aria-label="The week's jobs" :inert="making.has('replan')">
         <div class="toolbar">
           <week-picker :week="view.week" :calendar="calendar" @choose="look({ week: $event })" />
           <button class="plain" :disabled="state.brokenCount > 0 || making.has('page')" @click="showPage">Print this week</button>

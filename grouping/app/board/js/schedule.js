@@ -25,7 +25,7 @@ export default {
     panels() {
       const { brokenCount, moves } = this.state;
       return Object.entries({
-        details: this.selected && (this.selected.stop === null ? "Job" : "Stop"),
+        details: this.selected && "Details",
         rules: (brokenCount || this.failure) && `Broken rules (${brokenCount})`,
         moves: moves && `What moved (${moves.count})`,
       }).filter(([, title]) => title);
@@ -73,6 +73,10 @@ export default {
     },
     async follow(day) {
       if (this.view.kind === "week" && this.weekOf(day) !== this.view.week) await this.look({ week: this.weekOf(day) });
+    },
+    // A drag finds its own days, and the keyboard keeps its day when the pointer wanders off.
+    hover(day) {
+      if (!this.pointer && !(this.carried && day === null)) this.consider(day);
     },
     selectedCard() { return this.$el.querySelector("[data-item].selected"); },
     focusSelected() { this.$nextTick(() => this.selectedCard()?.focus()); },
@@ -144,7 +148,7 @@ export default {
         <button v-else-if="state.moves && panel !== 'moves'" class="link" @click="wanted = 'moves'">What moved</button>
       </div>
 
-      <div class="body">
+      <div class="body" :inert="isMending">
         <div class="canvas">
           <div v-if="isEmpty" class="nothing">
             {{ isFiltered ? "No job matches" : "No job is planned" }}{{ screen.kind === "week" ? " in this week." : "." }}
@@ -167,12 +171,12 @@ export default {
           <template v-if="panel === 'details'">
             <job-details v-if="details" :details="details" :calendar="calendar" :target="target"
                          :class="{ stale: details.item.key !== selected.key }"
-                         @consider="pointer || carried && $event === null || consider($event)" @move="move(selected, $event)" @pin="pin" @tick="tick"
+                         @consider="hover" @move="move(selected, $event)" @pin="pin" @tick="tick"
                          @select="select" />
           </template>
           <section v-else-if="panel === 'rules'" aria-label="Broken rules">
             <failure v-if="failure" :failure="failure" />
-            <div class="muted">
+            <div v-if="state.brokenCount" class="muted">
               A draft cannot be issued.
               {{ state.byHand ? "Pin and mend keeps what you moved, and moves as little else as it can." : "Mending moves as little as it can." }}
             </div>
