@@ -10,6 +10,7 @@ from grouping.problem.calendar.site import site_of
 from grouping.problem.calendar.turns import late_turns
 from grouping.problem.instance import Instance
 from grouping.results.result import Ending, Result, plan_format
+from grouping.results.scoring import EXPECTED
 from grouping.results.tables import RISK_COLUMNS
 
 if TYPE_CHECKING:
@@ -71,6 +72,7 @@ def result_table(results: Sequence[Result]) -> pd.DataFrame:
                 **dict(zip(RISK_COLUMNS, parts, strict=True)),
                 **(vars(result.score.indicators) if result.score else {}),
                 "seconds": result.seconds,
+                **{f"expected_{name}": getattr(result.expected, name, None) for name in EXPECTED},
             }
         )
     return pd.DataFrame(rows)

@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from grouping.problem.instance import Instance
 from grouping.problem.plan import Plan, downtime_hours
 from grouping.results.job_ids import uids_of
 from grouping.results.scoring import Score
 from risk.score import Risk
+
+if TYPE_CHECKING:
+    from risk.expected.operation import Expected
 
 PLAN_FORMAT = 1
 CALENDAR_PLAN_FORMAT = 2
@@ -70,6 +73,10 @@ class Result:
         return self.score.risk if self.score else None
 
     @property
+    def expected(self) -> Expected | None:
+        return self.score.expected if self.score else None
+
+    @property
     def downtime_hours(self) -> float | None:
         return None if self.plan is None else downtime_hours(self.instance, self.plan)
 
@@ -96,7 +103,11 @@ class Result:
             "bound_hours": self.bound_hours,
             "gap": self.gap,
             "seconds": self.seconds,
-            **(self.score.to_dict() if self.score else {"risk": None, "indicators": None}),
+            **(
+                self.score.to_dict()
+                if self.score
+                else dict.fromkeys(("risk", "expected", "indicators"))
+            ),
             "notes": list(self.notes),
             "conflict": asdict(self.conflict) if self.conflict else None,
             **(self.plan or Plan(())).to_dict(uids),

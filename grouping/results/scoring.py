@@ -16,12 +16,17 @@ from grouping.problem.trace import trace
 from grouping.problem.visit import Visit
 from grouping.results import tables
 from grouping.results.indicators import Indicators, indicators
+from grouping.results.model_warnings import model_warnings
 from grouping.results.site_figures import site_figures
 from risk.scenarios import costliest_scenarios
 from risk.score import Exposure, Prices, Risk, member_risks
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from risk.expected.operation import Expected
+
+EXPECTED = ("cost", "failures", "availability")
 
 
 @dataclass(frozen=True)
@@ -51,8 +56,21 @@ class Score:
 
     @cached_property
     def risk(self) -> Risk | None:
-        """None where the instance has no data to score."""
+        """The paper's score. None where the instance has no data for it."""
         return sum(self.visit_risks, Risk()) if has_risk_data(self.instance) else None
+
+    @property
+    def expected(self) -> Expected | None:
+        """What `simulate` estimates: cost, failures and availability. None if nothing can fail."""
+        return None if isinstance(self._operation, str) else self._operation
+
+    @cached_property
+    def _operation(self) -> Expected | str | None:
+        if not can_fail(self.instance):
+            return None
+        from grouping.results.operation import expected_under  # Which builds on this module.
+
+        return expected_under(self.instance, self.plan)
 
     @cached_property
     def indicators(self) -> Indicators:
@@ -60,7 +78,7 @@ class Score:
 
     @property
     def total_cost(self) -> float:
-        """Downtime at its rate, plus preventive cost, plus total risk."""
+        """The paper's cost: downtime at its rate, plus preventive cost, plus total risk."""
         downtime = downtime_cost(self.instance, self.plan)
         return downtime + self.indicators.preventive_cost + (self.risk or Risk()).total
 
@@ -68,6 +86,14 @@ class Score:
     def unscored(self) -> list[str]:
         """One sentence for each kind of data that the score lacks."""
         return list(_missing_data(self.instance))
+
+    @property
+    def warnings(self) -> list[str]:
+        """One sentence for each way in which the figures may mislead."""
+        found = failure_warnings(self.instance)
+        if isinstance(self._operation, str):
+            found.append(f"There is no expected cost: {self._operation}.")
+        return found
 
     @property
     def stops(self) -> pd.DataFrame:
@@ -99,9 +125,11 @@ class Score:
         unknown, instance = dict.fromkeys(Risk().to_dict()), self.instance
         return {
             "risk": self.risk.to_dict() if self.risk else unknown,
+            "expected": self.expected.to_dict() if self.expected else dict.fromkeys(EXPECTED),
             "indicators": asdict(self.indicators),
             "total_cost": self.total_cost,
             "unscored": self.unscored,
+            "warnings": self.warnings,
             **(site_figures(site_of(instance), self.plan, self.visits) if instance.shifts else {}),
         }
 
@@ -137,9 +165,15 @@ def has_downtime_cost(instance: Instance) -> bool:
 
 
 def has_risk_data(instance: Instance) -> bool:
-    return instance.useful_life_cost_per_hour is not None or any(
-        activity.lifetime is not None for activity in instance.activities
-    )
+    return instance.useful_life_cost_per_hour is not None or can_fail(instance)
+
+
+def can_fail(instance: Instance) -> bool:
+    return any(activity.lifetime is not None for activity in instance.activities)
+
+
+def failure_warnings(instance: Instance) -> list[str]:
+    return [text.format(name_some(names)) for text, names in model_warnings(instance.activities)]
 
 
 def exposure_of(visit: Visit) -> Exposure:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -11,9 +11,19 @@ from grouping.problem.calendar.site import lines_of, site_of
 from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
 from grouping.problem.plan import Plan, line_weight
-from grouping.results.scoring import Score, has_downtime_cost, name_some, prices_of, score
+from grouping.results.operated_line import pace_of
+from grouping.results.operated_site import site_notes
+from grouping.results.operation import systems_of
+from grouping.results.scoring import (
+    Score,
+    can_fail,
+    failure_warnings,
+    has_downtime_cost,
+    name_some,
+    prices_of,
+    score,
+)
 from grouping.studies.checkpoints import Checkpoint, as_checkpoint
-from grouping.studies.simulation_line import length_hours, line_of, pace_of
 from grouping.studies.simulation_results import (
     DIFFERENT_VIEWS,
     Comparison,
@@ -22,10 +32,9 @@ from grouping.studies.simulation_results import (
     SimulatedLine,
     Simulation,
 )
-from grouping.studies.simulation_site import site_notes, sites_of
 from risk.errors import ModelError
 from risk.simulation.line import Line
-from risk.simulation.site import Site
+from risk.simulation.site import Site, lines_in
 from risk.simulation.threads import Executor, Threads
 
 if TYPE_CHECKING:
@@ -90,20 +99,15 @@ def compare(
 
     if not plans:
         raise InputError("there is no plan to simulate")
-    if not any(activity.lifetime for activity in instance.activities):
+    if not can_fail(instance):
         raise InputError(
             "nothing can fail, so there is nothing to simulate: no activity gives "
             "weibull_scale and weibull_shape, mtbf or another failure law"
         )
-    length = max(length_hours(instance, plan) for plan in plans.values())
     scores = [score(instance, plan) for plan in plans.values()]
     scored = [_scored_stops(each) for each in (scores if crosscheck else ())]
     try:
-        lines: Sequence[Line | Site] = (
-            sites_of(instance, list(plans.values()), length)
-            if instance.shifts
-            else [line_of(instance, plan, length) for plan in plans.values()]
-        )
+        lines = systems_of(instance, list(plans.values()))
         executor = executor or Threads(workers)
         if store := as_checkpoint(checkpoint):
             executor = ResumingChunks(executor, store)
@@ -118,12 +122,12 @@ def compare(
             runs=outcome.runs,
             seed=seed,
             ended_by="runs" if outcome.runs == runs else "interrupt",
-            length_hours=length,
+            length_hours=lines_in(line)[0].length,
             # A site's uptime is already counted in parts.
             **_figures(outcome, float(any(paces)) if paces else pace_of(instance.activities)),
             crosscheck=_crosscheck(scored_plan, outcome),
             activities=tuple(map(_activity, outcome.components, _scheduled_hours(line))),
-            notes=tuple(_missing_data(instance)),
+            notes=(*_missing_data(instance), *failure_warnings(instance)),
             lines=_lines(instance, outcome, paces),
         )
         for name, line, scored_plan, outcome in zip(plans, lines, scores, outcomes, strict=True)

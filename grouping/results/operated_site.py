@@ -15,8 +15,8 @@ from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
 from grouping.problem.plan import Plan, Stop
 from grouping.problem.violation import describe_line, describe_time
+from grouping.results.operated_line import pace_of, sure_end
 from grouping.results.scoring import has_downtime_cost, name_some
-from grouping.studies.simulation_line import pace_of, sure_end
 from risk.component import Component
 from risk.errors import ModelError
 from risk.simulation.line import IncludedTask, Outage, Task

@@ -1,0 +1,31 @@
+"""What a plan is expected to cost in operation."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from grouping.problem.errors import InputError
+from grouping.problem.instance import Instance
+from grouping.problem.plan import Plan
+from grouping.results.operated_line import length_hours, line_of
+from grouping.results.operated_site import sites_of
+from risk.errors import ModelError
+from risk.expected.operation import Expected, expected_of
+from risk.simulation.line import Line
+from risk.simulation.site import Site
+
+
+def systems_of(instance: Instance, plans: Sequence[Plan]) -> Sequence[Line | Site]:
+    """The plans as the simulator runs them: from one state, until the last of them ends."""
+    length = max(length_hours(instance, plan) for plan in plans)
+    if instance.shifts:
+        return sites_of(instance, plans, length)
+    return [line_of(instance, plan, length) for plan in plans]
+
+
+def expected_under(instance: Instance, plan: Plan) -> Expected | str:
+    """The figures, or why the plan cannot be operated."""
+    try:
+        return expected_of(systems_of(instance, [plan])[0])
+    except (InputError, ModelError) as error:
+        return str(error)

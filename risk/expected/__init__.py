@@ -1,0 +1,1 @@
+"""What the simulator estimates, worked out without it wherever that is accurate."""
