@@ -37,6 +37,8 @@ if TYPE_CHECKING:
     from grouping.solving.tradeoff import tradeoff
     from grouping.studies.batch import solve_many
     from grouping.studies.executors import DaskCluster, Executor, InProcess, LocalProcesses
+    from grouping.studies.period_advice import PeriodAdvice
+    from grouping.studies.periods import advise_periods
     from grouping.studies.replan import Done, Replan, replan
     from grouping.studies.simulation import Comparison, Simulation, compare, simulate
     from grouping.studies.sweep import Sweep, sweep
@@ -58,6 +60,7 @@ __all__ = [
     "Instance",
     "Line",
     "LocalProcesses",
+    "PeriodAdvice",
     "Pin",
     "Plan",
     "Progress",
@@ -70,6 +73,7 @@ __all__ = [
     "Stop",
     "Sweep",
     "Violation",
+    "advise_periods",
     "charts",
     "check",
     "compare",
@@ -120,6 +124,8 @@ _MODULES = {
     "solving.tradeoff": ("tradeoff",),
     "studies.batch": ("solve_many",),
     "studies.executors": ("DaskCluster", "Executor", "InProcess", "LocalProcesses"),
+    "studies.period_advice": ("PeriodAdvice",),
+    "studies.periods": ("advise_periods",),
     "studies.replan": ("Done", "Replan", "replan"),
     "studies.simulation": ("Comparison", "Simulation", "compare", "simulate"),
     "studies.sweep": ("Sweep", "sweep"),

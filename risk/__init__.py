@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from risk.covariate import Covariate, ScaleTable, Sine
     from risk.durations import Duration, Spread
     from risk.errors import ModelError
+    from risk.expected.operation import Expected
     from risk.fitting import Fit, fit_weibull
     from risk.intervals.best import BestInterval
     from risk.intervals.search import best_interval
@@ -29,6 +30,7 @@ _MODULES = {
     "covariate": "Covariate ScaleTable Sine",
     "durations": "Duration Spread",
     "errors": "ModelError",
+    "expected.operation": "Expected",
     "fitting": "Fit fit_weibull",
     "intervals.best": "BestInterval",
     "intervals.search": "best_interval",
@@ -48,6 +50,7 @@ __all__ = [
     "Covariate",
     "Duration",
     "Estimate",
+    "Expected",
     "Exposure",
     "Fit",
     "Line",

@@ -18,7 +18,7 @@ from grouping.problem.errors import InputError
 
 COMMANDS = (
     *("app", "init", "inspect", "solve", "sweep", "tradeoff", "replan"),
-    *("score", "check", "simulate", "interval", "fit", "export"),
+    *("score", "check", "simulate", "interval", "periods", "fit", "export"),
 )
 _MODULES = {"app": "serve"}
 """Where a command's module and function do not have its name."""

@@ -11,7 +11,7 @@ from grouping.cli import terminal
 from grouping.cli.options import Json, Out, PlanFile
 from grouping.cli.progress import show_progress
 from grouping.cli.reading import InstanceSource, numbers_in, reads_instance
-from grouping.cli.results import check_outputs, deliver
+from grouping.cli.results import check_instance_output, check_outputs, deliver
 from grouping.cli.solving import SolveFlags, takes_solve_flags
 
 if TYPE_CHECKING:
@@ -123,11 +123,7 @@ def replan(
         )
     inputs = [source.path, plan_path, *map(Path, done or ())]
     check_outputs(out, Result, instance, inputs)
-    if save_instance:
-        instance_writer.check_instance_path(save_instance, instance)
-        if any(save_instance.resolve() == path.resolve() for path in (*inputs, *(out or ()))):
-            cause = "--save-instance needs a file of its own, not an input or an --out"
-            raise InputError(cause, source=str(save_instance))
+    check_instance_output(save_instance, instance, [*inputs, *(out or ())])
     with show_progress("Replanning") as progress:
         result = replan(
             *(instance, plan, from_hours, records, flags.goal),

@@ -28,6 +28,18 @@ def check_outputs(
             check_output(kind, path, instance)
 
 
+def check_instance_output(path: Path | None, instance: Instance, others: Iterable[Path]) -> None:
+    """Refuse a bad `--save-instance` before the work starts."""
+    if path:
+        from grouping.files.instances.writing import check_instance_path
+        from grouping.problem.errors import InputError
+
+        check_instance_path(path, instance)
+        if any(path.resolve() == other.resolve() for other in others):
+            cause = "--save-instance needs a file of its own, not an input or an --out"
+            raise InputError(cause, source=str(path))
+
+
 def refuse_overwriting(out: Sequence[Path], inputs: Iterable[Path], flag: str = "--out") -> None:
     from grouping.problem.errors import InputError
 

@@ -29,7 +29,7 @@ def score(
     as_json: Json = False,
     out: Out = None,
 ) -> None:
-    """Give a plan's risk, in total, per stop and per task."""
+    """Give a plan's expected cost, and the paper's risk in total, per stop and per task."""
     from grouping.cli.showing import print_score, print_stop
     from grouping.output import document
     from grouping.problem.checker import check

@@ -16,6 +16,11 @@ from grouping.cli.options import Seed, Workers
 if TYPE_CHECKING:
     from grouping.solving.goal import Goal
 
+Against = Annotated[
+    Literal["risk", "expected-cost", "expected-failures"] | None,
+    typer.Option("--against", help="What to set against downtime.  [default: the paper's risk]"),
+]
+
 
 @dataclass(frozen=True)
 class SolveFlags:
@@ -26,12 +31,15 @@ class SolveFlags:
         float, typer.Option("--time-limit", metavar="SECONDS", help="For one whole solve.")
     ] = 30
     objective: Annotated[
-        Literal["downtime", "cost"],
-        typer.Option("--objective", help="cost is downtime at its rate + preventive cost + risk."),
+        Literal["downtime", "cost", "expected-cost"],
+        typer.Option(
+            "--objective",
+            help="expected-cost is what operating costs. cost has the paper's risk for failures.",
+        ),
     ] = "downtime"
     ties: Annotated[
-        Literal["risk", "any"],
-        typer.Option("--ties", help="Among plans of least downtime: lowest risk, or the first."),
+        Literal["risk", "any", "expected-cost", "expected-failures"],
+        typer.Option("--ties", help="What to lower among plans of least downtime; any for none."),
     ] = "risk"
     risk_budget: Annotated[
         float | None,
@@ -40,7 +48,7 @@ class SolveFlags:
     downtime_budget: Annotated[
         str | None,
         typer.Option(
-            "--downtime-budget", metavar="TIME", help='Least risk within this downtime: "600 h".'
+            "--downtime-budget", metavar="TIME", help='Lower --ties within this downtime: "600 h".'
         ),
     ] = None
     iterations: Annotated[

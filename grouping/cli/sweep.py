@@ -10,7 +10,7 @@ import typer
 from grouping.cli.options import Json, Out, Scheduler
 from grouping.cli.reading import InstanceSource, reads_instance
 from grouping.cli.results import check_outputs, deliver
-from grouping.cli.solving import SolveFlags, takes_solve_flags
+from grouping.cli.solving import Against, SolveFlags, takes_solve_flags
 from grouping.cli.studying import CheckpointFolder, Resumption, study_place
 
 
@@ -25,6 +25,7 @@ def sweep(
             "--tolerance", metavar="SHARES", help="from:to:step such as 0:20:1%, or a comma list."
         ),
     ] = "0:20:1%",
+    against: Against = None,
     compare: Annotated[
         bool, typer.Option("--compare", help="Show common start and the nominal plan too.")
     ] = False,
@@ -52,7 +53,7 @@ def sweep(
     resumption = Resumption(checkpoint)
     with study_place("Sweeping", flags, scheduler, len(tolerances) * (1 + compare)) as place:
         place |= {"compare": compare, "runs": runs, "checkpoint": resumption.checkpoint}
-        study = sweep(instance, tolerances, goal, **place)
+        study = sweep(instance, tolerances, goal, against=against, **place)
     deliver(study, out, as_json, lambda: print_sweep(study))
     resumption.end(study.ended_by)
     if not any(result.plan for result in study.results):

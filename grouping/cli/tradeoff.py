@@ -11,7 +11,7 @@ import typer
 from grouping.cli.options import Json, Out, Scheduler
 from grouping.cli.reading import InstanceSource, reads_instance
 from grouping.cli.results import check_outputs, deliver
-from grouping.cli.solving import SolveFlags, takes_solve_flags
+from grouping.cli.solving import Against, SolveFlags, takes_solve_flags
 from grouping.cli.studying import CheckpointFolder, Resumption, study_place
 
 if TYPE_CHECKING:
@@ -27,12 +27,13 @@ _POINTS = 1_000
 def tradeoff(
     source: InstanceSource,
     flags: SolveFlags,
+    against: Against = None,
     as_json: Json = False,
     out: Out = None,
     scheduler: Scheduler = None,
     checkpoint: CheckpointFolder = None,
 ) -> None:
-    """Find the plans that give up some uptime for less risk.
+    """Find the plans that give up some uptime for less risk, cost or failures.
 
     The time limit is for the whole front. The budgets leave out the plans beyond them.
     """
@@ -49,7 +50,7 @@ def tradeoff(
             settings = dataclasses.replace(flags, workers=None).settings
             place["executor"] = Resuming(place["executor"], kept, instance, settings)
         place["workers"] = flags.workers  # The first solve runs alone, and can use every core.
-        front = _within(tradeoff(instance, **place), goal)
+        front = _within(tradeoff(instance, against=against or "risk", **place), goal)
     deliver(front, out, as_json, lambda: print_front(front))
     resumption.end(front.ended_by)
     if front.results[0].plan is None:

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-import numpy as np
 import pyomo.core as pyo
 
-from grouping.milp.jobs import Job
+from grouping.milp.expected_cost import expected_cost_rows
+from grouping.milp.tangents import tangents
 from grouping.milp.variables import Expression, Rows, Variables
 from grouping.problem.plan import Plan
 from grouping.results.scoring import Score, prices_of
 from risk.score import Exposure, Prices
 
-_TANGENT_OFFSETS = (0.0, -0.012, 0.012, -0.04, 0.04, -0.12, 0.12)
-"""Where the failure curve is touched, in periods from the expected age."""
-_MOST_JOBS_FOR_ALL_TANGENTS = 400
+if TYPE_CHECKING:
+    from grouping.results.age_costs import AgeCosts
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +28,8 @@ class Aim:
     preventive_weight: float = 0.0
     most_downtime: float | None = None
     most_risk: float | None = None
+    costs: AgeCosts | None = None
+    """Its jobs' and failures' costs are added."""
     near: Plan | None = None
     """The plan at whose ages risk is linearised; without one, at the due ages."""
 
@@ -56,6 +58,8 @@ def objective_rows(v: Variables, aim: Aim) -> Rows:
         total += aim.risk_weight * risk
         if aim.most_risk is not None:
             yield risk <= aim.most_risk
+    if aim.costs:
+        total += yield from expected_cost_rows(v, aim.costs, aim.near)
     v.model.objective = pyo.Objective(expr=total)
 
 
@@ -75,7 +79,6 @@ def _risk_rows(
         ):
             expected[visit.activity.id, visit.number] = (visit.age, stake)
             offset += risk.tentative + risk.grouping - stake * member.failure_probability
-    offsets = _TANGENT_OFFSETS[: None if len(v.jobs) <= _MOST_JOBS_FOR_ALL_TANGENTS else 1]
     for job in v.jobs:
         if (activity := job.activity) is None:
             continue
@@ -85,7 +88,11 @@ def _risk_rows(
             yield life[job.index] >= -prices.useful_life * shift - worst * unplanned
         full_stake = (activity.corrective_cost or 0.0) + prices.downtime * activity.duration_hours
         age, stake = expected.get((activity.id, job.number), (activity.period_hours, full_stake))
-        for at_due, slope in _tangents(job, age, offsets):
+        if activity.lifetime is None:
+            continue
+        curve, period = activity.lifetime.failure_probability, activity.period_hours
+        for at_zero, slope in tangents(curve, age, period, len(v.jobs)):
+            at_due = at_zero + slope * period
             worst = at_due + slope * max(0.0, job.stop_start[1] - job.due[0])
             yield failure[job.index] >= stake * (at_due + slope * shift - worst * unplanned)
     return offset
@@ -106,17 +113,3 @@ def _stakes(members: Sequence[Exposure], prices: Prices) -> list[float]:
         stakes[index] = members[index].corrective_cost + longer_ones_survive * stakes[index]
         longer_ones_survive *= 1.0 - chances[index]
     return stakes
-
-
-def _tangents(job: Job, age: float, offsets: Sequence[float]) -> Iterator[tuple[float, float]]:
-    """Lines (value at the due time, slope) that touch the failure curve and are exact at `age`."""
-    if job.activity is None or (lifetime := job.activity.lifetime) is None:
-        return
-    period = job.activity.period_hours
-    ages, step = np.maximum(age + period * np.array(offsets), 0.0), 1e-5 * period
-    values = lifetime.failure_probability(ages)
-    slopes = (lifetime.failure_probability(ages + step) - values) / step
-    for point, value, slope in zip(ages.tolist(), values.tolist(), slopes.tolist(), strict=True):
-        # Where the curve is concave a tangent lies above it, and only the one at `age` is kept.
-        if value + slope * (age - point) <= values[0] + 1e-12:
-            yield value + slope * (period - point), slope

@@ -15,6 +15,7 @@ from grouping.report.gantt import draw_gantt
 from grouping.report.interval_curve import interval_curve
 from grouping.report.listings import members_by_stop
 from grouping.results.front import Front
+from grouping.results.measures import NAMES, measured
 from grouping.results.result import Result
 from grouping.results.scoring import Score, name_some
 from grouping.studies.sweep import Sweep
@@ -57,7 +58,7 @@ def risk_per_stop(plan: Result | Score, *, width: int = 900) -> alt.Chart:
         alt.X(
             "stop:O", title="Stop", axis=alt.Axis(labelAngle=0, labelOverlap=True, ticks=False)
         ).scale(domain=list(range(1, len(score.plan.stops) + 1)), padding=0.3),
-        alt.Y("risk:Q", title="Expected cost", axis=alt.Axis(tickCount=5)),
+        alt.Y("risk:Q", title="The paper's risk", axis=alt.Axis(tickCount=5)),
         style.colours("part", style.RISK_PARTS),
         tooltip=[
             alt.Tooltip("stop:O", title="Stop"),
@@ -86,7 +87,7 @@ def curves(study: Sweep, *, width: int = 900) -> alt.ConcatChart:
 def tradeoff(
     study: Sweep | Front, chosen: int | None = None, *, width: int = 900
 ) -> alt.LayerChart:
-    """Total risk against downtime. `chosen` rings the result with that index.
+    """The study's `against` by downtime. `chosen` rings the result with that index.
 
     A sweep without risk data shows downtime against tolerance instead.
     """
@@ -98,7 +99,8 @@ def tradeoff(
     if isinstance(study, Sweep) and not any(result.risk for result in study.results):
         across, up = "tolerance", "downtime"
     _mark_labelled(rows, across, up)
-    titles = {"downtime": "Downtime (h)", "risk": "Total risk", "tolerance": "Tolerance"}
+    against = NAMES[study.against].capitalize()
+    titles = {"downtime": "Downtime (h)", "risk": against, "tolerance": "Tolerance"}
     axis = alt.Axis(tickCount=8, format=".2~%" if across == "tolerance" else ",.1~f")
     base = alt.Chart(style.named("plans")).encode(
         alt.X(f"{across}:Q", title=titles[across], scale=scale, axis=axis),
@@ -112,7 +114,7 @@ def tradeoff(
     tips = [
         alt.Tooltip("label:N", title="Tolerance" if isinstance(study, Sweep) else "Plan"),
         alt.Tooltip("downtime:Q", title="Downtime (h)", format=",.1f"),
-        alt.Tooltip("risk:Q", title="Total risk", format=",.2f"),
+        alt.Tooltip("risk:Q", title=against, format=",.2f"),
         alt.Tooltip("stops:Q", title="Stops"),
     ]
     layers = [
@@ -141,7 +143,7 @@ def _points(study: Sweep | Front) -> list[dict[str, Any]]:
             "label": text.tolerance(result.instance.tolerance) if swept else str(index + 1),
             "tolerance": result.instance.tolerance,
             "downtime": result.downtime_hours,
-            "risk": result.risk.total if result.risk else 0.0,
+            "risk": measured(result, study.against),
             "stops": len(result.plan.stops),
             "standing": "Not dominated" if beaten[index] is None else "Dominated",
         }

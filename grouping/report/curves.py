@@ -53,12 +53,15 @@ def _groups(study: Sweep) -> Iterator[tuple[str, str, dict[str, _Series]]]:
             "Lower bound": _Series(style.SKY, [r.bound_hours for r in study.results if unproved]),
         },
     )
+    for name, number_format in (("cost", ",.1~f"), ("failures", ",.2~f")):
+        values = [getattr(result.expected, name, None) for result in study.results]
+        yield f"Expected {name}", number_format, {own: _Series(style.PURPLE, values)}
     parts = {
         name: risk(study.results, name.lower().replace(" ", "_"), colour)
         for name, colour in style.RISK_PARTS.items()
     }
     yield (
-        "Risk",
+        "The paper's risk",
         ",.2~f",
         {"Total": risk(study.results, "total", style.INK)}
         | parts

@@ -10,6 +10,7 @@ from grouping.problem.plan import shutdowns_in, stop_downtime_hours
 from grouping.problem.visit import Visit
 from grouping.report import savings, text
 from grouping.results.front import days_late
+from grouping.results.measures import MEASURES, NAMES, Measure, measured
 from grouping.results.result import Result
 from grouping.results.scoring import Score, name_some
 from grouping.results.site_labels import line_label
@@ -21,6 +22,7 @@ from grouping.studies.sweep import Sweep
 from risk.score import Risk
 
 _RISK_HEADERS = ("Tentative risk", "Grouping risk", "Useful life", "Total risk")
+_EXPECTED_HEADERS = ("Expected cost", "Expected failures")
 
 
 class Listing(NamedTuple):
@@ -45,13 +47,30 @@ def facts(score: Score) -> Iterator[tuple[str, str]]:
     if (figures.mean_advance, figures.mean_delay) != (None, None):
         early, late = text.percent(figures.mean_advance, 0), text.percent(figures.mean_delay, 0)
         yield "Tolerance used", f"{early} to advance, {late} to delay, on average"
-    if risk:
-        yield (
-            "Total risk",
-            "{3} = {0} tentative + {1} grouping + {2} useful life".format(*_risk_cells(risk)),
+    if expected := score.expected:
+        yield "Expected cost", expected_cost(score)
+        failures, availability = (
+            text.number(expected.failures),
+            text.percent(expected.availability, 2),
         )
-    if score.total_cost:
-        yield "Total cost", f"{text.money(score.total_cost)} for downtime, preventive work and risk"
+        yield "Expected failures", f"{failures}, at an availability of {availability}"
+    if risk:
+        parts = "{3} = {0} tentative + {1} grouping + {2} useful life"
+        yield "Paper's risk", parts.format(*_risk_cells(risk))
+    if score.total_cost and risk:
+        total = text.money(score.total_cost)
+        yield "Paper's cost", f"{total} for downtime, preventive work and that risk"
+    elif score.total_cost:
+        yield "Total cost", f"{text.money(score.total_cost)} for downtime and preventive work"
+
+
+def expected_cost(score: Score) -> str:
+    assert score.expected is not None
+    words = f"{text.money(score.expected.cost)} for downtime, preventive work and failures"
+    days = round((score.expected.length_hours - score.instance.horizon_hours) / 24)
+    words += f", until {text.count(days, 'day')} past the horizon" if days else ""
+    runs = score.expected.simulated_runs
+    return words + (f", from {runs:,} simulated runs" if runs else "")
 
 
 def members_by_stop(score: Score) -> dict[int | None, list[tuple[Visit, Risk]]]:
@@ -109,7 +128,7 @@ def stop_risks(score: Score) -> Listing:
         for index, stop in enumerate(score.plan.stops)
     ]
     headers = ("Stop", text.moment_header(score.instance, "Start"), "Jobs", *_RISK_HEADERS)
-    return Listing(headers, rows, "Risk per stop")
+    return Listing(headers, rows, "The paper's risk per stop")
 
 
 def activities(score: Score) -> Listing:
@@ -163,7 +182,7 @@ def scenarios(score: Score, stop: int, limit: int) -> Listing:
     title = "Failure scenarios"
     if len(rows) < 2**size - 1:
         title += f": the {len(rows)} costliest of {total}"
-    return Listing(("Failed", "Probability", "Cost", "Expected cost"), rows, title)
+    return Listing(("Failed", "Probability", "Cost", "Risk"), rows, title)
 
 
 def sweep_rows(study: Sweep) -> Listing:
@@ -171,22 +190,33 @@ def sweep_rows(study: Sweep) -> Listing:
         [
             text.tolerance(result.instance.tolerance),
             *_outcome(result),
+            measure_cell(result, study.against),
             "-" if better is None else text.tolerance(better),
         ]
         for result, better in zip(study.results, study.dominated_by, strict=True)
     ]
-    listing = Listing(("Tolerance", *_OUTCOME_HEADERS, "Dominated by"), rows, "Tolerances")
-    return _with_days_late(listing, study.results)
+    headers = ("Tolerance", *_OUTCOME_HEADERS, NAMES[study.against].capitalize(), "Dominated by")
+    return _with_days_late(Listing(headers, rows, "Tolerances"), study.results)
 
 
 def sweep_details(study: Sweep) -> list[Listing]:
     """The sweep's other tables, where they have rows."""
-    labelled = ((text.tolerance(result.instance.tolerance), result) for result in study.results)
+    labelled = [(text.tolerance(result.instance.tolerance), result) for result in study.results]
     found = (
+        _expected_rows("Tolerance", labelled),
         saving_parts("Tolerance", labelled),
         *(_sweep_indicators(study), _sweep_comparison(study), _sweep_simulations(study)),
     )
     return [listing for listing in found if listing.rows]
+
+
+def _expected_rows(header: str, results: Iterable[tuple[str, Result]]) -> Listing:
+    rows = [
+        [name, *_expected_cells(result), text.percent(result.expected.availability, 2)]
+        for name, result in results
+        if result.expected
+    ]
+    return Listing((header, *_EXPECTED_HEADERS, "Availability"), rows, "In operation")
 
 
 def saving_parts(header: str, results: Iterable[tuple[str, Result]]) -> Listing:
@@ -214,7 +244,7 @@ def _sweep_indicators(study: Sweep) -> Listing:
             )
     moves = ("Advanced", "Delayed", "On time", "Mean advance", "Mean delay")
     headers = ("Tolerance", *_RISK_HEADERS[:3], *moves)
-    return Listing(headers, rows, "Risk parts and indicators")
+    return Listing(headers, rows, "The paper's risk and indicators")
 
 
 def _sweep_comparison(study: Sweep) -> Listing:
@@ -258,18 +288,22 @@ def front_rows(results: Sequence[Result]) -> Listing:
             text.hours_cell(result.downtime_hours),
             str(len(result.score.plan.stops)),
             *_risk_cells(result.risk),
-            text.money(result.score.total_cost),
+            *_expected_cells(result),
         ]
         for number, result in enumerate(results, start=1)
         if result.score
     ]
-    headers = ("Plan", "Downtime (h)", "Stops", *_RISK_HEADERS, "Total cost")
+    headers = ("Plan", "Downtime (h)", "Stops", *_RISK_HEADERS, *_EXPECTED_HEADERS)
     return _with_days_late(Listing(headers, rows, "Plans"), [r for r in results if r.score])
 
 
 def batch_rows(batch: Batch) -> Listing:
-    rows = [[name, *_outcome(result)] for name, result in batch.results.items()]
-    listing = Listing(("File", *_OUTCOME_HEADERS), rows, "Instances")
+    rows = [
+        [name, *_outcome(result), measure_cell(result, "risk"), _expected_cells(result)[0]]
+        for name, result in batch.results.items()
+    ]
+    headers = ("File", *_OUTCOME_HEADERS, _RISK_HEADERS[-1], _EXPECTED_HEADERS[0])
+    listing = Listing(headers, rows, "Instances")
     return _with_days_late(listing, list(batch.results.values()))
 
 
@@ -292,7 +326,7 @@ def _line_header(score: Score) -> list[str]:
     return ["Line"] if score.instance.shifts else []
 
 
-_OUTCOME_HEADERS = ("Status", "Downtime (h)", "Gap", "Saving", "Stops", "Total risk")
+_OUTCOME_HEADERS = ("Status", "Downtime (h)", "Gap", "Saving", "Stops")
 
 
 def _outcome(result: Result) -> list[str]:
@@ -303,8 +337,16 @@ def _outcome(result: Result) -> list[str]:
         text.percent(result.gap),
         text.percent(figures.saving if figures else None),
         str(figures.stops) if figures else "-",
-        _risk_cells(result.risk)[-1],
     ]
+
+
+def measure_cell(result: Result, measure: Measure) -> str:
+    is_known = result.risk if measure == "risk" else result.expected
+    return text.measure(measured(result, measure), measure) if is_known else "-"
+
+
+def _expected_cells(result: Result) -> list[str]:
+    return [measure_cell(result, measure) for measure in MEASURES[1:]]
 
 
 def _downtime_or_status(result: Result) -> str:

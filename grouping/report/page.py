@@ -97,17 +97,17 @@ def _plans(subject: Result | Score | Sweep | Front) -> Iterator[_Shown]:
             label = f"The plan at {text.tolerance(result.instance.tolerance)} tolerance"
         exchange = None
         if isinstance(subject, Front) and index:
-            exchange = wording.exchange(result, subject.results[0])
+            exchange = wording.exchange(result, subject)
         if result.score:
             yield _Shown(index, label, result.score, result, exchange)
 
 
 def _first_shown(subject: object, plans: list[_Shown]) -> int | None:
-    best = None
+    best = subject.cheapest if isinstance(subject, Front) else None
     if isinstance(subject, Sweep):
-        answers = subject.answers
-        by_risk = subject.goal.downtime_budget_hours is not None and "least_risk" in answers
-        best = answers.get("least_cost") or answers["least_risk" if by_risk else "least_downtime"]
+        by_risk = subject.goal.downtime_budget_hours is not None and "least_risk"
+        questions = ("least_cost", "least_expected_cost", by_risk or "", "least_downtime")
+        best = next(filter(None, map(subject.answers.get, questions)), None)
     indices = [plan.index for plan in plans if plan.result is best] or [p.index for p in plans]
     return indices[0] if indices else None
 
@@ -204,8 +204,11 @@ def _cards(score: Score, result: Result | None) -> Iterator[tuple[str, str, str]
     else:
         yield "Saving", "None", f"the baseline has {_tenths(figures.nominal_downtime_hours)}"
     yield "Stops", f"{figures.stops:,}", f"and {text.count(figures.executions, 'job')} in all"
-    if score.risk:
-        yield "Total risk", text.money(score.risk.total), "failures and useful life given up"
+    if expected := score.expected:
+        remark = f"with {text.number(expected.failures)} failures expected"
+        yield "Expected cost", text.money(expected.cost), remark
+    elif score.risk:
+        yield "Paper's risk", text.money(score.risk.total), "useful life given up"
 
 
 def _tenths(hours: float) -> str:

@@ -39,6 +39,15 @@ def money(value: float | None, among: float = 0.0) -> str:
     return f"{value:z,.0f}" if max(abs(value), among) >= 10_000 else f"{value:z,.2f}"
 
 
+def number(value: float) -> str:
+    """An expected count, to three digits or more."""
+    return f"{value:,.0f}" if value >= 100 else f"{value:#.3g}"
+
+
+def measure(value: float, name: str) -> str:
+    return number(value) if name == "expected-failures" else money(value)
+
+
 def percent(fraction: float | None, digits: int = 1) -> str:
     return "-" if fraction is None else f"{fraction:z.{digits}%}"
 

@@ -10,6 +10,7 @@ from grouping.problem.violation import Violation
 from grouping.problem.windows import is_overdue
 from grouping.report import savings, text
 from grouping.results.front import Front, days_late
+from grouping.results.measures import NAMES, Measure, measured
 from grouping.results.result import Result
 from grouping.results.scoring import Score, name_some
 from grouping.results.site_totals import is_weighted, late_jobs
@@ -21,7 +22,7 @@ _ENDINGS = {
     "iteration limit": " The iteration limit ended the search.",
     "interrupt": " The search was interrupted; this is the best so far.",
 }
-STUDY_RISK_NOT_PROVED = "Each plan's risk is exact, but not proved least."
+STUDY_RISK_NOT_PROVED = "Risk and expected cost are not proved least."
 
 
 def scope(instance: Instance) -> str:
@@ -45,7 +46,8 @@ def tolerance_in_force(instance: Instance) -> str:
 def verdict(subject: Result | Score | Sweep | Front) -> list[str]:
     """Any result in a few sentences, the weightiest first."""
     if isinstance(subject, Sweep):
-        return [_sweep_headline(subject), *_study_remarks(subject.instance, subject.results)]
+        remarks = _study_remarks(subject.instance, subject.results)
+        return [_sweep_headline(subject), *_cheapest(subject), *remarks]
     if isinstance(subject, Front):
         return _front_verdict(subject)
     score = subject.score if isinstance(subject, Result) else subject
@@ -81,6 +83,16 @@ def _headline(score: Score) -> str:
     return done + savings.comparison(instance, figures)
 
 
+def _cheapest(study: Sweep | Front) -> Iterator[str]:
+    best = study.cheapest if isinstance(study, Front) else study.answers.get("least_expected_cost")
+    if best and best.expected and len(study.results) > 1:
+        which = f"The plan at {text.tolerance(best.instance.tolerance)}"
+        if isinstance(study, Front):
+            which = f"Plan {1 + [result is best for result in study.results].index(True)}"
+        cost = text.money(best.expected.cost)
+        yield f"{which} is the cheapest to operate, at an expected cost of {cost}."
+
+
 def _study_remarks(instance: Instance, results: Sequence[Result]) -> Iterator[str]:
     if late := sum(bool(result.score and _lateness(result.score)) for result in results):
         yield f"Jobs are late in {late} of {text.count(len(results), 'plan')}."
@@ -101,7 +113,7 @@ def proof(result: Result) -> str:
         )
     if result.plan and result.plan.first_due and result.bound_hours is not None:
         downtime += " That holds for the first due dates that the plan chose."
-    risk = " This plan's risk is exact, but not proved least." if result.risk else ""
+    risk = " Risk and expected cost are not proved least." if result.risk else ""
     return downtime + risk + _ENDINGS.get(result.ended_by, "")
 
 
@@ -132,7 +144,7 @@ def caveats(subject: Result | Score) -> list[str]:
             f"Left out of the plan: {text.count(unplanned, 'job')} due before the horizon. "
             "That flatters the downtime."
         )
-    return list(dict.fromkeys([*found, *(score.unscored if score else ())]))
+    return list(dict.fromkeys([*found, *(score.unscored + score.warnings if score else ())]))
 
 
 def study_caveats(results: Sequence[Result]) -> list[str]:
@@ -213,10 +225,12 @@ def sweep_answers(study: Sweep) -> list[tuple[str, str]]:
         "least_downtime": f"Least downtime{within}",
         "smallest_tolerance": f"Smallest tolerance{reaches}",
         "least_risk": f"Least risk{within if has_hours else ''}",
-        "least_cost": f"Least total cost{within}",
+        "least_cost": f"Least of the paper's cost{within}",
+        "least_expected_cost": f"Cheapest to operate{within}",
+        "least_expected_failures": f"Fewest failures{within}",
     }
     return [
-        (questions[key], _choice(result) if result else "none of these tolerances")
+        (questions[key], _choice(result, study.against) if result else "none of these tolerances")
         for key, result in study.answers.items()
     ]
 
@@ -225,28 +239,36 @@ def _front_verdict(front: Front) -> list[str]:
     first, last = front.results[0], front.results[-1]
     if first.score is None:
         return [no_plan(first)]
-    if first is last or not (first.risk and last.risk):
-        return [*verdict(first), "This one plan is best on both downtime and risk."]
+    name = NAMES[front.against]
+    if first is last:
+        return [*verdict(first), f"This one plan is best on both downtime and {name}."]
     falls = (
-        f"Total risk falls from {text.money(first.risk.total)} to {text.money(last.risk.total)} "
+        f"{name.capitalize()} {'fall' if name.endswith('s') else 'falls'} "
+        f"from {_figure(first, front.against)} to {_figure(last, front.against)} "
         f"as downtime rises from {text.hours(first.downtime_hours)} h "
         f"to {text.hours(last.downtime_hours)} h."
     )
-    return [falls, *_study_remarks(front.instance, front.results)]
+    return [falls, *_cheapest(front), *_study_remarks(front.instance, front.results)]
 
 
-def exchange(result: Result, first: Result) -> str:
+def _figure(result: Result, measure: Measure) -> str:
+    return text.measure(measured(result, measure), measure)
+
+
+def exchange(result: Result, front: Front) -> str:
     """What a later plan of a front gives up against the first, and what it gets."""
+    first, figure = front.results[0], decision.by(front.against)
     hours = text.hours(decision.downtime(result) - decision.downtime(first))
-    risk = text.money(decision.risk(first) - decision.risk(result))
-    return f"It has {hours} h more downtime than plan 1, and {risk} less risk."
+    gain = text.measure(figure(first) - figure(result), front.against)
+    less = "fewer" if front.against == "expected-failures" else "less"
+    return f"It has {hours} h more downtime than plan 1, and {gain} {less} {NAMES[front.against]}."
 
 
 def front_proof(front: Front) -> str:
     proved = "is" if front.results[0].status == "optimal" else "is not"
     return (
-        f"The first plan's downtime {proved} proved least. Each plan's risk is exact, but better "
-        f"trade-offs may exist.{_ENDINGS.get(front.ended_by, '')}"
+        f"The first plan's downtime {proved} proved least. "
+        f"Better trade-offs may exist.{_ENDINGS.get(front.ended_by, '')}"
     )
 
 
@@ -254,11 +276,13 @@ def _remedies(result: Result) -> tuple[str, ...]:
     return result.conflict.remedies if result.conflict else ()
 
 
-def _choice(result: Result) -> str:
+def _choice(result: Result, against: Measure) -> str:
     parts = (
         days_late(result) and f"{text.count(days_late(result), 'day')} late",
         f"{text.hours(result.downtime_hours)} h",
         result.risk and f"risk {text.money(result.risk.total)}",
+        result.expected and f"expected cost {text.money(result.expected.cost)}",
+        against == "expected-failures" and f"{_figure(result, against)} failures",
     )
     return f"{text.tolerance(result.instance.tolerance)}: {', '.join(p for p in parts if p)}"
 

@@ -1,4 +1,4 @@
-"""The trade-off between downtime and total risk."""
+"""The trade-off between downtime and risk or an expected figure."""
 
 from __future__ import annotations
 
@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 from grouping.problem.calendar.site import site_of
 from grouping.problem.calendar.turns import late_turns
 from grouping.problem.instance import Instance
+from grouping.results.measures import Measure, measured
 from grouping.results.result import Ending, Result, plan_format
-from grouping.results.scoring import EXPECTED
+from grouping.results.scoring import EXPECTED, is_cost_known
 from grouping.results.tables import RISK_COLUMNS
 
 if TYPE_CHECKING:
@@ -19,12 +20,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Front:
-    """Plans by rising downtime and falling risk. Where no plan exists, the one result says why."""
+    """Plans by rising downtime and falling `against`. Without a plan, the one result says why."""
 
     instance: Instance
     results: tuple[Result, ...]
     seconds: float
     ended_by: Ending = "finished"
+    against: Measure = "risk"
+
+    @property
+    def cheapest(self) -> Result | None:
+        """The plan of least expected cost. None without failure laws and a downtime cost."""
+        known = [r for r in self.results if r.expected and is_cost_known(self.instance)]
+        return min(known, key=lambda r: measured(r, "expected-cost"), default=None)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -32,11 +40,12 @@ class Front:
         return result_table(self.results)
 
     def to_dict(self) -> dict[str, Any]:
-        rows = [result.to_dict() for result in self.results]
+        rows = [r.to_dict() | {"cheapest": r is self.cheapest} for r in self.results]
         return {
             "format": plan_format(self.instance),
             "seconds": self.seconds,
             "ended_by": self.ended_by,
+            "against": self.against,
             "rows": rows,
         }
 

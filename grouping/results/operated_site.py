@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from grouping.problem.activity import Activity
+from grouping.problem.calendar.due_dates import DueRule
 from grouping.problem.calendar.jobs import Job, job_at
 from grouping.problem.calendar.site import UNNAMED, lines_of, site_of
 from grouping.problem.calendar.trace import first_renewal
@@ -30,12 +31,17 @@ def sites_of(instance: Instance, plans: Sequence[Plan], length: float) -> list[S
     """
     site = site_of(instance)
     courses = courses_of(site, plans[0], jobs_of(site, plans[0]))
-    components = tuple(
-        replace(activity.component, initial_age=max(0.0, -first_renewal(courses[activity.id].rule)))
-        for activity in instance.activities
-    )
+    components = components_of(courses[activity.id].rule for activity in instance.activities)
     layout = _Layout(instance, components, length)
     return [Site(components, tuple(layout.lines(plan))) for plan in plans]
+
+
+def components_of(rules: Iterable[DueRule]) -> tuple[Component, ...]:
+    """Each at the age that it has at the start."""
+    return tuple(
+        replace(rule.activity.component, initial_age=max(0.0, -first_renewal(rule)))
+        for rule in rules
+    )
 
 
 def site_notes(instance: Instance) -> Iterator[str]:

@@ -10,9 +10,11 @@ from grouping.problem.plan import Plan
 from grouping.results.operated_line import length_hours, line_of
 from grouping.results.operated_site import sites_of
 from risk.errors import ModelError
-from risk.expected.operation import Expected, expected_of
+from risk.expected.operation import MOST_ERROR, Expected, by_formula, expected_of
 from risk.simulation.line import Line
 from risk.simulation.site import Site
+
+_FEW_SLICES = 1000
 
 
 def systems_of(instance: Instance, plans: Sequence[Plan]) -> Sequence[Line | Site]:
@@ -29,3 +31,12 @@ def expected_under(instance: Instance, plan: Plan) -> Expected | str:
         return expected_of(systems_of(instance, [plan])[0])
     except (InputError, ModelError) as error:
         return str(error)
+
+
+def cost_by_formula(instance: Instance, plan: Plan) -> float | None:
+    """The expected cost where it takes no simulation."""
+    try:
+        expected, error = by_formula(systems_of(instance, [plan])[0], _FEW_SLICES)
+    except (InputError, ModelError):
+        return None
+    return expected.cost if error <= MOST_ERROR else None

@@ -172,6 +172,11 @@ def can_fail(instance: Instance) -> bool:
     return any(activity.lifetime is not None for activity in instance.activities)
 
 
+def is_cost_known(instance: Instance) -> bool:
+    """Whether the expected cost weighs failures and downtime, so that advice may rest on it."""
+    return can_fail(instance) and has_downtime_cost(instance)
+
+
 def failure_warnings(instance: Instance) -> list[str]:
     return [text.format(name_some(names)) for text, names in model_warnings(instance.activities)]
 

@@ -7,7 +7,7 @@ Work done while running is left out, except for mending: it is placed once the s
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,9 @@ from grouping.problem.instance import Instance
 from grouping.problem.plan import STOP_GAP_HOURS
 from grouping.problem.windows import Windows
 from grouping.search.kernel import FAR, Floats, Ints, Records, whole
+
+if TYPE_CHECKING:
+    from grouping.results.age_costs import AgeCosts
 
 TICKS_PER_HOUR = 3_600_000
 STOP_GAP = whole(round(STOP_GAP_HOURS * TICKS_PER_HOUR))
@@ -77,6 +80,14 @@ class Line(NamedTuple):
     """Each task's probability of failure at evenly spaced ages."""
     life_cost: float
     common_start: bool
+    horizon: int
+    """The rest serves the expected cost, which replaces the risk where `costs` has rows."""
+    costs: Floats
+    """Each task's cost of failures at the same ages: a row from new, and one from time 0."""
+    idle: Ints
+    """Rows of a shutdown's start, and the length of all shutdowns up to its end."""
+    overrun_cost: float
+    """For each tick past the horizon, of the activities that are not tasks."""
 
 
 class Encoded(NamedTuple):
@@ -131,8 +142,29 @@ def encode(instance: Instance, with_running: bool = False) -> Encoded:
         failure=failure[order],
         life_cost=(instance.useful_life_cost_per_hour or 0.0) / TICKS_PER_HOUR,
         common_start=bool(instance.common_start),
+        horizon=to_ticks(instance.horizon_hours),
+        costs=np.zeros((0, AGE_POINTS)),
+        idle=np.array([(-FAR, 0), *((start, end - start) for start, end in shutdowns)]),
+        overrun_cost=0.0,
     )
-    return Encoded(instance, line, activities, sum(end - start for start, end in shutdowns))
+    line.idle[:, 1] = np.cumsum(line.idle[:, 1])
+    return Encoded(instance, line, activities, int(line.idle[-1, 1]))
+
+
+def with_costs(encoded: Encoded, costs: AgeCosts) -> Line:
+    """The line, with these costs in place of the paper's risk."""
+    line, activities = encoded.line, encoded.instance.activities
+    tasks, tables = line.tasks.copy(), np.zeros((2 * len(line.tasks), AGE_POINTS))
+    others = {activity.id: number for number, activity in enumerate(activities)}
+    for task, activity in enumerate(encoded.activities):
+        if activity is not None:
+            number = others.pop(activity.id)
+            hours = np.arange(AGE_POINTS) / tasks[task]["age_scale"] / TICKS_PER_HOUR
+            tables[2 * task : 2 * task + 2] = costs.at(number, hours), costs.at(number, hours, True)
+            tasks[task]["preventive_cost"] = costs.per_job[number]
+    periods = ((number, activities[number].period_hours) for number in others.values())
+    overrun = sum(float(costs.at(number, period)) / period for number, period in periods)
+    return line._replace(tasks=tasks, costs=tables, overrun_cost=overrun / TICKS_PER_HOUR)
 
 
 def _set_times(task: Records, instance: Instance, windows: Windows, activity: Activity) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from grouping.search.kernel import FAR, Ints, Records, inner
-from grouping.search.line import AGE_POINTS, Line
+from grouping.search.line import Line
 
 
 @inner
@@ -38,25 +38,6 @@ def is_finished(record: Records, done: int, renewed: int) -> bool:
     if record.count >= 0:
         return done >= record.count
     return done > 0 and done >= record.last_pinned and renewed >= record.done_from
-
-
-@inner
-def member_risk(
-    line: Line, task: int, age: int, alone: bool, longer_survive: float
-) -> tuple[float, float]:
-    """A member's share of its stop's risk, and the chance that it and all longer ones survive."""
-    record = line.tasks[task]
-    if record.is_shutdown:
-        return 0.0, longer_survive
-    position = min(max(age * record.age_scale, 0.0), AGE_POINTS - 1.001)
-    point = int(position)
-    below = line.failure[task, point]
-    chance = below + (position - point) * (line.failure[task, point + 1] - below)
-    stake = (
-        record.lone_cost if alone else record.repair_cost + record.downtime_cost * longer_survive
-    )
-    life_lost = line.life_cost * max(0, record.period - age)
-    return chance * stake + life_lost, longer_survive * (1.0 - chance)
 
 
 @inner

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from grouping.problem.checker import check
 from grouping.problem.instance import Instance
 from grouping.problem.plan import Plan, downtime_hours
+from grouping.results.measures import Measure, measured
 from grouping.results.scoring import Score, prices_of
 from grouping.solving.faults import Faults
-from grouping.solving.goal import Goal
+from grouping.solving.goal import Goal, measure_of, minimises_measure
 from grouping.solving.steadiness import Steadiness
 
 TIE_HOURS = 1e-5
@@ -33,6 +34,7 @@ class Archive:
     steadiness: Steadiness | None = None
     faults: Faults = field(default_factory=Faults)
     _move_prices: dict[Entry, float] = field(default_factory=dict)
+    _expected: dict[tuple[Entry, Measure], float] = field(default_factory=dict)
 
     def offer_if_valid(self, plan: Plan) -> Entry | None:
         """For a plan that nobody vouches for, such as a user's."""
@@ -77,12 +79,20 @@ class Archive:
         """Downtime plus the price of the moves."""
         return entry.downtime + self.price_of_moves(entry)
 
-    def within(self, downtime: float | None) -> list[Entry]:
-        """The plans of at most this downtime, by rising risk."""
+    def value(self, entry: Entry, measure: Measure) -> float:
+        """Expected figures are worked out when first asked for, as few solves need them."""
+        if measure == "risk":
+            return entry.risk
+        if (entry, measure) not in self._expected:
+            self._expected[entry, measure] = measured(Score(self.instance, entry.plan), measure)
+        return self._expected[entry, measure]
+
+    def within(self, downtime: float | None, measure: Measure = "risk") -> list[Entry]:
+        """The plans of at most this downtime, by rising measure."""
         allowed = (
             e for e in self.entries if downtime is None or e.downtime <= downtime + TIE_HOURS
         )
-        return sorted(allowed, key=lambda entry: round(entry.risk, 6))
+        return sorted(allowed, key=lambda entry: round(self.value(entry, measure), 6))
 
     def leanest(self) -> Entry:
         """The plan of least downtime, whatever it moves. There must be one."""
@@ -95,21 +105,27 @@ class Archive:
             allowed = [entry for entry in allowed if entry.risk <= goal.risk_budget + _TIE_RISK]
         if not allowed:
             return None
-        if goal.objective == "cost":
-            rate = prices_of(self.instance).downtime
-            return min(allowed, key=lambda entry: entry.cost + rate * self.price_of_moves(entry))
-        if goal.downtime_budget_hours is not None and goal.risk_budget is None:
-            safest = [entry for entry in allowed if entry.risk <= allowed[0].risk + _TIE_RISK]
-            return min(safest, key=self.burden)
+        rate, measure = prices_of(self.instance).downtime, measure_of(goal)
+
+        def value(entry: Entry) -> float:
+            return entry.cost if goal.objective == "cost" else self.value(entry, measure)
+
+        if goal.objective != "downtime":
+            return min(allowed, key=lambda entry: value(entry) + rate * self.price_of_moves(entry))
+        if minimises_measure(goal):
+            lowest = min(map(value, allowed))
+            return min((e for e in allowed if value(e) <= lowest + _TIE_RISK), key=self.burden)
         least = min(map(self.burden, allowed))
         tied = [entry for entry in allowed if self.burden(entry) <= least + TIE_HOURS]
-        return tied[0] if goal.ties == "risk" else min(tied, key=self.entries.index)
+        if goal.ties == "any":
+            return min(tied, key=self.entries.index)
+        return min(tied, key=lambda entry: round(value(entry), 6))
 
-    def front(self, resolution_hours: float = TIE_HOURS) -> list[Entry]:
-        """The plans that no other beats on both downtime and risk, by rising downtime."""
+    def front(self, measure: Measure, resolution_hours: float = TIE_HOURS) -> list[Entry]:
+        """The plans that no other beats on both downtime and the measure, by rising downtime."""
         front: list[Entry] = []
-        for entry in sorted(self.entries, key=lambda entry: (entry.downtime, entry.risk)):
-            if front and entry.risk >= front[-1].risk - 1e-6:
+        for entry in sorted(self.entries, key=lambda e: (e.downtime, self.value(e, measure))):
+            if front and self.value(entry, measure) >= self.value(front[-1], measure) - 1e-6:
                 continue
             tolerance = resolution_hours if len(front) > 1 else TIE_HOURS
             if front and entry.downtime <= front[-1].downtime + tolerance:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from grouping.clock import Cancel, Clock
 from grouping.problem.instance import Instance
+from grouping.results.measures import Measure
 from grouping.results.result import Conflict
 from grouping.solving.archive import Archive
 from grouping.solving.goal import Goal
@@ -20,7 +21,7 @@ class Engines(NamedTuple):
     load_kernels: Callable[[Callable[[], None]], bool]
     archive: Callable[[Instance], Archive]
     pursue: Callable[[Run, Goal], None]
-    minimise_risk: Callable[[Run, float | None, Clock], None]
+    minimise_risk: Callable[[Run, float | None, Clock, Measure], None]
     explain: Callable[[Run], Conflict | None]
     notes: Callable[[Instance], Iterable[str]]
 

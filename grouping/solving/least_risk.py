@@ -1,12 +1,15 @@
-"""The second half of a solve: lower risk, at no more downtime or at a price."""
+"""The second half of a solve: lower risk or expected cost, at no more downtime or at a price."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from grouping.clock import Clock
 from grouping.milp.objective import Aim
+from grouping.results.measures import Measure
 from grouping.results.scoring import prices_of
 from grouping.search.line import TICKS_PER_HOUR
 from grouping.search.local.improve import Recipe
@@ -28,15 +31,37 @@ _STATES_PER_ROUND = 25_000
 _BUDGET_STEPS = 7
 
 
-def minimise_risk(run: Run, most_downtime: float | None, clock: Clock) -> None:
-    """Look for the lowest risk among the plans of at most this downtime."""
-    starts = run.archive.within(most_downtime)
-    if not starts or starts[0].risk == 0:
+def minimise_risk(
+    run: Run, most_downtime: float | None, clock: Clock, measure: Measure = "risk"
+) -> None:
+    """Look for the lowest measure among the plans of at most this downtime."""
+    starts = run.archive.within(most_downtime, measure)
+    if not starts or run.archive.value(starts[0], measure) == 0:
+        return
+    if measure != "risk":
+        _minimise_expected(run, most_downtime, clock, measure)
         return
     # Downtime counts a little, so that none is spent without a gain.
     price = starts[0].risk / max(starts[0].downtime, 1.0)
     aim = Aim(downtime_weight=1e-6 * price, risk_weight=1.0, most_downtime=most_downtime)
-    _minimise(run, aim, starts[0], price, clock)
+    _minimise(run, aim, starts[0], price, clock, lambda entry: entry.risk)
+
+
+def _minimise_expected(
+    run: Run, most_downtime: float | None, clock: Clock, measure: Measure
+) -> None:
+    """The engines' costs hold near one plan, so they are worked out again for the first's best."""
+    from grouping.results.age_costs import near
+
+    value = partial(run.archive.value, measure=measure)
+    for share in (0.5, 1.0):
+        if clock.expired:
+            return
+        start = run.archive.within(most_downtime, measure)[0]
+        costs = near(run.instance, start.plan, measure)
+        aim = Aim(downtime_weight=costs.per_hour[""], most_downtime=most_downtime, costs=costs)
+        price = value(start) / max(start.downtime, 1.0)
+        _minimise(run, aim, start, price, clock.share(share), value)
 
 
 def minimise_cost(run: Run, goal: Goal, clock: Clock) -> None:
@@ -49,7 +74,14 @@ def minimise_cost(run: Run, goal: Goal, clock: Clock) -> None:
             preventive_weight=1.0,
             most_downtime=goal.downtime_budget_hours,
         )
-        _minimise(run, aim, start, rate + start.risk / max(start.downtime, 1.0), clock)
+        _minimise(
+            run,
+            aim,
+            start,
+            rate + start.risk / max(start.downtime, 1.0),
+            clock,
+            lambda entry: entry.cost,
+        )
 
 
 def meet_risk_budget(run: Run, goal: Goal, clock: Clock) -> None:
@@ -68,13 +100,15 @@ def meet_risk_budget(run: Run, goal: Goal, clock: Clock) -> None:
         too_little = max(too_little, trial if run.archive.best(goal) is best else 0.0)
 
 
-def _minimise(run: Run, aim: Aim, start: Entry, price: float, clock: Clock) -> None:
+def _minimise(
+    run: Run, aim: Aim, start: Entry, price: float, clock: Clock, figure: Callable[[Entry], float]
+) -> None:
     """`price` is what an hour above the cap weighs while the search passes through."""
 
     def value(entry: Entry) -> float:
         if aim.most_downtime is not None and entry.downtime > aim.most_downtime + TIE_HOURS:
             return math.inf
-        return entry.cost if aim.preventive_weight else entry.risk
+        return figure(entry)
 
     with run.phase("risk"):
         found = _candidates(run, aim, start, price, clock)
@@ -97,7 +131,8 @@ def _candidates(run: Run, aim: Aim, start: Entry, price: float, clock: Clock) ->
         recipe = replace(recipe, beam_work=0)
     reserve = retiming_seconds(run)
     inner = clock.leaving(reserve if reserve < 0.4 * clock.remaining else 0.0)
-    return anneal(run, _weights(run, aim, price), recipe, [start], inner, _moves(run, is_tie))
+    weights, moves = _weights(run, aim, price), _moves(run, is_tie)
+    return anneal(run, weights, recipe, [start], inner, moves, costs=aim.costs)
 
 
 def _moves(run: Run, is_tie: bool) -> int | None:
@@ -110,7 +145,8 @@ def _moves(run: Run, is_tie: bool) -> int | None:
 
 
 def _weights(run: Run, aim: Aim, price: float) -> Weights:
-    weights = Weights(aim.downtime_weight / TICKS_PER_HOUR, aim.risk_weight, aim.preventive_weight)
+    others = (1.0, 1.0) if aim.costs else (aim.risk_weight, aim.preventive_weight)
+    weights = Weights(aim.downtime_weight / TICKS_PER_HOUR, *others)
     if aim.most_downtime is None:
         return weights
     cap = run.encoded.stopped_ticks(aim.most_downtime + TIE_HOURS / 2)

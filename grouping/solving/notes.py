@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 from grouping.problem.instance import Instance
 from grouping.problem.windows import is_overdue
 from grouping.results.never_due import never_due_notes
-from grouping.results.scoring import name_some
+from grouping.results.scoring import can_fail, name_some
 from grouping.solving.archive import Entry
 from grouping.solving.goal import Goal
 from grouping.solving.run import Run
+
+_CLEARLY = 0.01
+_MOST_TIES_COMPARED, _MOST_JOBS_COMPARED = 8, 10_000
 
 
 def own_tolerance_notes(instance: Instance) -> Iterator[str]:
@@ -43,4 +47,36 @@ def budget_notes(run: Run, goal: Goal, chosen: Entry | None) -> Iterator[str]:
         yield (
             f"No plan was found within the downtime budget of {budget:g} h. The least downtime "
             f"found is {least:.2f} h, and none can have less than {min(run.bound, least):.2f} h."
+        )
+
+
+def cost_notes(run: Run, goal: Goal, chosen: Entry | None) -> Iterator[str]:
+    """Where the expected cost says something that the goal did not ask for."""
+    if chosen is None or run.clock.interrupted.is_set() or not can_fail(run.instance):
+        return
+    if goal.objective == "expected-cost":
+        from grouping.results.age_costs import near
+
+        if near(run.instance, chosen.plan, "expected-cost").pays_to_stand:
+            yield (
+                "Downtime costs less here than the failures that it puts off, so the cheapest plan "
+                "may stop more than it needs to. Check downtime_cost."
+            )
+    elif goal == Goal():
+        yield from _cheaper_tie(run, chosen)
+
+
+def _cheaper_tie(run: Run, chosen: Entry) -> Iterator[str]:
+    from grouping.results.operation import cost_by_formula
+
+    others = {e.risk: e for e in run.archive.within(chosen.downtime) if e.risk != chosen.risk}
+    most = min(_MOST_TIES_COMPARED, _MOST_JOBS_COMPARED // max(run.executions, 1) - 1)
+    tied = list(others.values())[::-1][:: math.ceil(len(others) / most) or 1] if most > 0 else []
+    if not tied or not (own := cost_by_formula(run.instance, chosen.plan)):
+        return
+    least = min(cost_by_formula(run.instance, entry.plan) or own for entry in tied)
+    if least < (1 - _CLEARLY) * own:
+        yield (
+            f"Another plan of the same downtime is expected to cost {1 - least / own:.1%} less "
+            "to operate. Break ties by expected-cost to get the cheapest."
         )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from grouping.clock import Clock
 from grouping.results.scoring import has_risk_data
-from grouping.solving.goal import Goal
+from grouping.solving.goal import Goal, measure_of, minimises_measure
 from grouping.solving.least_downtime import minimise_downtime
 from grouping.solving.least_risk import meet_risk_budget, minimise_cost, minimise_risk
 from grouping.solving.repair import bring_home, repair
@@ -13,12 +13,17 @@ from grouping.solving.steadiness import Steadiness
 
 _MOST_JOBS_TO_BRING_HOME = 150
 """A larger plan that was made freely is too far from the earlier one to compete with its repair."""
+_FOR_DOWNTIME = 0.88, 0.7
+"""Its share of the time: by default, and where the user asks for ties to be broken otherwise."""
 
 
 def pursue(run: Run, goal: Goal) -> None:
-    breaks_ties = goal.ties == "risk" and not run.steadiness  # A tie is not worth any move.
+    breaks_ties = goal.ties != "any" and not run.steadiness  # A tie is not worth any move.
     weighs_risk = has_risk_data(run.instance) and (breaks_ties or goal.trades_downtime)
-    share = 0.45 if goal.trades_downtime else 0.88 if weighs_risk else 1.0
+    measure = measure_of(goal)
+    share = (
+        0.45 if goal.trades_downtime else _FOR_DOWNTIME[measure != "risk"] if weighs_risk else 1.0
+    )
     # Checking and scoring the last plans comes after the deadline, so time is set aside for it.
     clock = run.clock.leaving(min(1e-4 * run.executions, 0.2 * run.clock.remaining))
     if run.steadiness:
@@ -29,11 +34,12 @@ def pursue(run: Run, goal: Goal) -> None:
     if least is None:
         return
     if weighs_risk:
-        minimise_risk(run, least, clock.share(0.2 if goal.trades_downtime else 1.0))
+        minimise_risk(run, least, clock.share(0.2 if goal.trades_downtime else 1.0), measure)
+    rest = clock.share(1.0 if goal.risk_budget is None else 0.5)
     if goal.objective == "cost":
-        minimise_cost(run, goal, clock.share(1.0 if goal.risk_budget is None else 0.5))
-    elif goal.risk_budget is None and goal.downtime_budget_hours is not None:
-        minimise_risk(run, goal.downtime_budget_hours, clock)
+        minimise_cost(run, goal, rest)
+    elif minimises_measure(goal):
+        minimise_risk(run, goal.downtime_budget_hours, rest, measure)
     if goal.risk_budget is not None:
         meet_risk_budget(run, goal, clock)
 

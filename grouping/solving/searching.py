@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from grouping.clock import Clock
 from grouping.search.draft import to_draft
+from grouping.search.line import with_costs
 from grouping.search.local.improve import Improver, Recipe, first_drafts
 from grouping.search.local.tools import Weights
 from grouping.search.mending.mender import Mender
 from grouping.solving.archive import Entry
 from grouping.solving.run import Run
+
+if TYPE_CHECKING:
+    from grouping.results.age_costs import AgeCosts
 
 FOR_DOWNTIME = Recipe(moves_per_execution=3000, hottest=1.0, coldest=0.04, beam_work=8000)
 
@@ -38,14 +43,17 @@ def anneal(
     clock: Clock,
     moves: int | None,
     is_done: Callable[[], bool] = lambda: False,
+    costs: AgeCosts | None = None,
 ) -> list[Entry]:
-    """Improve on `starts`, and return the plans found."""
+    """Improve on `starts`, and return the plans found. `costs` replace the paper's risk."""
     found: list[Entry] = []
     if clock.expired or not starts or len(run.encoded.line.tasks) == 0:
         return found
     drafts = [to_draft(run.encoded, entry.plan) for entry in starts]
     seed = run.settings.seed * 100_003 + len(run.archive.entries)
-    improver = Improver(run.encoded.line, weights, recipe, seed)
+    improver = Improver(
+        with_costs(run.encoded, costs) if costs else run.encoded.line, weights, recipe, seed
+    )
     for results in improver.rounds(drafts, clock, moves):
         found += filter(None, map(run.offer_draft, results))
         if is_done():

@@ -5,15 +5,13 @@ from __future__ import annotations
 import math
 
 from grouping.clock import Cancel
-from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
 from grouping.problem.plan import Plan
 from grouping.results.result import PROOF_HOURS, Conflict, Result, Status
-from grouping.results.scoring import has_downtime_cost, has_risk_data
 from grouping.solving.archive import Entry
 from grouping.solving.engines import engines_for, start_run
-from grouping.solving.goal import Goal
-from grouping.solving.notes import budget_notes
+from grouping.solving.goal import Goal, require_data_for
+from grouping.solving.notes import budget_notes, cost_notes
 from grouping.solving.progress import Progress, ProgressListener
 from grouping.solving.run import Method, Run, Settings
 from grouping.solving.steadiness import Steadiness
@@ -55,7 +53,10 @@ def solve(
         workers=workers,
     )
     run, conflict = run_engines(instance, goal, settings, progress, start, cancel=cancel)
-    return to_result(run, run.archive.best(goal), goal, conflict)
+    chosen = run.archive.best(goal)
+    for note in cost_notes(run, goal, chosen):
+        run.note(note)
+    return to_result(run, chosen, goal, conflict)
 
 
 def run_engines(
@@ -83,15 +84,6 @@ def warm_up(progress: ProgressListener | None = None, instance: Instance | None 
     engines_for(instance).load_kernels(
         lambda: progress(Progress("compiling", 0.0)) if progress else None
     )
-
-
-def require_data_for(goal: Goal, instance: Instance) -> None:
-    if goal.risk_budget is not None and not has_risk_data(instance):
-        raise InputError(
-            "risk cannot be weighed: no activity gives weibull_scale and weibull_shape"
-        )
-    if goal.objective == "cost" and not has_downtime_cost(instance):
-        raise InputError("the cost objective needs downtime_cost")
 
 
 def to_result(

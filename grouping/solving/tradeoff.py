@@ -1,4 +1,4 @@
-"""The front of downtime against total risk."""
+"""The front of downtime against total risk, expected cost or expected failures."""
 
 from __future__ import annotations
 
@@ -9,16 +9,18 @@ from dataclasses import asdict, dataclass, field, replace
 
 from grouping.clock import Cancel
 from grouping.problem.instance import Instance
+from grouping.problem.later_fields import FORMAT_2
 from grouping.problem.plan import Plan
 from grouping.results.front import Front
+from grouping.results.measures import MEASURES, Measure, require_choice
 from grouping.results.result import Result
 from grouping.solving.archive import Entry
 from grouping.solving.engines import engines_for, start_run
 from grouping.solving.faults import FaultNote
-from grouping.solving.goal import Goal
+from grouping.solving.goal import Goal, require_data_for
 from grouping.solving.progress import ProgressListener
 from grouping.solving.run import Method, Run, Settings
-from grouping.solving.solve import require_data_for, solve, to_result
+from grouping.solving.solve import solve, to_result
 from risk.simulation.threads import Executor
 
 _ROUNDS = 6
@@ -37,11 +39,13 @@ class Point:
     most_downtime: float | None
     start: Plan | None = field(compare=False)
     """None asks for the plan of least downtime."""
+    against: Measure = field(default="risk", metadata=FORMAT_2)
 
 
 def tradeoff(
     instance: Instance,
     *,
+    against: Measure = "risk",
     method: Method = "auto",
     time_limit: float = 30.0,
     iterations: int | None = None,
@@ -54,11 +58,13 @@ def tradeoff(
 ) -> Front:
     """Plans that give up some uptime for less risk, from the least downtime to the lowest risk.
 
+    `against` may be "expected-cost" or "expected-failures" in place of the paper's risk.
     No plan of the front dominates another, but only the first one's downtime can be proved.
     `time_limit` bounds the whole front. The other arguments are those of `solve`.
     On an `executor`, `cancel` lets the searches that are under way finish.
     """
-    require_data_for(Goal(risk_budget=0.0), instance)
+    require_choice("against", against, MEASURES)
+    require_data_for(Goal(ties=against, risk_budget=0.0), instance)
     settings = Settings(
         method=method,
         time_limit=time_limit,
@@ -70,17 +76,17 @@ def tradeoff(
     run = start_run(instance, settings, progress, cancel)
     first: list[Result] = []
     try:
-        opening = Point(instance, replace(settings, time_limit=0.4 * time_limit), seed, None, None)
-        first += _search(run, [opening], executor)
+        opening = replace(settings, time_limit=0.4 * time_limit)
+        first += _search(run, [Point(instance, opening, seed, None, None, against)], executor)
         if first and first[0].plan is None:
-            return Front(instance, tuple(first), run.seconds, first[0].ended_by)
-        _explore(run, executor)
+            return Front(instance, tuple(first), run.seconds, first[0].ended_by, against)
+        _explore(run, executor, against)
     except KeyboardInterrupt:
         if not run.archive.entries:
             raise
         run.clock.interrupted.set()
-    results = tuple(to_result(run, entry, Goal()) for entry in _front(run))
-    return Front(instance, results, run.seconds, results[0].ended_by)
+    results = tuple(to_result(run, entry, Goal()) for entry in _front(run, against))
+    return Front(instance, results, run.seconds, results[0].ended_by, against)
 
 
 def search_point(
@@ -88,15 +94,18 @@ def search_point(
 ) -> list[Result]:
     """The undominated plans met on the way."""
     if point.start is None:
-        return [solve(point.instance, progress=progress, cancel=cancel, **asdict(point.settings))]
+        goal = Goal(ties=point.against)
+        return [
+            solve(point.instance, goal, progress=progress, cancel=cancel, **asdict(point.settings))
+        ]
     run = start_run(point.instance, replace(point.settings, seed=point.seed), None, cancel)
     with run.interruptible():
         run.archive.offer(point.start)
-        engines_for(run.instance).minimise_risk(run, point.most_downtime, run.clock)
-    return [to_result(run, entry, Goal()) for entry in run.archive.front()]
+        engines_for(run.instance).minimise_risk(run, point.most_downtime, run.clock, point.against)
+    return [to_result(run, entry, Goal()) for entry in run.archive.front(point.against)]
 
 
-def _explore(run: Run, executor: Executor | None) -> None:
+def _explore(run: Run, executor: Executor | None, against: Measure) -> None:
     """Find the lowest risk at any downtime, then probe the widest gaps of the front."""
     tried: list[float] = []
     seeds = itertools.count(run.settings.seed + 1)
@@ -109,16 +118,15 @@ def _explore(run: Run, executor: Executor | None) -> None:
         if seconds < math.inf:
             caps = caps[: int(run.clock.remaining / seconds)]
         settings = replace(run.settings, time_limit=seconds)
-        points = [
-            Point(run.instance, settings, next(seeds), cap, run.archive.within(cap)[0].plan)
-            for cap in caps
-        ]
+        starts = [(cap, run.archive.within(cap, against)[0].plan) for cap in caps]
+        points = [Point(run.instance, settings, next(seeds), *start, against) for start in starts]
         with run.phase("risk"):
             _search(run, points, executor)
-        fingerprints.append(sum(entry.downtime * entry.risk for entry in _front(run)))
+        front = [(e.downtime, run.archive.value(e, against)) for e in _front(run, against)]
+        fingerprints.append(sum(hours * value for hours, value in front))
         if len(fingerprints) > 2 and math.isclose(fingerprints[-1], fingerprints[-3], rel_tol=1e-4):
             return  # Two rounds have changed nothing.
-        caps = list(itertools.islice(_open_gaps(_front(run), tried), _POINTS_PER_ROUND))
+        caps = list(itertools.islice(_open_gaps(front, tried), _POINTS_PER_ROUND))
 
 
 def _seconds_per_point(run: Run) -> float:
@@ -131,17 +139,17 @@ def _seconds_per_point(run: Run) -> float:
     return seconds
 
 
-def _open_gaps(front: list[Entry], tried: list[float]) -> Iterator[float]:
+def _open_gaps(front: list[tuple[float, float]], tried: list[float]) -> Iterator[float]:
     """Caps on downtime, first where the most could be hidden between two neighbours."""
     while len(front) > 1:
         gaps = []
-        for low, high in itertools.pairwise(front):
-            top = high.downtime * (1 - _RESOLUTION)
+        for (low, worse), (high, better) in itertools.pairwise(front):
+            top = high * (1 - _RESOLUTION)
             # Each probe that found nothing makes a gap less promising.
-            probes = sum(low.downtime <= cap < high.downtime for cap in tried)
+            probes = sum(low <= cap < high for cap in tried)
             share = (0.5, 1.0, 0.25, 0.75)[probes % 4]
-            area = (high.downtime - low.downtime) ** 0.5 * (low.risk - high.risk) / 3**probes
-            gaps.append((area, low.downtime + share * max(0.0, top - low.downtime)))
+            area = (high - low) ** 0.5 * (worse - better) / 3**probes
+            gaps.append((area, low + share * max(0.0, top - low)))
         tried.append(max(gaps)[1])
         yield tried[-1]
 
@@ -173,5 +181,5 @@ def _search(run: Run, points: list[Point], executor: Executor | None) -> list[Re
     return [result for results in answers.values() for result in results]
 
 
-def _front(run: Run) -> list[Entry]:
-    return run.archive.front(_RESOLUTION * (run.archive.least_downtime or 0.0))
+def _front(run: Run, against: Measure) -> list[Entry]:
+    return run.archive.front(against, _RESOLUTION * (run.archive.least_downtime or 0.0))

@@ -7,11 +7,12 @@ from collections.abc import Callable, Sequence
 from grouping.problem.errors import InputError
 from grouping.problem.times import EQUAL_HOURS
 from grouping.results.front import days_late
+from grouping.results.measures import Measure, measured
 from grouping.results.result import Result
 from grouping.results.scoring import has_risk_data
 from grouping.solving.goal import Goal
 
-Measure = Callable[[Result], float]
+Figure = Callable[[Result], float]
 
 
 def downtime(result: Result) -> float:
@@ -19,11 +20,15 @@ def downtime(result: Result) -> float:
 
 
 def risk(result: Result) -> float:
-    return result.risk.total if result.risk else 0.0
+    return measured(result, "risk")
 
 
 def cost(result: Result) -> float:
     return result.score.total_cost if result.score else 0.0
+
+
+def by(measure: Measure) -> Figure:
+    return lambda result: measured(result, measure)
 
 
 def within(results: Sequence[Result], budgets: Goal) -> list[Result]:
@@ -38,23 +43,23 @@ def within(results: Sequence[Result], budgets: Goal) -> list[Result]:
     ]
 
 
-def least(results: Sequence[Result], *measures: Measure) -> Result | None:
-    """The first result that has the fewest days late, and is least by each measure in turn."""
-    for measure in (days_late, *measures):
-        lowest = min(map(measure, results), default=0.0)
-        results = [result for result in results if measure(result) <= _widened(measure, lowest)]
+def least(results: Sequence[Result], *figures: Figure) -> Result | None:
+    """The first result that has the fewest days late, and is least by each figure in turn."""
+    for figure in (days_late, *figures):
+        lowest = min(map(figure, results), default=0.0)
+        results = [result for result in results if figure(result) <= _widened(figure, lowest)]
     return results[0] if results else None
 
 
-def dominators(results: Sequence[Result]) -> list[Result | None]:
-    """For each result, the first that is no worse on downtime and risk and better on one.
+def dominators(results: Sequence[Result], against: Measure) -> list[Result | None]:
+    """For each result, the first that is no worse on downtime and `against`, and better on one.
 
     Of equal results the first dominates the rest, since it needs less tolerance. A result with more
     days late than another is dominated whatever its figures.
     """
     fewest = min((days_late(result) for result in results if result.plan), default=0)
     planned = [result for result in results if result.plan and days_late(result) == fewest]
-    figures = {id(result): (downtime(result), risk(result)) for result in planned}
+    figures = {id(result): (downtime(result), by(against)(result)) for result in planned}
 
     def no_worse(one: Result, other: Result) -> bool:
         (hours, total), (other_hours, other_total) = figures[id(one)], figures[id(other)]
@@ -73,6 +78,6 @@ def dominators(results: Sequence[Result]) -> list[Result | None]:
     ]
 
 
-def _widened(measure: Measure, limit: float) -> float:
+def _widened(figure: Figure, limit: float) -> float:
     """Differences that come from the solvers' rounding do not count."""
-    return limit + (10 * EQUAL_HOURS if measure is downtime else 1e-6 * limit)
+    return limit + (10 * EQUAL_HOURS if figure is downtime else 1e-6 * limit)

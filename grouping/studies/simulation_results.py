@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 DIFFERENT_VIEWS = (
-    "The score ranks plans. It counts at most one failure between two executions, lets "
+    "The paper's score counts at most one failure between two executions, lets "
     "components age during stops, charges one downtime for all failures before a stop and "
     "ignores the time after the last execution. The simulation operates the line: a repaired "
     "component can fail again, nothing ages while the line is down, each repair stops it, and "

@@ -19,9 +19,10 @@ from grouping.problem.instance import Instance
 from grouping.problem.nominal import nominal_plan
 from grouping.problem.plan import Plan
 from grouping.results.front import days_late, lateness, result_table
+from grouping.results.measures import MEASURES, Measure, require_choice
 from grouping.results.result import PROOF_HOURS, Ending, Result, plan_format
-from grouping.results.scoring import Score, has_risk_data
-from grouping.solving.goal import Goal
+from grouping.results.scoring import Score, has_risk_data, is_cost_known
+from grouping.solving.goal import Goal, measure_of, require_data_for
 from grouping.solving.progress import Progress, ProgressListener
 from grouping.studies import decision
 from grouping.studies.checkpoints import Checkpoint, as_checkpoint
@@ -53,6 +54,8 @@ class Sweep:
     """Each plan in operation, if they were simulated."""
     seconds: float = 0.0
     ended_by: Ending = "finished"
+    against: Measure = "risk"
+    """What `dominated_by` and the chart set against downtime."""
 
     def least_downtime(self, risk_budget: float | None = None) -> Result | None:
         """The plan of least downtime, and then least risk, within a risk budget."""
@@ -85,12 +88,19 @@ class Sweep:
             answers["least_risk"] = allowed.least_risk()
         if goal.objective == "cost":
             answers["least_cost"] = decision.least(allowed.results, decision.cost)
+        for measure in MEASURES[1:]:
+            is_priced = measure == "expected-cost" and is_cost_known(self.instance)
+            if is_priced or measure == self.against:
+                figures = decision.by(measure), decision.downtime
+                answers[f"least_{measure.replace('-', '_')}"] = decision.least(
+                    allowed.results, *figures
+                )
         return answers
 
     @cached_property
     def dominated_by(self) -> tuple[float | None, ...]:
         """For each result, a tolerance that does better, or as well and is smaller."""
-        found = decision.dominators(self.results)
+        found = decision.dominators(self.results, self.against)
         return tuple(result.instance.tolerance if result else None for result in found)
 
     @cached_property
@@ -113,6 +123,7 @@ class Sweep:
             "format": plan_format(self.instance),
             "seconds": self.seconds,
             "ended_by": self.ended_by,
+            "against": self.against,
             "risk_budget": self.goal.risk_budget,
             "downtime_budget_hours": self.goal.downtime_budget_hours,
             "answers": {
@@ -145,6 +156,7 @@ def sweep(
     tolerances: Iterable[float],
     goal: Goal | None = None,
     *,
+    against: Measure | None = None,
     compare: bool = False,
     runs: int | None = None,
     method: Literal["auto", "milp"] = "auto",
@@ -161,12 +173,17 @@ def sweep(
     """Solve at each tolerance, given as a fraction. `time_limit` is seconds for each.
 
     The goal's budgets choose among the rows, in `Sweep.answers`; they do not bind the solves.
+    `against` is the figure to set against downtime. It replaces the default rule for ties.
     `compare` solves under common start too, and `runs` simulates each plan that many times.
     Points run here unless there is an `executor`, where each takes `workers` cores (default 1).
     Finished points are kept in the folder `checkpoint`, and a later call takes them from there.
     Setting the event `cancel` ends the sweep; on an executor, points under way finish first.
     """
     began, goal = time.monotonic(), goal or Goal()
+    against = against or measure_of(goal)
+    require_choice("against", against, MEASURES)
+    require_data_for(Goal(ties=against), instance)
+    goal = dataclasses.replace(goal, ties=against) if goal.ties == "risk" else goal
     variants = _at_tolerances(instance, tolerances)
     _refuse_early(instance, goal, compare, runs)
     # Common start comes first at each tolerance, since its plan is a start for the relaxed one.
@@ -197,7 +214,7 @@ def sweep(
         interrupted = not any(run and run.runs == runs for run in simulations)
     ending: Ending = "interrupt" if interrupted else "finished"
     seconds = time.monotonic() - began
-    return Sweep(instance, results, goal, common, simulations, seconds, ending)
+    return Sweep(instance, results, goal, common, simulations, seconds, ending, against)
 
 
 def _at_tolerances(instance: Instance, tolerances: Iterable[float]) -> list[Instance]:
@@ -229,9 +246,10 @@ def _refuse_early(instance: Instance, goal: Goal, compare: bool, runs: int | Non
 
 def _best_valid(instance: Instance, results: Sequence[Result], goal: Goal) -> Result | None:
     """The best result whose plan keeps the instance's rules; of equals, the last."""
-    measures = [decision.cost] if goal.objective == "cost" else [decision.downtime]
-    if goal.ties == "risk":
-        measures.append(decision.risk)
+    first = {"downtime": decision.downtime, "cost": decision.cost}
+    measures = [first.get(goal.objective, decision.by("expected-cost"))]
+    if goal.ties != "any":
+        measures.append(decision.by(goal.ties))
     left = [result for result in reversed(results) if result.plan]
     if instance.allow_late:  # How late a plan is depends on the tolerance.
         left = [dataclasses.replace(result, instance=instance) for result in left]
@@ -310,4 +328,4 @@ def _not_reached(instance: Instance) -> Result:
 def _brief(result: Result) -> dict[str, Any]:
     total = result.risk.total if result.risk else None
     brief = {"status": result.status, "downtime_hours": result.downtime_hours, "total_risk": total}
-    return brief | lateness(result)
+    return brief | {"expected_cost": result.expected and result.expected.cost} | lateness(result)

@@ -8,13 +8,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from risk.expected.wearers import Modes
-from risk.simulation.estimates import Array
+from risk.expected.wearers import Array, Modes
 
 _DAMPING = 1e-9
 """What is left of the terms that wrap round in the transform."""
 _PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37)
-MOST_REPAIRS_FOLLOWED = 200
+_MOST_REPAIRS_FOLLOWED = 200
 
 
 def first_failures(modes: Modes, age: Array, times: Array) -> Array:
@@ -64,14 +63,16 @@ def imperfect(
 ) -> tuple[Array, Array]:
     """Any repair: failures after the first are averaged over a lattice of life histories.
 
-    Also says of each wearer whether it fails too often for its histories to be followed.
+    Also says of each wearer whether it fails too often for its histories to be followed
+    to their end.
     """
     count, kinds, points = len(times), modes.scale.shape[1], times.shape[2]
     wearer, path = np.divmod(np.arange(count * paths), paths)
     ages, clock = age[wearer] + np.zeros((1, kinds, 1)), np.zeros(len(wearer))
     step, later = times[:, 0, 1], np.zeros(count * kinds * points)
     random = np.random.default_rng(0)
-    for number in range(MOST_REPAIRS_FOLLOWED):
+    halfway, failed = np.zeros(count), np.zeros_like(wearer)
+    for number in range(_MOST_REPAIRS_FOLLOWED):
         if not len(wearer):
             break
         own, draws = modes.of_rows(wearer), range(number * kinds, (number + 1) * kinds)
@@ -92,8 +93,20 @@ def imperfect(
         consumed = floor + left * (own.hazard(ages) - floor)
         ages = np.where(consumed > 0, own.age_at(consumed), np.minimum(ages, own.location) * left)
         clock += modes.repair[wearer, failed, 0]
-    later = np.cumsum(later.reshape(count, kinds, points), axis=2) / paths
-    return first_failures(modes, age, times) + later, np.isin(np.arange(count), wearer)
+        if number + 1 == _MOST_REPAIRS_FOLLOWED // 2:
+            halfway = np.bincount(wearer, clock, count) / np.maximum(
+                np.bincount(wearer, None, count), 1
+            )
+    # Histories that are not over go on at the rate of their second half.
+    unfinished = np.bincount(wearer, None, count)
+    taken = np.bincount(wearer, clock, count) / np.maximum(unfinished, 1) - halfway
+    rates = (step * _MOST_REPAIRS_FOLLOWED / 2 / np.maximum(taken, 1e-9 * step))[wearer]
+    cell = (wearer * kinds + failed) * points + np.minimum(
+        1 + clock / step[wearer], points - 1
+    ).astype(int)
+    onward = np.bincount(cell, rates, len(later)).reshape(count, kinds, points).cumsum(axis=2)
+    counted = np.cumsum(later.reshape(count, kinds, points) + onward, axis=2) / paths
+    return first_failures(modes, age, times) + counted, unfinished > 0
 
 
 def _lattice(

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from risk.expected import counts
-from risk.expected.wearers import Modes, Wearer
-from risk.simulation.estimates import Array
+from risk.expected.wearers import Array, Modes, Wearer
 
 FAILURES, COST, REPAIR_TIME = range(3)
+ALL_COLUMNS = slice(None)
 _LEAST_CELLS, _MOST_CELLS = 64, 8192
 _CELLS_PER_LIFE = 48
 _POINTS_AT_ONCE = 1 << 18
@@ -38,8 +38,8 @@ class Curves:
             cells, step = _grid(wearer, kind, max(span, 1e-9))
             self._cells[2 * index : 2 * index + 2] = cells
             self._step[2 * index : 2 * index + 2] = step
-            rows = [2 * index, 2 * index + 1][: 1 + bool(wearer.component.initial_age)]
-            alike[kind, cells, len(wearer.modes)] += rows
+            count = 2 if wearer.component.initial_age else 1
+            alike[kind, cells, len(wearer.modes)] += range(2 * index, 2 * index + count)
         tables, filled = [np.zeros((3, 0))], 0
         paths = min(max(_PATHS_IN_ALL // max(1, len(wearers)), _LEAST_PATHS), _MOST_PATHS)
         for (kind, cells, _), listed in alike.items():
@@ -51,7 +51,9 @@ class Curves:
         self._first[1::2][is_new] = self._first[::2][is_new]
         self._values = np.concatenate(tables, axis=1)
 
-    def at(self, column: int, wearer: Array, is_first: Array, time: Array) -> Array:
+    def at(
+        self, column: int | slice, wearer: Array | int, is_first: Array | bool, time: Array
+    ) -> Array:
         """A column's value for each wearer, in its first interval or in a later one."""
         row = 2 * wearer + is_first
         position, first, cells = time / self._step[row], self._first[row], self._cells[row]

@@ -6,21 +6,19 @@ others' expected repairs. Those depend on the ages in turn, and a few rounds set
 
 from __future__ import annotations
 
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
 from risk.expected import stress
-from risk.expected.curves import COST, FAILURES, REPAIR_TIME, Curves
+from risk.expected.curves import ALL_COLUMNS, COST, FAILURES, REPAIR_TIME, Curves
+from risk.expected.slices import Slices
 from risk.expected.timeline import Timeline
-from risk.expected.wearers import Wearer, moments, wearers_of
-from risk.simulation.estimates import Array
+from risk.expected.wearers import Array, Wearer, wearers_of
 from risk.simulation.line import Line
 
-_LEAST_SLICES, _MOST_SLICES = 4, 256
-_MOST_ROUNDS, _SETTLED = 40, 1e-5
-_GOLDEN = 0.6180339887498949
+_MOST_ROUNDS, _SETTLED = 40, 2e-5
+_NUDGE = 0.02
 
 
 class Expectation(NamedTuple):
@@ -30,6 +28,8 @@ class Expectation(NamedTuple):
     corrective_costs: Array
     repair_times: Array
     """What each one's repairs add to the planned outages."""
+    slopes: Array
+    """For each column of the curves: what an hour more of uptime adds, on average over the run."""
     preventive_costs: Array
     planned_uptime: float
     error: float
@@ -39,129 +39,64 @@ class Expectation(NamedTuple):
 def expect(line: Line, slices: int) -> Expectation:
     """`slices` is about how many pieces all the intervals together are cut into."""
     timeline, wearers = Timeline(line), list(wearers_of(line.components))
+    size = len(line.components)
     if not wearers or timeline.uptime <= 0:
-        nothing = np.zeros((3, len(line.components)))
-        return Expectation(*nothing, timeline.preventive_costs, timeline.uptime, 0.0)
-    cut = _Slices(timeline, wearers, slices)
-    lengths = cut.width * cut.pace
+        none, slopes = np.zeros(size), np.zeros((size, 3))
+        return Expectation(none, none, none, slopes, timeline.preventive_costs, timeline.uptime, 0)
+    cut, owners = Slices(timeline, wearers, slices), np.array([w.owner for w in wearers])
     spans = np.zeros(len(wearers))
-    np.maximum.at(spans, cut.wearer[:, 0], lengths.sum(axis=1))
+    np.maximum.at(spans, cut.wearer[:, 0], (cut.width * cut.pace).sum(axis=1))
     curves = Curves(wearers, spans)
-
-    def gained(column: int, ages: Array) -> Array:
-        return np.diff(curves.at(column, cut.wearer, cut.is_first, ages), prepend=0.0)
-
-    free, change = np.ones_like(lengths), 0.0
-    hidden = np.zeros_like(lengths)
-    for done in range(_MOST_ROUNDS):
-        ages = np.cumsum(lengths * free + hidden, axis=1)
-        repairs = gained(REPAIR_TIME, ages)
-        lost = repairs * cut.exposed
-        if not done:
-            has_failed = -np.expm1(-curves.at(FAILURES, cut.wearer, cut.is_first, ages))
-        # The curves take all of an own repair out of the interval, even the part within a stop.
-        hidden = (repairs - lost) * has_failed * (1 - cut.is_cut)
-        # Unlike 1 less the others' share, this stays positive on a line that is mostly down.
-        settled = free / (free + cut.others_share(lost))
-        change = float(np.abs(settled - free).mean())
-        free = settled if done < 3 else np.sqrt(free * settled)
-        if done and change < _SETTLED:
-            break
-    totals = [
-        np.bincount(cut.wearer[:, 0], each.sum(axis=1), len(wearers))
-        for each in (gained(FAILURES, ages), gained(COST, ages), lost)
-    ]
-    errors = _errors(line, timeline, wearers, cut, totals[0], totals[2])
-    errors[curves.is_cut] = np.inf
-    stakes = (totals[0], totals[1] + line.downtime_cost * totals[2])
+    ages, lost, is_settled = _settle(cut, curves)
+    # The ends of each interval, and just around them.
+    ends = curves.at(
+        ALL_COLUMNS, cut.wearer, cut.is_first, ages[:, -1:] * [1 - _NUDGE, 1, 1 + _NUDGE]
+    )
+    failures, costs, repairs = (
+        np.bincount(cut.wearer[:, 0], each, len(wearers)).astype(float)
+        for each in (ends[FAILURES, :, 1], ends[COST, :, 1], lost.sum(axis=1))
+    )
+    # An hour falls in an interval by its length, and adds to that interval's end.
+    slopes = np.zeros((size, 3))
+    np.add.at(slopes, owners[cut.wearer[:, 0]], (ends[..., 2] - ends[..., 0]).T / (2 * _NUDGE))
+    errors = np.where(curves.is_cut, 1.0, _errors(line, timeline, wearers, cut, failures, repairs))
+    stakes = (failures, costs + line.downtime_cost * repairs)
     error = max(float(np.minimum(errors, 1.0) @ s / s.sum()) if s.any() else 0.0 for s in stakes)
-    owners = [wearer.owner for wearer in wearers]
     return Expectation(
-        *(np.bincount(owners, each, len(line.components)) for each in totals),
-        timeline.preventive_costs,
-        timeline.uptime,
-        np.inf if change > 100 * _SETTLED or _has_other_rules(line) else error,
+        failures=np.bincount(owners, failures, size),
+        corrective_costs=np.bincount(owners, costs, size),
+        repair_times=np.bincount(owners, repairs, size),
+        slopes=slopes / max(timeline.uptime - repairs.sum(), 1e-9),
+        preventive_costs=timeline.preventive_costs,
+        planned_uptime=timeline.uptime,
+        error=error if is_settled and not _has_other_rules(line) else 1.0,
     )
 
 
-class _Slices:
-    """A row for each interval of each wearer, and equally long slices along it."""
-
-    def __init__(self, timeline: Timeline, wearers: list[Wearer], wanted: int) -> None:
-        owners, intervals = np.array([wearer.owner for wearer in wearers]), timeline.intervals
-        first, last = (np.searchsorted(intervals.component, owners, side) for side in _SIDES)
-        wearer = np.repeat(np.arange(len(wearers)), last - first)
-        row = np.arange(len(wearer)) - np.searchsorted(wearer, wearer) + first[wearer]
-        count = min(max(wanted // len(row), _LEAST_SLICES), _MOST_SLICES)
-        self.wearer, self.is_first = wearer[:, None], intervals.is_first[row, None]
-        start, end = intervals.start[row, None], intervals.end[row, None]
-        self.width = np.maximum(end - start, 1e-9 * timeline.uptime) / count
-        edges = start + self.width * np.arange(count + 1)
-        self._order = np.argsort(edges, axis=None)
-        self._gaps = np.diff(edges.ravel()[self._order], prepend=0.0)
-        self.pace = np.ones((len(row), count))
-        following = defaultdict(list)
-        for index, each in enumerate(wearers):
-            if stress.is_followed(each):
-                following[each.modes[0]].append(index)
-        for mode, indices in following.items():
-            rows = np.isin(wearer, indices)
-            aged = stress.aged_by(mode, timeline, edges[rows])
-            self.pace[rows] = np.maximum(np.diff(aged), 0.0) / self.width[rows]
-        self.repair, self.repair_square = np.array([_repair_moments(w) for w in wearers]).T
-        # One moment stands for each slice. It is scattered, so that no stop is always missed.
-        scatter = (np.arange(self.pace.size).reshape(self.pace.shape) * _GOLDEN + 0.5) % 1
-        failure = edges[:, :-1] + self.width * scatter
-        ending = np.where(intervals.ends_repair[row, None], end, np.inf)
-        self.exposed, self.is_cut = self._exposed(timeline, failure, ending)
-
-    def _exposed(self, timeline: Timeline, failure: Array, ending: Array) -> tuple[Array, Array]:
-        """The share of a repair that falls in planned uptime, and whether it meets its own task.
-
-        A random length is taken as two lengths with the same mean and variance.
-        """
-        mean = np.maximum(self.repair, 1e-9)[self.wearer]
-        excess = np.maximum(self.repair_square[self.wearer] / mean**2 - 1, 0.0)
-        ratio = 1 + excess / 2 + np.sqrt(excess + excess**2 / 4)
-        time, exposed = timeline.time_at(failure), np.zeros_like(failure)
-        kinds = [(mean / ratio, ratio / (1 + ratio)), (mean * ratio, 1 / (1 + ratio))]
-        for length, chance in kinds if excess.max() > 1e-9 else [(mean, 1.0)]:
-            over = timeline.uptime_at(time + length)
-            exposed += chance * (np.minimum(over, ending) - failure) / mean
-        return np.clip(exposed, 0.0, 1.0), over >= ending
-
-    def others_share(self, lost: Array) -> Array:
-        """For each slice, the share of its time that all other slices' repairs take."""
-        own = lost / self.width
-        jumps = np.diff(own, prepend=0.0, append=0.0).ravel()[self._order]
-        by_edge = np.empty(len(jumps))
-        by_edge[self._order] = np.cumsum((np.cumsum(jumps) - jumps) * self._gaps)
-        return np.maximum(np.diff(by_edge.reshape(len(own), -1)) / self.width - own, 0.0)
-
-
-_SIDES = ("left", "right")
-
-
-def _repair_moments(wearer: Wearer) -> tuple[float, float]:
-    """The mean and the mean square of a repair, with each mode about as often as it fails."""
-    life = min(mode.mean_law.age_at(1.0) for mode in wearer.modes)
-    mean = square = total = 0.0
-    for mode in wearer.modes:
-        law, (own, variance) = mode.mean_law, moments(wearer.component.repair_of(mode))
-        weight = (max(life - law.location, 0.0) / law.scale) ** law.shape + 1e-12
-        mean, square, total = (
-            mean + weight * own,
-            square + weight * (own**2 + variance),
-            total + weight,
-        )
-    return mean / total, square / total
+def _settle(cut: Slices, curves: Curves) -> tuple[Array, Array, bool]:
+    """Each slice's age at its end and its repair time, and whether the two have come to agree."""
+    lengths = cut.width * cut.pace
+    free, hidden = np.ones_like(lengths), np.zeros_like(lengths)
+    has_failed = -np.expm1(-curves.at(FAILURES, cut.wearer, cut.is_first, lengths.cumsum(axis=1)))
+    for done in range(_MOST_ROUNDS):
+        ages = np.cumsum(lengths * free + hidden, axis=1)
+        repairs = np.diff(curves.at(REPAIR_TIME, cut.wearer, cut.is_first, ages), prepend=0.0)
+        lost = repairs * cut.exposed
+        # The curves take all of an own repair out of the interval, even the part within a stop.
+        hidden = (repairs - lost) * has_failed * ~cut.is_cut
+        # Unlike 1 less the others' share, this stays positive on a line that is mostly down.
+        settled = free / (free + cut.others_share(lost))
+        if done and np.abs(settled - free).mean() < _SETTLED:
+            return ages, lost, True
+        free = settled if done < 3 else np.sqrt(free * settled)
+    return ages, lost, False
 
 
 def _errors(
     line: Line,
     timeline: Timeline,
     wearers: list[Wearer],
-    cut: _Slices,
+    cut: Slices,
     failures: Array,
     lost: Array,
 ) -> Array:

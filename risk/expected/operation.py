@@ -8,14 +8,14 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from risk.expected.formula import expect
-from risk.simulation.estimates import Array
+from risk.expected.wearers import Array
 from risk.simulation.line import Line
 from risk.simulation.site import Site, lines_in
 
 MOST_ERROR = 0.015
 _SLICES = 40_000
 _WANTED_STDERR = 0.002
-_FIRST_RUNS, _LEAST_RUNS, _MOST_RUNS, _MOST_EVENTS = 200, 20, 400_000, 10_000_000
+_FIRST_RUNS, _LEAST_RUNS, _MOST_RUNS, _MOST_EVENTS = 200, 20, 400_000, 5_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,24 +34,24 @@ class Expected:
         return asdict(self)
 
 
-def by_formula(system: Line | Site) -> tuple[Expected, float]:
+def by_formula(system: Line | Site, slices: int = _SLICES) -> tuple[Expected, float]:
     """The figures, and the share by which those of failures may be off."""
     lines = lines_in(system)
     size = sum(len(line.components) for line in lines)
-    cost = failure_cost = failures = availability = error = 0.0
+    cost = failures = availability = error = 0.0
     for line in lines:
-        found = expect(line, _SLICES * len(line.components) // size)
+        found = expect(line, slices * len(line.components) // size)
         is_own = _is_own(line)
         scheduled, repair_time = line.length - line.shutdown_time, found.repair_times.sum()
         stopped = max(0.0, scheduled - found.planned_uptime)
-        cost += found.preventive_costs @ is_own + line.downtime_cost * stopped
-        failure_cost += found.corrective_costs @ is_own + line.downtime_cost * repair_time
-        failures += found.failures @ is_own
+        cost += float(found.preventive_costs @ is_own) + line.downtime_cost * stopped
+        cost += float(found.corrective_costs @ is_own) + line.downtime_cost * repair_time
+        failures += float(found.failures @ is_own)
         availability += getattr(line, "share", 1.0) * (1 - (stopped + repair_time) / scheduled)
         error = max(error, found.error)
     expected = Expected(
-        cost=float(cost + failure_cost),
-        failures=float(failures),
+        cost=float(cost),
+        failures=failures,
         availability=float(availability),
         length_hours=lines[0].length,
     )

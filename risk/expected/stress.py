@@ -9,8 +9,7 @@ import numpy as np
 from risk.component import Mode
 from risk.covariate import Covariate
 from risk.expected.timeline import Timeline
-from risk.expected.wearers import Wearer, moments
-from risk.simulation.estimates import Array
+from risk.expected.wearers import Array, Wearer, moments
 from risk.simulation.packing import step_durations
 from risk.stress import ProductionMix, RandomUsage, Timetable
 
@@ -51,8 +50,9 @@ def error_of_mean_law(mode: Mode, life: float, down_share: float) -> float:
         return 0.0
     if not _only_changes_pace(mode) or not getattr(mode.stress, "repeat", True):
         return math.inf
-    shares = np.array([s for _, s in getattr(mode.stress, "shares", ())] or [1 / mode.stress.steps])  # type: ignore[union-attr]
-    variance, shape = float(np.sum(shares * (_paces(mode) - 1) ** 2)), max(mode.mean_law.shape, 1)
+    paces, shape = _paces(mode), max(mode.mean_law.shape, 1)
+    shares = [share for _, share in getattr(mode.stress, "shares", ())]
+    variance = float(np.average((paces - 1) ** 2, weights=shares or None))
     if isinstance(mode.stress, ProductionMix) and mode.stress.job:
         mean, spread = moments(mode.stress.job)
         memory = mean + spread / mean

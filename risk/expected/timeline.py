@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from risk.simulation.estimates import Array
+from risk.expected.wearers import Array
 from risk.simulation.line import IncludedTask, Line
 
 
@@ -45,12 +45,13 @@ class Timeline:
         self._before = np.concatenate([[0.0], np.cumsum(self.runs_to - self.runs_from)])
         self.uptime = float(self._before[-1])
         tasks += [(component, line.length, True) for component in range(len(line.components))]
-        component, time, halted = np.array(tasks).reshape(-1, 3).T
-        order = np.argsort(component, kind="stable")
-        component, end = component[order].astype(int), self.uptime_at(time[order])
-        is_first = np.diff(component, prepend=-1) > 0
+        self.intervals = self._intervals(np.array(tasks).reshape(-1, 3))
+
+    def _intervals(self, tasks: Array) -> Intervals:
+        component, time, halts = tasks[np.argsort(tasks[:, 0], kind="stable")].T
+        end, is_first = self.uptime_at(time), np.diff(component, prepend=-1) > 0
         start = np.where(is_first, 0.0, np.roll(end, 1))
-        self.intervals = Intervals(component, start, end, is_first, halted[order] > 0)
+        return Intervals(component.astype(int), start, end, is_first, halts > 0)
 
     def uptime_at(self, time: Array) -> Array:
         run = np.maximum(np.searchsorted(self.runs_from, time, side="right") - 1, 0)

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from risk.component import Component, Mode
 from risk.durations import Duration
-from risk.simulation.estimates import Array
 
+Array = NDArray[Any]
 _MOST_HAZARD = 1e12
 
 

@@ -1,7 +1,6 @@
 """The parts of the calendar search, each against a plain way to the same answer."""
 
 import itertools
-import math
 import random
 
 import numpy as np
@@ -16,7 +15,6 @@ from grouping.search.calendar.budget import Budget
 from grouping.search.calendar.first_dates import choose_first_dates
 from grouping.search.calendar.moves import MOVES
 from grouping.search.calendar.search import Cooling, Search
-from risk.renewal import renewal_counts
 
 
 def shortest_by_every_order(jobs, crew):
@@ -63,12 +61,3 @@ def test_each_move_keeps_the_books_as_a_fresh_count_gives_them(move):
             assert search.chain.totals["downtime"] == pytest.approx(kept)
             changed += not np.array_equal(before.starts, solution.starts)
     assert changed or move == "repack_day"  # A first packing of so few jobs is already the best.
-
-
-def test_the_renewal_function_of_known_laws():
-    ages = np.linspace(0, 4, 201)
-    exponential, erlang = renewal_counts(
-        np.array([1 - np.exp(-ages), 1 - (1 + ages) * np.exp(-ages)])
-    )
-    assert exponential == pytest.approx(ages, abs=1e-3)
-    assert erlang[-1] == pytest.approx(2 - (1 - math.exp(-8)) / 4, abs=1e-3)

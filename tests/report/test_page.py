@@ -67,7 +67,7 @@ def shapes(page):
 def test_choosing_a_point_of_a_sweep_changes_the_gantt(opened):
     with opened(sweep(pair(), [0.0, 0.1, 0.2], compare=True, runs=100)) as page:
         expect(page.locator("#plan h2")).to_have_text("The plan at 20% tolerance")
-        expect(page.locator("#curves .chart svg")).to_have_count(6)
+        expect(page.locator("#curves .chart svg")).to_have_count(8)
         before = shapes(page)
         page.locator(f'{POINTS}[aria-label*="Tolerance: 0%"]').click()
         expect(page.locator("#plan")).to_have_attribute("data-shown", "0")

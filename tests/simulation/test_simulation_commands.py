@@ -38,7 +38,7 @@ def test_simulate_compares_plans_and_explains_the_two_views(tmp_path):
     command = f"simulate instances/base.toml nominal {PLAN} --runs 500"
     assert answer(command)["plans"][1]["difference"]["cost"]["high"] < 0
     shown = run(f"{command} --out {tmp_path}/a.csv --out {tmp_path}/a.xlsx").out
-    assert "less nominal" in shown and "The score ranks plans" in shown
+    assert "less nominal" in shown and "The paper's score counts" in shown
     assert (tmp_path / "a.csv").read_text().startswith("plan,failures,")
 
 

@@ -161,10 +161,14 @@ def _summary(result: Result | Score, score: Score | None) -> Iterator[tuple[str,
         yield "Saved by sharing stops (h)", figures.saving_from_sharing_hours, _AMOUNT
         yield "Saved by doing fewer jobs (h)", figures.saving_from_fewer_jobs_hours, _AMOUNT
         yield "Unavailability", figures.unavailability, _SHARE
+        if score.expected:
+            yield "Expected cost", score.expected.cost, _AMOUNT
+            yield "Expected failures", score.expected.failures, _AMOUNT
+            yield "Expected availability", score.expected.availability, _SHARE
         if score.risk:
             for key, amount in zip(RISK_COLUMNS, score.risk.to_dict().values(), strict=True):
                 yield key.replace("_", " ").capitalize(), amount, _AMOUNT
-    notes = list(score.unscored) if score else []
+    notes = score.unscored + score.warnings if score else []
     if isinstance(result, Result):
         notes += result.notes
         if result.conflict:

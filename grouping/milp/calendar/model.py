@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -59,11 +60,22 @@ def _objective(v: Variables) -> Iterator[Any]:
     """A line costs what the bounds on its days add up to, and what its timed days really take."""
     terms = [v.new("nothing")]  # Some solvers refuse an empty objective.
     yield terms[0] >= 0
+    costs, priced = v.scope.costs, terms[:1]
     for line in sorted(v.line_costs.keys() | v.exact_costs.keys()):
         hours = v.new("line_hours")
         yield hours >= pyo.quicksum(v.line_costs.get(line, ()))
         yield hours >= pyo.quicksum(v.exact_costs.get(line, ()))
         terms.append(float(v.graph.weights[line]) * hours)
+        priced += [costs.lines[line] * hours] if costs else []
+    if costs:
+        if costs.most_downtime < math.inf:
+            yield pyo.quicksum(terms) <= costs.most_downtime
+        terms = priced + [
+            costs.arc(task, fork.nodes[0], node) * arc
+            for task, forks in v.forks.items()
+            for fork in forks
+            for node, arc in fork.arcs.items()
+        ]
     is_late = v.scope.most_late is None
     total = terms[0] + route_rules.days_late(v) if is_late else pyo.quicksum(terms)
     v.model.objective = pyo.Objective(expr=total)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,6 +13,18 @@ from grouping.graph.arrays import HOUR
 from grouping.graph.graph import Graph
 
 END = -1
+
+
+class RouteCosts(NamedTuple):
+    """An objective in place of the downtime."""
+
+    lines: Sequence[float]
+    """Per hour of each line's downtime."""
+    arc: Callable[[int, int, int], float]
+    """What it costs a task to go from one node to the next, or to END."""
+    aging: Collection[int]
+    """The tasks for which that depends on the first of the two."""
+    most_downtime: float
 
 
 @dataclass(frozen=True)
@@ -27,6 +39,7 @@ class Scope:
     """In place of routes: the slots that hold a job, each with its start if a pin sets one."""
     most_late: int | None = 0
     """A limit on the days late in total. None minimises them in place of the downtime."""
+    costs: RouteCosts | None = None
 
 
 class Slot(NamedTuple):
@@ -85,7 +98,8 @@ class Variables:
         """Yields after each task, so that the caller can watch the clock."""
         by_slot = defaultdict(list)
         for task in self.scope.tasks:
-            self.forks[task] = forks = _forks(self.graph, task)
+            is_aging = self.scope.costs is not None and task in self.scope.costs.aging
+            self.forks[task] = forks = _forks(self.graph, task, is_aging)
             ways_in = defaultdict(list)
             for fork in forks:
                 for node in fork.arcs:
@@ -118,8 +132,8 @@ class Variables:
         return self.graph.step / HOUR * self.delays[index]
 
 
-def _forks(graph: Graph, task: int) -> list[Fork]:
-    """Only nodes that lie on some path from the source to an end."""
+def _forks(graph: Graph, task: int, is_aging: bool) -> list[Fork]:
+    """Only nodes that lie on some path from the source to an end. Aging ones share no arcs."""
     source = int(graph.sources[task])
     rows = graph.nodes[source : graph.sources[task + 1]]
     is_own = (rows["slot"] >= 0).tolist()
@@ -138,8 +152,9 @@ def _forks(graph: Graph, task: int) -> list[Fork]:
     reached = {source}
     for node, key in enumerate(choices, start=source):
         if node in reached:
-            if key not in forks:
-                forks[key] = Fork([], dict.fromkeys(onward[key]))
+            label = node if is_aging else key
+            if label not in forks:
+                forks[label] = Fork([], dict.fromkeys(onward[key]))
                 reached.update(onward[key])
-            forks[key].nodes.append(node)
+            forks[label].nodes.append(node)
     return list(forks.values())

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from grouping.graph.arrays import HOUR, Ints
 from grouping.graph.graph import Graph
-from grouping.problem.activity import Activity
 from grouping.problem.calendar.site import lines_of
 from grouping.problem.calendar.trace import first_renewal
 from grouping.problem.calendar.working_days import DAY_HOURS, whole_days
 from grouping.results.scoring import prices_of
 from grouping.search.calendar.state import UNPLACED, Prices
 from grouping.search.kernel import Floats
-from risk.laws import FirstOf, Weibull
-from risk.renewal import renewal_counts
 
-_GRID = 65
-_MOST_FAILURES = 1e4
+if TYPE_CHECKING:
+    from grouping.results.age_costs import AgeCosts
 
 
 def downtime_prices(graph: Graph) -> Prices:
@@ -30,6 +29,9 @@ def downtime_prices(graph: Graph) -> Prices:
         by_age=np.zeros(0),
         per_job=np.zeros(tasks),
         renewed=np.zeros(tasks, dtype=np.int64),
+        clocks=np.zeros(tasks, dtype=np.int64),
+        running_days=_dates(graph),
+        overrun=np.zeros(len(graph.days)),
         earlier_starts=np.full(len(graph.slots), UNPLACED),
         moving=np.zeros(len(graph.days)),
     )
@@ -51,41 +53,33 @@ def _unevenness(graph: Graph) -> Floats:
     return np.outer(shortness, 1 / np.maximum(1.0, np.bincount(graph.crafts, weekly)))
 
 
-def with_expected_costs(prices: Prices, graph: Graph) -> Prices:
+def with_expected_costs(prices: Prices, graph: Graph, costs: AgeCosts) -> Prices:
     """Each job's own cost, and that of the failures expected since the one before."""
     tasks, ages = _ages(graph)
-    if not tasks:
-        return prices
-    activities = [graph.activities[task] for task in tasks]
-    grids = [np.linspace(0, len(days) - 1, _GRID) for days in ages]
-    hazards = np.array(
-        [
-            _law(a).cumulative_hazard(grid * DAY_HOURS)
-            for a, grid in zip(activities, grids, strict=True)
-        ]
+    tables = [
+        [costs.at(task, days * DAY_HOURS, is_first) for is_first in (False, True)]
+        for task, days in zip(tasks, ages, strict=True)
+    ]
+    dates = _dates(graph)
+    running = [dates - _days_shut(line.shutdowns, dates) for line in graph.lines]
+    lines = np.array([graph.line_of[lines_of(activity)[0]] for activity in graph.activities])
+    return _with_tables(prices, tasks, tables)._replace(
+        per_job=costs.per_job, clocks=lines * len(dates), running_days=np.concatenate(running)
     )
-    hazards = np.minimum(hazards, _MOST_FAILURES)
-    tables = []
-    for activity, days, grid, hazard, renewals in zip(
-        activities, ages, grids, hazards, renewal_counts(-np.expm1(-hazards)), strict=True
-    ):
-        failures = activity.recovery * renewals + (1 - activity.recovery) * hazard
-        repair = _rate(graph, activity) * activity.component.repair.mean
-        # With no cost given, fewer failures are still better.
-        price = (activity.corrective_cost or 0.0) + repair or 1.0
-        tables.append(price * np.interp(days, grid, failures))
-    return with_job_costs(_with_tables(prices, graph, tasks, tables), graph)
 
 
 def with_risks(prices: Prices, graph: Graph) -> Prices:
     """The paper's score, as if each job were alone in its stop."""
     tasks, ages = _ages(graph)
-    tables = []
+    tables, renewed = [], prices.renewed.copy()
     for task, days in zip(tasks, ages, strict=True):
         activity = graph.activities[task]
-        price = (activity.corrective_cost or 0.0) + _rate(graph, activity) * activity.duration_hours
-        tables.append(price * _law(activity).failure_probability(days * DAY_HOURS))
-    return _with_tables(prices, graph, tasks, tables)
+        assert activity.lifetime is not None
+        rate = prices_of(graph.site.instance, *lines_of(activity)).downtime
+        price = (activity.corrective_cost or 0.0) + rate * activity.duration_hours
+        tables.append([price * activity.lifetime.failure_probability(days * DAY_HOURS)] * 2)
+        renewed[task] = whole_days(first_renewal(graph.rules[task]))
+    return _with_tables(prices, tasks, tables)._replace(renewed=renewed)
 
 
 def with_job_costs(prices: Prices, graph: Graph) -> Prices:
@@ -101,13 +95,19 @@ def with_earlier_jobs(prices: Prices, slots: Ints, starts: Ints, moving: Floats)
     return prices._replace(earlier_starts=earlier, moving=moving)
 
 
-def _law(activity: Activity) -> Weibull | FirstOf:
-    assert activity.lifetime is not None
-    return activity.lifetime
+def _dates(graph: Graph) -> Ints:
+    """Every date on which a job or the plan can end."""
+    return np.arange(max(int(graph.days["date"][-1]), graph.site.horizon_days) + 3)
 
 
-def _rate(graph: Graph, activity: Activity) -> float:
-    return prices_of(graph.site.instance, *lines_of(activity)).downtime
+def _days_shut(shutdowns: Ints, dates: Ints) -> Ints:
+    """Before noon of each date, when most work is done."""
+    if not len(shutdowns):
+        return np.zeros_like(dates)
+    lengths = np.cumsum(np.diff(shutdowns))
+    totals = np.column_stack([np.append(0, lengths[:-1]), lengths])
+    seconds = np.interp((dates + 0.5) * DAY_HOURS * HOUR, shutdowns.ravel(), totals.ravel())
+    return np.round(seconds / HOUR / DAY_HOURS).astype(np.int64)
 
 
 def _ages(graph: Graph) -> tuple[list[int], list[Ints]]:
@@ -124,9 +124,8 @@ def _ages(graph: Graph) -> tuple[list[int], list[Ints]]:
     return tasks, ages
 
 
-def _with_tables(prices: Prices, graph: Graph, tasks: list[int], tables: list[Floats]) -> Prices:
-    sizes, renewed = np.zeros_like(prices.first_ages), prices.renewed.copy()
-    for task, costs in zip(tasks, tables, strict=True):
-        sizes[task + 1], renewed[task] = len(costs), whole_days(first_renewal(graph.rules[task]))
-    by_age = np.concatenate([np.zeros(0), *tables])
-    return prices._replace(first_ages=np.cumsum(sizes), by_age=by_age, renewed=renewed)
+def _with_tables(prices: Prices, tasks: list[int], tables: list[list[Floats]]) -> Prices:
+    sizes = np.zeros_like(prices.first_ages)
+    sizes[1:][tasks] = [2 * len(halves[0]) for halves in tables]
+    by_age = np.concatenate([np.zeros(0), *(half for halves in tables for half in halves)])
+    return prices._replace(first_ages=np.cumsum(sizes), by_age=by_age)

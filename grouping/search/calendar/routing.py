@@ -48,11 +48,11 @@ def arc_costs(state: State, task: int, origin: int, node: int) -> tuple[float, f
     date = ground.horizon if node == END else ground.days[max(0, ground.nodes[node].day)].date
     value = ties = worn = 0.0
     if prices.first_ages[task] < prices.first_ages[task + 1] and (is_own or weights.counts_covers):
-        renewed = ground.days[before.last_day].date if before.day >= 0 else prices.renewed[task]
-        age = prices.first_ages[task] + max(0, date - renewed)
-        worn = prices.by_age[min(age, prices.first_ages[task + 1] - 1)]
+        worn = _age_cost(state, task, before, weights.end_date if node == END else date)
     if is_own:
         worn += prices.per_job[task]
+        if not ground.tasks[task].is_running:
+            worn += prices.overrun[ground.nodes[node].last_day]
         value += weights.early * max(0, before.due - date)
         ties += (
             weights.nearness * abs(date - before.due) + weights.overdue * date * before.is_overdue
@@ -65,6 +65,18 @@ def arc_costs(state: State, task: int, origin: int, node: int) -> tuple[float, f
         ties + weights.age_tie * worn,
         late,
     )
+
+
+@inner
+def _age_cost(state: State, task: int, before: Any, date: int) -> float:
+    prices, is_first = state.prices, before.day < 0
+    running = prices.running_days[prices.clocks[task] :]
+    since = prices.renewed[task] if is_first else running[state.ground.days[before.last_day].date]
+    size = (prices.first_ages[task + 1] - prices.first_ages[task]) // 2
+    age = max(0, running[date] - since)
+    tabled = min(age, size - 2)
+    below = prices.first_ages[task] + is_first * size + tabled
+    return prices.by_age[below] + (age - tabled) * (prices.by_age[below + 1] - prices.by_age[below])
 
 
 @inner

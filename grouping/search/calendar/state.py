@@ -34,6 +34,7 @@ TOTALS = record(floats="value ties downtime unplaced late")
 """`value` is minimised, and `ties` decides between equal values."""
 WEIGHTS = record(
     floats="overload crowding unplaced late lost overdue level nearness early age_value age_tie",
+    ints="end_date",
     flags="is_packed has_arcs counts_covers keeps_starts",
 )
 """Each is a price per hour, or per day for `late`, `overdue`, `nearness` and `early`."""
@@ -61,10 +62,16 @@ class Prices(NamedTuple):
     """By week and craft: per squared person-hour."""
     first_ages: Ints
     by_age: Floats
-    """Each task's cost of reaching an age in days; the last entry holds from there on."""
+    """Each task's cost of reaching an age in days: since a job, and then since before the start.
+    Both halves go on straight."""
     per_job: Floats
     renewed: Ints
-    """The date of each task's last renewal before the start."""
+    """The date from which each task's first age counts."""
+    clocks: Ints
+    running_days: Ints
+    """From a task's entry in `clocks` on: for each date, the days before it on which it ages."""
+    overrun: Floats
+    """By day: the price of a job that makes the plan last longer."""
     earlier_starts: Ints
     """By slot, from the plan being kept steady; UNPLACED where it had no job."""
     moving: Floats

@@ -10,6 +10,7 @@ from grouping.search.kernel import FAR, NONE, Floats, Ints, inner, kernel
 from grouping.search.line import Line
 from grouping.search.local.moves import disturb
 from grouping.search.local.packing import pack
+from grouping.search.local.risks import interval_cost, member_risk
 from grouping.search.local.routing import fill_hole
 from grouping.search.local.schedule import (
     CHANGED,
@@ -29,7 +30,6 @@ from grouping.search.local.schedule import (
 from grouping.search.local.timing import settle, start_window
 from grouping.search.local.tools import Weights, uniform
 from grouping.search.reference import by_reference
-from grouping.search.rules import member_risk
 
 _VALUE, _ROWS = range(2)
 _MOST_MEMBERS_TO_STRETCH = 5
@@ -90,6 +90,7 @@ def anneal(
     line, plan = by_reference(whole_line), by_reference(whole_plan)
     if plan.tally[0].move == 0:
         begin_move(plan)
+        _follow_end(line, plan)
         for index in range(len(plan.stops) if weights.risk else 0):
             _rescore(line, plan, index)
     value = _value(plan, weights)
@@ -165,6 +166,11 @@ def _try_move(line: Line, plan: Schedule, weights: Weights, threshold: float) ->
             link_stop(plan, changed[entry], stop.before)
     if tally.downtime > most or not settle(line, plan, direction):
         return False
+    if _follow_end(line, plan):
+        index = plan.stops[FIRST].after
+        while index != LAST:
+            _rescore(line, plan, index)
+            index = plan.stops[index].after
     for entry in range(tally.saved_stops if weights.risk else 0):
         index = plan.lists[SAVED_STOPS, entry]
         stop = plan.stops[index]
@@ -179,6 +185,20 @@ def _try_move(line: Line, plan: Schedule, weights: Weights, threshold: float) ->
 
 
 @inner
+def _follow_end(line: Line, plan: Schedule) -> bool:
+    """Failures count until the last stop is over. Says whether that time has changed."""
+    if len(line.costs) == 0:
+        return False
+    tally, stop = plan.tally[0], plan.stops[plan.stops[LAST].before]
+    while stop.size == 1 and line.tasks[plan.nodes[stop.head].task].is_shutdown:
+        stop = plan.stops[stop.before]
+    change = max(line.horizon, stop.start + stop.length) - tally.end
+    tally.end += change
+    tally.risk += line.overrun_cost * change
+    return change != 0
+
+
+@inner
 def _rescore(line: Line, plan: Schedule, index: int) -> None:
     nodes, stops, tally = plan.nodes, plan.stops, plan.tally[0]
     if stops[index].scored == tally.move:
@@ -190,7 +210,9 @@ def _rescore(line: Line, plan: Schedule, index: int) -> None:
         earlier, renewed = nodes[node.previous].stop, line.tasks[node.task].first_renewal
         if earlier != NONE:
             renewed = stops[earlier].start + stops[earlier].length
-        risk, survive = member_risk(line, node.task, stop.start - renewed, stop.size == 1, survive)
+        risk, survive = member_risk(line, node.task, renewed, stop.start, stop.size == 1, survive)
+        if len(line.costs) and node.next == NONE:
+            risk += interval_cost(line, node.task, stop.start + stop.length, tally.end)
         total, member = total + risk, node.sibling
     tally.risk += total - stop.risk
     stop.risk, stop.scored = total, tally.move

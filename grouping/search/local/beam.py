@@ -11,9 +11,10 @@ import numpy as np
 from grouping.search.kernel import FAR, NO, Floats, Ints, inner, kernel
 from grouping.search.line import STOP_GAP, Line
 from grouping.search.local import next_stop
+from grouping.search.local.risks import interval_cost, member_risk
 from grouping.search.local.tools import Weights
 from grouping.search.reference import by_reference
-from grouping.search.rules import is_finished, member_risk, window
+from grouping.search.rules import is_finished, window
 
 # A state is these columns, then for each task: its last stop's end, its executions done and its
 # last start. Its value so far and its estimate for the whole plan are kept beside it.
@@ -162,8 +163,8 @@ def _add_stop(
     for task in range(tasks if weights.risk else 0):
         done, record = state[HEADER + tasks + task], line.tasks[task]
         if child[HEADER + tasks + task] > done:
-            age = start - (state[HEADER + task] if done else record.first_renewal)
-            risk, survive = member_risk(line, task, age, members == 1, survive)
+            renewed = state[HEADER + task] if done else record.first_renewal
+            risk, survive = member_risk(line, task, renewed, start, members == 1, survive)
             cost += weights.risk * risk + weights.preventive * record.preventive_cost
     return cost
 
@@ -176,6 +177,8 @@ def _look_ahead(line: Line, weights: Weights, breadth: Breadth, child: Ints) -> 
     stranded_until, stranded, first_opens, first, second_opens = FAR, -1, FAR, -1, FAR
     for task in range(tasks):
         record, renewed, done = line.tasks[task], child[HEADER + task], child[HEADER + tasks + task]
+        if len(line.costs):
+            risks += weights.risk * _cost_to_the_end(line, task, done, renewed, child[NOW])
         if is_finished(record, done, renewed):
             key = key * 1_000_003 - 1
             continue
@@ -195,8 +198,8 @@ def _look_ahead(line: Line, weights: Weights, breadth: Breadth, child: Ints) -> 
         shared += max(0.0, left - most_left) * record.length
         apart += left * record.length
         most_left = max(most_left, left)
-        if weights.risk:
-            risk = member_risk(line, task, record.period, NO, 1.0)[0]
+        if weights.risk and len(line.costs) == 0:
+            risk = member_risk(line, task, renewed, renewed + record.period, NO, 1.0)[0]
             risks += left * (weights.risk * risk + weights.preventive * record.preventive_cost)
         grain = 1 + (record.latest - record.earliest) // breadth.cells
         key = (key * 1_000_003 + done) * 8191 + renewed // grain
@@ -206,3 +209,16 @@ def _look_ahead(line: Line, weights: Weights, breadth: Breadth, child: Ints) -> 
         return -1.0
     child[KEY], child[UNFINISHED] = key if unfinished else child[NOW], unfinished
     return weights.downtime * (shared + breadth.caution * (apart - shared) / np.sqrt(tasks)) + risks
+
+
+@inner
+def _cost_to_the_end(line: Line, task: int, done: int, renewed: int, now: int) -> float:
+    """The expected cost of a task's jobs and failures from here on, if each is done when due."""
+    record, end = line.tasks[task], max(line.horizon, now)
+    if is_finished(record, done, renewed):
+        return interval_cost(line, task, renewed, end)
+    since = renewed if done else record.first_renewal
+    due = since + record.period
+    cycle = interval_cost(line, task, due, due + record.period) + record.preventive_cost
+    cycles = max(0, end - due) / (record.period + record.length)
+    return interval_cost(line, task, since, due) + record.preventive_cost + cycles * cycle

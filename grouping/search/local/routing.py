@@ -6,6 +6,7 @@ import math
 
 from grouping.search.kernel import FAR, NO, NONE, ZERO, Records, inner
 from grouping.search.line import Line
+from grouping.search.local.risks import member_risk
 from grouping.search.local.schedule import (
     AHEAD,
     FIRST,
@@ -21,7 +22,7 @@ from grouping.search.local.schedule import (
     set_length,
 )
 from grouping.search.local.tools import Weights, uniform
-from grouping.search.rules import member_risk, unpinned_window
+from grouping.search.rules import unpinned_window
 
 _GROWTHS, _NEWEST = KEYS, STARTS
 """For each stop ahead: how much it would grow, and its latest label."""
@@ -105,7 +106,9 @@ def _search(line: Line, plan: Schedule, weights: Weights, hole: Records) -> int:
         if miss <= route.leeway:
             cost = label.cost + route.miss_cost * miss
             if hole.right != NONE:
-                cost += _risk(line, weights, hole.task, target.start - label.end)
+                cost += _risk(line, weights, hole.task, label.end, target.start)
+            elif len(line.costs):
+                cost += _risk(line, weights, hole.task, label.end, plan.tally[0].end)
             if cost < route.best_cost:
                 route.best, route.best_cost = index, cost
         falls_due = is_first or label.end < record.done_from + route.leeway
@@ -175,7 +178,7 @@ def _add_label(
         return
     cost = label.cost + route.per_tick * growth + route.miss_cost * miss
     cost += route.noise * uniform(plan.dice) + weights.preventive * record.preventive_cost
-    cost += _risk(line, weights, task, start - label.end)
+    cost += _risk(line, weights, task, label.end, start)
     slot, rival = route.labels, NONE if position == NONE else plan.lists[_NEWEST, position]
     if rival != NONE and (record.count < 0 or labels[rival].steps == label.steps + 1):
         if labels[rival].cost <= cost:
@@ -218,10 +221,10 @@ def _miss_to_close(
 
 
 @inner
-def _risk(line: Line, weights: Weights, task: int, age: int) -> float:
+def _risk(line: Line, weights: Weights, task: int, renewed: int, start: int) -> float:
     if weights.risk == 0:
         return 0.0
-    return weights.risk * member_risk(line, task, age, NO, _LONGER_ONES_SURVIVE)[0]
+    return weights.risk * member_risk(line, task, renewed, start, NO, _LONGER_ONES_SURVIVE)[0]
 
 
 @inner

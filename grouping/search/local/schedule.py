@@ -37,7 +37,7 @@ ROUTE = _record(
     "candidates labels new_stops room leeway best", "best_cost per_tick miss_cost noise"
 )
 TALLY = _record(
-    "move downtime free_nodes free_stops saved_nodes saved_stops changed holes shunned",
+    "move downtime free_nodes free_stops saved_nodes saved_stops changed holes shunned end",
     "risk preventive",
 )
 
@@ -102,6 +102,7 @@ def load(line: Line, draft: Ints, dice: Ints) -> Schedule:
     tally["free_nodes"], tally["free_stops"] = len(nodes) - ids[-1] - 1, len(stops) - stop_count - 2
     lists[FREE_NODES, : len(nodes)] = np.arange(len(nodes))[::-1]
     lists[FREE_STOPS, : len(stops)] = np.arange(len(stops))[::-1]
+    tally["end"] = line.horizon
     tally["downtime"], tally["preventive"] = (
         live["length"].sum(),
         tasks["preventive_cost"][task].sum(),

@@ -12,7 +12,7 @@ from grouping.problem.checker import check
 from grouping.problem.plan import Plan, downtime_hours
 from grouping.results.scoring import Score, downtime_cost, has_risk_data
 from grouping.solving.archive import TIE_HOURS, Archive, Entry
-from grouping.solving.goal import Goal
+from grouping.solving.goal import Goal, measure_of
 from grouping.solving.steadiness import WORTHWHILE_GAIN
 
 
@@ -72,6 +72,6 @@ class SiteArchive(Archive):
 
     def best(self, goal: Goal) -> Entry | None:
         best = super().best(goal)
-        if best is None or goal.trades_downtime:
+        if best is None or goal.trades_downtime or measure_of(goal) != "risk":
             return best
         return [e for e in self.entries if self.burden(e) <= self.burden(best) + TIE_HOURS][-1]

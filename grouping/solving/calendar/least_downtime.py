@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from grouping.graph.graph import Graph
 from grouping.search.calendar.budget import Budget
-from grouping.search.calendar.search import FOR_DOWNTIME, FOR_PACKING, Cooling
+from grouping.search.calendar.search import FOR_DOWNTIME, FOR_PACKING, Aim, Cooling
 from grouping.solving.archive import TIE_HOURS
 from grouping.solving.calendar import modelling
 from grouping.solving.calendar.bounding import Bounding
@@ -68,31 +69,30 @@ def _open(planner: Planner, bounding: Bounding, budget: Budget) -> None:
 
 
 def _spread(planner: Planner, budget: Budget, bounding: Bounding) -> None:
-    if planner.archive.days_late:  # A crew that is short fills its days beyond any estimate.
-        planner.search.anneal(
-            planner.aim, replace(_cooling(planner, budget), moves=FOR_PACKING), budget
-        )
-        return
-
     def has_met_the_bound() -> bool:
         if budget.repeats:
             return False
         bounding.lower_targets()
         return bool(planner.search.chain.totals["value"] <= planner.run.bound + TIE_HOURS)
 
-    search, threads = planner.search, planner.threads
+    spread(planner, planner.aim, budget, has_met_the_bound)
+    if not planner.archive.days_late:
+        _keep_the_best(planner, may_be_polished=True)
+
+
+def spread(
+    planner: Planner, aim: Aim, budget: Budget, until: Callable[[], bool] = lambda: False
+) -> None:
+    """The main annealing, on every thread."""
+    search, threads, cooling = planner.search, planner.threads, _cooling(planner, budget)
+    if planner.archive.days_late:  # A crew that is short fills its days beyond any estimate.
+        search.anneal(aim, replace(cooling, moves=FOR_PACKING), budget)
+        return
     attempts = budget.likely_effort // (_ATTEMPT_EFFORT_PER_JOB * max(1, planner.jobs))
     attempts = min(max(1, attempts), _MOST_ATTEMPTS) if _floats(planner.graph) else 1
-    cooling = _cooling(planner, budget)
-    search.spread(planner.aim, cooling, budget, threads, has_met_the_bound, attempts)
-    make_room(
-        search,
-        planner.aim,
-        planner.jobs,
-        replace(budget, clock=planner.budget(planner.run.clock).clock.share(0.7)),
-        threads,
-    )
-    _keep_the_best(planner, may_be_polished=True)
+    search.spread(aim, cooling, budget, threads, until, attempts)
+    clock = planner.budget(planner.run.clock).clock.share(0.7)
+    make_room(search, aim, planner.jobs, replace(budget, clock=clock), threads)
 
 
 def _floats(graph: Graph) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 
 from grouping.clock import Clock
 from grouping.milp.calendar.optimise import Found
-from grouping.milp.calendar.variables import Scope
+from grouping.milp.calendar.variables import RouteCosts, Scope
 from grouping.solving.archive import Entry
 from grouping.solving.calendar.bounding import Bounding
 from grouping.solving.calendar.planner import Planner
@@ -60,6 +60,11 @@ def prove_downtime(planner: Planner, clock: Clock) -> None:
             return
 
 
+def minimise_costs(planner: Planner, costs: RouteCosts, clock: Clock) -> None:
+    for _ in _refine(planner, planner.archive.days_late, clock, costs):
+        pass
+
+
 def solve_parts(planner: Planner, bounding: Bounding, clock: Clock) -> dict[int, Found]:
     """The best days for the parts whose gap is small enough for the model to close, by part."""
     graph, found = planner.graph, {}
@@ -78,17 +83,20 @@ def solve_parts(planner: Planner, bounding: Bounding, clock: Clock) -> dict[int,
     return found
 
 
-def _refine(planner: Planner, most_late: int | None, clock: Clock) -> Iterator[Found]:
+def _refine(
+    planner: Planner, most_late: int | None, clock: Clock, costs: RouteCosts | None = None
+) -> Iterator[Found]:
     run, graph = planner.run, planner.graph
     with run.phase("model"):
         for found in planner.optimiser.refine(
-            Scope(range(len(graph.activities)), most_late=most_late), clock
+            Scope(range(len(graph.activities)), most_late=most_late, costs=costs), clock
         ):
             if found.too_large and run.settings.method == "milp":
                 run.notes.append(
                     "The whole MILP is too large to build in the time; method auto scales further."
                 )
-            if found.bound == math.inf and not graph.first_days and not run.instance.allow_late:
+            is_conclusive = not (costs or graph.first_days or run.instance.allow_late)
+            if found.bound == math.inf and is_conclusive:
                 run.raise_bound(math.inf)
             run.end(found.ended_by)
             _offer(planner, found)

@@ -7,17 +7,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from grouping.results.scoring import prices_of
+from grouping.results.measures import Measure
+from grouping.results.scoring import can_fail, prices_of
 from grouping.search.calendar import prices as pricing
 from grouping.search.calendar.budget import Budget
 from grouping.search.calendar.search import FOR_PACKING, FOR_TIES, Aim, Cooling
+from grouping.solving.calendar.expected_cost import expected_aim
+from grouping.solving.calendar.least_downtime import spread
 from grouping.solving.calendar.planner import Planner
 from grouping.solving.goal import Goal
 
 # Each kind of tie outweighs all that come after it.
 _OVERDUE, _EXPECTED_COST, _LEVEL, _NEARNESS = 1e7, 1e5, 1.0, 1e-5
+_TIES = {"has_arcs": True, "overdue": _OVERDUE, "level": _LEVEL, "nearness": _NEARNESS}
 _BREAKING_TIES = Cooling(0.3, 1e-6, FOR_TIES, for_ties=True)
 _TRADING = Cooling(0.05, 0.005, FOR_PACKING | {"move_job": 5.0})
+_SETTLING = replace(_TRADING, hottest=0.02, coldest=0.001)
+_SPREADING_EFFORT_PER_JOB = 4000
 _TIE_EFFORT_PER_JOB, _TRADE_EFFORT_PER_JOB = 300, 1500
 _LEAST_EFFORT = 5000
 _PRICE_STEPS = (1.0, 0.25, 0.06, 0.001)
@@ -28,12 +34,16 @@ _BUDGET_STEPS = 6
 def break_ties(planner: Planner, goal: Goal, budget: Budget) -> None:
     """Overdue work early, lower expected cost, level weeks, and days near the due date."""
     aim, graph = planner.aim, planner.graph
-    weights = {"has_arcs": True, "overdue": _OVERDUE, "level": _LEVEL, "nearness": _NEARNESS}
-    weights |= {"overload": 0.0, **aim.weights}
-    prices = pricing.with_expected_costs(aim.prices, graph) if goal.ties == "risk" else aim.prices
-    if len(prices.by_age):
+    weights, prices = {**_TIES, "overload": 0.0, **aim.weights}, aim.prices
+    if goal.ties != "any" and can_fail(graph.site.instance):
+        from grouping.results.age_costs import alone
+        from grouping.results.operated_site import components_of
+
+        costs = alone(graph.site.instance, components_of(graph.rules))
+        prices = pricing.with_expected_costs(prices, graph, costs)
         typical = float(prices.by_age.mean() + prices.per_job.mean())
         weights |= {"counts_covers": True, "age_tie": _EXPECTED_COST / max(typical, 1e-9)}
+        weights |= {"end_date": graph.site.horizon_days}
     effort = _LEAST_EFFORT + _TIE_EFFORT_PER_JOB * planner.jobs
     with planner.run.phase("levelling"):
         aim = replace(aim, prices=prices, weights=weights)
@@ -46,7 +56,12 @@ def break_ties(planner: Planner, goal: Goal, budget: Budget) -> None:
         )
 
 
-def minimise_risk(planner: Planner, most_downtime: float | None, budget: Budget) -> None:
+def minimise_risk(
+    planner: Planner, most_downtime: float | None, budget: Budget, measure: Measure = "risk"
+) -> None:
+    if measure != "risk":
+        minimise_expected(planner, most_downtime, budget, measure, most_downtime is None)
+        return
     starts = planner.archive.within(most_downtime)
     if not starts or starts[0].risk == 0:
         return
@@ -58,6 +73,40 @@ def minimise_risk(planner: Planner, most_downtime: float | None, budget: Budget)
             planner, step * price * planner.aim.prices.lines, starts[0].risk, most_downtime
         )
         _trade(planner, aim, budget, 1 / len(steps), 1 / (len(steps) - done))
+
+
+def minimise_expected(
+    planner: Planner, most_downtime: float | None, budget: Budget, measure: Measure, afresh: bool
+) -> None:
+    """First with each job pressed to end by the horizon, then up to the end that this reached.
+
+    `afresh` anneals from hot, so that the stops can fall into another rhythm.
+    """
+    for keeps_end in (False, True):
+        starts = planner.archive.within(most_downtime, measure)
+        if not starts or budget.clock.expired:
+            return
+        aim = expected_aim(planner, starts[0], measure, most_downtime, keeps_end)
+        planner.follow(starts[0].plan, planner.aim)
+        part = budget.share(0.2, 1.0) if keeps_end else budget.share(0.8)
+        with planner.run.phase("risk"):
+            if afresh and not keeps_end and not planner.run.steadiness:
+                effort = _LEAST_EFFORT + _SPREADING_EFFORT_PER_JOB * planner.jobs
+                is_short = planner.run.is_settled and not budget.repeats
+                spread(planner, aim, (part.at_most(effort) if is_short else part).share(0.85))
+                part = part.share(0.15, 1.0)
+            _settle(planner, aim, part)
+        planner.offer()
+
+
+def _settle(planner: Planner, aim: Aim, budget: Budget) -> None:
+    """Cool with every day packed, and then level the jobs that the costs leave free."""
+    search, effort = planner.search, _LEAST_EFFORT + _TRADE_EFFORT_PER_JOB * planner.jobs
+    search.anneal(aim, _SETTLING, budget.at_most(effort).share(0.7))
+    level = replace(aim, weights={**_TIES, **aim.weights})
+    search.anneal(level, _BREAKING_TIES, budget.at_most(effort).share(0.3, 1.0))
+    if not planner.run.steadiness:
+        search.chain.tidy()
 
 
 def minimise_cost(planner: Planner, goal: Goal, budget: Budget) -> None:

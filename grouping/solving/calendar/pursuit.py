@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from grouping.clock import Clock
+from grouping.results.measures import Measure
 from grouping.results.result import Conflict
 from grouping.solving.calendar import mending, modelling, preferences
 from grouping.solving.calendar.conflicts import explain
+from grouping.solving.calendar.expected_cost import is_mostly_downtime, minimise_by_model
 from grouping.solving.calendar.first_plan import find_first_plan, may_be_late_by, minimise_lateness
 from grouping.solving.calendar.least_downtime import minimise_downtime
 from grouping.solving.calendar.planner import Planner
-from grouping.solving.goal import Goal
+from grouping.solving.goal import Goal, measure_of, minimises_measure
 from grouping.solving.run import Run
 
 _FOR_TIES = 0.04
+_BEFORE_SETTLING, _BEFORE_STARTING_AFRESH = 0.84, 0.25
+"""The share of the time for downtime, where the expected cost comes next."""
 
 
 class Pursuit:
@@ -32,10 +36,14 @@ class Pursuit:
         elif run.archive.entries:  # The search cannot hold the model's plan.
             modelling.prove_downtime(planner, run.clock)
 
-    def minimise_risk(self, run: Run, most_downtime: float | None, clock: Clock) -> None:
+    def minimise_risk(
+        self, run: Run, most_downtime: float | None, clock: Clock, measure: Measure
+    ) -> None:
+        planner = Planner(run)
         if run.settings.method == "auto":
-            planner = Planner(run)
-            preferences.minimise_risk(planner, most_downtime, planner.budget(clock))
+            preferences.minimise_risk(planner, most_downtime, planner.budget(clock), measure)
+        elif measure != "risk":
+            minimise_by_model(planner, most_downtime, clock, measure)
 
     def explain(self, run: Run) -> Conflict | None:
         if run.clock.expired or (run.settings.method == "milp" and not run.is_settled):
@@ -50,22 +58,29 @@ def _improve(planner: Planner, goal: Goal) -> None:
     if planner.graph.most_late and not run.steadiness:
         with run.phase("search"):
             minimise_lateness(planner, budget.share(0.6))
+    measure = measure_of(goal)
+    weighs_ties = measure != "risk" and not (goal.trades_downtime or run.steadiness)
+    is_free = goal == Goal(objective="expected-cost", ties=goal.ties)
+    only_settles = weighs_ties or (is_free and is_mostly_downtime(planner))
+    effort = 0.45 if goal.trades_downtime and not is_free else 1 - _FOR_TIES
+    time = _BEFORE_SETTLING if only_settles else _BEFORE_STARTING_AFRESH if is_free else effort
     if run.steadiness:
-        mending.mend(planner, budget.share(0.45 if goal.trades_downtime else 1 - _FOR_TIES))
+        mending.mend(planner, budget.share(effort, time))
     else:
-        minimise_downtime(planner, budget.share(0.45 if goal.trades_downtime else 1 - _FOR_TIES))
-    preferences.break_ties(
-        planner, goal, budget.share(_FOR_TIES, 0.1 if goal.trades_downtime else 1.0)
-    )
+        minimise_downtime(planner, budget.share(effort, time))
+    is_last = not (goal.trades_downtime or weighs_ties)
+    preferences.break_ties(planner, goal, budget.share(_FOR_TIES, 1.0 if is_last else 0.1))
     if not run.steadiness:
         planner.search.chain.tidy()
     planner.offer()
-    if goal.objective == "cost":
-        preferences.minimise_cost(
-            planner, goal, budget.share(0.5, 1.0 if goal.risk_budget is None else 0.5)
-        )
-    elif goal.risk_budget is None and goal.downtime_budget_hours is not None:
-        preferences.minimise_risk(planner, goal.downtime_budget_hours, budget.share(0.5, 1.0))
+    rest = budget.share(0.5, 1.0 if goal.risk_budget is None else 0.5)
+    if weighs_ties or is_free:
+        most = planner.archive.least_downtime if weighs_ties else None
+        preferences.minimise_expected(planner, most, rest, measure, afresh=not only_settles)
+    elif goal.objective == "cost":
+        preferences.minimise_cost(planner, goal, rest)
+    elif minimises_measure(goal):
+        preferences.minimise_risk(planner, goal.downtime_budget_hours, rest, measure)
     if goal.risk_budget is not None:
         preferences.meet_risk_budget(planner, goal, budget.share(0.5, 1.0))
     if not planner.archive.is_conclusive:
@@ -74,25 +89,34 @@ def _improve(planner: Planner, goal: Goal) -> None:
 
 
 def _by_model_alone(planner: Planner, goal: Goal) -> None:
-    run, archive = planner.run, planner.archive
-    if goal.trades_downtime:
+    run, measure = planner.run, measure_of(goal)
+    weighs_measure = measure != "risk" and goal.objective != "cost"
+    if goal.trades_downtime and not (weighs_measure and minimises_measure(goal)):
         run.notes.append(
             "On a calendar the model alone minimises downtime; method auto weighs risk."
         )
-    modelling.prove_downtime(planner, run.clock)
+    _least_downtime_by_model(planner, run.clock.share(0.5 if weighs_measure else 1.0))
+    if weighs_measure and planner.archive.entries:
+        most = goal.downtime_budget_hours if minimises_measure(goal) else run.archive.least_downtime
+        minimise_by_model(planner, most, run.clock, measure)
+
+
+def _least_downtime_by_model(planner: Planner, clock: Clock) -> None:
+    run, archive = planner.run, planner.archive
+    modelling.prove_downtime(planner, clock)
     days = 4
     while run.instance.allow_late and not (archive.entries and archive.is_conclusive):
         if (
-            run.clock.expired
+            clock.expired
             or days > 4 * planner.site.horizon_days + 240
             or not may_be_late_by(planner, days)
         ):
             return
         planner.use_graph(planner.graph.first_days, days)
-        modelling.prove_lateness(planner, run.clock.share(0.5))
+        modelling.prove_lateness(planner, clock.share(0.5))
         if archive.entries and archive.is_conclusive:
             planner.use_graph(planner.graph.first_days, archive.days_late)
-            modelling.prove_downtime(planner, run.clock)
+            modelling.prove_downtime(planner, clock)
         days = (
             max(2 * days, archive.days_late)
             if not archive.entries

@@ -1,0 +1,32 @@
+"""The figures that can be set against downtime, or break its ties."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal, get_args
+
+from grouping.problem.errors import InputError
+
+if TYPE_CHECKING:
+    from grouping.results.result import Result
+    from grouping.results.scoring import Score
+
+Measure = Literal["risk", "expected-cost", "expected-failures"]
+MEASURES: tuple[Measure, ...] = get_args(Measure)
+NAMES: dict[Measure, str] = {
+    "risk": "total risk",
+    "expected-cost": "expected cost",
+    "expected-failures": "expected failures",
+}
+
+
+def measured(plan: Score | Result, measure: Measure) -> float:
+    """0 without a plan, or without the data for it."""
+    if measure == "risk":
+        return plan.risk.total if plan.risk else 0.0
+    return getattr(plan.expected, measure.removeprefix("expected-"), 0.0)
+
+
+def require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        listed = ", ".join(map(repr, choices[:-1]))
+        raise InputError(f"{name} must be {listed} or {choices[-1]!r}, not {value!r}")

@@ -1,0 +1,85 @@
+"""Advice on periods, as a result."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+from grouping.problem.calendar.working_days import MONTH_HOURS
+from grouping.problem.instance import Instance
+from grouping.results.result import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+YEAR_HOURS = 12 * MONTH_HOURS
+
+
+@dataclass(frozen=True, kw_only=True)
+class AdvisedPeriod:
+    """One task. Its costs are for a year in the long run, with the other tasks as they are."""
+
+    activity: str
+    advice: Literal["keep", "shorten", "lengthen", "run to failure", "none"]
+    period_hours: float
+    advised_period_hours: float | None
+    """None where preventive work does not pay."""
+    yearly_cost: float
+    yearly_saving: float
+    reason: str = ""
+    """Why there is no advice."""
+
+
+@dataclass(frozen=True)
+class PeriodAdvice:
+    """The tasks that can fail, by falling saving, and a plan for the periods before and after."""
+
+    tasks: tuple[AdvisedPeriod, ...]
+    instance: Instance
+    """With the advised periods. A task that should run to failure is in it, with no jobs."""
+    before: Result
+    after: Result
+    notes: tuple[str, ...] = ()
+
+    @property
+    def yearly_saving(self) -> float | None:
+        """Of all the changes together, between the two plans. None if either is missing."""
+        before, after = _yearly_cost(self.before), _yearly_cost(self.after)
+        return None if before is None or after is None else before - after
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row per task."""
+        import pandas as pd
+
+        return pd.DataFrame(map(asdict, self.tasks))
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        import pandas as pd
+
+        plans = [{"periods": name, **_brief(getattr(self, name))} for name in ("before", "after")]
+        return {"Periods": self.table, "Plans": pd.json_normalize(plans, sep="_")}
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "yearly_saving": self.yearly_saving,
+            "before": _brief(self.before),
+            "after": _brief(self.after),
+            "activities": [asdict(task) for task in self.tasks],
+            "notes": list(self.notes),
+        }
+
+
+def _yearly_cost(result: Result) -> float | None:
+    expected = result.expected
+    return expected.cost * YEAR_HOURS / expected.length_hours if expected else None
+
+
+def _brief(result: Result) -> dict[str, Any]:
+    return {
+        "status": result.status,
+        "downtime_hours": result.downtime_hours,
+        "yearly_cost": _yearly_cost(result),
+        "expected": result.expected and result.expected.to_dict(),
+    }

@@ -1,0 +1,90 @@
+"""How much downtime a task's jobs add to a plan's other stops, at any period."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+import numpy as np
+
+from grouping.problem.activity import UNNAMED, Activity
+from grouping.problem.calendar.site import site_of
+from grouping.problem.instance import Instance
+from grouping.problem.plan import Plan
+from risk.expected.wearers import Array
+
+_CELLS = 2048
+"""The horizon is cut into so many moments at which a job may fall due."""
+
+
+class Sharing:
+    """One line's stops, each as long as its longest job or its busiest crew needs."""
+
+    def __init__(self, instance: Instance, plan: Plan, line: str) -> None:
+        self.instance, horizon = instance, instance.horizon_hours
+        own = site_of(instance).lines[line] if instance.shifts else None
+        overheads = instance.overhead_before_hours, instance.overhead_after_hours
+        self.overhead = own.before + own.after if own else sum(overheads)
+        shutdowns = own.shutdowns(0.0, horizon) if own else instance.shutdown_intervals
+        self._shutdowns = np.array(shutdowns).reshape(-1, 2)
+        stops = [stop for stop in plan.stops if (stop.line or UNNAMED) == line]
+        self._spans = np.array([(stop.start_hours, stop.end_hours) for stop in stops]).reshape(
+            -1, 2
+        )
+        self._two_longest = np.zeros((len(stops), 2))
+        self._loads = {craft: np.zeros(len(stops)) for craft in instance.crews}
+        self._stops_of: dict[str, list[int]] = defaultdict(list)
+        for index, stop in enumerate(stops):
+            members = [instance.by_id[execution.activity] for execution in stop.executions]
+            self._two_longest[index] = sorted([0.0, *(a.duration_hours for a in members)])[-2:]
+            for activity in members:
+                self._stops_of[activity.id].append(index)
+                if (craft := activity.craft or UNNAMED) in self._loads:
+                    self._loads[craft][index] += self._load(activity)
+
+    def hours_per_job(self, activity: Activity, periods: Array, keeps_fit: bool) -> Array:
+        """A job joins the stop in its window that it lengthens least, or has one of its own.
+
+        That is averaged over all due times. The plan has done better, as its stops were placed to
+        suit its jobs. With `keeps_fit`, as many jobs as now keep that advantage.
+        """
+        added, now = self._added(activity), activity.period_hours
+        by_chance = self._by_chance(activity, added, np.append(periods, now))
+        own = self._stops_of[activity.id]
+        luck = by_chance[-1] - float(added[own].mean()) if own and keeps_fit else 0.0
+        kept = luck * np.minimum(periods / now, by_chance[:-1] / max(by_chance[-1], 1e-9))
+        return np.maximum(by_chance[:-1] - kept, 0.0)
+
+    def _load(self, activity: Activity) -> float:
+        people = self.instance.crews[activity.craft or UNNAMED]
+        return activity.duration_hours * activity.people / people
+
+    def _added(self, activity: Activity) -> Array:
+        """To each stop, as it is without the activity."""
+        is_own = np.zeros(len(self._spans), dtype=bool)
+        is_own[self._stops_of[activity.id]] = True
+        second, longest = self._two_longest.T
+        without = np.where(is_own & (longest <= activity.duration_hours), second, longest)
+        is_empty, together = without == 0, np.maximum(without, activity.duration_hours)
+        for craft, loads in self._loads.items():
+            own = self._load(activity) if craft == (activity.craft or UNNAMED) else 0.0
+            without = np.maximum(without, loads - own * is_own)
+            together = np.maximum(together, loads + own * ~is_own)
+        added = together - without + self.overhead * is_empty
+        for start, end in self._shutdowns:
+            is_held = (self._spans[:, 0] <= start) & (end <= self._spans[:, 1])
+            added[is_held] = np.clip(together + self.overhead - (end - start), 0, added)[is_held]
+        return added
+
+    def _by_chance(self, activity: Activity, added: Array, periods: Array) -> Array:
+        alone, cell = activity.duration_hours + self.overhead, self.instance.horizon_hours / _CELLS
+        least = np.full(_CELLS, alone)
+        in_shutdowns = np.maximum(alone - np.diff(self._shutdowns)[:, 0], 0.0)
+        starts = np.append(self._spans[:, 0], self._shutdowns[:, 0])
+        np.minimum.at(least, (starts / cell).astype(int) % _CELLS, np.append(added, in_shutdowns))
+        widths, means = [0.0], [alone]
+        for width in 2 ** np.arange(_CELLS.bit_length()):
+            widths.append(cell * width)
+            means.append(least.mean())
+            least = np.minimum(least, np.roll(least, width))
+        windows = periods * sum(self.instance.tolerances(activity)) + activity.duration_hours
+        return np.interp(windows, widths, means)

@@ -1,0 +1,190 @@
+"""Advises each task's period, given that its jobs share stops with the others."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from grouping.problem.activity import Activity
+from grouping.problem.calendar.site import site_of
+from grouping.problem.calendar.trace import first_renewal
+from grouping.problem.calendar.working_days import DAY_HOURS
+from grouping.problem.errors import InputError
+from grouping.problem.instance import Instance
+from grouping.results.scoring import can_fail, has_downtime_cost, name_some
+from grouping.solving.goal import Goal
+from grouping.solving.solve import solve
+from grouping.studies.period_advice import YEAR_HOURS, AdvisedPeriod, PeriodAdvice
+from grouping.studies.period_rates import PeriodRates, Rates
+
+_WORTH_A_CHANGE = 0.01
+"""Of the task's own cost."""
+_LEFT_OF_THE_SAVING = 0.02
+
+
+def advise_periods(instance: Instance, goal: Goal | None = None, **options: Any) -> PeriodAdvice:
+    """The cheapest period of each task that can fail, and what all of them save together.
+
+    The instance is solved as it is, and with up to three sets of changes, each time with the `goal`
+    and the `options` of `solve`. The cheapest is advised. By default, expected cost breaks ties.
+    """
+    if not can_fail(instance):
+        raise InputError(
+            "periods cannot be advised: no activity gives weibull_scale and weibull_shape, "
+            "mtbf or another failure law"
+        )
+    goal = goal or Goal()
+    goal = replace(goal, ties="expected-cost") if goal.ties == "risk" else goal
+    instance, notes = _counted_by_horizon(instance)
+    before = solve(instance, goal, **options)
+    if before.plan is None:
+        return PeriodAdvice((), instance, before, before, notes)
+    options.pop("start", None)
+    rates = PeriodRates(instance, before.plan)
+    failing = [(index, a) for index, a in enumerate(instance.activities) if a.lifetime]
+    cautious, bold = (
+        _ranked(_advice(instance, a, rates.of(index, keeps_fit)) for index, a in failing)
+        for keeps_fit in (True, False)
+    )
+    changes = sum(task.yearly_saving > 0 for task in cautious)
+    best = PeriodAdvice(_first_changes(cautious, 0), instance, before, before)
+    tried, last = [instance], before
+    for tasks in (cautious, bold, _first_changes(cautious, changes // 2)):
+        by_id = {task.activity: task for task in tasks}
+        changed = [_changed(instance, a, by_id.get(a.id)) for a in instance.activities]
+        advised = instance.replace(activities=changed)
+        is_last_resort = tasks not in (cautious, bold)
+        if advised in tried or (is_last_resort and best.yearly_saving):
+            continue
+        if last.ended_by == "interrupt":
+            notes += ("The search was interrupted before all changes were tried.",)
+            break
+        tried.append(advised)
+        last = solve(advised, goal, **options)
+        trial = PeriodAdvice(tasks, advised, before, last)
+        if (trial.yearly_saving or 0.0) > (best.yearly_saving or 0.0):
+            best = trial
+    is_refuted = len(tried) > 1 and last.ended_by != "interrupt"
+    return replace(best, notes=(*notes, *_notes(best, cautious if is_refuted else ())))
+
+
+def _ranked(tasks: Iterable[AdvisedPeriod]) -> tuple[AdvisedPeriod, ...]:
+    return tuple(sorted(tasks, key=lambda task: -task.yearly_saving))
+
+
+def _first_changes(tasks: Sequence[AdvisedPeriod], count: int) -> tuple[AdvisedPeriod, ...]:
+    """The other tasks keep their periods."""
+    kept = (
+        replace(task, advice="keep", advised_period_hours=task.period_hours, yearly_saving=0.0)
+        if task.yearly_saving > 0
+        else task
+        for task in tasks[count:]
+    )
+    return (*tasks[:count], *kept)
+
+
+def _counted_by_horizon(instance: Instance) -> tuple[Instance, tuple[str, ...]]:
+    if not any(map(instance.fixed_count, instance.activities)):
+        return instance, ()
+    activities = [replace(a, executions=None) if a.executions else a for a in instance.activities]
+    note = "Fixed counts of jobs are set aside, as a new period changes how many fall due."
+    return instance.replace(activities=activities, executions="horizon"), (note,)
+
+
+def _has_no_jobs(activity: Activity) -> bool:
+    until = activity.until_hours
+    return activity.executions == 0 or (until is not None and until < 0)
+
+
+def _advice(instance: Instance, activity: Activity, rates: Rates) -> AdvisedPeriod:
+    now = rates.without_jobs if _has_no_jobs(activity) else float(rates.per_hour[0])
+    kept = AdvisedPeriod(
+        activity=activity.id,
+        advice="keep",
+        period_hours=activity.period_hours,
+        advised_period_hours=activity.period_hours,
+        yearly_cost=now * YEAR_HOURS,
+        yearly_saving=0.0,
+    )
+    if reason := next(_reasons_to_leave(instance, activity, rates), None):
+        return replace(kept, advice="none", reason=reason)
+    # Near its lowest the curve is flat, so the smallest change that gets nearly all of it will do.
+    lowest = float(rates.per_hour.min())
+    is_good = rates.per_hour <= lowest + _LEFT_OF_THE_SAVING * (now - lowest)
+    best = np.where(is_good, np.abs(np.log(rates.periods / activity.period_hours)), np.inf).argmin()
+    period, least = float(rates.periods[best]), float(rates.per_hour[best])
+    if rates.without_jobs <= lowest * (1 + 1e-3) and rates.without_jobs < now:
+        saving = (now - rates.without_jobs) * YEAR_HOURS
+        return replace(
+            kept, advice="run to failure", advised_period_hours=None, yearly_saving=saving
+        )
+    if least > now * (1 - _WORTH_A_CHANGE):
+        return kept
+    return replace(
+        kept,
+        advice="shorten" if period < activity.period_hours else "lengthen",
+        advised_period_hours=period,
+        yearly_saving=(now - least) * YEAR_HOURS,
+    )
+
+
+def _reasons_to_leave(instance: Instance, activity: Activity, rates: Rates) -> Iterator[str]:
+    if _has_no_jobs(activity):
+        yield "it has no jobs"
+    if any(pin.activity == activity.id for pin in instance.pins):
+        yield "it has pinned jobs"
+    if activity.on or activity.season or activity.until_hours is not None:
+        yield "its weekdays, season or end date set its jobs"
+    component = activity.component
+    is_priced = has_downtime_cost(instance) and component.repair.mean > 0
+    if not is_priced and not any(map(component.corrective_cost_of, component.modes)):
+        yield "its failures have no price: give corrective_cost"
+    if rates.is_free:
+        yield "its jobs have no price: give preventive_cost"
+
+
+def _changed(instance: Instance, activity: Activity, advice: AdvisedPeriod | None) -> Activity:
+    """With the advised period, and still of the same age at the start."""
+    if advice is None or advice.advised_period_hours == activity.period_hours:
+        return activity
+    period = advice.advised_period_hours
+    if not instance.shifts:
+        if period is None:
+            return replace(activity, executions=0)
+        due = activity.first_due_hours
+        due = None if due is None else due + period - activity.period_hours
+        return replace(activity, period_hours=period, first_due_hours=due)
+    site = site_of(instance)
+    if period is None:
+        return replace(activity, until_hours=-DAY_HOURS)
+    first_day = site.first_day(activity)
+    done = None if first_day is None else first_renewal(site.rule(activity, first_day))
+    return replace(
+        activity,
+        period_hours=period,
+        first_due_hours=None,
+        last_done_hours=done,
+        counted_from_hours=None,
+    )
+
+
+def _notes(advice: PeriodAdvice, tried: Sequence[AdvisedPeriod]) -> Iterator[str]:
+    if dropped := name_some([t.activity for t in advice.tasks if t.advice == "run to failure"]):
+        yield (
+            f"Preventive work on {dropped} does not pay: failures cost less than the jobs that "
+            "would prevent them. Keep any that safety, a warranty or the law calls for."
+        )
+    for reason in dict.fromkeys(task.reason for task in advice.tasks if task.reason):
+        names = name_some([task.activity for task in advice.tasks if task.reason == reason])
+        yield f"No advice for {names}: {reason}."
+    if not has_downtime_cost(advice.instance):
+        yield "Downtime costs nothing: no downtime_cost."
+    kept = {task.activity for task in advice.tasks if task.advice == "keep"}
+    if undone := [task.activity for task in tried if task.yearly_saving and task.activity in kept]:
+        yield (
+            f"Another period looks cheaper for {name_some(undone)} in the long run, but no plan "
+            "found with it is: the stops fit less well, or the horizon is too short to show it."
+        )
