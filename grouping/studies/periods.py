@@ -22,7 +22,7 @@ from grouping.studies.period_rates import PeriodRates, Rates
 
 _WORTH_A_CHANGE = 0.01
 """Of the task's own cost."""
-_LEFT_OF_THE_SAVING = 0.02
+_FLAT = 0.004
 
 
 def advise_periods(instance: Instance, goal: Goal | None = None, **options: Any) -> PeriodAdvice:
@@ -113,7 +113,7 @@ def _advice(instance: Instance, activity: Activity, rates: Rates) -> AdvisedPeri
         return replace(kept, advice="none", reason=reason)
     # Near its lowest the curve is flat, so the smallest change that gets nearly all of it will do.
     lowest = float(rates.per_hour.min())
-    is_good = rates.per_hour <= lowest + _LEFT_OF_THE_SAVING * (now - lowest)
+    is_good = rates.per_hour <= lowest + _FLAT * min(lowest, 5 * max(0.0, now - lowest))
     best = np.where(is_good, np.abs(np.log(rates.periods / activity.period_hours)), np.inf).argmin()
     period, least = float(rates.periods[best]), float(rates.per_hour[best])
     if rates.without_jobs <= lowest * (1 + 1e-3) and rates.without_jobs < now:

@@ -136,7 +136,9 @@ def test_the_base_case_agrees_with_the_simulator(tolerance):
 
 def test_a_plant_that_is_shut_at_weekends_agrees_with_the_simulator():
     instance = plant(60, 1).replace(shutdowns=[Span(120, 168, every_hours=168)])
-    running = [dataclasses.replace(a, running=n % 5 == 0) for n, a in enumerate(instance.activities)]
+    running = [
+        dataclasses.replace(a, running=n % 5 == 0) for n, a in enumerate(instance.activities)
+    ]
     instance = instance.replace(activities=running)
     assert_as_simulated(instance, nominal_plan(instance), 3000)
 

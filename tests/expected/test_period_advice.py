@@ -82,7 +82,12 @@ def test_tasks_that_cannot_be_advised_are_named_with_the_reason():
     instance = line(*tasks, pins=[Pin("Held", 1, 1500.0)], downtime_cost_per_hour=None)
     advice = advise_periods(instance, **QUICK)
     assert {task.advice for task in advice.tasks} == {"none"}
-    for words in ("Free: its jobs have no price", "Held: it has pinned", "Odd: its failures", "Fixed"):
+    for words in (
+        "Free: its jobs have no price",
+        "Held: it has pinned",
+        "Odd: its failures",
+        "Fixed",
+    ):
         assert words in " ".join(advice.notes)
     with pytest.raises(InputError, match="periods cannot be advised"):
         advise_periods(line(Activity(id="A", period_hours=100, duration_hours=1)))

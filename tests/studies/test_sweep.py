@@ -94,6 +94,7 @@ def published():
             plan=True,
             downtime_hours=weeks * 168,
             risk=SimpleNamespace(total=total),
+            expected=SimpleNamespace(cost=total),
         )
         for per_cent, (weeks, total) in rows.items()
     ]
