@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from grouping.files.answers import load_answers, save_answers
     from grouping.files.instances.reading import load
     from grouping.files.instances.writing import save_instance
-    from grouping.files.lifetimes.fits import Fits, fit
+    from grouping.files.lifetimes.fits import Fits
+    from grouping.files.lifetimes.fitting import fit
     from grouping.files.lifetimes.reading import load_lifetimes
     from grouping.files.options import ReadOptions
     from grouping.files.plans.reading import load_plan
@@ -100,7 +101,8 @@ _MODULES = {
     "files.answers": ("load_answers", "save_answers"),
     "files.instances.writing": ("save_instance",),
     "files.instances.reading": ("load",),
-    "files.lifetimes.fits": ("Fits", "fit"),
+    "files.lifetimes.fits": ("Fits",),
+    "files.lifetimes.fitting": ("fit",),
     "files.lifetimes.reading": ("load_lifetimes",),
     "files.options": ("ReadOptions",),
     "files.plans.reading": ("load_plan",),

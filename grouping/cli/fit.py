@@ -81,7 +81,8 @@ def fit(
 ) -> None:
     """Estimate Weibull laws from failure records or a work-order history."""
     from grouping.files.keys.failure_parts import parse_share
-    from grouping.files.lifetimes.fits import Fits, fit_file, handover_of
+    from grouping.files.lifetimes.fits import Fits, handover_of
+    from grouping.files.lifetimes.fitting import fit_file
     from grouping.files.text import blaming
     from risk.errors import require_share
 

@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 
 import grouping
 from grouping.cli.app import app
-from grouping.files.lifetimes.fits import fit_file
+from grouping.files.lifetimes.fitting import fit_file
 
 DATA = Path(__file__).parent / "data"
 TASKS = "id,description,period,duration\nA,New seal,20 weeks,2 h\nB,New bearings,40 weeks,4 h\n"

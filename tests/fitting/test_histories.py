@@ -8,7 +8,7 @@ import pytest
 from histories import PARTS, START, history, orders, table
 
 from grouping import InputError, ReadOptions, fit, load_lifetimes
-from grouping.files.lifetimes.fits import fit_file
+from grouping.files.lifetimes.fitting import fit_file
 from grouping.files.lifetimes.words import kind_in, status_in
 from grouping.files.sheets.writing import Book
 

@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import json
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import altair as alt
 import numpy as np
 
 from grouping.files.lifetimes.fits import Fits, evidence_of
 from grouping.report import style
-from grouping.report.fits import wording
 from grouping.report.text import count, printable
-from risk.fitting.empirical import plotting_positions
-from risk.fitting.estimate import confidence_band
-from risk.fitting.records import Array
+
+if TYPE_CHECKING:
+    from risk.fitting.records import Array
 
 _BAND = "#aad9f4"
 _MOST_PANELS = 24
@@ -49,6 +48,8 @@ _TICKS_PER_AXIS = 16
 
 def probability_plot(fits: Fits) -> alt.LayerChart | alt.ConcatChart:
     """For each group its records, its law and the band; of over 24, those with most failures."""
+    from grouping.report.fits import wording
+
     names = fullest(fits, _MOST_PANELS)
     if len(names) == 1:
         return one_plot(fits, names[0])
@@ -80,6 +81,11 @@ def fullest(fits: Fits, most: int) -> list[str]:
 def _panel(
     fits: Fits, name: str, datasets: dict[str, Any], width: int, height: int
 ) -> alt.LayerChart:
+    # A plan's report imports this module with the other charts, and should not wait for SciPy.
+    from grouping.report.fits import wording
+    from risk.fitting.empirical import plotting_positions
+    from risk.fitting.estimate import confidence_band
+
     evidence, fit = evidence_of(fits), fits.groups[name]
     records = evidence.groups[name].records.informative
     ages, heights = _thinned(*plotting_positions(records, fit.law))

@@ -1,0 +1,89 @@
+"""From a file of failure records or work orders to a law for each group."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+
+from grouping.files.lifetimes.fits import ALL, Fits
+from grouping.files.lifetimes.groups import (
+    Evidence,
+    changing_doubts,
+    labels_named,
+    pooling_doubts,
+    split,
+)
+from grouping.files.lifetimes.lives import Lifetimes
+from grouping.files.lifetimes.reading import read_lifetimes, unused_columns
+from grouping.files.options import ReadOptions
+from grouping.files.text import Source, blaming, issue_warnings, name_of
+from grouping.files.values.fields import quote
+from grouping.problem.errors import InputError
+from risk.errors import ModelError, require_share
+from risk.fitting.estimate import fit_records
+from risk.fitting.records import Records, checked_records
+
+
+def fit(
+    path: Source,
+    options: ReadOptions | None = None,
+    *,
+    by: str | Sequence[str] = (),
+    until: str | date | None = None,
+    confidence: float = 0.95,
+) -> Fits:
+    """Fit a Weibull law to the failure records or the work-order history in a spreadsheet.
+
+    `by` names one or more columns, and each group gets a law of its own. `until` is the day on
+    which a history ends, or "last" for that of its last order; the lives that still run then
+    count as suspensions. The result's `warnings` are also issued as Python warnings.
+    """
+    fits = fit_file(path, options or ReadOptions(), by, until, confidence)
+    issue_warnings(path, fits.warnings)
+    return fits
+
+
+def fit_file(
+    path: Source,
+    options: ReadOptions,
+    by: str | Sequence[str] = (),
+    until: str | date | None = None,
+    confidence: float = 0.95,
+    is_for_tasks: bool = False,
+) -> Fits:
+    """As `fit`, in silence. For tasks, lives are grouped by their component unless `by` says."""
+    require_share("confidence", confidence)
+    lives = read_lifetimes(path, options, until)
+    with blaming(path):
+        labels = labels_named(lives.labels, [by] if isinstance(by, str) else by)
+        if is_for_tasks and not labels:
+            labels = [label for label in lives.labels if label.key == "component"][:1]
+        groups = {group.name or ALL: group for group in split(_records(lives), labels)}
+        fitted, unfitted = {}, {}
+        for name, group in groups.items():
+            try:
+                fitted[name] = fit_records(group.records, confidence, lives.unit)
+            except ModelError as error:
+                unfitted[name] = str(error)
+        if not fitted:
+            causes = [f"{quote(name)}: {why}" if labels else why for name, why in unfitted.items()]
+            raise InputError(*causes[:20] or ["the records hold no failure"])
+    headings = tuple(label.name for label in labels)
+    warnings = [*lives.warnings, *unused_columns(lives, headings)]
+    warnings += [
+        f"{quote(label.name)} tells how a unit failed, so each fit takes the others as suspensions"
+        for label in labels
+        if label.is_failure_mode
+    ]
+    warnings += changing_doubts(lives, labels)
+    warnings += pooling_doubts(list(groups.values()), labels, lives.labels)
+    evidence = Evidence(Path(name_of(path) or "").name, lives, options, headings, groups)
+    return Fits(fitted, unfitted, headings, tuple(warnings), evidence)
+
+
+def _records(lives: Lifetimes) -> Records:
+    try:
+        return checked_records(lives.time, lives.failed, lives.count, lives.entry, lives.lower)
+    except ModelError as error:
+        raise InputError(str(error)) from None
