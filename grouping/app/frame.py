@@ -36,7 +36,11 @@ class Frame:
 
     async def open(self, key: str | None) -> None:
         await ui.context.client.connected()
+        if not self.tab.is_open:  # It was fetched, but never shown.
+            return
         ui.timer(_TICK_SECONDS, self._tick)
+        # The grid's code is large, so it is fetched before the step Open needs it.
+        ui.run_javascript('window.requestIdleCallback?.(() => import("nicegui-aggrid"))')
         work = self.tab.work
         self._show(key or ("plan" if work.plan and not work.case.is_in_doubt else STEPS[0].key))
 

@@ -15,6 +15,7 @@ from grouping.app.rules.rows import text_of, values_of
 from grouping.app.rules.words import plainly
 from grouping.app.tab import Tab
 from grouping.app.work import Case
+from grouping.clock import without_collection
 from grouping.files.instances.overview import setting_facts
 from grouping.problem.errors import Doubt
 from grouping.report import listings, site_listings, text, wording
@@ -37,13 +38,14 @@ class Summary(NamedTuple):
 async def show(tab: Tab) -> None:
     case, instance = tab.work.case, tab.work.instance
     assert instance
-    summary = await asyncio.to_thread(summary_of, case)
-    rules = [] if case.plan else await asyncio.to_thread(_rules, case)
     revision, failure = tab.desk.failure or ("", None)
     with widgets.heading("Plan", widgets.sentence(wording.scope(instance))):
         searching.show_settings(tab)
         label = "Make the plan again" if case.plan else "Make the plan"
-        widgets.button(label, partial(_make, tab), primary=not summary).classes("searches")
+        widgets.button(label, partial(_make, tab), primary=not case.result).classes("searches")
+    with widgets.meanwhile("Working out the figures…"):
+        summary = await asyncio.to_thread(summary_of, case)
+        rules = [] if case.plan else await asyncio.to_thread(_rules, case)
     if failure and revision == tab.work.revision:
         _show_failure(tab, failure)
     if summary:
@@ -80,6 +82,7 @@ async def _make(tab: Tab) -> None:
 
 
 @functools.lru_cache(maxsize=4)
+@without_collection()
 def summary_of(case: Case) -> Summary | None:
     """None unless there is a plan that keeps every rule."""
     score, result = case.valid_score, case.result

@@ -41,6 +41,7 @@ class SearchBar:
         search = self._desk.search
         self._bar.visible = search is not None
         if search is None:
+            self._doing.text = self._best.text = ""
             return
         call, is_compiling = search.call, self._desk.worker.is_compiling
         seconds = 0.0 if is_compiling or not call.progress else time.monotonic() - call.began

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import contextlib
 import gc
 import os
@@ -18,7 +19,7 @@ from starlette.formparsers import MultiPartParser
 from grouping.app.desk import Desk
 from grouping.app.frame import Frame
 from grouping.app.guard import MOST_BODY_BYTES, Guard
-from grouping.app.steps import STEPS
+from grouping.app.steps import STEPS, read_ahead
 from grouping.app.store import open_store
 from grouping.problem.errors import InputError
 
@@ -41,6 +42,7 @@ def serve(file: Path | None, port: int, on_ready: Callable[[str, Path], None]) -
             timeout_graceful_shutdown=2,
         )
         app.on_startup(desk.watch)
+        app.on_startup(lambda: asyncio.to_thread(read_ahead, desk.store.work.case))
         app.on_startup(lambda: on_ready(f"http://{_HOST}:{port}/{token}/", desk.store.path))
         with contextlib.closing(desk.worker), contextlib.suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])

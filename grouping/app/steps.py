@@ -11,6 +11,8 @@ from grouping.app.comparing import step as comparing
 from grouping.app.opening import step as opening
 from grouping.app.rules import step as rules
 from grouping.app.tab import Tab
+from grouping.app.work import Case
+from grouping.files.instances.source_tables import sheet_names, source_table
 
 
 class Step(NamedTuple):
@@ -31,3 +33,10 @@ STEPS = (
     Step("compare", "Compare", comparing.show, needs="tasks"),
     Step("issue", "Issue", board.show_issue, needs="plan", wide=True),
 )
+
+
+def read_ahead(case: Case) -> None:
+    """What the steps would else work out when they are first opened."""
+    if case.draft and (sheets := sheet_names(case.draft)):
+        source_table(case.draft, sheets[0])
+    rules.country_names()

@@ -156,6 +156,14 @@ def dialog(title: str) -> Iterator[ui.dialog]:
     made.on("hide", made.delete, [])
 
 
+@contextlib.contextmanager
+def meanwhile(sentence: str) -> Iterator[None]:
+    """Shows while something is awaited, unless that is over in a moment."""
+    label = ui.label(sentence).classes("muted meanwhile")
+    yield
+    label.visible = False
+
+
 def facts(pairs: Iterable[tuple[str, str]]) -> None:
     with ui.element("dl").classes("facts"):
         for label, value in pairs:

@@ -1,15 +1,92 @@
-"""The step Plan, and what happens to a search when something goes wrong."""
+"""The steps Plan and Compare."""
 
+import pytest
 from playwright.sync_api import expect
 
+from grouping import check, load, load_plan
+from grouping.app.comparing.figures import is_proved
+from tests.app.pages import TASKS, button, enter, go, pick, saved, small_site
 from tests.studies.small_line import pair
 
 
-def test_a_plan_is_made_and_saved(app):
+def test_the_example_is_planned_in_two_clicks_and_stop_keeps_the_best_so_far(app):
+    page = app.open()
+    button(page, "Try the example").click()
+    button(page, "Make the plan now").click()
+    expect(page.get_by_text("Best so far:")).to_be_visible()
+    button(page, "Stop").click()
+    expect(page.get_by_label("Result")).to_contain_text("less than with each job on its due date")
+    work = app.work()
+    assert (work.result.ended_by, work.violations) == ("interrupt", [])
+
+
+@pytest.mark.parametrize("remedy", ["Raise the crew of Fitter from 1 to 2", "a tolerance of at"])
+def test_a_remedy_is_a_button_that_gives_a_plan(app, remedy):
+    clash = small_site(TASKS.replace("01-13", "01-12"), tolerance=0, crews={"Fitter": 1})
+    page = app.open("plan", case=clash)
+    button(page, "Make the plan").click()
+    expect(page.get_by_text("No plan exists: K1, K2")).to_be_visible()
+    page.get_by_role("button", name=remedy).click()
+    expect(page.get_by_label("Result")).to_contain_text("Downtime is proved least")
+    work = app.work()
+    assert (work.violations, work.case.draft.name) == ([], "tasks.csv")
+    assert work.case.draft.outcome.instance == work.instance
+
+
+def test_a_plan_that_new_rules_break_shows_no_figures_until_that_is_undone(app):
     page = app.open("plan", instance=pair(tolerance=0.2))
-    page.get_by_role("button", name="Make the plan").click()
-    expect(page.locator("main")).to_contain_text("down for 10 h in 1 stop")
-    assert app.work().result.status == "optimal"
-    page.get_by_role("button", name="Undo").click()
-    expect(page.locator("main")).not_to_contain_text("down for")
-    assert app.work().plan is None
+    button(page, "Make the plan").click()
+    expect(page.get_by_label("Result")).to_contain_text("down for 10 h in 1 stop")
+    go(page, "Rules")
+    page.get_by_role("textbox", name="Tolerance").fill("1%")
+    go(page, "Plan")
+    expect(page.get_by_text("the plan breaks the rules")).to_be_visible()
+    expect(page.get_by_label("Result")).to_have_count(0)
+    page.keyboard.press("Control+z")
+    expect(page.get_by_label("Result")).to_contain_text("Downtime is proved least")
+
+
+def test_what_ifs_stand_side_by_side_as_ordinary_files_and_one_can_be_used(app):
+    page = app.open("plan", case=small_site(crews={"Fitter": 1}))
+    button(page, "Make the plan").click()
+    button(page, "Try a what-if").click()
+    page.get_by_label("we also worked").fill("Caturday")
+    pick(page, page.get_by_label("we had one more"), "Fitter: 1 to 2")
+    button(page, "Plan this what-if").click()
+    expect(page.get_by_role("alert").filter(has_text="Caturday")).to_be_visible()
+    page.get_by_label("we also worked").fill("Sat 06:00-12:00")
+    button(page, "Plan this what-if").click()
+    expect(page.get_by_role("row", name="Downtime 26.0 h")).to_contain_text("14.0 h−12.0 h")
+    expect(page.get_by_role("row", name="Difference")).to_contain_text("Proved")
+    other = load(app.folder / "what-if-1.toml")
+    assert check(other, load_plan(app.folder / "what-if-1.json")) == []
+    assert (other.crews, app.work().instance.crews) == ({"Fitter": 2}, {"Fitter": 1})
+    button(page, "Use this").click()
+    expect(page.get_by_label("Result")).to_contain_text("14 h in 3 stops")
+    assert app.work().instance == other
+
+
+def test_a_difference_within_the_gaps_is_not_called_proved():
+    present = {"downtime": 100.0, "bound": 90.0}
+    assert is_proved(present, {"downtime": 95.0, "bound": 80.0}) is False
+    assert is_proved(present, {"downtime": 89.0, "bound": 80.0}) is True
+    assert is_proved({"downtime": 100.0, "bound": None}, {"downtime": 89.0, "bound": 89.0}) is False
+
+
+def test_the_sweep_and_the_tradeoff_are_drawn_kept_and_used(app):
+    page = app.open("compare", instance=pair(tolerance=0.2))
+    button(page, "Tolerance sweep").click()
+    enter(page.get_by_label("Tolerances, in %"), "0, 10%, 20")
+    button(page, "Run the sweep").click()
+    result = page.get_by_label("Result")
+    expect(result).to_contain_text("Downtime falls from 18 h at 0% tolerance to 10 h at 20%")
+    assert result.locator("img").first.evaluate("i => i.decode().then(() => i.naturalWidth)") > 400
+    button(page, "Downtime against risk").click()
+    button(page, "Find the trade-off").click()
+    expect(result.get_by_role("table", name="Plans")).to_be_visible()
+    page.reload()
+    button(page, "Tolerance sweep").click()
+    button(page, "Use this").nth(1).click()
+    saved(page, "Used “Tolerance 10%” as the plan")
+    work = app.work()
+    assert (work.instance.tolerance, round(work.result.downtime_hours, 1)) == (0.1, 15)

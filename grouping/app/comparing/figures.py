@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from grouping.app.work import Case
+from grouping.clock import without_collection
 from grouping.report import text
 from grouping.results.result import PROOF_HOURS
 from grouping.results.site_totals import late_jobs
@@ -35,6 +36,7 @@ _ROWS: dict[str, tuple[str, Callable[[float], str]]] = {
 
 
 @functools.lru_cache(maxsize=4)
+@without_collection()
 def figures_of(case: Case) -> Figures | None:
     """None unless there is a plan that keeps every rule."""
     score = case.valid_score

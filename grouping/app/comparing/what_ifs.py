@@ -31,8 +31,9 @@ _NOT_PROVED = (
 
 async def show(tab: Tab) -> None:
     work = tab.work
-    present = await asyncio.to_thread(figures_of, work.case)
     await show_form(tab, partial(_plan, tab))
+    with widgets.meanwhile("Working out the figures…"):
+        present = await asyncio.to_thread(figures_of, work.case)
     kept = work.comparisons.get(_KIND, [])
     if not kept and not present:
         return

@@ -76,7 +76,7 @@ async def _working_time(form: Form, is_fixed: bool) -> None:
         RowsField(form, "shifts", (days, *clocks), "Add a shift", _SATURDAY)
     with widgets.card(LABELS["holidays"]):
         chosen = countries(form.values)
-        known = {code: code for code in chosen} | await asyncio.to_thread(_countries)
+        known = {code: code for code in chosen} | await asyncio.to_thread(country_names)
         field = widgets.choice_field("Public holidays of", known, chosen, multiple=True)
         field.on_value_change(lambda event: set_countries(event.value))
         columns = (
@@ -88,7 +88,7 @@ async def _working_time(form: Form, is_fixed: bool) -> None:
 
 
 @functools.cache
-def _countries() -> dict[str, str]:
+def country_names() -> dict[str, str]:
     """Each code that has public holidays, with the name of its country and region."""
     from holidays import list_supported_countries
     from holidays.registry import COUNTRIES

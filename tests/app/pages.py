@@ -1,0 +1,59 @@
+"""What the browser tests do again and again, and the made-up list that they do it with."""
+
+from playwright.sync_api import expect
+
+from grouping.app.work import Case
+from grouping.files.instances.drafts import Draft
+
+TASKS = """\
+Id,Line,Task,Frequency,Duration,Next due,Craft
+K1,Kiln,Grease rollers,4 weeks,6 h,2027-01-12,Fitter
+K2,Kiln,Check seals,4 weeks,6 h,2027-01-13,Fitter
+M1,Mill,Change oil,8 weeks,2 h,2027-01-20,Fitter
+M2,Mill,Test motor,8 weeks,1 h,2027-01-22,Electrician
+"""
+RULES = {
+    "start": "2027-01-04",
+    "horizon": "8 weeks",
+    "shifts": ["Mon-Fri 06:00-16:00"],
+    "tolerance": "10%",
+}
+
+
+def small_site(tasks=TASKS, **rules):
+    """Each line's jobs can share stops: 6 h twice for the kiln, and 2 h once for the mill."""
+    return Case().redrafted(Draft("tasks.csv", tasks.encode(), rules=RULES | rules))
+
+
+def button(owner, name):
+    return owner.get_by_role("button", name=name, exact=True)
+
+
+def go(page, title):
+    page.get_by_role("tab", name=title).click()
+    page.wait_for_selector(f"[data-step={title.lower()}]")
+
+
+def drop(page, name, content):
+    file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+    page.locator("input[type=file]").set_input_files(file)
+
+
+def cell(page, row, column):
+    return page.locator(f".ag-row[row-id='{row}'] .ag-cell[col-id='{column}']")
+
+
+def pick(page, field, option):
+    field.click()
+    page.get_by_role("option", name=option).first.click()
+    expect(page.get_by_role("option")).to_have_count(0)
+
+
+def enter(field, text):
+    field.fill(text)
+    field.press("Enter")
+
+
+def saved(page, change):
+    """Waits until this is the last change that can be undone."""
+    expect(button(page, "Undo")).to_have_attribute("title", f"Undo: {change}")

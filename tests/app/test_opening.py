@@ -1,0 +1,55 @@
+"""The step Open."""
+
+from playwright.sync_api import expect
+
+from grouping.problem import limits
+from tests.app.pages import TASKS, button, cell, drop, enter, saved, small_site
+
+DROP_ANYWHERE = """text => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([text], "next.csv"));
+    document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
+}"""
+
+
+def test_a_row_and_a_column_are_left_out_and_a_newer_list_keeps_the_rules(app):
+    page = app.open("open", case=small_site())
+    cell(page, 3, 0).click()
+    button(page, "Leave out a row").click()
+    expect(page.get_by_text("Read: 3 tasks")).to_be_visible()
+    page.get_by_role("columnheader", name="Craft").click()
+    page.get_by_role("combobox", name="Read it as").fill("not used")
+    expect(page.get_by_role("option")).to_have_text(["not used"])
+    page.get_by_role("option").click()
+    button(page, "Read it so").click()
+    saved(page, "Answered: 'Craft' is read as: not used")
+
+    expect(page.get_by_role("columnheader", name="Craft")).to_contain_text("not used")
+    page.evaluate(DROP_ANYWHERE, TASKS + "M3,Mill,Paint,8 weeks,1 h,2027-02-01,Painter\n")
+    page.get_by_role("button", name="A newer list").click()
+    expect(page.get_by_text("Read: 5 tasks on 2 lines")).to_be_visible()
+    assert {task.craft for task in app.work().instance.activities} == {None}
+
+
+def test_a_typed_answer_is_checked_and_can_be_taken_back(app):
+    page = app.open("plan", case=small_site(TASKS.replace("8 weeks", "as needed")))
+    button(page, "Answer them").click()
+    expect(page.locator(".ag-cell.doubted")).to_have_text(["as needed"] * 2)
+    enter(field := page.get_by_role("textbox", name="What it stands for"), "often")
+    expect(page.get_by_role("alert").filter(has_text="often")).to_be_visible()
+    enter(field, "6 weeks")
+    expect(page.get_by_text("Read: 4 tasks")).to_be_visible()
+    assert app.work().instance.by_id["M1"].period_hours == 6 * 168
+    page.get_by_role("button", name="Take back").click()
+    expect(page.get_by_text("1 question to answer")).to_be_visible()
+
+
+def test_a_file_that_is_too_large_or_no_list_is_refused_and_nothing_is_lost(app, tmp_path):
+    page = app.open()
+    with (large := tmp_path / "large.csv").open("wb") as file:
+        file.truncate(limits.FILE_BYTES + 1)
+    page.locator("input[type=file]").set_input_files(large)
+    expect(page.get_by_text("over the limit of 50 MB")).to_be_visible()
+    drop(page, "photo.png", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR")
+    expect(page.get_by_text("Not saved. photo.png")).to_be_visible()
+    assert app.work().revision == ""
