@@ -1,4 +1,4 @@
-"""The library calls that the worker runs for the steps. The app itself never loads a solver."""
+"""The library calls that the worker runs for the steps."""
 
 from __future__ import annotations
 
@@ -7,9 +7,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import grouping
+from grouping.files.instances.templates import example_path
 from grouping.problem.instance import Instance
 from grouping.report import listings, wording
 from grouping.results.result import Result
+from grouping.solving.progress import ProgressListener
 
 if TYPE_CHECKING:
     from grouping.results.front import Front
@@ -23,6 +25,13 @@ class Study(NamedTuple):
     """Its `sentences`, `caveats`, `table` and `pictures`, which are SVG."""
     results: list[Result]
     """One for each row of the table."""
+
+
+def prepare(instance: Instance | None, progress: ProgressListener) -> None:
+    """Compile or load the kernels for this kind of instance, or else for a site."""
+    from grouping.solving.solve import warm_up
+
+    warm_up(progress, instance or grouping.load(example_path("bottling-plant")))
 
 
 def solve(instance: Instance, **solving: Any) -> Result:

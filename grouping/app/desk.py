@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 from dataclasses import dataclass, field
 
+from grouping.app import calls
 from grouping.app.store import Store
 from grouping.app.worker import Call, Worker
 from grouping.problem.errors import InputError
@@ -46,6 +47,7 @@ class Desk:
         while True:
             await self.catch_up()
             instance = self.store.work.instance
-            if self.search is None:
-                self.worker.warm(for_site=instance is None or bool(instance.shifts))
+            if self.search is None:  # The kernels are compiled while the planner is still reading.
+                is_site = instance is None or bool(instance.shifts)
+                self.worker.submit_once(is_site, calls.prepare, instance)
             await asyncio.sleep(_WATCH_SECONDS)

@@ -25,6 +25,10 @@ from grouping.results.result import Advice, Result
 
 _MOST_ROWS = 12
 _MOST_VIOLATIONS = 5
+_AFRESH = (
+    "Making the plan again may move any job that is not pinned, and clears your ticks. "
+    "To keep an issued plan steady, replan it under Issue."
+)
 
 
 class Summary(NamedTuple):
@@ -43,6 +47,8 @@ async def show(tab: Tab) -> None:
         searching.show_settings(tab)
         label = "Make the plan again" if case.plan else "Make the plan"
         widgets.button(label, partial(_make, tab), primary=not case.result).classes("searches")
+    if any(tab.work.marks.values()):
+        ui.label(_AFRESH).classes("muted")
     with widgets.meanwhile("Working out the figures…"):
         summary = await asyncio.to_thread(summary_of, case)
         rules = [] if case.plan else await asyncio.to_thread(_rules, case)

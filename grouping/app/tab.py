@@ -68,7 +68,7 @@ class Tab:
         async with self.turn:
             if self._is_held_up():
                 return None
-            call = self.desk.worker.submit(function, args, kwargs)
+            call, seen = self.desk.worker.submit(function, args, kwargs), self.work.revision
             self.desk.search = Search(label, call, kwargs.get("time_limit"))
         try:
             answer = await asyncio.wrap_future(call.answer)
@@ -79,7 +79,10 @@ class Tab:
         else:
             if answer is None and call.is_stopping:
                 self.tell("Stopped before there was anything to keep.")
-            return answer
+            elif seen != (latest := self.desk.store.work).revision:
+                self.tell(f"{label} was for work that has changed since ({latest.news}).", bad=True)
+            else:
+                return answer
         finally:
             self.desk.search = None
         return None

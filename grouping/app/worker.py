@@ -21,7 +21,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from grouping.problem.errors import InputError
-from grouping.solving.progress import Progress, ProgressListener
+from grouping.solving.progress import Progress
 
 COMPILING = "compiling"
 
@@ -65,12 +65,12 @@ class Worker:
         calls = list(self._child.calls.values()) if self._child else []
         return any(call.progress and call.progress.phase == COMPILING for call in calls)
 
-    def warm(self, for_site: bool) -> None:
-        """Have the kernels compiled or loaded while the planner is still reading."""
-        if not self._child or for_site not in self._child.warmed:
-            self.submit(_load_kernels, (for_site,), {})
+    def submit_once(self, key: object, function: Callable[..., Any], *args: Any) -> None:
+        """Unless this process has had a call with that key. Nobody waits for the answer."""
+        if not self._child or key not in self._child.keys:
+            self.submit(function, args, {})
             assert self._child
-            self._child.warmed.add(for_site)
+            self._child.keys.add(key)
 
     def submit(
         self, function: Callable[..., Any], args: Sequence[Any], kwargs: Mapping[str, Any]
@@ -105,7 +105,7 @@ class Worker:
 class _Child:
     def __init__(self) -> None:
         self.calls: dict[int, Call] = {}
-        self.warmed: set[bool] = set()
+        self.keys: set[object] = set()
         self.outbox: queue.SimpleQueue[tuple[int, bytes | None] | None] = queue.SimpleQueue()
         self.is_gone = False
         context = multiprocessing.get_context("spawn")  # HiGHS hangs after a fork.
@@ -198,10 +198,3 @@ def _answer(task: bytes, listeners: dict[str, Any]) -> bytes:
     except Exception as error:
         traceback.print_exc()
         return pickle.dumps(CrashError(f"{type(error).__name__}: {error}"))
-
-
-def _load_kernels(for_site: bool, progress: ProgressListener) -> None:
-    from grouping.search import warmup
-    from grouping.search.calendar import warmup as site_warmup
-
-    (site_warmup if for_site else warmup).load_kernels(lambda: progress(Progress(COMPILING, 0.0)))

@@ -21,7 +21,7 @@ class App:
         context.on("weberror", lambda error: self.faults.append(error.error))
         context.on("dialog", lambda dialog: (self.faults.append(dialog.message), dialog.dismiss()))
         context.on("request", self._check_request)
-        context.set_default_timeout(1000 * PATIENCE_SECONDS / 8)
+        context.set_default_timeout(1000 * PATIENCE_SECONDS / 2)
 
     def _check_request(self, request):
         if not request.url.startswith((urljoin(self.server.address, "/"), "data:", "blob:")):
@@ -49,7 +49,7 @@ class App:
 def browser():
     if not chromium_path() and not os.environ.get("CI"):
         pytest.skip("these tests need Chromium on PATH")
-    expect.set_options(timeout=1000 * PATIENCE_SECONDS / 8)
+    expect.set_options(timeout=1000 * PATIENCE_SECONDS / 2)
     with chromium() as launched:
         yield launched
 

@@ -6,6 +6,7 @@ import psutil
 from playwright.sync_api import expect
 
 from grouping import load
+from grouping.app.store import Store
 from grouping.files.instances.templates import example_path
 from tests.app.driving import Server
 from tests.app.pages import TASKS, button, drop, enter, go, saved, small_site
@@ -38,6 +39,17 @@ def test_a_search_holds_off_other_changes_and_outlives_its_tab(app):
     button(second, "Stop").click()
     saved(second, "Made a plan")
     assert app.work().result.instance == PLANT
+
+
+def test_a_search_does_not_overwrite_what_another_app_saved_meanwhile(app):
+    page = app.open("plan", instance=PLANT)
+    begin_long_search(page)
+    other = Store(app.folder)
+    other.save("Elsewhere", other.work.changed(instance=PLANT.replace(tolerance=0.3)))
+    expect(page.get_by_text("Brought up to date. Elsewhere")).to_be_visible()
+    button(page, "Stop").click()
+    expect(page.get_by_text("was for work that has changed since")).to_be_visible()
+    assert (app.work().instance.tolerance, app.work().plan) == (0.3, None)
 
 
 def test_a_crash_is_a_message_and_a_kill_loses_nothing(watched, tmp_path):

@@ -23,7 +23,6 @@ def _hours(hours: float) -> str:
     return f"{text.hours_cell(hours)} h"
 
 
-_PROOFS = {True: "Proved", False: "Not proved", None: ""}
 _ROWS: dict[str, tuple[str, Callable[[float], str]]] = {
     "downtime": ("Downtime", _hours),
     "bound": ("No plan has under", _hours),
@@ -49,6 +48,7 @@ def figures_of(case: Case) -> Figures | None:
         "stops": score.indicators.stops,
         "jobs": score.indicators.executions,
         "late": len(late_jobs(score)) if score.instance.shifts else 0,
+        "first_dates": len(score.plan.first_due),
         "risk": score.risk.total if score.risk else None,
     }
 
@@ -60,7 +60,7 @@ def compared(plans: Sequence[Figures | None]) -> Iterator[tuple[str, list[tuple[
         if any(values) or key == "downtime":
             first = None if key == "bound" else values[0]
             yield label, [_cell(value, first, shown) for value in values]
-        if key == "bound" and any(proofs := [_PROOFS[is_proved(plans[0], p)] for p in plans[1:]]):
+        if key == "bound" and any(proofs := [_proof(plans[0], other) for other in plans[1:]]):
             yield "Difference in downtime", [(proof, "") for proof in ("", *proofs)]
 
 
@@ -71,6 +71,14 @@ def is_proved(one: Figures | None, other: Figures | None) -> bool | None:
     better, worse = sorted((one, other), key=lambda figures: figures["downtime"] or 0.0)
     gaps = [(each["downtime"] or 0.0) - (each["bound"] or 0.0) for each in (one, other)]
     return max(gaps) <= PROOF_HOURS or (better["downtime"] or 0.0) < (worse["bound"] or 0.0)
+
+
+def _proof(one: Figures | None, other: Figures | None) -> str:
+    if not (one and other):
+        return ""
+    chose_dates = one["first_dates"] or other["first_dates"]
+    proved = "Proved for the chosen first dates" if chose_dates else "Proved"
+    return proved if is_proved(one, other) else "Not proved"
 
 
 def _cell(

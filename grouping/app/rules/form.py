@@ -89,6 +89,7 @@ class RowsField:
         self._form, self._key, self._columns = form, key, columns
         self._rows = rows_of(key, form.values)
         self._list = widgets.box("stack")
+        self._fault = ui.label().classes("fault").props("role=alert")
         for row in self._rows[:_FIRST_ROWS]:
             self._show(row)
         with widgets.box("beside"):
@@ -108,11 +109,12 @@ class RowsField:
             await self._save(fault)
 
         async def remove() -> None:
-            kept, self._rows = self._rows, [other for other in self._rows if other is not row]
-            if await self._save(fault) or self._key != "shifts":
-                shown.visible = False
-            else:
-                self._rows = kept
+            if self._key == "shifts" and len(self._rows) == 1:
+                fault.text = "A site needs at least one shift."
+                return
+            self._rows = [other for other in self._rows if other is not row]
+            shown.visible = False
+            await self._save(self._fault)
 
         with self._list, widgets.box("entry").props("role=group") as shown:
             with widgets.box("cells"):
@@ -129,15 +131,14 @@ class RowsField:
         if new:
             await self._save(fault)
 
-    async def _save(self, beside: ui.label) -> bool:
+    async def _save(self, beside: ui.label) -> None:
         needed = [column.key for column in self._columns if column.is_needed]
         rows = [dict(row) for row in self._rows if all(map(row.get, needed))]
         fault = await self._form.save(self._key, partial(rules_from, self._key, rows))
         if not self._list.is_deleted:
-            for label in self._list.descendants():
+            for label in (*self._list.descendants(), self._fault):
                 if isinstance(label, ui.label):
                     label.text = f"Not saved. {fault}" if fault and label is beside else ""
-        return not fault
 
 
 def _cell(column: Column, value: str, on_change: Callable[[str | None], Any]) -> ui.element:

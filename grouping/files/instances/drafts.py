@@ -146,10 +146,11 @@ class Draft:
         if "start" not in rules and draft.outcome.instance == new:
             return draft
         name = "Tasks as they stand" + (f" on {new.start:%Y-%m-%d}" if new.start else "")
-        # The answers and rules stay for the sake of the next export.
+        # The answers and rules stay for the sake of the next export, but the file is now UTF-8.
         kept = {key: after.get(key) for key in {*self.rules, *rules} if key not in TOLERANCE_KEYS}
         kept |= {key: self.rules[key] for key in TOLERANCE_KEYS if key in self.rules}
-        return dataclasses.replace(Draft.of(new, name), answers=self.answers, rules=kept)
+        answers = tuple(answer for answer in self.answers if "encoding" not in answer.options)
+        return dataclasses.replace(Draft.of(new, name), answers=answers, rules=kept)
 
     def _ruled(self, document: Mapping[str, Any]) -> dict[str, Any]:
         ruled = {**document, **self.rules}
