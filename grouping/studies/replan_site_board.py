@@ -57,9 +57,9 @@ class Board:
         """Why the job cannot be done beside `others`, by default those on the board."""
         return next(self._obstacles([job], self._near([job]) if others is None else others), None)
 
-    def is_in_the_way(self, jobs: Sequence[Job]) -> bool:
-        """Whether anything keeps these jobs from being done together."""
-        return any(self._obstacles(jobs, self._near(jobs)))
+    def count_obstacles(self, jobs: Sequence[Job]) -> int:
+        """How often these jobs clash, with each other or with the board."""
+        return sum(1 for _ in self._obstacles(jobs, self._near(jobs)))
 
     def added_hours(self, jobs: Sequence[Job]) -> float:
         """The downtime that these jobs add to the board's."""

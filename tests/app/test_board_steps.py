@@ -94,6 +94,11 @@ def test_the_year_the_load_and_the_week_lead_to_a_job_and_can_be_filtered(app):
     button(page, "The week before").click()
     button(page, "Go to week 3").click()
     expect(card(page, "Fan")).to_be_visible()
+    button(page, "Year").click()
+    page.get_by_title("Fan, Thu 7 Jan").click()
+    expect(region(page, "Details")).to_contain_text("Thu 7 Jan 06:00–15:00")
+    button(page, "Show it in its week").click()
+    expect(page.locator("[data-week='0'] .job.selected")).to_contain_text("Fan")
 
 
 def test_a_drag_is_judged_before_the_drop_and_can_be_undone(app):

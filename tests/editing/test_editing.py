@@ -12,7 +12,7 @@ from grouping.studies.editing.facts import facts_of
 from grouping.studies.editing.moving import draft_of, move
 from grouping.studies.editing.pinning import mend, pinned, unpinned
 from grouping.studies.editing.ticks import Tick, first_open_day, follow_up
-from tests.editing.by_hand import LINE, SITE, at, line, planned, site
+from tests.editing.by_hand import LINE, SITE, at, line, planned, site, task
 
 QUICK = {"iterations": 300, "workers": 1}
 
@@ -94,6 +94,18 @@ def test_days_in_continuous_time_are_dates_whatever_the_hour_of_the_start():
     assert list(draft.days.days_of(1)) == list(range(5, 12))
     assert loads.weekly_hours(draft, LINE.activities) == [10, 0, 10, 0]
     assert loads.weekly_peaks(draft, LINE.activities) == [1, 0, 1, 0]
+
+
+def test_a_long_job_is_not_worked_on_the_days_off_that_it_pauses_over():
+    draft = planned(SITE.replace(activities=[task("Reline", 14, 4)]), Reline=(at(4),))
+    assert [day for day in range(10) if draft.jobs_on(day)] == [4, 8]
+    assert first_open_day(draft, [Tick("Reline", at(4), True)]) == 9
+
+
+def test_where_lateness_is_allowed_a_late_move_breaks_no_rule_but_is_counted():
+    draft = site(SITE.replace(allow_late=True))
+    late = move(draft, [first(draft, "Oil")], 8).after
+    assert (draft.late_jobs, late.late_jobs, late.violations) == (0, 1, [])
 
 
 def test_the_facts_say_what_each_other_day_would_cost():

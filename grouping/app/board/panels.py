@@ -30,6 +30,7 @@ def state(scene: Scene) -> Json:
     by_hand = (draft.job(*job) for job in marks.by_hand)
     return {
         "downtime": f"{text.hours(draft.downtime_hours)} h of {noun}",
+        "late": f"{text.count(late, 'job')} late" if (late := draft.late_jobs) else "",
         "byHand": change if marks.by_hand else "",
         "overrules": any(edit_wording.off_window(job, draft.turn_of(job)) for job in by_hand),
         "brokenCount": len(scene.broken),

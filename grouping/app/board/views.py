@@ -202,6 +202,7 @@ def _card(scene: Scene, job: Job, day: int) -> Json:
             "where": where,
             "time": labels.span(days, *pieces[part][1:], day),
             "part": part,
+            "lastDay": job.last_day,
             "tags": [f"day {part + 1} of {len(pieces)}"] * (len(pieces) > 1) + tags(scene, job),
             "running": task.running,
             "broken": scene.is_broken(job),
@@ -217,7 +218,9 @@ def _stops_on(scene: Scene, chosen: Filter, day: int, jobs: Sequence[Job]) -> It
             yield scene.item(stop.jobs[0], stop) | {
                 "name": stop_name(scene, stop),
                 "about": text.count(len(stop.jobs), "job"),
-                "time": labels.span(draft.days, stop.start, stop.end, day),
+                "time": labels.span(draft.days, stop.start, stop.end, day)
+                if day == stop.jobs[0].day
+                else f"until {labels.clock(draft.days, stop.end, day)}",
                 "where": labels.length(stop.end - stop.start),
                 "tags": ["pinned"] * all(map(draft.is_pinned, stop.jobs)),
                 "broken": any(map(scene.is_broken, stop.jobs)),

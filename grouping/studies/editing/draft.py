@@ -86,6 +86,11 @@ class Draft(ABC):
         """
         return {}
 
+    @property
+    def late_jobs(self) -> int:
+        """How many come after their windows because the instance allows that."""
+        return 0
+
     def window_of(self, job: Job) -> Interval:
         """Its earliest and latest start. On a site these are the 00:00 of their days."""
         due = self.turn_of(job).due
@@ -102,8 +107,9 @@ class Draft(ABC):
         raise InputError(f"{name} has no job at {describe_time(self.instance, start)}")
 
     def jobs_on(self, day: int) -> list[Job]:
-        """Those that start on this day, or go on from an earlier one."""
-        return [job for job in self.by_day.get(day, ()) if job.day <= day <= job.last_day]
+        """Those that are worked on this day. A long job pauses over the days off."""
+        is_worked, jobs = self.days.stretch(day) is not None, self.by_day.get(day, ())
+        return [j for j in jobs if j.day == day or (is_worked and j.day < day <= j.last_day)]
 
     def stops_of(self, job: Job) -> list[LineStop]:
         """One for each line that it stops."""

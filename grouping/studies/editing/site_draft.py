@@ -71,6 +71,11 @@ class SiteDraft(Draft):
         lines = self.site.lines
         return round(math.fsum(lines[name].weight * h for name, h in self._hours.items()), 8)
 
+    @property
+    def late_jobs(self) -> int:
+        courses = self._courses.values() if self.instance.allow_late else ()
+        return sum(t.is_wanted and job.day > t.due.last for c in courses for t, job in c.own_turns)
+
     def turn_of(self, job: Job) -> Turn:
         turns = self._courses[job.activity.id].turns
         return next(turn for turn in turns if turn.job and key_of(turn.job) == key_of(job))

@@ -17,7 +17,7 @@ def placed(draft: Draft, site: Site, jobs: Sequence[Job], day: int) -> list[Job]
     shifted = [_at_its_time_on(site, job, targets[job.day]) for job in jobs]
     board = _board_without(draft, site, jobs, day, max(job.last_day for job in shifted))
     options = [shifted, _fitted(board.copy(), jobs, [targets[job.day] for job in jobs])]
-    return min(options, key=lambda option: (board.is_in_the_way(option), board.added_hours(option)))
+    return min(options, key=lambda own: (board.count_obstacles(own), board.added_hours(own)))
 
 
 def costs_elsewhere(

@@ -31,7 +31,12 @@ class Tick(NamedTuple):
 
 def first_open_day(draft: Draft, ticks: Iterable[Tick]) -> int:
     """The working day after the last day that the ticks speak of."""
-    days = (draft.job(*tick[:2]).day if tick.day is None else tick.day for tick in ticks)
+
+    def last_day(tick: Tick) -> int:
+        job = draft.job(tick.activity, tick.start_hours)
+        return tick.day if tick.day is not None else job.last_day if tick.is_done else job.day
+
+    days = map(last_day, ticks)
     return next(filter(draft.days.stretch, itertools.count(max(days, default=-1) + 1)))
 
 

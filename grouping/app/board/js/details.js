@@ -62,8 +62,8 @@ const DayPicker = {
 
 export default {
   components: { DayPicker, Tags },
-  props: { details: Object, calendar: Object, target: Number },
-  emits: ["consider", "move", "pin", "tick", "select"],
+  props: { details: Object, calendar: Object, target: Number, isInView: Boolean },
+  emits: ["consider", "move", "pin", "tick", "select", "reveal"],
   template: `
     <section class="details" aria-label="Details">
       <div>
@@ -80,6 +80,7 @@ export default {
           <button class="plain missed" :aria-pressed="details.tick === 'missed'" @click="$emit('tick', 'missed')">Missed</button>
         </template>
       </div>
+      <button v-if="!isInView" class="link" @click="$emit('reveal')">Show it in its week</button>
       <day-picker :details="details" :calendar="calendar" :target="target"
                   @consider="$emit('consider', $event)" @move="$emit('move', $event)" />
       <div v-if="details.reasons">

@@ -72,6 +72,7 @@ export default {
             Pinned outside the window: {{ progress.overruled.slice(0, 3).join("; ") }}{{
               progress.overruled.length > 3 ? "; and " + (progress.overruled.length - 3) + " more" : "" }}.
           </div>
+          <div v-if="state.late && !state.brokenCount" class="notice warn">This plan has {{ state.late }}, which the rules allow.</div>
           <div v-for="file in files" class="file">
             <div class="grow">
               <b>{{ file.title }}</b>
@@ -132,8 +133,8 @@ export default {
               <span class="muted">{{ job.craft }}</span>
               <span>{{ job.time }}</span>
               <span :title="job.name + ' ' + job.about"><b>{{ job.name }}</b> <tags :tags="job.tags" /> {{ job.about }}</span>
-              <day-field v-if="job.tick === 'done'" :model-value="job.doneOn ?? job.day" :calendar="calendar" aria-label="Done on"
-                         title="The day on which it was done" @update:model-value="tick([job], 'done', $event === job.day ? null : $event)" />
+              <day-field v-if="job.tick === 'done'" :model-value="job.doneOn ?? job.lastDay" :calendar="calendar" aria-label="Done on"
+                         title="The day on which it was finished" @update:model-value="tick([job], 'done', $event === job.lastDay ? null : $event)" />
               <span v-else class="muted" :title="job.where">{{ job.where }}</span>
               <button v-for="(title, mark) in { done: 'Done', missed: 'Missed' }" class="plain" :class="mark" :aria-pressed="job.tick === mark"
                       @click="tick([job], job.tick === mark ? null : mark)">{{ title }}</button>

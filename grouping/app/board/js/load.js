@@ -36,6 +36,7 @@ export default {
       <div v-for="row in rows" :key="row.craft" class="strip craft">
         <div class="name">
           <b>{{ row.name }}</b><span>{{ row.crew || "No crew limit" }}</span><span>Busiest: {{ row.peak }}</span>
+          <span v-if="row.unit !== 'person-hours'">Bars: most people at once</span>
         </div>
         <button v-for="(value, week) in row.whole" class="bar" data-nav :tabindex="week ? -1 : 0" :title="about(row, week)"
                 :class="{ over: row.shares[week] > 1.000001 }"

@@ -126,7 +126,7 @@ export default {
       <div class="status" :class="state.brokenCount ? 'draft' : 'valid'">
         <div class="standing" data-standing>
           <button v-if="state.brokenCount" class="link" @click="wanted = 'rules'">Draft: breaks {{ count(state.brokenCount, "rule") }}</button>
-          <b v-else>Keeps every rule</b>
+          <b v-else>Keeps every rule <span v-if="state.late" class="tag off">{{ state.late }}</span></b>
           <span>{{ state.downtime }}</span>
         </div>
         <div class="verdict" role="status" :class="said?.kind" :data-verdict="said?.day" :data-outcome="said && said === outcome || null">
@@ -172,7 +172,8 @@ export default {
             <job-details v-if="details" :details="details" :calendar="calendar" :target="target"
                          :class="{ stale: details.item.key !== selected.key }"
                          @consider="hover" @move="move(selected, $event)" @pin="pin" @tick="tick"
-                         @select="select" />
+                         @select="select" @reveal="goTo({ item: selected, day: selected.day })"
+                         :is-in-view="screen.kind === 'week' && (isConsidering || weekOf(selected.day) === view.week)" />
           </template>
           <section v-else-if="panel === 'rules'" aria-label="Broken rules">
             <failure v-if="failure" :failure="failure" />
