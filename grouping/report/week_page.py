@@ -8,6 +8,7 @@ from typing import Any
 
 from grouping.problem.calendar.jobs import Job
 from grouping.problem.calendar.site import craft_of
+from grouping.problem.errors import InputError
 from grouping.report import day_labels, wall
 from grouping.report.page import templates
 from grouping.results.scoring import Score
@@ -18,10 +19,11 @@ from grouping.studies.editing.draft import Draft, key_of
 
 def render_week(draft: Draft, index: int, tasks: Collection[str], scope: str = "") -> str:
     """The jobs of these tasks in one week of a valid plan. `scope` says how they were chosen."""
+    if not any(map(draft.jobs_on, draft.days.days_of(index))):
+        raise InputError("there is no job in that week")
     score = Score(draft.instance, draft.plan)
     if draft.instance.shifts:
-        weeks = weeks_of(score)
-        week = weeks[min(index, len(weeks) - 1)]
+        week = weeks_of(score)[index]
         days = [
             dataclasses.replace(day, pieces=[p for p in day.pieces if p.visit.activity.id in tasks])
             for day in week.days

@@ -176,5 +176,5 @@ def _facts(scene: Scene, facts: JobFacts) -> Iterator[tuple[str, str]]:
         yield "Risk", "Not scored: the task has no failure data"
         return
     chance = f"{text.percent(facts.failure_probability)} chance of a failure before this job"
-    cost = f"; risk score {text.money(facts.risk.total)}" if facts.risk else ""
+    cost = f"; paper's risk {text.money(facts.risk.total)}" if facts.risk else ""
     yield "Risk", chance + cost

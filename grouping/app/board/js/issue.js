@@ -111,7 +111,7 @@ export default {
       <section class="card sheet" aria-label="The week's jobs" :inert="making.has('replan')">
         <div class="toolbar">
           <week-picker :week="view.week" :calendar="calendar" @choose="look({ week: $event })" />
-          <button class="plain" :disabled="state.brokenCount > 0 || making.has('page')" @click="showPage">Print this week</button>
+          <button class="plain" :disabled="state.brokenCount > 0 || !screen.shown.count || making.has('page')" @click="showPage">Print this week</button>
           <div class="grow"></div>
           <filters :view="view" :calendar="calendar" @filter="filter" />
         </div>
