@@ -11,10 +11,13 @@ from grouping.files.instances.templates import example_path
 from grouping.problem.instance import Instance
 from grouping.report import listings, wording
 from grouping.results.result import Result
+from grouping.results.scoring import is_cost_known
+from grouping.solving.goal import Goal
 from grouping.solving.progress import ProgressListener
 
 if TYPE_CHECKING:
     from grouping.results.front import Front
+    from grouping.results.measures import Measure
     from grouping.studies.sweep import Sweep
 
 _CHART_WIDTH = 500
@@ -34,8 +37,8 @@ def prepare(instance: Instance | None, progress: ProgressListener) -> None:
     warm_up(progress, instance or grouping.load(example_path("bottling-plant")))
 
 
-def solve(instance: Instance, **solving: Any) -> Result:
-    return grouping.solve(instance, **solving)
+def solve(instance: Instance, goal: Goal, **solving: Any) -> Result:
+    return grouping.solve(instance, goal, **solving)
 
 
 def sweep(
@@ -44,19 +47,22 @@ def sweep(
     """`time_limit` is for the whole sweep."""
     from grouping.report.curves import sweep_panels
 
-    study = grouping.sweep(instance, tolerances, time_limit=time_limit / len(tolerances), **solving)
+    goal = Goal(ties="expected-cost") if is_cost_known(instance) else Goal()
+    each = time_limit / len(tolerances)
+    study = grouping.sweep(instance, tolerances, goal, time_limit=each, **solving)
     cut = ["Stopped before the last tolerance was done."] * (study.ended_by == "interrupt")
     caveats = [*cut, wording.study_proof(study.results), *wording.sweep_caveats(study)]
     has_plans = any(result.plan for result in study.results)
     panels = sweep_panels(study, _CHART_WIDTH) if has_plans else []
-    charts = [panel for panel in panels if panel.title in ("Downtime (h)", "Risk")]
+    titles = ("Downtime (h)", "Expected cost" if is_cost_known(instance) else "Expected failures")
+    charts = [panel for panel in panels if panel.title in titles]
     return _study(study, caveats, listings.sweep_rows(study), charts, study.results)
 
 
-def tradeoff(instance: Instance, **solving: Any) -> Study:
+def tradeoff(instance: Instance, against: Measure, **solving: Any) -> Study:
     from grouping.report import charts
 
-    front = grouping.tradeoff(instance, **solving)
+    front = grouping.tradeoff(instance, against=against, **solving)
     planned = [result for result in front.results if result.plan]
     caveats = [wording.front_proof(front)] if planned else []
     chart = [charts.tradeoff(front, width=2 * _CHART_WIDTH)] if planned else []

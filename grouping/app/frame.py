@@ -22,8 +22,8 @@ _BY_KEY = {step.key: step for step in STEPS}
 class Frame:
     def __init__(self, desk: Desk) -> None:
         self.desk, self.tab = desk, Tab(desk, self._show)
-        self._step, self._drawing, self._asked = STEPS[0], asyncio.Lock(), 0
-        self._failure = desk.failure
+        self._step, self._failure = STEPS[0], desk.failure
+        self._drawing: asyncio.Task[None] | None = None
         ui.colors(primary=BLUE)
         with ui.element("div").classes("frame"):
             self._header()
@@ -91,37 +91,36 @@ class Frame:
 
     def _show(self, key: str | None) -> None:
         self._step, self._failure = _BY_KEY.get(key or "", self._step), self.desk.failure
-        self._asked += 1
+        if self._drawing:
+            self._drawing.cancel()
         if self.tab.is_open:
-            background_tasks.create(self._draw(self._step, self._asked), name="draw a step")
+            self._drawing = background_tasks.create(self._draw(self._step), name="draw a step")
 
-    async def _draw(self, step: Step, asked: int) -> None:
-        async with self._drawing:
-            async with self.tab.turn:  # A field that was just left is still being saved.
-                pass
-            if asked != self._asked or not self.tab.is_open:
-                return
-            self._update_header()
-            for lost in self.tab.unsaved.values():
-                self.tab.tell(lost, bad=True)
-            self.tab.unsaved.clear()
-            self._main.clear()
-            self._main.props(remove="data-step")
+    async def _draw(self, step: Step) -> None:
+        async with self.tab.turn:  # A field that was just left is still being saved.
             lack = self._lack(step)
-            self._main.classes(replace="step wide" if step.wide and not lack else "step")
-            with self._main:
-                ui.navigate.history.replace(step.key)
-                try:
-                    if lack:
-                        self._show_lack(*lack)
-                    elif inspect.isawaitable(shown := step.show(self.tab)):
-                        await shown
-                except Exception as error:
-                    if self.tab.is_open:
-                        self._on_fault(error)
-                        raise
-            if self.tab.is_open:
-                widgets.set_prop(self._main, "data-step", step.key)
+        if not self.tab.is_open:
+            return
+        self._update_header()
+        for lost in self.tab.unsaved.values():
+            self.tab.tell(lost, bad=True)
+        self.tab.unsaved.clear()
+        self._main.clear()
+        self._main.props(remove="data-step")
+        self._main.classes(replace="step wide" if step.wide and not lack else "step")
+        with self._main:
+            ui.navigate.history.replace(step.key)
+            try:
+                if lack:
+                    self._show_lack(*lack)
+                elif inspect.isawaitable(shown := step.show(self.tab)):
+                    await shown
+            except Exception as error:
+                if self.tab.is_open:
+                    self._on_fault(error)
+                    raise
+        if self.tab.is_open:
+            widgets.set_prop(self._main, "data-step", step.key)
 
     def _lack(self, step: Step) -> tuple[str, str, str] | None:
         """What must be done before the step, the words on its button, and where that leads."""

@@ -20,7 +20,7 @@ from grouping.files.instances.overview import setting_facts
 from grouping.problem.errors import Doubt
 from grouping.report import listings, site_listings, text, wording
 from grouping.report.listings import Listing
-from grouping.report.page import _cards
+from grouping.report.page import cards
 from grouping.results.result import Advice, Result
 
 _MOST_ROWS = 12
@@ -103,7 +103,7 @@ def summary_of(case: Case) -> Summary | None:
         wording.proof(result)
         if result
         else "It keeps every rule, and was changed since its search.",
-        list(_cards(score, result)),
+        list(cards(score, result)),
         list(map(plainly, wording.caveats(result or score))),
         [listings.shortened(table, _MOST_ROWS) for table in tables if table.rows],
     )

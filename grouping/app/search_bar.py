@@ -16,7 +16,7 @@ _PHASES = {
     "proof": "Working out how much better a plan could be",
     "model": "Working out how much better a plan could be",
     "levelling": "Levelling the weeks",
-    "risk": "Lowering the risk",
+    "risk": "Weighing failures",
     "conflict": "No plan so far. Looking for the cause and its remedies",
 }
 _PATIENCE_SECONDS = 5

@@ -8,11 +8,17 @@ from grouping.app import calls, widgets
 from grouping.app.tab import Tab
 from grouping.problem.instance import Instance
 from grouping.results.result import Result
+from grouping.results.scoring import is_cost_known
+from grouping.solving.goal import Goal
 
+_AIMS = {"downtime": "Least downtime", "expected-cost": "Least expected cost"}
 _SECONDS = {5: "5 seconds", 30: "30 seconds", 120: "2 minutes", 600: "10 minutes"}
 
 
-def show_settings(tab: Tab) -> None:
+def show_settings(tab: Tab, with_aim: bool = True) -> None:
+    if with_aim and tab.work.instance and is_cost_known(tab.work.instance):
+        aim = widgets.choice_field("Aim for", _AIMS, tab.view.get("aim", "downtime"))
+        aim.classes("setting aim").on_value_change(lambda event: tab.view.update(aim=event.value))
     field = widgets.choice_field("Search for up to", _SECONDS, tab.time_limit).classes("setting")
     field.on_value_change(lambda event: setattr(tab, "time_limit", event.value))
 
@@ -20,4 +26,5 @@ def show_settings(tab: Tab) -> None:
 async def solved(tab: Tab, label: str, instance: Instance) -> Result | None:
     """It sets out from the present plan, so where that still holds it does no worse."""
     start = await asyncio.to_thread(tab.work.case.plan_for, instance)
-    return await tab.run(label, calls.solve, instance, time_limit=tab.time_limit, start=start)
+    goal = Goal(objective=tab.view.get("aim", "downtime")) if is_cost_known(instance) else Goal()
+    return await tab.run(label, calls.solve, instance, goal, time_limit=tab.time_limit, start=start)

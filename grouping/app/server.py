@@ -7,6 +7,7 @@ import contextlib
 import gc
 import os
 import secrets
+import signal
 import socket
 from collections.abc import Callable
 from pathlib import Path
@@ -44,6 +45,7 @@ def serve(file: Path | None, port: int, on_ready: Callable[[str, Path], None]) -
         app.on_startup(desk.watch)
         app.on_startup(lambda: asyncio.to_thread(read_ahead, desk.store.work.case))
         app.on_startup(lambda: on_ready(f"http://{_HOST}:{port}/{token}/", desk.store.path))
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that it tidies up too.
         with contextlib.closing(desk.worker), contextlib.suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
 

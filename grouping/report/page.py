@@ -151,7 +151,7 @@ def _plan_view(plan: _Shown, list_work: bool) -> dict[str, Any]:
         "label": plan.label,
         "verdict": wording.verdict(score),
         "proof": plan.exchange or (wording.proof(result) if result else "Scored as it was given."),
-        "cards": list(_cards(score, None if plan.exchange else result)),
+        "cards": list(cards(score, None if plan.exchange else result)),
         "facts": list(listings.facts(score)),
         "notes": notes,
         "row_choices": row_choices(score.instance),
@@ -186,7 +186,7 @@ def _stop_names(score: Score) -> Iterator[str]:
         yield f"Stop {number}: {when}" + (f", {stop.line}" if stop.line else "")
 
 
-def _cards(score: Score, result: Result | None) -> Iterator[tuple[str, str, str]]:
+def cards(score: Score, result: Result | None) -> Iterator[tuple[str, str, str]]:
     """Label, figure and remark."""
     figures = score.indicators
     if late := late_jobs(score):

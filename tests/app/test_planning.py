@@ -1,9 +1,8 @@
 """The steps Plan and Compare."""
 
-import pytest
 from playwright.sync_api import expect
 
-from grouping import check, load, load_plan
+from grouping import check, load, load_plan, solve
 from grouping.app.comparing.figures import is_proved
 from tests.app.pages import TASKS, button, enter, go, pick, saved, small_site
 from tests.studies.small_line import pair
@@ -20,13 +19,13 @@ def test_the_example_is_planned_in_two_clicks_and_stop_keeps_the_best_so_far(app
     assert (work.result.ended_by, work.violations) == ("interrupt", [])
 
 
-@pytest.mark.parametrize("remedy", ["Raise the crew of Fitter from 1 to 2", "a tolerance of at"])
-def test_a_remedy_is_a_button_that_gives_a_plan(app, remedy):
+def test_a_remedy_is_a_button_that_gives_a_plan(app):
     clash = small_site(TASKS.replace("01-13", "01-12"), tolerance=0, crews={"Fitter": 1})
     page = app.open("plan", case=clash)
     button(page, "Make the plan").click()
     expect(page.get_by_text("No plan exists: K1, K2")).to_be_visible()
-    page.get_by_role("button", name=remedy).click()
+    expect(button(page, "Raise the crew of Fitter from 1 to 2")).to_be_visible()
+    page.get_by_role("button", name="a tolerance of at least").click()
     expect(page.get_by_label("Result")).to_contain_text("Downtime is proved least")
     work = app.work()
     assert (work.violations, work.case.draft.name) == ([], "tasks.csv")
@@ -44,6 +43,15 @@ def test_a_plan_that_new_rules_break_shows_no_figures_until_that_is_undone(app):
     expect(page.get_by_label("Result")).to_have_count(0)
     page.keyboard.press("Control+z")
     expect(page.get_by_label("Result")).to_contain_text("Downtime is proved least")
+
+
+def test_the_aim_can_be_the_expected_cost(app):
+    line = pair(tolerance=0.2, move_alone=True, downtime_cost_per_hour=0.001)
+    page = app.open("plan", instance=line)
+    pick(page, page.get_by_label("Aim for"), "Least expected cost")
+    button(page, "Make the plan").click()
+    expect(page.get_by_label("Result")).to_contain_text("Expected cost")
+    assert app.work().result.expected.cost < solve(line).expected.cost
 
 
 def test_what_ifs_stand_side_by_side_as_ordinary_files_and_one_can_be_used(app):
@@ -81,7 +89,7 @@ def test_the_sweep_and_the_tradeoff_are_drawn_kept_and_used(app):
     result = page.get_by_label("Result")
     expect(result).to_contain_text("Downtime falls from 18 h at 0% tolerance to 10 h at 20%")
     assert result.locator("img").first.evaluate("i => i.decode().then(() => i.naturalWidth)") > 400
-    button(page, "Downtime against risk").click()
+    button(page, "Trade-off").click()
     button(page, "Find the trade-off").click()
     expect(result.get_by_role("table", name="Plans")).to_be_visible()
     page.reload()

@@ -23,6 +23,10 @@ def _hours(hours: float) -> str:
     return f"{text.hours_cell(hours)} h"
 
 
+def _cost(amount: float) -> str:
+    return _whole(amount) if amount >= 1000 else text.money(amount)
+
+
 _ROWS: dict[str, tuple[str, Callable[[float], str]]] = {
     "downtime": ("Downtime", _hours),
     "bound": ("No plan has under", _hours),
@@ -30,7 +34,9 @@ _ROWS: dict[str, tuple[str, Callable[[float], str]]] = {
     "stops": ("Stops", _whole),
     "jobs": ("Jobs", _whole),
     "late": ("Late jobs", _whole),
-    "risk": ("Total risk", text.money),
+    "cost": ("Expected cost", _cost),
+    "failures": ("Expected failures", lambda number: f"{number:,.2f}"),
+    "availability": ("Availability", lambda share: text.percent(share, 2)),
 }
 
 
@@ -49,8 +55,7 @@ def figures_of(case: Case) -> Figures | None:
         "jobs": score.indicators.executions,
         "late": len(late_jobs(score)) if score.instance.shifts else 0,
         "first_dates": len(score.plan.first_due),
-        "risk": score.risk.total if score.risk else None,
-    }
+    } | {key: getattr(score.expected, key, None) for key in ("cost", "failures", "availability")}
 
 
 def compared(plans: Sequence[Figures | None]) -> Iterator[tuple[str, list[tuple[str, str]]]]:

@@ -11,7 +11,7 @@ from grouping.app.tab import Tab
 _VIEWS = {
     "What-ifs": what_ifs.show,
     "Tolerance sweep": studies.show_sweep,
-    "Downtime against risk": studies.show_tradeoff,
+    "Trade-off": studies.show_tradeoff,
 }
 
 
@@ -24,5 +24,5 @@ async def show(tab: Tab) -> None:
     with widgets.heading("Compare", "Nothing here changes your plan until you choose to use it."):
         views = ui.toggle(list(_VIEWS), value=view, on_change=lambda event: choose(event.value))
         views.props("no-caps unelevated dense").classes("views")
-        searching.show_settings(tab)
+        searching.show_settings(tab, with_aim=_VIEWS[view] is what_ifs.show)
     await _VIEWS[view](tab)

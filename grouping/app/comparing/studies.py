@@ -19,7 +19,8 @@ from grouping.app.work import Case, Work
 from grouping.files.values.units import parse_tolerance
 from grouping.problem.errors import InputError
 from grouping.report.listings import Listing
-from grouping.results.scoring import has_risk_data
+from grouping.results.measures import NAMES
+from grouping.results.scoring import can_fail, has_risk_data, is_cost_known
 
 _TOLERANCES = "0, 5, 10, 15, 20, 30"
 _MOST_TOLERANCES = 12
@@ -56,13 +57,24 @@ async def show_sweep(tab: Tab) -> None:
 
 async def show_tradeoff(tab: Tab) -> None:
     async def start() -> None:
-        label = "Weighing downtime against risk"
-        await _run(tab, "tradeoff", label, tab.work.case, calls.tradeoff, tab.time_limit)
+        tab.view["compare.against"], case = against.value, tab.work.case
+        label = f"Weighing downtime against {NAMES[against.value]}"
+        await _run(tab, "tradeoff", label, case, calls.tradeoff, tab.time_limit, against.value)
 
-    assert tab.work.instance
-    hint = "Plans that accept more downtime for less risk of failures."
-    with widgets.card("Downtime against risk", hint), widgets.box("beside"):
-        if has_risk_data(tab.work.instance):
+    instance = tab.work.instance
+    assert instance
+    known = {
+        "expected-cost": is_cost_known(instance),
+        "expected-failures": can_fail(instance),
+        "risk": has_risk_data(instance),
+    }
+    measures = {key: widgets.sentence(name) for key, name in NAMES.items() if known[key]}
+    hint = "Plans that accept more downtime for fewer failures, or a lower cost."
+    with widgets.card("Trade-off", hint), widgets.box("what-if"):
+        if measures:
+            chosen = (tab.view.get("compare.against"), *known)
+            first = next(measure for measure in chosen if measure in measures)
+            against = widgets.choice_field("Downtime against", measures, first)
             widgets.button("Find the trade-off", start, primary=True).classes("searches")
         else:
             widgets.notice(

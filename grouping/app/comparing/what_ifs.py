@@ -37,7 +37,9 @@ async def show(tab: Tab) -> None:
     kept = work.comparisons.get(_KIND, [])
     if not kept and not present:
         return
-    with widgets.card("Side by side"), widgets.box("listing side-by-side"), ui.element("table"):
+    is_unsure = any(is_proved(present, each["figures"]) is False for each in kept)
+    card = widgets.card("Side by side", _NOT_PROVED if is_unsure else "")
+    with card, widgets.box("listing side-by-side"), ui.element("table"):
         with ui.element("tr"):
             ui.element("th")
             _show_head("Your plan", "" if present else "There is none that keeps the rules")
@@ -57,8 +59,6 @@ async def show(tab: Tab) -> None:
                     widgets.link_button("Keep a copy", partial(_keep_present, tab))
             for what_if in kept:
                 _show_actions(tab, what_if)
-    if any(is_proved(present, each["figures"]) is False for each in kept):
-        widgets.notice(_NOT_PROVED)
     for what_if in (what_if for what_if in kept if what_if["failure"]):
         widgets.notice(f"{what_if['name']}: {plainly(what_if['failure'])}", "warn")
 

@@ -178,7 +178,7 @@ def _pairs(form: Form, instance: Instance, lines: dict[str, str]) -> None:
 
 
 def _costs(form: Form) -> None:
-    hint = "For the risk score, where tasks have failure data."
+    hint = "For the expected cost and the risk, where tasks have failure data."
     with widgets.card("Costs", hint), widgets.box("fields wider"):
         for key in ("downtime_cost", "useful_life_cost", "lone_risk", "executions"):
             form.field(key)
