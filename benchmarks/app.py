@@ -19,6 +19,8 @@ sys.path.append(str(ROOT))
 
 from grouping import load, load_plan, save, solve
 from grouping.app.store import Store
+from grouping.search.calendar.warmup import load_kernels
+from grouping.solving.solve import warm_up
 from tests.app.driving import LAPTOP, Server, chromium
 
 SITES = ("site2000-schedule", "site2000-completion")
@@ -130,6 +132,8 @@ def main():
     parser.add_argument("sites", nargs="*", default=SITES, metavar="SITE")
     parser.add_argument("--plans", type=Path, help="a folder that keeps the plans between runs")
     arguments = parser.parse_args()
+    warm_up()  # Or the app's worker would compile beside the measuring.
+    load_kernels(lambda: None)
     row("site", "jobs", "what", "times", "mean s", "worst s", "aim s")
     with tempfile.TemporaryDirectory() as scratch:
         for name in arguments.sites:

@@ -106,7 +106,7 @@ def test_a_drag_is_judged_before_the_drop_and_can_be_undone(app):
     status = page.get_by_role("status")
     pick_up(page, card(page, "Seal"))
     column(page, 1).hover()
-    expect(status).to_contain_text("Tue 5 Jan. Breaks no rule, 1.5 h less downtime")
+    expect(status).to_contain_text("Move to Tue 5 Jan? Breaks no rule, 1.5 h less downtime")
     assert starts(app, "Seal")[0] == at(2)
     page.mouse.up()
     expect(status).to_contain_text("Moved to Tue 5 Jan")

@@ -18,7 +18,7 @@ from grouping.studies.editing.draft import key_of
 
 _SPARE_WEEKS = 2
 """Shown past the end, so that a job can be moved there."""
-_FEW_TASKS, _MOST_TASK_ROWS = 20, 150
+_FEW_TASKS, _MOST_FOUND, _MOST_TASK_ROWS = 20, 60, 150
 
 
 def calendar(scene: Scene) -> Json:
@@ -58,7 +58,7 @@ def year(scene: Scene, chosen: Filter, view: Json) -> Json:
             tasks[name] += [task] if chosen.line in (None, name) else []
     listed = [name for name in scene.lines if tasks[name]]
     is_unfolded = len(listed) == 1 or bool(chosen.search) or len(chosen.tasks) <= _FEW_TASKS
-    rows, room = [], _MOST_TASK_ROWS
+    rows, room = [], _MOST_FOUND
     for name in listed:
         place = scene.lines.index(name)
         is_open = is_unfolded != (place in view.get("toggled", ()))

@@ -50,7 +50,7 @@ export default {
     pickUp(item) {
       [this.carried, this.target, this.verdict] = [item, item.day, null];
       document.activeElement.closest("input, select")?.blur();
-      queueMicrotask(() => this.select(item)); // After the first day's verdict, which is in more of a hurry.
+      queueMicrotask(() => this.select(item)); // So that the first day is asked about before the details.
     },
     putBack() {
       this.pressed = this.carried = this.target = this.verdict = this.pointer = null;

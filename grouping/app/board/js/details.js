@@ -1,25 +1,38 @@
 // One job or stop: its facts, the days to which it can go, and the reasons for its day.
 import { Tags } from "./controls.js";
+import { weekOf } from "./link.js";
 
 const WEEKDAYS = ["Mo", "Tu", "We", "Th", "Fr", "Sa", "Su"];
+const ROWS = 6, SPARE_ROWS = 3, ROW_PIXELS = 26;
 
 const DayPicker = {
   props: { details: Object, calendar: Object, target: Number },
   emits: ["consider", "move"],
-  data: () => ({ weekdays: WEEKDAYS }),
+  data: () => ({ weekdays: WEEKDAYS, top: 0 }),
   computed: {
     stopDays() { return new Set(this.details.stopDays); },
+    // Only the weeks in and around sight are drawn, so that picking a job up is quick.
+    rows() {
+      const first = Math.max(0, this.top - SPARE_ROWS);
+      return this.calendar.weeks.slice(first, this.top + ROWS + SPARE_ROWS).map((week, at) => ({ week, index: first + at }));
+    },
   },
   watch: {
-    "details.item.key"() { this.$nextTick(this.centre); },
-    target() { this.$nextTick(() => this.$el.querySelector(".target:not(:hover)")?.scrollIntoView({ block: "nearest" })); },
+    "details.item.key"() { this.centre(); },
+    target(day) {
+      const index = weekOf(this.calendar, day), top = this.$refs.weeks.scrollTop / ROW_PIXELS;
+      if (day !== null && (index + 1 <= top || index >= top + ROWS)) this.scrollTo(index < top ? index : index - ROWS + 1);
+    },
   },
   mounted() { this.centre(); },
   methods: {
-    centre() {
-      const { weeks } = this.$refs, own = weeks.querySelector(".own");
-      if (own) weeks.scrollTop = own.offsetTop - 2 * (own.offsetHeight + 1);
+    centre() { this.scrollTo(weekOf(this.calendar, this.details.item.day) - 2); },
+    scrollTo(row) {
+      this.$refs.weeks.scrollTop = row * ROW_PIXELS;
+      this.onScroll();
     },
+    onScroll() { this.top = Math.round(this.$refs.weeks.scrollTop / ROW_PIXELS); },
+    pixels: (rows) => `${rows * ROW_PIXELS}px`,
     look({ day, open }) {
       const { first, last, due, item, full = [] } = this.details;
       return {
@@ -31,8 +44,7 @@ const DayPicker = {
         target: day === this.target,
       };
     },
-    margin(index) {
-      const { month, number, days } = this.calendar.weeks[index];
+    margin({ month, number, days }) {
       if (!month) return `Wk ${number}`;
       const [first, last] = [days[0], days[6]].map(({ label }) => label.split(" ")[2]);
       return first === last ? first : `${first}/${last}`;
@@ -42,13 +54,15 @@ const DayPicker = {
     <div class="day-picker">
       <h3>Move it to</h3>
       <div v-if="calendar.start" class="days"><small></small><small v-for="name in weekdays">{{ name }}</small></div>
-      <div ref="weeks" class="weeks" tabindex="-1" @mouseleave="$emit('consider', null)">
-        <div v-for="(week, index) in calendar.weeks" class="days">
-          <small>{{ margin(index) }}</small>
-          <button v-for="day in week.days" tabindex="-1" :class="[look(day), { closed: !day.open }]" :data-day="day.day"
-                  :aria-label="'Move to ' + day.label" @mousemove="$emit('consider', day.day)" @click="$emit('move', day.day)">
-            {{ day.day < 0 ? "" : day.short }}
-          </button>
+      <div ref="weeks" class="weeks" tabindex="-1" @scroll="onScroll" @mouseleave="$emit('consider', null)">
+        <div :style="{ height: pixels(calendar.weeks.length), paddingTop: pixels(rows[0]?.index ?? 0) }">
+          <div v-for="{ week, index } in rows" :key="index" class="days">
+            <small>{{ margin(week) }}</small>
+            <button v-for="day in week.days" tabindex="-1" :class="[look(day), { closed: !day.open }]" :data-day="day.day"
+                    :aria-label="'Move to ' + day.label" @mousemove="$emit('consider', day.day)" @click="$emit('move', day.day)">
+              {{ day.day < 0 ? "" : day.short }}
+            </button>
+          </div>
         </div>
       </div>
       <div class="legend">

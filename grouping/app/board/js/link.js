@@ -61,11 +61,12 @@ export default {
       this.typing = setTimeout(this.look, TYPING_MILLISECONDS);
     },
     clearFilters() { this.look({ search: "", line: null, craft: null, toggled: [] }); },
-    weekOf(day) { return Math.floor((day - this.calendar.weeks[0].days[0].day) / 7); },
+    weekOf(day) { return weekOf(this.calendar, day); },
     dayAt(day) { return this.calendar.weeks[this.weekOf(day)]?.days.find((own) => own.day === day); },
   },
   unmounted() { clearTimeout(this.typing); },
 };
 
 export const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+export const weekOf = (calendar, day) => Math.floor((day - calendar.weeks[0].days[0].day) / 7);
 export const refer = ({ key, task, start, stop, day }) => ({ key, task, start, stop, day });

@@ -41,6 +41,10 @@ export default {
     },
     isConsidering() { return this.carried !== null || this.target !== null; },
     said() { return this.isConsidering ? this.verdict : this.outcome; },
+    opening() {
+      const day = this.dayAt(this.said.day)?.label;
+      return this.said.isMade ? `Moved to ${day}.` : this.isConsidering ? `Move to ${day}?` : `${day}: not moved.`;
+    },
     isEmpty() { return this.screen.kind === "week" ? !this.screen.shown.count : !this.screen.shown.rows.length; },
   },
   watch: {
@@ -131,7 +135,7 @@ export default {
         </div>
         <div class="verdict" role="status" :class="said?.kind" :data-verdict="said?.day" :data-outcome="said && said === outcome || null">
           <template v-if="said">
-            <b>{{ said.isMade ? "Moved to " : "" }}{{ dayAt(said.day)?.label }}. {{ said.headline }}.</b>
+            <b>{{ opening }} {{ said.headline }}.</b>
             <span :title="said.detail">{{ said.detail }}</span>
           </template>
           <span v-else-if="carried && pointer">Drop it on a day here, or in the calendar on the right. Esc puts it back.</span>

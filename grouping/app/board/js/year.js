@@ -42,7 +42,7 @@ export default {
           <div class="total">{{ count(task.marks.reduce((sum, mark) => sum + mark.count, 0), "job") }}</div>
         </div>
         <div v-if="row.open && row.count > row.tasks.length" class="more-rows">
-          {{ count(row.count - row.tasks.length, "more task") }}. Search to find one.
+          {{ count(row.count - row.tasks.length, "more task") }}. Narrow the search to find one.
         </div>
       </template>
       <div class="legend">
