@@ -74,9 +74,9 @@ def watched(browser):
                 yield app
             finally:
                 for page in context.pages[-1:]:  # A failed test must not hold up the next.
-                    if (stop := page.get_by_role("button", name="Stop", exact=True)).is_visible():
-                        stop.click()
-                        expect(stop).to_be_hidden()
+                    stop = page.get_by_role("status").get_by_role("button", name="Stop", exact=True)
+                    stop.evaluate_all("buttons => buttons.forEach(button => button.click())")
+                    expect(stop).to_be_hidden()
                 print(*server.output, sep="", file=sys.stderr)
         assert app.faults + server.faults() == []
 

@@ -5,15 +5,16 @@ from playwright.sync_api import expect
 from grouping.app.work import Case
 from grouping.files.instances.drafts import Draft
 
+# In the past, since the schedule opens on today's week if the plan holds it.
 TASKS = """\
 Id,Line,Task,Frequency,Duration,Next due,Craft
-K1,Kiln,Grease rollers,4 weeks,6 h,2027-01-12,Fitter
-K2,Kiln,Check seals,4 weeks,6 h,2027-01-13,Fitter
-M1,Mill,Change oil,8 weeks,2 h,2027-01-20,Fitter
-M2,Mill,Test motor,8 weeks,1 h,2027-01-22,Electrician
+K1,Kiln,Grease rollers,4 weeks,6 h,2021-01-12,Fitter
+K2,Kiln,Check seals,4 weeks,6 h,2021-01-13,Fitter
+M1,Mill,Change oil,8 weeks,2 h,2021-01-20,Fitter
+M2,Mill,Test motor,8 weeks,1 h,2021-01-22,Electrician
 """
 RULES = {
-    "start": "2027-01-04",
+    "start": "2021-01-04",
     "horizon": "8 weeks",
     "shifts": ["Mon-Fri 06:00-16:00"],
     "tolerance": "10%",

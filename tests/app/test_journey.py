@@ -7,10 +7,10 @@ from tests.cli.running import run
 
 AMBIGUOUS = b"""\
 PM No;Equipment;Task;Frequency;Duration;Next due;Trade
-K1;Kiln;Grease rollers;biweekly;90;12/01/2027;Fitter
-K2;Kiln;Check seals;4 weeks;240;11/01/2027;Fitter
-M1;Mill;Change oil;8 weeks;two hours or so;02/02/2027;Fitter
-M2;Mill;Test motor;8 weeks;60;04/02/2027;Electrician
+K1;Kiln;Grease rollers;biweekly;90;12/01/2021;Fitter
+K2;Kiln;Check seals;4 weeks;240;11/01/2021;Fitter
+M1;Mill;Change oil;8 weeks;two hours or so;02/02/2021;Fitter
+M2;Mill;Test motor;8 weeks;60;04/02/2021;Electrician
 """
 SCRIPT = "</script><img src=x onerror=alert(1)>${alert(2)}`{{alert(3)}}'\\"
 
@@ -28,7 +28,7 @@ def test_from_an_ambiguous_list_to_a_workbook_that_passes_the_check(app, tmp_pat
     expect(page.get_by_text("Read: 4 tasks on 2 lines")).to_be_visible()
 
     go(page, "Rules")
-    rules = {"First day": "2027-01-04", "Plan for": "8 weeks", "Tolerance": "20%", "Fitter": "1"}
+    rules = {"First day": "2021-01-04", "Plan for": "8 weeks", "Tolerance": "20%", "Fitter": "1"}
     for label, value in rules.items():
         page.get_by_role("textbox", name=label, exact=True).fill(value)
 

@@ -25,7 +25,7 @@ def test_a_row_and_a_column_are_left_out_and_a_newer_list_keeps_the_rules(app):
     saved(page, "Answered: 'Craft' is read as: not used")
 
     expect(page.get_by_role("columnheader", name="Craft")).to_contain_text("not used")
-    page.evaluate(DROP_ANYWHERE, TASKS + "M3,Mill,Paint,8 weeks,1 h,2027-02-01,Painter\n")
+    page.evaluate(DROP_ANYWHERE, TASKS + "M3,Mill,Paint,8 weeks,1 h,2021-02-01,Painter\n")
     page.get_by_role("button", name="A newer list").click()
     expect(page.get_by_text("Read: 5 tasks on 2 lines")).to_be_visible()
     assert {task.craft for task in app.work().instance.activities} == {None}

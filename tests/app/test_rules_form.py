@@ -16,7 +16,7 @@ from tests.studies.small_line import pair
 DRAFTS = {
     "plant": Draft("plant.xlsx", example_path("bottling-plant").read_bytes()),
     "line": Draft("line.xlsx", example_path("processing-line").read_bytes()),
-    "template": Draft("tasks.toml", template_bytes(".toml", date(2027, 1, 1))),
+    "template": Draft("tasks.toml", template_bytes(".toml", date(2021, 1, 1))),
     "in days": small_site(tolerance="2 days", late_tolerance=0.05, blackouts=None).draft,
 }
 
@@ -50,10 +50,10 @@ def test_a_fault_stands_beside_its_field_and_only_sound_rules_are_saved(app):
     shutdowns = page.get_by_label("Shutdowns")
     button(page, "Add a shutdown").click()
     pick(page, shutdowns.get_by_label("Line"), "Kiln")
-    shutdowns.get_by_label("From").fill("2027-01-18")
-    enter(shutdowns.get_by_label("To"), "2027-01-11")
+    shutdowns.get_by_label("From").fill("2021-01-18")
+    enter(shutdowns.get_by_label("To"), "2021-01-11")
     expect(shutdowns).to_contain_text("must be after")
-    enter(shutdowns.get_by_label("To"), "2027-01-19")
+    enter(shutdowns.get_by_label("To"), "2021-01-19")
     expect(shutdowns).not_to_contain_text("Not saved")
 
     button(page, "Add a shift").click()
