@@ -65,7 +65,9 @@ def advise_periods(instance: Instance, goal: Goal | None = None, **options: Any)
         tried.append(advised)
         last = solve(advised, goal, **options)
         trial = PeriodAdvice(tasks, advised, before, last)
-        if (trial.yearly_saving or 0.0) > (best.yearly_saving or 0.0):
+        saving, most = trial.yearly_saving, best.yearly_saving or 0.0
+        # Where the horizon cannot tell them apart, the long run decides.
+        if saving is not None and (saving > most or (saving == 0 and best.after is before)):
             best = trial
     is_refuted = len(tried) > 1 and last.ended_by != "interrupt"
     return replace(best, notes=(*notes, *_notes(best, cautious if is_refuted else ())))
