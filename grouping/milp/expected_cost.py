@@ -6,11 +6,10 @@ from collections.abc import Generator
 from functools import partial
 from typing import TYPE_CHECKING
 
-import pyomo.core as pyo
-
+from grouping.milp.backend import Expression, Rows
 from grouping.milp.jobs import Job
 from grouping.milp.tangents import tangents
-from grouping.milp.variables import Expression, Rows, Variables
+from grouping.milp.variables import Variables
 from grouping.problem.plan import Plan
 from grouping.problem.spans import Interval, overlapping
 from grouping.problem.trace import trace
@@ -68,7 +67,7 @@ def expected_cost_rows(
             if job.stops_line:
                 yield end >= v.stop_end(job) - (latest - instance.horizon_hours) * unplanned
     prices = (costs.per_job[number[j.activity.id]] * v.planned(j) for j in work if j.activity)
-    return pyo.quicksum(failures.values()) + pyo.quicksum(prices)
+    return v.model.sum(failures.values()) + v.model.sum(prices)
 
 
 def _likely_stops(v: Variables, work: list[Job], near: Plan | None) -> dict[Job, Interval]:

@@ -9,12 +9,14 @@ from typing import Any, Literal
 
 from grouping.clock import Clock
 from grouping.graph.graph import Graph
+from grouping.milp.backend import Contradiction, TooLarge
 from grouping.milp.calendar import model as site_model
 from grouping.milp.calendar.variables import Scope
 from grouping.milp.jobs import Decisions
-from grouping.milp.model import Contradiction, build
+from grouping.milp.model import build
 from grouping.milp.objective import Aim
-from grouping.milp.variables import MOST_PAIRS, TooLarge
+from grouping.milp.pyomo_backend import PyomoBackend
+from grouping.milp.variables import MOST_PAIRS
 from grouping.problem.calendar.site import site_of
 from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
@@ -72,8 +74,9 @@ def _site_model(instance: Instance) -> tuple[Any, list[str]]:
 
 
 def _line_model(instance: Instance) -> tuple[Any, list[str]]:
-    variables = build(instance, Decisions(), Aim(), Clock())
-    return variables.model, [
+    backend = PyomoBackend()
+    variables = build(backend, instance, Decisions(), Aim(), Clock())
+    return backend.model, [
         f"job {job.index}: execution {job.number} of {json.dumps(job.activity.id[:30])}"
         if job.activity
         else f"job {job.index}: a planned shutdown"

@@ -1,16 +1,15 @@
-"""Builds the Pyomo model from its rules, and reads a plan from it."""
+"""Builds the model from its rules, and reads a plan from it."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
-import pyomo.core as pyo
-
 from grouping.clock import Clock
 from grouping.milp import site_rules, stop_rules, timing_rules
+from grouping.milp.backend import Backend, Rows, binding
 from grouping.milp.jobs import Decisions
 from grouping.milp.objective import Aim, objective_rows
-from grouping.milp.variables import Rows, TooLarge, Variables
+from grouping.milp.variables import Variables
 from grouping.problem.instance import Instance
 from grouping.problem.plan import STOP_GAP_HOURS, Execution, Plan
 
@@ -37,40 +36,29 @@ RULES_OF_THE_WHOLE: tuple[Rule, ...] = (
 """These can only be judged with all the work in view."""
 
 
-class Contradiction(Exception):
-    """The rules exclude every plan before the solver is even asked."""
-
-
 def build(
-    instance: Instance, decisions: Decisions, aim: Aim, clock: Clock, gap: float = STOP_GAP_HOURS
+    model: Backend,
+    instance: Instance,
+    decisions: Decisions,
+    aim: Aim,
+    clock: Clock,
+    gap: float = STOP_GAP_HOURS,
 ) -> Variables:
     """The model of the instance, with `decisions` settled and stops at least `gap` hours apart."""
-    variables = Variables(instance, decisions, gap)
+    variables = Variables(instance, decisions, gap, model)
     for rule in RULES + (() if decisions.part else RULES_OF_THE_WHOLE):
-        add_rows(variables.model, rule.__name__, rule(variables), clock)
-    add_rows(variables.model, "objective_parts", objective_rows(variables, aim), clock)
+        model.add(rule.__name__, binding(rule(variables), clock))
+    model.add("objective_parts", binding(objective_rows(variables, aim), clock))
     return variables
 
 
 def read_plan(variables: Variables) -> Plan:
     """The plan in a solved model."""
-    executions = []
+    executions, value = [], variables.model.value
     for job in variables.jobs:
-        if job.activity and pyo.value(variables.planned(job)) > 0.5:
-            start = variables.start(job).value
+        if job.activity and (value(variables.planned(job)) or 0) > 0.5:
+            start = value(variables.start(job))
             # The solver never sees the start of running work that no row mentions.
             start = min(max(job.due[0], job.start[0]), job.start[1]) if start is None else start
             executions.append(Execution(job.activity.id, round(start, 9) + 0.0))
     return Plan.from_executions(variables.instance, executions)
-
-
-def add_rows(model: pyo.ConcreteModel, name: str, rows: Rows, clock: Clock) -> None:
-    constraints = pyo.ConstraintList()
-    model.add_component(name, constraints)
-    for count, row in enumerate(rows, start=1):
-        if row is False:
-            raise Contradiction
-        if row is not True:
-            constraints.add(row)
-        if count % 500 == 0 and clock.expired:
-            raise TooLarge

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-import pyomo.core as pyo
-
+from grouping.milp.backend import Expression, Rows
 from grouping.milp.expected_cost import expected_cost_rows
 from grouping.milp.tangents import tangents
-from grouping.milp.variables import Expression, Rows, Variables
+from grouping.milp.variables import Variables
 from grouping.problem.plan import Plan
 from grouping.results.scoring import Score, prices_of
 from risk.score import Exposure, Prices
@@ -43,7 +42,7 @@ def objective_rows(v: Variables, aim: Aim) -> Rows:
         yield lengths[job.index] >= whole - (job.length + job.spare) * follows
         yield lengths[job.index] >= job.length * v.leads(job)
     shutdowns = sum(job.length for job in v.jobs if job.activity is None)
-    downtime = pyo.quicksum(lengths.values()) - shutdowns
+    downtime = v.model.sum(lengths.values()) - shutdowns
     total = aim.downtime_weight * downtime
     if aim.most_downtime is not None:
         yield downtime <= aim.most_downtime
@@ -54,13 +53,13 @@ def objective_rows(v: Variables, aim: Aim) -> Rows:
         work = {job.index: (0, None) for job in v.jobs if job.activity}
         failure, life = v.continuous("failure_risk", work), v.continuous("life_lost", work)
         offset = yield from _risk_rows(v, aim.near, failure, life)
-        risk = pyo.quicksum(failure.values()) + pyo.quicksum(life.values()) + offset
+        risk = v.model.sum(failure.values()) + v.model.sum(life.values()) + offset
         total += aim.risk_weight * risk
         if aim.most_risk is not None:
             yield risk <= aim.most_risk
     if aim.costs:
         total += yield from expected_cost_rows(v, aim.costs, aim.near)
-    v.model.objective = pyo.Objective(expr=total)
+    v.model.minimise(total)
 
 
 def _risk_rows(

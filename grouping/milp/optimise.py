@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from grouping.clock import Clock
-from grouping.milp import solver
+from grouping.milp.backend import DEFAULT_SOLVER, Answer, Contradiction, TooLarge
+from grouping.milp.highs_backend import HighsBackend
 from grouping.milp.jobs import Decisions
-from grouping.milp.model import Contradiction, build, read_plan
+from grouping.milp.model import build, read_plan
 from grouping.milp.objective import Aim
-from grouping.milp.variables import TooLarge
 from grouping.problem.instance import Instance
 from grouping.problem.plan import STOP_GAP_HOURS, Plan
 from grouping.results.result import Ending
@@ -34,7 +35,7 @@ class Optimiser:
     """The model of one instance, under any decisions and aim."""
 
     instance: Instance
-    solver: str = solver.DEFAULT_SOLVER
+    solver: str = DEFAULT_SOLVER
     seed: int = 0
     nodes: int | None = None
     """A limit on branching that, unlike the clock, gives the same result each time."""
@@ -48,20 +49,47 @@ class Optimiser:
         gap: float = STOP_GAP_HOURS,
         on_bounds: Callable[[float, float], None] | None = None,
     ) -> Optimum:
+        model: Any
+        if is_direct := decisions.stops is not None and self.solver == DEFAULT_SOLVER:
+            model = HighsBackend()
+        else:
+            from grouping.milp.pyomo_backend import PyomoBackend
+
+            model = PyomoBackend()
         try:
-            variables = build(self.instance, decisions, aim, clock.share(_BUILD_SHARE), gap)
+            variables = build(model, self.instance, decisions, aim, clock.share(_BUILD_SHARE), gap)
         except Contradiction:
             return Optimum(None, math.inf)
         except TooLarge:
             return Optimum(None, -math.inf, too_large=True, ended_by="time limit")
-        answer = solver.run(variables.model, self.solver, clock, self.seed, self.nodes, on_bounds)
+        if is_direct:
+            answer = model.solve(clock, self.seed, self.nodes)
+        else:
+            answer = self._through_pyomo(model.model, decisions, clock, on_bounds)
+        plan = read_plan(variables) if answer.has_solution else None
+        return Optimum(plan, answer.bound, ended_by=answer.ended_by)
+
+    def _through_pyomo(
+        self,
+        model: Any,
+        decisions: Decisions,
+        clock: Clock,
+        on_bounds: Callable[[float, float], None] | None,
+    ) -> Answer:
+        from grouping.milp import solver
+
+        answer = solver.run(model, self.solver, clock, self.seed, self.nodes, on_bounds)
         if answer.failure:
             self.on_failure(answer.failure)
-        if not answer.has_solution:
-            return Optimum(None, answer.bound, ended_by=answer.ended_by)
         # A big-M leaks, and other solvers write their times to a few digits only.
-        is_rough = decisions.stops is None or self.solver != solver.DEFAULT_SOLVER
-        if is_rough and not decisions.part:
-            solver.fix_integers(variables.model)
-            solver.run(variables.model, solver.DEFAULT_SOLVER, Clock())
-        return Optimum(read_plan(variables), answer.bound, ended_by=answer.ended_by)
+        if answer.has_solution and not decisions.part:
+            solver.fix_integers(model)
+            solver.run(model, DEFAULT_SOLVER, Clock())
+        return answer
+
+
+def require_solver(name: str) -> None:
+    if name != DEFAULT_SOLVER:
+        from grouping.milp.solver import named_solver
+
+        named_solver(name)

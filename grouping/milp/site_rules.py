@@ -10,8 +10,9 @@ import itertools
 from collections import defaultdict
 from collections.abc import Iterable
 
+from grouping.milp.backend import Expression, Rows
 from grouping.milp.jobs import Job
-from grouping.milp.variables import Expression, Rows, Variables, at_most, meeting_pairs
+from grouping.milp.variables import Variables, at_most, meeting_pairs
 from grouping.problem.spans import Interval, overlapping, subtract
 from grouping.problem.times import DUST_HOURS, EQUAL_HOURS
 

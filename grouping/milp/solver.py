@@ -1,4 +1,4 @@
-"""The one place that talks to a solver."""
+"""Solves a Pyomo model."""
 
 from __future__ import annotations
 
@@ -8,37 +8,16 @@ import subprocess
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
-import pyomo.core as pyo
-
 from grouping.clock import Clock
+from grouping.milp import highs_backend
+from grouping.milp.backend import DEFAULT_SOLVER, Answer
+from grouping.milp.pyomo_backend import pyo
 from grouping.problem.errors import InputError
-from grouping.results.result import Ending
 
-DEFAULT_SOLVER = "highs"
-_ABSOLUTE_GAP = 1e-3
 _NEARLY_ALL = 0.7
 """Of its time. CBC gives up well before a short limit."""
-
-
-@dataclass(frozen=True)
-class Answer:
-    """Why the solve ended is told apart from whether it found anything."""
-
-    has_solution: bool
-    """If so, the model's variables hold it."""
-    bound: float
-    """A proved lower bound on the objective: infinite where there is no solution at all."""
-    ended_by: Ending = "finished"
-    failure: str | None = None
-    """A sentence for the user, if the solver broke down."""
-
-
-def require_solver(name: str) -> None:
-    if name != DEFAULT_SOLVER:
-        _named_solver(name)
 
 
 def run(
@@ -85,22 +64,12 @@ def _run_highs(
     for name in solver.config.auto_updates:
         solver.config.auto_updates[name] = False
 
-    def watch(event: Any) -> None:
-        if on_bounds:
-            on_bounds(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
-        if clock.expired:  # Interrupting keeps the incumbent, where an exception would lose it.
-            event.interrupt()
-
-    solver._solver_model.cbMipInterrupt.subscribe(watch)
-    options = {"random_seed": seed % 2**31, "mip_feasibility_tolerance": 1e-7}
+    highs_backend.watch(solver._solver_model, clock, on_bounds)
     results = solver.solve(
         model,
         load_solutions=False,
         raise_exception_on_nonoptimal_result=False,
-        time_limit=min(max(clock.remaining, 0.01), 1e9),
-        rel_gap=0.0,
-        abs_gap=_ABSOLUTE_GAP,
-        solver_options=options | ({} if nodes is None else {"mip_max_nodes": nodes}),
+        solver_options=highs_backend.options(clock, seed, nodes),
     )
     # No variable can lower the objective without end, so "or unbounded" means infeasible.
     if results.termination_condition in (
@@ -111,12 +80,7 @@ def _run_highs(
     if results.incumbent_objective is not None:
         results.solution_loader.load_vars()
     bound = -math.inf if results.objective_bound is None else results.objective_bound
-    endings: dict[str, Ending] = {
-        "kTimeLimit": "time limit",
-        "kInterrupt": "time limit",
-        "kSolutionLimit": "iteration limit",  # Which is how HiGHS reports its node limit.
-    }
-    ending = endings.get(solver._solver_model.getModelStatus().name, "finished")
+    ending = highs_backend.ending_of(solver._solver_model, clock)
     return Answer(results.incumbent_objective is not None, bound, ending)
 
 
@@ -129,7 +93,7 @@ def _run_other(model: Any, name: str, clock: Clock) -> Answer:
     seconds = max(1, int(clock.remaining)) if clock.remaining < 1e9 else None
     began, limit = time.monotonic(), {"timelimit": seconds} if seconds else {}
     try:
-        results = _named_solver(name).solve(model, load_solutions=False, **limit)
+        results = named_solver(name).solve(model, load_solutions=False, **limit)
     except (ApplicationError, subprocess.SubprocessError, RuntimeError, ValueError) as error:
         # Ctrl-C reaches the solver's process too, and Pyomo kills one that overruns its time.
         if clock.interrupted.is_set():
@@ -161,12 +125,14 @@ def _run_other(model: Any, name: str, clock: Clock) -> Answer:
     bound = results.problem.lower_bound
     if not (isinstance(bound, int | float) and math.isfinite(bound)):
         bound = -math.inf
-    elif bound >= best - _ABSOLUTE_GAP:  # Pyomo may pass off an unfinished value as the bound.
+    elif (
+        bound >= best - highs_backend.ABSOLUTE_GAP
+    ):  # Pyomo may pass off an unfinished value as the bound.
         bound = best if is_optimal else -math.inf
     return Answer(has_solution, bound, "finished" if is_optimal or not is_cut else "time limit")
 
 
-def _named_solver(name: str) -> Any:
+def named_solver(name: str) -> Any:
     import pyomo.environ
 
     with _quiet():

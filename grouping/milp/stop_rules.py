@@ -5,8 +5,9 @@ from __future__ import annotations
 import itertools
 from collections import defaultdict
 
+from grouping.milp.backend import Expression, Rows
 from grouping.milp.jobs import Job
-from grouping.milp.variables import Expression, Rows, Variables, at_most, may_precede, meeting_pairs
+from grouping.milp.variables import Variables, at_most, may_precede, meeting_pairs
 
 
 def each_job_is_in_one_stop(v: Variables) -> Rows:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from grouping.milp.variables import Rows, Variables, at_most
+from grouping.milp.backend import Rows
+from grouping.milp.variables import Variables, at_most
 from grouping.problem.due import due_after
 from grouping.problem.windows import Windows
 

@@ -3,34 +3,27 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import pyomo.core as pyo
-
+from grouping.milp.backend import Backend, Expression, Range, Rows, TooLarge
 from grouping.milp.jobs import Decisions, Job, list_jobs
 from grouping.problem.due import due_after
 from grouping.problem.instance import Instance
 from grouping.problem.spans import Interval
 from grouping.problem.times import DUST_HOURS
 
-Expression = Any
-"""A Pyomo expression, or a plain number where the decision is settled."""
-Rows = Iterator[Expression]
-
 MOST_PAIRS = 150_000
-
-
-class TooLarge(Exception):
-    """The model would not fit the time or the memory."""
 
 
 class Variables:
     """A stop is named after its longest member, its leader, and the other members join it."""
 
-    def __init__(self, instance: Instance, decisions: Decisions, gap: float) -> None:
+    def __init__(
+        self, instance: Instance, decisions: Decisions, gap: float, model: Backend
+    ) -> None:
         self.instance, self.decisions, self.gap = instance, decisions, gap
-        self.model = pyo.ConcreteModel("pmgroup")
+        self.model = model
         self.jobs = list_jobs(instance, decisions)
         self.stopping = [job for job in self.jobs if job.stops_line]
         self.stopping.sort(key=lambda job: -job.length)
@@ -60,17 +53,14 @@ class Variables:
             self.hosts[member].append(leader)
         self._ranks: Any = None
 
-    def continuous(self, name: str, ranges: dict[Any, tuple[Any, Any]]) -> Any:
-        def bounds(_: Any, *key: int) -> tuple[Any, Any]:
-            low, high = ranges[key if len(key) > 1 else key[0]]
+    def continuous(self, name: str, ranges: Mapping[Any, Range]) -> Any:
+        def in_order(low: float, high: float | None) -> Range:
             return (high, low) if high is not None and 0 < low - high < DUST_HOURS else (low, high)
 
-        self.model.add_component(name, pyo.Var(list(ranges), bounds=bounds))
-        return self.model.component(name)
+        return self.model.continuous(name, {key: in_order(*ends) for key, ends in ranges.items()})
 
     def binary(self, name: str, keys: Sequence[Any]) -> Any:
-        self.model.add_component(name, pyo.Var(keys, domain=pyo.Binary))
-        return self.model.component(name)
+        return self.model.binary(name, keys)
 
     def start(self, job: Job) -> Expression:
         return self._start[job.index]

@@ -15,8 +15,7 @@ from numbers import Integral
 from typing import Literal
 
 from grouping.clock import Cancel, Clock, Interruption
-from grouping.milp.optimise import Optimiser
-from grouping.milp.solver import require_solver
+from grouping.milp.optimise import Optimiser, require_solver
 from grouping.problem.errors import InputError
 from grouping.problem.nominal import nominal_plan
 from grouping.results.result import PROOF_HOURS, Ending

@@ -7,12 +7,11 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import pyomo.core as pyo
-
 from grouping.graph.arrays import HOUR, MARK
 from grouping.graph.demands import NO_CAP, Demands, demands_of
+from grouping.milp.backend import Rows
 from grouping.milp.calendar.variables import Variables
-from grouping.milp.variables import Rows
+from grouping.milp.pyomo_backend import pyo
 
 
 def stops_are_long_enough_for_their_jobs(v: Variables) -> Rows:

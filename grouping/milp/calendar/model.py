@@ -6,15 +6,13 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import pyomo.core as pyo
-
 from grouping.clock import Clock
 from grouping.graph.graph import Graph
+from grouping.milp.backend import Rows, TooLarge, binding
 from grouping.milp.calendar import length_rules, packing_rules, route_rules, stop_rules
 from grouping.milp.calendar.stop_rules import Down
 from grouping.milp.calendar.variables import Scope, Variables
-from grouping.milp.model import add_rows
-from grouping.milp.variables import Rows, TooLarge
+from grouping.milp.pyomo_backend import add_rows, pyo
 
 RULES: tuple[Callable[[Variables], Rows], ...] = (
     route_rules.each_task_follows_its_graph,
@@ -48,11 +46,11 @@ def build(graph: Graph, scope: Scope, clock: Clock) -> Variables:
             if clock.expired or v.count > MOST_VARIABLES:
                 raise TooLarge
     for rule in RULES:
-        add_rows(v.model, rule.__name__, rule(v), clock)
+        add_rows(v.model, rule.__name__, binding(rule(v), clock))
     downs = stop_rules.declare_stops(v)
     for stop_rule in STOP_RULES:
-        add_rows(v.model, stop_rule.__name__, stop_rule(v, downs), clock)
-    add_rows(v.model, "objective_parts", _objective(v), clock)
+        add_rows(v.model, stop_rule.__name__, binding(stop_rule(v, downs), clock))
+    add_rows(v.model, "objective_parts", binding(_objective(v), clock))
     return v
 
 

@@ -7,16 +7,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import pyomo.core as pyo
-
 from grouping.clock import Clock
 from grouping.graph.graph import Graph
 from grouping.graph.stages import OPEN
 from grouping.milp import solver
+from grouping.milp.backend import DEFAULT_SOLVER, Contradiction, TooLarge
 from grouping.milp.calendar.model import build, read_routes, read_starts
 from grouping.milp.calendar.variables import Scope, Variables
-from grouping.milp.model import Contradiction
-from grouping.milp.variables import TooLarge
+from grouping.milp.pyomo_backend import pyo
 from grouping.results.result import Ending
 
 _BUILD_SHARE = 0.3
@@ -44,7 +42,7 @@ class Found:
 @dataclass(frozen=True)
 class SiteOptimiser:
     graph: Graph
-    solver: str = solver.DEFAULT_SOLVER
+    solver: str = DEFAULT_SOLVER
     seed: int = 0
     nodes: int | None = None
     """A limit on branching that, unlike the clock, gives the same result each time."""

@@ -10,11 +10,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-import pyomo.core as pyo
-
 from grouping.graph.arrays import HOUR
+from grouping.milp.backend import Rows
 from grouping.milp.calendar.variables import Variables
-from grouping.milp.variables import Rows
+from grouping.milp.pyomo_backend import pyo
 
 
 def timed_slots_by_day(v: Variables) -> dict[int, list[int]]:

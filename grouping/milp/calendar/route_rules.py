@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import Any
 
-import pyomo.core as pyo
-
 from grouping.graph.stages import OPEN
+from grouping.milp.backend import Rows
 from grouping.milp.calendar.variables import END, Variables
-from grouping.milp.variables import Rows
+from grouping.milp.pyomo_backend import pyo
 
 
 def each_task_follows_its_graph(v: Variables) -> Rows:

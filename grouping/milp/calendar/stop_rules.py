@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from grouping.graph.arrays import HOUR, Ints
+from grouping.milp.backend import Rows
 from grouping.milp.calendar.packing_rules import timed_slots_by_day
 from grouping.milp.calendar.variables import Variables
-from grouping.milp.variables import Rows
 
 
 class Down(NamedTuple):

@@ -7,10 +7,9 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import pyomo.core as pyo
-
 from grouping.graph.arrays import HOUR
 from grouping.graph.graph import Graph
+from grouping.milp.pyomo_backend import pyo
 
 END = -1
 

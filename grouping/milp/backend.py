@@ -1,0 +1,65 @@
+"""What the rules need of a modelling library."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from grouping.clock import Clock
+from grouping.results.result import Ending
+
+DEFAULT_SOLVER = "highs"
+
+Expression = Any
+"""Of the library in use, or a plain number where the decision is settled."""
+Rows = Iterator[Expression]
+"""Comparisons, or tuples of a lowest value, an expression and a highest."""
+Range = tuple[float, float | None]
+
+
+class TooLarge(Exception):
+    """The model would not fit the time or the memory."""
+
+
+class Contradiction(Exception):
+    """The rules exclude every plan before the solver is even asked."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Why the solve ended is told apart from whether it found anything."""
+
+    has_solution: bool
+    """If so, the model's variables hold it."""
+    bound: float
+    """A proved lower bound on the objective: infinite where there is no solution at all."""
+    ended_by: Ending = "finished"
+    failure: str | None = None
+    """A sentence for the user, if the solver broke down."""
+
+
+class Backend(Protocol):
+    def continuous(self, name: str, ranges: Mapping[Any, Range]) -> Any: ...
+
+    def binary(self, name: str, keys: Sequence[Any]) -> Any: ...
+
+    def sum(self, terms: Iterable[Expression]) -> Expression: ...
+
+    def add(self, name: str, rows: Iterable[Expression]) -> None: ...
+
+    def minimise(self, objective: Expression) -> None: ...
+
+    def value(self, expression: Expression) -> float | None:
+        """None for a variable that no row mentions, since the solver never sees it."""
+
+
+def binding(rows: Rows, clock: Clock) -> Rows:
+    """The rows that are not settled already."""
+    for count, row in enumerate(rows, start=1):
+        if row is False:
+            raise Contradiction
+        if row is not True:
+            yield row
+        if count % 500 == 0 and clock.expired:
+            raise TooLarge
