@@ -8,7 +8,7 @@ import numpy as np
 
 from grouping.search.kernel import FAR, NONE, Floats, Ints, inner, kernel
 from grouping.search.line import Line
-from grouping.search.local.moves import disturb
+from grouping.search.local.moves import FOR_DOWNTIME, FOR_RISK, disturb, odds_of
 from grouping.search.local.packing import pack
 from grouping.search.local.risks import interval_cost, member_risk
 from grouping.search.local.routing import fill_hole
@@ -33,6 +33,9 @@ from grouping.search.reference import by_reference
 
 _VALUE, _ROWS = range(2)
 _MOST_MEMBERS_TO_STRETCH = 5
+_PACKS_TIGHTLY = 0.6875
+_MOST_STRAIN = 0.1
+"""Half of all moves may miss a window by up to this share of a period, and push stops to suit."""
 
 
 class Chain:
@@ -40,6 +43,7 @@ class Chain:
 
     def __init__(self, line: Line, weights: Weights, draft: Ints, dice: Ints) -> None:
         self.line, self.weights = line, weights
+        self.odds = odds_of(FOR_RISK if weights.risk else FOR_DOWNTIME)
         self.plan = load(line, draft, dice)
         self._best_draft = np.zeros((len(self.plan.nodes), 3), dtype=np.int64)
         self._shutdowns = line.tasks["length"] @ line.tasks["is_shutdown"]
@@ -51,6 +55,7 @@ class Chain:
             self.line,
             self.plan,
             self.weights,
+            self.odds,
             moves,
             temperature,
             self._best,
@@ -81,6 +86,7 @@ def anneal(
     whole_line: Line,
     whole_plan: Schedule,
     weights: Weights,
+    odds: Floats,
     moves: int,
     temperature: float,
     best: Floats,
@@ -108,7 +114,7 @@ def anneal(
             break
         begin_move(plan)
         threshold = value - temperature * math.log(1 - uniform(plan.dice))
-        if _try_move(line, plan, weights, threshold) and _value(plan, weights) <= threshold:
+        if _try_move(line, plan, weights, odds, threshold) and _value(plan, weights) <= threshold:
             keep_move(plan)
             value = _value(plan, weights)
         else:
@@ -143,13 +149,13 @@ def _most_downtime(plan: Schedule, weights: Weights, threshold: float) -> int:
 
 
 @inner
-def _try_move(line: Line, plan: Schedule, weights: Weights, threshold: float) -> bool:
+def _try_move(line: Line, plan: Schedule, weights: Weights, odds: Floats, threshold: float) -> bool:
     """Disturb the plan and make it valid again. False as soon as that fails or costs too much."""
     tally, changed, dice = plan.tally[0], plan.lists[CHANGED], plan.dice
     most = _most_downtime(plan, weights, threshold)
-    direction = disturb(line, plan, weights.risk > 0)
-    patience = min(1.0, max(0.0, 8 * uniform(dice) - 5.5))
-    strain = max(0.0, uniform(dice) - 0.5) ** 2 * 0.4
+    direction = disturb(line, plan, odds, weights.risk > 0)
+    patience = min(1.0, max(0.0, 8 * (uniform(dice) - _PACKS_TIGHTLY)))
+    strain = _MOST_STRAIN * max(0.0, 2 * uniform(dice) - 1) ** 2
     for entry in range(tally.changed if tally.holes else 0):
         pack(line, plan, changed[entry], 0.0)
     for hole in range(tally.holes):

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 
-from grouping.search.kernel import FAR, NONE, ZERO, inner
+import numpy as np
+
+from grouping.search.kernel import FAR, NONE, ZERO, Floats, inner
 from grouping.search.line import Line
 from grouping.search.local.schedule import (
     HOLED,
@@ -19,31 +22,64 @@ from grouping.search.local.schedule import (
 from grouping.search.local.timing import allowed_shift
 from grouping.search.local.tools import uniform
 
+MOVES = ("shrink_stop", "split_stop", "reroute_job", "shift_and_evict", "shift_stop")
+SHRINK_STOP, SPLIT_STOP, REROUTE_JOB, SHIFT_AND_EVICT, SHIFT_STOP = range(len(MOVES))
+FOR_DOWNTIME = {
+    "shrink_stop": 50,
+    "split_stop": 6,
+    "reroute_job": 10,
+    "shift_and_evict": 30,
+    "shift_stop": 4,
+}
+FOR_RISK = FOR_DOWNTIME | {"reroute_job": 19, "shift_and_evict": 5, "shift_stop": 20}
+"""Risk changes with every shift, where downtime changes only with who is in which stop."""
+
+_MEAN_REACH = 3.5
+"""How many jobs on each side of an evicted one may be routed again with it."""
+_SHUNS_THE_STOP, _SHRINKS_A_NEIGHBOUR = 0.7, 0.15
+_EVICTS_AT_RANDOM = 0.6
+"""Where crews take turns, a short job can be what makes a stop long."""
+_EMPTIES_THE_STOP, _EMPTYING_SIZE = 0.6, 6
+_TO_DUE, _TO_EARLIEST, _TO_LATEST = 0.25, 0.13, 0.12
+_SMALLEST_STEP = 0.03
+"""Of a window."""
+
+
+def odds_of(moves: Mapping[str, float]) -> Floats:
+    """For each move, the chance that it or an earlier one is drawn."""
+    totals = np.cumsum([moves.get(name, 0) for name in MOVES])
+    return totals / totals[-1]
+
 
 @inner
-def disturb(line: Line, plan: Schedule, cares_for_risk: bool) -> int:
+def disturb(line: Line, plan: Schedule, odds: Floats, cares_for_risk: bool) -> int:
     """Apply a random move. Returns the direction in which other stops should give way."""
     dice = plan.dice
     index = _random_stop(plan)
-    choice, reach = uniform(dice), 1 + int(-3.5 * math.log(1 - uniform(dice)))
+    luck, reach = uniform(dice), 1 + int(-_MEAN_REACH * math.log(1 - uniform(dice)))
     direction = 1 if uniform(dice) < 0.5 else -1
-    if choice < 0.5:
-        _evict_longest(line, plan, index, reach)
-        if uniform(dice) < 0.7:
-            plan.tally[0].shunned = index
-        if uniform(dice) < 0.15:
-            _evict_longest(line, plan, _neighbour(plan, index, direction), reach)
-    elif choice < 0.56:
+    if luck < odds[SHRINK_STOP]:
+        _shrink(line, plan, index, direction, reach)
+    elif luck < odds[SPLIT_STOP]:
         _split(line, plan, index, direction, reach)
-    elif choice < (0.75 if cares_for_risk else 0.66):
+    elif luck < odds[REROUTE_JOB]:
         _open_hole(line, plan, _random_member(plan, index), 2 * reach)
     else:
         shift = _random_shift(line, plan, index, cares_for_risk)
         direction = 1 if shift > 0 else -1
         _shift(plan, index, shift)
-        if choice < (0.8 if cares_for_risk else 0.96):
+        if luck < odds[SHIFT_AND_EVICT]:
             _evict_misfits(line, plan, index, reach)
     return direction
+
+
+@inner
+def _shrink(line: Line, plan: Schedule, index: int, direction: int, reach: int) -> None:
+    _evict_longest(line, plan, index, reach)
+    if uniform(plan.dice) < _SHUNS_THE_STOP:
+        plan.tally[0].shunned = index
+    if uniform(plan.dice) < _SHRINKS_A_NEIGHBOUR:
+        _evict_longest(line, plan, _neighbour(plan, index, direction), reach)
 
 
 @inner
@@ -98,8 +134,9 @@ def _evict_longest(line: Line, plan: Schedule, index: int, reach: int) -> None:
     """Take out a stop's longest members, so that it can shrink or vanish."""
     stop, nodes = plan.stops[index], plan.nodes
     wanted = 1 + int(-1.0 * math.log(1 - uniform(plan.dice)))
-    at_random = stop.anchored and uniform(plan.dice) < 0.6
-    wanted = stop.size if uniform(plan.dice) * (stop.size + 6) < 0.6 else wanted
+    at_random = stop.anchored and uniform(plan.dice) < _EVICTS_AT_RANDOM
+    if uniform(plan.dice) * (stop.size + _EMPTYING_SIZE) < _EMPTIES_THE_STOP:
+        wanted = stop.size
     member, length = stop.head if stop.size else NONE, FAR
     while member != NONE and (wanted > 0 or line.tasks[nodes[member].task].length == length):
         evicted, member = member, nodes[member].sibling
@@ -127,10 +164,10 @@ def _random_shift(line: Line, plan: Schedule, index: int, cares_for_risk: bool) 
     node, choice = plan.nodes[member], uniform(plan.dice)
     record = line.tasks[node.task]
     low, high = allowed_shift(line.tasks, plan.nodes, plan.stops, member)
-    if cares_for_risk and choice < 0.5:
+    if cares_for_risk and choice < _TO_DUE + _TO_EARLIEST + _TO_LATEST:
         due = high - record.latest + record.period
-        return due if choice < 0.25 else low if choice < 0.38 else high
-    scale = (record.latest - record.earliest + record.length) * 0.03 ** uniform(plan.dice)
+        return due if choice < _TO_DUE else low if choice < _TO_DUE + _TO_EARLIEST else high
+    scale = (record.latest - record.earliest + record.length) * _SMALLEST_STEP ** uniform(plan.dice)
     return int(scale * (uniform(plan.dice) - 0.5))
 
 

@@ -16,9 +16,15 @@ from grouping.search.rules import (
 
 # Rows of the scratch table. The first four are by task, the others are lists.
 EARLIEST, DUE, LATEST, CHOSEN, NEAR, KEYS, QUEUE, MEMBERS, STARTS, ROWS = range(10)
+LEFT_OUT, WANTED, PLACED = range(3)
+"""What the row CHOSEN says of a task."""
 _ATTEMPTS = 4
-_STRETCH_CHANCE = 0.12
 _MOST_TO_STRETCH = 8
+
+# The odds of each choice.
+_STRETCHES, _PLACES_BY_URGENCY = 0.12, 0.5
+_SEEDS_WITH_THE_MOST_URGENT, _MEETS_SOONER, _OVERHANGS, _TAKES_A_LONGER_TASK = 0.6, 0.4, 0.25, 0.75
+_AT_THE_LATEST, _AT_THE_EARLIEST, _WHEN_DUE = 0.4, 0.2, 0.15
 
 
 @inner
@@ -64,49 +70,59 @@ def draw_stop(line: Line, table: Ints, near: int, deadline: int, dice: Ints) -> 
     """Fill in the members and their starts. Returns their number, 0 on failure, and the end."""
     setter = _choose_members(line, table, near, deadline, dice)
     # A longer stop than need be puts the clocks back, which can save a whole execution.
-    stretches = (
-        uniform(dice) < _STRETCH_CHANCE and near <= _MOST_TO_STRETCH and not line.common_start
-    )
+    stretches = uniform(dice) < _STRETCHES and near <= _MOST_TO_STRETCH and not line.common_start
     start = _choose_time(line, table, near, deadline, setter, stretches, dice)
-    by_urgency = uniform(dice) < 0.5
+    by_urgency = uniform(dice) < _PLACES_BY_URGENCY
     for _ in range(_ATTEMPTS):
         count, end = _place_members(line, table, near, start, by_urgency, stretches, dice)
         if count == 0:
             break
         due = table[DUE, table[MEMBERS, 0]]
-        overrun = 0
-        for position in range(near):
-            task = table[NEAR, position]
-            if table[CHOSEN, task] < 2 and table[LATEST, task] < end + STOP_GAP:
-                shortfall = end + STOP_GAP - table[LATEST, task]
-                overrun = max(overrun, shortfall if table[CHOSEN, task] else 1)
-                table[CHOSEN, task] = 1
-            table[CHOSEN, task] = min(1, table[CHOSEN, task])
-        if overrun > 1:  # Urgent work found no turn, so begin sooner.
-            start -= int(overrun * uniform(dice)) + 1
+        has_more, shortfall = _want_the_urgent(table, near, end)
+        if shortfall:  # Urgent work found no turn, so begin sooner.
+            start -= int(shortfall * uniform(dice)) + 1
             by_urgency = True
-        elif overrun == 0 and (count > 1 or due < 0 or due == table[STARTS, 0]):
-            return count, end
-        elif overrun == 0:
+        elif not has_more:
+            if count > 1 or due < 0 or due == table[STARTS, 0]:
+                return count, end
             start = due
     return ZERO, ZERO
+
+
+@inner
+def _want_the_urgent(table: Ints, near: int, end: int) -> tuple[bool, int]:
+    """Work whose window closes before the stop ends has to be in it.
+
+    Returns whether any such was not wanted yet, and by how much any that was has missed its turn.
+    """
+    has_more, shortfall = False, 0
+    for position in range(near):
+        task = table[NEAR, position]
+        missed_by = end + STOP_GAP - table[LATEST, task]
+        if table[CHOSEN, task] == PLACED:
+            table[CHOSEN, task] = WANTED
+        elif missed_by > 0 and table[CHOSEN, task] == WANTED:
+            shortfall = max(shortfall, missed_by)
+        elif missed_by > 0:
+            table[CHOSEN, task], has_more = WANTED, True
+    return has_more, shortfall
 
 
 @inner
 def _choose_members(line: Line, table: Ints, near: int, deadline: int, dice: Ints) -> int:
     """Pick a moment and a length, and take along what fits. Returns the task that sets them."""
     seed = setter = table[NEAR, 0]
-    moment, open_ones, urgent = deadline, 0, uniform(dice) < 0.6
+    moment, open_ones, urgent = deadline, 0, uniform(dice) < _SEEDS_WITH_THE_MOST_URGENT
     for position in range(near):
         task = table[NEAR, position]
         if table[LATEST, task] == deadline if urgent else table[EARLIEST, task] <= deadline:
             open_ones += 1
             seed = task if uniform(dice) * open_ones < 1 else seed
-    if uniform(dice) < 0.4:
+    if uniform(dice) < _MEETS_SOONER:
         moment -= int(uniform(dice) * (deadline - table[EARLIEST, seed]))
-    overhang = line.tasks[seed].length if uniform(dice) < 0.25 else 0
+    overhang = line.tasks[seed].length if uniform(dice) < _OVERHANGS else 0
     open_ones, setter = 1, seed
-    for position in range(near if uniform(dice) < 0.75 else 0):
+    for position in range(near if uniform(dice) < _TAKES_A_LONGER_TASK else 0):
         task = table[NEAR, position]
         if task < seed and table[EARLIEST, task] <= moment + overhang:
             open_ones += 1
@@ -119,8 +135,8 @@ def _choose_members(line: Line, table: Ints, near: int, deadline: int, dice: Int
         fits = (
             table[EARLIEST, task] + length <= end + overhang and length <= line.tasks[setter].length
         )
-        table[CHOSEN, task] = fits and uniform(dice) < keenness
-    table[CHOSEN, seed] = table[CHOSEN, setter] = 1
+        table[CHOSEN, task] = WANTED if fits and uniform(dice) < keenness else LEFT_OUT
+    table[CHOSEN, seed] = table[CHOSEN, setter] = WANTED
     return setter
 
 
@@ -146,11 +162,11 @@ def _choose_time(
     if before_others >= earliest:
         latest = min(latest, before_others)
     choice, earliest = uniform(dice), soonest if stretches else earliest
-    if earliest >= latest or choice < 0.4:
+    if earliest >= latest or choice < _AT_THE_LATEST:
         start = latest
-    elif choice < 0.6:
+    elif choice < _AT_THE_LATEST + _AT_THE_EARLIEST:
         start = earliest
-    elif choice < 0.75:
+    elif choice < _AT_THE_LATEST + _AT_THE_EARLIEST + _WHEN_DUE:
         start = min(max(due, earliest), latest)
     else:
         start = earliest + int(uniform(dice) * (latest - earliest))
@@ -161,7 +177,7 @@ def _choose_time(
 def _place_members(
     line: Line, table: Ints, near: int, start: int, by_urgency: bool, stretches: bool, dice: Ints
 ) -> tuple[int, int]:
-    """Start each chosen task as soon as it can, and mark it 2. Those that cannot are left out."""
+    """Start each chosen task as soon as it can, and mark those that do as PLACED."""
     keys, queue, members, starts = table[KEYS], table[QUEUE], table[MEMBERS], table[STARTS]
     queued = ZERO
     for position in range(near):
@@ -194,6 +210,6 @@ def _place_members(
             if common >= 0 and begins != common:
                 continue
             common = begins
-        members[count], starts[count], table[CHOSEN, task] = task, begins, 2
+        members[count], starts[count], table[CHOSEN, task] = task, begins, PLACED
         count, end = count + 1, max(end, begins + record.length)
     return count, end
