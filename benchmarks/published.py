@@ -20,7 +20,8 @@ from random_lines import random_line
 
 from grouping import Goal, score, solve, tradeoff
 from grouping.search.local.tools import Weights
-from grouping.solving.run import Run, Settings
+from grouping.solving.engines import start_run
+from grouping.solving.run import Settings
 from grouping.solving.searching import FOR_DOWNTIME, anneal, find_first_plan
 
 HARD_FOR_MILP = ("table6-base-5%", "table6-base-9%", "table6-base-20%", "table10-case3-25%")
@@ -69,7 +70,7 @@ def search_alone():
     """the large-instance search on the 56 cases, 1 s each, with no zone search and no model"""
     excess = []
     for case in published_cases():
-        run = Run(case.instance, Settings(time_limit=1), None)
+        run = start_run(case.instance, Settings(time_limit=1), None)
         find_first_plan(run, run.clock, widest=64)
         anneal(run, Weights(), FOR_DOWNTIME, run.archive.entries[:1], run.clock, None)
         excess.append(run.archive.least_downtime / case.optimum_hours - 1)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -25,10 +26,15 @@ FOR_TIES = Recipe(
     moves_per_execution=150, hottest=0.06, coldest=0.002, beam_work=15_000, firmness=2.0
 )
 FOR_TRADES = replace(FOR_TIES, hottest=0.6, firmness=0.25)
-_LEAST_ROUNDS = 3
+_FIRST_LOOK = replace(FOR_TIES, moves_per_execution=60, beam_work=2500)
+_FIRST_LOOK_ROUNDS, _MOST_TASKS_FOR_A_FIRST_LOOK = 2, 8
+_AGREEING_RUNS, _AGREEING = 3, 0.002
+"""Most small instances are settled by quick runs, which then end within this share of the best."""
+_TIE_ROUNDS, _TRADE_ROUNDS = 2, 6
 _STATES_PER_ROUND = 25_000
 """An instance that was hard to prove has many ties too, so it gets more rounds."""
 _BUDGET_STEPS = 7
+_SETTLED = 3e-4
 
 
 def minimise_risk(
@@ -111,37 +117,48 @@ def _minimise(
         return figure(entry)
 
     with run.phase("risk"):
-        found = _candidates(run, aim, start, price, clock)
-    for entry in sorted([start, *found], key=value)[:2]:
+        found = _candidates(run, aim, start, price, clock, value)
+    best, *others = sorted([start, *found], key=value)
+    rivals = (entry for entry in others if value(entry) > value(best) * (1 + _SETTLED))
+    for entry in (best, *itertools.islice(rivals, 1)):
         for _ in range(3):
             entry, before = retime(run, entry, aim, clock), value(entry)
-            if value(entry) > before * (1 - 3e-4):
+            if value(entry) > before * (1 - _SETTLED):
                 break
 
 
-def _candidates(run: Run, aim: Aim, start: Entry, price: float, clock: Clock) -> list[Entry]:
+def _candidates(
+    run: Run, aim: Aim, start: Entry, price: float, clock: Clock, value: Callable[[Entry], float]
+) -> list[Entry]:
     """Plans with other stops than `start`, which the model can then retime."""
     is_tie = aim.most_downtime == run.archive.least_downtime
     if run.settings.method == "milp":
         # Finding a tied plan would be as hard as the proof was.
         entry = None if is_tie else solve_whole(run, aim, clock.share(0.8))
         return [entry] if entry else []
-    recipe = FOR_TIES if is_tie else FOR_TRADES
-    if not can_prove(run):  # A new beam would not get down to the cap.
-        recipe = replace(recipe, beam_work=0)
+    recipe, weights = FOR_TIES if is_tie else FOR_TRADES, _weights(run, aim, price)
     reserve = retiming_seconds(run)
     inner = clock.leaving(reserve if reserve < 0.4 * clock.remaining else 0.0)
-    weights, moves = _weights(run, aim, price), _moves(run, is_tie)
-    return anneal(run, weights, recipe, [start], inner, moves, costs=aim.costs)
 
+    def search(recipe: Recipe, starts: Sequence[Entry], rounds: int | None) -> list[Entry]:
+        """With `rounds` the effort is fixed, so that a small solve ends when it is done."""
+        moves = run.settings.iterations
+        if rounds is not None:
+            needed = rounds * recipe.moves_per_execution * run.executions
+            moves = min(needed, moves or needed)
+        return anneal(run, weights, recipe, starts, inner, moves, costs=aim.costs)
 
-def _moves(run: Run, is_tie: bool) -> int | None:
-    """Small instances get a fixed effort, so that a solve ends when it is done."""
-    if not can_prove(run):
-        return run.settings.iterations
-    rounds = _LEAST_ROUNDS * (1 if is_tie else 2) + run.proof_states // _STATES_PER_ROUND
-    moves = rounds * FOR_TIES.moves_per_execution * run.executions
-    return min(moves, run.settings.iterations or moves)
+    if not can_prove(run):  # A new beam would not get down to the cap.
+        return search(replace(recipe, beam_work=0), [start], None)
+    found, extra = [], run.proof_states // _STATES_PER_ROUND
+    if is_tie and len(run.encoded.line.tasks) <= _MOST_TASKS_FOR_A_FIRST_LOOK:
+        found = search(_FIRST_LOOK, [start], _FIRST_LOOK_ROUNDS)
+        start = min([start, *found], key=value)
+        agreeing = sum(value(entry) <= value(start) * (1 + _AGREEING) for entry in found)
+        if agreeing >= _AGREEING_RUNS and not extra:
+            return found
+    rounds = _TRADE_ROUNDS if not is_tie else _TIE_ROUNDS if found else _TIE_ROUNDS + 1
+    return found + search(recipe, [start], rounds + extra)
 
 
 def _weights(run: Run, aim: Aim, price: float) -> Weights:

@@ -69,7 +69,11 @@ def cost_notes(run: Run, goal: Goal, chosen: Entry | None) -> Iterator[str]:
 def _cheaper_tie(run: Run, chosen: Entry) -> Iterator[str]:
     from grouping.results.operation import cost_by_formula
 
-    others = {e.risk: e for e in run.archive.within(chosen.downtime) if e.risk != chosen.risk}
+    others = {
+        round(entry.risk / chosen.risk, 2): entry
+        for entry in run.archive.within(chosen.downtime)
+        if entry.risk > 1.002 * chosen.risk > 0  # Any closer, and it is all but the same plan.
+    }
     most = min(_MOST_TIES_COMPARED, _MOST_JOBS_COMPARED // max(run.executions, 1) - 1)
     tied = list(others.values())[::-1][:: math.ceil(len(others) / most) or 1] if most > 0 else []
     if not tied or not (own := cost_by_formula(run.instance, chosen.plan)):

@@ -66,7 +66,7 @@ def test_the_node_limit_of_the_model_is_an_iteration_limit():
 
 
 def use_solver(monkeypatch, behave):
-    monkeypatch.setattr(solver, "_named_solver", lambda _: SimpleNamespace(solve=behave))
+    monkeypatch.setattr(solver, "named_solver", lambda _: SimpleNamespace(solve=behave))
 
 
 def test_ctrl_c_in_another_solver_keeps_the_plan(monkeypatch):

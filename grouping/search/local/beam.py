@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from grouping.search.kernel import FAR, NO, Floats, Ints, inner, kernel
+from grouping.search.kernel import FAR, NO, NONE, Floats, Ints, inner, kernel
 from grouping.search.line import STOP_GAP, Line
 from grouping.search.local import next_stop
 from grouping.search.local.risks import interval_cost, member_risk
@@ -78,23 +79,51 @@ def build(line: Line, weights: Weights, breadth: Breadth, dice: Ints, halt: Ints
             line, weights, breadth, states, values, expanded, table, dice, children, scores
         )
         expanded += len(states)
-        children, scores = children[:count], scores[:count]
-        layers = np.maximum(layer + 1, children[:, EXECUTIONS] // work_per_layer)
-        layers[children[:, UNFINISHED] == 0] = -1
-        for target in np.unique(layers).tolist():
-            part = (children[layers == target], scores[layers == target])
+        layers = np.maximum(layer + 1, children[:count, EXECUTIONS] // work_per_layer)
+        layers[children[:count, UNFINISHED] == 0] = -1
+        order = layers.argsort(kind="stable")
+        children, scores, layers = children.take(order, 0), scores.take(order, 0), layers[order]
+        edges = [0, *(np.flatnonzero(layers[1:] != layers[:-1]) + 1).tolist(), count]
+        for first, end in itertools.pairwise(edges if count else ()):
+            part, target = (children[first:end], scores[first:end]), int(layers[first])
             (whole if target < 0 else pending[target]).append(part)
     kept = np.concatenate(history or [root])
-    finals = _best_distinct(whole, _MOST_PLANS)[0] if whole else root[:0]
+    finals = _best_finals(whole, weights) if whole else root[:0]
     furthest = kept[kept[:, NOW].argmax(), HEADER : HEADER + 2 * tasks].reshape(2, tasks)
     return Built([_draft(kept, final) for final in finals], furthest)
 
 
 def _best_distinct(parts: list[tuple[Ints, Floats]], most: int) -> tuple[Ints, Floats]:
     states, values = (np.concatenate(column) for column in zip(*parts, strict=True))
-    order = np.argsort(values[:, ESTIMATE], kind="stable")
-    order = order[np.sort(np.unique(states[order, KEY], return_index=True)[1])[:most]]
-    return states[order], values[order]
+    order, keys = values[:, ESTIMATE].argsort(kind="stable"), np.full(4 * most + 1, NONE)
+    order = order[: keep_distinct(states, order, keys, most)]
+    return states.take(order, 0), values.take(order, 0)
+
+
+def _best_finals(whole: list[tuple[Ints, Floats]], weights: Weights) -> Ints:
+    """The best plan within the cap, whose downtime then needs no price; or else the best few."""
+    states, values = (np.concatenate(column) for column in zip(*whole, strict=True))
+    within = np.flatnonzero(states[:, DOWNTIME] <= weights.cap)
+    if len(within) and weights.cap < FAR:
+        rest = values[within, VALUE] - weights.excess * states[within, DOWNTIME]
+        return states[within[[rest.argmin()]]]
+    return _best_distinct(whole, _MOST_PLANS)[0]
+
+
+@kernel
+def keep_distinct(states: Ints, order: Ints, seen: Ints, most: int) -> int:
+    """Move the first state of each key to the front of `order`, and return how many that is."""
+    kept = 0
+    for index in order:
+        slot = states[index, KEY] % len(seen)
+        while seen[slot] != NONE and states[seen[slot], KEY] != states[index, KEY]:
+            slot = (slot + 1) % len(seen)
+        if seen[slot] == NONE:
+            seen[slot] = order[kept] = index
+            kept += 1
+            if kept == most:
+                break
+    return kept
 
 
 def _draft(history: Ints, state: Ints) -> Ints:

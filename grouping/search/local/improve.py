@@ -17,7 +17,7 @@ from grouping.search.local.annealing import Chain
 from grouping.search.local.beam import Breadth, Built, build
 from grouping.search.local.tools import Weights, dice
 
-_STEPS = 60
+_STEPS, _LEAST_BATCH = 60, 200
 _CELLS = (2, 5, 3, 8, 2, 4, 0)
 """How finely successive runs' beams tell states apart. At 0 a run goes on from the best so far."""
 _CHAINS = 2
@@ -97,18 +97,14 @@ class Improver:
             return fallback
         caution, strictness = np.random.default_rng(stream).random(2)
         # The beam knows no cap, so downtime gets a price instead: higher the tighter the cap is.
-        price = weights.downtime + weights.excess * self.recipe.firmness * 8**strictness
+        price = weights.excess * self.recipe.firmness * 8**strictness
         built = build(
             self.line,
-            weights._replace(downtime=price),
+            weights._replace(downtime=weights.downtime + price, excess=price),
             Breadth(width, 10, caution, cells),
             stream,
             halt,
         )
-        chains = (Chain(self.line, weights, draft, stream) for draft in built.drafts)
-        within = [chain for chain in chains if chain.best_value < math.inf]
-        if within:
-            return min(within, key=lambda chain: chain.best_value).best_draft
         return built.drafts[0] if built.drafts else fallback
 
     def _run(
@@ -125,7 +121,7 @@ class Improver:
         if cells:
             start = self._build(start, cells, stream, halt)
         chain = Chain(self.line, self.weights, start, stream)
-        done, batch = 0, max(1, min(moves // _STEPS, 2000))
+        done, batch = 0, max(1, min(max(moves // _STEPS, _LEAST_BATCH), moves // 8, 2000))
         while True:
             late = (time.monotonic() - began) / seconds
             # A counted run must repeat, so the clock cools it only once half its time is gone.
