@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import subprocess
 import sys
 from collections.abc import Callable
@@ -46,12 +47,9 @@ class _FirstCompile(event.Listener):
         self.on_compile()
         if available_cores() > 1 and sys.executable:
             silent = subprocess.DEVNULL
-            self.helper = subprocess.Popen(
-                [sys.executable, "-P", "-m", self.script],
-                stdin=silent,
-                stdout=silent,
-                stderr=silent,
-            )
+            command = [sys.executable, "-P", "-m", self.script]
+            with contextlib.suppress(OSError):  # Without the helper it only takes longer.
+                self.helper = subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent)
 
     def on_end(self, _: object) -> None:
         pass
