@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import dataclasses
 import json
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 
 from grouping.files.atomic import write_atomically
 from grouping.files.keys.documents import parse_json, require_format
@@ -59,8 +59,6 @@ def save_answers(options: ReadOptions, path: Target) -> None:
 
 def load_answers(path: Source) -> ReadOptions:
     """The options that `save_answers` wrote."""
-    from pydantic import TypeAdapter, ValidationError
-
     with blaming(path):
         document = parse_json(decode(read_bytes(path)).content)
         if not isinstance(given := document.get("answers"), dict):
@@ -68,15 +66,25 @@ def load_answers(path: Source) -> ReadOptions:
         require_format(document.get("format"), _FORMAT)
         faults: list[str] = []
         Fields(given, "", faults).allow(_KEPT)
+        faults += [
+            f"{name} cannot be {quote(given[name])}: save the answers again"
+            for name, kind in get_type_hints(ReadOptions).items()
+            if name in given and not _fits(given[name], kind)
+        ]
         if faults:
             raise InputError(*faults)
-        try:
-            return TypeAdapter(ReadOptions).validate_python(given)
-        except ValidationError as error:
-            raise InputError(*map(_fault, error.errors())) from None
+        return ReadOptions(**given)
 
 
-def _fault(found: Mapping[str, Any]) -> str:
-    if not found["loc"]:  # Raised by `ReadOptions` itself.
-        return str(found["ctx"]["error"])
-    return f"{'.'.join(map(str, found['loc']))} cannot be {quote(found['input'])}: {found['msg']}"
+def _fits(value: object, kind: Any) -> bool:
+    """Whether a value from JSON is of an option's type. Its words and range are checked later."""
+    origin, parts = get_origin(kind), get_args(kind)
+    if origin is Mapping:
+        return isinstance(value, dict) and all(_fits(each, parts[1]) for each in value.values())
+    if origin is Sequence:
+        return isinstance(value, list) and all(_fits(each, parts[0]) for each in value)
+    if origin is Literal:
+        return isinstance(value, str)
+    if parts:
+        return any(_fits(value, part) for part in parts)
+    return type(value) in ((int, float, str) if kind is float else (kind,))

@@ -195,6 +195,10 @@ def test_every_option_but_row_numbers_is_saved():
         ({"format": 2, "answers": {}}, "newer"),
         ({"answers": {"unit": {}}}, "did you mean 'units'"),
         ({"answers": {"units": ["h"]}}, "units cannot be"),
+        ({"answers": {"skip_where": {"Status": [1]}}}, "skip_where cannot be"),
+        ({"answers": {"sheets": None}}, "sheets cannot be"),
+        ({"answers": {"running_hours_per_day": True}}, "running_hours_per_day cannot be"),
+        ({"answers": {"repeats": "twice"}}, "separate or steps or same"),
         ({"answers": {"running_hours_per_day": 30}}, "at most 24"),
     ],
 )
