@@ -7,11 +7,15 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+import math
 import os
+import pickle
+import pkgutil
 import queue
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+import warnings
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any, Self
 
 from grouping.problem.errors import InputError
@@ -21,8 +25,12 @@ from risk.simulation.threads import Answer, Executor, Item, available_cores
 __all__ = ["DaskCluster", "Executor", "InProcess", "LocalProcesses", "open_executor"]
 
 _SCHEDULER_LOST = "the connection to the Dask scheduler is lost"
+_NO_WORKER = "the Dask cluster has no worker, so this waits for one. Start it with: dask worker {0}"
+_INSTALL = "Every worker needs the same pmgroup as this machine"
 _GRACE_SECONDS = 5.0
 """How long interrupted tasks get to hand in what they have."""
+_PATIENCE_SECONDS = 5.0
+"""How long a cluster may be without a worker before the user is told."""
 
 
 class _Closing:
@@ -80,7 +88,7 @@ class LocalProcesses(_Closing):
                     threading.Thread(target=attend, args=arguments, daemon=True).start()
                 if not running:
                     return
-                index, item, succeeded, answer = finished.get()
+                index, item, succeeded, answer = _next_of(finished)
                 if (worker := running.pop(index)).alive:
                     self._idle.append(worker)
                 if succeeded:
@@ -102,6 +110,12 @@ class LocalProcesses(_Closing):
             self._idle.pop().close()
 
 
+def _next_of(finished: queue.SimpleQueue[Answer]) -> Answer:
+    while True:
+        with contextlib.suppress(queue.Empty):  # On Windows, Ctrl-C does not break into a wait.
+            return finished.get(timeout=0.2)
+
+
 def _last_answers(
     workers: list[Worker], finished: queue.SimpleQueue[tuple[int, Any, bool, Any]]
 ) -> Iterator[tuple[int, Any]]:
@@ -119,7 +133,7 @@ class DaskCluster(_Closing):
     """Runs the items on the Dask cluster whose scheduler is at `address`.
 
     Each Dask thread hands its items to a process of its own, since solves cannot share one.
-    The scheduler gives the items of a lost worker to the others.
+    The items of a lost worker go to the others. A worker that cannot import pmgroup gets none.
     """
 
     def __init__(self, address: str, timeout: float = 10.0) -> None:
@@ -136,6 +150,9 @@ class DaskCluster(_Closing):
             self._client = Client(address, timeout=timeout, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(f"no Dask scheduler answers at {address!r}: {error}") from None
+        self._address = address
+        self._faults: dict[str, str | None] = {}
+        """For each worker that has answered, why it is of no use."""
 
     def map_unordered(
         self, function: Callable[[Item], Answer], items: Iterable[Item]
@@ -145,21 +162,35 @@ class DaskCluster(_Closing):
         from distributed import KilledWorker, wait
         from distributed.comm import CommClosedError
 
-        waiting = enumerate(items)
-        running: dict[Any, int] = {}
+        waiting: Iterator[tuple[int, Item]] = enumerate(items)
+        running: dict[Any, tuple[int, Item, Collection[str]]] = {}
+        complain_at = time.monotonic() + _PATIENCE_SECONDS
         try:
             while True:
-                room = max(1, self.threads) - len(running)
+                done = [future for future in running if future.done()]
+                usable = self._usable_workers()
+                for future, (index, item, allowed) in list(running.items()):
+                    # Its workers are gone, or it had none and failed on the first that came.
+                    is_stranded = usable.keys().isdisjoint(allowed) and (allowed or future in done)
+                    if is_stranded and future.status != "finished":
+                        del running[future]
+                        future.release()
+                        waiting = itertools.chain([(index, item)], waiting)
+                    elif future in done:
+                        yield running.pop(future)[0], future.result()
+                # With no worker, one waiting task lets an adaptive cluster know that it is needed.
+                room = max(1, sum(usable.values())) - len(running)
                 for index, item in itertools.islice(waiting, max(0, room)):
-                    # Dask looks inside lists and dataclasses, so a task travels as one opaque call.
-                    key = f"pmgroup-{os.urandom(12).hex()}"
-                    running[self._client.submit(_Task(function, item), key=key)] = index
+                    running[self._submit(function, item, usable)] = index, item, usable
                 if not running:
                     return
+                if usable:
+                    complain_at = time.monotonic() + _PATIENCE_SECONDS
+                elif time.monotonic() >= complain_at:
+                    complain_at = math.inf
+                    warnings.warn(_NO_WORKER.format(self._address), stacklevel=2)
                 with contextlib.suppress(TimeoutError), self._client.as_current():
                     wait(list(running), timeout=1, return_when="FIRST_COMPLETED")  # Workers join.
-                for future in [future for future in running if future.done()]:
-                    yield running.pop(future), future.result()
         except KilledWorker as error:
             raise WorkerLostError("the same point ended several Dask workers") from error
         except (CancelledError, CommClosedError) as error:
@@ -171,9 +202,37 @@ class DaskCluster(_Closing):
     @property
     def threads(self) -> int:
         """How many items the cluster can run at once just now."""
+        return sum(self._usable_workers().values())
+
+    def _submit(self, function: Callable[[Item], Any], item: Item, workers: Collection[str]) -> Any:
+        # Dask does not look inside bytes, so the scheduler needs no pmgroup.
+        task, key = pickle.dumps(_Task(function, item)), f"pmgroup-{os.urandom(12).hex()}"
+        return self._client.submit(pickle.loads, task, key=key, workers=list(workers) or None)
+
+    def _usable_workers(self) -> dict[str, int]:
+        """The threads of each. Raises `InputError` if there are workers and all are of no use."""
         if self._client.status != "running":
             raise WorkerLostError(_SCHEDULER_LOST)
-        return sum(self._client.nthreads().values())
+        threads = self._client.nthreads()
+        new = list(threads.keys() - self._faults.keys())
+        self._faults |= self._faults_of(new) if new else {}
+        usable = {name: n for name, n in threads.items() if self._faults.get(name, "") is None}
+        faults = [fault for name in threads if (fault := self._faults.get(name))]
+        if faults and len(faults) == len(threads):
+            raise InputError(f"the Dask cluster has no usable worker: {faults[0]}. {_INSTALL}")
+        for name in new:
+            if fault := self._faults.get(name):
+                warnings.warn(f"a Dask worker is left out: {fault}. {_INSTALL}", stacklevel=2)
+        return usable
+
+    def _faults_of(self, workers: list[str]) -> dict[str, str | None]:
+        probe = f"{__name__}:{_run_apart.__name__}.__name__"
+        answers = self._client.run(pkgutil.resolve_name, probe, workers=workers, on_error="return")
+        return {
+            name: None if isinstance(answer, str) else f"{name} cannot import pmgroup ({answer})"
+            for name, answer in answers.items()
+            if not isinstance(answer, OSError)  # Which is a lost connection.
+        }
 
     def close(self) -> None:
         self._client.close()
@@ -186,11 +245,16 @@ class _Task:
     def __init__(self, function: Callable[[Any], Any], item: Any) -> None:
         self.function, self.item = function, item
 
-    def __call__(self) -> Any:
-        if not hasattr(_dask_thread, "process"):
-            _dask_thread.process = LocalProcesses(1)
-        ((_, answer),) = _dask_thread.process.map_unordered(self.function, [self.item])
-        return answer
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Unpickling runs it."""
+        return _run_apart, (self.function, self.item)
+
+
+def _run_apart(function: Callable[[Item], Answer], item: Item) -> Answer:
+    if not hasattr(_dask_thread, "process"):
+        _dask_thread.process = LocalProcesses(1)
+    ((_, answer),) = _dask_thread.process.map_unordered(function, [item])
+    return answer
 
 
 def open_executor(

@@ -7,6 +7,7 @@ in each child. Tasks and answers are pickled over the two processes' private pip
 from __future__ import annotations
 
 import contextlib
+import importlib
 import os
 import pickle
 import queue
@@ -16,9 +17,12 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable
+from pathlib import Path
 from typing import IO, Any
 
 _START = "import sys; sys.path[:] = sys.argv[1:]; import grouping.studies.worker as w; w.serve()"
+_INTERRUPT = b""
+"""Sent in place of a task, since Windows cannot send Ctrl-C to one process."""
 
 
 class WorkerLostError(ChildProcessError):
@@ -27,13 +31,15 @@ class WorkerLostError(ChildProcessError):
 
 class Worker:
     def __init__(self) -> None:
-        # In its own session it gets Ctrl-C only when `interrupt` passes that on.
+        # In its own session or group it gets Ctrl-C only when `interrupt` passes that on.
         self._process = subprocess.Popen(
             [sys.executable, "-c", _START, *sys.path],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
+        self._sending = threading.Lock()
         self._listening = False
 
     @property
@@ -42,13 +48,12 @@ class Worker:
 
     def run(self, function: Callable[[Any], Any], item: Any) -> Any:
         """`function(item)`, worked out in the other process. Its errors are raised here."""
-        tasks, answers = self._process.stdin, self._process.stdout
-        assert tasks and answers
+        answers = self._process.stdout
+        assert answers
         task = pickle.dumps((function, item))
         try:
             self._listening = self._listening or pickle.load(answers)
-            pickle.dump(task, tasks)
-            tasks.flush()
+            self._send(task)
             succeeded, answer = pickle.loads(pickle.load(answers))
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             self.close()
@@ -62,10 +67,17 @@ class Worker:
 
     def interrupt(self) -> None:
         """Ask the running task for what it has so far."""
-        if self._listening and os.name == "posix":
-            self._process.send_signal(signal.SIGINT)
-        else:
+        if not self._listening:
             self._process.kill()
+            return
+        with contextlib.suppress(OSError, ValueError):  # It may have ended just now.
+            self._send(_INTERRUPT)
+
+    def _send(self, message: bytes) -> None:
+        assert self._process.stdin
+        with self._sending:
+            pickle.dump(message, self._process.stdin)
+            self._process.stdin.flush()
 
     def close(self) -> None:
         self._process.kill()
@@ -79,10 +91,14 @@ class Worker:
 def serve() -> None:
     """The worker's main loop."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # A service manager sends this to every process. The parent then asks for what there is.
+    signal.signal(signal.SIGTERM, lambda *_: None)
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # A stray print must not end up among the answers.
     tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_receive, args=(os.fdopen(os.dup(0), "rb"), tasks), daemon=True).start()
+    threading.Thread(target=_receive, args=(_take_input(), tasks), daemon=True).start()
     with contextlib.suppress(BrokenPipeError):
         pickle.dump(True, answers)
         while True:
@@ -91,10 +107,24 @@ def serve() -> None:
     os._exit(0)
 
 
+def _take_input() -> IO[bytes]:
+    """On Windows, loading NumPy or another library hangs while a thread reads standard input."""
+    pipe = os.fdopen(os.dup(0), "rb")
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    importlib.import_module("numpy")
+    return pipe
+
+
 def _receive(pipe: IO[bytes], tasks: queue.SimpleQueue[bytes]) -> None:
     try:
         while True:
-            tasks.put(pickle.load(pipe))
+            if (message := pickle.load(pipe)) != _INTERRUPT:
+                tasks.put(message)
+            elif hasattr(signal, "pthread_kill"):  # This also wakes a task that waits.
+                signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
+            else:
+                signal.raise_signal(signal.SIGINT)
     finally:
         os._exit(0)  # The parent is gone, so nobody waits for the running task.
 

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import time
 from pathlib import Path
 
@@ -22,7 +23,7 @@ def die_once(marker):
     return "survived"
 
 
-def die(_):
+def die(_, **__):
     os.kill(os.getpid(), signal.SIGKILL)
 
 
@@ -33,6 +34,27 @@ def interrupt_parent_and_wait(_):
     except KeyboardInterrupt:
         return "best so far"
     return "never interrupted"
+
+
+def interrupt_parent_as_on_windows(_):
+    """There no signal can be sent to a thread."""
+    del signal.pthread_kill
+    try:
+        os.kill(os.getppid(), signal.SIGINT)
+        for _ in range(6000):
+            time.sleep(0.01)
+    except KeyboardInterrupt:
+        return "best so far"
+    return "never interrupted"
+
+
+def standard_input(_):
+    return os.path.samestat(os.fstat(0), Path(os.devnull).stat()), "numpy" in sys.modules
+
+
+def survive_sigterm(_):
+    signal.raise_signal(signal.SIGTERM)
+    return "survived"
 
 
 def wait_for_gate(item):

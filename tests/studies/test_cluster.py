@@ -1,4 +1,4 @@
-"""A real Dask scheduler and two workers, each a process on loopback."""
+"""A real Dask scheduler and its workers, each a process on loopback."""
 
 import contextlib
 import json
@@ -8,11 +8,13 @@ import sys
 import threading
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from grouping.files.instances.writing import save_instance
 from grouping.problem.errors import InputError
+from grouping.studies import executors
 from grouping.studies.executors import DaskCluster
 from grouping.studies.simulation import simulate
 from grouping.studies.sweep import sweep
@@ -23,6 +25,8 @@ from tests.studies.small_line import pair, pair_downtime
 ROOT = Path(__file__).parents[2]
 SERVER = """
 import asyncio, sys
+if sys.argv.pop() == "bare":
+    sys.modules["grouping"] = None
 from distributed import Scheduler, Worker
 
 async def serve(kind, file):
@@ -45,24 +49,55 @@ def wait_until(condition):
         time.sleep(0.05)
 
 
+class Cluster(contextlib.ExitStack):
+    def __init__(self, folder):
+        super().__init__()
+        self.file = folder / "scheduler.json"
+        self.start("scheduler", "bare")
+
+    @property
+    def address(self):
+        wait_until(lambda: self.file.exists() and self.file.read_text().rstrip().endswith("}"))
+        return json.loads(self.file.read_text())["address"]
+
+    def start(self, kind="worker", software="installed"):
+        """A bare process cannot import pmgroup."""
+        command = [sys.executable, "-c", SERVER, kind, self.file, software]
+        process = subprocess.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL)
+        self.callback(process.wait)
+        self.callback(process.kill)
+        return process
+
+
 @pytest.fixture
 def cluster(tmp_path):
-    """The scheduler's address, and its two worker processes."""
-    file = tmp_path / "scheduler.json"
-    with contextlib.ExitStack() as stack:
-        started = []
-        for kind in ("scheduler", "worker", "worker"):
-            command = [sys.executable, "-c", SERVER, kind, file]
-            process = subprocess.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL)
-            stack.callback(process.wait)
-            stack.callback(process.kill)
-            started.append(process)
-        wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
-        yield json.loads(file.read_text())["address"], started[1:]
+    with Cluster(tmp_path) as started:
+        yield started
+
+
+def test_a_cluster_says_when_it_has_no_usable_worker(cluster, monkeypatch):
+    def add_bare_worker(text, **_):
+        told.append(text)
+        if len(told) == 1:
+            cluster.start(software="bare")
+
+    told = []
+    monkeypatch.setattr(executors, "_PATIENCE_SECONDS", 0.0)
+    monkeypatch.setattr(executors, "warnings", SimpleNamespace(warn=add_bare_worker))
+    with DaskCluster(cluster.address) as executor:
+        with pytest.raises(InputError, match=r"no usable worker: tcp.* cannot import pmgroup"):
+            list(executor.map_unordered(abs, [-1]))
+        assert [f"dask worker {cluster.address}" in text for text in told] == [True]
+        cluster.start()
+        wait_until(lambda: len(executor._client.nthreads()) == 2)
+    with DaskCluster(cluster.address) as executor:
+        assert dict(executor.map_unordered(abs, range(-4, 0))) == {0: 4, 1: 3, 2: 2, 3: 1}
+        assert [text.startswith("a Dask worker is left out") for text in told] == [False, True]
 
 
 def test_studies_run_on_a_cluster_and_survive_the_loss_of_a_worker(cluster, tmp_path):
-    address, workers = cluster
+    workers = [cluster.start(), cluster.start()]
+    address = cluster.address
     tolerances = [0.0, 0.05, 0.09, 0.1, 0.11, 0.12, 0.15, 0.2]
 
     def kill_a_busy_worker():

@@ -47,12 +47,23 @@ def test_a_killed_worker_is_replaced_once(processes, tmp_path):
         list(processes.map_unordered(tasks.die, [None]))
 
 
-def test_ctrl_c_collects_what_running_items_have(processes):
+@pytest.mark.parametrize(
+    "task", [tasks.interrupt_parent_and_wait, tasks.interrupt_parent_as_on_windows]
+)
+def test_ctrl_c_collects_what_running_items_have(task):
     answers = []
-    with pytest.raises(KeyboardInterrupt):
-        for _, answer in processes.map_unordered(tasks.interrupt_parent_and_wait, [None]):
+    with LocalProcesses(1) as processes, pytest.raises(KeyboardInterrupt):
+        for _, answer in processes.map_unordered(task, [None]):
             answers.append(answer)
     assert answers == ["best so far"]
+
+
+def test_no_library_loads_while_a_thread_reads_standard_input(processes):
+    assert list(processes.map_unordered(tasks.standard_input, [None])) == [(0, (True, True))]
+
+
+def test_a_worker_leaves_sigterm_to_its_parent(processes):
+    assert list(processes.map_unordered(tasks.survive_sigterm, [None])) == [(0, "survived")]
 
 
 def test_a_script_needs_no_main_guard(tmp_path):
