@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 from grouping.files.atomic import check_output_path, extension_of, write_atomically
 from grouping.files.lifetimes.fits import Fits
-from grouping.files.text import Target, name_of
+from grouping.files.text import Target, blaming, name_of
 from grouping.files.values.strict_json import json_bytes
 from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
@@ -38,15 +39,16 @@ class Tabled(Protocol):
 
 Saveable = Result | Score | Sweep | Front | Batch | Tabled
 
+PICTURES = (".png", ".svg")
 _TABLES = (".json", ".csv", ".xlsx")
-_PAGES = (*_TABLES, ".html", ".png", ".svg")
+_PAGES = (*_TABLES, ".html", *PICTURES)
 _EXTENSIONS: dict[type, tuple[str, ...]] = {
     Result: (*_PAGES, ".ics"),
     Score: (*_PAGES, ".ics"),
     Sweep: _PAGES,
     Front: _PAGES,
     Fits: _PAGES,
-    BestInterval: (*_TABLES, ".png", ".svg"),
+    BestInterval: (*_TABLES, *PICTURES),
 }
 
 
@@ -68,7 +70,9 @@ def save(result: Saveable, path: Target, *, format: str | None = None) -> None:
     extension = extension_of(path, format)
     if isinstance(result, Result) and not result.plan and extension not in (".json", ".html"):
         raise NoPlanError("not written: there is no plan", source=name_of(path))
-    write_atomically(path, _WRITERS[extension](result))
+    with blaming(path) if extension in PICTURES else nullcontext():
+        content = _WRITERS[extension](result)
+    write_atomically(path, content)
 
 
 def save_violations(violations: Sequence[Violation], path: Target) -> None:
@@ -171,11 +175,8 @@ def _html(result: Result | Score | Sweep | Front | Fits) -> bytes:
 
 def _picture(kind: str) -> Callable[[Any], bytes]:
     def draw(result: Any) -> bytes:
-        from grouping.report.fits.plot import probability_plot
-        from grouping.report.pictures import picture, render
+        from grouping.report.pictures import picture
 
-        if isinstance(result, Fits):
-            return render(probability_plot(result), kind)
         return picture(result, kind)
 
     return draw

@@ -29,7 +29,7 @@ def gantt(plan: Result | Score, stop: int | None = None, *, width: int = 900) ->
 
     A site has a row for each line with its tasks below, or above 200 tasks its lines alone.
     """
-    score = _score_of(plan)
+    score = score_of(plan)
     if stop is not None and not 1 <= stop <= len(score.plan.stops):
         raise InputError(f"there is no stop {stop}: the plan has {len(score.plan.stops)}")
     return draw_gantt(score, stop, width)
@@ -37,7 +37,7 @@ def gantt(plan: Result | Score, stop: int | None = None, *, width: int = 900) ->
 
 def risk_per_stop(plan: Result | Score, *, width: int = 900) -> alt.Chart:
     """Each stop's risk, in its three parts."""
-    score = _score_of(plan)
+    score = score_of(plan)
     if score.risk is None:
         raise InputError(*score.unscored)
     members, rows = members_by_stop(score), []
@@ -166,7 +166,7 @@ def _mark_labelled(rows: Sequence[dict[str, Any]], across: str, up: str) -> None
             row["labelled"] = True
 
 
-def _score_of(plan: Result | Score) -> Score:
+def score_of(plan: Result | Score) -> Score:
     score = plan.score if isinstance(plan, Result) else plan
     if score is None:
         raise InputError("there is no plan to draw")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import UTC
 from typing import Any
 
@@ -13,7 +13,7 @@ from grouping.problem.calendar.working_days import DAY_HOURS
 from grouping.problem.instance import HOURS_PER_WEEK, Instance
 from grouping.report import gantt_rows, style
 from grouping.report.gantt_rows import CALENDAR, KINDS, LINES, STOPS, WORK
-from grouping.report.text import printable
+from grouping.report.text import count, printable
 from grouping.results.scoring import Score
 
 _COLOURS = (
@@ -22,6 +22,7 @@ _COLOURS = (
 )
 _TIMES = ("start", "end", "due", "earliest", "latest")
 _MOST_SITE_TASKS = 200
+_STILL_WIDTH, _MOST_STILL_TASKS, _MOST_STILL_JOBS = 900, 300, 6000
 _DESCRIBED = (
     "isValid(datum.value) ? trim(names[datum.value] + ' ' + descriptions[datum.value]) : ''"
 )
@@ -32,9 +33,32 @@ _LINE_IS_SHOWN = (
 )
 
 
-def draw_gantt(score: Score, stop: int | None, width: int) -> alt.LayerChart:
+def still_gantt(score: Score) -> tuple[alt.LayerChart, list[str]]:
+    """The chart at a size that a picture can hold, and a sentence on what that leaves out."""
+    if _is_large_site(score):
+        return draw_gantt(score, None, _STILL_WIDTH, ()), []
+    tasks = score.instance.activities
+    drawn = gantt_rows.first_tasks(score, _MOST_STILL_TASKS, _MOST_STILL_JOBS)
+    chart = draw_gantt(score, None, _STILL_WIDTH, drawn)
+    if len(drawn) == len(tasks):
+        return chart, []
+    return chart, [
+        f"Too large for one picture: every stop is drawn, and {len(drawn):,} of "
+        f"{count(len(tasks), 'task')}. The .html report has them all."
+    ]
+
+
+def _is_large_site(score: Score) -> bool:
     instance = score.instance
-    lines, views = gantt_rows.line_rows(instance), _views(score)
+    return len(instance.activities) > _MOST_SITE_TASKS and len(gantt_rows.line_rows(instance)) > 1
+
+
+def draw_gantt(
+    score: Score, stop: int | None, width: int, only: Collection[str] | None = None
+) -> alt.LayerChart:
+    """With `only`, the chart is for a picture: it has those tasks, and no close-ups."""
+    instance = score.instance
+    lines, views = gantt_rows.line_rows(instance, only), _views(score)
     work = list(gantt_rows.work_rows(score, lines))
     stops = list(
         gantt_rows.stop_rows(
@@ -45,6 +69,10 @@ def draw_gantt(score: Score, stop: int | None, width: int) -> alt.LayerChart:
         )
     )
     calendar = list(gantt_rows.calendar_rows(instance, lines, max(end for _, end in views)))
+    if only is not None:
+        views, pixel_hours = views[:1], views[0][1] / width
+        stops = gantt_rows.joined(STOPS, stops, pixel_hours)
+        calendar = gantt_rows.joined(CALENDAR, calendar, pixel_hours)
     used = {KINDS[row[2]] for row in (*work, *stops)} | {KINDS[row[0]] for row in calendar}
     used |= {"Window", "Due time and shift"}
     palette = {kind: colour for kind, colour in zip(KINDS, _COLOURS, strict=True) if kind in used}
@@ -53,8 +81,7 @@ def draw_gantt(score: Score, stop: int | None, width: int) -> alt.LayerChart:
         names += [line.label, *(task.id for task in line.tasks)]
         descriptions += ["", *(task.description for task in line.tasks)]
     step = 34 if len(names) <= 13 else 22 if len(names) <= 31 else 16
-    is_large_site = len(lines) > 1 and len(instance.activities) > _MOST_SITE_TASKS
-    stopped = (lines.get(each.line or UNNAMED) for each in score.plan.stops)
+    stopped = (lines.get(each.line or UNNAMED) for each in score.plan.stops[: len(views) - 1])
     values: dict[str, Any] = {
         "names": list(map(printable, names)),
         "descriptions": list(map(printable, descriptions)),
@@ -67,7 +94,7 @@ def draw_gantt(score: Score, stop: int | None, width: int) -> alt.LayerChart:
         ],
         "stop": stop or 0,
         "first_row": 1,
-        "last_row": 0 if is_large_site else len(names) - 1,
+        "last_row": 0 if _is_large_site(score) else len(names) - 1,
     }
     chart = alt.LayerChart(layer=list(_layers(instance, palette, step))).properties(
         width=width, height=alt.Step(step)

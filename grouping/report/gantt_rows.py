@@ -5,7 +5,8 @@ Rows are numbers, so that no name of the user's enters an expression.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from grouping.problem.activity import Activity
@@ -39,14 +40,39 @@ class LineRows(NamedTuple):
         return self.row + len(self.tasks)
 
 
-def line_rows(instance: Instance) -> Mapping[str, LineRows]:
-    if not instance.shifts:
-        return {UNNAMED: LineRows("Line", 0, instance.activities)}
+def line_rows(instance: Instance, only: Collection[str] | None = None) -> Mapping[str, LineRows]:
     lines, row = {}, 0
-    for name, tasks in tasks_by_line(instance).items():
-        lines[name] = LineRows(line_label(instance, name), row, tasks)
+    by_line = tasks_by_line(instance) if instance.shifts else {UNNAMED: instance.activities}
+    for name, tasks in by_line.items():
+        label = line_label(instance, name) if instance.shifts else "Line"
+        lines[name] = LineRows(label, row, [t for t in tasks if only is None or t.id in only])
         row = lines[name].last + 1
     return lines
+
+
+def first_tasks(score: Score, most_tasks: int, most_jobs: int) -> set[str]:
+    """The ids from the top of the list, without any task whose jobs there is no room for."""
+    jobs, chosen = Counter(visit.activity.id for visit in score.visits), set[str]()
+    for task in score.instance.activities:
+        if len(chosen) < most_tasks and jobs[task.id] <= most_jobs:
+            chosen.add(task.id)
+            most_jobs -= jobs[task.id]
+    return chosen
+
+
+def joined(
+    columns: Sequence[str], bars: list[tuple[Any, ...]], pixel_hours: float
+) -> list[tuple[Any, ...]]:
+    """Bars of one row and kind as one, wherever no pixel lies between them."""
+    row, kind, start, end = map(columns.index, ("row", "kind", "start", "end"))
+    kept: list[tuple[Any, ...]] = []
+    for bar in sorted(bars, key=lambda bar: (bar[row], bar[kind], bar[start])):
+        last = kept[-1] if kept else None
+        is_alike = last and (last[row], last[kind]) == (bar[row], bar[kind])
+        if last and is_alike and bar[start] - last[end] < pixel_hours:
+            bar = (*bar[:start], kept.pop()[start], *bar[start + 1 :])
+        kept.append(bar)
+    return kept
 
 
 def row_choices(instance: Instance) -> list[tuple[str, int, int]]:
@@ -74,6 +100,8 @@ def work_rows(score: Score, lines: Mapping[str, LineRows]) -> Iterator[tuple[Any
     }
     for visit in score.visits:
         task = visit.activity
+        if (lines_of(task)[0], task.id) not in rows:
+            continue
         stops = {score.plan.stops[n - 1].line or UNNAMED: n for n in numbers[task.id, visit.start]}
         pieces = [(0, visit.start, visit.finish)]
         if instance.shifts:

@@ -2,51 +2,69 @@
 
 from __future__ import annotations
 
+from contextlib import closing
+from functools import partial
 from typing import Any
 
 import altair as alt
-import vl_convert
 
+from grouping.files.lifetimes.fits import Fits
+from grouping.problem.errors import InputError
 from grouping.report import charts, text, wording
+from grouping.report.drawing import draw
+from grouping.report.gantt import still_gantt
 from grouping.results.front import Front
 from grouping.results.result import Result
 from grouping.results.scoring import Score
 from grouping.studies.sweep import Sweep
+from grouping.studies.worker import Worker, WorkerLostError
 from risk.intervals.best import BestInterval
 
 VEGA_LITE = ".".join(alt.SCHEMA_VERSION.split(".")[:2])
-_MOST_SHARP_ROWS = 200
+Subject = Result | Score | Sweep | Front | BestInterval | Fits
 
 
-def picture(subject: Result | Score | Sweep | Front | BestInterval, kind: str) -> bytes:
+def picture(subject: Subject, kind: str) -> bytes:
     """The chart under its name and its result in words. `kind` is "png" or "svg"."""
+    chart = specification(_main_chart(subject))
+    # The library that draws aborts its process when memory runs out, and is deaf to Ctrl-C.
+    with closing(Worker()) as worker:
+        try:
+            return worker.run(partial(draw, kind=kind, version=VEGA_LITE), chart)
+        except WorkerLostError as error:
+            raise InputError("not written: drawing crashed, perhaps for lack of memory") from error
+        except (ValueError, RuntimeError, MemoryError) as error:
+            raise InputError(f"not written: drawing failed: {error}") from error
+
+
+def _main_chart(subject: Subject) -> alt.TopLevelMixin:
     if isinstance(subject, BestInterval):
         from grouping.report.interval_curve import interval_curve
 
-        return render(interval_curve(subject), kind)
+        return interval_curve(subject)
+    if isinstance(subject, Fits):
+        from grouping.report.fits.plot import probability_plot
+
+        return probability_plot(subject)
     chart: Any
-    scale = 2.0
+    remarks: list[str] = []
     if isinstance(subject, Sweep):
         chart = charts.curves(subject)
     elif isinstance(subject, Front):
         chart = charts.tradeoff(subject)
     else:
-        chart = charts.gantt(subject)
-        is_tall = len(subject.instance.activities) > _MOST_SHARP_ROWS
-        scale = 1.0 if is_tall and not subject.instance.shifts else 2.0
+        chart, remarks = still_gantt(charts.score_of(subject))
     chart.title = {
         "text": text.printable(subject.instance.name)[:100] or "Maintenance plan",
-        "subtitle": list(map(text.printable, wording.verdict(subject))),
+        "subtitle": [*map(text.printable, wording.verdict(subject)), *remarks],
         "offset": 14,
     }
-    return render(chart, kind, scale)
+    return chart
 
 
-def render(chart: alt.TopLevelMixin, kind: str, scale: float = 2.0) -> bytes:
-    spec = specification(chart) | {"padding": 16}
-    if kind == "svg":
-        return vl_convert.vegalite_to_svg(spec, vl_version=VEGA_LITE).encode()
-    return vl_convert.vegalite_to_png(spec, vl_version=VEGA_LITE, scale=scale)
+def render(chart: alt.TopLevelMixin, kind: str) -> bytes:
+    """A small chart, drawn in this process."""
+    return draw(specification(chart), kind, VEGA_LITE)
 
 
 def specification(chart: alt.TopLevelMixin) -> dict[str, Any]:
