@@ -5,8 +5,13 @@ from __future__ import annotations
 import os
 import signal
 import sys
+from collections.abc import Callable
+from types import FrameType
 
 INTERRUPTED = 130
+_ENDINGS = [
+    getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
+]
 
 
 def main() -> None:
@@ -19,8 +24,7 @@ def main() -> None:
         presses.append(number)
         raise KeyboardInterrupt
 
-    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-        signal.signal(signal.SIGINT, interrupt)
+    _listen(interrupt)
     try:
         from grouping.cli.app import app
 
@@ -32,4 +36,24 @@ def main() -> None:
         print("Interrupted.", file=sys.stderr)
         sys.exit(INTERRUPTED)
     finally:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)  # The exit code is settled.
+        for number in (signal.SIGINT, *_ENDINGS):
+            signal.signal(number, signal.SIG_IGN)  # The exit code is settled.
+
+
+def _listen(interrupt: Callable[[int, object], None]) -> None:
+    """Every request to end acts as Ctrl-C. One that the caller has switched off stays off."""
+    if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+        if not hasattr(signal, "pthread_sigmask"):
+            return
+        # A background job stays deaf to Ctrl-C, but the other signals need its handler.
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    signal.signal(signal.SIGINT, interrupt)
+    for number in _ENDINGS:
+        if signal.getsignal(number) is signal.SIG_DFL:
+            signal.signal(number, _as_ctrl_c)
+
+
+def _as_ctrl_c(_: int, frame: FrameType | None) -> None:
+    """Each stage has a handler of its own, which keeps what that stage has."""
+    if callable(handler := signal.getsignal(signal.SIGINT)):
+        handler(signal.SIGINT, frame)

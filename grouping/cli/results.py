@@ -1,9 +1,10 @@
-"""Hands a result to the user: its files first, then the screen."""
+"""Hands a result to the user: its files first, then the screen, then its pictures."""
 
 from __future__ import annotations
 
 import contextlib
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
@@ -57,26 +58,46 @@ def deliver(
     also: Sequence[tuple[Saveable, Path]] = (),
 ) -> None:
     """Save and print. A file that fails costs neither the other files nor the printed result."""
-    with _first_interrupt_waits():
-        from grouping.output import NoPlanError, document, save
+    from grouping.clock import without_collection
+
+    with _first_interrupt_waits(), without_collection():
+        from grouping.output import PICTURES, NoPlanError, document, save
         from grouping.problem.errors import InputError
 
-        told, failures = [], []
-        for content, path in [*((result, path) for path in out or ()), *also]:
-            try:
-                save(content, path)
-                told.append(f"Wrote {path}")
-            except NoPlanError as error:
-                told.append(str(error))
-            except InputError as error:
-                failures.append(str(error))
+        files = [*((result, path) for path in out or ()), *also]
+        told: list[str] = []
+        failures: list[Exception] = []
+
+        def write(pictures: bool) -> None:
+            for content, path in files:
+                if (path.suffix.lower() in PICTURES) == pictures:
+                    try:
+                        save(content, path)
+                        told.append(f"Wrote {path}")
+                    except NoPlanError as error:
+                        told.append(str(error))
+                    except MemoryError:
+                        failures.append(InputError("not written: out of memory", source=str(path)))
+                    except Exception as error:
+                        failures.append(error)
+
+        write(pictures=False)
+        unprinted = None
         try:
             terminal.print_json(document(result)) if as_json else show()
+            sys.stdout.flush()
+        except Exception as error:
+            unprinted = error
+        write(pictures=True)  # They take longest.
+        try:
+            if unprinted:
+                raise unprinted
             for line in told:
                 terminal.tell(line)
         finally:
             if failures:
-                raise InputError(*failures)
+                bugs = (error for error in failures if not isinstance(error, InputError))
+                raise next(bugs, InputError(*map(str, failures)))
 
 
 @contextlib.contextmanager
@@ -85,7 +106,7 @@ def _first_interrupt_waits() -> Iterator[None]:
 
     def wait(*_: object) -> None:
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        with contextlib.suppress(RuntimeError):  # The signal may have come in mid-print.
+        with contextlib.suppress(RuntimeError, OSError):  # In mid-print, or after a hang-up.
             terminal.warn("Writing the result. Press Ctrl-C again to give it up.")
 
     if threading.current_thread() is not threading.main_thread():

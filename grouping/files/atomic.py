@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import os
 import secrets
 import stat
@@ -52,7 +53,8 @@ def write_atomically(path: Target, content: bytes) -> None:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
-            scratch.replace(target)
+            with _unless_held():
+                scratch.replace(target)
 
 
 def _target(path: str | os.PathLike[str]) -> Path:
@@ -63,7 +65,20 @@ def _target(path: str | os.PathLike[str]) -> Path:
         raise OSError(f"the folder {Path(path).parent} does not exist")
     if target.exists() and not os.access(target, os.W_OK):
         raise OSError("it is read-only")
+    if target.is_file():
+        with _unless_held():  # Windows replaces no file that another program holds.
+            os.close(os.open(target, os.O_WRONLY))
     return target
+
+
+@contextlib.contextmanager
+def _unless_held() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.EACCES, errno.EBUSY):
+            raise
+        raise OSError("it is locked, or open in another program such as Excel") from error
 
 
 def _is_stream(path: Path) -> bool:

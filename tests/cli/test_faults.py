@@ -1,3 +1,4 @@
+import errno
 import json
 import os
 import random
@@ -84,7 +85,70 @@ def test_ctrl_c_while_writing_lets_the_writing_end(monkeypatch):
     assert json.loads(Path("kept.json").read_text())["downtime_hours"] == pytest.approx(18)
 
 
-def test_ctrl_c_in_a_long_solve_gives_the_best_plan_so_far():
+@pytest.mark.parametrize("error", [MemoryError(), InputError("not written: drawing crashed")])
+def test_pictures_come_last_and_their_failure_loses_nothing(error, monkeypatch):
+    def crash(_):
+        seen.append((Path("b.json").exists(), b"18 h" in sys.stdout.buffer.getvalue()))
+        raise error
+
+    seen = []
+    monkeypatch.setitem(output._WRITERS, ".png", crash)
+    done = run("score", "pair.json", "plan.json", "--out", "a.png", "--out", "b.json")
+    assert (done.code, seen) == (2, [(True, True)])
+    assert "a.png: not written" in done.err
+
+
+def test_a_bug_in_one_writer_loses_no_other_file(monkeypatch):
+    monkeypatch.setitem(output._WRITERS, ".csv", lambda _: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        run("score", "pair.json", "plan.json", "--out", "a.csv", "--out", "b.json")
+    assert "risk" in json.loads(Path("b.json").read_text())
+
+
+def test_a_file_that_is_open_in_excel_is_refused_before_the_solve(monkeypatch):
+    def as_on_windows(path, *more, **named):
+        if Path(path).name == "held.xlsx":
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return real(path, *more, **named)
+
+    real = os.open
+    Path("held.xlsx").write_text("old")
+    monkeypatch.setattr(os, "open", as_on_windows)
+    monkeypatch.setattr("grouping.solving.run.Run.__init__", lambda *_: pytest.fail("solved"))
+    done = run("solve", "pair.json", "--out", "held.xlsx")
+    assert (done.code, Path("held.xlsx").read_text()) == (2, "old")
+    assert "open in another program such as Excel" in " ".join(done.err.split())
+
+
+SIGNALLED = """
+import os, signal, sys
+from grouping.cli import main
+
+names, real = sys.argv.pop().split(), os.fsync
+def fsync(file):
+    for name in names:
+        signal.raise_signal(getattr(signal, name))
+    real(file)
+os.fsync = fsync
+main()
+"""
+
+
+@pytest.mark.parametrize(
+    ("ignored", "sent", "code"),
+    [("", "SIGTERM SIGHUP", 130), ("INT HUP", "SIGINT SIGHUP SIGTERM", 0)],
+)
+def test_other_requests_to_end_act_as_ctrl_c_and_leave_no_scratch_file(ignored, sent, code):
+    before = set(Path().iterdir())
+    command = [sys.executable, "-c", SIGNALLED, "score", "pair.json", "plan.json", "--out=a.json"]
+    shell = f"trap '' USR1 {ignored}; exec \"$@\""
+    done = subprocess.run(["sh", "-c", shell, "sh", *command, sent], capture_output=True)
+    assert (done.returncode, b"Writing the result" in done.stderr) == (code, True)
+    assert set(Path().iterdir()) - before == (set() if code else {Path("a.json")})
+
+
+@pytest.mark.parametrize("request_to_end", [signal.SIGINT, signal.SIGTERM])
+def test_ctrl_c_in_a_long_solve_gives_the_best_plan_so_far(request_to_end):
     from grouping.files.plans.reading import load_plan
 
     chance = random.Random(1)
@@ -99,7 +163,7 @@ def test_ctrl_c_in_a_long_solve_gives_the_best_plan_so_far():
     ) as job:
         try:
             assert any("downtime" in line for line in job.stderr)
-            job.send_signal(signal.SIGINT)
+            job.send_signal(request_to_end)
             out, err = job.communicate(timeout=120)
         finally:
             job.kill()
