@@ -17,6 +17,8 @@ from grouping.results.weeks import weeks_of
 from grouping.studies.batch import Batch
 from grouping.studies.sweep import Sweep
 
+_MOST_STOPS = 500
+"""A table of thousands takes longer to print than to plan."""
 _MOST_SITE_ROWS = 10
 """A site has hundreds of stops and tasks. The files list them all."""
 
@@ -35,7 +37,7 @@ def print_result(result: Result) -> None:
     if score.instance.shifts:
         _print_site(score)
     elif score.plan.stops:
-        print_table(*listings.stops(score))
+        print_table(*listings.stops(score, most_rows=_MOST_STOPS))
     if running := score.plan.running:
         names = name_some(list(dict.fromkeys(execution.activity for execution in running)))
         say()

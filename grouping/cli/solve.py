@@ -52,8 +52,8 @@ def solve(
         if scheduler is None and checkpoint is None:
             from grouping.solving.solve import solve
 
-            # Starting up counts against the limit, as long as it leaves most of it.
-            seconds = max(flags.time_limit - (time.monotonic() - began), 0.8 * flags.time_limit)
+            # Starting up and reading count against the limit, as long as they leave half of it.
+            seconds = max(flags.time_limit - (time.monotonic() - began), 0.5 * flags.time_limit)
             settings = flags.settings
             settings.update(time_limit=seconds)
             result = solve(instance, goal, **settings, progress=progress)

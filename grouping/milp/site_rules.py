@@ -10,15 +10,18 @@ import itertools
 from collections import defaultdict
 from collections.abc import Iterable
 
-from grouping.milp.backend import Expression, Rows
+from grouping.milp.backend import Expression, Rows, TooLarge
 from grouping.milp.jobs import Job
-from grouping.milp.variables import Variables, at_most, meeting_pairs
+from grouping.milp.variables import MOST_PAIRS, Variables, at_most, meeting_pairs
 from grouping.problem.spans import Interval, overlapping, subtract
 from grouping.problem.times import DUST_HOURS, EQUAL_HOURS
 
 
 def stops_avoid_blackouts(v: Variables) -> Rows:
     blackouts = v.instance.blackout_intervals
+    met = (overlapping(blackouts, job.stop_start[0], job.stop_end[1]) for job in v.leaders)
+    if not v.decisions.order_of and sum(map(len, met)) > MOST_PAIRS:
+        raise TooLarge
     choices: dict[Job, list[Interval]] = {}
     for job in v.leaders:
         reach = (job.stop_start[0], job.stop_end[1])

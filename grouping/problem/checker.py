@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from grouping.problem import spans
 from grouping.problem.calendar.checker import calendar_violations
@@ -19,15 +19,21 @@ from grouping.problem.visit import Visit
 
 def check(instance: Instance, plan: Plan) -> list[Violation]:
     """Every rule that the plan breaks, in order of time. Empty for a valid plan."""
+    return check_traced(instance, plan, lambda: trace(instance, plan))
+
+
+def check_traced(
+    instance: Instance, plan: Plan, visits: Callable[[], list[Visit]]
+) -> list[Violation]:
+    """As `check`, for a caller that needs the plan's trace too. Tracing is half of the work."""
     if instance.shifts:
         found = calendar_violations(site_of(instance), plan)
     else:
-        found = _continuous_violations(instance, plan)
+        found = _continuous_violations(instance, plan, visits())
     return sorted(found, key=lambda violation: violation.at_hours)
 
 
-def _continuous_violations(instance: Instance, plan: Plan) -> list[Violation]:
-    visits = trace(instance, plan)
+def _continuous_violations(instance: Instance, plan: Plan, visits: list[Visit]) -> list[Violation]:
     return [
         *_stops_match_their_work(instance, plan),
         *_stops_are_apart(instance, plan),
@@ -58,9 +64,8 @@ def _stops_match_their_work(instance: Instance, plan: Plan) -> Iterator[Violatio
         if not stop.executions:
             yield _of_stop(instance, stop, "stop", "holds no work")
             continue
-        shutdowns = spans.overlapping(
-            instance.shutdown_intervals, stop.start_hours - DUST_HOURS, stop.end_hours + DUST_HOURS
-        )
+        around = stop.start_hours - DUST_HOURS, stop.end_hours + DUST_HOURS
+        shutdowns = spans.overlapping(instance.shutdown_intervals, *around)
         pieces = spans.merge([*shutdowns, *(down_interval(instance, e) for e in stop.executions)])
         start, end = pieces[0][0], pieces[-1][1]
         if max(abs(start - stop.start_hours), abs(end - stop.end_hours)) > EQUAL_HOURS:
@@ -70,7 +75,8 @@ def _stops_match_their_work(instance: Instance, plan: Plan) -> Iterator[Violatio
             if idle_to - idle_from > EQUAL_HOURS:
                 fault = f"has an idle gap of {idle_to - idle_from:.3f} h"
                 yield _of_stop(instance, stop, "stop", fault)
-        for name, uses in Counter(execution.activity for execution in stop.executions).items():
+        names = [execution.activity for execution in stop.executions]
+        for name, uses in Counter(names).items() if len(set(names)) < len(names) else ():
             if uses > 1:
                 yield _of_stop(instance, stop, "stop", f"holds {name} {uses} times")
 
@@ -82,7 +88,7 @@ def _stops_are_apart(instance: Instance, plan: Plan) -> Iterator[Violation]:
 
 
 def _stops_avoid_blackouts(instance: Instance, plan: Plan) -> Iterator[Violation]:
-    for stop in plan.stops:
+    for stop in plan.stops if instance.blackouts else ():
         inside = (stop.start_hours + EQUAL_HOURS, stop.end_hours - EQUAL_HOURS)
         for start, end in spans.overlapping(instance.blackout_intervals, *inside):
             times = f"{describe_time(instance, start)} to {describe_time(instance, end)}"
@@ -129,7 +135,7 @@ def _starts_are_in_windows(instance: Instance, visits: list[Visit]) -> Iterator[
 
 
 def _pins_are_kept(instance: Instance, visits: list[Visit]) -> Iterator[Violation]:
-    starts = {(visit.activity.id, visit.number): visit.start for visit in visits}
+    starts = {(visit.activity.id, visit.number): visit.start for visit in visits if instance.pins}
     for pin in instance.pins:
         start = starts.get((pin.activity, pin.number))
         if start is None or abs(start - pin.start_hours) > EQUAL_HOURS:
@@ -154,8 +160,8 @@ def _the_right_executions_are_planned(
     last_pinned = {p.activity: p.number for p in sorted(instance.pins, key=lambda p: p.number)}
     for visit in visits:
         if (
-            instance.fixed_count(visit.activity) is None
-            and visit.due > instance.horizon_hours + EQUAL_HOURS
+            visit.due > instance.horizon_hours + EQUAL_HOURS
+            and instance.fixed_count(visit.activity) is None
             and visit.number > last_pinned.get(visit.activity.id, 0)
         ):
             yield _of_visit(instance, visit, "executions", "falls due after the horizon")

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
+from grouping.problem.activity import Activity
 from grouping.problem.calendar.baseline import baseline_jobs
 from grouping.problem.calendar.site import site_of
 from grouping.problem.calendar.turns import first_days_of
@@ -25,6 +27,20 @@ def nominal_plan(instance: Instance) -> Plan:
     return baseline(instance, Plan(()))
 
 
+def nominal_count(instance: Instance, activity: Activity) -> int:
+    """In continuous time: how many jobs the nominal plan gives the activity."""
+    if (count := instance.fixed_count(activity)) is not None:
+        return count
+    first, cycle = _own_clock(instance, activity)
+    return max(0, math.ceil((instance.horizon_hours - first) / cycle))
+
+
+def _own_clock(instance: Instance, activity: Activity) -> tuple[float, float]:
+    """The first start, and the hours from each start to the next."""
+    first = max(instance.first_due_hours(activity), release_hours(instance, activity))
+    return first, cycle_hours(activity, 0.0 if activity.running else instance.overhead_after_hours)
+
+
 def baseline(instance: Instance, plan: Plan, most: Mapping[str, int] | None = None) -> Plan:
     """The nominal plan on the first due dates of `plan`, with at `most` so many jobs of each."""
     if instance.shifts:
@@ -34,13 +50,12 @@ def baseline(instance: Instance, plan: Plan, most: Mapping[str, int] | None = No
     executions = []
     for activity in instance.activities:
         count = instance.fixed_count(activity)
-        due = max(instance.first_due_hours(activity), release_hours(instance, activity))
-        restart = 0.0 if activity.running else instance.overhead_after_hours
+        due, cycle = _own_clock(instance, activity)
         done = 0
         while due < instance.horizon_hours if count is None else done < count:
             if most is not None and done >= most.get(activity.id, 0):
                 break
             executions.append(Execution(activity.id, due))
-            due += cycle_hours(activity, restart)
+            due += cycle
             done += 1
     return Plan.from_executions(instance, executions)

@@ -168,6 +168,8 @@ def shutdowns_in(instance: Instance, stop: Stop) -> list[spans.Interval]:
     if instance.shifts:
         line = site_of(instance).lines.get(stop.line or UNNAMED)
         return list(line.shutdowns(stop.start_hours, stop.end_hours)) if line else []
+    if not instance.shutdowns:
+        return []
     found = spans.overlapping(instance.shutdown_intervals, stop.start_hours, stop.end_hours)
     return [(max(start, stop.start_hours), min(end, stop.end_hours)) for start, end in found]
 

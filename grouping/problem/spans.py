@@ -54,6 +54,8 @@ def merge(intervals: Iterable[Interval]) -> list[Interval]:
 
 def overlapping(intervals: Sequence[Interval], start: float, end: float) -> Sequence[Interval]:
     """Those of the sorted, disjoint `intervals` that reach strictly inside (start, end)."""
+    if not intervals:
+        return intervals
     first = bisect.bisect_right(intervals, start, key=lambda interval: interval[1])
     last = bisect.bisect_left(intervals, end, key=lambda interval: interval[0])
     return intervals[first:last]

@@ -92,14 +92,18 @@ def members_by_stop(score: Score) -> dict[int | None, list[tuple[Visit, Risk]]]:
 def shortened(listing: Listing, most: int) -> Listing:
     if len(listing.rows) <= most:
         return listing
-    title = f"{listing.title}: the first {most} of {len(listing.rows):,}"
+    title = _first_of(f"{listing.title}", most, len(listing.rows))
     return Listing(listing.headers, listing.rows[:most], title)
 
 
-def stops(score: Score, most_names: int = 8) -> Listing:
+def _first_of(title: str, shown: int, total: int) -> str:
+    return title if shown == total else f"{title}: the first {shown} of {total:,}"
+
+
+def stops(score: Score, most_names: int = 8, most_rows: int | None = None) -> Listing:
     instance, members = score.instance, members_by_stop(score)
     rows = []
-    for index, stop in enumerate(score.plan.stops):
+    for index, stop in enumerate(score.plan.stops[:most_rows]):
         work = name_some([label(visit) for visit, _ in members[index]], most_names)
         risk = sum((share for _, share in members[index]), Risk())
         rows.append(
@@ -113,7 +117,8 @@ def stops(score: Score, most_names: int = 8) -> Listing:
             ]
         )
     headers = ["Stop", *_line_header(score), text.moment_header(instance, "Start"), "Downtime (h)"]
-    return Listing([*headers, *(["Risk"] if score.risk else []), "Tasks"], rows, "Stops")
+    title = _first_of("Stops", len(rows), len(score.plan.stops))
+    return Listing([*headers, *(["Risk"] if score.risk else []), "Tasks"], rows, title)
 
 
 def stop_risks(score: Score) -> Listing:

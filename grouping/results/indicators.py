@@ -55,8 +55,9 @@ def indicators(instance: Instance, plan: Plan, visits: list[Visit]) -> Indicator
         like_for_like = downtime_hours(instance, baseline(instance, plan, counts))
     can_stop = {name for a in instance.activities if not a.running for name in lines_of(a)}
     weights = sum(line_weight(instance, name) for name in can_stop)
-    advanced = [visit for visit in visits if _shift(instance, visit) < -EQUAL_HOURS]
-    delayed = [visit for visit in visits if _shift(instance, visit) > EQUAL_HOURS]
+    shifts = [(visit.activity.id, _shift(instance, visit)) for visit in visits]
+    advanced = [(name, -hours) for name, hours in shifts if hours < -EQUAL_HOURS]
+    delayed = [(name, hours) for name, hours in shifts if hours > EQUAL_HOURS]
     total = max(1, len(visits))
     return Indicators(
         stops=len(plan.stops),
@@ -85,14 +86,13 @@ def _shift(instance: Instance, visit: Visit) -> float:
     )
 
 
-def _tolerance_used(instance: Instance, moved: list[Visit], total: int, side: int) -> float | None:
+def _tolerance_used(
+    instance: Instance, moved: list[tuple[str, float]], total: int, side: int
+) -> float | None:
     allowed = {a.id: instance.allowance_hours(a)[side] for a in instance.activities}
     if not any(allowed.values()):
         return None
-    used = (
-        abs(_shift(instance, v)) / allowed[v.activity.id] for v in moved if allowed[v.activity.id]
-    )
-    return sum(used) / total
+    return sum(hours / allowed[name] for name, hours in moved if allowed[name]) / total
 
 
 def _unplanned_due(instance: Instance, visits: list[Visit]) -> int:

@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
+from grouping.clock import without_collection
 from grouping.problem.instance import Instance
 from grouping.problem.plan import Plan, downtime_hours
 from grouping.results.job_ids import uids_of
@@ -76,7 +77,7 @@ class Result:
     def expected(self) -> Expected | None:
         return self.score.expected if self.score else None
 
-    @property
+    @cached_property
     def downtime_hours(self) -> float | None:
         return None if self.plan is None else downtime_hours(self.instance, self.plan)
 
@@ -88,6 +89,7 @@ class Result:
             return None
         return max(0.0, downtime - self.bound_hours) / downtime if downtime > 0 else 0.0
 
+    @without_collection()
     def to_dict(self) -> dict[str, Any]:
         """The plan file's content."""
         start, score = self.instance.start, self.score

@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from grouping.clock import without_collection
 from grouping.problem.calendar.site import lines_of, site_of
 from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
@@ -37,12 +38,16 @@ class Score:
     plan: Plan
 
     @cached_property
+    @without_collection()
     def visits(self) -> list[Visit]:
         return trace(self.instance, self.plan)
 
     @cached_property
+    @without_collection()
     def visit_risks(self) -> list[Risk]:
         """The risk of each of `visits`."""
+        if not has_risk_data(self.instance):
+            return [Risk()] * len(self.visits)
         shares: list[Risk] = []
         for group in self.exposures:
             shares += member_risks(group, self._prices(self.visits[len(shares)]))
@@ -65,6 +70,7 @@ class Score:
         return None if isinstance(self._operation, str) else self._operation
 
     @cached_property
+    @without_collection()
     def _operation(self) -> Expected | str | None:
         if not can_fail(self.instance):
             return None
@@ -73,6 +79,7 @@ class Score:
         return expected_under(self.instance, self.plan)
 
     @cached_property
+    @without_collection()
     def indicators(self) -> Indicators:
         return indicators(self.instance, self.plan, self.visits)
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from grouping.problem.checker import check
+from grouping.clock import without_collection
+from grouping.problem.checker import check_traced
 from grouping.problem.instance import Instance
 from grouping.problem.plan import Plan, downtime_hours
+from grouping.problem.violation import Violation
 from grouping.results.measures import Measure, measured
 from grouping.results.scoring import Score, prices_of
 from grouping.solving.faults import Faults
@@ -35,18 +37,33 @@ class Archive:
     faults: Faults = field(default_factory=Faults)
     _move_prices: dict[Entry, float] = field(default_factory=dict)
     _expected: dict[tuple[Entry, Measure], float] = field(default_factory=dict)
+    _last_checked: tuple[Score, list[Violation]] | None = None
+    _leanest_score: Score | None = None
 
+    @without_collection()
     def offer_if_valid(self, plan: Plan) -> Entry | None:
         """For a plan that nobody vouches for, such as a user's."""
         is_known = {e.activity for e in plan.executions()} <= self.instance.by_id.keys()
-        return self.offer(plan) if is_known and not check(self.instance, plan) else None
+        return self.offer(plan) if is_known and not self._checked(plan)[1] else None
 
+    def score_of(self, plan: Plan) -> Score:
+        """With what is worked out already, if the plan is the leanest or the last one offered."""
+        kept = (self._leanest_score, self._last_checked and self._last_checked[0])
+        return next((s for s in kept if s and s.plan is plan), Score(self.instance, plan))
+
+    def _checked(self, plan: Plan) -> tuple[Score, list[Violation]]:
+        if not self._last_checked or self._last_checked[0].plan is not plan:
+            score = Score(self.instance, plan)
+            self._last_checked = score, check_traced(self.instance, plan, lambda: score.visits)
+        return self._last_checked
+
+    @without_collection()
     def offer(self, plan: Plan | None) -> Entry | None:
         """Keep an engine's plan. One that breaks a rule is counted as a fault instead."""
         if plan is None:
             return None
-        score = Score(self.instance, plan)
-        if broken := check(self.instance, plan):
+        score, broken = self._checked(plan)
+        if broken:
             self.faults.record(f"an engine made a plan in which {broken[0].message}")
             return None
         downtime, risk = (
@@ -57,6 +74,8 @@ class Archive:
         entry = Entry(
             plan, downtime, risk, downtime * prices_of(self.instance).downtime + preventive + risk
         )
+        if all((downtime, risk) < (other.downtime, other.risk) for other in self.entries):
+            self._leanest_score = score
         self.entries.append(entry)
         return entry
 
@@ -84,7 +103,7 @@ class Archive:
         if measure == "risk":
             return entry.risk
         if (entry, measure) not in self._expected:
-            self._expected[entry, measure] = measured(Score(self.instance, entry.plan), measure)
+            self._expected[entry, measure] = measured(self.score_of(entry.plan), measure)
         return self._expected[entry, measure]
 
     def within(self, downtime: float | None, measure: Measure = "risk") -> list[Entry]:

@@ -14,6 +14,7 @@ from grouping.search.line import TICKS_PER_HOUR
 from grouping.search.local.tools import Weights
 from grouping.solving.modelling import retime, retiming_seconds, solve_whole
 from grouping.solving.proof import can_prove, prove
+from grouping.solving.punctual import offer_punctual_plan
 from grouping.solving.run import Run
 from grouping.solving.searching import FOR_DOWNTIME, anneal, find_first_plan, mend_from_nothing
 
@@ -31,7 +32,8 @@ def minimise_downtime(run: Run, clock: Clock) -> None:
         solve_whole(run, Aim(), clock)
         return
     run.raise_bound(counting_bound(run.encoded.line) / TICKS_PER_HOUR)
-    find_first_plan(run, run.clock, widest=1)  # Any plan matters more than the later stages.
+    if not offer_punctual_plan(run):
+        find_first_plan(run, run.clock, widest=1)  # Any plan matters more than the later stages.
     if not run.archive.entries:
         find_first_plan(run, clock.share(0.5), widest=8 if can_prove(run) else 256)
     is_exhausted = run.is_settled or (can_prove(run) and _try_to_prove(run, clock))

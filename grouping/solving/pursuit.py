@@ -15,6 +15,8 @@ _MOST_JOBS_TO_BRING_HOME = 150
 """A larger plan that was made freely is too far from the earlier one to compete with its repair."""
 _FOR_DOWNTIME = 0.88, 0.7
 """Its share of the time: by default, and where the user asks for ties to be broken otherwise."""
+_CLOSING_SECONDS_PER_JOB, _MOST_FOR_CLOSING = 1.2e-4, 0.6
+"""Set aside for checking the last plans, and for scoring and writing the one that is chosen."""
 
 
 def pursue(run: Run, goal: Goal) -> None:
@@ -24,8 +26,10 @@ def pursue(run: Run, goal: Goal) -> None:
     share = (
         0.45 if goal.trades_downtime else _FOR_DOWNTIME[measure != "risk"] if weighs_risk else 1.0
     )
-    # Checking and scoring the last plans comes after the deadline, so time is set aside for it.
-    clock = run.clock.leaving(min(1e-4 * run.executions, 0.2 * run.clock.remaining))
+    closing = min(
+        _CLOSING_SECONDS_PER_JOB * run.executions, _MOST_FOR_CLOSING * run.clock.remaining
+    )
+    clock = run.clock.leaving(closing)
     if run.steadiness:
         _replan(run, run.steadiness, clock.share(share))
     else:

@@ -14,10 +14,10 @@ from functools import cached_property
 from numbers import Integral
 from typing import Literal
 
-from grouping.clock import Cancel, Clock, Interruption
+from grouping.clock import Cancel, Clock, Interruption, without_collection
 from grouping.milp.optimise import Optimiser, require_solver
 from grouping.problem.errors import InputError
-from grouping.problem.nominal import nominal_plan
+from grouping.problem.nominal import nominal_count, nominal_plan
 from grouping.results.result import PROOF_HOURS, Ending
 from grouping.search.draft import to_plan
 from grouping.search.kernel import Ints
@@ -90,13 +90,17 @@ class Run:
         self.optimiser = Optimiser(self.instance, settings.solver, settings.seed, nodes, self.note)
 
     @cached_property
+    @without_collection()
     def encoded(self) -> Encoded:
         return encode(self.instance)
 
     @cached_property
     def executions(self) -> int:
         """About how many executions a plan has."""
-        plan = self.archive.entries[0].plan if self.archive.entries else nominal_plan(self.instance)
+        instance, entries = self.instance, self.archive.entries
+        if not entries and not instance.shifts:
+            return sum(nominal_count(instance, activity) for activity in instance.activities)
+        plan = entries[0].plan if entries else nominal_plan(instance)
         return sum(1 for _ in plan.executions())
 
     @property
@@ -140,6 +144,7 @@ class Run:
             self.archive.faults.record(f"an engine held that {claim}, but a plan has {least:g} h")
             self.bound = 0.0
 
+    @without_collection()
     def offer_draft(self, draft: Ints) -> Entry | None:
         # A search's last drafts come at the deadline, and may still need mending.
         clock = self.clock.leaving(-_MENDING_SECONDS_PAST_LIMIT)

@@ -99,7 +99,7 @@ def to_result(
         status = "optimal" if is_proved else "feasible"
     elif bound == math.inf or (budget is not None and bound > budget + 1e-6):
         status = "infeasible"
-    return Result(
+    result = Result(
         instance=run.instance,
         status=status,
         plan=entry.plan if entry else None,
@@ -115,3 +115,6 @@ def to_result(
         conflict=conflict,
         phase_seconds=dict(run.phase_seconds),
     )
+    if entry:  # Scoring a large plan again would take seconds.
+        vars(result)["score"] = run.archive.score_of(entry.plan)
+    return result

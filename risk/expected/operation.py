@@ -15,7 +15,11 @@ from risk.simulation.site import Site, lines_in
 MOST_ERROR = 0.015
 _SLICES = 40_000
 _WANTED_STDERR = 0.002
-_FIRST_RUNS, _LEAST_RUNS, _MOST_RUNS, _MOST_EVENTS = 200, 20, 400_000, 5_000_000
+_FIRST_RUNS, _LEAST_RUNS, _MOST_RUNS, _MOST_EVENTS = 200, 4, 400_000, 5_000_000
+_FIRST_EVENTS = 500_000
+"""A run of a large plan averages over many jobs itself, so a few runs may be enough."""
+_QUICK_COMPONENTS = 2000
+"""On a line of more, each event takes longer."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,8 +77,10 @@ def _by_simulation(system: Line | Site, failures: float) -> Expected:
         + sum(1 + len(outage.tasks) for outage in line.outages)
         for line in lines_in(system)
     )
+    events *= max(1.0, max(len(line.components) for line in lines_in(system)) / _QUICK_COMPONENTS)
     most = int(min(max(_MOST_EVENTS / events, _LEAST_RUNS), _MOST_RUNS))
-    (outcome,) = simulate_lines([system], runs=min(_FIRST_RUNS, most))
+    first = int(min(max(_FIRST_EVENTS / events, _LEAST_RUNS), _FIRST_RUNS))
+    (outcome,) = simulate_lines([system], runs=first)
     shortfall = max(
         (figure.stderr / (_WANTED_STDERR * share * figure.mean)) ** 2 if figure.mean else 0.0
         for figure, share in ((outcome.cost, 1), (outcome.failures, 2))
