@@ -196,7 +196,7 @@ def test_ticks_outlast_a_reload_and_a_replan_brings_back_what_was_missed(app, tm
     settle(page)
     page.reload()
     expect(page.locator("[data-ticks]")).to_have_text("Ticked: 2 done, 1 missed.")
-    expect(page.get_by_label("New plan starts")).to_have_value("2027-01-07")
+    expect(page.get_by_label("New plan starts")).to_have_value("2021-01-07")
     button(page, "Replan").click()
     expect(region(page, "What moved")).to_contain_text("SealMissed on Wed 6 Jan 06:00 →")
     work = app.work()

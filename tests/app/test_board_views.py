@@ -26,7 +26,7 @@ from tests.editing.by_hand import LINE, SITE, at, line, planned, site, task
 
 def generated_line(seed):
     made = random_line(seed, random_rules(seed), periods=(20, 90), horizon=400, longest=30)
-    return made.replace(start=datetime(2027, 1, 6, 21, 30)) if seed % 2 else made
+    return made.replace(start=datetime(2021, 1, 6, 21, 30)) if seed % 2 else made
 
 
 @pytest.mark.parametrize(("make", "seeds"), [(random_site, 120), (generated_line, 20)])
@@ -57,7 +57,7 @@ def test_every_job_and_hour_is_shown_and_every_card_leads_to_its_details(make, s
 
 
 def test_a_printed_week_lists_each_piece_of_a_long_job():
-    draft = planned(LINE.replace(start=datetime(2027, 1, 4)), A=(46,), B=(200,))
+    draft = planned(LINE.replace(start=datetime(2021, 1, 4)), A=(46,), B=(200,))
     page = render_week(draft, 0, {"A", "B"})
     assert "Down 22:00 to Wed 6 Jan 02:00" in page and "day 2 of 2" in page
     assert "<td>B" not in page and "<td>A" not in render_week(draft, 0, {"B"})

@@ -23,11 +23,11 @@ SITE = Instance(
         task("Seal", 4, 2),
         task("Fan", 9, 3, "Kiln"),
     ],
-    start=datetime(2027, 1, 4),
+    start=datetime(2021, 1, 4),
     horizon_hours=at(28, 0),
     tolerance=0.15,
     shifts=["Mon-Fri 06:00-16:00"],
-    holidays=[datetime(2027, 1, 11).date()],
+    holidays=[datetime(2021, 1, 11).date()],
     crews={"fitter": 2},
     overhead_after_hours=0.5,
 )

@@ -89,8 +89,8 @@ def test_in_continuous_time_a_job_joins_a_stop_within_the_crew_and_clear_of_blac
 
 
 def test_days_in_continuous_time_are_dates_whatever_the_hour_of_the_start():
-    draft = line(LINE.replace(start=datetime(2027, 1, 6, 22)))
-    assert (first(draft, "A").day, str(draft.days.date_of(3))) == (3, "2027-01-09")
+    draft = line(LINE.replace(start=datetime(2021, 1, 6, 22)))
+    assert (first(draft, "A").day, str(draft.days.date_of(3))) == (3, "2021-01-09")
     assert list(draft.days.days_of(1)) == list(range(5, 12))
     assert loads.weekly_hours(draft, LINE.activities) == [10, 0, 10, 0]
     assert loads.weekly_peaks(draft, LINE.activities) == [1, 0, 1, 0]
@@ -156,7 +156,7 @@ def test_a_missed_job_is_planned_again_and_a_done_one_is_not():
     assert first_open_day(draft, ticks) == 3
     result = follow_up(SITE, draft.plan, 3, ticks, **QUICK)
     after = draft_of(result.instance, result.plan)
-    assert result.instance.start == datetime(2027, 1, 7) and after.violations == []
+    assert result.instance.start == datetime(2021, 1, 7) and after.violations == []
     assert {name: len(jobs) for name, jobs in after.by_task.items()} == {
         "Oil": 1, "Belt": 1, "Seal": 2, "Fan": 2
     }  # fmt: skip
@@ -171,7 +171,7 @@ def test_a_job_done_on_another_day_restarts_its_clock_then():
 
 
 def test_a_tick_after_the_new_first_day_is_refused():
-    with pytest.raises(InputError, match="Fan at 2027-01-07 06:00 is ticked as missed"):
+    with pytest.raises(InputError, match="Fan at 2021-01-07 06:00 is ticked as missed"):
         follow_up(SITE, site().plan, 3, [Tick("Fan", at(3), False)])
 
 

@@ -49,11 +49,12 @@ class Session:
         self._judged: tuple[Scene, str, int, moving.Edit] | None = None
 
     def _this_week(self) -> int:
-        """Today's if the plan holds it, or else the first that has a working day."""
+        """Today's if the plan holds it, or else the first that has a job."""
         draft, first = self.scene.draft, self.scene.draft.days.date_of(0)
         today = (date.today() - first).days if first else 0
         is_under_way = 0 < today < draft.days.horizon
-        return draft.days.week_of(today if is_under_way else ticks.first_open_day(draft, ()))
+        with_jobs = (job.day for jobs in draft.by_task.values() for job in jobs[:1])
+        return draft.days.week_of(today if is_under_way else max(0, min(with_jobs, default=0)))
 
     @without_collection()
     def screen(self, kind: str | None = None) -> Json:
