@@ -56,7 +56,8 @@ class _Cache(caching.FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with contextlib.suppress(Exception):  # Whatever is wrong with it, compiling mends it.
-            return super().load_overload(signature, context)
+            # Numba would first import all that compiling needs, a third of a short solve's time.
+            return self._load_overload(signature, context)
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
