@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 from grouping import LocalProcesses, check, load, replan, solve, sweep, tradeoff
+from grouping.search.calendar.search import Search
+from grouping.solving.calendar import least_downtime
 from tests.studies.small_line import pair
 
 ROOT = Path(__file__).parents[2]
@@ -78,3 +80,18 @@ def test_the_event_is_not_sent_to_other_processes():
 def test_a_sweep_is_cancelled_while_it_simulates():
     solved = cancelled_when(lambda progress: progress.phase == "1 of 1 done")
     assert sweep(pair(), [0.1], runs=10_000_000, **solved).ended_by == "interrupt"
+
+
+def test_a_site_that_is_stopped_while_hot_cools_before_it_ends(monkeypatch):
+    coolings, spread = [], Search.spread
+
+    def watched(search, aim, cooling, budget, *more):
+        coolings.append((cooling.hottest, budget.clock.interrupted.is_set()))
+        spread(search, aim, cooling, budget, *more)
+
+    monkeypatch.setattr(Search, "spread", watched)
+    monkeypatch.setattr(least_downtime, "_LEAST_GRACE_SECONDS", 0.0)
+    result = solve(PLANT, **cancelled_when(lambda progress: coolings and has_plan(progress)))
+    (hot, _), (cold, is_cut) = coolings[:2]
+    assert cold < hot / 2 and not is_cut
+    assert (result.ended_by, check(PLANT, result.plan)) == ("interrupt", [])

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+from grouping.clock import Clock
 from grouping.graph.graph import Graph
 from grouping.search.calendar.budget import Budget
 from grouping.search.calendar.search import FOR_DOWNTIME, FOR_PACKING, Aim, Cooling
@@ -27,6 +29,8 @@ _OPENING_EFFORT_PER_JOB = 500
 _LEAST_OPENING_EFFORT = 20_000
 _MOST_JOBS_FOR_AN_OPENING = 400
 _OPENING_BOUND_EFFORT = 300_000
+_GRACE_SHARE, _LEAST_GRACE_SECONDS, _MOST_GRACE_SECONDS = 0.2, 0.05, 1.5
+"""How long a search that is interrupted may still cool."""
 _SPREADING, _SPREADING_BEFORE_THE_MODEL = 0.85, 0.7
 """The share of the search in which packing is only estimated."""
 
@@ -90,8 +94,15 @@ def spread(
         return
     attempts = budget.likely_effort // (_ATTEMPT_EFFORT_PER_JOB * max(1, planner.jobs))
     attempts = min(max(1, attempts), _MOST_ATTEMPTS) if _floats(planner.graph) else 1
+    began = time.monotonic()
     search.spread(aim, cooling, budget, threads, until, attempts)
     clock = planner.budget(planner.run.clock).clock.share(0.7)
+    grace = min(_MOST_GRACE_SECONDS, _GRACE_SHARE * (time.monotonic() - began))
+    if clock.interrupted.is_set() and grace > _LEAST_GRACE_SECONDS:
+        # A hot plan is a poor one, and a moment of cooling wins most of the search's worth.
+        clock = Clock(time.monotonic() + grace, clock.workers)
+        cold = replace(cooling, hottest=3 * cooling.coldest)
+        search.spread(aim, cold, Budget(clock.share(0.7)), threads)
     make_room(search, aim, planner.jobs, replace(budget, clock=clock), threads)
 
 
