@@ -64,9 +64,8 @@ def main(commit=FIRST_RELEASE):
     before, after = (sum(seconds for seconds, _ in side) / len(runs) for side in (then, now))
     row("The 56 cases (s), mean of two seeds", before, after, before / after)
     changes = [new / old - 1 for (_, old), (_, new) in zip(then, now, strict=True)]
-    print(
-        f"risk: mean {statistics.mean(changes):+.3%}, from {min(changes):+.2%} to {max(changes):+.2%}"
-    )
+    spread = f"from {min(changes):+.2%} to {max(changes):+.2%}"
+    print(f"risk: mean {statistics.mean(changes):+.3%}, {spread}")
 
 
 if __name__ == "__main__":
