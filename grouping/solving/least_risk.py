@@ -34,7 +34,8 @@ _TIE_ROUNDS, _TRADE_ROUNDS = 2, 6
 _STATES_PER_ROUND = 25_000
 """An instance that was hard to prove has many ties too, so it gets more rounds."""
 _BUDGET_STEPS = 7
-_SETTLED = 3e-4
+_SAME, _SETTLED, _WITHIN_REACH = 3e-4, 2e-3, 0.01
+"""Shares of a plan's value. Retiming seldom gains more than the last."""
 
 
 def minimise_risk(
@@ -119,7 +120,7 @@ def _minimise(
     with run.phase("risk"):
         found = _candidates(run, aim, start, price, clock, value)
     best, *others = sorted([start, *found], key=value)
-    rivals = (entry for entry in others if value(entry) > value(best) * (1 + _SETTLED))
+    rivals = (e for e in others if 1 + _SAME < value(e) / (value(best) or 1.0) < 1 + _WITHIN_REACH)
     for entry in (best, *itertools.islice(rivals, 1)):
         for _ in range(3):
             entry, before = retime(run, entry, aim, clock), value(entry)
