@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import json
 import re
 import sys
 import textwrap
@@ -11,6 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import IO, TYPE_CHECKING, Any
 
 from grouping.cli.doubts import with_flags
+from grouping.files.values.strict_json import json_text
 from grouping.report.text import is_figure, printable
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def _printable_lines(text: str) -> str:
 
 
 def print_json(document: Mapping[str, Any]) -> None:
-    print(json.dumps(document, indent=2, allow_nan=False))
+    print(json_text(document, indent=2, ensure_ascii=True))
 
 
 def print_facts(facts: Iterable[tuple[str, str]]) -> None:

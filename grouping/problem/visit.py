@@ -8,7 +8,7 @@ from grouping.problem.activity import Activity
 from grouping.problem.windows import Window
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Visit:
     """Work done while running counts as a stop of its own.
 

@@ -83,7 +83,7 @@ class Score:
     def indicators(self) -> Indicators:
         return indicators(self.instance, self.plan, self.visits)
 
-    @property
+    @cached_property
     def total_cost(self) -> float:
         """The paper's cost: downtime at its rate, plus preventive cost, plus total risk."""
         downtime = downtime_cost(self.instance, self.plan)

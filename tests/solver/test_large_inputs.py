@@ -1,5 +1,7 @@
 """The work around a search, counted rather than timed."""
 
+import json
+import math
 import random
 from pathlib import Path
 from types import SimpleNamespace
@@ -8,6 +10,7 @@ import pytest
 
 from grouping import Goal, check, load, nominal_plan, score, solve
 from grouping.clock import Clock
+from grouping.files.values import strict_json
 from grouping.milp.jobs import Decisions
 from grouping.milp.objective import Aim
 from grouping.milp.optimise import Optimiser
@@ -108,3 +111,12 @@ def test_reading_counts_against_the_limit(monkeypatch):
     limits = calls_of(monkeypatch, Settings, "__post_init__")
     assert run("solve", DATA / "order-AB.toml", "--time-limit", "10").code == 0
     assert limits[0][0].time_limit == 6
+
+
+def test_large_json_is_not_indented_and_says_the_same(monkeypatch):
+    document = {"bound": math.inf, "stops": [{"start_hours": 0.1}]}
+    indented = strict_json.json_bytes(document)
+    monkeypatch.setattr(strict_json, "_MOST_INDENTED", 10)
+    compact = strict_json.json_bytes(document)
+    assert (indented.count(b"\n"), compact.count(b"\n")) == (8, 1)
+    assert json.loads(compact) == json.loads(indented) == document | {"bound": None}
