@@ -51,7 +51,7 @@ def pictures():
         for size in (1000, 20_000):
             save_instance(instance := plant(size, 1), source)
             save(score(instance, nominal_plan(instance)), plan)
-            row(size, *measured("score", source, plan, "--out", png))
+            row(size, *measured("score", source, plan, "--json", "--out", png))
 
 
 if __name__ == "__main__":
