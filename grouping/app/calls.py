@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import grouping
 from grouping.files.instances.templates import example_path
 from grouping.problem.instance import Instance
-from grouping.report import listings, wording
+from grouping.report import listings, study_listings, wording
 from grouping.results.result import Result
 from grouping.results.scoring import is_cost_known
 from grouping.solving.goal import Goal
@@ -56,7 +56,7 @@ def sweep(
     panels = sweep_panels(study, _CHART_WIDTH) if has_plans else []
     titles = ("Downtime (h)", "Expected cost" if is_cost_known(instance) else "Expected failures")
     charts = [panel for panel in panels if panel.title in titles]
-    return _study(study, caveats, listings.sweep_rows(study), charts, study.results)
+    return _study(study, caveats, study_listings.sweep_rows(study), charts, study.results)
 
 
 def tradeoff(instance: Instance, against: Measure, **solving: Any) -> Study:
@@ -66,7 +66,7 @@ def tradeoff(instance: Instance, against: Measure, **solving: Any) -> Study:
     planned = [result for result in front.results if result.plan]
     caveats = [wording.front_proof(front)] if planned else []
     chart = [charts.tradeoff(front, width=2 * _CHART_WIDTH)] if planned else []
-    return _study(front, caveats, listings.front_rows(planned), chart, planned)
+    return _study(front, caveats, study_listings.front_rows(planned), chart, planned)
 
 
 def _study(

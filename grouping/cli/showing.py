@@ -8,7 +8,7 @@ from grouping.cli import terminal
 from grouping.cli.doubts import with_flags
 from grouping.cli.terminal import print_facts, print_table, say
 from grouping.problem.instance import Instance
-from grouping.report import listings, site_listings, text, wording
+from grouping.report import listings, site_listings, study_listings, text, wording
 from grouping.results.front import Front
 from grouping.results.result import Result
 from grouping.results.scoring import Score, name_some
@@ -73,8 +73,8 @@ def print_sweep(study: Sweep) -> None:
     print_title(study.instance, tolerance=False)
     _print_verdict(study)
     say(wording.study_proof(study.results))
-    print_table(*listings.sweep_rows(study))
-    for listing in listings.sweep_details(study):
+    print_table(*study_listings.sweep_rows(study))
+    for listing in study_listings.sweep_details(study):
         print_table(*listing)
     if any(result.plan for result in study.results):
         say()
@@ -89,7 +89,7 @@ def print_front(front: Front) -> None:
         return
     _print_verdict(front)
     say(wording.front_proof(front))
-    print_table(*listings.front_rows(front.results))
+    print_table(*study_listings.front_rows(front.results))
     print_notes(wording.study_caveats(front.results))
 
 
@@ -101,8 +101,8 @@ def print_batch(batch: Batch) -> None:
         say(wording.STUDY_RISK_NOT_PROVED)
     if weighted := [name for name, result in results.items() if is_weighted(result.instance)]:
         say(f"Downtime is weighted by line in {name_some(weighted)}.")
-    print_table(*listings.batch_rows(batch))
-    if (parts := listings.saving_parts("File", results.items())).rows:
+    print_table(*study_listings.batch_rows(batch))
+    if (parts := study_listings.saving_parts("File", results.items())).rows:
         print_table(*parts)
     print_notes(
         f"{name}: {note}"

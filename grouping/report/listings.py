@@ -3,26 +3,20 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from grouping.problem.plan import shutdowns_in, stop_downtime_hours
 from grouping.problem.visit import Visit
 from grouping.report import savings, text
-from grouping.results.front import days_late
-from grouping.results.measures import MEASURES, NAMES, Measure, measured
-from grouping.results.result import Result
 from grouping.results.scoring import Score, name_some
 from grouping.results.site_labels import line_label
 from grouping.results.site_totals import is_weighted
 from grouping.results.tables import dues_after
 from grouping.results.weeks import stops_of_jobs
-from grouping.studies.batch import Batch
-from grouping.studies.sweep import Sweep
 from risk.score import Risk
 
-_RISK_HEADERS = ("Tentative risk", "Grouping risk", "Useful life", "Total risk")
-_EXPECTED_HEADERS = ("Expected cost", "Expected failures")
+RISK_HEADERS = ("Tentative risk", "Grouping risk", "Useful life", "Total risk")
 
 
 class Listing(NamedTuple):
@@ -56,7 +50,7 @@ def facts(score: Score) -> Iterator[tuple[str, str]]:
         yield "Expected failures", f"{failures}, at an availability of {availability}"
     if risk:
         parts = "{3} = {0} tentative + {1} grouping + {2} useful life"
-        yield "Paper's risk", parts.format(*_risk_cells(risk))
+        yield "Paper's risk", parts.format(*risk_cells(risk))
     if score.total_cost and risk:
         total = text.money(score.total_cost)
         yield "Paper's cost", f"{total} for downtime, preventive work and that risk"
@@ -128,11 +122,11 @@ def stop_risks(score: Score) -> Listing:
             str(index + 1),
             text.moment(score.instance, stop.start_hours),
             str(len(stop.executions)),
-            *_risk_cells(sum((share for _, share in members[index]), Risk()), score.risk),
+            *risk_cells(sum((share for _, share in members[index]), Risk()), score.risk),
         ]
         for index, stop in enumerate(score.plan.stops)
     ]
-    headers = ("Stop", text.moment_header(score.instance, "Start"), "Jobs", *_RISK_HEADERS)
+    headers = ("Stop", text.moment_header(score.instance, "Start"), "Jobs", *RISK_HEADERS)
     return Listing(headers, rows, "The paper's risk per stop")
 
 
@@ -146,13 +140,13 @@ def activities(score: Score) -> Listing:
     rows = [
         [name, str(len(shares[name]))]
         + (
-            _risk_cells(sum(shares[name], Risk()), score.risk)
+            risk_cells(sum(shares[name], Risk()), score.risk)
             if score.risk
             else ["-" if due is None else when(instance, due)]
         )
         for name, due in dues_after(instance, score.plan, score.visits).items()
     ]
-    last = _RISK_HEADERS if score.risk else [text.moment_header(instance, "Next due")]
+    last = RISK_HEADERS if score.risk else [text.moment_header(instance, "Next due")]
     return Listing(("Task", "Jobs", *last), rows, "Tasks")
 
 
@@ -190,139 +184,6 @@ def scenarios(score: Score, stop: int, limit: int) -> Listing:
     return Listing(("Failed", "Probability", "Cost", "Risk"), rows, title)
 
 
-def sweep_rows(study: Sweep) -> Listing:
-    rows = [
-        [
-            text.tolerance(result.instance.tolerance),
-            *_outcome(result),
-            measure_cell(result, study.against),
-            "-" if better is None else text.tolerance(better),
-        ]
-        for result, better in zip(study.results, study.dominated_by, strict=True)
-    ]
-    headers = ("Tolerance", *_OUTCOME_HEADERS, NAMES[study.against].capitalize(), "Dominated by")
-    return _with_days_late(Listing(headers, rows, "Tolerances"), study.results)
-
-
-def sweep_details(study: Sweep) -> list[Listing]:
-    """The sweep's other tables, where they have rows."""
-    labelled = [(text.tolerance(result.instance.tolerance), result) for result in study.results]
-    found = (
-        _expected_rows("Tolerance", labelled),
-        saving_parts("Tolerance", labelled),
-        *(_sweep_indicators(study), _sweep_comparison(study), _sweep_simulations(study)),
-    )
-    return [listing for listing in found if listing.rows]
-
-
-def _expected_rows(header: str, results: Iterable[tuple[str, Result]]) -> Listing:
-    rows = [
-        [name, *_expected_cells(result), text.percent(result.expected.availability, 2)]
-        for name, result in results
-        if result.expected
-    ]
-    return Listing((header, *_EXPECTED_HEADERS, "Availability"), rows, "In operation")
-
-
-def saving_parts(header: str, results: Iterable[tuple[str, Result]]) -> Listing:
-    """What each plan saves against its baseline. A loss is negative."""
-    rows = []
-    for name, result in results:
-        if result.score:
-            figures = result.score.indicators
-            parts = (figures.saving_from_sharing_hours, figures.saving_from_fewer_jobs_hours)
-            amounts = (figures.nominal_downtime_hours, figures.saving_hours, *parts)
-            rows.append([name, *map(text.hours_cell, amounts), f"{figures.executions:,}"])
-    headers = ("Baseline (h)", "Saving (h)", "By sharing stops (h)", "By fewer jobs (h)", "Jobs")
-    return Listing((header, *headers), rows, "Where the saving comes from")
-
-
-def _sweep_indicators(study: Sweep) -> Listing:
-    rows = []
-    for result in study.results:
-        if result.score:
-            figures = result.score.indicators
-            shares = (figures.advanced_share, figures.delayed_share, figures.on_time_share)
-            rows.append(
-                [text.tolerance(result.instance.tolerance), *_risk_cells(result.risk)[:3]]
-                + [text.percent(x, 0) for x in (*shares, figures.mean_advance, figures.mean_delay)]
-            )
-    moves = ("Advanced", "Delayed", "On time", "Mean advance", "Mean delay")
-    headers = ("Tolerance", *_RISK_HEADERS[:3], *moves)
-    return Listing(headers, rows, "The paper's risk and indicators")
-
-
-def _sweep_comparison(study: Sweep) -> Listing:
-    rows = []
-    nominals = study.nominal if study.common else ()
-    for relaxed, common, nominal in zip(study.results, study.common, nominals, strict=False):
-        risks = (relaxed.risk, common.risk, nominal.risk)
-        rows.append(
-            [
-                text.tolerance(relaxed.instance.tolerance),
-                *(_downtime_or_status(result) for result in (relaxed, common)),
-                text.hours_cell(nominal.indicators.downtime_hours),
-                *(text.money(risk.total if risk else None) for risk in risks),
-            ]
-        )
-    kinds = ("Relaxed", "Common", "Nominal")
-    headers = ["Tolerance", *(f"{kind} (h)" for kind in kinds), *(f"{kind} risk" for kind in kinds)]
-    return Listing(headers, rows, "Relaxed start, common start and the nominal plan")
-
-
-def _sweep_simulations(study: Sweep) -> Listing:
-    rows = [
-        [
-            text.tolerance(result.instance.tolerance),
-            f"{run.failures.mean:,.2f} ± {run.failures.stderr:,.2f}",
-            f"{run.availability.mean:.2%} ± {run.availability.stderr:.2%}",
-            f"{text.money(run.cost.mean)} ± {text.money(run.cost.stderr)}",
-        ]
-        for result, run in zip(study.results, study.simulations, strict=False)
-        if run
-    ]
-    runs = max((run.runs for run in study.simulations if run), default=0)
-    title = f"Simulated operation: mean ± standard error of {text.count(runs, 'run')}"
-    return Listing(("Tolerance", "Failures", "Availability", "Cost"), rows, title)
-
-
-def front_rows(results: Sequence[Result]) -> Listing:
-    rows = [
-        [
-            str(number),
-            text.hours_cell(result.downtime_hours),
-            str(len(result.score.plan.stops)),
-            *_risk_cells(result.risk),
-            *_expected_cells(result),
-        ]
-        for number, result in enumerate(results, start=1)
-        if result.score
-    ]
-    headers = ("Plan", "Downtime (h)", "Stops", *_RISK_HEADERS, *_EXPECTED_HEADERS)
-    return _with_days_late(Listing(headers, rows, "Plans"), [r for r in results if r.score])
-
-
-def batch_rows(batch: Batch) -> Listing:
-    rows = [
-        [name, *_outcome(result), measure_cell(result, "risk"), _expected_cells(result)[0]]
-        for name, result in batch.results.items()
-    ]
-    headers = ("File", *_OUTCOME_HEADERS, _RISK_HEADERS[-1], _EXPECTED_HEADERS[0])
-    listing = Listing(headers, rows, "Instances")
-    return _with_days_late(listing, list(batch.results.values()))
-
-
-def _with_days_late(listing: Listing, results: Sequence[Result]) -> Listing:
-    """Where any plan is late, that comes before its other figures."""
-    if not any(map(days_late, results)):
-        return listing
-    rows = [
-        [row[0], f"{days_late(result):,}" if result.plan else "-", *row[1:]]
-        for row, result in zip(listing.rows, results, strict=True)
-    ]
-    return Listing([listing.headers[0], "Days late", *listing.headers[1:]], rows, listing.title)
-
-
 def label(visit: Visit) -> str:
     return visit.activity.id + " (overdue)" * visit.overdue + " (late)" * bool(visit.days_late)
 
@@ -331,36 +192,9 @@ def _line_header(score: Score) -> list[str]:
     return ["Line"] if score.instance.shifts else []
 
 
-_OUTCOME_HEADERS = ("Status", "Downtime (h)", "Gap", "Saving", "Stops")
-
-
-def _outcome(result: Result) -> list[str]:
-    figures = result.score.indicators if result.score else None
-    return [
-        result.status,
-        text.hours_cell(result.downtime_hours),
-        text.percent(result.gap),
-        text.percent(figures.saving if figures else None),
-        str(figures.stops) if figures else "-",
-    ]
-
-
-def measure_cell(result: Result, measure: Measure) -> str:
-    is_known = result.risk if measure == "risk" else result.expected
-    return text.measure(measured(result, measure), measure) if is_known else "-"
-
-
-def _expected_cells(result: Result) -> list[str]:
-    return [measure_cell(result, measure) for measure in MEASURES[1:]]
-
-
-def _downtime_or_status(result: Result) -> str:
-    return text.hours_cell(result.downtime_hours) if result.plan else result.status
-
-
-def _risk_cells(risk: Risk | None, whole: Risk | None = None) -> list[str]:
+def risk_cells(risk: Risk | None, whole: Risk | None = None) -> list[str]:
     if risk is None:
-        return ["-"] * len(_RISK_HEADERS)
+        return ["-"] * len(RISK_HEADERS)
     return [text.money(part, (whole or risk).total) for part in risk.to_dict().values()]
 
 

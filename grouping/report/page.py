@@ -13,7 +13,7 @@ import vl_convert
 from markupsafe import Markup
 
 from grouping.problem.checker import check
-from grouping.report import charts, listings, savings, text, wording
+from grouping.report import charts, listings, savings, study_listings, text, wording
 from grouping.report.curves import sweep_panels
 from grouping.report.gantt_rows import row_choices
 from grouping.report.pictures import VEGA_LITE, specification
@@ -117,18 +117,18 @@ def _study_view(study: Sweep | Front, first: int | None) -> dict[str, Any]:
     if isinstance(study, Front):
         view: dict[str, Any] = {
             "proof": wording.front_proof(study),
-            "rows": listings.front_rows(study.results),
+            "rows": study_listings.front_rows(study.results),
             "specs": specs,
         }
         return view if specs else {}
     panels = {f"curve{n}": specification(p) for n, p in enumerate(sweep_panels(study, 400))}
     return {
         "proof": wording.study_proof(study.results),
-        "rows": listings.sweep_rows(study),
+        "rows": study_listings.sweep_rows(study),
         "answers": wording.sweep_answers(study) if specs else [],
         "notes": wording.sweep_caveats(study),
         "curves": list(panels),
-        "details": listings.sweep_details(study),
+        "details": study_listings.sweep_details(study),
         "simulation_note": DIFFERENT_VIEWS if any(study.simulations) else None,
         "specs": specs | panels,
     }

@@ -57,7 +57,8 @@ def cost_notes(run: Run, goal: Goal, chosen: Entry | None) -> Iterator[str]:
     if goal.objective == "expected-cost":
         from grouping.results.age_costs import near
 
-        if near(run.instance, chosen.plan, "expected-cost").pays_to_stand:
+        is_known = run.archive.value(chosen, "expected-cost")
+        if is_known and near(run.instance, chosen.plan, "expected-cost").pays_to_stand:
             yield (
                 "Downtime costs less here than the failures that it puts off, so the cheapest plan "
                 "may stop more than it needs to. Check downtime_cost."

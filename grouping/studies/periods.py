@@ -42,6 +42,8 @@ def advise_periods(instance: Instance, goal: Goal | None = None, **options: Any)
     before = solve(instance, goal, **options)
     if before.plan is None:
         return PeriodAdvice((), instance, before, before, notes)
+    if before.score and before.expected is None:
+        raise InputError(f"periods cannot be advised. {before.score.warnings[-1]}")
     options.pop("start", None)
     rates = PeriodRates(instance, before.plan)
     failing = [(index, a) for index, a in enumerate(instance.activities) if a.lifetime]

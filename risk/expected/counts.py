@@ -79,7 +79,7 @@ def imperfect(
         luck = np.stack([_lattice(d, path, paths, wearer, random) for d in draws], 1)[..., None]
         kept = own.hazard(ages)
         lives = own.age_at(kept - np.log1p(-luck))[..., 0] - ages[..., 0]
-        failed, life = lives.argmin(axis=1), lives.min(axis=1)
+        failed, life = lives.argmin(axis=1), np.maximum(lives.min(axis=1), 0.0)
         goes_on = clock + life < step[wearer] * (points - 1)
         wearer, path, failed, life, clock, ages, kept = (
             array[goes_on] for array in (wearer, path, failed, life, clock, ages, kept)

@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
+from risk.errors import ModelError
 from risk.expected.formula import expect
 from risk.expected.wearers import Array
 from risk.simulation.line import Line
@@ -78,6 +79,8 @@ def _by_simulation(system: Line | Site, failures: float) -> Expected:
         for line in lines_in(system)
     )
     events *= max(1.0, max(len(line.components) for line in lines_in(system)) / _QUICK_COMPONENTS)
+    if failures > _MOST_EVENTS:
+        raise ModelError(f"a run would have over {_MOST_EVENTS:,} failures")
     most = int(min(max(_MOST_EVENTS / events, _LEAST_RUNS), _MOST_RUNS))
     first = int(min(max(_FIRST_EVENTS / events, _LEAST_RUNS), _FIRST_RUNS))
     (outcome,) = simulate_lines([system], runs=first)

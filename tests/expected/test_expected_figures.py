@@ -9,7 +9,21 @@ from pytest import approx
 
 from benchmarks.generate import plant
 from benchmarks.generate_site import site
-from grouping import Execution, Goal, Plan, Span, load, nominal_plan, score, simulate, solve
+from grouping import (
+    Activity,
+    Execution,
+    Goal,
+    InputError,
+    Instance,
+    Plan,
+    Span,
+    advise_periods,
+    load,
+    nominal_plan,
+    score,
+    simulate,
+    solve,
+)
 from risk import (
     Component,
     Duration,
@@ -24,7 +38,7 @@ from risk import (
     Weibull,
     simulate_lines,
 )
-from risk.expected.operation import expected_of
+from risk.expected.operation import by_formula, expected_of
 from tests.cli.running import run
 
 DATA = "tests/data/reliability"
@@ -62,8 +76,6 @@ def test_repair_time_is_taken_out_of_the_time_to_fail():
 
 
 def test_a_component_that_fails_too_often_to_follow_keeps_its_rate():
-    from risk.expected.operation import by_formula
-
     part = Component(modes=[Mode(Weibull(10, 1))], recovery=0.5)
     assert by_formula(Line(components=[part], length=1e4))[0].failures == approx(1000, rel=0.01)
 
@@ -185,3 +197,21 @@ def test_a_trip_that_renews_a_wear_mode_gets_a_note():
     assert "independent_modes" in " ".join(masked.notes)
     assert "independent_modes" not in " ".join(free.notes)
     assert free.activities[0].modes["mode 1"].mean == approx(10.8, abs=0.3)
+
+
+def test_a_component_far_past_any_life_still_gets_figures():
+    assert by_formula(line_with(Mode(Weibull(10, 20)), recovery=0.5))[0].failures > 100
+
+
+@pytest.mark.parametrize(
+    ("scale", "shutdowns", "cause"),
+    [(1e-4, [], "over 5,000,000 failures"), (50, [Span(0, 9000)], "shut down the whole time")],
+)
+def test_a_plan_that_cannot_be_operated_is_still_made_and_says_why(scale, shutdowns, cause):
+    wear = {"weibull_scale_hours": scale, "weibull_shape": 1, "preventive_recovery": 0.5}
+    task = Activity(id="A", period_hours=5000, duration_hours=1, repair_duration_hours=0, **wear)
+    instance = Instance(activities=[task], shutdowns=shutdowns, downtime_cost_per_hour=1)
+    result = solve(instance, Goal(objective="expected-cost"))
+    assert result.plan and result.expected is None and cause in result.score.warnings[-1]
+    with pytest.raises(InputError, match=cause):
+        advise_periods(instance)

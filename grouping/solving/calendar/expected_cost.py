@@ -71,7 +71,8 @@ def minimise_by_model(
     planner: Planner, most_downtime: float | None, clock: Clock, measure: Measure
 ) -> None:
     for done in range(2):
-        if (starts := planner.archive.within(most_downtime, measure)) and not clock.expired:
+        starts = planner.archive.within(most_downtime, measure)
+        if starts and not clock.expired and planner.archive.value(starts[0], measure):
             aim = expected_aim(planner, starts[0], measure, most_downtime, keeps_end=done > 0)
             modelling.minimise_costs(
                 planner, _route_costs(planner, aim), clock.share(1 / (2 - done))
