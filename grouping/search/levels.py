@@ -18,9 +18,16 @@ from grouping.search.line import Line
 from grouping.search.zones.network import Network, needs_origin, window_steps
 from grouping.search.zones.search import search
 
-_MOST_CHOSEN = 7
-_MOST_STATES = 12_000
+_FEWEST_CHOSEN, _MOST_CHOSEN = 3, 7
+_FIRST_STATES, _MORE_STATES_PER_TRIAL, _MOST_STATES = 3000, 60, 60_000
 _BEAM = 6
+_MOST_RAISES = 10
+_GROWTH_PER_STOP = 4
+"""Proving one more stop takes at least about this many times the states."""
+_MOST_STOPS_ABOVE_ESTIMATE = 3
+_FRESH_ODDS, _DROP_ODDS = 0.5, 0.4
+_NOISE = 0.25
+_DUST = 1e-6
 
 
 class LevelBound:
@@ -57,32 +64,36 @@ class LevelBound:
             self._try(chosen, replace(clock, workers=1, on_tick=lambda: None))
 
     def _propose(self) -> tuple[int, ...]:
-        """Take a level's tasks, perhaps drop one, and add another."""
+        """Take a level's tasks, drop some or all, and add those in most demand."""
         odds = self.widths * (self.stops + 1)
         level = int(self.random.choice(len(odds), p=odds / odds.sum()))
-        chosen = list(self.chosen[level])
-        while len(chosen) >= _MOST_CHOSEN or (len(chosen) > 1 and self.random.random() < 0.3):
+        chosen = list(self.chosen[level]) if self.random.random() > _FRESH_ODDS else []
+        size = max(len(chosen) + 1, int(self.random.integers(_FEWEST_CHOSEN, _MOST_CHOSEN)))
+        while len(chosen) >= _MOST_CHOSEN or (chosen and self.random.random() < _DROP_ODDS):
             chosen.pop(self.random.integers(len(chosen)))
-        demand = self.demand[: level + 1] * np.exp(0.45 * self.random.standard_normal(level + 1))
-        demand[chosen] = np.inf
-        return tuple(sorted({*chosen, int(demand.argmin())}))
+        demand = self.demand[: level + 1] * np.exp(_NOISE * self.random.standard_normal(level + 1))
+        demand[chosen] = 0.0
+        return tuple(sorted(demand.argsort(kind="stable")[: min(size, _MOST_CHOSEN)].tolist()))
 
     def _try(self, chosen: tuple[int, ...], clock: Clock) -> None:
+        """Prove one more stop at a time: a low cutoff takes far fewer states."""
         network, level = self._network(np.array(chosen)), chosen[-1]
         longest = int(self.lengths[0])
-        outcome = search(network, int(FAR), clock, _BEAM)
-        ceiling = outcome.sequences[0][0] if outcome.sequences else int(FAR)
-        known = self.stops[level]
-        if ceiling / longest > known + 1e-6 and not outcome.complete:
-            outcome = search(network, ceiling, clock, None, _MOST_STATES)
-        if outcome.bound >= FAR // 16:
-            return
-        # A set that only equals the bound is taken up too, if it is small: it may grow further.
-        is_level = abs(ceiling / longest - known) <= 1e-6 and len(chosen) <= 4
-        stops = known if is_level else outcome.bound / longest
-        for task in range(level, len(self.stops)):
-            if stops > self.stops[task] + 1e-6 or (is_level and stops == self.stops[task]):
-                self.stops[task], self.chosen[task] = stops, chosen
+        most = min(_MOST_STATES, _FIRST_STATES + _MORE_STATES_PER_TRIAL * len(self.tried))
+        for _ in range(_MOST_RAISES):
+            known = self.stops[level]
+            cutoff = (int(known + _DUST) + 1) * longest if len(chosen) > 1 else int(FAR)
+            outcome = search(network, cutoff, clock, _BEAM)
+            ceiling = outcome.sequences[0][0] if outcome.sequences else cutoff
+            is_in_reach = ceiling - outcome.bound <= _MOST_STOPS_ABOVE_ESTIMATE * longest
+            if is_in_reach and not outcome.complete and ceiling / longest > known + _DUST:
+                outcome = search(network, ceiling, clock, None, most)
+            if outcome.bound >= FAR // 16:
+                return
+            for task in np.flatnonzero(self.stops[level:] + _DUST < outcome.bound / longest):
+                self.stops[level + task], self.chosen[level + task] = outcome.bound / longest, chosen
+            if outcome.bound < cutoff or outcome.states * _GROWTH_PER_STOP > most:
+                return
 
     def _network(self, chosen: Ints) -> Network:
         """Every stop is as long as the longest task, so that its cost counts stops."""

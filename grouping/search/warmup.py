@@ -17,6 +17,7 @@ from grouping.search.local.annealing import Chain
 from grouping.search.local.beam import Breadth, build
 from grouping.search.local.tools import Weights, dice
 from grouping.search.mending.mender import Mender
+from grouping.search.prices.bound import Effort, foresee
 from grouping.search.zones.network import exact_network
 from grouping.search.zones.search import search
 
@@ -50,7 +51,9 @@ def _load_mending() -> None:
 
 @cache
 def _load_zone_search() -> None:
-    search(exact_network(encode(_tiny_instance()).line, 1), int(FAR), Clock())
+    line = encode(_tiny_instance()).line
+    foresight = foresee(line, np.arange(1), line.tasks["length"][0], Clock(), Effort(10, 1, 1))
+    search(exact_network(line, 1), int(FAR), Clock(), foresight=foresight)
 
 
 if __name__ == "__main__":

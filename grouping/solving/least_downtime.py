@@ -9,9 +9,9 @@ from contextlib import contextmanager, nullcontext
 from grouping.clock import Clock
 from grouping.milp.objective import Aim
 from grouping.search.bounds import counting_bound
-from grouping.search.levels import LevelBound
-from grouping.search.line import TICKS_PER_HOUR
+from grouping.search.line import TICKS_PER_HOUR, to_ticks
 from grouping.search.local.tools import Weights
+from grouping.search.rising import rising_bounds
 from grouping.solving.modelling import retime, retiming_seconds, solve_whole
 from grouping.solving.proof import can_prove, prove
 from grouping.solving.punctual import offer_punctual_plan
@@ -23,8 +23,8 @@ _MOST_TASKS_LIKELY_PROVED = 10
 _MOST_EXECUTIONS_FOR_WHOLE_MILP = 80
 _OPENING_MOVES_PER_EXECUTION = 3000
 _STATES_PER_ITERATION = 2
-_ITERATIONS_PER_LEVEL_TRIAL = 2000
-_MOST_LEVEL_TRIALS = 5000
+_ITERATIONS_PER_BOUND_ROUND = 2000
+_MOST_BOUND_ROUNDS = 5000
 
 
 def minimise_downtime(run: Run, clock: Clock) -> None:
@@ -48,7 +48,7 @@ def minimise_downtime(run: Run, clock: Clock) -> None:
     if not run.is_settled and (is_small or not run.archive.entries):
         solve_whole(run, Aim(), clock.share(0.7 if is_small else 0.3))
     if run.archive.entries and not run.is_settled:
-        with nullcontext() if is_exhausted else _level_bound(run, clock.share(0.5)):
+        with nullcontext() if is_exhausted else _rising_bound(run, clock.share(0.5)):
             _search(run, clock, run.settings.iterations)
         run.end("iteration limit" if run.settings.iterations else "time limit")
 
@@ -71,25 +71,23 @@ def _opening_moves(run: Run) -> int:
 
 
 @contextmanager
-def _level_bound(run: Run, clock: Clock) -> Iterator[None]:
+def _rising_bound(run: Run, clock: Clock) -> Iterator[None]:
     """Raise the bound on a thread of its own meanwhile; under an iteration limit, beforehand."""
-    if not LevelBound.applies(run.encoded.line):
-        yield
-        return
-    bound, iterations = LevelBound(run.encoded.line, run.settings.seed), run.settings.iterations
+    ceiling = to_ticks(run.archive.leanest().downtime)
+    bounds = rising_bounds(run.encoded.line, ceiling, run.settings.seed, clock)
 
-    def work(trials: int) -> None:
-        for _ in range(trials):
-            if not run.is_settled and not clock.expired:
-                bound.improve(clock)
-                run.raise_bound(bound.ticks / TICKS_PER_HOUR)
+    def work(rounds: int) -> None:
+        for _ in range(rounds):
+            if run.is_settled or clock.expired or (ticks := next(bounds, None)) is None:
+                return
+            run.raise_bound(ticks / TICKS_PER_HOUR)
 
-    if iterations:
-        work(min(_MOST_LEVEL_TRIALS, iterations // _ITERATIONS_PER_LEVEL_TRIAL))
+    if iterations := run.settings.iterations:
+        work(min(_MOST_BOUND_ROUNDS, iterations // _ITERATIONS_PER_BOUND_ROUND))
         yield
         return
     with ThreadPoolExecutor(1) as pool:
-        background = pool.submit(work, _MOST_LEVEL_TRIALS)
+        background = pool.submit(work, _MOST_BOUND_ROUNDS)
         yield
     background.result()
 

@@ -57,8 +57,30 @@ def exact_network(line: Line, longest_chain: int) -> Network:
         gap=1,
         longest_chain=longest_chain,
         common_start=line.common_start and not tasks["is_shutdown"].any(),
-        needs_origin=needs_origin(tasks) or len(line.open_spans) > 1 or line.open_spans[0, 0] > 0,
+        needs_origin=keeps_origin(line),
     )
+
+
+def thinned_network(line: Line, kept: Ints) -> Network:
+    """A relaxation with only some of the tasks, among them every shutdown.
+
+    A task that is left out may keep another company or hold a stop open, so the rules on lone
+    executions and idle gaps go too.
+    """
+    whole_network, tasks = exact_network(line, 0), line.tasks[kept]
+    tasks["may_move_alone"] = tasks["first_may_move_alone"] = 1
+    members = _holds(len(kept)) @ (1 << kept)
+    return whole_network._replace(
+        tasks=tasks,
+        steps=window_steps(line, tasks),
+        prices=whole_network.prices[kept],
+        least_lengths=whole_network.least_lengths[members],
+    )
+
+
+def keeps_origin(line: Line) -> bool:
+    """Whether the line's own zones tell absolute time."""
+    return bool(needs_origin(line.tasks) or len(line.open_spans) > 1 or line.open_spans[0, 0] > 0)
 
 
 def needs_origin(tasks: Records) -> bool:
@@ -96,9 +118,14 @@ def state_width(tasks: int) -> int:
     return int(COUNTS + tasks + variables + variables * variables)
 
 
+def _holds(tasks: int) -> Ints:
+    """By set of members and task: 1 if the task is in the set."""
+    return (np.arange(1 << tasks)[:, None] >> np.arange(tasks)) & 1
+
+
 def _least_lengths(line: Line) -> Ints:
     tasks = line.tasks
-    holds = (np.arange(1 << len(tasks))[:, None] >> np.arange(len(tasks))) & 1
+    holds = _holds(len(tasks))
     least = (holds * tasks["length"]).max(axis=1)
     overhead = (tasks["length"] - tasks["work"]).max()
     for craft, size in enumerate(line.crews):

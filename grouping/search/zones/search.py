@@ -11,6 +11,7 @@ from grouping.clock import Clock
 from grouping.search.kernel import FAR, Ints
 from grouping.search.zones.dominance import drop_dominated, sieve
 from grouping.search.zones.expansion import expand, workspace
+from grouping.search.zones.foresight import Foresight, sharpen
 from grouping.search.zones.network import (
     COUNTS,
     ESTIMATE,
@@ -25,9 +26,11 @@ from grouping.search.zones.network import (
     state_width,
 )
 
-MEMORY_BYTES = 600_000_000
+MEMORY_BYTES = 520_000_000
+"""For the states that wait, and those of the layer in hand."""
 _BATCH_BYTES = 30_000_000
 """How much the successors of one batch of states should take."""
+_ROWS_MOVED_AT_ONCE = 1024
 _WORTH_THREADS = 400
 _MOST_SEQUENCES = 12
 
@@ -50,17 +53,48 @@ def search(
     clock: Clock,
     beam: int | None = None,
     most_states: int | None = None,
+    foresight: Foresight | None = None,
 ) -> Outcome:
     """Find the cheapest path below `cutoff`, keeping at most `beam` states in a layer."""
-    return _Search(network, min(cutoff, FAR // 8), clock, beam, most_states or FAR).run()
+    return _Search(network, min(cutoff, FAR // 8), clock, beam, most_states or FAR, foresight).run()
+
+
+def _join(parts: list[Ints]) -> Ints:
+    """Empties `parts` as it goes, so that the states are never held twice."""
+    if len(parts) == 1:
+        return parts.pop()
+    end = sum(map(len, parts))
+    states = np.empty((end, parts[0].shape[1]), dtype=np.int64)
+    while parts:
+        part = parts.pop()
+        states[end - len(part) : end], end = part, end - len(part)
+    return states
+
+
+def _keep(states: Ints, rows: Ints) -> Ints:
+    """A large array is packed in place and gives back the rest of its memory."""
+    if states.nbytes < _BATCH_BYTES:
+        return states[rows]
+    rows = np.sort(rows)
+    for first in range(0, len(rows), _ROWS_MOVED_AT_ONCE):
+        moved = states[rows[first : first + _ROWS_MOVED_AT_ONCE]]
+        states[first : first + len(moved)] = moved
+    states.resize((len(rows), states.shape[1]), refcheck=False)
+    return states
 
 
 class _Search:
     def __init__(
-        self, network: Network, cutoff: int, clock: Clock, beam: int | None, most_states: int
+        self,
+        network: Network,
+        cutoff: int,
+        clock: Clock,
+        beam: int | None,
+        most_states: int,
+        foresight: Foresight | None,
     ) -> None:
         self.network, self.cutoff, self.clock = network, cutoff, clock
-        self.beam, self.most_states = beam, most_states
+        self.beam, self.most_states, self.foresight = beam, most_states, foresight
         self.tasks = len(network.tasks)
         self.width = state_width(self.tasks)
         self.spaces = [workspace(self.tasks, self.width) for _ in range(clock.workers)]
@@ -79,8 +113,7 @@ class _Search:
         while self.pending:
             waiting = (part[:, ESTIMATE].min() for parts in self.pending.values() for part in parts)
             bound = max(bound, min(self.least_dropped, self.cutoff, *waiting))
-            states = self._sift(self.pending.pop(min(self.pending)))
-            if not self._expand_layer(states):
+            if not self._expand_layer(self._sift(self.pending.pop(min(self.pending)))):
                 return self._outcome(bound, complete=False)
         return self._outcome(
             max(bound, min(self.least_dropped, self.cutoff)), self.least_dropped >= self.cutoff
@@ -88,8 +121,7 @@ class _Search:
 
     def _sift(self, parts: list[Ints]) -> Ints:
         """The undominated states, cut down to the beam."""
-        states = parts.pop() if len(parts) == 1 else np.concatenate(parts)
-        parts.clear()
+        states = _join(parts)
         order = np.flatnonzero(states[:, ESTIMATE] < self.cutoff)
         if self.beam:
             order = self._best(states, order, 12 * self.beam)
@@ -104,7 +136,7 @@ class _Search:
             jobs = [(states, piece, sieve(self.tasks, len(piece))) for piece in pieces]
             counts = self.clock.run(drop_dominated, jobs)
             order = np.concatenate([p[:n] for p, n in zip(pieces, counts, strict=True)])
-        return states[self._best(states, order, self.beam) if self.beam else order]
+        return _keep(states, self._best(states, order, self.beam) if self.beam else order)
 
     def _best(self, states: Ints, order: Ints, most: int) -> Ints:
         if len(order) <= most:
@@ -116,8 +148,9 @@ class _Search:
     def _expand_layer(self, states: Ints) -> bool:
         """Queue the successors. False when time or memory has run out."""
         self.history.append(states[:, [PARENT, MEMBERS]])
+        room = MEMORY_BYTES - states.nbytes
         while len(states):
-            if self.clock.expired or self.expanded > self.most_states or not self._make_room():
+            if self.clock.expired or self.expanded > self.most_states or not self._make_room(room):
                 return False
             batch, states = states[: self.batch_size], states[self.batch_size :]
             if len(batch) < _WORTH_THREADS:
@@ -151,9 +184,15 @@ class _Search:
             if done == 0:
                 out = np.empty((4 * len(out), self.width), dtype=np.int64)
             states, first_id, found = states[done:], first_id + done, out[:count]
+            if self.foresight:
+                sharpen(self.foresight, found, self.cutoff)
             is_whole = (found[:, COUNTS : COUNTS + self.tasks] < 0).all(axis=1)
             layers = np.where(is_whole, -1, found[:, LAYER])
-            parts += [(int(layer), found[layers == layer]) for layer in np.unique(layers)]
+            is_hopeful = found[:, ESTIMATE] < self.cutoff
+            parts += [
+                (int(layer), found[is_hopeful & (layers == layer)])
+                for layer in np.unique(layers[is_hopeful])
+            ]
         return parts
 
     def _queue(self, layer: int, part: Ints) -> None:
@@ -164,19 +203,19 @@ class _Search:
         self.finals += map(tuple, best[:, [LEAST, PARENT, MEMBERS]].tolist())
         self.cutoff = min(self.cutoff, int(best[0, LEAST]))
 
-    def _make_room(self) -> bool:
+    def _make_room(self, room: int) -> bool:
         """Sift the waiting layers early when they grow too large."""
 
         def used() -> int:
             return sum(part.nbytes for parts in self.pending.values() for part in parts)
 
-        if used() < min(MEMORY_BYTES, 2 * self.sifted_bytes + MEMORY_BYTES // 3):
+        if used() < min(room, 2 * self.sifted_bytes + MEMORY_BYTES // 3):
             return True
         for layer in list(self.pending):
             if len(states := self._sift(self.pending.pop(layer))):
                 self.pending[layer].append(states)
         self.sifted_bytes = used()
-        return self.sifted_bytes < 0.8 * MEMORY_BYTES
+        return self.sifted_bytes < 0.8 * room
 
     def _outcome(self, bound: int, complete: bool) -> Outcome:
         history = np.concatenate(self.history)

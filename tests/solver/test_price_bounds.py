@@ -1,0 +1,103 @@
+"""The bound from prices, against brute force, found plans and cases worked by hand."""
+
+import math
+
+import numpy as np
+import pytest
+from brute_force import all_plans
+from random_lines import RULES, edge_line, in_minutes, random_line, random_rules
+
+from grouping import Activity, Goal, Instance, Span, solve
+from grouping.clock import Clock
+from grouping.problem.plan import downtime_hours
+from grouping.search.bounds import counting_bound
+from grouping.search.levels import LevelBound
+from grouping.search.line import TICKS_PER_HOUR, encode, to_ticks
+from grouping.search.prices.bound import Effort, foresee, price_bounds
+from grouping.search.prices.grid import FINE_SIZES
+from grouping.search.zones.network import exact_network
+from grouping.search.zones.search import search
+
+ANY = Goal(ties="any")
+QUICK = (Effort(500, 1, 30), Effort(500, 1, 40, FINE_SIZES))
+YEAR = 8760.0
+
+
+def priced_hours(instance, ceiling_hours, passes=QUICK, level_trials=6):
+    line, stops = encode(instance).line, None
+    if LevelBound.applies(line):
+        levels = LevelBound(line, 0)
+        for _ in range(level_trials):
+            levels.improve(Clock())
+        stops = levels.stops
+    return max(price_bounds(line, to_ticks(ceiling_hours), stops, passes), default=0) / TICKS_PER_HOUR
+
+
+def one_off(number, due, hours=5.0, slack=10.0, **more):
+    period = 10 * YEAR
+    return Activity(
+        id=f"J{number}",
+        period_hours=period,
+        duration_hours=hours,
+        first_due_hours=due,
+        tolerance=slack / period,
+        **more,
+    )
+
+
+def test_windows_that_never_meet_are_proved_to_need_a_stop_each():
+    jobs = [one_off(number, 100.0 * (number + 1)) for number in range(40)]
+    instance = Instance(activities=jobs, horizon_hours=YEAR, move_alone=True)
+    result = solve(instance, ANY, iterations=20_000)
+    assert (result.status, result.downtime_hours) == ("optimal", pytest.approx(200))
+
+
+@pytest.mark.parametrize(
+    ("rules", "least"),
+    [
+        ({}, 10),
+        ({"crews": {"fitter": 3}}, 20),
+        ({"crews": {"fitter": 3}, "overhead_after_hours": 1.0}, 22),
+        ({"shutdowns": [Span(95, 103)]}, 5),
+        ({"shutdowns": [Span(97, 100)]}, 8),
+        ({"blackouts": [Span(96, 112)]}, 15),
+    ],
+)
+def test_each_rule_moves_the_bound_as_it_moves_the_optimum(rules, least):
+    """Two pairs of jobs, far apart. A pair's windows overlap, and each job takes two fitters."""
+    dues = (96.0, 108.0, 496.0, 508.0)
+    jobs = [one_off(n, due, craft="fitter", people=2) for n, due in enumerate(dues)]
+    instance = Instance(activities=jobs, horizon_hours=YEAR, move_alone=True, **rules)
+    assert solve(instance, ANY).downtime_hours == pytest.approx(least, abs=0.01)
+    bound = priced_hours(instance, least, (Effort(2000, 1, 100, FINE_SIZES),), level_trials=0)
+    assert least - 0.5 <= bound <= least
+
+
+def test_prices_prove_more_than_counting_on_a_line_with_a_shutdown():
+    instance = random_line(3, ("shutdowns", "move_alone"), 16, (150, 400), 900, 12, 8, 6)
+    found = solve(instance, ANY, iterations=1000).downtime_hours
+    bound = priced_hours(instance, found, (Effort(4000, 1, 60),))
+    assert 1.3 * counting_bound(encode(instance).line) / TICKS_PER_HOUR < bound <= found
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_no_plan_of_brute_force_is_below_the_bound(seed):
+    instance = edge_line(seed) if seed % 2 else random_line(seed, random_rules(seed), horizon=22)
+    least = min((downtime_hours(instance, plan) for plan in all_plans(instance)), default=math.inf)
+    if least < math.inf:
+        assert priced_hours(instance, least) <= least + 1e-6
+        assert priced_hours(in_minutes(instance, 7), least * 7 / 60) <= least * 7 / 60 + 1e-6
+
+
+@pytest.mark.parametrize("rule", ["none", *RULES])
+def test_foresight_saves_states_and_keeps_the_optimum(rule):
+    instance = random_line(5, (rule, "move_alone"), 4, (40, 120), 300, 8, 9, 3)
+    encoded = encode(instance)
+    hours = solve(instance, ANY).downtime_hours
+    network = exact_network(encoded.line, 1)._replace(needs_origin=True)
+    foresight = foresee(encoded.line, np.arange(len(network.tasks)), to_ticks(hours), Clock(), Effort(1500, 1, 60, FINE_SIZES))
+    cutoff = encoded.stopped_ticks(hours + 0.01)
+    plain, sharp = (search(network, cutoff, Clock(), foresight=f) for f in (None, foresight))
+    assert sharp.complete
+    assert plain.bound <= sharp.bound < cutoff
+    assert sharp.states < plain.states
