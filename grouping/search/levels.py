@@ -15,16 +15,18 @@ import numpy as np
 from grouping.clock import Clock
 from grouping.search.kernel import FAR, Ints
 from grouping.search.line import Line
+from grouping.search.prices.bound import Effort, foresee
 from grouping.search.zones.network import Network, needs_origin, window_steps
-from grouping.search.zones.search import search
+from grouping.search.zones.search import Outcome, search
 
 _FEWEST_CHOSEN, _MOST_CHOSEN = 3, 7
 _FIRST_STATES, _MORE_STATES_PER_TRIAL, _MOST_STATES = 3000, 60, 60_000
 _BEAM = 6
-_MOST_RAISES = 10
+_MOST_RAISES = 6
 _GROWTH_PER_STOP = 4
 """Proving one more stop takes at least about this many times the states."""
-_MOST_STOPS_ABOVE_ESTIMATE = 3
+_PRICING = Effort(3000, 0.1, 50, (1.0, 1.3, 2.0))
+"""The sizes begin at the longest task, since no stop costs less here."""
 _FRESH_ODDS, _DROP_ODDS = 0.5, 0.4
 _NOISE = 0.25
 _DUST = 1e-6
@@ -36,6 +38,8 @@ class LevelBound:
     def __init__(self, line: Line, seed: int) -> None:
         self.line, self.random = line, np.random.default_rng(seed % 2**64)
         self.lengths = line.tasks["length"]
+        spans = np.array([[-self.lengths[0], FAR]])
+        self._open_line = line._replace(open_spans=spans, crews=line.crews[:0])
         self.stops = np.zeros(len(self.lengths))
         """By task: a bound on the number of stops at least as long as it."""
         self.chosen: list[tuple[int, ...]] = [()] * len(self.lengths)
@@ -78,22 +82,30 @@ class LevelBound:
     def _try(self, chosen: tuple[int, ...], clock: Clock) -> None:
         """Prove one more stop at a time: a low cutoff takes far fewer states."""
         network, level = self._network(np.array(chosen)), chosen[-1]
-        longest = int(self.lengths[0])
+        if len(chosen) == 1:
+            self._record(chosen, search(network, int(FAR), clock, _BEAM))
+            return
+        longest, first = int(self.lengths[0]), int(self.stops[level] + _DUST) + 1
+        outcome = search(network, first * longest, clock, _BEAM)
+        self._record(chosen, outcome)
+        if outcome.sequences or clock.expired:
+            return
         most = min(_MOST_STATES, _FIRST_STATES + _MORE_STATES_PER_TRIAL * len(self.tried))
-        for _ in range(_MOST_RAISES):
-            known = self.stops[level]
-            cutoff = (int(known + _DUST) + 1) * longest if len(chosen) > 1 else int(FAR)
-            outcome = search(network, cutoff, clock, _BEAM)
-            ceiling = outcome.sequences[0][0] if outcome.sequences else cutoff
-            is_in_reach = ceiling - outcome.bound <= _MOST_STOPS_ABOVE_ESTIMATE * longest
-            if is_in_reach and not outcome.complete and ceiling / longest > known + _DUST:
-                outcome = search(network, ceiling, clock, None, most)
-            if outcome.bound >= FAR // 16:
+        last, foresight = first + _MOST_RAISES, None
+        if network.needs_origin:
+            foresight = foresee(self._open_line, np.array(chosen), last * longest, clock, _PRICING)
+        for stops in range(first, last):
+            outcome = search(network, stops * longest, clock, None, most, foresight)
+            self._record(chosen, outcome)
+            if outcome.bound < stops * longest or outcome.states * _GROWTH_PER_STOP > most:
                 return
-            for task in np.flatnonzero(self.stops[level:] + _DUST < outcome.bound / longest):
-                self.stops[level + task], self.chosen[level + task] = outcome.bound / longest, chosen
-            if outcome.bound < cutoff or outcome.states * _GROWTH_PER_STOP > most:
-                return
+
+    def _record(self, chosen: tuple[int, ...], outcome: Outcome) -> None:
+        stops = outcome.bound / int(self.lengths[0])
+        if outcome.bound < FAR // 16:
+            for task in range(chosen[-1], len(self.stops)):
+                if stops > self.stops[task] + _DUST:
+                    self.stops[task], self.chosen[task] = stops, chosen
 
     def _network(self, chosen: Ints) -> Network:
         """Every stop is as long as the longest task, so that its cost counts stops."""
