@@ -28,17 +28,28 @@ def known_optima():
     print(f"base, 0 to 25 %: slowest at {slowest.instance.tolerance:.0%}, {slowest.seconds:.1f} s")
 
 
-def generated():
-    """8 and 10 activities with unrelated periods, 60 s each"""
-    row("activities", "seed", "status", "downtime", "bound", "seconds")
-    for size in (8, 10):
-        for seed in SEEDS:
-            result = solve(irregular(size, seed), Goal(ties="any"), time_limit=60)
-            row(
-                size, seed, result.status, result.downtime_hours, result.bound_hours, result.seconds
-            )
+def eight():
+    """8 activities with unrelated periods, 60 s each"""
+    _generated(8, SEEDS)
+
+
+def other_eight():
+    """the same, from seeds that played no part in tuning"""
+    _generated(8, range(200, 208))
+
+
+def ten():
+    """10 activities with unrelated periods, 60 s each"""
+    _generated(10, SEEDS)
+
+
+def _generated(size, seeds):
+    row("seed", "status", "downtime", "bound", "seconds")
+    for seed in seeds:
+        result = solve(irregular(size, seed), Goal(ties="any"), time_limit=60)
+        row(seed, result.status, result.downtime_hours, result.bound_hours, result.seconds)
     print(f"peak memory {peak_megabytes():.0f} MB")
 
 
 if __name__ == "__main__":
-    main(known_optima, generated)
+    main(known_optima, eight, other_eight, ten)

@@ -13,7 +13,13 @@ from grouping.search.kernel import FAR, Ints
 from grouping.search.line import to_ticks
 from grouping.search.prices.bound import foresee
 from grouping.search.zones.foresight import Foresight
-from grouping.search.zones.network import MOST_TASKS, Network, exact_network, keeps_origin, thinned_network
+from grouping.search.zones.network import (
+    MOST_TASKS,
+    Network,
+    exact_network,
+    keeps_origin,
+    thinned_network,
+)
 from grouping.search.zones.search import Outcome, search
 from grouping.solving.modelling import time_sequence
 from grouping.solving.run import Run
@@ -41,7 +47,9 @@ def prove(run: Run, clock: Clock, most_states: int | None) -> bool:
         proof = _Proof(run, exact_network(line, longest_chain), clock, most_states, foresight)
         is_complete = proof.is_finished(_BEAM) or proof.is_finished(None, _STATES_BEFORE_PRICES)
         if not is_complete and not clock.expired:
-            foresight = proof.foresight = foresight or _foresee(run, np.arange(len(line.tasks)), clock)
+            foresight = proof.foresight = foresight or _foresee(
+                run, np.arange(len(line.tasks)), clock
+            )
             is_complete = proof.is_finished(_WIDE_BEAM) or proof.is_finished_at_length()
         if run.is_settled or not is_complete:
             return run.is_settled

@@ -1,5 +1,6 @@
 """The bound from prices, against brute force, found plans and cases worked by hand."""
 
+import functools
 import math
 
 import numpy as np
@@ -11,12 +12,14 @@ from grouping import Activity, Goal, Instance, Span, solve
 from grouping.clock import Clock
 from grouping.problem.plan import downtime_hours
 from grouping.search.bounds import counting_bound
+from grouping.search.kernel import FAR
 from grouping.search.levels import LevelBound
 from grouping.search.line import TICKS_PER_HOUR, encode, to_ticks
 from grouping.search.prices.bound import Effort, foresee, price_bounds
 from grouping.search.prices.grid import FINE_SIZES
-from grouping.search.zones.network import exact_network
+from grouping.search.zones.network import exact_network, thinned_network
 from grouping.search.zones.search import search
+from grouping.solving import proof
 
 ANY = Goal(ties="any")
 QUICK = (Effort(500, 1, 30), Effort(500, 1, 40, FINE_SIZES))
@@ -30,7 +33,9 @@ def priced_hours(instance, ceiling_hours, passes=QUICK, level_trials=6):
         for _ in range(level_trials):
             levels.improve(Clock())
         stops = levels.stops
-    return max(price_bounds(line, to_ticks(ceiling_hours), stops, passes), default=0) / TICKS_PER_HOUR
+    return (
+        max(price_bounds(line, to_ticks(ceiling_hours), stops, passes), default=0) / TICKS_PER_HOUR
+    )
 
 
 def one_off(number, due, hours=5.0, slack=10.0, **more):
@@ -90,14 +95,38 @@ def test_no_plan_of_brute_force_is_below_the_bound(seed):
 
 
 @pytest.mark.parametrize("rule", ["none", *RULES])
-def test_foresight_saves_states_and_keeps_the_optimum(rule):
-    instance = random_line(5, (rule, "move_alone"), 4, (40, 120), 300, 8, 9, 3)
-    encoded = encode(instance)
-    hours = solve(instance, ANY).downtime_hours
-    network = exact_network(encoded.line, 1)._replace(needs_origin=True)
-    foresight = foresee(encoded.line, np.arange(len(network.tasks)), to_ticks(hours), Clock(), Effort(1500, 1, 60, FINE_SIZES))
-    cutoff = encoded.stopped_ticks(hours + 0.01)
-    plain, sharp = (search(network, cutoff, Clock(), foresight=f) for f in (None, foresight))
-    assert sharp.complete
-    assert plain.bound <= sharp.bound < cutoff
-    assert sharp.states < plain.states
+def test_foresight_and_fewer_tasks_keep_the_best_plan_in_the_zone_search(rule):
+    instance = random_line(2, (rule, "move_alone"), 5, (40, 90), 200, 9, 7, 5)
+    encoded, hours = encode(instance), solve(instance, ANY, iterations=500).downtime_hours
+    line, cutoff = encoded.line, encoded.stopped_ticks(hours + 0.01)
+    every = np.arange(len(line.tasks))
+    kept = every[(every < 3) | (line.tasks["is_shutdown"] > 0)]
+    for tasks, network in ((every, exact_network(line, 1)), (kept, thinned_network(line, kept))):
+        network = network._replace(needs_origin=True)
+        foresight = foresee(line, tasks, to_ticks(hours), Clock(), QUICK[1])
+        plain, sharp = (search(network, cutoff, Clock(), foresight=f) for f in (None, foresight))
+        assert plain.bound <= sharp.bound < cutoff
+
+
+def test_foresight_saves_most_states_where_windows_are_narrow():
+    line = encode(random_line(1, ("move_alone",), 6, (40, 90), 300, 4, 7)).line
+    network = exact_network(line, 1)
+    plain = search(network, int(FAR), Clock())
+    foresight = foresee(line, np.arange(6), plain.bound, Clock(), Effort(3000, 1, 100, FINE_SIZES))
+    plain, sharp = (
+        search(network, plain.bound + 1, Clock(), foresight=f) for f in (None, foresight)
+    )
+    assert sharp.bound == plain.bound
+    assert 2 * sharp.states < plain.states
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_proof_by_prices_or_fewer_tasks_finds_the_same_optimum(seed, monkeypatch):
+    instance = random_line(seed, ("move_alone",) * (seed % 2), 5, (40, 90), 200, 12, 7, 3)
+    expected = solve(instance, ANY)
+    for name in ("_BEAM", "_WIDE_BEAM", "_STATES_BEFORE_PRICES", "_FEWEST_LEFT_OUT"):
+        monkeypatch.setattr(proof, name, 1)
+    monkeypatch.setattr(proof, "foresee", functools.partial(foresee, effort=QUICK[1]))
+    result = solve(instance, ANY)
+    assert result.status == expected.status == "optimal"
+    assert result.downtime_hours == pytest.approx(expected.downtime_hours, abs=0.05)

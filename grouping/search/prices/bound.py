@@ -120,8 +120,12 @@ def _open_market(
     width = int(max(spans[count - 1] / effort.nodes, until / _MOST_BUCKETS, 1))
     grid = lay_grid(line, stop_sizes(effort.sizes, longest, _most(line, ceiling)), width, until)
     # Each blackout cuts a bucket short, so there can be far more of them than the width implies.
-    nodes = np.cumsum([sum(len(buckets_of(grid, s)) for s in staged[t]) for t in candidates[:count]])
-    chosen = np.sort(candidates[: max(1, min(count, int(np.searchsorted(nodes, 2 * effort.nodes))))])
+    nodes = np.cumsum(
+        [sum(len(buckets_of(grid, s)) for s in staged[t]) for t in candidates[:count]]
+    )
+    chosen = np.sort(
+        candidates[: max(1, min(count, int(np.searchsorted(nodes, 2 * effort.nodes))))]
+    )
     tasks = line.tasks[chosen]
     routes = lay_routes(grid, tasks, [staged[task] for task in chosen])
     return chosen, Market(line, tasks, grid, routes, stops)

@@ -77,7 +77,9 @@ class Market:
 
     def _settle(self) -> Settlement:
         """Prices are rounded down to whole ticks, so that their sums are exact."""
-        sweep_back(self.routes, np.floor(self._prices * _ROUNDING) + self._barred, HARD, self._sweep)
+        sweep_back(
+            self.routes, np.floor(self._prices * _ROUNDING) + self._barred, HARD, self._sweep
+        )
         to_pay = np.minimum(self._sweep.to_go, NO_ROUTE).astype(np.int64)
         paid = sum(to_pay[self.routes.sources].tolist())
         return Settlement(paid + int(self._credit * _ROUNDING), to_pay)

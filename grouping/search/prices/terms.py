@@ -40,7 +40,9 @@ class LevelTerms:
 
     def offer(self, use: Floats, demand: Floats, pace: float) -> Offer:
         count, widths, known = len(self._tasks), self._widths, self._stops[self._tasks]
-        reaching = np.bincount(self._ranks.ravel(), demand.ravel(), len(widths))[::-1].cumsum()[::-1]
+        reaching = np.bincount(self._ranks.ravel(), demand.ravel(), len(widths))[::-1].cumsum()[
+            ::-1
+        ]
         # The counts include the stretch past the longest task, so that is kept back in proportion.
         stretch = reaching[count:] @ widths[count:] / self._longest
         rivals = np.array([known, reaching[:count] + stretch]) + 0.1
@@ -60,7 +62,9 @@ class CrewTerms:
             routes.slot_buckets, return_index=True, return_inverse=True
         )
         # Work in a shutdown takes no downtime, so a load says nothing of a stop that holds one.
-        self._is_plain = idle_between(line, grid.starts_from[buckets], grid.ends_to[buckets, None]) == 0
+        self._is_plain = (
+            idle_between(line, grid.starts_from[buckets], grid.ends_to[buckets, None]) == 0
+        )
         self._mix = Weights(1 + len(self._loads), *self._is_plain.shape)
 
     def offer(self, use: Floats, demand: Floats, pace: float) -> Offer:
@@ -71,7 +75,9 @@ class CrewTerms:
         mix[1:] *= self._is_plain
         mix[0] = np.where(self._is_plain, mix[0], 1.0)
         mix = mix[:, self._rows]
-        return Offer(self._overheads + mix[0] * self._work, (mix[1:] * self._loads).sum(axis=0), 0.0)
+        return Offer(
+            self._overheads + mix[0] * self._work, (mix[1:] * self._loads).sum(axis=0), 0.0
+        )
 
 
 def crew_loads(line: Line, tasks: Records) -> Floats:
