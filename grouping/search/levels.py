@@ -19,8 +19,8 @@ from grouping.search.prices.bound import Effort, foresee
 from grouping.search.zones.network import Network, needs_origin, window_steps
 from grouping.search.zones.search import Outcome, search
 
-_FEWEST_CHOSEN, _MOST_CHOSEN = 3, 7
-_FIRST_STATES, _MORE_STATES_PER_TRIAL, _MOST_STATES = 3000, 60, 60_000
+_FRESH_SIZES, _MOST_CHOSEN = (4, 5), 7
+_FIRST_STATES, _MORE_STATES_PER_TRIAL, _MOST_STATES = 2000, 20, 60_000
 _BEAM = 6
 _MOST_RAISES = 6
 _GROWTH_PER_STOP = 4
@@ -28,7 +28,7 @@ _GROWTH_PER_STOP = 4
 _PRICING = Effort(3000, 0.1, 50, (1.0, 1.3, 2.0))
 """The sizes begin at the longest task, since no stop costs less here."""
 _FRESH_ODDS, _DROP_ODDS = 0.5, 0.4
-_NOISE = 0.25
+_NOISE = 0.12
 _DUST = 1e-6
 
 
@@ -72,7 +72,7 @@ class LevelBound:
         odds = self.widths * (self.stops + 1)
         level = int(self.random.choice(len(odds), p=odds / odds.sum()))
         chosen = list(self.chosen[level]) if self.random.random() > _FRESH_ODDS else []
-        size = max(len(chosen) + 1, int(self.random.integers(_FEWEST_CHOSEN, _MOST_CHOSEN)))
+        size = max(len(chosen) + 1, int(self.random.choice(_FRESH_SIZES)))
         while len(chosen) >= _MOST_CHOSEN or (chosen and self.random.random() < _DROP_ODDS):
             chosen.pop(self.random.integers(len(chosen)))
         demand = self.demand[: level + 1] * np.exp(_NOISE * self.random.standard_normal(level + 1))
