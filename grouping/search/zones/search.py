@@ -26,7 +26,7 @@ from grouping.search.zones.network import (
     state_width,
 )
 
-MEMORY_BYTES = 520_000_000
+MEMORY_BYTES = 460_000_000
 """For the states that wait, and those of the layer in hand."""
 _BATCH_BYTES = 30_000_000
 """How much the successors of one batch of states should take."""
