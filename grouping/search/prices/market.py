@@ -46,7 +46,7 @@ class Market:
             else LevelTerms(line, grid, least, stops)
         )
         self._edges = np.flatnonzero(np.diff(routes.slot_buckets, prepend=-1, append=-1))
-        self._bids, self._shares = Weights(*least.shape), new_shares(*least.shape, len(tasks))
+        self._bids, self._shares = Weights(*least.shape), new_shares(least.shape, len(tasks))
         self._barred, self._use = np.where(fits, 0.0, BLOCKED), np.zeros(least.shape)
         self._follow(self._barred, HARD)
         self._is_open = self._use > 0

@@ -49,8 +49,8 @@ class Shares(NamedTuple):
     pools: Records
 
 
-def new_shares(slots: int, sizes: int, tasks: int) -> Shares:
-    return Shares(*np.zeros((2, slots, sizes)), np.zeros(tasks, dtype=_POOL))
+def new_shares(shape: tuple[int, ...], tasks: int) -> Shares:
+    return Shares(np.zeros(shape), np.zeros(shape), np.zeros(tasks, dtype=_POOL))
 
 
 @kernel

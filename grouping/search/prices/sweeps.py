@@ -35,7 +35,8 @@ class Sweep(NamedTuple):
 def new_sweep(routes: Routes) -> Sweep:
     nodes, sizes = routes.before_from.shape
     return Sweep(
-        *np.zeros((2, sizes, nodes)),
+        np.zeros((sizes, nodes)),
+        np.zeros((sizes, nodes)),
         np.zeros(sizes),
         np.zeros((sizes, 3), dtype=np.int64),
         np.zeros(nodes),
