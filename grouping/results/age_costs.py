@@ -80,7 +80,7 @@ def alone(instance: Instance, components: Sequence[Component]) -> AgeCosts:
             row[COST], row[REPAIR_TIME] = 1.0, prices_of(instance, *lines_of(activity)).downtime
             costs = map(component.corrective_cost_of, component.modes)
             row[FAILURES] = not (row[REPAIR_TIME] or any(costs))  # Fewer are still better.
-    per_job = np.array([component.preventive_cost for component in components])
+    per_job = np.array([component.preventive_cost for component in components], dtype=float)
     return AgeCosts(instance, components, weights, np.ones(len(components)), per_job)
 
 
@@ -112,7 +112,7 @@ def near(instance: Instance, plan: Plan, measure: Measure) -> AgeCosts:
         per_hour[name] = max(net, _LEAST_SHARE_OF_RATE * rate, 1e-10)
         weights[members, REPAIR_TIME] += max(rate - float(wear.sum()), 0.0)
         overrun += float(wear.sum())
-    per_job = np.array([component.preventive_cost * is_cost for component in system.components])
+    per_job = np.array([part.preventive_cost * is_cost for part in system.components], dtype=float)
     return AgeCosts(
         instance, system.components, weights, pace, per_job, per_hour, overrun, pays_to_stand
     )

@@ -25,6 +25,7 @@ from grouping import (
     tradeoff,
 )
 from grouping.results.age_costs import near
+from grouping.search.calendar.annealing import anneal
 from grouping.search.draft import to_draft
 from grouping.search.line import TICKS_PER_HOUR, encode, with_costs
 from grouping.search.local.annealing import Chain
@@ -122,6 +123,11 @@ def test_a_small_site_gets_the_cheapest_of_all_its_plans(due_from):
         assert solve(instance, CHEAPEST, method=method, **QUICK).expected.cost < 1.002 * cheapest
         found = solve(instance, TIED, method=method, **QUICK)
         assert (found.downtime_hours, found.expected.cost) == approx(tied, rel=2e-3)
+
+
+def test_costs_in_whole_numbers_compile_no_second_kernel():
+    solve(small_site("schedule"), CHEAPEST, iterations=100)
+    assert len(anneal.signatures) == 1
 
 
 @pytest.mark.parametrize("seed", range(8))
