@@ -19,13 +19,13 @@ from grouping import (
     check,
     compare,
     load,
+    nominal_plan,
     score,
     solve,
     sweep,
     tradeoff,
 )
-from grouping.results.age_costs import near
-from grouping.search.calendar.annealing import anneal
+from grouping.results.age_costs import alone, near
 from grouping.search.draft import to_draft
 from grouping.search.line import TICKS_PER_HOUR, encode, with_costs
 from grouping.search.local.annealing import Chain
@@ -125,9 +125,11 @@ def test_a_small_site_gets_the_cheapest_of_all_its_plans(due_from):
         assert (found.downtime_hours, found.expected.cost) == approx(tied, rel=2e-3)
 
 
-def test_costs_in_whole_numbers_compile_no_second_kernel():
-    solve(small_site("schedule"), CHEAPEST, iterations=100)
-    assert len(anneal.signatures) == 1
+def test_costs_in_whole_numbers_reach_the_kernels_as_floats():
+    """Any other type would compile them again, within the time limit."""
+    instance = small_site("schedule")
+    costs = near(instance, nominal_plan(instance), "expected-cost")
+    assert costs.per_job.dtype == alone(instance, costs.components).per_job.dtype == float
 
 
 @pytest.mark.parametrize("seed", range(8))
