@@ -29,7 +29,7 @@ def interval(
     policy: Annotated[
         str, typer.Option("--policy", metavar="POLICY", help="age, block or minimal-repair.")
     ] = "age",
-    activity: Annotated[str | None, _text("--activity", "ID", "Which activity of FILE.")] = None,
+    activity: Annotated[str | None, _text("--activity", "ID", "Which task of FILE.")] = None,
     weibull_scale: Annotated[
         str | None, _text("--weibull-scale", "X", "A number or a time; results are in its unit.")
     ] = None,
@@ -39,9 +39,9 @@ def interval(
     weibull_location: Annotated[
         str | None, _text("--weibull-location", "TIME", "Failure-free time.")
     ] = None,
-    preventive_cost: Annotated[str | None, _text("--preventive-cost", "C", "Per task.")] = None,
+    preventive_cost: Annotated[str | None, _text("--preventive-cost", "C", "Per job.")] = None,
     corrective_cost: Annotated[str | None, _text("--corrective-cost", "C", "Per failure.")] = None,
-    duration: Annotated[str | None, _text("--duration", "TIME", "Of a task.")] = None,
+    duration: Annotated[str | None, _text("--duration", "TIME", "Of a job.")] = None,
     repair_duration: Annotated[
         str | None, _text("--repair-duration", "TIME", "Of a repair.  [default: --duration]")
     ] = None,
@@ -67,7 +67,7 @@ def interval(
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Find the best interval for one component, given by flags or as an activity of FILE."""
+    """Find the best interval for one component, given by flags or as a task of FILE."""
     import dataclasses
 
     from grouping.cli.interval_input import read_subject
@@ -115,7 +115,7 @@ def _print(found: BestInterval) -> None:
         and significant(found.period) != significant(found.interval)
     ):
         period = f"{significant(found.period)} {found.unit or ''}".strip()
-        terminal.say(f"As an activity's period, which leaves out the task itself: {period}.")
+        terminal.say(f"As a task's period, which leaves out the job itself: {period}.")
 
     def row(point: Point) -> tuple[str, ...]:
         name = significant(point.interval) if point != found.run_to_failure else "run to failure"

@@ -84,9 +84,9 @@ def _component_of(instance: Instance, name: str | None) -> Component:
     if name is None and len(able) > 1:
         raise InputError(f"choose one with --activity: {name_some(able)}")
     if name is not None and name not in instance.by_id:
-        raise InputError(f"there is no activity {quote(name)}{suggestion(name, instance.by_id)}")
+        raise InputError(f"there is no task {quote(name)}{suggestion(name, instance.by_id)}")
     if not able or (name is not None and name not in able):
-        lacking = "no activity has a" if name is None else f"activity {quote(name)} has no"
+        lacking = "no task has a" if name is None else f"task {quote(name)} has no"
         raise InputError(f"{lacking} failure law: give weibull_scale and weibull_shape")
     return instance.by_id[name or able[0]].component
 

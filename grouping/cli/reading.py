@@ -47,7 +47,7 @@ def _setting_flag(setting: Setting) -> Any:
 
 _SETTINGS = {key: _setting_flag(setting) for key, setting in SETTINGS.items()}
 SHEET_FLAGS = {
-    "sheets": _flag(_Texts, _SHEET, "--sheet", "NAME", "The sheet with the activities, or all."),
+    "sheets": _flag(_Texts, _SHEET, "--sheet", "NAME", "The sheet with the tasks, or all."),
     "columns": _flag(
         _Texts,
         _SHEET,

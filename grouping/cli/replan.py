@@ -40,7 +40,7 @@ def replan(
         typer.Option(
             "--done",
             metavar="FILE|ID=DATE",
-            help="What was done: a sheet with activity and done, a marked work list, or one task.",
+            help="What was done: a sheet of tasks and dates done, a marked work list, or one job.",
         ),
     ] = None,
     as_planned: Annotated[
@@ -48,7 +48,7 @@ def replan(
     ] = False,
     missed: Annotated[
         list[str] | None,
-        typer.Option("--missed", metavar="ID", help="Its latest execution was not done."),
+        typer.Option("--missed", metavar="ID", help="Its latest job was not done."),
     ] = None,
     freeze: Annotated[
         str, typer.Option("--freeze", metavar="TIME", help="Work that starts this soon stays put.")
@@ -180,9 +180,9 @@ def _show(result: Replan) -> None:
         rows.append((move.activity, move.number, *times, change))
     if rows:
         headers = [text.moment_header(instance, word) for word in ("Was", "Now")]
-        terminal.print_table(("Activity", "No.", *headers, "Change"), rows, "What moved")
+        terminal.print_table(("Task", "No.", *headers, "Change"), rows, "What moved")
     if len(result.moves) > len(rows):
         terminal.say(f"and {len(result.moves) - len(rows):,} more, listed in JSON and XLSX output.")
     terminal.say()
-    changed = text.count(len(result.moves), "execution") if result.moves else "Nothing"
+    changed = text.count(len(result.moves), "job") if result.moves else "Nothing"
     terminal.say(f"{changed} changed; {result.unchanged:,} stayed as planned.", "bold")

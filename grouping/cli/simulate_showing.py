@@ -109,10 +109,10 @@ def _print_activities(instance: Instance, simulation: Simulation) -> None:
     if instance.shifts:
         failing = (part for part in parts if instance.by_id[part.activity].lifetime)
         parts = sorted(failing, key=lambda part: -part.cost.mean)[:_MOST_SITE_ACTIVITIES]
-    print_table(("Activity", "Failures", "5%", "95%", "Repairs (h)", "Cost"), _activity_rows(parts))
+    print_table(("Task", "Failures", "5%", "95%", "Repairs (h)", "Cost"), _activity_rows(parts))
     if len(parts) < len(simulation.activities):
         count = len(simulation.activities)
-        say(f"The costliest activities that can fail. --out and --json list all {count:,}.", "dim")
+        say(f"The costliest tasks that can fail. --out and --json list all {count:,}.", "dim")
 
 
 def _activity_rows(parts: Sequence[SimulatedActivity]) -> Iterator[tuple[str, ...]]:

@@ -37,7 +37,7 @@ def model_text(instance: Instance, format: Literal["lp", "mps"] = "lp") -> str:
     try:
         model, legend = (_site_model if instance.shifts else _line_model)(instance)
     except TooLarge:
-        pairs = f"{MOST_PAIRS:,} pairs of executions that may meet"
+        pairs = f"{MOST_PAIRS:,} pairs of jobs that may meet"
         limit = f"{site_model.MOST_VARIABLES:,} variables" if instance.shifts else pairs
         raise InputError(f"the model is over the limit of {limit}") from None
     except Contradiction:
@@ -77,7 +77,7 @@ def _line_model(instance: Instance) -> tuple[Any, list[str]]:
     backend = PyomoBackend()
     variables = build(backend, instance, Decisions(), Aim(), Clock())
     return backend.model, [
-        f"job {job.index}: execution {job.number} of {json.dumps(job.activity.id[:30])}"
+        f"job {job.index}: number {job.number} of task {json.dumps(job.activity.id[:30])}"
         if job.activity
         else f"job {job.index}: a planned shutdown"
         for job in variables.jobs

@@ -140,7 +140,7 @@ def _pins_are_kept(instance: Instance, visits: list[Visit]) -> Iterator[Violatio
         start = starts.get((pin.activity, pin.number))
         if start is None or abs(start - pin.start_hours) > EQUAL_HOURS:
             time = describe_time(instance, pin.start_hours)
-            message = f"execution {pin.number} of {pin.activity} is pinned to {time}"
+            message = f"job {pin.number} of {pin.activity} is pinned to {time}"
             yield Violation("pin", message, (pin.activity,), pin.start_hours)
 
 

@@ -75,7 +75,7 @@ class Instance(InstanceFields):
             counts = executions
         else:
             raise InputError(
-                f"executions gives {len(executions)} counts for {len(self.activities)} activities"
+                f"'executions' gives {len(executions)} counts for {len(self.activities)} tasks"
             )
         activities = [
             dataclasses.replace(activity, executions=count)
@@ -177,7 +177,7 @@ def _check_what_follows(instance: Instance) -> None:
     if faults := faults or list(instance._site.pin_faults() if instance.shifts else ()):
         raise InputError(*faults)
     executions = sum(_expected_executions(instance, activity) for activity in instance.activities)
-    limits.enforce(executions, limits.EXECUTIONS, "executions")
+    limits.enforce(executions, limits.EXECUTIONS, "jobs")
     # Expanding the spans enforces their limit.
     for line in instance._site.lines.values() if instance.shifts else ():
         line.blackouts(0.0, instance.horizon_hours)
@@ -188,9 +188,9 @@ def _combined_faults(instance: Instance) -> Iterator[str]:
     for pin in instance.pins:
         count = instance.fixed_count(instance.by_id[pin.activity])
         if count is not None and pin.number > count:
-            yield f"pins: {pin.activity!r} has {count} executions, not {pin.number}"
+            yield f"pins: {pin.activity!r} has {count} jobs, not {pin.number}"
     for activity in instance.activities:
-        label = f"activity {activity.id!r}"
+        label = f"task {activity.id!r}"
         crew = instance.crews.get(activity.craft or "", activity.people)
         if activity.people > crew:
             craft = f" of craft {activity.craft!r}" if activity.craft else ""

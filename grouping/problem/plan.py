@@ -149,9 +149,7 @@ def require_known_activities(instance: Instance, executions: Iterable[Execution]
     """Refuse a plan that was made for another instance."""
     unknown = sorted({execution.activity for execution in executions} - instance.by_id.keys())
     if unknown:
-        raise InputError(
-            *(f"the plan names activity {n!r}, which the instance lacks" for n in unknown)
-        )
+        raise InputError(*(f"the plan names task {n!r}, which the instance lacks" for n in unknown))
 
 
 def down_interval(instance: Instance, execution: Execution) -> spans.Interval:

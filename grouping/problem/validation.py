@@ -79,10 +79,10 @@ _CHOICES = {"executions": ("horizon", "pessimistic"), "lone_risk": ("corrective"
 
 def validate(instance: InstanceFields) -> None:
     """Raise one `InputError` that lists every bad value."""
-    limits.enforce(len(instance.activities), limits.ACTIVITIES, "activities")
+    limits.enforce(len(instance.activities), limits.ACTIVITIES, "tasks")
     faults = [*_setting_faults(instance), *_site_faults(instance)]
     for activity in instance.activities:
-        faults += [f"activity {activity.id!r}: {fault}" for fault in activity_faults(activity)]
+        faults += [f"task {activity.id!r}: {fault}" for fault in activity_faults(activity)]
     faults = faults or list(
         (calendar_faults if instance.shifts else keys_that_need_shifts)(instance)
     )
@@ -123,10 +123,10 @@ def _setting_faults(instance: InstanceFields) -> Iterator[str]:
         if (value := getattr(instance, key)) not in choices:
             yield f"{key} must be {' or '.join(map(repr, choices))}, not {value!r}"
     if not instance.activities:
-        yield "activities is empty: there is nothing to plan"
+        yield "'activities' is empty: there is nothing to plan"
     for name, uses in Counter(activity.id for activity in instance.activities).items():
         if uses > 1:
-            yield f"activity {name!r}: duplicate id, used {uses} times"
+            yield f"task {name!r}: duplicate id, used {uses} times"
 
 
 def _site_faults(instance: InstanceFields) -> Iterator[str]:
@@ -135,10 +135,10 @@ def _site_faults(instance: InstanceFields) -> Iterator[str]:
         yield from _fault(f"crews: {craft!r}", people, _HEADS)
     for pair in instance.incompatible:
         if len(pair) != 2 or pair[0] == pair[1]:
-            yield f"incompatible: {list(pair)} must name two different activities"
+            yield f"incompatible: {list(pair)} must name two different tasks"
         for name in pair:
             if name not in ids:
-                yield f"incompatible: there is no activity {name!r}"
+                yield f"incompatible: there is no task {name!r}"
     yield from _span_faults(instance)
     for name, line in instance.lines.items():
         if not isinstance(line, Line):
@@ -148,9 +148,9 @@ def _site_faults(instance: InstanceFields) -> Iterator[str]:
         yield from (f"lines: {name!r}: {fault}" for fault in faults)
     for (name, number), uses in Counter((p.activity, p.number) for p in instance.pins).items():
         if name not in ids:
-            yield f"pins: there is no activity {name!r}"
+            yield f"pins: there is no task {name!r}"
         if uses > 1:
-            yield f"pins: execution {number} of {name!r} is pinned {uses} times"
+            yield f"pins: job {number} of {name!r} is pinned {uses} times"
     for pin in instance.pins:
         ranges = {"number": _HEADS, "start_hours": _WAIT, "due_hours": _TIME}
         for fault in _range_faults(pin, ranges):

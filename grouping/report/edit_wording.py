@@ -70,7 +70,7 @@ def _as_on_the_board(days: Days, found: Violation) -> str:
     # Names are matched first and left alone, since one may look like a time.
     names = (re.escape(name) for name in found.activities if re.search(_TIMES, f" {name}"))
     said = re.sub("|".join([*names, _TIMES]), relabelled, found.message)
-    return re.sub("^execution ", "job ", said).removesuffix("; move_alone lifts this rule")
+    return said.removesuffix("; move_alone lifts this rule")
 
 
 def downtime_change(draft: Draft, hours: float) -> str:

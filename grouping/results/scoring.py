@@ -203,7 +203,7 @@ def exposure_of(visit: Visit) -> Exposure:
 
 def _missing_data(instance: Instance) -> Iterator[str]:
     if not has_risk_data(instance):
-        yield "Risk is not scored: no activity gives weibull_scale and weibull_shape."
+        yield "Risk is not scored: no task gives weibull_scale and weibull_shape."
         return
     lawless = [a.id for a in instance.activities if a.lifetime is None]
     if lawless:

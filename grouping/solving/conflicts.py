@@ -21,13 +21,13 @@ from grouping.solving.remedies import find_remedies
 from grouping.solving.run import Run
 
 _RULE_WORDS = {
-    "lone": "the rule that a lone execution starts when due",
+    "lone": "the rule that a lone job starts when due",
     "window": "the tolerance windows",
     "crew": "the size of the crew",
     "incompatible": "their incompatibility",
     "blackout": "a blackout",
     "common_start": "the common start",
-    "pin": "a pinned execution",
+    "pin": "a pinned job",
 }
 
 

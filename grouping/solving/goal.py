@@ -58,13 +58,11 @@ def minimises_measure(goal: Goal) -> bool:
 
 def require_data_for(goal: Goal, instance: Instance) -> None:
     if goal.risk_budget is not None and not has_risk_data(instance):
-        raise InputError(
-            "risk cannot be weighed: no activity gives weibull_scale and weibull_shape"
-        )
+        raise InputError("risk cannot be weighed: no task gives weibull_scale and weibull_shape")
     if goal.objective != "downtime" and not has_downtime_cost(instance):
         raise InputError(f"the {goal.objective} objective needs downtime_cost")
     if (measure := measure_of(goal)) != "risk" and not can_fail(instance):
         raise InputError(
-            f"{NAMES[measure]} cannot be weighed: no activity gives weibull_scale and "
+            f"{NAMES[measure]} cannot be weighed: no task gives weibull_scale and "
             "weibull_shape, mtbf or another failure law"
         )

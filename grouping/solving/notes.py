@@ -22,7 +22,7 @@ def own_tolerance_notes(instance: Instance) -> Iterator[str]:
     if own and instance.tolerance:
         yield (
             f"The tolerance of {instance.tolerance * 100:g}% does not apply to {name_some(own)}: "
-            "an activity that gives its own tolerance keeps it."
+            "a task that gives its own tolerance keeps it."
         )
 
 

@@ -101,7 +101,7 @@ def _single_changes(
     instance: Instance, suspects: Sequence[str], dead_end: DeadEnd
 ) -> Iterator[Remedy]:
     if not instance.move_alone:
-        text = "set move_alone, so that a lone execution may use its window"
+        text = "set move_alone, so that a lone job may use its window"
         yield Remedy("lone", text, instance.replace(move_alone=True))
     if instance.common_start:
         yield Remedy("common_start", "turn common_start off", instance.replace(common_start=False))
@@ -147,7 +147,7 @@ def _wider(instance: Instance, names: Sequence[str]) -> Ladder:
                 early, late = (max(side, percent / 100) for side in instance.tolerances(activity))
                 activity = dataclasses.replace(activity, early_tolerance=early, late_tolerance=late)
             activities.append(activity)
-        who = "every activity" if len(names) == len(activities) > 1 else name_some(list(names))
+        who = "every task" if len(names) == len(activities) > 1 else name_some(list(names))
         text = f"give {who} a tolerance of at least {percent}%"
         return Remedy("window", text, instance.replace(activities=activities), tuple(names))
 

@@ -33,7 +33,7 @@ def advise_periods(instance: Instance, goal: Goal | None = None, **options: Any)
     """
     if not can_fail(instance):
         raise InputError(
-            "periods cannot be advised: no activity gives weibull_scale and weibull_shape, "
+            "periods cannot be advised: no task gives weibull_scale and weibull_shape, "
             "mtbf or another failure law"
         )
     goal = goal or Goal()

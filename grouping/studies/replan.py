@@ -145,7 +145,7 @@ def _listed_part(instance: Instance, plan: Plan, removed: list[str]) -> Plan:
     listed = without_removed(instance, plan)
     if removed and next(listed.executions(), None) is None:
         raise InputError(
-            f"the plan was made for another instance: none of {name_some(removed)} is an activity"
+            f"the plan was made for another instance: none of {name_some(removed)} is a task"
         )
     return listed
 

@@ -68,7 +68,7 @@ def check_date(now: float) -> None:
 def check_record(instance: Instance, record: Done, now: float) -> None:
     """For a record that matches no planned work."""
     if record.activity not in instance.by_id:
-        raise InputError(f"{record.activity!r} is recorded as done, but is no activity")
+        raise InputError(f"{record.activity!r} is recorded as done, but is no task")
     last = record.end_hours + (24.0 if record.whole_day else MINUTE)
     if not last > 0 or record.end_hours > now + MINUTE:
         side = "after the new date" if last > 0 else "before the earlier plan's start"

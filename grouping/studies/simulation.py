@@ -101,7 +101,7 @@ def compare(
         raise InputError("there is no plan to simulate")
     if not can_fail(instance):
         raise InputError(
-            "nothing can fail, so there is nothing to simulate: no activity gives "
+            "nothing can fail, so there is nothing to simulate: no task gives "
             "weibull_scale and weibull_shape, mtbf or another failure law"
         )
     scores = [score(instance, plan) for plan in plans.values()]

@@ -12,9 +12,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 DIFFERENT_VIEWS = (
-    "The paper's score counts at most one failure between two executions, lets "
+    "The paper's score counts at most one failure between two jobs, lets "
     "components age during stops, charges one downtime for all failures before a stop and "
-    "ignores the time after the last execution. The simulation operates the line: a repaired "
+    "ignores the time after the last job. The simulation operates the line: a repaired "
     "component can fail again, nothing ages while the line is down, each repair stops it, and "
     "the cost includes the preventive work and the planned downtime."
 )

@@ -58,7 +58,7 @@ def compare_solves(seed):
     return relations.assert_looser_rules_cost_nothing(instance, found[1])
 
 
-@pytest.mark.filterwarnings("ignore:.*(lines does not list|no activity has the craft)")
+@pytest.mark.filterwarnings("ignore:.*(lines does not list|no task has the craft)")
 def test_a_replan_with_nothing_missed_moves_nothing_and_neither_does_the_next(tmp_path):
     assert sum(replan_twice(seed, tmp_path) for seed in range(12)) >= 8
 

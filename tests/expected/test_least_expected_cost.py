@@ -197,7 +197,7 @@ def test_downtime_that_costs_less_than_it_puts_off_is_pointed_out():
 
 def test_missing_data_is_named():
     plain = Instance(activities=[Activity(id="A", period_hours=100, duration_hours=1)])
-    with pytest.raises(InputError, match="expected cost cannot be weighed: no activity gives"):
+    with pytest.raises(InputError, match="expected cost cannot be weighed: no task gives"):
         solve(plain, TIED)
     with pytest.raises(InputError, match="expected-cost objective needs downtime_cost"):
         solve(failing(plain).replace(downtime_cost_per_hour=None), CHEAPEST)

@@ -91,17 +91,17 @@ def test_one_message_names_file_activity_field_and_value_of_every_fault(tmp_path
     error = refusal(write(tmp_path, json.dumps(document), "line.json"))
     expected = [
         "unknown key 'horizn'; did you mean 'horizon'?",
-        "activity 'A1': unknown key 'perod'; did you mean 'period'?",
-        "activity 'A1': duration '15 hx' has the unknown unit 'hx'",
+        "task 'A1': unknown key 'perod'; did you mean 'period'?",
+        "task 'A1': duration '15 hx' has the unknown unit 'hx'",
         "not '-2 weeks'",
         "not '0 h'",
-        "activity 'A2': tolerance must be at least 0% and below 100%, not '100%'",
-        "activity 'A2': period 4 needs a unit",
-        "activity 'A2': weibull_shape nan is not a number",
-        "activity 'A2': duplicate id",
-        "activity 4: id is missing",
-        "activity 4: duration is missing",
-        "incompatible names 'A7', which is no activity",
+        "task 'A2': tolerance must be at least 0% and below 100%, not '100%'",
+        "task 'A2': period 4 needs a unit",
+        "task 'A2': weibull_shape nan is not a number",
+        "task 'A2': duplicate id",
+        "task 4: id is missing",
+        "task 4: duration is missing",
+        "incompatible names 'A7', which is no task",
     ]
     assert [text for text in expected if text not in str(error)] == []
     assert len(error.causes) == len(expected)
@@ -115,7 +115,7 @@ def test_one_message_names_file_activity_field_and_value_of_every_fault(tmp_path
         ("a.json", '{"activities": [{"id": "A", "id": "B"}]}', "given twice"),
         ("a.json", "[]", "one JSON object"),
         ("a.json", '{"stops": []}', "this is a plan"),
-        ("a.toml", 'name = "x"', "activities is missing"),
+        ("a.toml", 'name = "x"', "'activities' is missing"),
         ("a.toml", " \n", "empty"),
         ("a.toml", 'name = "ñandú ñu"\n'.encode() + b"# \xff", "line 2"),
         ("a.xlsx", b"\xd0\xcf\x11\xe0....", "damaged"),
@@ -151,7 +151,7 @@ def test_blackouts(entry, intervals):
         ({"blackouts": ["0 h..2 days every day"]}, "never ends"),
         ({"tolerance": 10}, "below 100%"),
         ({"horizon": "-1 week"}, "not '-1 week'"),
-        ({"executions": "1,2"}, "2 counts for 5 activities"),
+        ({"executions": "1,2"}, "2 counts for 5 tasks"),
         ({"crews": "three"}, "mechanical=3"),
         ({"stop_overhead": {"befor": "1 h"}}, "did you mean 'before'"),
     ],
@@ -185,7 +185,7 @@ def test_a_tolerance_in_time_is_each_period_s_own_share():
 
 def test_a_crew_without_work_is_pointed_out():
     reading = read(DATA / "format1" / "instance.toml", settings={"crews": {"welder": 1}})
-    assert "no activity has the craft 'welder'" in reading.account.warnings[0]
+    assert "no task has the craft 'welder'" in reading.account.warnings[0]
 
 
 def random_instance(seed):

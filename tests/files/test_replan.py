@@ -99,7 +99,7 @@ def test_a_new_blackout_frees_an_imminent_stop():
         ({"from_hours": 240, "keep": [1]}, "before the new date"),
         ({"from_hours": 240, "keep": [9]}, "no stop 9"),
         ({"from_hours": 240, "done": [Done("A", 306)]}, "after the new date"),
-        ({"from_hours": 240, "done": [Done("Z", 10)]}, "no activity"),
+        ({"from_hours": 240, "done": [Done("Z", 10)]}, "no task"),
     ],
 )
 def test_bad_requests(arguments, cause):

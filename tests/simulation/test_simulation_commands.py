@@ -105,7 +105,7 @@ def test_fit_prints_its_estimates_and_warns_on_standard_error():
         (f"interval --weibull-scale 5 --weibull-shape 2 {COSTS} --duration '1 h'", "needs one too"),
         (f"interval --weibull-scale 5 --weibull-shape 2 {COSTS} --intervals 1:9:1e-9", "limit"),
         ("interval instances/base.toml", "--activity: A1, A2"),
-        ("interval instances/base.toml --activity A9", "no activity 'A9'"),
+        ("interval instances/base.toml --activity A9", "no task 'A9'"),
         ("fit tests/data/published/base-06.json", "no column headed time"),
         ("fit instances/records/lifetimes.csv --confidence 95", "--confidence must be"),
     ],

@@ -31,8 +31,8 @@ async def show_tasks(tab: Tab, tools: ui.element) -> None:
     assert instance
     table = await asyncio.to_thread(activity_table, instance)
     for row, task in zip(table, instance.activities, strict=True):
-        row["Activity"] = f"{task.id} {task.description}".strip()
-    headings = ["Task", *list(table[0])[1:]]
+        row["Task"] = f"{task.id} {task.description}".strip()
+    headings = list(table[0])
     rows = [{str(i): "" if v is None else str(v) for i, v in enumerate(r.values())} for r in table]
     columns = [_column(index, heading, rows) for index, heading in enumerate(headings)]
     grid = _grid(tools, {"columnDefs": columns})

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from grouping.problem.errors import Doubt
 
-_ROW = re.compile(r"(?:sheet '(.+?)', )?(?:row|activity) (\d+)\b")
+_ROW = re.compile(r"(?:sheet '(.+?)', )?(?:row|task) (\d+)\b")
 
 
 class Place(NamedTuple):

@@ -51,7 +51,7 @@ CHOICES = {
 _KEY = re.compile(
     r"\b(?:(set) )?(allow_late|move_alone|common_start|catch_up|downtime_cost|useful_life_cost)\b"
 )
-_NO_FAILURE_DATA = "no activity gives weibull_scale and weibull_shape", "no task has failure data"
+_NO_FAILURE_DATA = "no task gives weibull_scale and weibull_shape", "no task has failure data"
 _IN_A_SENTENCE = {"catch_up": "the time to catch up overdue work"}
 
 

@@ -32,10 +32,10 @@ def _idle_crews(instance: Instance) -> Iterator[str]:
     crafts = set(map(craft_of, instance.activities))
     for craft in instance.crews:
         if craft == UNNAMED and craft not in crafts:
-            yield "every activity names a craft, so the crew without one limits nothing"
+            yield "every task names a craft, so the crew without one limits nothing"
         elif craft not in crafts:
             advice = suggestion(craft, crafts - instance.crews.keys())
-            yield f"no activity has the craft {quote(craft)}, so its crew limits nothing{advice}"
+            yield f"no task has the craft {quote(craft)}, so its crew limits nothing{advice}"
 
 
 def _unlisted_lines(instance: Instance) -> Iterator[str]:

@@ -79,7 +79,7 @@ def _rules(instance: Instance) -> str:
         if not setting.metavar and setting.applies(bool(instance.shifts)) and getattr(instance, key)
     ]
     if not instance.shifts:
-        return ", ".join([f"executions by {instance.executions}", *switches])
+        return ", ".join([f"jobs counted by {instance.executions}", *switches])
     catch_up = f"overdue work within {instance.catch_up_days} days"
     return ", ".join([f"due from {instance.due_from}", catch_up, *switches])
 
@@ -130,7 +130,7 @@ def line_table(instance: Instance) -> Table:
     rows = [
         {
             "Line": _line_name(name),
-            "Activities": tasks[name],
+            "Tasks": tasks[name],
             "Weight": f"{line.weight:g}",
             "Stop overhead": _overhead(line.before, line.after)
             if line.before + line.after
@@ -173,7 +173,7 @@ def activity_table(instance: Instance) -> Table:
         crew = activity.craft and f"{activity.people} {activity.craft}"
         rows.append(
             {
-                "Activity": activity.id,
+                "Task": activity.id,
                 "Line": ", ".join(activity.line) or None,
                 "Period": _length(activity.period_hours),
                 "Duration": _length(activity.duration_hours),

@@ -111,7 +111,7 @@ def read_document(
     account.warnings += text.warnings
     document = parse_toml(text.content) if kind == "toml" else parse_json(text.content)
     if "stops" in document and "activities" not in document:
-        raise InputError("this is a plan, where an instance with activities is expected")
+        raise InputError("this is a plan, where an instance with tasks is expected")
     return with_corrections(document, corrections) if corrections else document
 
 

@@ -30,7 +30,7 @@ _TASKS = (
 """Made up. The seventh value is the days since the task was last done."""
 _COVERS = {"PM-02": "PM-01"}
 _ABOUT_TASKS = (
-    "The activities are made up: replace them with yours. Only id, period and duration are needed.",
+    "The tasks are made up: replace them with yours. Only id, period and duration are needed.",
     "period: monthly, 3M or 2 weeks. duration: 90 min or 1.5 h. tolerance: 20% or 3 days; "
     "early_tolerance and late_tolerance set each side.",
     "last_done or next_due: a date; without either, the plan chooses the first due date.",

@@ -112,7 +112,7 @@ def label_of(table: Mapping[str, Any], number: int) -> str:
     name = name.written if isinstance(name, Given) else name
     if isinstance(table, Entry):
         return f"{table.place} ({quote(name)})" if name else table.place
-    return f"activity {quote(name)}" if name else f"activity {number}"
+    return f"task {quote(name)}" if name else f"task {number}"
 
 
 def _in_range(values: Mapping[str, Any], fields: Fields) -> dict[str, Any]:

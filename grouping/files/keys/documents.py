@@ -23,7 +23,7 @@ _DOTTED_KEY = re.compile(r"(?<![\w-])(?:[\w-]++[ \t]*+\.[ \t]*+){8,}+")
 
 
 def parse_toml(text: str) -> dict[str, Any]:
-    limits.enforce(text.count("[[activities]]"), limits.ACTIVITIES, "activities")
+    limits.enforce(text.count("[[activities]]"), limits.ACTIVITIES, "tasks")
     for key in _DOTTED_KEY.findall(_within_limits(text, MOST_TOML_VALUES)):
         limits.enforce(key.count(".") + 1, limits.NESTING, "levels of nesting")
     try:
@@ -37,7 +37,7 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 
 def parse_json(text: str) -> dict[str, Any]:
-    limits.enforce(text.count('"id":'), limits.ACTIVITIES, "activities")
+    limits.enforce(text.count('"id":'), limits.ACTIVITIES, "tasks")
     _within_limits(text, MOST_JSON_VALUES)
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats)
@@ -78,7 +78,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     table = dict(pairs)
     if len(table) < len(pairs):
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        owner = f"activity {quote(table['id'])}: " if "id" in table else ""
+        owner = f"task {quote(table['id'])}: " if "id" in table else ""
         raise InputError(f"{owner}the key {quote(key)} is given twice")
     return table
 

@@ -72,7 +72,7 @@ def build_instance(
 def _no_activities(document: Mapping[str, Any]) -> str:
     unknown = name_some([quote(key) for key in document if key not in ("format", *SETTINGS)])
     return (
-        "activities is missing: an instance needs a list of activities, each with an id, a period "
+        "'activities' is missing: an instance needs a list of tasks, each with an id, a period "
         f"and a duration{f'. These keys are unknown: {unknown}' if unknown else ''}"
     )
 
@@ -154,14 +154,14 @@ def _activities(
     """The activities, and by its quoted id the label of each that has a row."""
     shared = _shared_tolerances(fields)
     tables = fields.get("activities", parse_list) or []
-    limits.enforce(len(tables), limits.ACTIVITIES, "activities")
+    limits.enforce(len(tables), limits.ACTIVITIES, "tasks")
     activities: dict[str, Activity] = {}
     places = defaultdict(list)
     labels: dict[str, str] = {}
     capped: list[str] = []
     for number, table in enumerate(tables, start=1):
         if not isinstance(table, Mapping):
-            fields.fault(f"activity {number}: {quote(table)} is not a table with an id")
+            fields.fault(f"task {number}: {quote(table)} is not a table with an id")
             continue
         activity = read_activity(table, number, shared, scope, capped)
         activities.setdefault(activity.id, _with_lines_as_first_spelt(activity, scope, account))
@@ -170,7 +170,7 @@ def _activities(
             labels.setdefault(repr(activity.id), label_of(table, number))
     for name, uses in places.items():
         if len(uses) > 1:
-            fields.fault(f"activity {quote(name)}: duplicate id, in {' and '.join(uses[:10])}")
+            fields.fault(f"task {quote(name)}: duplicate id, in {' and '.join(uses[:10])}")
     account.warnings += condensed(scope.warnings)
     if capped:
         account.warnings.append(
@@ -208,6 +208,6 @@ def _spelt_as_crews(activities: list[Activity], crews: Mapping[str, int]) -> lis
 def _with_rows(cause: str, labels: Mapping[str, str]) -> str:
     """A fault of the whole instance, with the rows of the activities that it is about."""
     named = [name for name in _QUOTED.findall(cause) if name in labels]
-    placed = cause.replace(f"activity {named[0]}", labels[named[0]], 1) if named else cause
+    placed = cause.replace(f"task {named[0]}", labels[named[0]], 1) if named else cause
     rest = [labels[name] for name in dict.fromkeys(named) if labels[name] not in placed]
     return f"{placed}; see {name_some(rest)}" if rest else placed

@@ -36,9 +36,7 @@ def read_counting(value: object, scope: Scope) -> str | list[int]:
     parts = value if isinstance(value, list | tuple) else str(value).split(",")
     counts = [units.parse_count(part) for part in parts]
     if len(counts) != len(scope.ids):
-        raise InputError(
-            f"{quote(value)} gives {len(counts)} counts for {len(scope.ids)} activities"
-        )
+        raise InputError(f"{quote(value)} gives {len(counts)} counts for {len(scope.ids)} tasks")
     return counts
 
 
@@ -69,12 +67,10 @@ def parse_crews(value: object) -> dict[str, int]:
 def read_activity_pairs(value: object, scope: Scope) -> list[tuple[str, ...]]:
     def activity(name: object) -> str:
         if scope.ids and (text := parse_text(name)) not in scope.ids:
-            raise InputError(
-                f"names {quote(text)}, which is no activity{suggestion(text, scope.ids)}"
-            )
+            raise InputError(f"names {quote(text)}, which is no task{suggestion(text, scope.ids)}")
         return parse_text(name)
 
-    wanted = "two activities, as in [['A1', 'A2']] or A1,A2"
+    wanted = "two tasks, as in [['A1', 'A2']] or A1,A2"
     return _pairs(parse_list(value), activity, scope.ids.__contains__, wanted)
 
 

@@ -28,7 +28,7 @@ class Scope:
         name = parse_text(value)
         if line_key(name) not in self.lines:
             advice = suggestion(name, self.lines.values())
-            raise InputError(f"unknown line {quote(name)}, which no activity names{advice}")
+            raise InputError(f"unknown line {quote(name)}, which no task names{advice}")
         return self.lines[line_key(name)]
 
 

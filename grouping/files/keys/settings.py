@@ -115,10 +115,10 @@ _TABLE = (
     Setting(
         "tolerance",
         "SHARE",
-        "For activities that give none, such as 10%.",
+        "For tasks that give none, such as 10%.",
         read=_tolerance,
         write=_alone(written.write_share),
-        note="How far work may move, for activities that give none: 10% or 3 days.",
+        note="How far work may move, for tasks that give none: 10% or 3 days.",
     ),
     Setting("early_tolerance", "SHARE", 'The early side alone: 20% or "5 days".', fields=()),
     Setting("late_tolerance", "SHARE", "The late side alone.", fields=()),
@@ -131,7 +131,7 @@ _TABLE = (
     ),
     _switch(
         "move_alone",
-        help="Let a lone execution use its window.",
+        help="Let a lone job use its window.",
         note="yes lets work move within its window even if it shares no stop.",
         only="without shifts",
     ),
@@ -242,7 +242,7 @@ _TABLE = (
         read=rule_keys.read_activity_pairs,
         write=_alone(written.write_pairs),
         columns=("activity", "other_activity"),
-        note="Pairs of activities that never overlap in time.",
+        note="Pairs of tasks that never overlap in time.",
     ),
     _spans(
         "blackouts",
@@ -257,11 +257,11 @@ _TABLE = (
     _rule(
         "pins",
         "ID=DATE",
-        "Fix the next execution; ID#2=DATE the one after.",
+        "Fix the next job; ID#2=DATE the one after.",
         read=rule_keys.read_pins,
         write=written.write_pins,
         columns=rule_keys.PIN_KEYS,
-        note="Fixes the start of an activity's next job, or of a later one by its number.",
+        note="Fixes the start of a task's next job, or of a later one by its number.",
     ),
 )
 SETTINGS = {setting.key: setting for setting in _TABLE}

@@ -48,7 +48,7 @@ def _find_records(sheets: list[Sheet]) -> Records:
     for sheet in sorted(sheets, key=lambda sheet: sheet.hidden):
         if (records := read_records(sheet, ("activity",), _DONE_KEYS)) is not None:
             return records
-    raise InputError("no row has the headings activity and done", *flaws_in(sheets))
+    raise InputError("no row has the headings 'activity' and 'done'", *flaws_in(sheets))
 
 
 def _listed(

@@ -119,14 +119,14 @@ def _from_document(
     if faults:
         raise InputError(*faults)
     count = len(running) + sum(len(stop.executions) for stop in stops)
-    limits.enforce(count, limits.EXECUTIONS, "executions")
+    limits.enforce(count, limits.EXECUTIONS, "jobs")
     stops.sort(key=lambda stop: stop.start_hours)
     return start, Plan(tuple(stops), running, chosen or (), uids)
 
 
 def _first_dates(value: object) -> tuple[tuple[str, date], ...]:
     if not isinstance(value, Mapping):
-        raise InputError(f"{quote(value)} is not a table of dates by activity")
+        raise InputError(f"{quote(value)} is not a table of dates by task")
     return tuple((name, parse_date(day).date()) for name, day in value.items())
 
 

@@ -105,14 +105,14 @@ class WorkList:
         if not found:
             raise InputError(
                 "this is not a plan: expected JSON with stops, or a work list with the columns "
-                "activity and start or start_hours",
+                "'activity' and 'start' or 'start_hours'",
                 *flaws_in(named or shown),
             )
         if len(found) > 1:
             raise InputError("several sheets hold work lists: name the right one 'Work list'")
         self.records = found[0]
         vet(self.records.use_of(*_READ_KEYS), account)
-        limits.enforce(len(self.records), limits.EXECUTIONS, "executions")
+        limits.enforce(len(self.records), limits.EXECUTIONS, "jobs")
         stamps = (_STAMP.fullmatch(str(record.get("as_issued"))) for record in self.records)
         self.start = next((parse_date(stamp[2]) for stamp in stamps if stamp and stamp[2]), None)
         texts = ("activity", "description", "line", "craft", "as_issued", "uid")

@@ -143,7 +143,7 @@ def _summary(result: Result | Score, score: Score | None) -> Iterator[tuple[str,
     if score is not None:
         figures = score.indicators
         yield "Stops", figures.stops, ""
-        yield "Jobs" if instance.shifts else "Executions", figures.executions, ""
+        yield "Jobs", figures.executions, ""
         if instance.shifts:
             lists: dict[str, Sequence[object]] = {
                 "Late jobs": late_jobs(score),

@@ -179,5 +179,5 @@ def _rows_within_limit(sheet: Sheet) -> list[Row]:
             1.0 if len(row.cells) - row.cells.count("") > 1 else 0.01
         )  # A section row is no activity.
         if weight > 1.05 * limits.ACTIVITIES:
-            raise InputError(f"the rows are over the limit of {limits.ACTIVITIES:,} activities")
+            raise InputError(f"the rows are over the limit of {limits.ACTIVITIES:,} tasks")
     return rows

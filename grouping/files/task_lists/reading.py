@@ -60,7 +60,7 @@ def read_task_list(
     for sheet, headings in headed:
         others.remove(sheet)
         SheetReader(sheet, headings, options, has_shifts, found).read()
-        limits.enforce(len(found.tasks), limits.ACTIVITIES, "activities")
+        limits.enforce(len(found.tasks), limits.ACTIVITIES, "tasks")
     if faults and not found.tasks:  # The other sheets would only complain of unknown tasks.
         raise InputError(*faults)
     for sheet in others:

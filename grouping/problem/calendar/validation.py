@@ -34,14 +34,14 @@ def keys_that_need_shifts(instance: InstanceFields) -> Iterator[str]:
     if any(keys(pin) for pin in instance.pins):
         yield f"pins: due: {advice}"
     if first := next((activity for activity in instance.activities if keys(activity)), None):
-        yield f"activity {first.id!r}: {keys(first)}: {advice}"
+        yield f"task {first.id!r}: {keys(first)}: {advice}"
 
 
 def calendar_faults(instance: InstanceFields) -> Iterator[str]:
     """For an instance with shifts, whose numbers are in range."""
     faults = [*_calendar_faults(instance), *_line_faults(instance), *_cover_faults(instance)]
     for activity in instance.activities:
-        faults += [f"activity {activity.id!r}: {f}" for f in _activity_faults(activity)]
+        faults += [f"task {activity.id!r}: {f}" for f in _activity_faults(activity)]
     yield from faults
 
 
@@ -71,14 +71,14 @@ def _calendar_faults(instance: InstanceFields) -> Iterator[str]:
     if instance.executions != "horizon" or any(
         a.executions is not None for a in instance.activities
     ):
-        yield "executions cannot be fixed with shifts: every date before the horizon is planned"
+        yield "'executions' cannot be fixed with shifts: every date before the horizon is planned"
 
 
 def _line_faults(instance: InstanceFields) -> Iterator[str]:
     used = {name for activity in instance.activities for name in lines_of(activity)}
     for name in instance.lines:
         if name not in used:
-            yield f"lines: unknown line {name!r}, which no activity names{_meant(name, used)}"
+            yield f"lines: unknown line {name!r}, which no task names{_meant(name, used)}"
     for pair in instance.never_down_together:
         if len(pair) != 2 or pair[0] == pair[1]:
             yield f"never_down_together: {list(pair)} must name two different lines"
@@ -89,7 +89,7 @@ def _line_faults(instance: InstanceFields) -> Iterator[str]:
         for activity in instance.activities:
             if not activity.running and set(pair) <= set(activity.line):
                 yield (
-                    f"activity {activity.id!r} stops both {pair[0]!r} and {pair[1]!r}, "
+                    f"task {activity.id!r} stops both {pair[0]!r} and {pair[1]!r}, "
                     "which are never_down_together"
                 )
 
@@ -101,7 +101,7 @@ def _cover_faults(instance: InstanceFields) -> Iterator[str]:
         for other in covered:
             if other not in ids:
                 advice = _meant(other, ids)
-                yield f"activity {name!r}: covers {other!r}, which is no activity{advice}"
+                yield f"task {name!r}: covers {other!r}, which is no task{advice}"
     try:
         graphlib.TopologicalSorter(covers).prepare()
     except graphlib.CycleError as error:

@@ -26,7 +26,7 @@ def document_with_laws(content: bytes, kind: str, fits: Handover) -> tuple[bytes
     document = parse_toml(text) if kind == "toml" else parse_json(text)
     tasks = document.get("activities")
     if not isinstance(tasks, list) or not all(isinstance(task, dict) for task in tasks):
-        raise InputError("this is not an instance: it has no list of activities")
+        raise InputError("this is not an instance: it has no list of tasks under 'activities'")
     candidates = [
         named_candidate(
             name_in(task.get("id", "")),

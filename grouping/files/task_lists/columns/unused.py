@@ -101,7 +101,7 @@ def _suspicion(column: Column, cells: Profile, columns: Columns) -> Suspicion | 
         choices = [_as_the_state(column, key, columns) for key in keys]
         return "whether a machine runs or stops", choices
     if "since" in topics and (unit_hours(unit) or 0) >= DAY and cells.only(is_number):
-        return "the time since the last execution", [column.read_as("last_done")]
+        return "the time since the last job", [column.read_as("last_done")]
     if "class" in topics:
         return _class(column, cells)
     if "window" in topics and cells.fits("tolerance"):
@@ -139,7 +139,7 @@ def _limits_or_readings(column: Column, cells: Profile, columns: Columns) -> Sus
     is_large = cells.mostly(is_number) and cells.largest >= _LEAST_READING
     is_metered = any(meter_named(other.unit) for other in columns.of("period"))
     if "meter" in topics or meter_named(unit) not in (None, "h") or (is_large and is_metered):
-        labels = {"reading": "the current readings", "last_reading": "those at the last execution"}
+        labels = {"reading": "the current readings", "last_reading": "those at the last job"}
         keys = list(labels) if cells.fits("reading") else []
         return "a meter's readings", [columns.also_as(column, key, labels[key]) for key in keys]
     return None

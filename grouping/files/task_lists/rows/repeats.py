@@ -125,7 +125,7 @@ def _doubt(clashes: list[list[Task]]) -> Doubt:
     places = " and ".join(task.place for task in first[:10])
     more = f"; likewise {len(clashes) - 1} more" if len(clashes) > 1 else ""
     rows = sorted(task.row for same in clashes for task in same)
-    sentence = f"activity {quote(first[0]['id'])}: duplicate id, in {places}{more}"
+    sentence = f"task {quote(first[0]['id'])}: duplicate id, in {places}{more}"
     return Doubt(sentence, "repeated-id", _CHOICES, sheet=first[0].sheet, rows=tuple(rows))
 
 
