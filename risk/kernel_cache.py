@@ -22,16 +22,19 @@ import numba
 import numpy as np
 from numba.core import caching, serialize
 
+from risk.plain_kernels import plain_kernel
+
 _IMPORT = re.compile(rb"^(?:from ([\w.]+) import (\([^)]*|.*)|import ([\w.]+))", re.MULTILINE)
 _SEAL_BYTES = hashlib.sha256().digest_size
 
 
 def cached_kernel(function: Callable[..., Any], **options: Any) -> Any:
     """`numba.njit(**options)`, cached where some folder can be written."""
+    if numba.config.DISABLE_JIT:
+        return plain_kernel(function)
     compiled = numba.njit(**options)(function)
-    if hasattr(compiled, "_cache"):  # NUMBA_DISABLE_JIT gives the plain function back.
-        with contextlib.suppress(OSError):  # Without its sources, it cannot be known to be fresh.
-            compiled._cache = _Cache(function)
+    with contextlib.suppress(OSError):  # Without its sources, it cannot be known to be fresh.
+        compiled._cache = _Cache(function)
     return compiled
 
 

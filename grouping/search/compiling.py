@@ -7,7 +7,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 
-from numba.core import event
+from numba.core import config, event
 
 from risk.simulation.threads import available_cores
 
@@ -19,6 +19,8 @@ def load_in_two(
     on_compile: Callable[[], None],
 ) -> bool:
     """Call both, and say whether anything was compiled. The module `script` calls `second`."""
+    if config.DISABLE_JIT:  # A breakpoint should meet the real instance first.
+        return False
     listener = _FirstCompile(script, on_compile)
     try:
         with event.install_listener("numba:compile", listener):

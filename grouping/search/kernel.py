@@ -13,6 +13,7 @@ from numba.core.compiler import Compiler
 from numpy.typing import NDArray
 
 from risk.kernel_cache import cached_kernel
+from risk.plain_kernels import with_wrapping_products
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -58,13 +59,19 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return numba.njit(no_cpython_wrapper=True, pipeline_class=_InnerCompiler, **_OPTIONS)(function)
+    return _for_kernels(function)
 
 
 def inline(function: Function) -> Function:
     """As `inner`, for a small function on a hot path."""
-    options = {"no_cpython_wrapper": True, "pipeline_class": _InnerCompiler, **_OPTIONS}
-    return numba.njit(forceinline=True, **options)(function)
+    return _for_kernels(function, forceinline=True)
+
+
+def _for_kernels(function: Function, **options: bool) -> Function:
+    if numba.config.DISABLE_JIT:
+        return with_wrapping_products(function)
+    options |= {"no_cpython_wrapper": True}
+    return numba.njit(pipeline_class=_InnerCompiler, **options, **_OPTIONS)(function)
 
 
 def whole(value: int) -> int:

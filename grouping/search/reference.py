@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from numba.core import cgutils, types
+from numba.core import cgutils, config, types
 from numba.core.imputils import lower_getattr_generic
 from numba.core.types.containers import BaseNamedTuple
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
@@ -58,5 +58,5 @@ def _take_address(_: Any, value: Any) -> Any:
     return _Reference(value)(value), generate
 
 
-by_reference: Any = intrinsic(_take_address)
+by_reference: Any = (lambda value: value) if config.DISABLE_JIT else intrinsic(_take_address)
 """In a kernel: a stand-in for the tuple, valid until the kernel returns."""

@@ -10,7 +10,7 @@ from pathlib import Path
 import numba
 import pytest
 
-from risk import kernel_cache
+from risk import kernel_cache, plain_kernels
 
 KERNEL = """
 from risk.small_helper import offset
@@ -29,7 +29,8 @@ class Installation:
     def __init__(self, root):
         self.package, self.cache = root / "risk", root / "cache"
         self.package.mkdir()
-        shutil.copy(kernel_cache.__file__, self.package)
+        for module in (kernel_cache, plain_kernels):
+            shutil.copy(module.__file__, self.package)
         (self.package / "__init__.py").touch()
         (self.package / "small_helper.py").write_text(HELPER)
         self.release(step=1)
