@@ -27,7 +27,10 @@ if TYPE_CHECKING:
 
 @runtime_checkable
 class Tabled(Protocol):
-    """A result that brings its own tables, such as a simulation or a fit."""
+    """A result that brings its own tables.
+
+    Such are `Simulation`, `Comparison`, `PeriodAdvice`, `Fits`, `risk.Fit` and `risk.BestInterval`.
+    """
 
     @property
     def tables(self) -> Mapping[str, pd.DataFrame]:
@@ -57,12 +60,20 @@ class NoPlanError(InputError):
 
 
 def save(result: Saveable, path: Target, *, format: str | None = None) -> None:
-    """Write .json, .csv, .xlsx, .html, .png, .svg or, for one plan, .ics; whole or not at all.
+    """Write a result to a file, whole or not at all.
 
-    The picture is a plan's Gantt chart, a sweep's curves, a front's trade-off plot or the
-    probability plot of fits.
-    `path` may be a binary file, such as an `io.BytesIO`. `format`, such as "xlsx", stands in for
-    the extension.
+    Every result can be .json, .csv or .xlsx. A plan, a sweep, a front or `Fits` can also be .html,
+    .png or .svg, and one plan with a start date .ics. A `BestInterval` can be a picture.
+
+    Args:
+        result: What to write. For a bare `Plan`, give its `score`.
+        path: A path, or a binary file such as an `io.BytesIO`, which is left open.
+        format: Such as "xlsx". It stands in for the extension.
+
+    Raises:
+        InputError: The format cannot hold this result, or writing fails. A result without a plan
+            can only be .json or .html.
+        TypeError: It is no kind of result.
     """
     if not isinstance(result, Result | Score | Sweep | Front | Batch | Tabled):
         raise TypeError(f"cannot save a {type(result).__name__}: give a result, score or study")

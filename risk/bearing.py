@@ -18,14 +18,21 @@ _HOTTEST_CELSIUS = 110.0
 
 @dataclass(frozen=True)
 class Bearing:
-    """A scale response in hours against °C. The two loads share one unit."""
+    """A ball bearing's Weibull scale in hours against its temperature in °C, for a `Covariate`.
+
+    Its oil is ISO VG 32. Above 110 °C its methods raise `ModelError`.
+    """
 
     speed_rpm: float
+    """Revolutions per minute."""
     load_rating: float
+    """The basic dynamic load rating, C."""
     load: float
+    """The equivalent dynamic load, P, in the same unit."""
     required_viscosity: float
     """In mm²/s."""
     shape: float = 3.0
+    """Of the Weibull law."""
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
@@ -38,7 +45,7 @@ class Bearing:
         return 1e6 / (60 * self.speed_rpm) * margin * margin * margin
 
     def viscosity(self, celsius: ArrayLike) -> NDArray[np.float64]:
-        """The oil's viscosity in mm²/s."""
+        """The oil's viscosity in mm²/s at `celsius`."""
         celsius = np.asarray(celsius, dtype=float)
         if celsius.max() > _HOTTEST_CELSIUS:
             raise ModelError(
@@ -48,7 +55,7 @@ class Bearing:
         return np.polyval(_VISCOSITY[::-1], celsius)
 
     def life_factor(self, celsius: ArrayLike) -> NDArray[np.float64]:
-        """a_SKF: what the oil film makes of the rating life."""
+        """a_SKF: what the oil film at `celsius` makes of the rating life."""
         ratio = self.viscosity(celsius) / self.required_viscosity
         return np.where(ratio <= 1, 0.546 * ratio + 0.031, 0.2 * ratio + 0.4)
 

@@ -19,19 +19,20 @@ RECOVERY_SCOPES = ("all", "last-run")
 
 @dataclass(frozen=True)
 class Mode:
-    """One way to fail: it does so when its consumed life reaches an Exp(1) threshold.
-
-    `levels` gives a law for each stress level, as (level, law). `law` holds at the level "on",
-    and at every level but stand-by where there are no `levels`.
-    """
+    """One way to fail: it does so when its consumed life reaches an Exp(1) threshold."""
 
     law: Weibull | None = None
+    """It holds at the level "on", and at every level but stand-by where there are no `levels`."""
     levels: tuple[tuple[str, Weibull], ...] = ()
+    """A law for each stress level, as (level, law) or as a mapping."""
     stress: Stress | None = None
+    """Says when each level holds. A `Covariate` sets the law itself."""
     name: str = ""
+    """Tells it from the component's other modes."""
     repair: Duration | None = None
+    """Replaces the component's own."""
     corrective_cost: float | None = None
-    """Like `repair`, this replaces the component's own where given."""
+    """Replaces the component's own."""
 
     def __post_init__(self) -> None:
         given = self.levels.items() if isinstance(self.levels, Mapping) else self.levels
@@ -91,18 +92,25 @@ class Component:
     """A part whose failure stops the line. All its times share one unit."""
 
     name: str = ""
+    """A label for its results."""
     modes: tuple[Mode, ...] = ()
+    """The ways in which it fails. With none, it never does."""
     independent_modes: bool = False
     """A repair restores only the mode that failed. Otherwise modes compete, and it restores all."""
     repair: Duration = INSTANT
+    """How long a repair holds the line down."""
     maintenance: Duration = INSTANT
+    """How long a preventive job takes."""
     recovery: float = 1.0
     """Share of the consumed life that a repair gives back: 0 as bad as old, 1 as good as new."""
     recovery_scope: Literal["all", "last-run"] = "all"
-    """Whether a repair acts on all consumed life, or on that since the last repair or task."""
+    """Whether a repair acts on all consumed life, or on that since the last repair or job."""
     preventive_recovery: float = 1.0
+    """The share that a preventive job gives back."""
     corrective_cost: float = 0.0
+    """The cost of one failure, apart from its downtime."""
     preventive_cost: float = 0.0
+    """The cost of one job, apart from its downtime."""
     initial_age: float = 0.0
     """Time in service at time 0, which the component is known to have survived."""
 
@@ -136,9 +144,11 @@ class Component:
         return self.recovery == 1 and not (self.independent_modes and len(self.modes) > 1)
 
     def repair_of(self, mode: Mode) -> Duration:
+        """How long a repair takes after a failure by `mode`."""
         return mode.repair or self.repair
 
     def corrective_cost_of(self, mode: Mode) -> float:
+        """The cost of a failure by `mode`."""
         return self.corrective_cost if mode.corrective_cost is None else mode.corrective_cost
 
     def _require_known_levels(self) -> None:

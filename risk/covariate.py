@@ -24,7 +24,10 @@ _SAMPLES_PER_STEP = 16
 
 
 class ScaleResponse(Protocol):
-    """How a Weibull law of one shape responds to the covariate. It must be hashable."""
+    """How a Weibull law of one shape responds to the covariate, as `ScaleTable` and `Bearing` do.
+
+    Any hashable object with their `shape` and `scale_at` will serve.
+    """
 
     @property
     def shape(self) -> float: ...
@@ -35,10 +38,12 @@ class ScaleResponse(Protocol):
 
 @dataclass(frozen=True)
 class ScaleTable:
-    """Scales known at some values, as (value, scale), with log-linear interpolation."""
+    """A Weibull scale against a `Covariate`, with log-linear interpolation."""
 
     points: tuple[tuple[float, float], ...]
+    """Two or more, each as (value, scale)."""
     shape: float
+    """Of the Weibull law."""
 
     def __post_init__(self) -> None:
         for value, scale in self.points:
@@ -49,6 +54,11 @@ class ScaleTable:
             raise ModelError("scales needs two or more points, each at a different value")
 
     def scale_at(self, value: ArrayLike) -> NDArray[np.float64]:
+        """The Weibull scale while the covariate stands at `value`.
+
+        Raises:
+            ModelError: The value lies outside the points.
+        """
         values, scales = np.array(self.points).T
         value = np.asarray(value, dtype=float)
         margin = 1e-9 * (values[-1] - values[0])
@@ -62,11 +72,14 @@ class ScaleTable:
 
 @dataclass(frozen=True)
 class Sine:
-    """mean + amplitude · sin(2π · (time + offset) / period)."""
+    """A profile for a `Covariate`: mean + amplitude · sin(2π · (time + offset) / period)."""
 
     mean: float
+    """In the covariate's unit."""
     amplitude: float = 0.0
+    """In the covariate's unit."""
     offset: float = 0.0
+    """A time."""
 
     def __post_init__(self) -> None:
         for name in ("mean", "amplitude", "offset"):
@@ -75,17 +88,19 @@ class Sine:
 
 @dataclass(frozen=True)
 class Covariate:
-    """A condition that repeats every `period` on the calendar, and the scale that follows it.
-
-    Under the exposure reading, life consumed is (∫ dt / scale)^shape. Under the hazard reading,
-    the hazard is that of the present scale at the component's age.
-    """
+    """A condition that repeats on the calendar, such as temperature, and the law that follows."""
 
     profile: Sine | tuple[float, ...]
     """A sine, or values spread evenly over the period from time 0 and joined by lines."""
     period: float
+    """The time after which it repeats."""
     response: ScaleResponse
+    """The Weibull law at each value."""
     reading: Literal["exposure", "hazard"] = "exposure"
+    """Under "exposure", life consumed is (∫ dt / scale)^shape.
+
+    Under "hazard", the hazard is that of the present scale at the component's age.
+    """
     steps: int = 360
     """The period is cut into this many steps, each with its own mean scale."""
 
@@ -103,6 +118,7 @@ class Covariate:
             raise ModelError("the covariate reaches values at which there is no positive scale")
 
     def value_at(self, time: ArrayLike) -> NDArray[np.float64]:
+        """The condition at `time`."""
         turns = np.asarray(time, dtype=float) / self.period
         if isinstance(self.profile, Sine):
             angle = 2 * math.pi * (turns + self.profile.offset / self.period)

@@ -22,6 +22,7 @@ class Spread:
     """How a duration varies about its mean. Negative normal draws count as 0."""
 
     law: Literal["fixed", "normal", "lognormal", "erlang"] = "fixed"
+    """The distribution."""
     sd: float | None = None
     """Standard deviation of a normal or lognormal duration."""
     stages: int | None = None
@@ -52,7 +53,9 @@ class Duration:
     """A fixed or random length of time."""
 
     mean: float = 0.0
+    """In the component's unit of time."""
     spread: Spread = FIXED
+    """How it varies."""
 
     def __post_init__(self) -> None:
         require_not_negative("a duration", self.mean)
@@ -61,6 +64,7 @@ class Duration:
 
     @property
     def is_random(self) -> bool:
+        """Whether it varies at all."""
         return self.spread.law != "fixed"
 
 

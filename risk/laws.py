@@ -22,11 +22,14 @@ class Lifetime(Protocol):
 
 @dataclass(frozen=True)
 class Weibull:
-    """Weibull law. `location` is the failure-free time, in the unit of `scale`."""
+    """A Weibull law. Its ages are in the unit of `scale`."""
 
     scale: float
+    """η: the time past `location` by which 63.2 % have failed."""
     shape: float
+    """β: above 1 the hazard rises with age."""
     location: float = 0.0
+    """γ: the failure-free time."""
 
     def __post_init__(self) -> None:
         require_positive("weibull_scale", self.scale)
@@ -41,11 +44,14 @@ class Weibull:
 
     @classmethod
     def sawtooth(cls, availability: float, mean_repair: float) -> Weibull:
-        """The hazard age / mtbf² of Hermans and Fegyverneki, which each renewal sets back to 0."""
+        """The hazard age / mtbf² of Hermans and Fegyverneki, which each renewal sets back to 0.
+
+        The mtbf is `mean_repair` · A / (1 − A), with A the `availability` as a fraction.
+        """
         return cls(math.sqrt(2) * implied_mtbf(availability, mean_repair), 2.0)
 
     def cumulative_hazard(self, age: ArrayLike) -> NDArray[np.float64]:
-        """Life consumed by `age`."""
+        """Life consumed by `age`: (max(age − γ, 0) / η)^β."""
         exposed = np.maximum(np.asarray(age, dtype=float) - self.location, 0.0)
         with np.errstate(over="ignore"):
             return (exposed / self.scale) ** self.shape
@@ -65,6 +71,7 @@ class FirstOf:
     """The time to the first failure among several modes."""
 
     laws: tuple[Weibull, ...]
+    """One for each mode."""
 
     def cumulative_hazard(self, age: ArrayLike) -> NDArray[np.float64]:
         """Life consumed by `age`."""

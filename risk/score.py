@@ -13,11 +13,17 @@ class Exposure:
     """One member of a stop, as it stands when the stop starts. Times share one unit."""
 
     name: str
+    """The task's id, or any label."""
     lifetime: Lifetime | None
+    """The law of its time to failure, or None if that is unknown."""
     age: float
+    """The time since its last renewal."""
     duration: float
+    """How long its job takes, which the score also takes for the time of a repair."""
     corrective_cost: float = 0.0
+    """The cost of a failure, apart from its downtime."""
     preventive_cost: float = 0.0
+    """Used only under `Prices.lone_at_preventive_cost`."""
     life_left: float = 0.0
     """How long before its due time the component is taken out of service."""
 
@@ -31,24 +37,30 @@ class Exposure:
 
 @dataclass(frozen=True)
 class Prices:
-    """Money per unit of time, and how a lone execution is priced."""
+    """What the paper's risk charges for time."""
 
     downtime: float = 0.0
+    """Per unit of time for which a failure holds the line down."""
     useful_life: float = 0.0
+    """Per unit of `Exposure.life_left`."""
     lone_at_preventive_cost: bool = False
-    """Follow the paper's eq. 1 as printed, rather than its tables."""
+    """Price a lone job's failure as the paper's eq. 1 is printed, rather than as its tables do."""
 
 
 @dataclass(frozen=True)
 class Risk:
-    """Expected cost of failure in lone and shared stops, and the cost of life given up."""
+    """The paper's score, in money. Two of them can be added."""
 
     tentative: float = 0.0
+    """The expected cost of failures before lone jobs, and before those done while running."""
     grouping: float = 0.0
+    """The expected cost of failures before shared stops."""
     useful_life: float = 0.0
+    """The cost of the life that early jobs give up."""
 
     @property
     def total(self) -> float:
+        """The sum of the three."""
         return self.tentative + self.grouping + self.useful_life
 
     def __add__(self, other: Risk) -> Risk:
@@ -59,6 +71,7 @@ class Risk:
         )
 
     def to_dict(self) -> dict[str, float]:
+        """These four by name."""
         return {
             "tentative": self.tentative,
             "grouping": self.grouping,
@@ -92,5 +105,5 @@ def member_risks(members: Sequence[Exposure], prices: Prices) -> list[Risk]:
 
 
 def stop_risk(members: Sequence[Exposure], prices: Prices) -> Risk:
-    """The risk of one stop."""
+    """The paper's risk of one stop with these `members`, at `prices`."""
     return sum(member_risks(members, prices), Risk())

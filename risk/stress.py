@@ -19,13 +19,12 @@ STANDBY = ("off", "standby")
 
 @dataclass(frozen=True)
 class Timetable:
-    """Levels in turn on the calendar from time 0, each as (level, duration).
-
-    Without `repeat` it is a sequence that runs once, and its last level then holds.
-    """
+    """Stress levels in turn on the calendar, from time 0."""
 
     steps: tuple[tuple[str, float], ...]
+    """Each as (level, duration)."""
     repeat: bool = True
+    """Without this it is a sequence that runs once, and its last level then holds."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "steps", tuple(map(tuple, self.steps)))
@@ -36,6 +35,7 @@ class Timetable:
 
     @property
     def period(self) -> float:
+        """The length of all steps together."""
         return sum(duration for _, duration in self.steps)
 
     @property
@@ -47,14 +47,14 @@ class Timetable:
 
 @dataclass(frozen=True)
 class ProductionMix:
-    """Jobs follow one another while the line is up, each at a level drawn by `shares`.
-
-    A job that a stop interrupts is resumed. Without `job` the levels are finely mixed.
-    """
+    """Production orders follow one another while the line is up, each at a random stress level."""
 
     shares: tuple[tuple[str, float], ...]
+    """The chance of each level, as (level, fraction) or as a mapping. They add up to 1."""
     job: Duration | None = None
+    """The length of one order, which is resumed after a stop. None mixes the levels finely."""
     name: str = ""
+    """Equal mixes share one random history. Different names make them independent."""
 
     def __post_init__(self) -> None:
         given = self.shares.items() if isinstance(self.shares, Mapping) else self.shares
@@ -73,8 +73,11 @@ class RandomUsage:
     """Exponential spells "on" and "off" on the calendar, starting on. Stops leave them alone."""
 
     mean_on: float
+    """The mean length of a spell "on"."""
     mean_off: float
+    """The mean length of a spell "off"."""
     name: str = ""
+    """Equal usages share one random history. Different names make them independent."""
 
     def __post_init__(self) -> None:
         require_positive("mean_on", self.mean_on)

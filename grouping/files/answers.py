@@ -51,14 +51,22 @@ def read_asking(
 
 
 def save_answers(options: ReadOptions, path: Target) -> None:
-    """Write the options as JSON, all but `skip_rows`, which holds for one file only."""
+    """Write `options` to `path` as JSON, all but `skip_rows`, which holds for one file only.
+
+    Raises:
+        InputError: The file cannot be written.
+    """
     given = {name: value for name in _KEPT if (value := getattr(options, name))}
     text = json.dumps({"format": _FORMAT, "answers": given}, indent=2, ensure_ascii=False)
     write_atomically(path, (text + "\n").encode(errors="backslashreplace"))
 
 
 def load_answers(path: Source) -> ReadOptions:
-    """The options that `save_answers` wrote."""
+    """The options that `save_answers` wrote to `path`.
+
+    Raises:
+        InputError: The file cannot be read, or holds something else.
+    """
     with blaming(path):
         document = parse_json(decode(read_bytes(path)).content)
         if not isinstance(given := document.get("answers"), dict):

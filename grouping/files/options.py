@@ -23,10 +23,14 @@ _WORDS = {
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """How to read a file. The choices of a `Doubt` set these fields."""
+    """How to read a spreadsheet. The choices of a `Doubt` set these fields.
+
+    Raises:
+        InputError: A word is unknown, or `running_hours_per_day` is not above 0 and at most 24.
+    """
 
     sheets: Sequence[str] = ()
-    """The sheets that hold activities, by name or number, or "all"."""
+    """The sheets that hold tasks, by name or number, or "all"."""
     columns: Mapping[str, str] = field(default_factory=dict)
     """A key's heading or letter, as in {"period": "Takt"}; "" for none, "FH + CAL" for two."""
     units: Mapping[str, str] = field(default_factory=dict)
@@ -40,8 +44,11 @@ class ReadOptions:
     repeats: Literal["separate", "steps", "same"] | None = None
     """Rows with one id are separate tasks, steps whose durations add up, or the same task."""
     date_order: Literal["day-first", "month-first"] | None = None
+    """How to read 03/04/2026. None goes by the file's other dates."""
     decimal: Literal["point", "comma"] | None = None
+    """The decimal mark. None goes by the file's other numbers."""
     encoding: str | None = None
+    """Of a text file, such as "cp1250". None detects it."""
     running_hours_per_day: float | None = None
     """Turns periods in hours into calendar time. 24 means that they are calendar hours."""
     usage: Mapping[str, str] = field(default_factory=dict)
@@ -69,7 +76,7 @@ class ReadOptions:
                 )
 
     def answered(self, choice: Choice) -> ReadOptions:
-        """These options with a doubt's choice. It adds to a table, and replaces any other value."""
+        """These options with a doubt's `choice`. It adds to a table, and replaces other values."""
         changes: dict[str, Any] = {
             name: {**getattr(self, name), **value} if isinstance(value, Mapping) else value
             for name, value in choice.options.items()

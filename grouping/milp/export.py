@@ -26,9 +26,12 @@ _COMMENT_MARKS = {"lp": "\\", "mps": "*"}
 
 
 def model_text(instance: Instance, format: Literal["lp", "mps"] = "lp") -> str:
-    """The model in LP or MPS format. Its objective is the downtime in hours.
+    """The MILP of `instance` as the text of a file in `format`. It minimises downtime in hours.
 
     Variables carry job numbers, never the user's names; comments at the top say which is which.
+
+    Raises:
+        InputError: The model is too large, or building it shows that no plan exists.
     """
     import pyomo.environ  # noqa: F401 - registers the writers
 

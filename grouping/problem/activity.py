@@ -22,62 +22,85 @@ UNNAMED = ""
 
 @dataclass(frozen=True, kw_only=True)
 class Activity:
-    """One recurring task. Times are hours, tolerances are fractions of the period."""
+    """One task: a recurring piece of work. The `Instance` that takes it checks its values.
+
+    The fields from `line` on need an instance with shifts.
+    """
 
     id: str
+    """Its name, which no other task of the instance has."""
     period_hours: float
+    """Without shifts, from the end of the stop that held one job to the next job's due time."""
     duration_hours: float
+    """How long one job takes."""
     description: str = ""
+    """Shown in the work list and the calendar."""
 
     tolerance: float | None = None
-    """None takes the instance's tolerance."""
+    """How far a job may start from its due time, as a fraction of the period below 1.
+
+    None takes the instance's.
+    """
     early_tolerance: float | None = None
+    """Replaces `tolerance` before the due time."""
     late_tolerance: float | None = None
-    """Each replaces one side of `tolerance`."""
+    """Replaces `tolerance` after the due time."""
     first_due_hours: float | None = None
-    """None is one period; a negative time is past due."""
+    """Negative if past due. None is one period or, with shifts, a date that the plan chooses."""
     executions: int | None = None
-    """None follows the instance's way of counting."""
+    """A fixed number of jobs. None follows the instance's way of counting."""
     completed: int = 0
-    """Executions done, or passed over, before time 0. Numbering goes on from here."""
+    """Jobs done, or passed over, before time 0. Numbering goes on from here."""
 
     craft: str | None = None
+    """The crew that does it, as in `Instance.crews`."""
     people: int = 1
+    """How many of that crew a job holds."""
     running: bool = False
     """Done while the line runs, so it stops nothing."""
 
     weibull_scale_hours: float | None = None
+    """With `weibull_shape`, the law of the time to failure."""
     weibull_shape: float | None = None
+    """Above 1 for a component that wears out."""
     corrective_cost: float | None = None
+    """The cost of one failure, apart from its downtime."""
     preventive_cost: float | None = None
+    """The cost of one job, apart from its downtime."""
 
     weibull_location_hours: float = 0.0
     """Failure-free time."""
     levels: tuple[tuple[str, Weibull], ...] = ()
     """A law for each stress level, as (level, law)."""
     stress: Stress | None = None
+    """Says when each level holds, with its times in hours."""
     modes: tuple[Mode, ...] = ()
-    """Further ways to fail. Those without stress of their own follow the activity's levels."""
+    """Further ways to fail. Those without stress of their own follow the task's levels."""
     independent_modes: bool = False
+    """A repair restores only the mode that failed. Otherwise it restores all."""
 
     repair_duration_hours: float | None = None
-    """None takes `duration_hours`."""
+    """The mean time of a repair. None takes `duration_hours`."""
     repair_spread: Spread = FIXED
+    """How the time of a repair varies, in hours."""
     duration_spread: Spread = FIXED
+    """How the time of a job varies in operation, in hours. Planning uses the mean."""
     recovery: float = 1.0
     """What a repair gives back: 0 as bad as old, 1 as good as new."""
     recovery_scope: Literal["all", "last-run"] = "all"
+    """Whether a repair acts on all consumed life, or on that since the last repair or job."""
     preventive_recovery: float = 1.0
+    """What a job gives back, as for `recovery`."""
     cycle_time_hours: float | None = None
-    """Time per part made. The line's throughput follows its slowest activity."""
+    """Time per part made. The line's throughput follows its slowest task."""
 
     # The rest needs an instance with shifts.
     line: tuple[str, ...] = field(default=(), metadata=FORMAT_2)
     """The lines that stop for it. One name may be given as text."""
     covers: tuple[str, ...] = field(default=(), metadata=FORMAT_2)
-    """The ids of the activities that it stands in for."""
+    """The ids of the tasks that it stands in for."""
     due_from: Literal["schedule", "completion"] | None = field(default=None, metadata=FORMAT_2)
-    """None takes the instance's."""
+    """Fixed or floating due dates, as in `Instance.due_from`. None takes the instance's."""
     season: tuple[int, int] | None = field(default=None, metadata=FORMAT_2)
     """The first and last month in which it falls due, with January as 1."""
     on: tuple[int, ...] = field(default=(), metadata=FORMAT_2)
@@ -99,7 +122,7 @@ class Activity:
 
     @cached_property
     def component(self) -> Component:
-        """What this activity maintains, as the simulator sees it."""
+        """What this task maintains, as the simulator sees it. Its times are hours."""
         repair_hours = self.repair_duration_hours
         if repair_hours is None:
             repair_hours = self.duration_hours
@@ -128,6 +151,7 @@ class Activity:
 
     @property
     def has_own_tolerance(self) -> bool:
+        """Whether it gives any of the three tolerances."""
         return (self.tolerance, self.early_tolerance, self.late_tolerance) != (None, None, None)
 
     def failure_model_faults(self) -> Iterator[str]:

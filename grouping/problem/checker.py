@@ -18,7 +18,11 @@ from grouping.problem.visit import Visit
 
 
 def check(instance: Instance, plan: Plan) -> list[Violation]:
-    """Every rule that the plan breaks, in order of time. Empty for a valid plan."""
+    """Every rule of `instance` that `plan` breaks, in order of time. Empty for a valid plan.
+
+    Raises:
+        InputError: The plan names a task that the instance lacks.
+    """
     return check_traced(instance, plan, lambda: trace(instance, plan))
 
 

@@ -12,6 +12,7 @@ class Choice:
     """One answer to a doubt."""
 
     label: str
+    """What the answer means, in words for the user."""
     options: Mapping[str, Any] = field(default_factory=dict)
     """The fields of `ReadOptions` that it sets, as `ReadOptions.answered` applies them."""
     _: KW_ONLY
@@ -29,7 +30,7 @@ class Choice:
         return str(value) if self.needs else None
 
     def given(self, value: str) -> Choice:
-        """The choice with the user's value in place of the example."""
+        """The choice with the user's `value` in place of the example."""
 
         def filled(old: Any) -> Any:
             if not isinstance(old, Mapping):
@@ -51,11 +52,14 @@ class Doubt(str):
     """
 
     sentence: str
+    """The question or warning, in words for the user."""
     code: str
     """Its kind, such as "date-order". Unlike the sentence, this stays the same in each release."""
     choices: Sequence[Choice]
+    """The answers that would settle it."""
     _: KW_ONLY
     sheet: str = ""
+    """The sheet that it is about, or ""."""
     column: str = ""
     """The heading, or the letter of a column that has none."""
     rows: Sequence[int] = ()
@@ -79,7 +83,12 @@ def with_choices(cause: str, spell: Callable[[Choice], str] = str) -> str:
 
 
 class InputError(ValueError):
-    """Input that cannot be used. `causes` holds one sentence for each fault found."""
+    """Input that cannot be used. It is a `ValueError`.
+
+    Args:
+        *causes: One sentence for each fault found.
+        source: The name of the file at fault, if there is one.
+    """
 
     def __init__(self, *causes: str, source: str | None = None) -> None:
         super().__init__(*causes)

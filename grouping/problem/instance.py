@@ -28,7 +28,10 @@ __all__ = ["HOURS_PER_WEEK", "Instance", "Pin"]
 class Instance(InstanceFields):
     """Everything that decides which plans are allowed and what they cost.
 
-    Times are hours from the start of the horizon. Bad values raise `InputError`.
+    The fields from `holidays` on need `shifts`.
+
+    Raises:
+        InputError: A value is out of range, or the rules name a task or line that is not there.
     """
 
     def __post_init__(self) -> None:
@@ -62,11 +65,20 @@ class Instance(InstanceFields):
         return float(hours) if is_default else hours
 
     def replace(self, **changes: Any) -> Instance:
-        """A copy with some fields changed, such as `replace(tolerance=0.1)`."""
+        """A checked copy with `changes` to its fields, such as `replace(tolerance=0.1)`."""
         return dataclasses.replace(self, **changes)
 
     def with_executions(self, executions: str | Sequence[int]) -> Instance:
-        """A copy that counts by "horizon", by "pessimistic" or by one count per activity."""
+        """A copy that counts its jobs another way.
+
+        Args:
+            executions: Either "horizon" or "pessimistic", which drop the tasks' own counts, or one
+                count for each task, in order.
+
+        Raises:
+            InputError: There are more or fewer counts than tasks, or the instance has shifts and
+                `executions` is not "horizon".
+        """
         counts: Sequence[int | None] = [None] * len(self.activities)
         rule: str = self.executions
         if isinstance(executions, str):
@@ -85,25 +97,27 @@ class Instance(InstanceFields):
 
     @cached_property
     def by_id(self) -> Mapping[str, Activity]:
+        """The tasks by id."""
         return {activity.id: activity for activity in self.activities}
 
     def tolerances(self, activity: Activity) -> tuple[float, float]:
-        """The early and late tolerance in force, as fractions of the period."""
+        """The early and late tolerance in force for `activity`, as fractions of its period."""
         both = self.tolerance if activity.tolerance is None else activity.tolerance
         early, late = activity.early_tolerance, activity.late_tolerance
         return (both if early is None else early, both if late is None else late)
 
     def allowance_hours(self, activity: Activity) -> tuple[float, float]:
-        """How long before and after its due time an execution may start."""
+        """How long before and after its due time a job of `activity` may start."""
         early, late = self.tolerances(activity)
         return early * activity.period_hours, late * activity.period_hours
 
     def first_due_hours(self, activity: Activity) -> float:
+        """The first due time that `activity` states, or else one period."""
         given = activity.first_due_hours
         return activity.period_hours if given is None else given
 
     def fixed_count(self, activity: Activity) -> int | None:
-        """How many executions are planned, or None where the horizon decides."""
+        """How many jobs of `activity` are planned, or None where the horizon decides."""
         if activity.executions is not None or self.executions == "horizon":
             return activity.executions
         longest_cycle = (
@@ -112,7 +126,7 @@ class Instance(InstanceFields):
         return math.floor(self.horizon_hours / longest_cycle + 1e-9)
 
     def rivals(self, activity: Activity) -> Sequence[str]:
-        """The ids of the activities that are incompatible with this one."""
+        """The ids of the tasks that are incompatible with `activity`."""
         return self._rivals.get(activity.id, ())
 
     def date_at(self, hours: float) -> datetime | None:
@@ -123,27 +137,29 @@ class Instance(InstanceFields):
 
     @property
     def overhead_hours(self) -> float:
+        """The overhead of one stop, before and after together."""
         return self.overhead_before_hours + self.overhead_after_hours
 
     @cached_property
     def shutdown_intervals(self) -> Sequence[Interval]:
+        """Each shutdown as (start, end) in hours, with its repeats."""
         return spans.expand(self.shutdowns, self.horizon_hours if self.shifts else self.reach_hours)
 
     @cached_property
     def blackout_intervals(self) -> Sequence[Interval]:
-        """Blackouts as far as any plan can reach. They do not apply during a shutdown."""
+        """Each blackout as (start, end) in hours, with its repeats and less the shutdowns."""
         # One period more, so that a plan with a job too many is still judged on them.
         until = self.reach_hours + max(activity.period_hours for activity in self.activities)
         return spans.subtract(spans.expand(self.blackouts, until), self.shutdown_intervals)
 
     @cached_property
     def longest_stop_hours(self) -> float:
-        """No stop is longer: it holds each activity at most once and has no idle gap."""
+        """Without shifts, no stop is longer: it holds each task at most once and has no gap."""
         return reach.longest_stop_hours(self)
 
     @cached_property
     def reach_hours(self) -> float:
-        """No plan goes on past this time."""
+        """Without shifts, no plan goes on past this time."""
         return reach.reach_hours(self)
 
     @cached_property

@@ -14,10 +14,13 @@ class Line:
     weight: float = 1.0
     """What an hour of its downtime counts for."""
     overhead_before_hours: float | None = None
+    """Time to shut it down before a stop's work."""
     overhead_after_hours: float | None = None
+    """Time to restart it afterwards."""
     blackouts: tuple[Span, ...] = ()
-    shutdowns: tuple[Span, ...] = ()
     """These come on top of the site's."""
+    shutdowns: tuple[Span, ...] = ()
+    """So do these."""
     downtime_cost_per_hour: float | None = None
     """None is the site's rate times `weight`."""
 

@@ -16,13 +16,13 @@ from grouping.problem.plan import Execution, Plan, calendar_plan
 
 
 def nominal_plan(instance: Instance) -> Plan:
-    """Each activity on its own clock, with no grouping.
+    """The baseline of `instance`: each task on its own clock, with no grouping.
 
-    This is a baseline rather than a plan to issue: it ignores crews, blackouts and pins, and
-    counts each period from the execution's own finish, so it need not pass `check`.
+    This is not a plan to issue: it ignores crews, blackouts and pins, and counts each period from
+    the job's own finish, so it need not pass `check`.
 
-    With shifts it is what a maintenance system issues: each job on its due date or the next
-    working day, in one stop per line and day. Undated activities then fall due at the start.
+    With shifts it is what a maintenance system issues: each job on its due date or the next working
+    day, in one stop per line and day. Undated tasks then fall due at the start.
     """
     return baseline(instance, Plan(()))
 

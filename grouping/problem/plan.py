@@ -28,10 +28,12 @@ JobStart = tuple[str, float]
 
 @dataclass(frozen=True)
 class Execution:
-    """One doing of an activity."""
+    """One job: a single doing of a task."""
 
     activity: str
+    """The task's id."""
     start_hours: float
+    """When the work begins."""
 
 
 @dataclass(frozen=True)
@@ -42,28 +44,39 @@ class Stop:
     """
 
     start_hours: float
+    """When the line goes down."""
     end_hours: float
+    """When it runs again."""
     executions: tuple[Execution, ...]
+    """Its jobs."""
     line: str | None = field(default=None, metadata=FORMAT_2)
-    """In a calendar plan: the line's name, or "" for the unnamed one."""
+    """With shifts: the line's name, or "" for the unnamed one."""
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Stops in order of time, and the work that is done while the line runs."""
+    """When each job is done, and the stops that this makes."""
 
     stops: tuple[Stop, ...]
+    """In order of time."""
     running: tuple[Execution, ...] = ()
+    """The jobs that are done while the line runs."""
     first_due: tuple[tuple[str, date], ...] = field(default=(), metadata=FORMAT_2)
-    """In a calendar plan: the first due date that it chose for each undated activity."""
+    """With shifts: the first due date chosen for each undated task, as (id, date)."""
     uids: Mapping[JobStart, str] | None = field(default=None, compare=False, repr=False)
-    """The ids that its jobs were issued under. None for a plan that is newly made."""
+    """The calendar id that each job was issued under, by task and start. None in a new plan."""
 
     @classmethod
     def from_executions(
         cls, instance: Instance, executions: Iterable[Execution], touch_hours: float = EQUAL_HOURS
     ) -> Plan:
-        """Join executions that overlap or touch into stops."""
+        """The plan that does the jobs `executions`, in the stops that they make under `instance`.
+
+        Without shifts, jobs share a stop if they overlap or lie within `touch_hours` of each other.
+
+        Raises:
+            InputError: A job is of a task that the instance lacks.
+        """
         ordered = sorted(executions, key=lambda execution: execution.start_hours)
         require_known_activities(instance, ordered)
         if instance.shifts:
@@ -92,7 +105,7 @@ class Plan:
         )
 
     def executions(self) -> Iterator[Execution]:
-        """Each once, even if it stops several lines."""
+        """Each job once, even if it stops several lines: stop by stop, then those of `running`."""
         listed_under: dict[tuple[str, float], str | None] = {}
         for stop in self.stops:
             for execution in stop.executions:
@@ -102,6 +115,8 @@ class Plan:
         yield from self.running
 
     def to_dict(self, uids: Mapping[JobStart, str] | None = None) -> dict[str, Any]:
+        """The plan as JSON values. `uids` gives each job its calendar id, by task and start."""
+
         def listed(executions: Iterable[Execution]) -> list[dict[str, Any]]:
             return [
                 {"activity": e.activity, "start_hours": e.start_hours}

@@ -15,12 +15,16 @@ Interval = tuple[float, float]
 
 @dataclass(frozen=True)
 class Span:
-    """A stretch of time, repeated every `every_hours` if that is given."""
+    """A stretch of time, such as a blackout or a shutdown."""
 
     start_hours: float
+    """When it first begins."""
     end_hours: float
+    """When it first ends."""
     every_hours: float | None = None
+    """It repeats at this interval, from start to start. None is once."""
     name: str = ""
+    """A label for the user."""
 
 
 def expand(spans: Iterable[Span], until: float) -> list[Interval]:

@@ -13,11 +13,20 @@ class Violation:
     """One broken rule."""
 
     rule: str
+    """Its code: "blackout", "crew", "executions", "incompatible", "pin", "running" or "window".
+
+    Or "stop", for one that does not fit its jobs. Without shifts also "common_start" and "lone";
+    with them "first_due", "never_down_together", "once_a_day" and "shift".
+    """
     message: str
+    """What is wrong, in words for the user."""
     activities: tuple[str, ...]
+    """The ids of the tasks involved."""
     at_hours: float
+    """When it happens."""
 
     def to_dict(self) -> dict[str, Any]:
+        """Its fields as JSON values."""
         return asdict(self) | {"activities": list(self.activities)}
 
 

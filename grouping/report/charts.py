@@ -25,9 +25,17 @@ __all__ = ["curves", "gantt", "interval_curve", "probability_plot", "risk_per_st
 
 
 def gantt(plan: Result | Score, stop: int | None = None, *, width: int = 900) -> alt.LayerChart:
-    """Stops, work, windows, due times and shifts. `stop`, counted from 1, shows one close up.
+    """Stops, jobs, their windows and due times, and how far each has moved.
 
     A site has a row for each line with its tasks below, or above 200 tasks its lines alone.
+
+    Args:
+        plan: What to draw.
+        stop: Shows the stop with this number, counted from 1, close up.
+        width: In pixels.
+
+    Raises:
+        InputError: There is no plan, or no such stop.
     """
     score = score_of(plan)
     if stop is not None and not 1 <= stop <= len(score.plan.stops):
@@ -36,7 +44,11 @@ def gantt(plan: Result | Score, stop: int | None = None, *, width: int = 900) ->
 
 
 def risk_per_stop(plan: Result | Score, *, width: int = 900) -> alt.Chart:
-    """Each stop's risk, in its three parts."""
+    """Each stop's risk in `plan`, in its three parts, `width` pixels wide.
+
+    Raises:
+        InputError: There is no plan, or no data for the risk.
+    """
     score = score_of(plan)
     if score.risk is None:
         raise InputError(*score.unscored)
@@ -72,7 +84,11 @@ def risk_per_stop(plan: Result | Score, *, width: int = 900) -> alt.Chart:
 
 
 def curves(study: Sweep, *, width: int = 900) -> alt.ConcatChart:
-    """Downtime, the parts of the risk, the indicators and simulated figures, by tolerance."""
+    """Downtime, risk, indicators and simulated figures of `study` by tolerance, in `width` pixels.
+
+    Raises:
+        InputError: No tolerance has a plan.
+    """
     panels = sweep_panels(study, width // 2 - 50)
     datasets: dict[str, Any] = {}
     if not panels:
@@ -87,9 +103,15 @@ def curves(study: Sweep, *, width: int = 900) -> alt.ConcatChart:
 def tradeoff(
     study: Sweep | Front, chosen: int | None = None, *, width: int = 900
 ) -> alt.LayerChart:
-    """The study's `against` by downtime. `chosen` rings the result with that index.
+    """Each plan's `against` by its downtime.
 
-    A sweep without risk data shows downtime against tolerance instead.
+    Args:
+        study: A sweep without risk data shows downtime against tolerance instead.
+        chosen: Rings the one of its `results` with this index.
+        width: In pixels.
+
+    Raises:
+        InputError: There is no plan.
     """
     rows = _points(study)
     if not rows:

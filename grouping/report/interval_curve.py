@@ -13,7 +13,7 @@ _HIGHEST_LOSS = 4.0
 
 
 def interval_curve(found: BestInterval) -> alt.LayerChart:
-    """The curve, its best point, a band of two standard errors, and running to failure."""
+    """The curve of `found`, with its best point, two standard errors and running to failure."""
     by_cost = found.objective == "cost"
 
     def loss(point: Point) -> float:

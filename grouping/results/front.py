@@ -20,13 +20,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Front:
-    """Plans by rising downtime and falling `against`. Without a plan, the one result says why."""
+    """Plans by rising downtime and falling `against`."""
 
     instance: Instance
+    """What was solved."""
     results: tuple[Result, ...]
+    """One for each plan. Without a plan, the one result says why."""
     seconds: float
+    """How long the whole front took."""
     ended_by: Ending = "finished"
+    """Why the search ended."""
     against: Measure = "risk"
+    """The figure that is set against downtime."""
 
     @property
     def cheapest(self) -> Result | None:
@@ -36,10 +41,11 @@ class Front:
 
     @property
     def table(self) -> pd.DataFrame:
-        """One row per plan."""
+        """One row per plan: its status, downtime, bound, risk, indicators and expected figures."""
         return result_table(self.results)
 
     def to_dict(self) -> dict[str, Any]:
+        """What `pmgroup tradeoff --json` prints."""
         rows = [r.to_dict() | {"cheapest": r is self.cheapest} for r in self.results]
         return {
             "format": plan_format(self.instance),

@@ -18,28 +18,36 @@ from grouping.problem.visit import Visit
 
 @dataclass(frozen=True)
 class Indicators:
-    """Shares, `unavailability` and `saving` are fractions."""
+    """A plan in figures. With shifts, hours are weighted by line."""
 
     stops: int
+    """The number of stops."""
     executions: int
+    """The number of jobs."""
     downtime_hours: float
+    """The length of the stops outside shutdowns."""
     unavailability: float
+    """Downtime over the horizon. With shifts, the weighted mean of the lines that jobs stop."""
     nominal_downtime_hours: float
+    """The downtime of the baseline: `nominal_plan`, on this plan's first due dates."""
     saving_hours: float
+    """The baseline's downtime less this plan's."""
     saving: float
+    """That as a fraction of the baseline's."""
     advanced_share: float
-    """The paper's f_A."""
+    """The fraction of jobs whose stop comes before they are due: the paper's f_A."""
     delayed_share: float
-    """The paper's f_D."""
+    """The fraction whose stop comes after: f_D."""
     on_time_share: float
-    """The paper's f_J."""
+    """The rest: f_J."""
     mean_advance: float | None
-    """The paper's A^AV: the part of the early tolerance used, over all executions."""
+    """The fraction of the early tolerance used, over all jobs: A^AV. None if no task has any."""
     mean_delay: float | None
-    """The paper's D^AV. Both are None where there is no tolerance to use."""
+    """The same for the late tolerance: D^AV."""
     unplanned_due: int
-    """Executions that fall due before the horizon and that fixed counts leave out."""
+    """Jobs that fall due before the horizon and that fixed counts leave out."""
     preventive_cost: float
+    """The sum over the jobs."""
     saving_from_fewer_jobs_hours: float
     """What the baseline spends on the jobs that this plan does without."""
     saving_from_sharing_hours: float

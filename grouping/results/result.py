@@ -41,44 +41,61 @@ class Conflict:
     """Why no plan exists."""
 
     activities: tuple[str, ...]
+    """The ids of the tasks that clash."""
     rules: tuple[str, ...]
+    """The codes of the rules that they clash over, such as "window" or "crew"."""
     message: str
+    """The cause, in words for the user."""
     remedies: tuple[str, ...]
     """Small changes, each of which removes this conflict."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """A checked plan, if there is one, and what is known about it.
-
-    `status` speaks of downtime alone. Risk is lowered as far as the search gets, never proved.
-    """
+    """A checked plan, if there is one, and what is known about it."""
 
     instance: Instance
+    """What was solved."""
     status: Status
+    """Of downtime alone: "optimal" is proved least within 0.05 h.
+
+    "feasible" is a valid plan, "infeasible" a proof that there is none, and "unknown" none found in
+    time. Risk and expected cost are never proved least.
+    """
     plan: Plan | None
+    """None where no plan was found. So are `score`, `risk`, `expected`, `downtime_hours` and `gap`.
+    """
     bound_hours: float | None
     """No valid plan has less downtime. None where no plan exists."""
     seconds: float
+    """How long the solve took."""
     ended_by: Ending = "finished"
+    """Why it ended. Ctrl-C and `cancel` are an "interrupt"."""
     notes: tuple[str, ...] = ()
+    """Remarks for the user."""
     conflict: Conflict | None = None
+    """Without a plan: why, if a cause was found."""
     phase_seconds: Mapping[str, float] = field(default_factory=dict)
+    """The time that each stage took, by its name."""
 
     @cached_property
     def score(self) -> Score | None:
+        """What the plan costs and risks."""
         return None if self.plan is None else Score(self.instance, self.plan)
 
     @property
     def risk(self) -> Risk | None:
+        """That of `score`."""
         return self.score.risk if self.score else None
 
     @property
     def expected(self) -> Expected | None:
+        """That of `score`."""
         return self.score.expected if self.score else None
 
     @cached_property
     def downtime_hours(self) -> float | None:
+        """The length of the stops outside shutdowns. With shifts, weighted by line."""
         return None if self.plan is None else downtime_hours(self.instance, self.plan)
 
     @property
@@ -91,7 +108,7 @@ class Result:
 
     @without_collection()
     def to_dict(self) -> dict[str, Any]:
-        """The plan file's content."""
+        """The plan file's content, as `pmgroup solve --json` prints it."""
         start, score = self.instance.start, self.score
         uids = uids_of(self.instance, score.plan, score.visits) if start and score else None
         return {

@@ -35,11 +35,14 @@ class Score:
     """What a plan costs and risks. Each part is worked out when first asked for."""
 
     instance: Instance
+    """The rules and prices."""
     plan: Plan
+    """What is scored."""
 
     @cached_property
     @without_collection()
     def visits(self) -> list[Visit]:
+        """Each job with its due time and window, stop by stop. `executions` is this as a table."""
         return trace(self.instance, self.plan)
 
     @cached_property
@@ -55,7 +58,7 @@ class Score:
 
     @cached_property
     def exposures(self) -> list[list[Exposure]]:
-        """The members of each stop, then each execution done while running, by itself."""
+        """The members of each stop, then each job done while running, by itself."""
         groups = itertools.groupby(self.visits, lambda v: v.stop if v.stop is not None else v)
         return [[exposure_of(visit) for visit in visits] for _, visits in groups]
 
@@ -81,6 +84,7 @@ class Score:
     @cached_property
     @without_collection()
     def indicators(self) -> Indicators:
+        """Downtime, the saving, and how far the jobs have moved."""
         return indicators(self.instance, self.plan, self.visits)
 
     @cached_property
@@ -104,21 +108,35 @@ class Score:
 
     @property
     def stops(self) -> pd.DataFrame:
-        """One row per stop."""
+        """One row per stop, numbered from 1: its times, `downtime_hours`, tasks and risk."""
         return tables.stop_table(self.instance, self.plan, self.visits, self.visit_risks)
 
     @property
     def executions(self) -> pd.DataFrame:
-        """The work list: one row per execution, in order of time."""
+        """The work list: one row per job, in order of time, with its due time, window and risk.
+
+        Times are in columns such as `start_hours` and, given a start date, `start`.
+        """
         return tables.execution_table(self.instance, self.visits, self.visit_risks)
 
     @property
     def activities(self) -> pd.DataFrame:
-        """One row per activity."""
+        """One row per task: its number of jobs, its next due time after the plan, and its risk."""
         return tables.activity_table(self.instance, self.plan, self.visits, self.visit_risks)
 
     def scenarios(self, stop: int, limit: int = 31) -> pd.DataFrame:
-        """The failure scenarios of a stop, counted from 1, by falling expected cost."""
+        """The ways in which a stop's components may have failed, by falling expected cost.
+
+        Args:
+            stop: Its number, counted from 1.
+            limit: The most rows to give.
+
+        Returns:
+            The columns `failed` (the tasks' ids), `probability`, `cost` and `expected_cost`.
+
+        Raises:
+            InputError: There is no such stop.
+        """
         if not 1 <= stop <= len(self.plan.stops):
             raise InputError(f"there is no stop {stop}: the plan has {len(self.plan.stops)}")
         members = [exposure_of(visit) for visit in self.visits if visit.stop == stop - 1]
@@ -129,6 +147,7 @@ class Score:
         return prices_of(self.instance, lines_of(visit.activity)[0])
 
     def to_dict(self) -> dict[str, Any]:
+        """The figures as JSON values, as they stand in a plan file."""
         unknown, instance = dict.fromkeys(Risk().to_dict()), self.instance
         return {
             "risk": self.risk.to_dict() if self.risk else unknown,
@@ -142,7 +161,11 @@ class Score:
 
 
 def score(instance: Instance, plan: Plan) -> Score:
-    """Score any plan for the instance. This does not check the rules; `check` does."""
+    """Score any `plan` for `instance`. This does not check the rules; `check` does.
+
+    Raises:
+        InputError: The plan names a task that the instance lacks.
+    """
     require_known_activities(instance, plan.executions())
     return Score(instance, plan)
 

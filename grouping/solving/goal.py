@@ -16,13 +16,20 @@ Objective = Literal["downtime", "cost", "expected-cost"]
 
 @dataclass(frozen=True, kw_only=True)
 class Goal:
-    """By default: least downtime, and among those plans the lowest risk found."""
+    """What a solve aims at. By default: least downtime, and among those plans the lowest risk.
+
+    Raises:
+        InputError: A word is unknown, or a budget is negative.
+    """
 
     objective: Objective = "downtime"
-    """"expected-cost" is what operating costs. "cost" is the paper's: it has the risk in place of
-    the failures."""
+    """What to minimise: "expected-cost" is what operating costs, and "cost" is `Score.total_cost`.
+    """
     ties: Literal["risk", "any", "expected-cost", "expected-failures"] = "risk"
-    """"any" scores the first plan of least downtime as it comes, as the paper does."""
+    """What to lower among plans of least downtime: the paper's risk, or an expected figure.
+
+    "any" takes the first such plan as it comes, as the paper does.
+    """
     risk_budget: float | None = None
     """Total risk may not exceed this."""
     downtime_budget_hours: float | None = None

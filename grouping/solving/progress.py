@@ -13,8 +13,11 @@ class Progress:
     phase: str
     """Such as "compiling", "search", "proof", "model" or "risk"."""
     seconds: float
+    """Since it began."""
     downtime_hours: float | None = None
+    """Of the best plan so far, if there is one."""
     bound_hours: float | None = None
+    """No plan has less downtime, as far as is proved yet."""
 
 
 ProgressListener = Callable[[Progress], None]

@@ -33,16 +33,31 @@ def solve(
     progress: ProgressListener | None = None,
     cancel: Cancel | None = None,
 ) -> Result:
-    """Find the best plan for the goal. On Ctrl-C, return the best so far.
+    """Find the best plan for a goal. On Ctrl-C, return the best so far.
+
+    Do not solve in several threads or after a fork, since Pyomo and HiGHS hang there. Use an
+    `Executor`.
 
     Args:
-        method: "auto" chains the compiled searches with the model; "milp" is the model alone.
+        instance: The tasks and rules.
+        goal: What to minimise, and within which budgets.
+        method: With "auto" the compiled searches lead the model; "milp" is the model alone.
         time_limit: Seconds for the whole solve. The first run's compiling comes on top.
-        iterations: A limit on search effort. If it ends the solve, the seed repeats the result.
+        iterations: Annealing moves per chain and stage, with the other stages scaled to it. If this
+            limit ends the solve, the result repeats on any number of workers.
+        seed: Of the search's random numbers.
         start: A plan to improve on. It is ignored if it breaks a rule.
-        solver: A solver that Pyomo knows.
+        solver: An installed solver that Pyomo knows.
         workers: Threads; by default one for each core.
+        progress: Called from time to time while the solve runs.
         cancel: An event. Once it is set, the solve ends as on Ctrl-C.
+
+    Returns:
+        A result even where there is no plan. Its `status` and `conflict` then say why.
+
+    Raises:
+        InputError: An argument is out of range, or the goal needs costs or failure laws that the
+            instance lacks.
     """
     settings = Settings(
         method=method,

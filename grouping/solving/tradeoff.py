@@ -58,10 +58,18 @@ def tradeoff(
 ) -> Front:
     """Plans that give up some uptime for less risk, from the least downtime to the lowest risk.
 
-    `against` may be "expected-cost" or "expected-failures" in place of the paper's risk.
     No plan of the front dominates another, but only the first one's downtime can be proved.
-    `time_limit` bounds the whole front. The other arguments are those of `solve`.
-    On an `executor`, `cancel` lets the searches that are under way finish.
+
+    Args:
+        instance: The tasks and rules.
+        against: The figure to set against downtime.
+        time_limit: Seconds for the whole front.
+        method, iterations, seed, solver, workers, progress: As for `solve`.
+        executor: Where the searches run; by default here.
+        cancel: As for `solve`. On an `executor`, the searches that are under way finish.
+
+    Raises:
+        InputError: An argument is out of range, or the instance has no data for `against`.
     """
     require_choice("against", against, MEASURES)
     require_data_for(Goal(ties=against, risk_budget=0.0), instance)

@@ -23,20 +23,24 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Batch:
-    """A result for each instance, by its name. After Ctrl-C, only for those that were reached."""
+    """A result for each instance."""
 
     results: Mapping[str, Result]
+    """By the instance's name. After Ctrl-C, only for those that were reached."""
     seconds: float
+    """How long all of them took."""
     ended_by: Ending = "finished"
+    """Either "finished" or "interrupt"."""
 
     @property
     def table(self) -> pd.DataFrame:
-        """One row per instance."""
+        """One row per instance, with the columns of `Front.table` and its name as `file`."""
         table = result_table(list(self.results.values()))
         table.insert(0, "file", list(self.results))
         return table
 
     def to_dict(self) -> dict[str, Any]:
+        """What `pmgroup solve --json` prints for a folder."""
         formats = (plan_format(result.instance) for result in self.results.values())
         return {
             "format": max(formats, default=PLAN_FORMAT),
@@ -60,7 +64,17 @@ def solve_many(
     executor: Executor | None = None,
     checkpoint: Checkpoint | str | os.PathLike[str] | None = None,
 ) -> Batch:
-    """Solve each instance. The other arguments are those of `sweep`."""
+    """Solve each of several instances.
+
+    Args:
+        instances: By any name.
+        time_limit: Seconds for each.
+        goal, method, iterations, seed, solver, progress: As for `solve`.
+        workers, executor, checkpoint: As for `sweep`.
+
+    Raises:
+        InputError: As for `solve`.
+    """
     began, names = time.monotonic(), list(instances)
     settings = (goal or Goal(), method, time_limit, iterations, seed, solver, workers)
     points = [Point(instance, *settings) for instance in instances.values()]

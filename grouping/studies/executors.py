@@ -35,7 +35,7 @@ _PATIENCE_SECONDS = 5.0
 
 class _Closing:
     def close(self) -> None:
-        """Release what the executor holds."""
+        """Release what the executor holds. Leaving a `with` block does so too."""
 
     def __enter__(self) -> Self:
         return self
@@ -45,19 +45,26 @@ class _Closing:
 
 
 class InProcess(_Closing):
-    """Runs the items here, one after the other."""
+    """An `Executor` that runs the items here, one after the other."""
 
     def map_unordered(
         self, function: Callable[[Item], Answer], items: Iterable[Item]
     ) -> Iterator[tuple[int, Answer]]:
+        """Each index and `function` of `items`, in order."""
         return ((index, function(item)) for index, item in enumerate(items))
 
 
 class LocalProcesses(_Closing):
-    """Runs the items in up to `workers` fresh processes, by default one per core.
+    """An `Executor` that runs the items in fresh processes.
 
-    A script needs no main guard. An item whose process is killed is tried once more. After
-    Ctrl-C, running items hand in what they have before `KeyboardInterrupt` is raised.
+    A script needs no main guard. An item whose process is killed is tried once more. After Ctrl-C,
+    running items hand in what they have before `KeyboardInterrupt` is raised.
+
+    Args:
+        workers: The most processes at once; by default one per core.
+
+    Raises:
+        InputError: `workers` is below 1.
     """
 
     def __init__(self, workers: int | None = None) -> None:
@@ -69,6 +76,11 @@ class LocalProcesses(_Closing):
     def map_unordered(
         self, function: Callable[[Item], Answer], items: Iterable[Item]
     ) -> Iterator[tuple[int, Answer]]:
+        """Each index and `function` of `items`, as they finish.
+
+        Raises:
+            ChildProcessError: An item's process was lost twice.
+        """
         waiting: Iterator[tuple[int, Item]] = enumerate(items)
         running: dict[int, Worker] = {}
         retried: set[int] = set()
@@ -106,6 +118,7 @@ class LocalProcesses(_Closing):
                 worker.close()
 
     def close(self) -> None:
+        """End the processes. Leaving a `with` block does so too."""
         while self._idle:
             self._idle.pop().close()
 
@@ -130,10 +143,17 @@ def _last_answers(
 
 
 class DaskCluster(_Closing):
-    """Runs the items on the Dask cluster whose scheduler is at `address`.
+    """An `Executor` that runs the items on a Dask cluster.
 
-    Each Dask thread hands its items to a process of its own, since solves cannot share one.
-    The items of a lost worker go to the others. A worker that cannot import pmgroup gets none.
+    Each Dask thread hands its items to a process of its own, since solves cannot share one. The
+    items of a lost worker go to the others. A worker that cannot import pmgroup gets none.
+
+    Args:
+        address: The scheduler's, such as "tcp://HOST:8786".
+        timeout: Seconds to wait for it to answer.
+
+    Raises:
+        InputError: Dask is not installed, or no scheduler answers.
     """
 
     def __init__(self, address: str, timeout: float = 10.0) -> None:
@@ -157,6 +177,12 @@ class DaskCluster(_Closing):
     def map_unordered(
         self, function: Callable[[Item], Answer], items: Iterable[Item]
     ) -> Iterator[tuple[int, Answer]]:
+        """Each index and `function` of `items`, as they finish.
+
+        Raises:
+            InputError: There are workers, and none can import pmgroup.
+            ChildProcessError: The scheduler was lost, or one item ended several workers.
+        """
         from concurrent.futures import CancelledError
 
         from distributed import KilledWorker, wait
@@ -235,6 +261,7 @@ class DaskCluster(_Closing):
         }
 
     def close(self) -> None:
+        """Disconnect. Leaving a `with` block does so too."""
         self._client.close()
 
 

@@ -20,26 +20,35 @@ class AdvisedPeriod:
     """One task. Its costs are for a year in the long run, with the other tasks as they are."""
 
     activity: str
+    """The task's id."""
     advice: Literal["keep", "shorten", "lengthen", "run to failure", "none"]
+    """What to do with its period."""
     period_hours: float
+    """As it is now."""
     advised_period_hours: float | None
     """None where preventive work does not pay."""
     yearly_cost: float
+    """At the present period."""
     yearly_saving: float
+    """What the advice takes off that."""
     reason: str = ""
     """Why there is no advice."""
 
 
 @dataclass(frozen=True)
 class PeriodAdvice:
-    """The tasks that can fail, by falling saving, and a plan for the periods before and after."""
+    """The advised periods, and a plan for the periods before and after."""
 
     tasks: tuple[AdvisedPeriod, ...]
+    """Those that can fail, by falling saving. Empty if the instance has no plan."""
     instance: Instance
     """With the advised periods. A task that should run to failure is in it, with no jobs."""
     before: Result
+    """The solve with the present periods."""
     after: Result
+    """The solve of `instance`. It is `before` where no change is advised."""
     notes: tuple[str, ...] = ()
+    """Remarks for the user."""
 
     @property
     def yearly_saving(self) -> float | None:
@@ -49,19 +58,21 @@ class PeriodAdvice:
 
     @property
     def table(self) -> pd.DataFrame:
-        """One row per task."""
+        """One row for each of `tasks`."""
         import pandas as pd
 
         return pd.DataFrame(map(asdict, self.tasks))
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
+        """By sheet name: `table` as "Periods", and the two "Plans"."""
         import pandas as pd
 
         plans = [{"periods": name, **_brief(getattr(self, name))} for name in ("before", "after")]
         return {"Periods": self.table, "Plans": pd.json_normalize(plans, sep="_")}
 
     def to_dict(self) -> dict[str, Any]:
+        """What `pmgroup periods --json` prints."""
         return {
             "yearly_saving": self.yearly_saving,
             "before": _brief(self.before),

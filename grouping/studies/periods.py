@@ -28,8 +28,15 @@ _FLAT = 0.004
 def advise_periods(instance: Instance, goal: Goal | None = None, **options: Any) -> PeriodAdvice:
     """The cheapest period of each task that can fail, and what all of them save together.
 
-    The instance is solved as it is, and with up to three sets of changes, each time with the `goal`
-    and the `options` of `solve`. The cheapest is advised. By default, expected cost breaks ties.
+    The instance is solved as it is, and with up to three sets of changes. The cheapest is advised.
+
+    Args:
+        instance: The tasks and rules. Fixed counts of jobs are set aside.
+        goal: For each solve. Expected cost breaks ties in place of the paper's risk.
+        **options: Keywords of `solve`, for each solve.
+
+    Raises:
+        InputError: As for `solve`, or the instance has no expected cost.
     """
     if not can_fail(instance):
         raise InputError(

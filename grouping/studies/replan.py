@@ -32,15 +32,19 @@ _HIGHEST_MOVE_PRICE_HOURS = 10_000
 
 @dataclass(frozen=True, kw_only=True)
 class Replan(Result):
-    """The new plan and what moved. `instance` is the instance as it now stands."""
+    """A `Result` with the new plan, and what moved.
+
+    Its `instance` is the instance as it now stands, whose hour 0 is the new start.
+    """
 
     moves: tuple[Move, ...] = ()
+    """The jobs that moved, were added or were dropped, in order of time."""
     unchanged: int = 0
-    """How many executions stay where they were."""
+    """How many jobs stay where they were."""
     free_saving_hours: float | None = None
     """How much less downtime the best plan found has when jobs may move at no price."""
     cancelled: Mapping[str, JobStart] = dataclasses.field(default_factory=dict)
-    """By id, the activity and start of each job that should leave a calendar."""
+    """By calendar id, the task and start of each job that should leave a calendar."""
 
     @property
     def move_table(self) -> pd.DataFrame:
@@ -56,6 +60,7 @@ class Replan(Result):
         return table
 
     def to_dict(self) -> dict[str, Any]:
+        """What `pmgroup replan --json` prints."""
         moves = [asdict(move) for move in self.moves]
         changes = {"moves": moves, "unchanged": self.unchanged}
         return super().to_dict() | changes | {"free_saving_hours": self.free_saving_hours}
@@ -74,14 +79,24 @@ def replan(
     move_price_hours: float | None = None,
     **solving: Any,
 ) -> Replan:
-    """Mend the plan from `from_hours` to `until_hours`, by default the end of the old horizon.
+    """Mend an issued plan. A job moves only if it must, or if that saves more than its price.
 
-    `done` lists all that was done since the earlier start; None means all as planned. Work that
-    starts within `freeze_hours`, in the stops numbered in `keep`, or on a pin stays where it is.
-    Any other job moves only if it must, or if that saves more downtime than its price: that is
-    `move_price_hours` (by default 4) for a job about to start, and a quarter of it for a distant
-    one. At 0 the rest is planned afresh. `instance` may have gained or lost activities and rules.
-    `solving` is as for `solve`.
+    Args:
+        instance: It starts when the plan does, and may have gained or lost tasks and rules.
+        plan: The earlier plan.
+        from_hours: When the new plan begins, from the earlier start.
+        done: All that was done since the earlier start. None means all as planned.
+        goal: As for `solve`.
+        until_hours: When the new horizon ends, from the earlier start; by default with the old one.
+        freeze_hours: Work that starts this soon after `from_hours` keeps its time.
+        keep: The numbers, from 1, of stops of the earlier plan that keep their work and times.
+        move_price_hours: The downtime that moving a job about to start must save; for a distant
+            one, a quarter of it. At 0 the rest is planned afresh. None is 4, and leaves a plan that
+            still holds as it is unless a tenth can be saved.
+        **solving: Keywords of `solve`, but for `start`.
+
+    Raises:
+        InputError: As for `solve`, or the times, the records or `keep` do not fit the plan.
     """
     from grouping.solving.run import Settings
     from grouping.solving.solve import run_engines, to_result

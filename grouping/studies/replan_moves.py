@@ -19,13 +19,18 @@ from grouping.studies.replan_outset import Outset, without_removed
 
 @dataclass(frozen=True)
 class Move:
-    """An execution that the two plans place differently. Times are hours from the new start."""
+    """A job that the two plans place differently. Times are hours from the new start."""
 
     activity: str
+    """The task's id."""
     number: int
+    """Which of its jobs, counting those that were completed."""
     change: Literal["moved", "added", "dropped"]
+    """What happened to it."""
     old_start_hours: float | None
+    """None if it is added."""
     new_start_hours: float | None
+    """None if it is dropped."""
 
 
 class _Job(NamedTuple):

@@ -19,10 +19,12 @@ MINUTE = 1 / 60
 
 @dataclass(frozen=True)
 class Done:
-    """An execution that was really done. Times are hours from the earlier plan's start."""
+    """A job that was really done."""
 
     activity: str
+    """The task's id."""
     end_hours: float
+    """When it was finished, from the earlier plan's start."""
     whole_day: bool = False
     """Only the day is known, and `end_hours` is its 00:00."""
 

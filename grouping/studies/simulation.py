@@ -57,11 +57,24 @@ def simulate(
     checkpoint: Checkpoint | str | os.PathLike[str] | None = None,
     progress: RunListener | None = None,
 ) -> Simulation:
-    """Operate the line or site under the plan `runs` times. This does not check the rules.
+    """Operate the line or site under a plan many times. This does not check the rules.
 
-    The runs go to `executor`, or else to `workers` threads; the result depends on the seed
-    alone. `progress` hears the runs done and asked for. Ctrl-C keeps the runs done so far,
-    and with a `checkpoint` folder the same call later goes on from there.
+    On Ctrl-C, return the runs done so far.
+
+    Args:
+        instance: The tasks, with their failure laws and costs.
+        plan: The stops to make.
+        runs: From 2 to 100 million.
+        seed: The result depends on this alone, not on where the runs are done.
+        crosscheck: Also simulate the paper's risk, to set beside its closed form.
+        workers: Threads; by default one for each core.
+        executor: Where the runs go, in place of those threads.
+        checkpoint: A folder that keeps the runs done, so that the same call goes on from there.
+        progress: Called with the runs done and the runs asked for.
+
+    Raises:
+        InputError: Nothing can fail, the plan names an unknown task, or `runs` or `seed` is out of
+            range.
     """
     comparison = compare(
         instance,
@@ -89,9 +102,17 @@ def compare(
     checkpoint: Checkpoint | str | os.PathLike[str] | None = None,
     progress: RunListener | None = None,
 ) -> Comparison:
-    """Simulate the named plans as `simulate` does, and set each against the first.
+    """Simulate several plans on common random numbers, and set each against the first.
 
     All run until the last of them ends, so that their totals can be compared.
+
+    Args:
+        plans: By any name.
+        instance, runs, seed, crosscheck, workers, executor, checkpoint, progress: As for
+            `simulate`.
+
+    Raises:
+        InputError: As for `simulate`, or there is no plan.
     """
     # Numba is slow to import, and the report needs this module's names without it.
     from grouping.studies.simulation_resuming import ResumingChunks

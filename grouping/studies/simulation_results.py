@@ -26,8 +26,11 @@ class CrossCheck:
     """Tentative plus grouping risk, in closed form and simulated under the same assumptions."""
 
     analytic: float
+    """In closed form."""
     simulated: float
+    """The mean over the runs."""
     stderr: float
+    """The standard error of that mean."""
 
     @property
     def standard_errors(self) -> float | None:
@@ -37,13 +40,16 @@ class CrossCheck:
 
 @dataclass(frozen=True)
 class SimulatedActivity:
-    """One activity's part in a run."""
+    """One task's part in a run."""
 
     activity: str
+    """The task's id."""
     failures: Estimate
+    """The number of its component's failures."""
     availability: Estimate
-    """What the line's would be if this activity's repairs were its only loss."""
+    """What the line's would be if this task's repairs were its only loss."""
     repair_hours: Estimate
+    """The time for which its repairs alone held the line down."""
     cost: Estimate
     """Its preventive and corrective costs, and its `repair_hours` at the downtime rate."""
     modes: Mapping[str, Estimate]
@@ -55,15 +61,21 @@ class SimulatedLine:
     """One line of a site. Its hours are not weighted."""
 
     line: str
+    """Its name, or "" for the unnamed one."""
     weight: float
+    """What an hour of its downtime counts for."""
     failures: Estimate
     """All that stop it, so a failure that stops two lines counts on both."""
     availability: Estimate
+    """Its uptime as a fraction of the time outside its shutdowns."""
     cost: Estimate
-    """Its downtime at its rate, and the costs of the activities that name it first."""
+    """Its downtime at its rate, and the costs of the tasks that name it first."""
     downtime_hours: Estimate
+    """Planned stops and repairs."""
     repair_hours: Estimate
+    """The part of that which failures add."""
     throughput: Estimate | None
+    """Parts made; None without a cycle time."""
 
 
 @dataclass(frozen=True)
@@ -74,35 +86,43 @@ class Simulation:
     """
 
     runs: int
+    """How many were done."""
     seed: int
+    """Of the random numbers."""
     ended_by: Literal["runs", "interrupt"]
+    """After Ctrl-C it is "interrupt", and `runs` is fewer than was asked for."""
     length_hours: float
+    """The horizon, or up to the end of a later stop."""
     failures: Estimate
+    """The number of failures."""
     availability: Estimate
     """Uptime as a share of the time outside planned shutdowns."""
     cost: Estimate
     """Preventive and corrective costs, and all downtime at its rate."""
     downtime_hours: Estimate
+    """Planned stops and repairs, outside shutdowns."""
     repair_hours: Estimate
     """The part of the downtime that failures add to the plan's."""
     throughput: Estimate | None
-    """Parts made; None where no activity gives a cycle time."""
+    """Parts made; None where no task gives a cycle time."""
     crosscheck: CrossCheck | None
+    """None if it was not asked for."""
     activities: tuple[SimulatedActivity, ...]
+    """Each task's part."""
     notes: tuple[str, ...]
-    """One sentence for each kind of data that the simulation lacked."""
+    """Remarks on data that is missing, or that may mislead."""
     lines: tuple[SimulatedLine, ...] = ()
     """Only a site with shifts has these."""
 
     @property
     def components(self) -> pd.DataFrame:
-        """One row per activity."""
+        """One row per task."""
         figures = ("failures", "availability", "repair_hours", "cost")
         return _table([{"activity": a.activity} | _flat(a, figures) for a in self.activities])
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The line's figures, or the site's and its lines', and the activities'."""
+        """By sheet name: "Line", or "Site" and "Lines"; then `components` as "Activities"."""
         estimates = {name: getattr(self, name) for name in _FIGURES}
         rows = [{"figure": name} | e.to_dict() for name, e in estimates.items() if e is not None]
         if not self.lines:
@@ -111,6 +131,7 @@ class Simulation:
         return {"Site": _table(rows), "Lines": _table(lines), "Activities": self.components}
 
     def to_dict(self) -> dict[str, Any]:
+        """What `pmgroup simulate --json` prints for one plan."""
         document = asdict(self)
         document["components"] = list(document.pop("activities"))
         if lines := document.pop("lines"):
@@ -123,12 +144,13 @@ class Comparison:
     """Several plans over the same time and on common random numbers."""
 
     simulations: Mapping[str, Simulation]
+    """By the plan's name."""
     differences: Mapping[str, Mapping[str, Difference]]
     """For each plan but the first: its failures, availability and cost less the first's."""
 
     @property
     def table(self) -> pd.DataFrame:
-        """One row per plan."""
+        """One row per plan, with its differences from the first."""
         rows = []
         for name, simulation in self.simulations.items():
             row = {"plan": name} | _flat(simulation, ("failures", "availability", "cost"))
@@ -139,7 +161,7 @@ class Comparison:
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The plans, and each plan's lines and activities."""
+        """By sheet name: `table` as "Plans", and every plan's "Activities" and a site's "Lines"."""
         import pandas as pd
 
         own = {name: simulation.tables for name, simulation in self.simulations.items()}

@@ -42,10 +42,12 @@ _OTHER_FIRST_DATES = (
 
 @dataclass(frozen=True)
 class Sweep:
-    """A result for each tolerance, in rising order. After Ctrl-C, for those that were reached."""
+    """A result for each tolerance."""
 
     instance: Instance
+    """As it was given. Each result's own has that row's tolerance."""
     results: tuple[Result, ...]
+    """By rising tolerance. After Ctrl-C, for those that were reached."""
     goal: Goal = field(default_factory=Goal)
     """Its budgets are those of `answers`."""
     common: tuple[Result, ...] = ()
@@ -53,24 +55,29 @@ class Sweep:
     simulations: tuple[Simulation | None, ...] = ()
     """Each plan in operation, if they were simulated."""
     seconds: float = 0.0
+    """How long the whole sweep took."""
     ended_by: Ending = "finished"
+    """Either "finished" or "interrupt"."""
     against: Measure = "risk"
     """What `dominated_by` and the chart set against downtime."""
 
     def least_downtime(self, risk_budget: float | None = None) -> Result | None:
-        """The plan of least downtime, and then least risk, within a risk budget."""
+        """The plan of least downtime, and then least risk, within `risk_budget`, if any is."""
         allowed = decision.within(self.results, Goal(risk_budget=risk_budget))
         return decision.least(allowed, decision.downtime, decision.risk)
 
     def least_risk(self, downtime_budget_hours: float | None = None) -> Result | None:
-        """The plan of least risk, and then least downtime, within a downtime budget."""
+        """The plan of least risk, and then least downtime, within `downtime_budget_hours`."""
         allowed = decision.within(self.results, Goal(downtime_budget_hours=downtime_budget_hours))
         return decision.least(allowed, decision.risk, decision.downtime)
 
     def smallest_tolerance(
         self, risk_budget: float | None = None, downtime_budget_hours: float | None = None
     ) -> Result | None:
-        """The first plan within the budgets. With no downtime budget, the least downtime is it."""
+        """The first plan within `risk_budget` and `downtime_budget_hours`, if any is.
+
+        With no downtime budget, it is the first of least downtime.
+        """
         budgets = Goal(risk_budget=risk_budget, downtime_budget_hours=downtime_budget_hours)
         measures = [decision.downtime] if downtime_budget_hours is None else []
         return decision.least(decision.within(self.results, budgets), *measures)
@@ -110,7 +117,7 @@ class Sweep:
 
     @property
     def table(self) -> pd.DataFrame:
-        """One row per tolerance."""
+        """One row per tolerance, with the columns of `Front.table`, `tolerance` and `dominated`."""
         import pandas as pd
 
         table = result_table(self.results)
@@ -118,6 +125,7 @@ class Sweep:
         return table.join(pd.json_normalize(self._extras(), sep="_").filter(regex="^(?!nominal_d)"))
 
     def to_dict(self) -> dict[str, Any]:
+        """What `pmgroup sweep --json` prints."""
         rows = zip(self.results, self._extras(), strict=True)
         return {
             "format": plan_format(self.instance),
@@ -170,14 +178,26 @@ def sweep(
     checkpoint: Checkpoint | str | os.PathLike[str] | None = None,
     cancel: Cancel | None = None,
 ) -> Sweep:
-    """Solve at each tolerance, given as a fraction. `time_limit` is seconds for each.
+    """Solve at each of several tolerances. On Ctrl-C, return those that were reached.
 
-    The goal's budgets choose among the rows, in `Sweep.answers`; they do not bind the solves.
-    `against` is the figure to set against downtime. It replaces the default rule for ties.
-    `compare` solves under common start too, and `runs` simulates each plan that many times.
-    Points run here unless there is an `executor`, where each takes `workers` cores (default 1).
-    Finished points are kept in the folder `checkpoint`, and a later call takes them from there.
-    Setting the event `cancel` ends the sweep; on an executor, points under way finish first.
+    Args:
+        instance: The tasks and rules. A task that gives its own tolerance keeps it.
+        tolerances: Fractions of the period; at most 1,000.
+        goal: Its budgets choose among the rows, in `Sweep.answers`; they do not bind the solves.
+        against: The figure to set against downtime; by default the goal's. It replaces the default
+            rule for ties.
+        compare: Solve under common start too. Not with shifts.
+        runs: Simulate each plan this many times.
+        time_limit: Seconds for each tolerance.
+        method, iterations, seed, solver, progress: As for `solve`.
+        workers: Threads for each solve; by default all cores here, and 1 in other processes.
+        executor: Where the solves run; by default here, one after the other.
+        checkpoint: A folder that keeps each finished solve, for a later call to take from there.
+        cancel: As for `solve`. In other processes, the solves that are under way finish.
+
+    Raises:
+        InputError: As for `solve`, or a tolerance is out of range.
+        ModelError: `runs` is not from 2 to 100 million.
     """
     began, goal = time.monotonic(), goal or Goal()
     against = against or measure_of(goal)

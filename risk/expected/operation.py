@@ -30,12 +30,16 @@ class Expected:
     cost: float
     """Preventive work, planned stops at the downtime rate, and failures with their repair time."""
     failures: float
+    """The number of failures."""
     availability: float
+    """Uptime as a fraction of the time outside planned shutdowns."""
     length_hours: float
+    """The horizon, or up to the end of a later stop."""
     simulated_runs: int = 0
     """0 where the figures come from the formula."""
 
     def to_dict(self) -> dict[str, float]:
+        """Its fields by name."""
         return asdict(self)
 
 

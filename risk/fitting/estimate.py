@@ -32,14 +32,23 @@ class Fit:
     """
 
     law: Weibull
+    """With the maximum-likelihood shape and scale."""
     shape_interval: tuple[float, float]
+    """As (low, high)."""
     scale_interval: tuple[float, float]
+    """As (low, high)."""
     confidence: float
+    """Of both intervals, as a fraction."""
     failures: int
+    """The units that failed."""
     censored: int
+    """The units that still worked."""
     truncated: int
+    """The units that came under watch after age 0."""
     log_likelihood: float
+    """Its natural logarithm at `law`."""
     warnings: tuple[str, ...]
+    """One sentence for each reason to distrust the fit."""
     unit: str | None = None
     """A label for the unit of time."""
     interval_censored: int = 0
@@ -47,7 +56,7 @@ class Fit:
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """One row per parameter."""
+        """By sheet name: the "Fit", with one row per parameter."""
         import pandas as pd  # Slow to import, and JSON output never needs it.
 
         fit = self.to_dict()
@@ -55,7 +64,7 @@ class Fit:
         return {"Fit": pd.DataFrame(rows, columns=["parameter", "estimate", "low", "high"])}
 
     def to_dict(self) -> dict[str, Any]:
-        """An interval's end without bound is None."""
+        """The fit as JSON values. An interval's end without bound is None."""
 
         def ends(interval: tuple[float, float]) -> list[float | None]:
             return [end if end < math.inf else None for end in interval]
@@ -87,9 +96,19 @@ def fit_weibull(
 ) -> Fit:
     """Fit a two-parameter law to censored and left-truncated records.
 
-    Each record is `count` units, watched from age `entry` to age `time`, that then `failed` or
-    still worked. For a failure that was only found at `time`, `lower` is the age at which the unit
-    was last seen working, or 0. Raises `ModelError` where the records single out no law at all.
+    Each of the first five arguments has one value for each record, or one for all.
+
+    Args:
+        time: The age at failure, or when last seen working. The law is in its unit.
+        failed: Whether the unit had failed by then.
+        count: The number of such units.
+        entry: The age at which watching began.
+        lower: For a failure that was only found at `time`, the age at which the unit was last seen
+            working, or 0. By default each failure is exact.
+        confidence: Of the intervals, as a fraction.
+
+    Raises:
+        ModelError: A value is out of range, or the records single out no law at all.
     """
     require_share("confidence", confidence)
     return fit_records(checked_records(time, failed, count, entry, lower), confidence)

@@ -37,10 +37,23 @@ def best_interval(
 ) -> BestInterval:
     """The interval with the least long-run cost rate, or the least share of downtime.
 
-    `objective` is the cost where anything has one. `intervals` gives the only candidates.
-    Quadrature is used where it exists, unless `simulate` is set; otherwise each candidate gets
-    `runs` runs of many cycles, `progress` hears how many candidates are done, and Ctrl-C keeps
-    the best so far.
+    Quadrature is used where it exists. A simulation keeps the best so far on Ctrl-C.
+
+    Args:
+        component: Its unit of time is that of all other times and rates.
+        policy: With "age" a job comes after an interval in service, and with "block" once every
+            interval. "minimal-repair" is "block" with repairs as bad as old.
+        objective: By default the cost, where anything has one.
+        downtime_cost: Per unit of time.
+        intervals: The only candidates, beside running to failure. By default they are searched for.
+        simulate: Simulate even where there is a quadrature.
+        runs: For each simulated candidate; each run has many cycles.
+        seed: Of the random numbers.
+        executor: Where the runs go; by default to one thread for each core.
+        progress: Called with the simulated candidates that are done, and the number expected.
+
+    Raises:
+        ModelError: There is no failure law, nothing is at stake, or a value is out of range.
     """
     rule = Policy(policy, component, downtime_cost)
     search = _Search(rule, objective)

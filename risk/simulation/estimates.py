@@ -15,13 +15,18 @@ _Z_95 = 1.959963984540054
 
 @dataclass(frozen=True)
 class Estimate:
-    """The mean over the runs with its standard error, and percentiles of a single run."""
+    """One figure of a simulation."""
 
     mean: float
+    """Over the runs."""
     stderr: float
+    """The standard error of that mean."""
     p5: float
+    """The 5th percentile of a single run."""
     p50: float
+    """The median."""
     p95: float
+    """The 95th percentile."""
 
     def scaled(self, factor: float, offset: float = 0.0) -> Estimate:
         """The estimate of `offset` + `factor` · this figure."""
@@ -29,25 +34,31 @@ class Estimate:
         return Estimate(offset + factor * self.mean, abs(factor) * self.stderr, low, middle, high)
 
     def to_dict(self) -> dict[str, float]:
+        """Its fields by name."""
         return asdict(self)
 
 
 @dataclass(frozen=True)
 class Difference:
-    """The mean difference between paired runs, and its 95 % confidence interval."""
+    """The difference between paired runs."""
 
     mean: float
+    """Over the pairs."""
     stderr: float
+    """The standard error of that mean."""
 
     @property
     def low(self) -> float:
+        """The lower end of its 95 % confidence interval."""
         return self.mean - _Z_95 * self.stderr
 
     @property
     def high(self) -> float:
+        """The upper end."""
         return self.mean + _Z_95 * self.stderr
 
     def to_dict(self) -> dict[str, float]:
+        """These four by name."""
         return asdict(self) | {"low": self.low, "high": self.high}
 
 

@@ -12,10 +12,12 @@ from risk.errors import ModelError, require_not_negative, require_positive
 
 @dataclass(frozen=True)
 class Task:
-    """Preventive work on the component with this index in the line."""
+    """One preventive job within an `Outage`."""
 
     component: int
+    """The index in `Line.components` of what it works on."""
     start: float
+    """When it begins, from time 0."""
 
 
 @dataclass(frozen=True)
@@ -25,34 +27,41 @@ class IncludedTask(Task):
 
 @dataclass(frozen=True)
 class Outage:
-    """A planned stop. It lasts until `end`, and until each task is over and the line restarted.
+    """A planned stop. It lasts until `end`, and until each job is over and the line restarted.
 
-    A task ends any repair of its own component that is still going on.
+    A job ends any repair of its own component that is still going on.
     """
 
     start: float
+    """When the line goes down."""
     end: float
+    """When it is planned to run again."""
     tasks: tuple[Task, ...] = ()
+    """Its jobs."""
     restart: float = 0.0
+    """The time from the end of its last job until the line runs."""
     halts: bool = True
     """False for work done while the line runs, which takes effect at `start`."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Line:
-    """A series system from time 0 to `length`. Nothing ages while it is down."""
+    """A series system. Nothing ages while it is down. All its times share one unit."""
 
     must_fail: ClassVar[bool] = True
 
     components: tuple[Component, ...]
+    """A failure of any one stops the line. At least one needs a failure law."""
     length: float
+    """A run lasts from time 0 to this."""
     outages: tuple[Outage, ...] = ()
+    """The planned stops."""
     downtime_cost: float = 0.0
     """Per unit of time."""
     shutdown_time: float = 0.0
-    """Time within the outages in which the line was not meant to run. It is not downtime."""
+    """Time within the stops in which the line was not meant to run. It is not downtime."""
     age_limit: float = math.inf
-    """Each component also gets a task after this much uptime without a task or a renewal."""
+    """Each component also gets a job after this much uptime without a job or a renewal."""
     cycles: int = 0
     """If given, a run ends with this many restarts of the age, or without an `age_limit`
     this many failures. `length` may then be inf."""

@@ -26,7 +26,9 @@ class ComponentOutcome:
     """One component's part in a run."""
 
     name: str
+    """The component's."""
     failures: Estimate
+    """The number of its failures."""
     repair_time: Estimate
     """Time for which its repairs alone held the line down."""
     cost: Estimate
@@ -37,17 +39,24 @@ class ComponentOutcome:
 
 @dataclass(frozen=True)
 class Outcome:
-    """Figures per run, over `runs` runs."""
+    """A line's figures for one run, in the line's unit of time."""
 
     runs: int
+    """How many were done."""
     failures: Estimate
+    """The number of failures."""
     availability: Estimate
+    """Uptime as a fraction of the time outside `Line.shutdown_time`."""
     cost: Estimate
     """Preventive and corrective costs, and all downtime at its rate."""
     downtime: Estimate
+    """Planned stops and repairs."""
     repair_time: Estimate
+    """The part of the downtime that failures add to the plan's."""
     uptime: Estimate
+    """The time for which the line ran."""
     components: tuple[ComponentOutcome, ...]
+    """Each one's part, in the line's order."""
     differences: Mapping[str, Difference]
     """Failures, availability and cost, less those of the first line simulated with this one."""
     scored_cost: tuple[float, float] | None

@@ -34,10 +34,24 @@ def simulate_lines(
     executor: Executor | None = None,
     progress: RunListener | None = None,
 ) -> list[Outcome]:
-    """Simulate each line on common random numbers, and each of `scored` beside its line.
+    """Simulate several lines on common random numbers.
 
-    The result depends on the seed alone, not on the executor. After Ctrl-C it holds the runs
-    done so far; `KeyboardInterrupt` is raised only if there are none.
+    After Ctrl-C the result holds the runs done so far, if there are any.
+
+    Args:
+        lines: The alternatives, such as the same components under different stops.
+        runs: From 2 to 100 million.
+        seed: The result depends on this alone, not on the executor.
+        scored: For the cross-check of `grouping.simulate`: each line's stops as the score sees
+            them.
+        executor: Where the runs go; by default to one thread for each core.
+        progress: Called with the runs done and the runs asked for.
+
+    Returns:
+        One outcome for each line, in order.
+
+    Raises:
+        ModelError: There is no line, a value is out of range, or the runs hold too many events.
     """
     require_runs(runs, seed)
     if not lines or len(scored) not in (0, len(lines)):

@@ -20,7 +20,7 @@ class Executor(Protocol):
     def map_unordered(
         self, function: Callable[[Item], Answer], items: Iterable[Item]
     ) -> Iterator[tuple[int, Answer]]:
-        """Each item's index and `function(item)`, in the order in which they finish."""
+        """The index of each of `items` and `function` of it, in the order in which they finish."""
         ...
 
 

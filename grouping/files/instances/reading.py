@@ -36,12 +36,17 @@ class Reading:
 
 
 def load(path: Source, options: ReadOptions | None = None, **settings: Any) -> Instance:
-    """The instance in a file. Bad input raises one `InputError` that lists every cause.
+    """The instance in a file. Guesses and left-out rows are issued as Python warnings.
 
-    `path` may also be the file's bytes, or the file itself, opened in binary mode.
-    `settings` are keys of the instance file, written as there: `tolerance="10%"`,
-    `start="2027-01-04"`, `crews={"mechanical": 3}`. They replace the file's values; crews and
-    all lists but `shifts` add to them. Guesses and left-out rows are issued as Python warnings.
+    Args:
+        path: TOML, JSON or a spreadsheet: its path, its bytes, or the file opened in binary mode.
+        options: How to read a spreadsheet.
+        **settings: Keys of the instance file, written as there: `tolerance="10%"`,
+            `start="2027-01-04"`, `crews={"mechanical": 3}`. They replace the file's values; crews
+            and all lists but `shifts` add to them.
+
+    Raises:
+        InputError: With every fault found, and the `doubts` that an answer would settle.
     """
     reading = read(path, options, settings)
     issue_warnings(path, reading.account.warnings)

@@ -25,9 +25,14 @@ from grouping.problem.instance import Instance
 
 
 def save_instance(instance: Instance, path: Target, *, format: str | None = None) -> None:
-    """Write TOML, JSON or XLSX, as `format` or else the extension says.
+    """Write an instance as TOML, JSON or XLSX, whole or not at all.
 
-    `path` may be a binary file, such as an `io.BytesIO`.
+    Args:
+        instance: What to write.
+        path, format: As for `save`.
+
+    Raises:
+        InputError: The format is another or cannot hold the instance, or writing fails.
     """
     write_atomically(path, _content(instance, path, format))
 

@@ -39,7 +39,7 @@ class Fits:
 
     @property
     def table(self) -> pd.DataFrame:
-        """One row per group."""
+        """One row per group: its counts, and its shape and scale with their intervals."""
         import pandas as pd
 
         rows = []
@@ -53,7 +53,7 @@ class Fits:
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The fits and, for a history, its "Lives", "Kinds" and the rows "Left out"."""
+        """By sheet name: the fits and, for a history, "Lives", "Kinds" and the rows "Left out"."""
         import pandas as pd
 
         from grouping.files.lifetimes.lives import Life
@@ -70,7 +70,7 @@ class Fits:
         return tables
 
     def to_dict(self) -> dict[str, Any]:
-        """Without groups, the keys of the one fit are at the top."""
+        """What `pmgroup fit --json` prints."""
         document: dict[str, Any] = {"by": list(self.by), "groups": list(self._documents())}
         document = document if self.by else self.groups[ALL].to_dict()
         document["warnings"] = [*document.get("warnings", ()), *map(str, self.warnings)]
@@ -78,18 +78,31 @@ class Fits:
         return document | ({"history": history.to_dict()} if history else {})
 
     def apply(self, instance: Instance) -> Instance:
-        """The instance with each group's law on the activities whose id or description names it.
+        """A copy of `instance` with each group's law on the tasks whose id or description names it.
 
         What did not match, or has too little data, is issued as Python warnings.
+
+        Raises:
+            InputError: The lives' unit cannot be turned into hours, or they are not grouped and no
+                task goes by their file's name.
         """
         changed, matches = handover_of(self).to_instance(instance)
         issue_warnings(b"", matches.warnings)
         return changed
 
     def write_into(self, task_list: Source, copy: Target | None = None) -> Target:
-        """As `apply`, into a copy of a file in which all else stays as it is. Returns the copy.
+        """As `apply`, into a copy of a file in which all else stays as it is.
 
-        By default that lies beside the original, with "-fitted" after its name.
+        Args:
+            task_list: A spreadsheet, or an instance in TOML or JSON.
+            copy: Where to write; by default beside the original, with "-fitted" after its name.
+
+        Returns:
+            Where the copy is.
+
+        Raises:
+            InputError: As for `apply`, or no task takes a fit, or the copy would replace the
+                original.
         """
         from grouping.files.lifetimes.copies.writing import write_copy
 

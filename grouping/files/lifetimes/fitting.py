@@ -33,11 +33,22 @@ def fit(
     until: str | date | None = None,
     confidence: float = 0.95,
 ) -> Fits:
-    """Fit a Weibull law to the failure records or the work-order history in a spreadsheet.
+    """Fit Weibull laws to a table of ages or a work-order history.
 
-    `by` names one or more columns, and each group gets a law of its own. `until` is the day on
-    which a history ends, or "last" for that of its last order; the lives that still run then
-    count as suspensions. The result's `warnings` are also issued as Python warnings.
+    The result's `warnings` are also issued as Python warnings.
+
+    Args:
+        path: A spreadsheet: its path, the file opened in binary mode, or its bytes, such as
+            `frame.to_csv(index=False).encode()`.
+        options: How to read it.
+        by: The headings of one or more columns. Each group of their values gets a law of its own.
+        until: The day on which a history ends, or "last" for that of its last order. The lives that
+            still run then count as suspensions; without it they are left out.
+        confidence: Of the intervals, as a fraction.
+
+    Raises:
+        InputError: The file cannot be read without an answer or a change, or no group has a fit.
+        ModelError: `confidence` is not between 0 and 1.
     """
     fits = fit_file(path, options or ReadOptions(), by, until, confidence)
     issue_warnings(path, fits.warnings)

@@ -77,14 +77,20 @@ class History:
 
 @dataclass
 class Lifetimes:
-    """The columns that `risk.fit_weibull` takes. `unit` is None where the file names none."""
+    """The columns that `risk.fit_weibull` takes, with one value for each record."""
 
     time: list[float] = field(default_factory=list)
+    """The age at failure, or when last seen working."""
     failed: list[bool] = field(default_factory=list)
+    """Whether it had failed by then."""
     count: list[int] = field(default_factory=list)
+    """The number of such units."""
     entry: list[float] = field(default_factory=list)
+    """The age at which watching began."""
     unit: str | None = None
+    """Of the ages. None where the file names none."""
     warnings: list[str] = field(default_factory=list)
+    """What was guessed or left out."""
     lower: list[float] = field(default_factory=list)
     """The age at which each was last seen working. It is the `time` where that is exact."""
     labels: list[Label] = field(default_factory=list)

@@ -25,9 +25,13 @@ from grouping.results.scoring import name_some
 def load_lifetimes(
     path: Source, options: ReadOptions | None = None, *, until: str | date | None = None
 ) -> Lifetimes:
-    """The lives in a table of ages, or in a work-order history that was watched `until` a date.
+    """The lives in a table of ages or a work-order history, without a fit.
 
-    `path` may also be the file's bytes, or the file itself, opened in binary mode.
+    Args:
+        path, options, until: As for `fit`.
+
+    Raises:
+        InputError: With every fault found, and the `doubts` that an answer would settle.
     """
     records = read_lifetimes(path, options or ReadOptions(), until)
     records.warnings += unused_columns(records)

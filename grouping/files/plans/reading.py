@@ -28,10 +28,16 @@ from grouping.results.result import CALENDAR_PLAN_FORMAT
 def load_plan(
     path: Source, instance: Instance | None = None, options: ReadOptions | None = None
 ) -> Plan:
-    """The plan in a file. A work list needs the instance, from which its stops are worked out.
+    """The plan in a file. Edits found in a work list are issued as Python warnings.
 
-    `path` may also be the file's bytes, or the file itself, opened in binary mode.
-    Edits found in a work list are issued as Python warnings.
+    Args:
+        path: A plan's JSON or its work list: its path, its bytes, or the file opened in binary
+            mode.
+        instance: A work list needs it, since its stops are worked out from the starts.
+        options: How to read a work list's dates, numbers and text.
+
+    Raises:
+        InputError: The file is no plan, or does not fit the instance.
     """
     plan_file = PlanFile(path, options)
     plan = plan_file.plan_for(instance)

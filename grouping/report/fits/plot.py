@@ -47,7 +47,7 @@ _TICKS_PER_AXIS = 16
 
 
 def probability_plot(fits: Fits) -> alt.LayerChart | alt.ConcatChart:
-    """For each group its records, its law and the band; of over 24, those with most failures."""
+    """For each group of `fits` its records, law and band; of over 24, those with most failures."""
     from grouping.report.fits import wording
 
     names = fullest(fits, _MOST_PANELS)
