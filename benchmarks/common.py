@@ -1,7 +1,6 @@
 """What the benchmarks share."""
 
 import argparse
-import csv
 import resource
 import sys
 from pathlib import Path
@@ -13,11 +12,9 @@ DATA = ROOT / "benchmarks" / "data"
 sys.path[:0] = [str(ROOT / "tests" / folder) for folder in ("solver", "calendar")]
 
 
-def known(name):
-    """A generated instance from the data folder, and the least downtime known for it."""
-    with (DATA / "known.csv").open() as file:
-        row = next(row for row in csv.DictReader(file) if row["instance"] == name)
-    return load(DATA / f"{name}.json"), float(row["downtime_hours"])
+def stored(name):
+    """A generated instance from the data folder."""
+    return load(DATA / f"{name}.json")
 
 
 def timed_solve(instance, **options):

@@ -32,6 +32,23 @@ def irregular(size: int, seed: int) -> Instance:
     return _instance(f"Generated, {size} activities, seed {seed}", weeks, hours, tolerances, random)
 
 
+def one_off_jobs(size: int, seed: int) -> Instance:
+    """A year of jobs of whole hours, each free to start 1 to 7 whole days early or late."""
+    random, never = np.random.default_rng([size, seed, 2]), 1000 * WEEK
+    jobs = [
+        Activity(
+            id=f"J{number + 1}",
+            period_hours=never,
+            duration_hours=float(np.ceil(random.lognormal(np.log(5), 0.7))),
+            tolerance=24 * int(random.integers(1, 8)) / never,
+            first_due_hours=24.0 * int(random.integers(7, 357)),
+        )
+        for number in range(size)
+    ]
+    name = f"Generated, {size} one-off jobs, seed {seed}"
+    return Instance(name=name, activities=jobs, horizon_hours=52 * WEEK, move_alone=True)
+
+
 def _instance(name, weeks, hours, tolerances, random) -> Instance:
     activities = []
     for number, (period, duration, tolerance) in enumerate(

@@ -1,6 +1,6 @@
 """Plants of 20 to 5,000 activities, all generated.
 
-python benchmarks/large.py [PART ...]      (the part "rivals" needs the "benchmark" extra)
+python benchmarks/large.py [PART ...]      ("rivals" and "one_off" need the "benchmark" extra)
 """
 
 import json
@@ -10,8 +10,8 @@ import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor
 
-from common import ROOT, known, main, peak_megabytes, row, timed_solve
-from generate import plant
+from common import ROOT, main, peak_megabytes, row, stored, timed_solve
+from generate import one_off_jobs, plant
 from last_moment import last_moment_plan
 
 from grouping import Execution, Goal, Plan, check, load, score, solve
@@ -20,50 +20,76 @@ from grouping.solving.solve import warm_up
 
 SIZES = (20, 50, 100, 200, 500)
 SECONDS = 20
+ONE_OFF_SEEDS, ONE_OFF_SECONDS = (100, 101, 102), 5
+RAPLAN_SET_UPS = ((24, False), (24, True), (12, True))
+"""Its step in hours, and whether pairs are rewarded. Finer steps did worse in this time."""
 ANY = Goal(ties="any")
 
 
 def plants():
-    """the five plants with a best known downtime, default settings"""
-    row("plant", "best known", "ours", "saved %", "bound", "bound %", "first plan s", "seconds")
+    """five stored plants and five from a seed that played no part in tuning, default settings"""
+    row("plant", "last moment", "ours", "less by %", "bound %", "first plan s", "seconds")
+    instances = {f"{size}, stored": stored(f"plant{size}") for size in SIZES}
+    instances |= {f"{size}, fresh": plant(size, seed=100) for size in SIZES}
     saved, bounds = [], []
-    for size in SIZES:
-        instance, best = known(f"plant{size}")
+    for name, instance in instances.items():
+        rule = _checked_hours(instance, last_moment_plan(instance))
         result, first = timed_solve(instance, time_limit=SECONDS)
-        assert result.downtime_hours <= best
-        saved.append(100 * (1 - result.downtime_hours / best))
+        saved.append(100 * (1 - result.downtime_hours / rule))
         bounds.append(100 * (1 - result.gap))
-        figures = (result.downtime_hours, saved[-1], result.bound_hours, bounds[-1])
-        row(size, best, *figures, first, result.seconds)
-    print(f"mean saved {statistics.mean(saved):.1f} %, mean bound {statistics.mean(bounds):.1f} %")
+        row(name, rule, result.downtime_hours, saved[-1], bounds[-1], first, result.seconds)
+    row("mean", None, None, statistics.mean(saved), statistics.mean(bounds), None, None)
     print(f"peak memory {peak_megabytes():.0f} MB")
 
 
-def other_plants():
-    """five more, from seeds that played no part in tuning, and the processing line"""
-    row("plant", "last moment", "ours", "saved %", "bound %", "first plan s", "seconds")
-    for size in SIZES:
-        instance = plant(size, seed=100)
-        rule = score(instance, last_moment_plan(instance)).indicators.downtime_hours
-        result, first = timed_solve(instance, time_limit=SECONDS)
-        saved = 100 * (1 - result.downtime_hours / rule)
-        row(size, rule, result.downtime_hours, saved, 100 * (1 - result.gap), first, result.seconds)
+def processing_line():
+    """the made-up line with site rules, default settings"""
     line, first = timed_solve(load(ROOT / "instances" / "processing-line.xlsx"))
     nominal = line.score.indicators.nominal_downtime_hours
-    print(f"processing line: {line.downtime_hours:.1f} h against {nominal:.1f} h nominal, ", end="")
+    print(f"{line.downtime_hours:.1f} h against {nominal:.1f} h nominal, ", end="")
     print(f"bound {line.bound_hours:.1f} h, first plan after {first:.2f} s")
 
 
 def rivals():
     """downtime (and bound) under equal time limits, with no risk stage; * breaks a rule"""
     row("instance", "auto", "milp", "CP-SAT", "last moment")
-    instances = {"base": load(ROOT / "instances" / "base.toml"), "random6": known("random6")[0]}
-    for name, instance in (instances | {f"plant{n}": known(f"plant{n}")[0] for n in SIZES}).items():
+    instances = {"base": load(ROOT / "instances" / "base.toml")}
+    instances |= {name: stored(name) for name in ("random6", *(f"plant{n}" for n in SIZES))}
+    for name, instance in instances.items():
         ours = [
             solve(instance, ANY, method=method, time_limit=SECONDS) for method in ("auto", "milp")
         ]
         answers = [*((r.plan, r.bound_hours) for r in ours), _cp_sat(instance)]
         row(name, *(_cell(instance, *each) for each in (*answers, (last_moment_plan(instance), 0))))
+
+
+def one_off(sizes=(25, 100, 200)):
+    """one-off jobs with windows against raplan in its best set-up, means over the seeds"""
+    row("jobs", "last moment", "raplan", "ours", "less than raplan by %", "bound %")
+    everything = []
+    for size in sizes:
+        columns = zip(*(_one_off(size, seed) for seed in ONE_OFF_SEEDS), strict=True)
+        everything.append([*map(statistics.mean, columns)])
+        row(size, *everything[-1])
+    row("mean", *map(statistics.mean, zip(*everything, strict=True)))
+
+
+def _one_off(size, seed):
+    from raplan_model import raplan_plan
+
+    instance = one_off_jobs(size, seed)
+    result = solve(instance, ANY, time_limit=ONE_OFF_SECONDS)
+    ours, rule = (_checked_hours(instance, p) for p in (result.plan, last_moment_plan(instance)))
+    theirs = min(
+        _checked_hours(instance, raplan_plan(instance, *set_up, ONE_OFF_SECONDS))
+        for set_up in RAPLAN_SET_UPS
+    )
+    return rule, theirs, ours, 100 * (1 - ours / theirs), 100 * (1 - result.gap)
+
+
+def _checked_hours(instance, plan):
+    assert check(instance, plan) == []
+    return score(instance, plan).indicators.downtime_hours
 
 
 def scale():
@@ -141,4 +167,4 @@ def _cp_sat(instance):
 
 
 if __name__ == "__main__":
-    main(plants, other_plants, rivals, scale)
+    main(plants, processing_line, rivals, one_off, scale)

@@ -3,7 +3,7 @@
 python benchmarks/proofs.py [PART ...]
 """
 
-from common import known, main, peak_megabytes, row
+from common import main, peak_megabytes, row, stored
 from generate import irregular
 
 # isort: split
@@ -16,9 +16,8 @@ SEEDS = range(100, 108)
 
 def known_optima():
     """random6, random7 and the base case under the horizon rule, risk stage included"""
-    for name in ("random6", "random7"):
-        instance, optimum = known(name)
-        result = solve(instance)
+    for name, optimum in (("random6", 328), ("random7", 489)):
+        result = solve(stored(name))
         assert result.status == "optimal"
         assert abs(result.downtime_hours - optimum) <= 0.05
         print(f"{name}: {result.seconds:.1f} s")
