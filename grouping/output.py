@@ -66,7 +66,7 @@ def save(result: Saveable, path: Target, *, format: str | None = None) -> None:
     .png or .svg, and one plan with a start date .ics. A `BestInterval` can be a picture.
 
     Args:
-        result: What to write. For a bare `Plan`, give its `score`.
+        result: What a solve, a study, a simulation or a fit returns. For a `Plan`, its `score`.
         path: A path, or a binary file such as an `io.BytesIO`, which is left open.
         format: Such as "xlsx". It stands in for the extension.
 

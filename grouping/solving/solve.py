@@ -50,7 +50,7 @@ def solve(
         solver: An installed solver that Pyomo knows.
         workers: Threads; by default one for each core.
         progress: Called from time to time while the solve runs.
-        cancel: An event. Once it is set, the solve ends as on Ctrl-C.
+        cancel: Such as a `threading.Event`. Once it is set, the solve ends as on Ctrl-C.
 
     Returns:
         A result even where there is no plan. Its `status` and `conflict` then say why.
