@@ -1,19 +1,24 @@
 """Programs written against a release keep working: no public name, argument or flag may go.
 
-Additions need only be recorded: `python tests/test_public_names.py` rewrites the list.
+Document an addition and record it with `python -m tests.test_public_names`, or list it as
+`INTERNAL` in tools/reference.py. `test_public_json.py` holds the keys that the commands print.
 """
 
 import dataclasses
 import inspect
+import pkgutil
 from pathlib import Path
+from types import FunctionType
 
 import typer
 
 import grouping
 import risk
 from grouping.cli.app import app
+from tools.reference import INTERNAL, TOPICS, full_names, is_exported
 
 RECORD = Path(__file__).parent / "data" / "public-names.txt"
+BUILT = {name for topic in TOPICS for name in full_names(topic.used)}
 
 
 def python_names(name, thing):
@@ -22,13 +27,32 @@ def python_names(name, thing):
         for part in thing.__all__:
             yield from python_names(f"{name}.{part}", getattr(thing, part))
     elif inspect.isfunction(thing):
-        for position, argument in enumerate(inspect.signature(thing).parameters.values()):
-            is_positional = argument.kind is argument.POSITIONAL_OR_KEYWORD
-            yield f"{name}({position if is_positional else '*'}: {argument.name})"
+        yield from argument_names(name, thing)
     elif inspect.isclass(thing):
         fields = dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else ()
-        yield from (f"{name}.{field.name}" for field in fields if not field.name.startswith("_"))
-        yield from (f"{name}.{part}" for part in vars(thing) if not part.startswith("_"))
+        for part in {*(field.name for field in fields), *vars(thing)}:
+            if not part.startswith("_") and f"{thing.__name__}.{part}" not in INTERNAL:
+                yield f"{name}.{part}"
+                if isinstance(vars(thing).get(part), FunctionType | classmethod):
+                    yield from argument_names(f"{name}.{part}", getattr(thing, part))
+        if name in BUILT and inspect.isfunction(thing.__init__):
+            yield from argument_names(name, thing, keywords=False)
+
+
+def argument_names(name, function, keywords=True):
+    arguments = [a for a in inspect.signature(function).parameters.values() if a.name != "self"]
+    for position, argument in enumerate(arguments):
+        if argument.kind is argument.POSITIONAL_OR_KEYWORD:
+            yield f"{name}({position}: {argument.name})"
+        elif keywords:
+            yield f"{name}(*: {argument.name})"
+
+
+def returned_names():
+    """The classes that cannot be imported, but whose attributes the reference shows."""
+    for name in (name for topic in TOPICS for name in full_names(topic.returned)):
+        if not is_exported(name):
+            yield from python_names(name.rpartition(".")[2], pkgutil.resolve_name(name))
 
 
 def command_names():
@@ -53,6 +77,7 @@ def public_names():
     return {
         *python_names("grouping", grouping),
         *python_names("risk", risk),
+        *returned_names(),
         *command_names(),
         *json_keys("plan", result.to_dict()),
         *json_keys("sweep", grouping.sweep(instance, [0.0]).to_dict()),
@@ -67,4 +92,5 @@ def test_no_public_name_is_gone_and_none_is_unrecorded():
 
 
 if __name__ == "__main__":
-    RECORD.write_text("".join(f"{name}\n" for name in sorted(public_names())))
+    names = public_names() | set(RECORD.read_text().splitlines())
+    RECORD.write_text("".join(f"{name}\n" for name in sorted(names)))
