@@ -13,6 +13,7 @@ from grouping.cli.app import app
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+PATH = re.compile(r"`([\w.]+/[\w./-]*|\w+\.py)`")
 # The pages show these as a planner types them, and then they would run to the time limit.
 SITE_SEARCH = re.compile(r"(solve|replan) \S*plant\.xlsx")
 WITH_EXAMPLES = [page for page in PAGES if re.search(r"```(console|python)", page.read_text())]
@@ -62,6 +63,17 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_paths_that_the_architecture_names_exist():
+    """A path may leave out the folders that its context gives, except in the steps for a rule."""
+    page = (ROOT / "docs" / "architecture.md").read_text()
+    steps = page.partition("## Add a rule")[2].partition("\n## ")[0]
+    assert PATH.findall(steps)
+    for path in PATH.findall(steps):
+        assert (ROOT / path).exists() or (ROOT / "grouping" / path).exists(), path
+    for path in PATH.findall(page):
+        assert (ROOT / path).exists() or any((ROOT / "grouping").rglob(path)), path
 
 
 def test_ci_runs_the_readme_test_command():
