@@ -19,6 +19,8 @@ from grouping.milp.linear import Linear, linear_sum
 from grouping.results.result import Ending
 
 ABSOLUTE_GAP = 1e-3
+# The jump heuristic has a fixed cost, which is half of the time that such a model takes.
+_FOR_SETTLED_STOPS = {"output_flag": False, "mip_heuristic_run_feasibility_jump": False}
 _ENDINGS: dict[str, Ending] = {
     "kTimeLimit": "time limit",
     "kInterrupt": "time limit",
@@ -58,7 +60,7 @@ class HighsBackend:
 
     def solve(self, clock: Clock, seed: int, nodes: int | None) -> Answer:
         highs, matrix = highspy.Highs(), self._matrix()
-        for name, value in ({"output_flag": False} | options(clock, seed, nodes)).items():
+        for name, value in (_FOR_SETTLED_STOPS | options(clock, seed, nodes)).items():
             highs.setOptionValue(name, value)
         watch(highs, clock)
         highs.passModel(matrix)

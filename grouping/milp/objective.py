@@ -93,7 +93,7 @@ def _risk_rows(
         for at_zero, slope in tangents(curve, age, period, len(v.jobs)):
             at_due = at_zero + slope * period
             worst = at_due + slope * max(0.0, job.stop_start[1] - job.due[0])
-            yield failure[job.index] >= stake * (at_due + slope * shift - worst * unplanned)
+            yield failure[job.index] >= stake * slope * shift + stake * (at_due - worst * unplanned)
     return offset
 
 

@@ -24,9 +24,9 @@ def tangents(
     """
     offsets = (_NEAR + _FAR * far)[: None if jobs <= _MOST_JOBS_FOR_ALL else 1]
     ages, step = np.maximum(age + period * np.array(offsets), 0.0), 1e-5 * period
-    values = curve(ages)
-    slopes = (curve(ages + step) - values) / step
-    for point, value, slope in zip(ages.tolist(), values.tolist(), slopes.tolist(), strict=True):
+    values = curve(np.concatenate([ages, ages + step])).tolist()
+    for point, value, further in zip(ages.tolist(), values, values[len(ages) :], strict=False):
+        slope = (further - value) / step
         # Where the curve is concave a tangent lies above it, and only the one at `age` is kept.
         if value + slope * (age - point) <= values[0] + 1e-12:
             yield value - slope * point, slope

@@ -54,8 +54,8 @@ def _between(tasks: Records, floor: Ints, opens: int, closes: int) -> int:
             counts = np.maximum(counts, first + stretch < closes)
         return stretch + levels(tasks["length"], np.maximum(floor, counts * follows_horizon))
 
-    stretches = np.unique(np.concatenate([[0], room % cycle, np.minimum(closes - first, FAR)]))
-    return min(cost(stretch) for stretch in stretches[(stretches >= 0) & (stretches < longest)])
+    stretches = {0, *(room % cycle).tolist(), *np.minimum(closes - first, FAR).tolist()}
+    return min(cost(stretch) for stretch in stretches if 0 <= stretch < longest)
 
 
 def _workload(tasks: Records, shutdowns: Records, craft: int, size: int) -> int:

@@ -14,7 +14,8 @@ from grouping.search.compiling import load_in_two
 from grouping.search.kernel import FAR
 from grouping.search.line import encode
 from grouping.search.local.annealing import Chain
-from grouping.search.local.beam import Breadth, build
+from grouping.search.local.beam import build
+from grouping.search.local.branching import Breadth
 from grouping.search.local.tools import Weights, dice
 from grouping.search.mending.mender import Mender
 from grouping.search.prices.bound import Effort, foresee

@@ -26,10 +26,10 @@ FOR_TIES = Recipe(
     moves_per_execution=150, hottest=0.06, coldest=0.002, beam_work=15_000, firmness=2.0
 )
 FOR_TRADES = replace(FOR_TIES, hottest=0.6, firmness=0.25)
-_FIRST_LOOK = replace(FOR_TIES, moves_per_execution=60, beam_work=2500)
-_FIRST_LOOK_ROUNDS, _MOST_TASKS_FOR_A_FIRST_LOOK = 2, 8
-_AGREEING_RUNS, _AGREEING = 3, 0.002
-"""Most small instances are settled by quick runs, which then end within this share of the best."""
+_FIRST_LOOK = replace(FOR_TIES, moves_per_execution=60, beam_work=2500, chains=4)
+_MOST_TASKS_FOR_A_FIRST_LOOK = 8
+_AGREEING = 0.002
+"""Most small instances are settled by quick runs, which then all end this near to the best."""
 _TIE_ROUNDS, _TRADE_ROUNDS = 2, 6
 _STATES_PER_ROUND = 25_000
 """An instance that was hard to prove has many ties too, so it gets more rounds."""
@@ -153,10 +153,10 @@ def _candidates(
         return search(replace(recipe, beam_work=0), [start], None)
     found, extra = [], run.proof_states // _STATES_PER_ROUND
     if is_tie and len(run.encoded.line.tasks) <= _MOST_TASKS_FOR_A_FIRST_LOOK:
-        found = search(_FIRST_LOOK, [start], _FIRST_LOOK_ROUNDS)
+        found = search(_FIRST_LOOK, [start], 1)
         start = min([start, *found], key=value)
         agreeing = sum(value(entry) <= value(start) * (1 + _AGREEING) for entry in found)
-        if agreeing >= _AGREEING_RUNS and not extra:
+        if agreeing == _FIRST_LOOK.chains and not extra:
             return found
     rounds = _TRADE_ROUNDS if not is_tie else _TIE_ROUNDS if found else _TIE_ROUNDS + 1
     return found + search(recipe, [start], rounds + extra)

@@ -24,9 +24,10 @@ from grouping.search.zones.search import Outcome, search
 from grouping.solving.modelling import time_sequence
 from grouping.solving.run import Run
 
-_BEAM, _WIDE_BEAM = 150, 500
-_STATES_BEFORE_PRICES = 30_000
-"""A search of this size takes about as long as finding the prices that would shorten it."""
+_FIRST_BEAM, _BEAM, _WIDE_BEAM = 60, 150, 500
+_WORK_BEFORE_PRICES = 2_000_000
+"""States times the square of the tasks. So much takes about as long as finding the prices that
+would shorten the search."""
 _FEWEST_LEFT_OUT = 2
 """With one task less, the looser rules cost more states than that saves."""
 _TIED_SEQUENCES = 4
@@ -43,9 +44,10 @@ def prove(run: Run, clock: Clock, most_states: int | None) -> bool:
     The no-idle-gap rule is first held loosely, which is faster and seldom changes the answer.
     """
     line, foresight = run.encoded.line, None
+    unpriced_states = _WORK_BEFORE_PRICES // max(1, len(line.tasks)) ** 2
     for longest_chain in (1, len(line.tasks)):
         proof = _Proof(run, exact_network(line, longest_chain), clock, most_states, foresight)
-        is_complete = proof.is_finished(_BEAM) or proof.is_finished(None, _STATES_BEFORE_PRICES)
+        is_complete = proof.is_finished(_FIRST_BEAM) or proof.is_finished(None, unpriced_states)
         if not is_complete and not clock.expired:
             foresight = proof.foresight = foresight or _foresee(
                 run, np.arange(len(line.tasks)), clock

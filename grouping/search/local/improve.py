@@ -14,14 +14,13 @@ from grouping.clock import Clock
 from grouping.search.kernel import Ints
 from grouping.search.line import Line
 from grouping.search.local.annealing import Chain
-from grouping.search.local.beam import Breadth, Built, build
+from grouping.search.local.beam import Built, build
+from grouping.search.local.branching import Breadth
 from grouping.search.local.tools import Weights, dice
 
 _STEPS, _LEAST_BATCH = 60, 200
 _CELLS = (2, 5, 3, 8, 2, 4, 0)
 """How finely successive runs' beams tell states apart. At 0 a run goes on from the best so far."""
-_CHAINS = 2
-"""Fixed, so that a seed gives the same plan on any machine. A timed search uses every worker."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,8 @@ class Recipe:
     """The beam's width times the square of the number of tasks."""
     firmness: float = 1.0
     """Scales the price that the beam puts on downtime under a cap."""
+    chains: int = 2
+    """Fixed, so that a seed gives one plan on any machine. A timed search uses every worker."""
 
 
 def first_drafts(line: Line, seed: int, clock: Clock, widest: int) -> Iterator[Built]:
@@ -65,7 +66,7 @@ class Improver:
         Runs take up `starts` first. After that they begin from a new beam or from the best so far.
         """
         waiting, best, best_value = list(starts), starts[0], math.inf
-        chains = _CHAINS if moves is not None else max(_CHAINS, clock.workers)
+        chains = max(self.recipe.chains, clock.workers if moves is None else 0)
         run_length = self.recipe.moves_per_execution * len(best)
         left = math.inf if moves is None else moves
         fresh_starts = itertools.cycle(_CELLS)

@@ -186,12 +186,12 @@ class _Search:
             states, first_id, found = states[done:], first_id + done, out[:count]
             if self.foresight:
                 sharpen(self.foresight, found, self.cutoff)
-            is_whole = (found[:, COUNTS : COUNTS + self.tasks] < 0).all(axis=1)
-            layers = np.where(is_whole, -1, found[:, LAYER])
-            is_hopeful = found[:, ESTIMATE] < self.cutoff
+            hopeful = np.flatnonzero(found[:, ESTIMATE] < self.cutoff)
+            is_whole = found[hopeful, COUNTS : COUNTS + self.tasks].max(axis=1) < 0
+            layers = np.where(is_whole, -1, found[hopeful, LAYER])
             parts += [
-                (int(layer), found[is_hopeful & (layers == layer)])
-                for layer in np.unique(layers[is_hopeful])
+                (layer, found.take(hopeful[layers == layer], 0))
+                for layer in (np.flatnonzero(np.bincount(layers + 1)) - 1).tolist()
             ]
         return parts
 
