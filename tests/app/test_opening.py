@@ -53,3 +53,14 @@ def test_a_file_that_is_too_large_or_no_list_is_refused_and_nothing_is_lost(app,
     drop(page, "photo.png", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR")
     expect(page.get_by_text("Not saved. photo.png")).to_be_visible()
     assert app.work().revision == ""
+
+
+def test_a_file_that_arrives_is_not_called_lost_when_the_reply_is_slow(app):
+    page = app.open()
+    network = page.context.new_cdp_session(page)
+    network.send("Network.enable")
+    slow = {"offline": False, "latency": 500, "downloadThroughput": -1, "uploadThroughput": -1}
+    network.send("Network.emulateNetworkConditions", slow)
+    drop(page, "tasks.csv", TASKS.encode())
+    expect(page.get_by_text("Read: 4 tasks")).to_be_visible()
+    expect(page.get_by_text("did not arrive")).to_have_count(0, timeout=1000)

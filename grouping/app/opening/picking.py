@@ -64,7 +64,6 @@ def show_picker(tab: Tab) -> None:
 
 def _drop_zone(tab: Tab) -> ui.upload:
     async def receive(event: events.UploadEventArguments) -> None:
-        zone.reset()
         name, content = event.file.name, await event.file.read()
         keep = await _ask_to_keep(name) if tab.work.case.draft else False
         if keep is not None:
@@ -76,6 +75,8 @@ def _drop_zone(tab: Tab) -> ui.upload:
 
     zone = ui.upload(auto_upload=True, max_file_size=limits.FILE_BYTES, on_upload=receive)
     zone.on_rejected(lambda: tab.tell(TOO_LARGE, bad=True))
+    # Not in `receive`: a reset that outruns the reply aborts the upload, which then counts as lost.
+    zone.on("uploaded", zone.reset, [])
     zone.on("failed", fail, [])
     zone.add_slot("header", _DROP_ZONE)
     return zone.classes("drop-zone").props("flat")
