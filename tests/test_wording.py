@@ -1,6 +1,7 @@
 """Users read task, job and stop, as docs/glossary.md has them. Keys keep the paper's words."""
 
 import ast
+import json
 import re
 from pathlib import Path
 
@@ -69,4 +70,7 @@ def test_pages_templates_and_examples():
     texts["reference.md"] = re.sub(r"(?m)^#.*", "", texts["reference.md"])  # Python names.
     for path in ROOT.glob("instances/*.toml"):
         texts[path.name] = "\n".join(re.findall("#.*", path.read_text(encoding="utf-8")))
+    for path in ROOT.glob("notebooks/*.ipynb"):
+        cells = json.loads(path.read_bytes())["cells"]
+        texts[path.name] = "".join("".join(c["source"]) for c in cells if c["cell_type"] != "code")
     assert {name: slips(text) for name, text in texts.items() if slips(text)} == {}
