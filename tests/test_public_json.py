@@ -4,19 +4,23 @@ Document a new key in docs/json.md, and record it with `python -m tests.test_pub
 """
 
 import contextlib
+import io
+import json
+import os
 import re
 import shutil
 import tempfile
 from collections import defaultdict
 from pathlib import Path
+from unittest import mock
 
 import pytest
 import typer
 
 from grouping.cli.app import app
-from tests.cli.running import run
 
 ROOT = Path(__file__).parents[1]
+PMGROUP = typer.main.get_command(app)
 RECORD = ROOT / "tests" / "data" / "public-json.txt"
 
 LINE = "data/lines/line.toml"
@@ -71,9 +75,17 @@ LEAVES = (".notes", ".warnings", ".unscored", ".options", ".settings")
 TYPES = {bool: "boolean", int: "number", float: "number", str: "text", list: "list", dict: "table"}
 
 
-def keys_in(value, path=""):
+def printed_by(command, code):
+    """Typer's own runner would build the commands anew each time, which is slow."""
+    with contextlib.redirect_stdout(io.StringIO()) as out, pytest.raises(SystemExit) as ended:
+        PMGROUP.main([*command.split(), "--json"])
+    assert ended.value.code == code, command
+    return json.loads(out.getvalue())
+
+
+def keys_in(value, path):
     """Each key with the type of its value, over all items of each list."""
-    if path:
+    if "." in path:
         yield path, TYPES.get(type(value))
     if path.endswith(LEAVES):
         return
@@ -88,16 +100,17 @@ def keys_in(value, path=""):
 def printed_keys():
     """By command and key: its types, and the kinds of input for which it is printed."""
     found = defaultdict(set)
-    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        contextlib.chdir(scratch),
+        mock.patch.dict(os.environ, XDG_CACHE_HOME=scratch),
+    ):
         shutil.copytree(ROOT / "tests" / "data" / "json", "data")
         shutil.copytree(ROOT / "instances" / "records", "records")
         for kind, commands in COMMANDS.items():
             for code, command in commands:
-                name, *arguments = command.split()
-                done = run(name, *arguments, "--json")
-                assert done.code == code, f"{command}\n{done.err}"
-                for path, type_name in keys_in(done.document):
-                    found[name + path] |= {kind, type_name} - {None}
+                for key, type_name in keys_in(printed_by(command, code), command.split()[0]):
+                    found[key] |= {kind, type_name} - {None}
     return found
 
 
@@ -118,7 +131,7 @@ def test_no_key_is_gone_or_retyped_and_none_is_unrecorded():
 
 
 def test_every_command_with_json_is_recorded():
-    commands = typer.main.get_command(app).commands
+    commands = PMGROUP.commands
     with_json = {name for name, c in commands.items() if any("--json" in p.opts for p in c.params)}
     assert with_json == {key.partition(".")[0] for key in recorded_keys()}
 
