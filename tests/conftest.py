@@ -1,18 +1,35 @@
+import compileall
+import gc
 import os
+import subprocess
+import sys
 
 import pytest
 
 from grouping.solving.faults import LOG_VARIABLE
 
+LOAD_CALENDAR = "import grouping.search.calendar.warmup as w; w.load_kernels(lambda: None)"
+
 
 def pytest_sessionstart(session):
-    """Compile the kernels once, rather than in every worker and subprocess at the same time."""
-    if "PYTEST_XDIST_WORKER" not in os.environ and not session.config.option.collectonly:
-        from grouping.search.calendar.warmup import load_kernels
-        from grouping.solving.solve import warm_up
+    """Compile kernels and bytecode once, rather than in every worker and subprocess."""
+    if "PYTEST_XDIST_WORKER" in os.environ or session.config.option.collectonly:
+        return
+    from grouping import Plan, load, simulate
+    from grouping.solving.solve import warm_up
 
+    root = session.config.rootpath
+    for package in ("grouping", "risk"):
+        compileall.compile_dir(root / package, quiet=2)
+    with subprocess.Popen([sys.executable, "-c", LOAD_CALENDAR], cwd=root):
         warm_up()
-        load_kernels(lambda: None)
+        simulate(load(root / "instances" / "base.toml"), Plan(()), runs=2)
+
+
+def pytest_collection_finish():
+    """Looking for garbage among the imported libraries would take a twentieth of the time."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session", autouse=True)

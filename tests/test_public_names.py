@@ -10,6 +10,7 @@ import pkgutil
 from pathlib import Path
 from types import FunctionType
 
+import pytest
 import typer
 
 import grouping
@@ -85,6 +86,7 @@ def public_names():
     }
 
 
+@pytest.mark.slow
 def test_no_public_name_is_gone_and_none_is_unrecorded():
     recorded, present = set(RECORD.read_text().splitlines()), public_names()
     assert sorted(recorded - present) == [], "these were public"

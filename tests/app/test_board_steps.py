@@ -5,11 +5,14 @@ import re
 
 import icalendar
 import openpyxl
+import pytest
 from playwright.sync_api import expect
 
 from grouping import Pin, check, load_plan, score
 from grouping.results.job_ids import uids_of
 from tests.editing.by_hand import LINE, SITE, at, line, site
+
+pytestmark = pytest.mark.slow
 
 SCRIPT = "<img src=x onerror=alert(1)>{{1+1}}</script>"
 

@@ -1,5 +1,6 @@
 """A planner's whole job, and the same with names that would run if they were not text."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.app.pages import TASKS, button, cell, drop, enter, go, pick, saved, small_site
@@ -70,6 +71,7 @@ def test_from_an_ambiguous_list_to_a_workbook_that_passes_the_check(app, tmp_pat
     assert (checked.code, checked.document["violations"]) == (0, [])
 
 
+@pytest.mark.slow
 def test_a_task_named_as_a_script_stays_text_on_every_step(app):
     tasks = TASKS.replace("Change oil", "x").replace(",Task,", f",Task {SCRIPT},")
     for name in ("K1", "Kiln", "Grease rollers", "Fitter"):

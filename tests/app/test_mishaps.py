@@ -3,6 +3,7 @@
 import signal
 
 import psutil
+import pytest
 from playwright.sync_api import expect
 
 from grouping import load
@@ -11,6 +12,8 @@ from grouping.files.instances.templates import example_path
 from tests.app.driving import Server
 from tests.app.pages import TASKS, button, drop, enter, go, saved, small_site
 from tests.cli.running import run
+
+pytestmark = pytest.mark.slow
 
 PLANT = load(example_path("bottling-plant"))
 

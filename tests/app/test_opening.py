@@ -1,9 +1,12 @@
 """The step Open."""
 
+import pytest
 from playwright.sync_api import expect
 
 from grouping.problem import limits
 from tests.app.pages import TASKS, button, cell, drop, enter, saved, small_site
+
+pytestmark = pytest.mark.slow
 
 DROP_ANYWHERE = """text => {
     const dataTransfer = new DataTransfer();

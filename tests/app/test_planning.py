@@ -1,11 +1,14 @@
 """The steps Plan and Compare."""
 
+import pytest
 from playwright.sync_api import expect
 
 from grouping import check, load, load_plan, solve
 from grouping.app.comparing.figures import is_proved
 from tests.app.pages import TASKS, button, enter, go, pick, saved, small_site
 from tests.studies.small_line import pair
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_example_is_planned_in_two_clicks_and_stop_keeps_the_best_so_far(app):

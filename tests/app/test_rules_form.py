@@ -13,6 +13,8 @@ from grouping.files.keys.settings import SETTINGS
 from tests.app.pages import button, enter, go, pick, saved, small_site
 from tests.studies.small_line import pair
 
+pytestmark = pytest.mark.slow
+
 DRAFTS = {
     "plant": Draft("plant.xlsx", example_path("bottling-plant").read_bytes()),
     "line": Draft("line.xlsx", example_path("processing-line").read_bytes()),

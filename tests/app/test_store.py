@@ -87,6 +87,7 @@ while left:
 """
 
 
+@pytest.mark.slow
 def test_two_processes_lose_none_of_each_others_changes(store, tmp_path):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
     both = [subprocess.Popen([sys.executable, "-c", COUNTING, tmp_path], **pipes) for _ in "ab"]

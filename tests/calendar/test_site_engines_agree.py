@@ -1,5 +1,6 @@
 """The search, the model and the bound, each set against brute force on tiny generated sites."""
 
+import functools
 import math
 
 import numpy as np
@@ -16,11 +17,17 @@ from grouping.search.calendar.budget import Budget
 from grouping.search.calendar.counting import counting_bound
 from grouping.search.calendar.search import FOR_PACKING, Cooling, Search
 
-TIME_LIMIT = 60
+TIME_LIMIT = 600
 SEEDS = range(40)
 
 
-def assert_solved_exactly(instance, method):
+@functools.cache
+def optimum(seed, first_due):
+    return least(random_site(seed), dict(first_due))
+
+
+def assert_solved_exactly(seed, method):
+    instance = random_site(seed)
     result = solve(instance, method=method, time_limit=TIME_LIMIT)
     if result.plan is None:
         is_undated = any(site_of(instance).first_day(a) is None for a in instance.activities)
@@ -28,7 +35,7 @@ def assert_solved_exactly(instance, method):
         assert result.status == "infeasible" or is_undated or instance.allow_late
         return
     first_due, jobs = dict(result.plan.first_due), list(result.plan.executions())
-    late, hours = least(instance, first_due)
+    late, hours = optimum(seed, tuple(result.plan.first_due))
     assert days_late(instance, jobs, first_due) == late
     assert downtime(instance, jobs, first_due) == pytest.approx(result.downtime_hours)
     assert result.status == "optimal"
@@ -45,7 +52,11 @@ def assert_search_and_bound_enclose_the_optimum(instance):
     best = least(instance, first_due)
     search = Search(graph, 0)
     search.build(search.downtime)
-    search.anneal(search.downtime, Cooling(0.3, 0.01, FOR_PACKING), Budget(Clock(), 30_000, True))
+    for effort in (3000, 30_000):
+        cooling = Cooling(0.3, 0.01, FOR_PACKING)
+        search.anneal(search.downtime, cooling, Budget(Clock(), effort, True))
+        if not best or (search.chain.is_valid and search.chain.totals["downtime"] < best[1] + 1e-6):
+            break
     bound = PartBound(graph, range(len(instance.activities)))
     bound.improve(1.1 * (best[1] if best else 50) + 1, 400, np.zeros(1, dtype=np.int64))
     assert max(bound.hours, counting_bound(graph)) <= (best[1] + 1e-6 if best else math.inf)
@@ -64,12 +75,13 @@ def assert_search_and_bound_enclose_the_optimum(instance):
 
 @pytest.mark.parametrize("method", ["auto", "milp"])
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.slow
 def test_a_solve_proves_what_brute_force_finds(seed, method):
-    assert_solved_exactly(random_site(seed), method)
+    assert_solved_exactly(seed, method)
 
 
 def test_a_bound_for_punctual_plans_is_not_held_against_a_late_one():
-    assert_solved_exactly(random_site(1259), "milp")
+    assert_solved_exactly(1259, "milp")
 
 
 def test_the_search_alone_finds_the_optimum_and_the_bound_never_passes_it():

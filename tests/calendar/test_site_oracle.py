@@ -52,6 +52,7 @@ def walk(seed, steps):
     return seen
 
 
+@pytest.mark.slow
 def test_check_agrees_with_the_oracle_on_valid_and_broken_plans():
     seen = set().union(*(walk(seed, steps=25) for seed in range(80)))
     assert seen == {

@@ -10,6 +10,8 @@ from random_sites import random_site
 from benchmarks.generate_site import site
 from grouping import check, solve
 
+pytestmark = pytest.mark.slow
+
 
 def solved(seed):
     """None unless the site has a plan that is proved best."""

@@ -173,6 +173,7 @@ def test_allow_late_gives_the_fewest_days_late(method):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.slow
 def test_each_kind_of_conflict_has_its_remedy(instance, rule, remedy):
     result = solve(instance)
     assert result.status == "infeasible"
@@ -201,6 +202,7 @@ def test_a_seed_and_an_iteration_limit_repeat_the_plan_on_any_number_of_cores():
     assert solve(instance, iterations=1, start=one.plan).downtime_hours <= one.downtime_hours
 
 
+@pytest.mark.slow
 def test_a_site_with_twice_the_work_that_its_crew_can_do_still_gets_a_plan():
     weekly = [task(f"T{n}", n % 5, 5.0, WEEK, craft="fitter", tolerance=0.2) for n in range(20)]
     instance = site(*weekly, crews={"fitter": 1}, horizon_hours=26 * WEEK, allow_late=True)

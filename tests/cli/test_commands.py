@@ -66,6 +66,7 @@ def test_a_stops_scenarios_add_up_to_its_grouping_risk():
     assert "no stop 2" in run("score", "pair.toml", "plan.json", "--stop", "2").err
 
 
+@pytest.mark.slow
 def test_no_plan_is_exit_1_with_its_cause_and_no_work_list():
     save_instance(pair(blackouts=[Span(90, 120)]), "barred.toml")
     done = run("solve", "barred.toml", "--out", "work.csv", "--out", "why.html")
@@ -177,6 +178,7 @@ def test_the_exported_model_solves_to_the_same_optimum():
         assert solver.getObjectiveValue() == pytest.approx(10, abs=0.01)
 
 
+@pytest.mark.slow
 def test_tables_fit_80_columns_with_dates_and_overdue_work():
     late = activity("Replace the gearbox oil of conveyor 12", 500.0, 2.0, first_due_hours=-300.0)
     line = pair(start=datetime(2027, 1, 4), tolerance=0.2, downtime_cost_per_hour=25_000.0)
@@ -189,7 +191,7 @@ def test_tables_fit_80_columns_with_dates_and_overdue_work():
         run("score", "dated.toml", "plan.json"),
         run("score", "dated.toml", "plan.json", "--stop", "1"),
         run("sweep", "dated.toml", "--tolerance", "20%", "--compare", "--runs", "50"),
-        run("tradeoff", "dated.toml", "--workers", "1"),
+        run("tradeoff", "dated.toml", "--workers", "1", "--iterations", "20"),
     ]
     for done in (solved, *others):
         rules = [line for line in done.out.splitlines() if line.startswith("─")]

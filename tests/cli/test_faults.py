@@ -138,6 +138,7 @@ main()
     ("ignored", "sent", "code"),
     [("", "SIGTERM SIGHUP", 130), ("INT HUP", "SIGINT SIGHUP SIGTERM", 0)],
 )
+@pytest.mark.slow
 def test_other_requests_to_end_act_as_ctrl_c_and_leave_no_scratch_file(ignored, sent, code):
     before = set(Path().iterdir())
     command = [sys.executable, "-c", SIGNALLED, "score", "pair.json", "plan.json", "--out=a.json"]
@@ -148,6 +149,7 @@ def test_other_requests_to_end_act_as_ctrl_c_and_leave_no_scratch_file(ignored, 
 
 
 @pytest.mark.parametrize("request_to_end", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.slow
 def test_ctrl_c_in_a_long_solve_gives_the_best_plan_so_far(request_to_end):
     from grouping.files.plans.reading import load_plan
 

@@ -55,6 +55,7 @@ def assert_agrees(edit):
     assert after == before - gone | come and len(after) == len(before)
 
 
+@pytest.mark.slow
 def test_on_small_sites_with_every_rule():
     rules = set()
     for seed in range(400):

@@ -122,6 +122,7 @@ BY_SIMULATION = {
 
 
 @pytest.mark.parametrize("name", [*BY_FORMULA, *BY_SIMULATION])
+@pytest.mark.slow
 def test_each_failure_model_agrees_with_the_simulator(name):
     line = (BY_FORMULA | BY_SIMULATION)[name]
     expected, (simulated,) = expected_of(line), simulate_lines([line], runs=20_000, seed=5)

@@ -66,6 +66,7 @@ def test_ties_by_expected_cost_simulate_no_dearer_than_the_other_rules():
     assert differences["cheapest"]["cost"].high < 0 and results["cheapest"].status == "feasible"
 
 
+@pytest.mark.slow
 def test_a_default_plan_that_is_dearer_than_a_tie_says_so():
     instance = load("instances/base.toml", tolerance=0.16)
     default, tied = solve(instance), solve(instance, TIED, **QUICK)
@@ -108,6 +109,7 @@ def small_site(due_from):
 
 
 @pytest.mark.parametrize("due_from", ["schedule", "completion"])
+@pytest.mark.slow
 def test_a_small_site_gets_the_cheapest_of_all_its_plans(due_from):
     instance, figures = small_site(due_from), []
     for days in itertools.product(range(2, 9), range(13, 26), range(5, 16)):
@@ -133,6 +135,7 @@ def test_costs_in_whole_numbers_reach_the_kernels_as_floats():
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_under_any_rules_the_plan_is_no_dearer_than_the_default(seed):
     for made in (random_line(seed, random_rules(seed)), random_site(seed)):
         instance = failing(made, seed)
@@ -171,6 +174,7 @@ def test_a_downtime_budget_is_spent_on_the_figure_that_breaks_ties():
 
 
 @pytest.mark.parametrize("against", ["expected-cost", "expected-failures"])
+@pytest.mark.slow
 def test_a_front_falls_on_the_figure_that_it_is_set_against(against):
     front = tradeoff(load(TIES, horizon="14 weeks"), against=against, time_limit=600, iterations=60)
     rows = front.to_dict()["rows"]

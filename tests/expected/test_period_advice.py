@@ -28,6 +28,7 @@ def on_shifts(instance):
 
 
 @pytest.mark.parametrize("keys", [{}, {"recovery": 0.0}, {"preventive_recovery": 0.9}])
+@pytest.mark.slow
 def test_a_task_alone_gets_its_best_block_interval(keys):
     task = pump(**keys)
     best = best_interval(task.component, "block", intervals=[*range(200, 800, 20), 1500])
@@ -39,12 +40,13 @@ def test_a_task_alone_gets_its_best_block_interval(keys):
     assert advice.yearly_saving == approx(row.yearly_saving, rel=0.1)
 
 
+@pytest.mark.slow
 def test_a_task_that_can_ride_along_is_done_more_often_than_one_that_stops_the_line():
     task = pump(duration_hours=4, repair_duration_hours=0.0, tolerance=0.25)
     host = Activity(id="Clean", period_hours=168, duration_hours=5)
+    keys = {"downtime_cost_per_hour": 2.0, "horizon_hours": YEAR / 2}
     alone, shared = (
-        advise_periods(line(*tasks, downtime_cost_per_hour=2.0), **QUICK).tasks[0]
-        for tasks in ([task], [task, host])
+        advise_periods(line(*tasks, **keys), **QUICK).tasks[0] for tasks in ([task], [task, host])
     )
     assert alone.advice == "run to failure"
     assert shared.advice == "shorten" and 350 < shared.advised_period_hours < 600

@@ -112,11 +112,16 @@ def as_flags(choices):
 
 @pytest.mark.parametrize("shifts", [{}, {"shifts": "Mon-Fri 08:00-17:00"}], ids=["line", "site"])
 @pytest.mark.parametrize("name", LISTS)
+@pytest.mark.slow
 def test_every_choice_settles_its_doubt_and_leads_to_an_instance(name, shifts):
+    outcomes = {}
+
     def after(choices):
         options, settings = with_answers(ReadOptions(), {"start": START, **shifts}, choices)
         assert as_flags(choices) == options
-        return outcome(LISTS[name], options, settings)
+        if (key := repr((options, settings))) not in outcomes:
+            outcomes[key] = outcome(LISTS[name], options, settings)
+        return outcomes[key]
 
     def first_choices_end(choices):
         doubts, is_read = after(choices)

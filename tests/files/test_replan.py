@@ -219,6 +219,7 @@ def test_bad_replan_commands(folder, flags, cause):
 
 
 @pytest.mark.parametrize("name", ["new.xlsx", "new.csv", "new.toml"])
+@pytest.mark.slow
 def test_each_template_can_be_solved_and_is_not_overwritten(folder, name):
     assert pmgroup(f"init {name}").exit_code == 0
     assert pmgroup(f"solve {name} --iterations 50 --workers 1 --time-limit 2").exit_code == 0

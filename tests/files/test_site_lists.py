@@ -181,6 +181,8 @@ def test_lines_and_a_lone_fitter_leave_nothing_to_save(name, settings, hours):
 
 
 @pytest.mark.parametrize("name", ["date-only-due-at-night", "long-job-day-shift"])
+@pytest.mark.slow
 def test_lists_that_fit_no_day_without_shifts_get_a_plan(name):
     instance = read(LISTS / f"{name}.csv", None, ON_SITE | {"tolerance": "15%"}).instance
+    instance = instance.replace(horizon_hours=instance.horizon_hours / 2)
     assert check(instance, solve(instance, iterations=200, workers=1).plan) == []

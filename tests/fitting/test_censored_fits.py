@@ -71,6 +71,7 @@ def test_with_counts_and_late_entry_the_peak_and_the_intervals_are_the_likelihoo
     assert (high[0], low[1]) == approx((0, 0), abs=1e-3)
 
 
+@pytest.mark.slow
 def test_the_intervals_cover_the_truth_as_often_as_they_claim():
     rng, covered = np.random.default_rng(3), []
     for _ in range(50):

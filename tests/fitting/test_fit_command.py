@@ -127,6 +127,7 @@ def test_bad_flags_name_their_cause_and_change_nothing(flags, cause):
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
 
+@pytest.mark.slow
 def test_every_output_keeps_a_name_as_text():
     name = "=1+<script>alert(1)</script>"
     Path("orders.csv").write_bytes(history().replace(b"seal", name.encode()))

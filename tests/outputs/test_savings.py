@@ -16,6 +16,7 @@ from tests.studies.small_line import result_of
 FEWER = "All of the saving comes from doing fewer jobs, and none from sharing stops."
 
 
+@pytest.mark.slow
 def test_stretching_a_lone_monthly_task_saves_only_by_doing_fewer_jobs(tmp_path, capsys):
     instance = load(Path(__file__).parents[1] / "data" / "monthly-stretch.toml")
     result = solve(instance, iterations=50, workers=1)

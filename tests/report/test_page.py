@@ -64,6 +64,7 @@ def shapes(page):
     )
 
 
+@pytest.mark.slow
 def test_choosing_a_point_of_a_sweep_changes_the_gantt(opened):
     with opened(sweep(pair(), [0.0, 0.1, 0.2], compare=True, runs=100)) as page:
         expect(page.locator("#plan h2")).to_have_text("The plan at 20% tolerance")
@@ -116,6 +117,7 @@ def test_names_stay_text_and_dates_ignore_the_readers_time_zone(opened):
         assert page.locator("img").count() == 0
 
 
+@pytest.mark.slow
 def test_500_activities_come_a_page_at_a_time(opened):
     work = [activity(f"Task {n}", 2000.0 + 400 * (n % 5), 2.0) for n in range(1, 501)]
     with opened(result_of(pair(horizon_hours=8736.0).replace(activities=work))) as page:
@@ -125,6 +127,7 @@ def test_500_activities_come_a_page_at_a_time(opened):
         expect(page.locator(GANTT)).to_contain_text("Task 500")
 
 
+@pytest.mark.slow
 def test_a_sweep_without_risk_data_still_lets_a_plan_be_chosen(opened):
     lawless = {"weibull_scale_hours": None, "weibull_shape": None}
     work = [activity("A", 100.0, 10.0, **lawless), activity("B", 130.0, 8.0, **lawless)]
@@ -154,6 +157,7 @@ def test_a_sites_grid_leads_to_its_weeks_and_names_stay_text(opened):
         assert page.locator("img").count() == 0
 
 
+@pytest.mark.slow
 def test_a_sites_weeks_print_on_a_page_each(opened):
     def pages(page):
         return len(re.findall(rb"/Type /Page\b", page.pdf(format="A4")))
@@ -167,6 +171,7 @@ def test_a_sites_weeks_print_on_a_page_each(opened):
         assert pages(page) == with_three_weeks - 1
 
 
+@pytest.mark.slow
 def test_each_plan_of_a_sites_sweep_has_its_own_weeks(opened):
     scores = [planned(site(tolerance=share)) for share in (0.0, 0.1)]
     study = Sweep(site(), tuple(result_of(each.instance, each.plan) for each in scores))

@@ -47,6 +47,7 @@ def test_the_crosscheck_on_the_published_plans(name):
 
 
 @pytest.mark.parametrize("seed", range(25))
+@pytest.mark.slow
 def test_the_crosscheck_on_random_plans(seed):
     rng = random.Random(seed)
     activities = [
@@ -123,6 +124,7 @@ def test_an_early_first_due_time_means_an_aged_component():
     assert outcome.downtime_hours.mean == approx(80)
 
 
+@pytest.mark.slow
 def test_the_result_depends_on_the_seed_alone():
     instance = load(DATA / "everything.toml")
     plan, runs = nominal_plan(instance), 3_000

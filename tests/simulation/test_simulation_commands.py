@@ -72,6 +72,7 @@ def test_interval_says_when_running_to_failure_is_best():
     assert answer(command)["interval"] is None
 
 
+@pytest.mark.slow
 def test_interval_from_a_file_with_its_curve(tmp_path):
     out = f"--out {tmp_path}/curve.csv --out {tmp_path}/curve.svg"
     found = answer(

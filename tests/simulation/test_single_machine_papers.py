@@ -49,6 +49,7 @@ def test_random_usage(name, interval, rate, round_interval, round_rate):
         assert point.cost_rate * 1000 == approx(round_rate, abs=tolerance)
 
 
+@pytest.mark.slow
 def test_the_simulated_search_under_random_usage():
     found = best_interval(USAGE.by_id["slow"].component, "block", simulate=True, runs=20)
     assert 610 < found.interval < 730
@@ -113,6 +114,7 @@ def best_on_the_grid(instance):
     return best_interval(component, "block", intervals=grid, runs=2).interval
 
 
+@pytest.mark.slow
 def test_best_interval_for_each_mix():
     found = [best_on_the_grid(mixed(tenths / 10, jobs=False)) for tenths in range(8, 1, -1)]
     assert found == [200, 200, 300, 300, 300, 400, 500]
@@ -167,6 +169,7 @@ def test_bearing_at_a_steady_temperature():
         ("exposure", 7_040, 8_560, (46.95, 48.65, 47.23)),
     ],
 )
+@pytest.mark.slow
 def test_bearing_through_the_seasons(reading, low, high, rates):
     component = bearing(reading=reading)
     found = best_interval(component)

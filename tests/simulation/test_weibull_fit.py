@@ -156,6 +156,7 @@ def test_faults_name_their_row(written, content, cause):
         load_lifetimes(written(content))
 
 
+@pytest.mark.slow
 def test_mutated_records_are_fitted_or_refused(written):
     rng, fitted = random.Random(5), 0
     scraps = [

@@ -105,6 +105,7 @@ def test_a_saving_from_fewer_jobs_is_not_put_down_to_sharing():
     assert (figures.saving_from_fewer_jobs_hours, figures.saving_from_sharing_hours) == (4, 0)
 
 
+@pytest.mark.slow
 def test_the_stops_leave_crews_for_the_daily_rounds():
     result = solve(load(DATA / "running-unknown.json"), iterations=1, time_limit=600)
     assert result.status == "feasible"
@@ -118,6 +119,7 @@ def test_a_list_built_around_a_plan_gets_one(seed):
     assert solve(instance, iterations=100, time_limit=600).status in ("feasible", "optimal")
 
 
+@pytest.mark.slow
 def test_a_stored_plan_with_slack_can_be_replanned():
     instance = load(DATA / "replan.json")
     plan, now = load_plan(DATA / "replan-plan.json", instance), 35 * 24
@@ -130,6 +132,7 @@ def test_a_stored_plan_with_slack_can_be_replanned():
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_our_times_need_no_slack(seed, monkeypatch):
     monkeypatch.setattr(checker, "EQUAL_HOURS", DUST_HOURS / 2)
     result = solve(load(DATA / "replan.json"), seed=seed, **EFFORT)

@@ -90,6 +90,7 @@ def test_another_solver_that_overruns_its_time_is_a_time_limit(monkeypatch):
     assert (result.status, result.ended_by, result.notes) == ("feasible", "time limit", ())
 
 
+@pytest.mark.slow
 def test_another_solver_that_breaks_down_is_named(monkeypatch):
     def crash(*_, **__):
         raise ApplicationError("out of memory")

@@ -34,6 +34,7 @@ MIXED_RULES = [(seed, random_rules(seed, 0.3)) for seed in range(100, 150)]
 
 
 @pytest.mark.parametrize("seed", (*range(40), 384, 1529, 4919))
+@pytest.mark.slow
 def test_the_relations_hold_at_the_edges_of_the_rules(seed):
     assert try_seed(seed).status in ("optimal", "infeasible")
 

@@ -10,6 +10,7 @@ TABLE_5 = [12, 7, 4, 3, 9]
 
 
 @pytest.mark.parametrize("case", published_cases(), ids=lambda case: case.name)
+@pytest.mark.slow
 def test_published_case_is_proved(case):
     result = solve(case.instance, Goal() if case.known_risk else ANY, time_limit=120)
     assert result.status == "optimal"
@@ -28,6 +29,7 @@ def test_base_case_under_the_horizon_rule(tolerance, hours):
 
 
 @pytest.mark.parametrize(("size", "hours"), [(3, 450), (4, 214), (5, 507), (6, 328), (7, 489)])
+@pytest.mark.slow
 def test_generated_case_with_a_known_optimum(size, hours):
     result = solve(load(ROOT / "benchmarks" / "data" / f"random{size}.json"), ANY, time_limit=120)
     assert (result.status, result.downtime_hours) == ("optimal", pytest.approx(hours, abs=0.05))
@@ -36,6 +38,7 @@ def test_generated_case_with_a_known_optimum(size, hours):
 @pytest.mark.parametrize(
     ("tolerance", "hours"), [(0, 949.6), (0.01, 898), (0.02, 832), (0.03, 822.52)]
 )
+@pytest.mark.slow
 def test_the_milp_alone_proves_small_tolerances(tolerance, hours):
     result = solve(paper_instance("base", tolerance, TABLE_5), method="milp", time_limit=120)
     assert (result.status, result.downtime_hours) == ("optimal", pytest.approx(hours, abs=0.05))

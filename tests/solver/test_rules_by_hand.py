@@ -102,6 +102,7 @@ def test_a_lone_execution_in_a_blackout_points_to_move_alone(method):
     assert solve(instance.replace(move_alone=True)).status == "optimal"
 
 
+@pytest.mark.slow
 def test_a_conflict_in_a_large_line_is_proved_and_the_smallest_change_named():
     others = [task(f"X{n}", 300 + 7 * n, 2, 0.2, executions=3) for n in range(30)]
     pair = [task(name, 50, 10, 0.02, craft="m") for name in "AB"]

@@ -96,6 +96,7 @@ def test_ctrl_c_keeps_the_best_plan_and_a_true_bound(instance, method, phase):
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
+@pytest.mark.slow
 def test_a_proof_that_runs_out_of_memory_falls_back_to_its_plan_and_bound(monkeypatch):
     monkeypatch.setattr(zone_search, "MEMORY_BYTES", 100_000)
     result = solve(paper_instance("base", 0.08), ANY, iterations=40_000)

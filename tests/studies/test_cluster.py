@@ -75,6 +75,7 @@ def cluster(tmp_path):
         yield started
 
 
+@pytest.mark.slow
 def test_a_cluster_says_when_it_has_no_usable_worker(cluster, monkeypatch):
     def add_bare_worker(text, **_):
         told.append(text)

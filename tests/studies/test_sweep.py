@@ -43,6 +43,7 @@ def test_each_plan_starts_the_next_tolerance(solved):
     assert list(study.table["tolerance"]) == [0.0, 0.1, 0.2]
 
 
+@pytest.mark.slow
 def test_local_processes_give_the_hand_solved_downtimes():
     with LocalProcesses(2) as executor:
         study = sweep(pair(), TOLERANCES, executor=executor)
