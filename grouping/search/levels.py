@@ -19,13 +19,14 @@ from grouping.search.prices.bound import Effort, foresee
 from grouping.search.zones.network import Network, needs_origin, window_steps
 from grouping.search.zones.search import Outcome, search
 
-_FRESH_SIZES, _MOST_CHOSEN = (4, 5), 7
-_FIRST_STATES, _MORE_STATES_PER_TRIAL, _MOST_STATES = 2000, 20, 60_000
+_FRESH_SIZES, _MOST_CHOSEN = (3, 4), 7
+_FIRST_STATES, _MORE_STATES_PER_TRIAL, _MOST_STATES = 1500, 5, 60_000
+"""Most proofs that succeed take few states, so many short trials beat a few long ones."""
 _BEAM = 6
 _MOST_RAISES = 6
 _GROWTH_PER_STOP = 4
 """Proving one more stop takes at least about this many times the states."""
-_PRICING = Effort(3000, 0.1, 50, (1.0, 1.3, 2.0))
+_PRICING = Effort(1200, 0.1, 20, (1.0, 1.3, 2.0))
 """The sizes begin at the longest task, since no stop costs less here."""
 _FRESH_ODDS, _DROP_ODDS = 0.5, 0.4
 _NOISE = 0.12
