@@ -125,9 +125,8 @@ def _run_other(model: Any, name: str, clock: Clock) -> Answer:
     bound = results.problem.lower_bound
     if not (isinstance(bound, int | float) and math.isfinite(bound)):
         bound = -math.inf
-    elif (
-        bound >= best - highs_backend.ABSOLUTE_GAP
-    ):  # Pyomo may pass off an unfinished value as the bound.
+    elif bound >= best - highs_backend.ABSOLUTE_GAP:
+        # Pyomo may pass off an unfinished value as the bound.
         bound = best if is_optimal else -math.inf
     return Answer(has_solution, bound, "finished" if is_optimal or not is_cut else "time limit")
 

@@ -44,7 +44,7 @@ def prove(run: Run, clock: Clock, most_states: int | None) -> bool:
     The no-idle-gap rule is first held loosely, which is faster and seldom changes the answer.
     """
     line, foresight = run.encoded.line, None
-    unpriced_states = _WORK_BEFORE_PRICES // max(1, len(line.tasks)) ** 2
+    unpriced_states = math.ceil(_WORK_BEFORE_PRICES / max(1, len(line.tasks)) ** 2)
     for longest_chain in (1, len(line.tasks)):
         proof = _Proof(run, exact_network(line, longest_chain), clock, most_states, foresight)
         is_complete = proof.is_finished(_FIRST_BEAM) or proof.is_finished(None, unpriced_states)

@@ -124,7 +124,7 @@ def test_foresight_saves_most_states_where_windows_are_narrow():
 def test_a_proof_by_prices_or_fewer_tasks_finds_the_same_optimum(seed, monkeypatch):
     instance = random_line(seed, ("move_alone",) * (seed % 2), 5, (40, 90), 200, 12, 7, 3)
     expected = solve(instance, ANY)
-    for name in ("_BEAM", "_WIDE_BEAM", "_STATES_BEFORE_PRICES", "_FEWEST_LEFT_OUT"):
+    for name in ("_FIRST_BEAM", "_BEAM", "_WIDE_BEAM", "_WORK_BEFORE_PRICES", "_FEWEST_LEFT_OUT"):
         monkeypatch.setattr(proof, name, 1)
     monkeypatch.setattr(proof, "foresee", functools.partial(foresee, effort=QUICK[1]))
     result = solve(instance, ANY)

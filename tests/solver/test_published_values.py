@@ -20,6 +20,12 @@ def test_published_case_is_proved(case):
         assert result.risk.total <= case.known_risk * 1.005
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_quick_runs_that_nearly_agree_do_not_end_the_search_for_risk(seed):
+    (case,) = (case for case in published_cases() if case.name == "table3-base-6%")
+    assert solve(case.instance, seed=seed, time_limit=120).risk.total < 331  # They agree on 336.
+
+
 @pytest.mark.parametrize(
     ("tolerance", "hours"), [(0, 949.6), (0.05, 730.2), (0.1, 546.24), (0.15, 456), (0.25, 368)]
 )
