@@ -22,7 +22,7 @@ SIZES = (20, 50, 100, 200, 500)
 SECONDS = 20
 ONE_OFF_SEEDS, ONE_OFF_SECONDS = (100, 101, 102), 5
 RAPLAN_SET_UPS = ((24, False), (24, True), (12, True))
-"""Its step in hours, and whether pairs are rewarded. Finer steps did worse in this time."""
+"""Its step in hours, and whether pairs are rewarded. Finer steps did no better in this time."""
 ANY = Goal(ties="any")
 
 

@@ -14,8 +14,8 @@ ROOT = Path(__file__).parents[1]
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 PATH = re.compile(r"`([\w.]+/[\w./-]*|\w+\.py)`")
-# The pages show these as a planner types them, and then they would run to the time limit.
-SITE_SEARCH = re.compile(r"(solve|replan) \S*plant\.xlsx")
+# The pages show these as a planner types them, and then they would take many seconds.
+LONG_SEARCH = re.compile(r"^(solve|replan) \S*plant\.xlsx|^sweep |--time-limit")
 WITH_EXAMPLES = [page for page in PAGES if re.search(r"```(console|python)", page.read_text())]
 
 
@@ -25,7 +25,7 @@ def run_commands(block):
         command, *shown = example.splitlines()
         code = re.search(r"# exit (\d+)$", command)
         words = shlex.split(command, comments=True)
-        if SITE_SEARCH.match(command):
+        if LONG_SEARCH.search(command):
             words += ["--iterations", "20", "--workers", "1"]
         done = CliRunner().invoke(app, words, catch_exceptions=False)
         assert done.exit_code == (int(code[1]) if code else 0), f"{command}\n{done.output}"

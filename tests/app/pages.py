@@ -50,6 +50,13 @@ def pick(page, field, option):
     expect(page.get_by_role("option")).to_have_count(0)
 
 
+def begin_long_search(page):
+    """It lasts until it is stopped, however slow the host."""
+    pick(page, page.get_by_label("Search for up to"), "10 minutes")
+    page.get_by_role("button", name="Make the plan").click()
+    expect(page.get_by_text("Best so far:")).to_be_visible()
+
+
 def enter(field, text):
     field.fill(text)
     field.press("Enter")

@@ -10,17 +10,12 @@ from grouping import load
 from grouping.app.store import Store
 from grouping.files.instances.templates import example_path
 from tests.app.driving import Server
-from tests.app.pages import TASKS, button, drop, enter, go, saved, small_site
+from tests.app.pages import TASKS, begin_long_search, button, drop, enter, go, saved, small_site
 from tests.cli.running import run
 
 pytestmark = pytest.mark.slow
 
 PLANT = load(example_path("bottling-plant"))
-
-
-def begin_long_search(page):
-    page.get_by_role("button", name="Make the plan").click()
-    expect(page.get_by_text("Best so far:")).to_be_visible()
 
 
 def test_a_second_tab_is_shown_each_change_and_builds_on_it(app):

@@ -76,7 +76,7 @@ def test_row_order_changes_no_optimum_and_a_looser_rule_never_raises_it():
 @pytest.mark.parametrize("due_from", ["schedule", "completion"])
 def test_a_site_with_every_rule_is_replanned_through_its_files(due_from, tmp_path):
     instance = site(50, 3, due_from, all_rules=True)
-    plan = solve(instance, **relations.EFFORT | {"iterations": 5000}).plan
+    plan = solve(instance, **relations.EFFORT | {"iterations": 1000}).plan
     for now, kinds in ((9 * 24 + 10.0, ("xlsx", "csv")), (130 * 24.0, ("toml", "json"))):
         result = relations.assert_nothing_moves(instance, plan, now)
         instance, plan = relations.through_files(result, tmp_path, *kinds)

@@ -119,8 +119,14 @@ def test_a_list_built_around_a_plan_gets_one(seed):
     assert solve(instance, iterations=100, time_limit=600).status in ("feasible", "optimal")
 
 
+@pytest.fixture
+def no_prices(monkeypatch):
+    """They take seconds whatever the effort, and only shorten a proof."""
+    monkeypatch.setattr("grouping.solving.proof.foresee", lambda *_: None)
+
+
 @pytest.mark.slow
-def test_a_stored_plan_with_slack_can_be_replanned():
+def test_a_stored_plan_with_slack_can_be_replanned(no_prices):
     instance = load(DATA / "replan.json")
     plan, now = load_plan(DATA / "replan-plan.json", instance), 35 * 24
     assert check(instance, plan) == []
@@ -133,7 +139,7 @@ def test_a_stored_plan_with_slack_can_be_replanned():
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.slow
-def test_our_times_need_no_slack(seed, monkeypatch):
+def test_our_times_need_no_slack(seed, monkeypatch, no_prices):
     monkeypatch.setattr(checker, "EQUAL_HOURS", DUST_HOURS / 2)
     result = solve(load(DATA / "replan.json"), seed=seed, **EFFORT)
     assert check(result.instance, result.plan) == []
