@@ -68,6 +68,10 @@ class Clock:
         """A clock that ends after `seconds`, or with this one."""
         return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
 
+    def renewed(self, seconds: float) -> Clock:
+        """A clock that ends after `seconds`, even if this one ends sooner."""
+        return replace(self, deadline=time.monotonic() + seconds)
+
     def share(self, fraction: float) -> Clock:
         """A clock for a part of the remaining time."""
         return self.within(fraction * self.remaining)

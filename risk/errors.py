@@ -71,6 +71,8 @@ def require_choice(name: str, value: Any, choices: Collection[str]) -> None:
 
 def _is_number(value: Any) -> bool:
     # NaN fails the comparison too.
+    if type(value) is float:  # Nearly all are, and asking `Real` is slow.
+        return -LARGEST < value < LARGEST
     return isinstance(value, Real) and not isinstance(value, bool) and _is_moderate(value)
 
 

@@ -52,6 +52,8 @@ class Weibull:
 
     def cumulative_hazard(self, age: ArrayLike) -> NDArray[np.float64]:
         """Life consumed by `age`: (max(age − γ, 0) / η)^β."""
+        if type(age) is float:  # A score asks once for each job, and arrays take ten times as long.
+            return np.float64(self._hazard_at(age))
         exposed = np.maximum(np.asarray(age, dtype=float) - self.location, 0.0)
         with np.errstate(over="ignore"):
             return (exposed / self.scale) ** self.shape
@@ -64,6 +66,12 @@ class Weibull:
         """The age by which `hazard` of life is consumed."""
         with np.errstate(over="ignore"):
             return float(self.location + self.scale * np.float64(hazard) ** (1 / self.shape))
+
+    def _hazard_at(self, age: float) -> float:
+        try:
+            return math.pow(max(age - self.location, 0.0) / self.scale, self.shape)
+        except OverflowError:
+            return math.inf
 
 
 @dataclass(frozen=True)

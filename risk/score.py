@@ -4,6 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from risk.laws import Lifetime
 
@@ -80,28 +84,49 @@ class Risk:
         }
 
 
-def member_risks(members: Sequence[Exposure], prices: Prices) -> list[Risk]:
-    """Each member's share of a stop's risk, in the order given.
+class Members(NamedTuple):
+    """The members of any number of stops: an array for each figure of an `Exposure`."""
+
+    stop: NDArray[Any]
+    """Numbered from 0."""
+    failure_probability: NDArray[Any]
+    duration: NDArray[Any]
+    corrective_cost: NDArray[Any]
+    preventive_cost: NDArray[Any]
+    life_left: NDArray[Any]
+
+
+def risk_rows(members: Members, prices: Prices, downtime: NDArray[Any] | float) -> NDArray[Any]:
+    """Each member's share of its stop's risk, as a row of the parts of a `Risk`. `downtime` is
+    the price of that, which may differ by member.
 
     A scenario's downtime is that of its longest failed member, so a member pays for downtime
     only when no longer one has failed. That sums all 2^n - 1 scenarios without listing them.
     """
-    shares = [Risk()] * len(members)
-    longer_ones_survive = 1.0
-    for index in sorted(range(len(members)), key=lambda i: -members[i].duration):
-        member = members[index]
-        probability = member.failure_probability
-        downtime_cost = prices.downtime * member.duration * longer_ones_survive
-        expected = probability * (member.corrective_cost + downtime_cost)
-        longer_ones_survive *= 1.0 - probability
-        life_lost = prices.useful_life * max(0.0, member.life_left)
-        if len(members) > 1:
-            shares[index] = Risk(grouping=expected, useful_life=life_lost)
-            continue
-        if prices.lone_at_preventive_cost:
-            expected = probability * member.preventive_cost
-        shares[index] = Risk(tentative=expected, useful_life=life_lost)
-    return shares
+    stop, probability = members.stop, members.failure_probability
+    order = np.lexsort((-members.duration, stop))
+    survivals, survival, previous = [], 1.0, None
+    for number, chance in zip(stop[order].tolist(), probability[order].tolist(), strict=True):
+        if number != previous:
+            survival, previous = 1.0, number
+        survivals.append(survival)
+        survival *= 1.0 - chance
+    longer_ones_survive = np.empty(len(order))
+    longer_ones_survive[order] = survivals
+    downtime_cost = downtime * members.duration * longer_ones_survive
+    expected = probability * (members.corrective_cost + downtime_cost)
+    alone = probability * members.preventive_cost if prices.lone_at_preventive_cost else expected
+    is_alone = np.bincount(stop)[stop] == 1
+    life_lost = prices.useful_life * np.maximum(0.0, members.life_left) + 0.0  # Never -0.
+    parts = np.where(is_alone, alone, 0.0), np.where(is_alone, 0.0, expected), life_lost
+    return np.column_stack(parts)
+
+
+def member_risks(members: Sequence[Exposure], prices: Prices) -> list[Risk]:
+    """Each member's share of one stop's risk, in the order given."""
+    figures = ([getattr(member, name) for member in members] for name in Members._fields[1:])
+    columns = Members(np.zeros(len(members), dtype=int), *(np.array(f, float) for f in figures))
+    return [Risk(*row) for row in risk_rows(columns, prices, prices.downtime).tolist()]
 
 
 def stop_risk(members: Sequence[Exposure], prices: Prices) -> Risk:

@@ -8,6 +8,8 @@ import sys
 from collections.abc import Callable
 from types import FrameType
 
+from grouping.cli import stopwatch
+
 INTERRUPTED = 130
 _ENDINGS = [
     getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
@@ -15,6 +17,7 @@ _ENDINGS = [
 
 
 def main() -> None:
+    stopwatch.launch()
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # The caller closed it, as with 2>&-.
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115, PTH123

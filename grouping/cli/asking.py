@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from grouping.cli import terminal
+from grouping.cli import stopwatch, terminal
 from grouping.cli.doubts import flags_of
 from grouping.problem.errors import Choice, Doubt, InputError
 
@@ -59,6 +59,8 @@ def _filled(choice: Choice) -> Choice | None:
 
 def _typed(prompt: str) -> str:
     terminal.prompt(prompt)
-    if not (line := sys.stdin.readline()):
+    with stopwatch.paused():
+        line = sys.stdin.readline()
+    if not line:
         terminal.prompt("\n")  # Ctrl-D leaves the cursor on the prompt's line.
     return line.strip()

@@ -13,6 +13,7 @@ from grouping.cli.progress import show_progress
 from grouping.cli.reading import InstanceSource, numbers_in, reads_instance
 from grouping.cli.results import check_instance_output, check_outputs, deliver
 from grouping.cli.solving import SolveFlags, takes_solve_flags
+from grouping.cli.stopwatch import Stopwatch
 
 if TYPE_CHECKING:
     from grouping.problem.instance import Instance
@@ -85,6 +86,7 @@ def replan(
     FILE and its flags are those that PLAN was made with, but for your changes. Say what was done
     with --as-planned, --done or the Done column of PLAN. Starts edited in PLAN are pinned.
     """
+    stopwatch = Stopwatch()
     from grouping.files.instances import writing as instance_writer
     from grouping.files.plans.earlier import earlier_plan
     from grouping.files.plans.reading import PlanFile as WrittenPlan
@@ -96,6 +98,7 @@ def replan(
     from grouping.studies.replan import replan
     from grouping.studies.replan_history import done_as_planned
 
+    stopwatch.loaded()
     written = WrittenPlan(plan_path, source.options)
     instance = source.load(fallback_start=written.start)
     earlier = earlier_plan(written, instance)
@@ -132,6 +135,7 @@ def replan(
             keep=kept,
             move_price_hours=price_hours,
             progress=progress,
+            _errand=stopwatch.errand(flags.time_limit, out, as_json),
             **flags.settings,
         )
     try:

@@ -13,7 +13,7 @@ from grouping.results.front import Front
 from grouping.results.result import Result
 from grouping.results.scoring import Score, name_some
 from grouping.results.site_totals import is_weighted
-from grouping.results.weeks import weeks_of
+from grouping.results.weeks import bare_weeks
 from grouping.studies.batch import Batch
 from grouping.studies.sweep import Sweep
 
@@ -134,12 +134,13 @@ def _print_verdict(subject: Result | Score | Sweep | Front) -> None:
 
 def _print_site(score: Score, *more: listings.Listing) -> None:
     print_table(*site_listings.lines(score))
-    print_table(*site_listings.crafts(score, weeks_of(score)))
+    print_table(*site_listings.crafts(score, bare_weeks(score)))
     flagged = (site_listings.late(score), site_listings.overdue(score))
-    long = [*flagged, site_listings.first_dues(score), listings.stops(score, 4), *more]
+    stops = listings.stops(score, 4, _MOST_SITE_ROWS)
+    long = [*flagged, site_listings.first_dues(score), stops, *more]
     for listing in (listing for listing in long if listing.rows):
         print_table(*listings.shortened(listing, _MOST_SITE_ROWS))
-    if any(len(listing.rows) > _MOST_SITE_ROWS for listing in long):
+    if max(len(score.plan.stops), *(len(listing.rows) for listing in long)) > _MOST_SITE_ROWS:
         say()
         say("The .xlsx and .html files of --out have every row, and each week's jobs.", "dim")
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,6 +12,7 @@ from grouping.cli.progress import show_progress
 from grouping.cli.reading import InstanceSource, reads_instance
 from grouping.cli.results import check_outputs, deliver
 from grouping.cli.solving import SolveFlags, takes_solve_flags
+from grouping.cli.stopwatch import Stopwatch
 from grouping.cli.studying import CheckpointFolder, Resumption, study_place
 
 if TYPE_CHECKING:
@@ -40,23 +40,21 @@ def solve(
     if source.path.is_dir():
         _solve_folder(source, flags, as_json, out or [], scheduler, checkpoint)
         return
-    began = time.monotonic()
+    stopwatch = Stopwatch()
     from grouping.cli.showing import print_result
     from grouping.results.result import Result
+    from grouping.solving.run import Settings
+    from grouping.solving.solve import solve_with
     from grouping.studies.batch import solve_many
     from grouping.studies.executors import open_executor
 
+    stopwatch.loaded()
     instance, goal = source.load_to_solve(), flags.goal
     check_outputs(out, Result, instance, [source.path])
     with show_progress("Solving") as progress:
         if scheduler is None and checkpoint is None:
-            from grouping.solving.solve import solve
-
-            # Starting up and reading count against the limit, as long as they leave half of it.
-            seconds = max(flags.time_limit - (time.monotonic() - began), 0.5 * flags.time_limit)
-            settings = flags.settings
-            settings.update(time_limit=seconds)
-            result = solve(instance, goal, **settings, progress=progress)
+            errand = stopwatch.errand(flags.time_limit, out, as_json)
+            result = solve_with(instance, goal, Settings(**flags.settings), progress, errand=errand)
         else:
             with open_executor(1, scheduler) as executor:
                 place = flags.settings

@@ -68,11 +68,13 @@ def _stops_match_their_work(instance: Instance, plan: Plan) -> Iterator[Violatio
         if not stop.executions:
             yield _of_stop(instance, stop, "stop", "holds no work")
             continue
-        around = stop.start_hours - DUST_HOURS, stop.end_hours + DUST_HOURS
-        shutdowns = spans.overlapping(instance.shutdown_intervals, *around)
-        pieces = spans.merge([*shutdowns, *(down_interval(instance, e) for e in stop.executions)])
+        pieces = [down_interval(instance, execution) for execution in stop.executions]
+        if instance.shutdowns:
+            around = stop.start_hours - DUST_HOURS, stop.end_hours + DUST_HOURS
+            pieces += spans.overlapping(instance.shutdown_intervals, *around)
+        pieces = spans.merge(pieces)
         start, end = pieces[0][0], pieces[-1][1]
-        if max(abs(start - stop.start_hours), abs(end - stop.end_hours)) > EQUAL_HOURS:
+        if abs(start - stop.start_hours) > EQUAL_HOURS or abs(end - stop.end_hours) > EQUAL_HOURS:
             times = f"{describe_time(instance, start)} to {describe_time(instance, end)}"
             yield _of_stop(instance, stop, "stop", f"does not match its work, which runs {times}")
         for (_, idle_from), (idle_to, _) in itertools.pairwise(pieces):
@@ -120,7 +122,7 @@ def _starts_are_in_windows(instance: Instance, visits: list[Visit]) -> Iterator[
         committed[pin.activity] += pin.number == committed[pin.activity] + 1
     for visit in visits:
         window = visit.window
-        if visit.number <= committed[visit.activity.id]:
+        if committed and visit.number <= committed[visit.activity.id]:
             continue  # The pin is its window, and has a rule of its own.
         if not window.earliest - EQUAL_HOURS <= visit.start <= window.latest + EQUAL_HOURS:
             earliest, latest = (
@@ -189,7 +191,7 @@ def _crews_suffice(instance: Instance, visits: list[Visit]) -> Iterator[Violatio
 
 def _incompatible_work_is_apart(instance: Instance, visits: list[Visit]) -> Iterator[Violation]:
     by_activity = defaultdict(list)
-    for visit in visits:
+    for visit in visits if instance.incompatible else ():
         by_activity[visit.activity.id].append(visit)
     for one, other in instance.incompatible:
         both = sorted(by_activity[one] + by_activity[other], key=lambda visit: visit.start)

@@ -108,31 +108,32 @@ class Plan:
         """Each job once, even if it stops several lines: stop by stop, then those of `running`."""
         listed_under: dict[tuple[str, float], str | None] = {}
         for stop in self.stops:
+            if stop.line is None:
+                yield from stop.executions
+                continue
             for execution in stop.executions:
                 job = execution.activity, execution.start_hours
-                if stop.line is None or listed_under.setdefault(job, stop.line) == stop.line:
+                if listed_under.setdefault(job, stop.line) == stop.line:
                     yield execution
         yield from self.running
 
     def to_dict(self, uids: Mapping[JobStart, str] | None = None) -> dict[str, Any]:
         """The plan as JSON values. `uids` gives each job its calendar id, by task and start."""
 
-        def listed(executions: Iterable[Execution]) -> list[dict[str, Any]]:
-            return [
-                {"activity": e.activity, "start_hours": e.start_hours}
-                | ({"uid": uids[e.activity, e.start_hours]} if uids else {})
-                for e in executions
-            ]
+        def listed(execution: Execution) -> dict[str, Any]:
+            job = {"activity": execution.activity, "start_hours": execution.start_hours}
+            if uids:
+                job["uid"] = uids[execution.activity, execution.start_hours]
+            return job
 
-        stops = [
-            ({} if s.line is None else {"line": s.line})
-            | {"start_hours": s.start_hours, "end_hours": s.end_hours}
-            | {"executions": listed(s.executions)}
-            for s in self.stops
-        ]
+        stops = []
+        for s in self.stops:
+            jobs = list(map(listed, s.executions))
+            stop = {"start_hours": s.start_hours, "end_hours": s.end_hours, "executions": jobs}
+            stops.append(stop if s.line is None else {"line": s.line} | stop)
         chosen = {name: day.isoformat() for name, day in self.first_due}
         head = {"first_due": chosen} if chosen else {}
-        return head | {"stops": stops, "running": listed(self.running)}
+        return head | {"stops": stops, "running": list(map(listed, self.running))}
 
 
 def numbered_starts(plan: Plan) -> dict[JobKey, float]:
@@ -189,8 +190,8 @@ def shutdowns_in(instance: Instance, stop: Stop) -> list[spans.Interval]:
 
 def stop_downtime_hours(instance: Instance, stop: Stop) -> float:
     """A stop's length outside planned shutdowns."""
-    planned = sum(end - start for start, end in shutdowns_in(instance, stop))
-    return stop.end_hours - stop.start_hours - planned
+    hours, planned = stop.end_hours - stop.start_hours, shutdowns_in(instance, stop)
+    return hours - sum(end - start for start, end in planned) if planned else hours
 
 
 def line_hours(instance: Instance, plan: Plan) -> dict[str, float]:
@@ -208,5 +209,8 @@ def line_weight(instance: Instance, name: str) -> float:
 
 def downtime_hours(instance: Instance, plan: Plan) -> float:
     """The lines' hours times their weights, without floating-point dust."""
-    hours = line_hours(instance, plan).items()
-    return round(math.fsum(line_weight(instance, name) * own for name, own in hours), 8)
+    return weighted_hours(instance, line_hours(instance, plan))
+
+
+def weighted_hours(instance: Instance, hours: Mapping[str, float]) -> float:
+    return round(math.fsum(line_weight(instance, name) * own for name, own in hours.items()), 8)

@@ -16,31 +16,25 @@ def trace(instance: Instance, plan: Plan) -> list[Visit]:
     if instance.shifts:
         return calendar_visits(site_of(instance), plan)
     require_known_activities(instance, plan.executions())
-    windows = Windows(instance)
+    windows, by_id = Windows(instance), instance.by_id
     latest: dict[str, Visit] = {}
     visits: list[Visit] = []
 
     def visit(execution: Execution, index: int | None, stop: Stop, alone: bool) -> None:
-        activity = instance.by_id[execution.activity]
-        previous = latest.get(activity.id)
-        number = previous.number + 1 if previous else 1
-        due = previous.next_due if previous else instance.first_due_hours(activity)
-        latest[activity.id] = Visit(
-            activity=activity,
-            number=number,
-            start=execution.start_hours,
-            finish=execution.start_hours + activity.duration_hours,
-            due=due,
-            next_due=due_after(activity, stop.end_hours),
-            overdue=number == 1 and is_overdue(instance, activity),
-            renewed=previous.stop_end if previous else renewal_before(activity, due),
-            window=windows.of(activity, number, due),
-            stop=index,
-            stop_start=stop.start_hours,
-            stop_end=stop.end_hours,
-            alone=alone,
-        )
-        visits.append(latest[activity.id])
+        activity, start = by_id[execution.activity], execution.start_hours
+        if previous := latest.get(activity.id):
+            number, due, renewed = previous.number + 1, previous.next_due, previous.stop_end
+        else:
+            number, due = 1, instance.first_due_hours(activity)
+            renewed = renewal_before(activity, due)
+        finish, next_due = start + activity.duration_hours, due_after(activity, stop.end_hours)
+        window = windows.of(activity, number, due)
+        overdue = number == 1 and is_overdue(instance, activity)
+        # By position, since keywords would double the time that a large plan takes.
+        times = start, finish, due, next_due, window, overdue, renewed
+        found = Visit(activity, number, *times, index, stop.start_hours, stop.end_hours, alone)
+        latest[activity.id] = found
+        visits.append(found)
 
     for index, stop in sorted(enumerate(plan.stops), key=lambda item: item[1].start_hours):
         alone = len(stop.executions) == 1 and not shutdowns_in(instance, stop)

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from grouping.problem.activity import Activity
 from grouping.problem.windows import Window
 
 
-@dataclass(frozen=True, slots=True)
-class Visit:
+class Visit(NamedTuple):
     """Work done while running counts as a stop of its own.
 
     On a calendar `due` and the window's ends are the 00:00 of their days.

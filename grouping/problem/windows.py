@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from grouping.problem.activity import Activity
 from grouping.problem.catch_up import release_hours
@@ -10,8 +10,7 @@ from grouping.problem.instance import Instance
 from grouping.problem.times import DUST_HOURS
 
 
-@dataclass(frozen=True)
-class Window:
+class Window(NamedTuple):
     """The allowed starts of one execution."""
 
     earliest: float
@@ -30,7 +29,7 @@ class Windows:
     def of(self, activity: Activity, number: int, due: float) -> Window:
         """The window of an activity's `number`-th execution, counted from 1."""
         instance = self.instance
-        if number <= self.committed(activity):
+        if self.pins and number <= self.committed(activity):
             return Window(self.pins[activity.id, number], self.pins[activity.id, number], True)
         early, late = instance.allowance_hours(activity)
         release = release_hours(instance, activity)

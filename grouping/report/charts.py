@@ -170,7 +170,7 @@ def _points(study: Sweep | Front) -> list[dict[str, Any]]:
             "standing": "Not dominated" if beaten[index] is None else "Dominated",
         }
         for index, result in enumerate(study.results)
-        if result.plan
+        if result.plan and measured(result, study.against) < float("inf")
     ]
     return sorted(rows, key=lambda row: row["standing"])  # Dominated points lie underneath.
 

@@ -95,18 +95,20 @@ def _first_of(title: str, shown: int, total: int) -> str:
 
 
 def stops(score: Score, most_names: int = 8, most_rows: int | None = None) -> Listing:
-    instance, members = score.instance, members_by_stop(score)
-    rows = []
+    instance, rows = score.instance, []
+    places = {name: place for place, name in enumerate(instance.by_id)} if instance.shifts else {}
+    flagged = {(v.activity.id, v.start): label(v) for v in score.visits if v.overdue or v.days_late}
     for index, stop in enumerate(score.plan.stops[:most_rows]):
-        work = name_some([label(visit) for visit, _ in members[index]], most_names)
-        risk = sum((share for _, share in members[index]), Risk())
+        jobs = sorted(stop.executions, key=lambda e: (e.start_hours, places.get(e.activity, 0)))
+        labels = [flagged.get((e.activity, e.start_hours), e.activity) for e in jobs[:most_names]]
+        work = name_some(labels + [""] * (len(jobs) - len(labels)), most_names)
         rows.append(
             [
                 str(index + 1),
                 *([line_label(instance, stop.line)] if instance.shifts else []),
                 text.moment(instance, stop.start_hours),
                 text.hours_cell(stop_downtime_hours(instance, stop)),
-                *([_money(score, risk.total)] if score.risk else []),
+                *([_money(score, score._stop_risks[index])] if score.risk else []),
                 ("in a shutdown: " if shutdowns_in(instance, stop) else "") + work,
             ]
         )

@@ -45,6 +45,8 @@ def number(value: float) -> str:
 
 
 def measure(value: float, name: str) -> str:
+    if value == float("inf"):
+        return "no figure"
     return number(value) if name == "expected-failures" else money(value)
 
 

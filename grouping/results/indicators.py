@@ -5,15 +5,22 @@ from __future__ import annotations
 import math
 from collections import Counter
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from grouping.problem.calendar.site import lines_of
 from grouping.problem.due import cycle_hours
 from grouping.problem.instance import Instance
-from grouping.problem.nominal import baseline
-from grouping.problem.plan import Plan, downtime_hours, line_weight
+from grouping.problem.nominal import baseline_figures
+from grouping.problem.plan import line_weight
 from grouping.problem.times import EQUAL_HOURS
 from grouping.problem.trace import next_dues
 from grouping.problem.visit import Visit
+from grouping.results.job_columns import RUNNING, Column, JobColumns
+
+if TYPE_CHECKING:
+    from grouping.results.scoring import Score
 
 
 @dataclass(frozen=True)
@@ -54,18 +61,19 @@ class Indicators:
     """The rest of `saving_hours`."""
 
 
-def indicators(instance: Instance, plan: Plan, visits: list[Visit]) -> Indicators:
-    downtime = downtime_hours(instance, plan)
-    nominal_plan = baseline(instance, plan)
-    nominal = like_for_like = downtime_hours(instance, nominal_plan)
-    counts = Counter(visit.activity.id for visit in visits)
-    if Counter(execution.activity for execution in nominal_plan.executions()) - counts:
-        like_for_like = downtime_hours(instance, baseline(instance, plan, counts))
+def indicators(score: Score) -> Indicators:
+    instance, plan, visits, jobs = score.instance, score.plan, score.visits, score._columns
+    downtime = score._downtime_hours
+    nominal, nominal_counts = baseline_figures(instance, plan)
+    like_for_like, counts = nominal, Counter(dict(zip(instance.by_id, jobs.counts(), strict=True)))
+    if nominal_counts - counts:
+        like_for_like, _ = baseline_figures(instance, plan, counts)
     can_stop = {name for a in instance.activities if not a.running for name in lines_of(a)}
     weights = sum(line_weight(instance, name) for name in can_stop)
-    shifts = [(visit.activity.id, _shift(instance, visit)) for visit in visits]
-    advanced = [(name, -hours) for name, hours in shifts if hours < -EQUAL_HOURS]
-    delayed = [(name, hours) for name, hours in shifts if hours > EQUAL_HOURS]
+    # Shutting the line down first does not make punctual work early.
+    lead = 0.0 if instance.shifts else instance.overhead_before_hours
+    shifts = jobs.shift + lead * (jobs.stop != RUNNING)
+    advanced, delayed = (int(np.sum(side * shifts > EQUAL_HOURS)) for side in (-1, 1))
     total = max(1, len(visits))
     return Indicators(
         stops=len(plan.stops),
@@ -75,32 +83,25 @@ def indicators(instance: Instance, plan: Plan, visits: list[Visit]) -> Indicator
         nominal_downtime_hours=nominal,
         saving_hours=nominal - downtime,
         saving=(nominal - downtime) / nominal if nominal else 0.0,
-        advanced_share=len(advanced) / total,
-        delayed_share=len(delayed) / total,
-        on_time_share=(len(visits) - len(advanced) - len(delayed)) / total,
-        mean_advance=_tolerance_used(instance, advanced, total, side=0),
-        mean_delay=_tolerance_used(instance, delayed, total, side=1),
+        advanced_share=advanced / total,
+        delayed_share=delayed / total,
+        on_time_share=(len(visits) - advanced - delayed) / total,
+        mean_advance=_tolerance_used(instance, jobs, -shifts, side=0),
+        mean_delay=_tolerance_used(instance, jobs, shifts, side=1),
         unplanned_due=0 if instance.shifts else _unplanned_due(instance, visits),
-        preventive_cost=sum((visit.activity.preventive_cost or 0.0 for visit in visits), 0.0),
+        preventive_cost=score._preventive_cost,
         saving_from_fewer_jobs_hours=round(nominal - like_for_like, 8),
         saving_from_sharing_hours=round(like_for_like - downtime, 8),
     )
 
 
-def _shift(instance: Instance, visit: Visit) -> float:
-    # Shutting the line down first does not make punctual work early.
-    return visit.shift + (
-        0.0 if visit.stop is None or instance.shifts else instance.overhead_before_hours
-    )
-
-
-def _tolerance_used(
-    instance: Instance, moved: list[tuple[str, float]], total: int, side: int
-) -> float | None:
-    allowed = {a.id: instance.allowance_hours(a)[side] for a in instance.activities}
-    if not any(allowed.values()):
+def _tolerance_used(instance: Instance, jobs: JobColumns, moved: Column, side: int) -> float | None:
+    each = np.array([instance.allowance_hours(activity)[side] for activity in instance.activities])
+    if not each.any():
         return None
-    return sum(hours / allowed[name] for name, hours in moved if allowed[name]) / total
+    allowed = each[jobs.task]
+    counts = (moved > EQUAL_HOURS) & (allowed > 0)
+    return float(sum((moved[counts] / allowed[counts]).tolist()) / max(1, len(moved)))
 
 
 def _unplanned_due(instance: Instance, visits: list[Visit]) -> int:

@@ -26,17 +26,21 @@ def line_of(instance: Instance, plan: Plan, length: float) -> Line:
     require_known_activities(instance, plan.executions())
     index = {activity.id: number for number, activity in enumerate(instance.activities)}
     shutdowns = [Outage(s, min(e, length)) for s, e in instance.shutdown_intervals if s < length]
+    is_sure = not any(a.component.maintenance.is_random for a in instance.activities)
+
+    def end_of(stop: Stop) -> float:
+        if is_sure:
+            return stop.end_hours
+        ends = (
+            (instance.by_id[e.activity], down_interval(instance, e)[1]) for e in stop.executions
+        )
+        return sure_end(stop, list(ends))
+
     stops = [
         Outage(
             stop.start_hours,
-            sure_end(
-                stop,
-                [
-                    (instance.by_id[e.activity], down_interval(instance, e)[1])
-                    for e in stop.executions
-                ],
-            ),
-            tuple(Task(index[e.activity], e.start_hours) for e in stop.executions),
+            end_of(stop),
+            tuple([Task(index[e.activity], e.start_hours) for e in stop.executions]),
             instance.overhead_after_hours,
         )
         for stop in plan.stops

@@ -11,7 +11,7 @@ from grouping.problem.calendar.due_dates import DueRule
 from grouping.problem.calendar.jobs import Job, job_at
 from grouping.problem.calendar.site import UNNAMED, lines_of, site_of
 from grouping.problem.calendar.trace import first_renewal
-from grouping.problem.calendar.turns import courses_of, jobs_of
+from grouping.problem.calendar.turns import followed
 from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
 from grouping.problem.plan import Plan, Stop
@@ -30,7 +30,7 @@ def sites_of(instance: Instance, plans: Sequence[Plan], length: float) -> list[S
     An undated activity's age follows from the first plan, so that all start from one state.
     """
     site = site_of(instance)
-    courses = courses_of(site, plans[0], jobs_of(site, plans[0]))
+    courses = followed(site, plans[0]).courses
     components = components_of(courses[activity.id].rule for activity in instance.activities)
     layout = _Layout(instance, components, length)
     return [Site(components, tuple(layout.lines(plan))) for plan in plans]
@@ -77,7 +77,7 @@ class _Layout:
         outages: dict[str, list[Outage]] = defaultdict(list)
         for stop in plan.stops:
             outages[stop.line or UNNAMED].append(self._stop(stop))
-        for job in jobs_of(self.site, plan):
+        for job in followed(self.site, plan).jobs:
             finish = min(job.finish, self.length)
             for name, task in self._work_while_running(job, finish):
                 outages[name].append(Outage(finish, finish, (task,), halts=False))

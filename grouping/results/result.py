@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from grouping.clock import without_collection
 from grouping.problem.instance import Instance
-from grouping.problem.plan import Plan, downtime_hours
+from grouping.problem.plan import Plan
 from grouping.results.job_ids import uids_of
 from grouping.results.scoring import Score
 from risk.score import Risk
@@ -96,7 +96,7 @@ class Result:
     @cached_property
     def downtime_hours(self) -> float | None:
         """The length of the stops outside shutdowns. With shifts, weighted by line."""
-        return None if self.plan is None else downtime_hours(self.instance, self.plan)
+        return self.score._downtime_hours if self.score else None
 
     @property
     def gap(self) -> float | None:

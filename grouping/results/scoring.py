@@ -8,19 +8,22 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from grouping.clock import without_collection
 from grouping.problem.calendar.site import lines_of, site_of
 from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
-from grouping.problem.plan import Plan, line_hours, require_known_activities
+from grouping.problem.plan import Plan, line_hours, require_known_activities, weighted_hours
 from grouping.problem.trace import trace
 from grouping.problem.visit import Visit
 from grouping.results import tables
 from grouping.results.indicators import Indicators, indicators
+from grouping.results.job_columns import RUNNING, Column, JobColumns
 from grouping.results.model_warnings import model_warnings
 from grouping.results.site_figures import site_figures
 from risk.scenarios import costliest_scenarios
-from risk.score import Exposure, Prices, Risk, member_risks
+from risk.score import Exposure, Members, Prices, Risk, risk_rows
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,10 +54,43 @@ class Score:
         """The risk of each of `visits`."""
         if not has_risk_data(self.instance):
             return [Risk()] * len(self.visits)
-        shares: list[Risk] = []
-        for group in self.exposures:
-            shares += member_risks(group, self._prices(self.visits[len(shares)]))
-        return shares
+        return [Risk(*row) for row in self._risk_rows.tolist()]
+
+    @cached_property
+    def _columns(self) -> JobColumns:
+        return JobColumns(self.instance, self.visits)
+
+    @cached_property
+    def _risk_rows(self) -> Column:
+        """The parts of each of `visit_risks`."""
+        instance, jobs = self.instance, self._columns
+        opens = (np.diff(jobs.stop, prepend=RUNNING) != 0) | (jobs.stop == RUNNING)
+        members = Members(
+            stop=np.cumsum(opens) - 1,
+            failure_probability=jobs.failure_probabilities(),
+            duration=jobs.of_task(lambda activity: activity.duration_hours),
+            corrective_cost=jobs.of_task(lambda activity: activity.corrective_cost),
+            preventive_cost=jobs.of_task(lambda activity: activity.preventive_cost),
+            life_left=-jobs.shift,
+        )
+        rates = {name: prices_of(instance, name).downtime for name in self._line_hours}
+        own = jobs.of_task(lambda activity: rates[lines_of(activity)[0]])
+        return risk_rows(members, prices_of(instance), own[opens][members.stop])
+
+    @cached_property
+    def _stop_risks(self) -> list[float]:
+        """The total of each stop."""
+        stop, totals = self._columns.stop, self._risk_rows.sum(axis=1)
+        is_stopped = stop != RUNNING
+        return list(
+            np.bincount(stop[is_stopped], totals[is_stopped], len(self.plan.stops)).tolist()
+        )
+
+    @cached_property
+    def _preventive_cost(self) -> float:
+        if not any(activity.preventive_cost for activity in self.instance.activities):
+            return 0.0
+        return float(sum(self._columns.of_task(lambda a: a.preventive_cost).tolist()))
 
     @cached_property
     def exposures(self) -> list[list[Exposure]]:
@@ -65,7 +101,9 @@ class Score:
     @cached_property
     def risk(self) -> Risk | None:
         """The paper's score. None where the instance has no data for it."""
-        return sum(self.visit_risks, Risk()) if has_risk_data(self.instance) else None
+        if not has_risk_data(self.instance):
+            return None
+        return Risk(*(sum(part, 0.0) for part in self._risk_rows.T.tolist()))
 
     @property
     def expected(self) -> Expected | None:
@@ -85,13 +123,26 @@ class Score:
     @without_collection()
     def indicators(self) -> Indicators:
         """Downtime, the saving, and how far the jobs have moved."""
-        return indicators(self.instance, self.plan, self.visits)
+        return indicators(self)
+
+    @cached_property
+    def _line_hours(self) -> dict[str, float]:
+        return line_hours(self.instance, self.plan)
+
+    @property
+    def _downtime_hours(self) -> float:
+        return weighted_hours(self.instance, self._line_hours)
+
+    @property
+    def _downtime_cost(self) -> float:
+        """Each line's downtime at its rate."""
+        lines = self._line_hours.items()
+        return sum(hours * prices_of(self.instance, name).downtime for name, hours in lines)
 
     @cached_property
     def total_cost(self) -> float:
         """The paper's cost: downtime at its rate, plus preventive cost, plus total risk."""
-        downtime = downtime_cost(self.instance, self.plan)
-        return downtime + self.indicators.preventive_cost + (self.risk or Risk()).total
+        return self._downtime_cost + self.indicators.preventive_cost + (self.risk or Risk()).total
 
     @property
     def unscored(self) -> list[str]:
@@ -101,10 +152,14 @@ class Score:
     @property
     def warnings(self) -> list[str]:
         """One sentence for each way in which the figures may mislead."""
-        found = failure_warnings(self.instance)
+        found = list(self._failure_warnings)
         if isinstance(self._operation, str):
             found.append(f"There is no expected cost: {self._operation}.")
         return found
+
+    @cached_property
+    def _failure_warnings(self) -> list[str]:
+        return failure_warnings(self.instance)
 
     @property
     def stops(self) -> pd.DataFrame:
@@ -143,9 +198,7 @@ class Score:
         prices = prices_of(self.instance, self.plan.stops[stop - 1].line)
         return tables.scenario_table(costliest_scenarios(members, prices, limit))
 
-    def _prices(self, visit: Visit) -> Prices:
-        return prices_of(self.instance, lines_of(visit.activity)[0])
-
+    @without_collection()
     def to_dict(self) -> dict[str, Any]:
         """The figures as JSON values, as they stand in a plan file."""
         unknown, instance = dict.fromkeys(Risk().to_dict()), self.instance
@@ -168,12 +221,6 @@ def score(instance: Instance, plan: Plan) -> Score:
     """
     require_known_activities(instance, plan.executions())
     return Score(instance, plan)
-
-
-def downtime_cost(instance: Instance, plan: Plan) -> float:
-    """Each line's downtime at its rate."""
-    lines = line_hours(instance, plan).items()
-    return sum(hours * prices_of(instance, name).downtime for name, hours in lines)
 
 
 def prices_of(instance: Instance, *lines: str | None) -> Prices:

@@ -28,7 +28,8 @@ def site_figures(site: Site, plan: Plan, visits: Sequence[Visit]) -> dict[str, A
 def workload(site: Site, visits: Sequence[Visit]) -> dict[str, list[float]]:
     """Each craft's person-hours by week. Weeks run from Monday, the first holding the start."""
     days = site.days
-    last = max([site.horizon_days - 1, *(days.day_at(visit.finish - 0.01) for visit in visits)])
+    finishes = {visit.finish for visit in visits}
+    last = max([site.horizon_days - 1, *(days.day_at(finish - 0.01) for finish in finishes)])
     crafts = sorted({craft_of(activity) for activity in site.instance.activities})
     hours = {craft: [0.0] * (days.week_of(last) + 1) for craft in crafts}
     for visit in visits:

@@ -105,13 +105,14 @@ def late_jobs(score: Score) -> list[LateJob]:
     """The latest first. A task is also late if the job that covers it comes after its window."""
     if not score.instance.shifts:
         return []
-    late = [LateJob(v.activity, v.window.latest, v.start, v.days_late) for v in score.visits]
+    own = (visit for visit in score.visits if visit.days_late)
+    late = [LateJob(v.activity, v.window.latest, v.start, v.days_late) for v in own]
     late += [
         LateJob(activity, (job.day - days) * DAY_HOURS, job.start, days)
         for activity, job, days in late_turns(site_of(score.instance), score.plan)
         if job.activity is not activity
     ]
-    return sorted((job for job in late if job.days), key=lambda job: (-job.days, job.start))
+    return sorted(late, key=lambda job: (-job.days, job.start))
 
 
 def overdue_jobs(score: Score) -> list[Visit]:

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from grouping.problem.calendar.site import site_of
-from grouping.problem.calendar.turns import courses_of, jobs_of
+from grouping.problem.calendar.turns import followed
 from grouping.problem.calendar.working_days import DAY_HOURS
 from grouping.problem.instance import Instance
 from grouping.problem.plan import Plan, shutdowns_in, stop_downtime_hours
@@ -108,7 +108,7 @@ def dues_after(instance: Instance, plan: Plan, visits: list[Visit]) -> Mapping[s
         return next_dues(instance, visits)
     site = site_of(instance)
     dues: dict[str, float | None] = {}
-    for name, course in courses_of(site, plan, jobs_of(site, plan)).items():
+    for name, course in followed(site, plan).courses.items():
         due, until = course.next_day * DAY_HOURS, course.rule.activity.until_hours
         dues[name] = due if until is None or due <= until else None
     return dues

@@ -84,11 +84,16 @@ class Week:
         return {name for day in self.days for names in day.shutdowns.values() for name in names}
 
 
-def weeks_of(score: Score) -> list[Week]:
-    """Every week from the start to the horizon, or to the last job if that is later."""
+def bare_weeks(score: Score) -> list[Week]:
+    """Every week from the start to the horizon, or to the last job if that is later, with its
+    loads but without its jobs and stops."""
     site = site_of(score.instance)
     hours = workload(site, score.visits)
-    weeks = [_week(site, index, hours) for index in range(max(map(len, hours.values())))]
+    return [_week(site, index, hours) for index in range(max(map(len, hours.values())))]
+
+
+def weeks_of(score: Score) -> list[Week]:
+    site, weeks = site_of(score.instance), bare_weeks(score)
     days = {day.number: day for week in weeks for day in week.days}
     days_of_stop: dict[int, set[int]] = defaultdict(set)
     for number, piece in sorted(_pieces(site, score), key=_by_craft_and_time):

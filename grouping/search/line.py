@@ -7,7 +7,7 @@ Work done while running is left out, except for mending: it is placed once the s
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -62,6 +62,9 @@ TASK = np.dtype(
         for name in ("age_scale", "repair_cost", "downtime_cost", "lone_cost", "preventive_cost")
     ]
 )
+_Row = dict[str, Any]
+"""A task in the making. Filling the records themselves is several times slower."""
+_BLANK: _Row = dict.fromkeys(TASK.names or (), 0)
 PIN = np.dtype([("is_set", np.int64), ("earliest", np.int64), ("latest", np.int64)])
 
 
@@ -115,31 +118,31 @@ def encode(instance: Instance, with_running: bool = False) -> Encoded:
     planned = [a for a in instance.activities if with_running or not a.running]
     planned = list(filter(windows.is_ever_planned, planned))
     shutdowns = [(to_ticks(start), to_ticks(end)) for start, end in instance.shutdown_intervals]
-    tasks = np.zeros(len(planned) + len(shutdowns), dtype=TASK)
-    failure = np.zeros((len(tasks), AGE_POINTS))
+    rows: list[_Row] = []
     pins: list[tuple[int, int, int]] = []
-    for index, activity in enumerate(planned):
-        _set_times(tasks[index], instance, windows, activity)
-        _set_risk(tasks[index], failure[index], instance, activity)
-        tasks[index]["pins_at"] = len(pins)
-        pins += _pin_rows(tasks[index], windows, activity)
-    for task, (start, end) in zip(tasks[len(planned) :], shutdowns, strict=True):
+    for activity in planned:
+        rows.append(task := dict(_BLANK, pins_at=len(pins)))
+        _set_times(task, instance, windows, activity)
+        _set_risk(task, instance, activity)
+        pins += _pin_rows(task, windows, activity)
+    for start, end in shutdowns:
+        rows.append(task := dict(_BLANK))
         task["length"] = task["work"] = task["period"] = end - start
         task["first_earliest"] = task["first_due"] = task["first_latest"] = start
         task["count"] = task["is_shutdown"] = task["first_may_move_alone"] = 1
         task["lead"] = to_ticks(instance.overhead_before_hours)
 
-    order = np.argsort(-tasks["length"], kind="stable")
+    order = sorted(range(len(rows)), key=lambda index: -rows[index]["length"])
     activities = tuple(planned[i] if i < len(planned) else None for i in order)
-    tasks = tasks[order]
-    rivals = _set_resources(tasks, instance, activities)
+    rows = [rows[index] for index in order]
+    rivals = _set_resources(rows, instance, activities)
     line = Line(
-        tasks=tasks,
+        tasks=np.array([tuple(task.values()) for task in rows], dtype=TASK),
         pins=np.array(pins, dtype=PIN),
         rivals=rivals,
         crews=np.array(list(instance.crews.values()), dtype=np.int64),
         open_spans=_open_spans(instance),
-        failure=failure[order],
+        failure=_failure_table(rows, activities),
         life_cost=(instance.useful_life_cost_per_hour or 0.0) / TICKS_PER_HOUR,
         common_start=bool(instance.common_start),
         horizon=to_ticks(instance.horizon_hours),
@@ -167,7 +170,7 @@ def with_costs(encoded: Encoded, costs: AgeCosts) -> Line:
     return line._replace(tasks=tasks, costs=tables, overrun_cost=overrun / TICKS_PER_HOUR)
 
 
-def _set_times(task: Records, instance: Instance, windows: Windows, activity: Activity) -> None:
+def _set_times(task: _Row, instance: Instance, windows: Windows, activity: Activity) -> None:
     before = task["lead"] = to_ticks(release_hours(instance, activity))
     after = 0 if activity.running else to_ticks(instance.overhead_after_hours)
     early, late = map(to_ticks, instance.allowance_hours(activity))
@@ -190,13 +193,21 @@ def _set_times(task: Records, instance: Instance, windows: Windows, activity: Ac
     task["committed"] = windows.committed(activity)
 
 
-def _set_risk(task: Records, failure: Floats, instance: Instance, activity: Activity) -> None:
-    oldest = max(2 * task["period"], task["first_latest"] - task["first_renewal"])
-    task["age_scale"] = (AGE_POINTS - 1) / oldest
-    if (lifetime := activity.lifetime) is not None:
-        failure[:] = lifetime.failure_probability(
-            np.linspace(0, oldest / TICKS_PER_HOUR, AGE_POINTS)
-        )
+def _oldest(task: _Row) -> int:
+    return max(2 * task["period"], task["first_latest"] - task["first_renewal"])
+
+
+def _failure_table(tasks: list[_Row], activities: tuple[Activity | None, ...]) -> Floats:
+    oldest = np.array([_oldest(task) for task in tasks]) / TICKS_PER_HOUR
+    failure = np.zeros((len(tasks), AGE_POINTS))
+    for index, ages in enumerate(np.linspace(0, oldest, AGE_POINTS, axis=1)):
+        if (activity := activities[index]) and activity.lifetime:
+            failure[index] = activity.lifetime.failure_probability(ages)
+    return failure
+
+
+def _set_risk(task: _Row, instance: Instance, activity: Activity) -> None:
+    task["age_scale"] = (AGE_POINTS - 1) / _oldest(task)
     task["repair_cost"] = activity.corrective_cost or 0.0
     task["downtime_cost"] = (instance.downtime_cost_per_hour or 0.0) * activity.duration_hours
     task["lone_cost"] = task["repair_cost"] + task["downtime_cost"]
@@ -205,7 +216,7 @@ def _set_risk(task: Records, failure: Floats, instance: Instance, activity: Acti
         task["lone_cost"] = task["preventive_cost"]
 
 
-def _pin_rows(task: Records, windows: Windows, activity: Activity) -> list[tuple[int, int, int]]:
+def _pin_rows(task: _Row, windows: Windows, activity: Activity) -> list[tuple[int, int, int]]:
     rows: list[tuple[int, int, int]] = []
     for number in range(task["last_pinned"], 0, -1):
         if (activity.id, number) in windows.pins:
@@ -219,7 +230,7 @@ def _pin_rows(task: Records, windows: Windows, activity: Activity) -> list[tuple
 
 
 def _set_resources(
-    tasks: Records, instance: Instance, activities: tuple[Activity | None, ...]
+    tasks: list[_Row], instance: Instance, activities: tuple[Activity | None, ...]
 ) -> Ints:
     crafts = {craft: index for index, craft in enumerate(instance.crews)}
     position = {activity.id: index for index, activity in enumerate(activities) if activity}

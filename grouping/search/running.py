@@ -25,7 +25,7 @@ def place_running_work(
     its window reaches that far. Also whether all found room: the others are left when due."""
     if not any(activity.running for activity in instance.activities):
         return [], True
-    windows, diary = Windows(instance), _Diary(instance)
+    windows, diary = Windows(instance), Diary(instance)
     for execution in stopped:
         diary.book(instance.by_id[execution.activity], execution.start_hours)
     queue = [
@@ -64,7 +64,7 @@ def _pinned_window(windows: Windows, activity: Activity, number: int, due: float
     return window
 
 
-class _Diary:
+class Diary:
     """Who is busy when: by craft for crews, and by activity for rivals."""
 
     def __init__(self, instance: Instance) -> None:
@@ -80,31 +80,50 @@ class _Diary:
             bisect.insort(self.by_craft[activity.craft], booking)
 
     def best_start(self, activity: Activity, window: Window, wanted: float) -> float | None:
+        """The nearest start that has room. Where crews are large, most jobs meet hundreds of
+        others in their window and fit when due, so that is tried before the others are listed."""
+        is_allowed = window.earliest - DUST_HOURS <= wanted <= window.latest + DUST_HOURS
+        if is_allowed and not self._is_barred(activity, wanted) and self._fits(activity, wanted):
+            return wanted
         duration = activity.duration_hours
         reach = (window.earliest, window.latest + duration)
-        crew = self._within(self.by_craft[activity.craft], *reach)
-        rivals = [
-            booking
-            for name in self.instance.rivals(activity)
-            for booking in self._within(self.by_activity[name], *reach)
-        ]
-        blackouts = overlapping(self.instance.blackout_intervals, *reach)
+        crew, rivals = self._others(activity, *reach)
         starts = {wanted, window.earliest, window.latest}
-        for taken in (*crew, *rivals, *blackouts):
-            starts |= {taken[0] - duration, taken[1]}
-
-        def rank(start: float) -> tuple[bool, float, float]:
-            barred = overlapping(blackouts, start + DUST_HOURS, start + duration - DUST_HOURS)
-            return bool(barred), abs(start - wanted), start
-
-        spare = self.instance.crews.get(activity.craft or "", activity.people) - activity.people
+        for taken in (*crew, *rivals, *overlapping(self.instance.blackout_intervals, *reach)):
+            starts.update((taken[0] - duration, taken[1]))
         allowed = (
             s for s in starts if window.earliest - DUST_HOURS <= s <= window.latest + DUST_HOURS
         )
-        for start in sorted(allowed, key=rank):
-            if _peak(rivals, start, duration) == 0 and _peak(crew, start, duration) <= spare:
+        barred = []
+        for _, start in sorted((abs(start - wanted), start) for start in allowed):
+            if self._is_barred(activity, start):
+                barred.append(start)
+            elif self._fits(activity, start):
                 return start
-        return None
+        return next((start for start in barred if self._fits(activity, start)), None)
+
+    def _is_barred(self, activity: Activity, start: float) -> bool:
+        inside = start + DUST_HOURS, start + activity.duration_hours - DUST_HOURS
+        return bool(overlapping(self.instance.blackout_intervals, *inside))
+
+    def _fits(self, activity: Activity, start: float) -> bool:
+        duration = activity.duration_hours
+        crew, rivals = self._others(activity, start, start + duration)
+        spare = self.instance.crews.get(activity.craft or "", activity.people) - activity.people
+        return not _exceeds(rivals, start, duration, 0) and not _exceeds(
+            crew, start, duration, spare
+        )
+
+    def _others(
+        self, activity: Activity, start: float, end: float
+    ) -> tuple[list[_Booking], list[_Booking]]:
+        """The bookings of its crew, and those of its rivals."""
+        rivals = [
+            booking
+            for name in self.instance.rivals(activity)
+            for booking in self._within(self.by_activity[name], start, end)
+        ]
+        return self._within(self.by_craft[activity.craft], start, end), rivals
 
     def _within(self, bookings: list[_Booking], start: float, end: float) -> list[_Booking]:
         first = bisect.bisect_left(bookings, (start - self.longest,))
@@ -112,10 +131,10 @@ class _Diary:
         return [booking for booking in bookings[first:last] if booking[1] > start]
 
 
-def _peak(bookings: list[_Booking], start: float, duration: float) -> int:
-    """The most people busy at once during a stretch."""
+def _exceeds(bookings: list[_Booking], start: float, duration: float, most: int) -> bool:
+    """Whether more than `most` people are busy at once during a stretch."""
     met = [
         b for b in bookings if b[0] < start + duration - DUST_HOURS and b[1] > start + DUST_HOURS
     ]
     moments = (max(start, booking[0]) + DUST_HOURS for booking in met)
-    return max((sum(b[2] for b in met if b[0] <= now < b[1]) for now in moments), default=0)
+    return any(sum([b[2] for b in met if b[0] <= now < b[1]]) > most for now in moments)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
+import time
 from dataclasses import dataclass, field
 
 from grouping.clock import without_collection
 from grouping.problem.checker import check_traced
 from grouping.problem.instance import Instance
-from grouping.problem.plan import Plan, downtime_hours
+from grouping.problem.plan import Plan
 from grouping.problem.violation import Violation
 from grouping.results.measures import Measure, measured
 from grouping.results.scoring import Score, prices_of
@@ -35,6 +37,8 @@ class Archive:
     entries: list[Entry] = field(default_factory=list)
     steadiness: Steadiness | None = None
     faults: Faults = field(default_factory=Faults)
+    check_seconds: float = 0.0
+    """How long it last took to check a plan."""
     _move_prices: dict[Entry, float] = field(default_factory=dict)
     _expected: dict[tuple[Entry, Measure], float] = field(default_factory=dict)
     _last_checked: tuple[Score, list[Violation]] | None = None
@@ -53,8 +57,9 @@ class Archive:
 
     def _checked(self, plan: Plan) -> tuple[Score, list[Violation]]:
         if not self._last_checked or self._last_checked[0].plan is not plan:
-            score = Score(self.instance, plan)
+            began, score = time.monotonic(), Score(self.instance, plan)
             self._last_checked = score, check_traced(self.instance, plan, lambda: score.visits)
+            self.check_seconds = time.monotonic() - began
         return self._last_checked
 
     @without_collection()
@@ -66,18 +71,15 @@ class Archive:
         if broken:
             self.faults.record(f"an engine made a plan in which {broken[0].message}")
             return None
-        downtime, risk = (
-            downtime_hours(self.instance, plan),
-            score.risk.total if score.risk else 0.0,
-        )
-        preventive = sum(visit.activity.preventive_cost or 0.0 for visit in score.visits)
-        entry = Entry(
-            plan, downtime, risk, downtime * prices_of(self.instance).downtime + preventive + risk
-        )
+        return self._keep(score)
+
+    def _keep(self, score: Score) -> Entry:
+        downtime, risk = score._downtime_hours, score.risk.total if score.risk else 0.0
+        cost = score._downtime_cost + score._preventive_cost + risk
         if all((downtime, risk) < (other.downtime, other.risk) for other in self.entries):
             self._leanest_score = score
-        self.entries.append(entry)
-        return entry
+        self.entries.append(Entry(score.plan, downtime, risk, cost))
+        return self.entries[-1]
 
     @property
     def is_conclusive(self) -> bool:
@@ -105,6 +107,10 @@ class Archive:
         if (entry, measure) not in self._expected:
             self._expected[entry, measure] = measured(self.score_of(entry.plan), measure)
         return self._expected[entry, measure]
+
+    def can_lower(self, entry: Entry, measure: Measure) -> bool:
+        """Whether it has a figure above 0, by which a search can set its prices."""
+        return 0 < self.value(entry, measure) < math.inf
 
     def within(self, downtime: float | None, measure: Measure = "risk") -> list[Entry]:
         """The plans of at most this downtime, by rising measure."""

@@ -10,6 +10,7 @@ from grouping.problem.instance import Instance
 from grouping.results.measures import Measure
 from grouping.results.result import Conflict
 from grouping.solving.archive import Archive
+from grouping.solving.closing import Errand
 from grouping.solving.goal import Goal
 from grouping.solving.progress import ProgressListener
 from grouping.solving.run import Run, Settings
@@ -57,6 +58,7 @@ def start_run(
     settings: Settings,
     progress: ProgressListener | None,
     cancel: Cancel | None = None,
+    errand: Errand | None = None,
 ) -> Run:
     engines = engines_for(instance)
-    return Run(engines.archive(instance), settings, progress, engines.load_kernels, cancel)
+    return Run(engines.archive(instance), settings, progress, engines.load_kernels, cancel, errand)

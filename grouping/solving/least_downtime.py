@@ -27,25 +27,34 @@ _ITERATIONS_PER_BOUND_ROUND = 2000
 _MOST_BOUND_ROUNDS = 5000
 
 
+def find_any_plan(run: Run) -> None:
+    """One quick pass, which matters more than the limit: it has all of that to itself."""
+    if run.settings.method == "auto":
+        run.raise_bound(counting_bound(run.encoded.line) / TICKS_PER_HOUR)
+        is_spent = run.archive.entries and run.clock.lacks(run.archive.check_seconds)
+        if not is_spent and not offer_punctual_plan(run):
+            find_first_plan(run, run.clock.renewed(run.settings.time_limit), widest=1)
+    run.keep_back_closing()
+
+
 def minimise_downtime(run: Run, clock: Clock) -> None:
     if run.settings.method == "milp":
         solve_whole(run, Aim(), clock)
         return
-    run.raise_bound(counting_bound(run.encoded.line) / TICKS_PER_HOUR)
-    if not offer_punctual_plan(run):
-        find_first_plan(run, run.clock, widest=1)  # Any plan matters more than the later stages.
     if not run.archive.entries:
         find_first_plan(run, clock.share(0.5), widest=8 if can_prove(run) else 256)
     is_exhausted = run.is_settled or (can_prove(run) and _try_to_prove(run, clock))
-    if not run.archive.entries and not run.is_settled:
+    if not run.archive.entries and not run.is_settled and not clock.expired:
         mend_from_nothing(run, clock.share(0.3))
     if not run.archive.entries and not run.is_settled:
         find_first_plan(run, clock.share(0.3), widest=2048)
+    run.keep_back_closing()
+    clock = clock.within(run.clock.remaining)
     # Zones know crews and running work only roughly, so the model may have to finish the proof.
     is_small = is_exhausted and run.executions <= _MOST_EXECUTIONS_FOR_WHOLE_MILP
     if is_small:
         _search(run, clock.share(0.3), _opening_moves(run))
-    if not run.is_settled and (is_small or not run.archive.entries):
+    if not run.is_settled and (is_small or not run.archive.entries) and not clock.expired:
         solve_whole(run, Aim(), clock.share(0.7 if is_small else 0.3))
     if run.archive.entries and not run.is_settled:
         with nullcontext() if is_exhausted else _rising_bound(run, clock.share(0.5)):

@@ -43,7 +43,7 @@ def minimise_risk(
 ) -> None:
     """Look for the lowest measure among the plans of at most this downtime."""
     starts = run.archive.within(most_downtime, measure)
-    if not starts or run.archive.value(starts[0], measure) == 0:
+    if not starts or not run.archive.can_lower(starts[0], measure):
         return
     if measure != "risk":
         _minimise_expected(run, most_downtime, clock, measure)

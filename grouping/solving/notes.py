@@ -57,7 +57,7 @@ def cost_notes(run: Run, goal: Goal, chosen: Entry | None) -> Iterator[str]:
     if goal.objective == "expected-cost":
         from grouping.results.age_costs import near
 
-        is_known = run.archive.value(chosen, "expected-cost")
+        is_known = run.archive.can_lower(chosen, "expected-cost")
         if is_known and near(run.instance, chosen.plan, "expected-cost").pays_to_stand:
             yield (
                 "Downtime costs less here than the failures that it puts off, so the cheapest plan "

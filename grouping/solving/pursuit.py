@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from grouping.clock import Clock
 from grouping.results.scoring import has_risk_data
 from grouping.solving.goal import Goal, measure_of, minimises_measure
-from grouping.solving.least_downtime import minimise_downtime
+from grouping.solving.least_downtime import find_any_plan, minimise_downtime
 from grouping.solving.least_risk import meet_risk_budget, minimise_cost, minimise_risk
 from grouping.solving.repair import bring_home, repair
 from grouping.solving.run import Run
@@ -15,8 +14,8 @@ _MOST_JOBS_TO_BRING_HOME = 150
 """A larger plan that was made freely is too far from the earlier one to compete with its repair."""
 _FOR_DOWNTIME = 0.88, 0.7
 """Its share of the time: by default, and where the user asks for ties to be broken otherwise."""
-_CLOSING_SECONDS_PER_JOB, _MOST_FOR_CLOSING = 1.2e-4, 0.6
-"""Set aside for checking the last plans, and for scoring and writing the one that is chosen."""
+_LEAST_OFFERS_FOR_TIES = 3
+"""With less time than it takes to check so many plans, the search for ties would get nowhere."""
 
 
 def pursue(run: Run, goal: Goal) -> None:
@@ -26,16 +25,17 @@ def pursue(run: Run, goal: Goal) -> None:
     share = (
         0.45 if goal.trades_downtime else _FOR_DOWNTIME[measure != "risk"] if weighs_risk else 1.0
     )
-    closing = min(
-        _CLOSING_SECONDS_PER_JOB * run.executions, _MOST_FOR_CLOSING * run.clock.remaining
-    )
-    clock = run.clock.leaving(closing)
     if run.steadiness:
-        _replan(run, run.steadiness, clock.share(share))
+        run.keep_back_closing()
+        _replan(run, run.steadiness, share)
     else:
-        minimise_downtime(run, clock.share(share))
-    least = run.archive.least_downtime
-    if least is None:
+        find_any_plan(run)
+        is_brief = (1 - share) * run.clock.remaining < _LEAST_OFFERS_FOR_TIES * run.offer_seconds
+        minimise_downtime(
+            run, run.clock.share(1.0 if is_brief and not goal.trades_downtime else share)
+        )
+    least, clock = run.archive.least_downtime, run.clock
+    if least is None or (weighs_risk and clock.lacks(run.offer_seconds)):
         return
     if weighs_risk:
         minimise_risk(run, least, clock.share(0.2 if goal.trades_downtime else 1.0), measure)
@@ -48,9 +48,12 @@ def pursue(run: Run, goal: Goal) -> None:
         meet_risk_budget(run, goal, clock)
 
 
-def _replan(run: Run, steadiness: Steadiness, clock: Clock) -> None:
+def _replan(run: Run, steadiness: Steadiness, share: float) -> None:
     """Planning freely gives the bound, what moving would save, and a plan if mending fails."""
+    clock = run.clock.share(share)
     is_mended = repair(run, steadiness, clock.share(0.6))
+    find_any_plan(run)
+    clock = clock.within(run.clock.remaining)
     may_pay = not is_mended or run.executions <= _MOST_JOBS_TO_BRING_HOME
     minimise_downtime(run, clock.share(0.7 if may_pay else 1.0))
     if may_pay:

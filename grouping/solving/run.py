@@ -9,7 +9,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
 from typing import Literal
@@ -23,6 +23,7 @@ from grouping.search.draft import to_plan
 from grouping.search.kernel import Ints
 from grouping.search.line import Encoded, encode
 from grouping.solving.archive import Archive, Entry
+from grouping.solving.closing import Errand
 from grouping.solving.progress import Progress, ProgressListener
 from grouping.solving.steadiness import Steadiness
 from risk.simulation.threads import available_cores
@@ -69,6 +70,7 @@ class Run:
         progress: ProgressListener | None,
         load_kernels: Callable[[Callable[[], None]], bool],
         cancel: Cancel | None = None,
+        errand: Errand | None = None,
     ) -> None:
         self.instance, self.settings, self.progress = archive.instance, settings, progress
         self.archive = archive
@@ -80,11 +82,17 @@ class Run:
         self.began, self._phase, self._reported = time.monotonic(), "search", 0.0
         self._solver_best = math.inf
         self._endings: set[Ending] = set()
+        self.offer_seconds = 0.0
+        """How long it last took to turn a search's answer into a checked plan."""
+        self._errand = errand or Errand()
+        spent = 0.0 if self._errand.began is None else self.began - self._errand.began
         if settings.method == "auto" and load_kernels(lambda: self.report("compiling")):
             # Compiling happens once, and is not charged to the limit.
             self.began = time.monotonic()
         threads = settings.workers or available_cores()
-        deadline = self.began + settings.time_limit
+        self._deadline = self.began + settings.time_limit - spent
+        # However long reading took, there is half of the limit in which to find some plan.
+        deadline = max(self._deadline, self.began + 0.5 * settings.time_limit)
         self.clock = Clock(deadline, threads, Interruption(cancel), self._tick)
         nodes = settings.iterations and math.ceil(settings.iterations * _NODES_PER_ITERATION)
         self.optimiser = Optimiser(self.instance, settings.solver, settings.seed, nodes, self.note)
@@ -118,6 +126,19 @@ class Run:
         least = self.archive.least_downtime
         return self.bound == math.inf if least is None else least - self.bound <= PROOF_HOURS
 
+    def keep_back_closing(self) -> None:
+        """Once there is a plan, end the clock in time to score and write one like it."""
+        if self.archive.entries:
+            closing = self._errand.closing_seconds(self.instance, self.archive.check_seconds)
+            self.clock = replace(self.clock, deadline=self._deadline - closing)
+
+    @contextmanager
+    def offering(self) -> Iterator[None]:
+        began = time.monotonic()
+        with without_collection():
+            yield
+        self.offer_seconds = time.monotonic() - began
+
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
@@ -144,11 +165,11 @@ class Run:
             self.archive.faults.record(f"an engine held that {claim}, but a plan has {least:g} h")
             self.bound = 0.0
 
-    @without_collection()
     def offer_draft(self, draft: Ints) -> Entry | None:
         # A search's last drafts come at the deadline, and may still need mending.
         clock = self.clock.leaving(-_MENDING_SECONDS_PAST_LIMIT)
-        entry = self.archive.offer(to_plan(self.encoded, draft, clock))
+        with self.offering():
+            entry = self.archive.offer(to_plan(self.encoded, draft, clock))
         self.report(self._phase)
         return entry
 

@@ -47,6 +47,7 @@ def anneal(
 ) -> list[Entry]:
     """Improve on `starts`, and return the plans found. `costs` replace the paper's risk."""
     found: list[Entry] = []
+    clock = clock.leaving(run.offer_seconds)
     if clock.expired or not starts or len(run.encoded.line.tasks) == 0:
         return found
     drafts = [to_draft(run.encoded, entry.plan) for entry in starts]

@@ -9,6 +9,7 @@ from grouping.problem.instance import Instance
 from grouping.problem.plan import Plan
 from grouping.results.result import PROOF_HOURS, Conflict, Result, Status
 from grouping.solving.archive import Entry
+from grouping.solving.closing import Errand
 from grouping.solving.engines import engines_for, start_run
 from grouping.solving.goal import Goal, require_data_for
 from grouping.solving.notes import budget_notes, cost_notes
@@ -67,7 +68,19 @@ def solve(
         solver=solver,
         workers=workers,
     )
-    run, conflict = run_engines(instance, goal, settings, progress, start, cancel=cancel)
+    return solve_with(instance, goal, settings, progress, start, cancel)
+
+
+def solve_with(
+    instance: Instance,
+    goal: Goal,
+    settings: Settings,
+    progress: ProgressListener | None,
+    start: Plan | None = None,
+    cancel: Cancel | None = None,
+    errand: Errand | None = None,
+) -> Result:
+    run, conflict = run_engines(instance, goal, settings, progress, start, None, cancel, errand)
     chosen = run.archive.best(goal)
     for note in cost_notes(run, goal, chosen):
         run.note(note)
@@ -82,10 +95,11 @@ def run_engines(
     start: Plan | None,
     steadiness: Steadiness | None = None,
     cancel: Cancel | None = None,
+    errand: Errand | None = None,
 ) -> tuple[Run, Conflict | None]:
     """The finished run, and why it has no plan if that is known."""
     require_data_for(goal, instance)
-    run, engines = start_run(instance, settings, progress, cancel), engines_for(instance)
+    run, engines = start_run(instance, settings, progress, cancel, errand), engines_for(instance)
     run.archive.steadiness = steadiness
     with run.interruptible():
         if start is not None:

@@ -117,9 +117,9 @@ def replan(
     ahead = [Execution(name, start) for (name, _), start in starts.items() if start >= 0]
     earlier, goal = Plan.from_executions(outset.instance, ahead), goal or Goal()
     progress, cancel = solving.pop("progress", None), solving.pop("cancel", None)
-    steadiness = Steadiness(starts, price) if price else None
+    steadiness, errand = Steadiness(starts, price) if price else None, solving.pop("_errand", None)
     run, conflict = run_engines(
-        outset.instance, goal, Settings(**solving), progress, earlier, steadiness, cancel
+        outset.instance, goal, Settings(**solving), progress, earlier, steadiness, cancel, errand
     )
     chosen = run.archive.best(goal)
     if chosen and move_price_hours is None:

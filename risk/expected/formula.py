@@ -14,11 +14,12 @@ from risk.expected import stress
 from risk.expected.curves import ALL_COLUMNS, COST, FAILURES, REPAIR_TIME, Curves
 from risk.expected.slices import Slices
 from risk.expected.timeline import Timeline
-from risk.expected.wearers import Array, Wearer, wearers_of
+from risk.expected.wearers import Array, Modes, Wearer, wearers_of
 from risk.simulation.line import Line
 
 _MOST_ROUNDS, _SETTLED = 40, 2e-5
 _NUDGE = 0.02
+_ROUGH_ROUNDS = 8
 
 
 class Expectation(NamedTuple):
@@ -73,6 +74,35 @@ def expect(line: Line, slices: int) -> Expectation:
     )
 
 
+def rough_error(line: Line) -> tuple[float, float]:
+    """A quick guess at `Expectation.error`, and a high one at the failures.
+
+    It lets each interval fail at most once, and lose the same share to repairs as all others.
+    It is 0 for a line with stress, or with several modes to a component.
+    """
+    timeline, wearers = Timeline(line), list(wearers_of(line.components))
+    is_plain = all(len(w.component.modes) == 1 and not w.modes[0].stress for w in wearers)
+    if not (wearers and is_plain and timeline.uptime > 0):
+        return 0.0, 0.0
+    places = np.full(len(line.components), -1)
+    places[[wearer.owner for wearer in wearers]] = np.arange(len(wearers))
+    intervals, modes = timeline.intervals, Modes(*(a.ravel() for a in Modes.of(wearers)))
+    rows = np.flatnonzero(places[intervals.component] >= 0)
+    wearer, length = places[intervals.component[rows]], (intervals.end - intervals.start)[rows]
+    age = np.array([w.component.initial_age for w in wearers])[wearer] * intervals.is_first[rows]
+    laws, low, high = modes.of_rows(wearer), 0.0, 1.0
+    survived = laws.hazard(age)
+    for _ in range(_ROUGH_ROUNDS):  # Halve the way to the share of uptime that repairs leave.
+        free = (low + high) / 2
+        failures = np.bincount(wearer, -np.expm1(survived - laws.hazard(age + free * length)))
+        own = failures * modes.repair / timeline.uptime
+        low, high = (free, high) if free < 1 - own.sum() else (low, free)
+    life = timeline.uptime / (np.bincount(wearer) + failures)
+    errors = _second_order(np.maximum(modes.shape, 1.0), life, own, modes.repair)
+    most = laws.hazard(age + length).sum() + (length / laws.scale).sum()
+    return float(np.minimum(errors, 1.0) @ failures / max(failures.sum(), 1e-300)), float(most)
+
+
 def _settle(cut: Slices, curves: Curves) -> tuple[Array, Array, bool]:
     """Each slice's age at its end and its repair time, and whether the two have come to agree."""
     lengths = cut.width * cut.pace
@@ -106,9 +136,7 @@ def _errors(
     life = uptime / (np.bincount(cut.wearer[:, 0]) + failures)
     shape = np.array([max(1.0, *(m.mean_law.shape for m in w.modes)) for w in wearers])
     own, lump = lost / uptime, cut.repair_square / np.maximum(cut.repair, 1e-9)
-    others, unevenness = own.sum() - own, own @ lump - own * lump
-    errors = shape * unevenness / life / np.maximum(1 - others, 0.05) / 2
-    errors += own * shape * (others + lump / life) / 2
+    errors = _second_order(shape, life, own, lump)
     for index, wearer in enumerate(wearers):
         if stress.is_followed(wearer):
             errors[index] += own[index]
@@ -116,6 +144,13 @@ def _errors(
             each = (stress.error_of_mean_law(m, life[index], down_share) for m in wearer.modes)
             errors[index] += max(each)
     return errors
+
+
+def _second_order(shape: Array, life: Array, own: Array, lump: Array) -> Array:
+    """`own` is the share of uptime that a wearer's repairs take, and `lump` their length."""
+    others, unevenness = own.sum() - own, own @ lump - own * lump
+    errors = shape * unevenness / life / np.maximum(1 - others, 0.05) / 2
+    return errors + own * shape * (others + lump / life) / 2
 
 
 def _has_other_rules(line: Line) -> bool:

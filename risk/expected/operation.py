@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from risk.errors import ModelError
-from risk.expected.formula import expect
+from risk.expected.formula import expect, rough_error
 from risk.expected.wearers import Array
 from risk.simulation.line import Line
 from risk.simulation.site import Site, lines_in
@@ -68,8 +68,22 @@ def by_formula(system: Line | Site, slices: int = _SLICES) -> tuple[Expected, fl
 
 
 def expected_of(system: Line | Site) -> Expected:
+    if _is_far_past_the_formula(system):
+        return _by_simulation(system, 0.0)
     estimate, error = by_formula(system)
     return estimate if error <= MOST_ERROR else _by_simulation(system, estimate.failures)
+
+
+def _is_far_past_the_formula(system: Line | Site) -> bool:
+    """A line so large that it gets the fewest runs, however often it fails, is simulated in a
+    fifth of the time that the formula would take to find itself too far off."""
+    if isinstance(system, Site):
+        return False
+    events = len(system.components) + sum(1 + len(outage.tasks) for outage in system.outages)
+    if events * len(system.components) / _QUICK_COMPONENTS < _MOST_EVENTS / (_LEAST_RUNS + 1):
+        return False
+    error, failures = rough_error(system)
+    return error > 2 * MOST_ERROR and failures < _MOST_EVENTS
 
 
 def _by_simulation(system: Line | Site, failures: float) -> Expected:

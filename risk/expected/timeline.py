@@ -25,27 +25,30 @@ class Timeline:
     """Planned uptime is the time outside the line's outages."""
 
     def __init__(self, line: Line) -> None:
-        self.preventive_costs = np.zeros(len(line.components))
-        halts, tasks = [(0.0, 0.0), (line.length, line.length)], []
-        for outage in line.outages:
-            if outage.start > line.length:
-                break
-            end = outage.end
-            for task in outage.tasks:
-                tasks.append((task.component, outage.start, outage.halts))
-                if not isinstance(task, IncludedTask):
-                    component = line.components[task.component]
-                    self.preventive_costs[task.component] += component.preventive_cost
-                    end = max(end, task.start + component.maintenance.mean + outage.restart)
+        lasts = [component.maintenance.mean for component in line.components]
+        halts = [(0.0, 0.0), (line.length, line.length)]
+        outages = [outage for outage in line.outages if outage.start <= line.length]
+        paid: list[int] = []
+        for outage in outages:
+            own = [task for task in outage.tasks if not isinstance(task, IncludedTask)]
+            paid += [task.component for task in own]
             if outage.halts:
-                halts.append((outage.start, end))
+                done = [task.start + lasts[task.component] + outage.restart for task in own]
+                halts.append((outage.start, max([outage.end, *done])))
+        costs = np.array([component.preventive_cost for component in line.components], dtype=float)
+        jobs = np.array(paid, dtype=int)
+        self.preventive_costs = np.bincount(jobs, costs[jobs], len(costs)).astype(float)
         starts, ends = np.clip(np.array(sorted(halts)), 0.0, line.length).T
         ends = np.maximum.accumulate(ends)
         self.runs_from, self.runs_to = ends[:-1], np.maximum(starts[1:], ends[:-1])
         self._before = np.concatenate([[0.0], np.cumsum(self.runs_to - self.runs_from)])
         self.uptime = float(self._before[-1])
-        tasks += [(component, line.length, True) for component in range(len(line.components))]
-        self.intervals = self._intervals(np.array(tasks).reshape(-1, 3))
+        # The end of the run closes each component's last interval.
+        components = [task.component for outage in outages for task in outage.tasks]
+        closings = [*((outage.start, outage.halts) for outage in outages), (line.length, True)]
+        sizes = [*(len(outage.tasks) for outage in outages), len(costs)]
+        tasks = [*components, *range(len(costs))], np.repeat(closings, sizes, axis=0)
+        self.intervals = self._intervals(np.column_stack(tasks))
 
     def _intervals(self, tasks: Array) -> Intervals:
         component, time, halts = tasks[np.argsort(tasks[:, 0], kind="stable")].T

@@ -11,7 +11,7 @@ from risk.simulation import engine, records
 from risk.simulation.crosscheck import ScoredStops
 from risk.simulation.estimates import Array, Moments
 from risk.simulation.line import Line
-from risk.simulation.packing import pack
+from risk.simulation.packing import fresh_tables, pack
 from risk.simulation.site import Site
 
 SAMPLED_RUNS = 200_000
@@ -82,7 +82,7 @@ def run_rows(
             own = _run(line.tables(index), row_width(part), seed, first_run, runs)
             line.book(index, own, rows)
         return rows
-    tables = pack(line, count_hazard)
+    tables = pack(line, count_hazard) if count_hazard else fresh_tables(line)
     return _run(tables, row_width(line) + count_hazard * len(tables.modes), seed, first_run, runs)
 
 

@@ -59,6 +59,13 @@ def pack(line: Line, count_hazard: bool = False) -> Tables:
     )
 
 
+def fresh_tables(line: Line) -> Tables:
+    """For one thread to run on. The line keeps them, as a large one packs slower than it runs."""
+    if "_packed" not in vars(line):
+        vars(line)["_packed"] = pack(line)
+    return Tables(*(array.copy() for array in vars(line)["_packed"]))
+
+
 def drivers_of(components: Sequence[Component]) -> dict[Stress, list[int]]:
     """Each stress whose changes matter, and the numbers of the modes that follow it."""
     driven: dict[Stress, list[int]] = {}

@@ -4,11 +4,10 @@ import json
 import math
 import random
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
-from grouping import Goal, check, load, nominal_plan, score, solve
+from grouping import check, load, nominal_plan, score, solve
 from grouping.clock import Clock
 from grouping.files.values import strict_json
 from grouping.milp.jobs import Decisions
@@ -17,6 +16,7 @@ from grouping.milp.optimise import Optimiser
 from grouping.milp.variables import Variables
 from grouping.problem import trace
 from grouping.problem.nominal import nominal_count
+from grouping.problem.spans import Span
 from grouping.solving import least_downtime, punctual, pursuit
 from grouping.solving.engines import start_run
 from grouping.solving.run import Settings
@@ -70,10 +70,29 @@ def test_more_stops_than_the_beam_has_time_for_still_give_a_plan(monkeypatch, tm
 
 def test_a_punctual_plan_that_breaks_a_rule_is_left_to_the_search():
     instance = load(DATA / "many-blackouts.toml")
-    instance = instance.replace(activities=[activity("A", 10.0, 1.0, executions=2500)])
+    instance = instance.replace(
+        activities=[activity("A", 10.0, 1.0, executions=2500)], move_alone=False
+    )
     started = start_run(instance, Settings(time_limit=0.01), None)
     assert not punctual.offer_punctual_plan(started)
     assert started.archive.entries == []
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_punctual_plan_waits_for_blackouts_and_crews(seed):
+    chance = random.Random(seed)
+    activities = [
+        activity(f"A{n}", chance.choice([40.0, 60.0]), chance.uniform(1, 2), craft="fitter")
+        for n in range(4)
+    ]
+    instance = pair(horizon_hours=2000.0, overhead_before_hours=seed % 2 / 2).replace(
+        activities=activities,
+        tolerance=0.5,
+        move_alone=True,
+        crews={"fitter": 1},
+        blackouts=[Span(15.0, 20.0, 20.0)],
+    )
+    assert check(instance, punctual._punctual_plan(instance)) == []
 
 
 def test_a_model_with_a_million_openings_is_refused_before_it_is_built(monkeypatch):
@@ -91,26 +110,6 @@ def test_a_plan_is_traced_once_from_the_checker_to_its_file(monkeypatch):
     document = result.to_dict()
     assert len(traced) == 1
     assert score(instance, plan).to_dict().items() <= document.items()
-
-
-def test_time_is_set_aside_for_scoring_a_large_plan(monkeypatch):
-    left = []
-    monkeypatch.setattr(pursuit, "minimise_downtime", lambda _, c: left.append(c.remaining))
-    monkeypatch.setattr("grouping.clock.time", SimpleNamespace(monotonic=lambda: 0.0))
-    monkeypatch.setattr("grouping.solving.run.time", SimpleNamespace(monotonic=lambda: 0.0))
-    for jobs in (100, 100_000):
-        instance = pair().replace(activities=[activity("A", 10.0, 1.0, executions=jobs)])
-        pursuit.pursue(start_run(instance, Settings(time_limit=30), None), Goal(ties="any"))
-    assert left[0] > 29.9
-    assert 10 < left[1] < 20
-
-
-def test_reading_counts_against_the_limit(monkeypatch):
-    ticks = iter([0.0, 4.0])
-    monkeypatch.setattr("grouping.cli.solve.time", SimpleNamespace(monotonic=ticks.__next__))
-    limits = calls_of(monkeypatch, Settings, "__post_init__")
-    assert run("solve", DATA / "order-AB.toml", "--time-limit", "10").code == 0
-    assert limits[0][0].time_limit == 6
 
 
 def test_large_json_is_not_indented_and_says_the_same(monkeypatch):

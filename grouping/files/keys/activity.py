@@ -41,7 +41,7 @@ PLAIN_KEYS: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "craft": ("craft", parse_text),
     "people": ("people", remembered(units.parse_count)),
     "running": ("running", remembered(units.parse_switch)),
-    "weibull_scale": ("weibull_scale_hours", units.parse_time),
+    "weibull_scale": ("weibull_scale_hours", remembered(units.parse_time)),
     "weibull_shape": ("weibull_shape", units.parse_number),
     "corrective_cost": ("corrective_cost", units.parse_money),
     "preventive_cost": ("preventive_cost", units.parse_money),

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
 from grouping.files.values.dates import DateOrder, looks_like_date, parse_date
-from grouping.files.values.fields import quote
+from grouping.files.values.fields import quote, remembered
 from grouping.files.values.units import DAY, YEAR, parse_time
 from grouping.problem.calendar.working_days import months_after, whole_months
 from grouping.problem.errors import Choice, Doubt, InputError
+
+_parse_time, _parse_date = remembered(parse_time), remembered(parse_date)
+_looks_like_date = remembered(looks_like_date)
 
 
 @dataclass
@@ -26,9 +29,9 @@ class Timeline:
         """Hours from the start to a date, or to a time such as "3 weeks"."""
         if callable(value):  # A time that depends on the start, such as the next 15 May.
             return value(self)
-        if looks_like_date(value):
-            return self.hours_to(parse_date(value, self.order), value)
-        hours = parse_time(value)
+        if _looks_like_date(value):
+            return self.hours_to(_parse_date(value, self.order), value)
+        hours = _parse_time(value)
         if self.has_shifts and abs(hours) < 100 * YEAR and (months := whole_months(hours)):
             start = self.origin(value).date()
             return DAY * (months_after(start, months) - start).days

@@ -42,7 +42,7 @@ def baseline_jobs(
 def _fixed_days(rule: DueRule, covering: Sequence[int]) -> Iterator[int]:
     day = -1
     for due in rule.fixed_dates:
-        if not any(due.first <= other <= due.last for other in covering):
+        if not (covering and any(due.first <= other <= due.last for other in covering)):
             day = rule.days.on_or_after(max(due.day, day + 1))
             yield day
 
@@ -63,21 +63,26 @@ def _packed(site: Site, day: int, due: Sequence[Activity]) -> Iterator[Job]:
     opens = _on_mark(site.days.opens(day))
     free_at: dict[tuple[str, str], list[float]] = {}
     ends: dict[str, float] = {}
+    everyone, rivals = sum(activity.people for activity in due), site.instance.rivals
     for activity in sorted(due, key=lambda a: (-a.people, -a.duration_hours, a.id)):
-        start = max([opens, *(ends.get(rival, 0.0) for rival in site.instance.rivals(activity))])
+        start, duration = opens, activity.duration_hours
+        for rival in rivals(activity):
+            start = max(start, ends.get(rival, 0.0))
         people: list[float] = []
         if size := site.crew_size(activity):
             crew = lines_of(activity)[0], craft_of(activity)
             if crew not in free_at:
-                free_at[crew] = [opens] * min(size, sum(other.people for other in due))
+                free_at[crew] = [opens] * min(size, everyone)
             people = free_at[crew]
-            start = max(start, *(heapq.heappop(people) for _ in range(activity.people)))
-        ends[activity.id] = _on_mark(start + activity.duration_hours)
+            for _ in range(activity.people):
+                start = max(start, heapq.heappop(people))
+        end = ends[activity.id] = _on_mark(start + duration)
         for _ in range(activity.people if size else 0):
-            heapq.heappush(people, ends[activity.id])
-        # Work that the day cannot hold runs over as overtime, which flatters the baseline.
-        job = Job(activity, start, start + activity.duration_hours, day, day)
-        yield job_at(site, activity, start) if site.days.may_pause(activity.duration_hours) else job
+            heapq.heappush(people, end)
+        if site.days.may_pause(duration):
+            yield job_at(site, activity, start)
+        else:  # Work that the day cannot hold runs over as overtime, which flatters the baseline.
+            yield Job(activity, start, start + duration, day, day)
 
 
 def _on_mark(hours: float) -> float:

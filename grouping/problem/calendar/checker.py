@@ -8,20 +8,20 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from grouping.problem.calendar.jobs import Job, LineStop, stops_of
 from grouping.problem.calendar.site import Site, craft_of
-from grouping.problem.calendar.turns import Course, courses_of, jobs_of
+from grouping.problem.calendar.turns import Course, followed
 from grouping.problem.calendar.working_days import DAY_HOURS, EQUAL_HOURS, MARKS_PER_HOUR
 from grouping.problem.plan import Plan
 from grouping.problem.violation import Violation, describe_day, describe_line, describe_time
 
 
 def calendar_violations(site: Site, plan: Plan) -> list[Violation]:
-    jobs = jobs_of(site, plan)
+    jobs = followed(site, plan).jobs
     stops = stops_of(site, jobs)
     return [
         *job_clashes(site, jobs),
         *listing_faults(site, plan, stops),
         *stop_clashes(site, stops),
-        *course_faults(site, courses_of(site, plan, jobs).values()),
+        *course_faults(site, followed(site, plan).courses.values()),
     ]
 
 

@@ -24,6 +24,7 @@ from grouping.problem.line import Line
 from grouping.problem.spans import Interval
 
 if TYPE_CHECKING:
+    from grouping.problem.calendar.turns import Followed
     from grouping.problem.instance import Instance
 
 
@@ -89,6 +90,7 @@ class Site:
         self.dates_by_rule: dict[object, list[Due]] = {}
         self.clocks_by_rule: dict[object, dict[int, Due]] = {}
         self._rules: dict[tuple[str, int], DueRule] = {}
+        self.last_followed: Followed | None = None
 
     @cached_property
     def catch_up_window(self) -> tuple[int, int]:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from grouping.problem.calendar.due_dates import DueRule
 from grouping.problem.calendar.jobs import Job
 from grouping.problem.calendar.site import Site, lines_of
-from grouping.problem.calendar.turns import Course, courses_of, jobs_of
+from grouping.problem.calendar.turns import Course, followed
 from grouping.problem.calendar.working_days import DAY_HOURS
 from grouping.problem.plan import Plan
 from grouping.problem.visit import Visit
@@ -21,13 +21,17 @@ def calendar_visits(site: Site, plan: Plan, courses: Iterable[Course] | None = N
     for index, stop in enumerate(plan.stops):
         for execution in stop.executions:
             key = execution.activity, execution.start_hours
-            activity = site.instance.by_id.get(execution.activity)
-            if key not in places or (activity and stop.line == lines_of(activity)[0]):
+            if key not in places or _is_first_line(site, execution.activity, stop.line):
                 places[key] = index
     if courses is None:
-        courses = courses_of(site, plan, jobs_of(site, plan)).values()
+        courses = followed(site, plan).courses.values()
     visits = [visit for course in courses for visit in _visits(course, plan, places)]
     return sorted(visits, key=lambda v: (len(plan.stops) if v.stop is None else v.stop, v.start))
+
+
+def _is_first_line(site: Site, name: str, line: str | None) -> bool:
+    activity = site.instance.by_id.get(name)
+    return activity is not None and line == lines_of(activity)[0]
 
 
 def first_renewal(rule: DueRule) -> float:
@@ -43,31 +47,20 @@ def _visits(course: Course, plan: Plan, places: Mapping[tuple[str, float], int])
             return None, job.start, job.finish
         return index, plan.stops[index].start_hours, plan.stops[index].end_hours
 
-    activity = course.rule.activity
+    activity, covering = course.rule.activity, course.covering
     committed = course.rule.site.committed(activity)
     following = {t.number - 1: t.due.day for t in course.turns if t.is_wanted}
     renewed = first_renewal(course.rule)
     for (number, due, _, is_wanted), job in course.own_turns:
-        covered = bisect.bisect_left(course.covering, job.day, key=lambda other: other.day)
-        if covered:
-            renewed = max(renewed, down(course.covering[covered - 1])[2])
+        if covering and (covered := bisect.bisect_left(covering, job.day, key=lambda j: j.day)):
+            renewed = max(renewed, down(covering[covered - 1])[2])
         index, stop_start, stop_end = down(job)
-        is_free = number <= committed or not is_wanted
-        yield Visit(
-            activity=activity,
-            number=number,
-            start=job.start,
-            finish=job.finish,
-            due=due.day * DAY_HOURS,
-            next_due=following.get(number, course.next_day) * DAY_HOURS,
-            window=Window(due.first * DAY_HOURS, due.last * DAY_HOURS, True),
-            overdue=due.overdue,
-            renewed=renewed,
-            stop=index,
-            stop_start=stop_start,
-            stop_end=stop_end,
-            alone=index is None or len(plan.stops[index].executions) == 1,
-            day=job.day,
-            days_late=0 if is_free else max(0, job.day - due.last),
-        )
+        next_due = following.get(number, course.next_day) * DAY_HOURS
+        window = Window(due.first * DAY_HOURS, due.last * DAY_HOURS, True)
+        alone = index is None or len(plan.stops[index].executions) == 1
+        is_late = job.day > due.last and is_wanted and number > committed
+        # By position, since keywords would double the time that a large plan takes.
+        times = job.start, job.finish, due.day * DAY_HOURS, next_due, window, due.overdue, renewed
+        days = job.day, job.day - due.last if is_late else 0
+        yield Visit(activity, number, *times, index, stop_start, stop_end, alone, *days)
         renewed = stop_end

@@ -5,6 +5,8 @@ from __future__ import annotations
 import bisect
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
 from grouping.problem.activity import Activity
@@ -42,9 +44,29 @@ class Course(NamedTuple):
         return ((t, t.job) for t in self.turns if t.job and t.job.activity is activity)
 
 
+class Followed:
+    """A plan's jobs and courses, for reading only."""
+
+    def __init__(self, site: Site, plan: Plan) -> None:
+        self.site, self.plan = site, plan
+        self.jobs: Sequence[Job] = jobs_of(site, plan)
+
+    @cached_property
+    def courses(self) -> Mapping[str, Course]:
+        return courses_of(self.site, self.plan, self.jobs)
+
+
+def followed(site: Site, plan: Plan) -> Followed:
+    """The last plan's are kept, since its check, its score and its tables each need them."""
+    last = site.last_followed
+    if last is None or last.plan is not plan:
+        last = site.last_followed = Followed(site, plan)
+    return last
+
+
 def jobs_of(site: Site, plan: Plan) -> list[Job]:
     """In order of time."""
-    executions = sorted(plan.executions(), key=lambda execution: execution.start_hours)
+    executions = sorted(plan.executions(), key=attrgetter("start_hours"))
     require_known_activities(site.instance, executions)
     by_id = site.instance.by_id
     return [job_at(site, by_id[e.activity], e.start_hours) for e in executions]
@@ -160,15 +182,15 @@ def _likeliest_course(
 def first_days_of(site: Site, plan: Plan) -> dict[str, int]:
     """The first due dates of the undated activities. A plan with no jobs has them at the start."""
     undated = [a.id for a in site.instance.activities if site.first_day(a) is None]
-    if not undated or not (jobs := jobs_of(site, plan)):
+    if not undated or not (plan.stops or plan.running):
         return dict.fromkeys(undated, 0)
-    courses = courses_of(site, plan, jobs)
+    courses = followed(site, plan).courses
     return {name: courses[name].rule.first_day for name in undated}
 
 
 def late_turns(site: Site, plan: Plan) -> Iterator[tuple[Activity, Job, int]]:
     """Under `allow_late`: each late date's activity, the job that meets it, and its days late."""
-    courses = courses_of(site, plan, jobs_of(site, plan)) if site.instance.allow_late else {}
+    courses = followed(site, plan).courses if site.instance.allow_late else {}
     for rule, turns, *_ in courses.values():
         for number, due, job, is_wanted in turns:
             if job and is_wanted and job.day > due.last and number > site.committed(rule.activity):

@@ -8,9 +8,7 @@ from dataclasses import dataclass
 from grouping.problem.calendar.site import site_of
 from grouping.problem.calendar.turns import late_turns
 from grouping.problem.calendar.working_days import MARKS_PER_HOUR
-from grouping.problem.checker import check
-from grouping.problem.plan import Plan, downtime_hours
-from grouping.results.scoring import Score, downtime_cost, has_risk_data
+from grouping.problem.plan import Plan
 from grouping.solving.archive import TIE_HOURS, Archive, Entry
 from grouping.solving.goal import Goal, measure_of
 from grouping.solving.steadiness import WORTHWHILE_GAIN
@@ -37,7 +35,8 @@ class SiteArchive(Archive):
         instance = self.instance
         if plan is None:
             return None
-        if broken := check(instance, plan):
+        score, broken = self._checked(plan)
+        if broken:
             self.faults.record(f"an engine made a plan in which {broken[0].message}")
             return None
         late = sum(days for _, _, days in late_turns(site_of(instance), plan))
@@ -46,13 +45,7 @@ class SiteArchive(Archive):
         if late < self.days_late:
             self.entries.clear()
         self.days_late = late
-        risk = Score(instance, plan).risk if has_risk_data(instance) else None
-        total = risk.total if risk else 0.0
-        costs = {a.id: a.preventive_cost for a in instance.activities if a.preventive_cost}
-        jobs = sum(costs.get(e.activity, 0.0) for e in plan.executions()) if costs else 0.0
-        cost = downtime_cost(instance, plan) + jobs + total
-        self.entries.append(Entry(plan, downtime_hours(instance, plan), total, cost))
-        return self.entries[-1]
+        return self._keep(score)
 
     def price_of_moves(self, entry: Entry) -> float:
         """A job stays if its task still has one at that time, whatever its number now is."""

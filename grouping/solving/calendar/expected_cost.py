@@ -10,7 +10,7 @@ from grouping.clock import Clock
 from grouping.milp.calendar.variables import END, RouteCosts
 from grouping.problem.calendar.working_days import DAY_HOURS
 from grouping.results.measures import Measure
-from grouping.results.scoring import downtime_cost, prices_of
+from grouping.results.scoring import prices_of
 from grouping.search.calendar.prices import with_expected_costs
 from grouping.search.calendar.search import Aim
 from grouping.solving.archive import TIE_HOURS, Entry
@@ -29,9 +29,8 @@ def is_mostly_downtime(planner: Planner) -> bool:
     ):
         return False
     entry = planner.archive.leanest()
-    return downtime_cost(instance, entry.plan) > _MOSTLY * planner.archive.value(
-        entry, "expected-cost"
-    )
+    cost = planner.archive.score_of(entry.plan)._downtime_cost
+    return cost > _MOSTLY * planner.archive.value(entry, "expected-cost")
 
 
 def expected_aim(
@@ -72,7 +71,7 @@ def minimise_by_model(
 ) -> None:
     for done in range(2):
         starts = planner.archive.within(most_downtime, measure)
-        if starts and not clock.expired and planner.archive.value(starts[0], measure):
+        if starts and not clock.expired and planner.archive.can_lower(starts[0], measure):
             aim = expected_aim(planner, starts[0], measure, most_downtime, keeps_end=done > 0)
             modelling.minimise_costs(
                 planner, _route_costs(planner, aim), clock.share(1 / (2 - done))

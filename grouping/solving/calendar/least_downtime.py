@@ -51,7 +51,7 @@ def minimise_downtime(planner: Planner, budget: Budget) -> None:
         share = _SPREADING_BEFORE_THE_MODEL if uses_model else _SPREADING
         spreading = budget.share(share)
         # Packing the result and mending its full days takes about as long as checking a plan.
-        clock = spreading.clock.leaving(0.8 * planner.offer_seconds)
+        clock = spreading.clock.leaving(0.8 * run.offer_seconds)
         _spread(planner, replace(spreading, clock=clock), bounding)
         rest = budget.share(1 - share, 1.0)
         if uses_model:

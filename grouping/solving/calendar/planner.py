@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import threading
-import time
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -35,8 +34,6 @@ class Planner:
         assert isinstance(run.archive, SiteArchive)
         self.run, self.archive, self.site = run, run.archive, site_of(run.instance)
         self._thread = threading.current_thread()
-        self.offer_seconds = 0.0
-        """How long it last took to check a plan."""
         given = self.archive.best(Goal())
         first_days = (
             first_days_of(self.site, given.plan) if given else choose_first_dates(self.site)
@@ -96,21 +93,20 @@ class Planner:
     def budget(self, clock: Clock) -> Budget:
         """With time set aside for checking the last plan."""
         iterations = self.run.settings.iterations
-        clock = clock.leaving(1.7 * self.offer_seconds + 0.02)
+        clock = clock.leaving(1.7 * self.run.offer_seconds + 0.02)
         return Budget(clock, iterations and iterations * _EFFORT_PER_ITERATION, bool(iterations))
 
     def follow(self, plan: Plan, aim: Aim) -> None:
         jobs = ((execution.activity, execution.start_hours) for execution in plan.executions())
         self.search.follow(aim, *self.graph.slots_at(jobs))
 
-    @without_collection()
     def offer(self) -> Entry | None:
         """Hand in the search's plan, if it has one."""
-        chain, began = self.search.chain, time.monotonic()
+        chain = self.search.chain
         if not chain.is_valid:
             return None
-        entry = self.archive.offer(self.graph.plan_of(*chain.jobs))
-        self.offer_seconds = time.monotonic() - began
+        with self.run.offering():
+            entry = self.archive.offer(self.graph.plan_of(*chain.jobs))
         self.run.report("search")
         return entry
 

@@ -84,7 +84,7 @@ def minimise_expected(
     """
     for keeps_end in (False, True):
         starts = planner.archive.within(most_downtime, measure)
-        if not starts or budget.clock.expired or not planner.archive.value(starts[0], measure):
+        if not starts or budget.clock.expired or not planner.archive.can_lower(starts[0], measure):
             return
         aim = expected_aim(planner, starts[0], measure, most_downtime, keeps_end)
         planner.follow(starts[0].plan, planner.aim)

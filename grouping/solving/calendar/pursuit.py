@@ -15,6 +15,8 @@ from grouping.solving.goal import Goal, measure_of, minimises_measure
 from grouping.solving.run import Run
 
 _FOR_TIES = 0.04
+_SLIGHT = 0.02
+"""An overrun by this share of the limit."""
 _BEFORE_SETTLING, _BEFORE_STARTING_AFRESH = 0.84, 0.25
 """The share of the time for downtime, where the expected cost comes next."""
 
@@ -29,6 +31,7 @@ class Pursuit:
             planner = self.planner = (mending.Mender if run.steadiness else Planner)(run)
             if run.settings.method == "auto":
                 find_first_plan(planner, planner.budget(run.clock))
+        run.keep_back_closing()
         if run.settings.method == "milp":
             _by_model_alone(planner, goal)
         elif planner.search.chain.is_valid:
@@ -55,6 +58,8 @@ class Pursuit:
 def _improve(planner: Planner, goal: Goal) -> None:
     run = planner.run
     budget = planner.budget(run.clock)
+    if run.offer_seconds > _SLIGHT * run.settings.time_limit and budget.clock.expired:
+        return  # Even tidying the plan would mean checking it again.
     if planner.graph.most_late and not run.steadiness:
         with run.phase("search"):
             minimise_lateness(planner, budget.share(0.6))

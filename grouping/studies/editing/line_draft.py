@@ -103,4 +103,4 @@ class LineDraft(Draft):
             return visit
         early, late = self.instance.allowance_hours(visit.activity)
         window = Window(max(0.0, visit.due - early), max(0.0, visit.due + late), True)
-        return dataclasses.replace(visit, window=window)
+        return visit._replace(window=window)

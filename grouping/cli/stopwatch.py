@@ -1,0 +1,76 @@
+"""Holds a whole command to its time limit, from its start to the last file that it writes."""
+
+from __future__ import annotations
+
+import gc
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from grouping.solving.closing import Errand
+
+
+class _Effort(NamedTuple):
+    """In multiples of two times that this run measures."""
+
+    checks: float
+    """Of checking the plan: for the work on each job."""
+    start_ups: float
+    """Of starting up: for loading libraries, and for the work that any plan needs."""
+
+
+_TABLES, _JSON = _Effort(0.4, 0.6), _Effort(0.7, 0.4)
+_FILES = {
+    ".json": _Effort(0.7, 0.0),
+    ".csv": _Effort(2.5, 0.5),
+    ".xlsx": _Effort(10.0, 0.8),
+    ".html": _Effort(8.0, 4.0),
+    ".ics": _Effort(10.0, 0.3),
+}
+"""Pictures are drawn last, and come on top of the limit."""
+_MOST_FOR_LOADING = 0.5
+"""Of the limit. A start from a cold disk says little of the time that the rest will take."""
+_OBJECTS_BETWEEN_COLLECTIONS = 2_000_000
+
+_launched: list[float] = []
+_waits: list[float] = []
+
+
+def launch() -> None:
+    """The process runs one command, whose limit starts now."""
+    _launched.append(time.monotonic())
+
+
+@contextmanager
+def paused() -> Iterator[None]:
+    """For waiting on the person at the terminal."""
+    began = time.monotonic()
+    try:
+        yield
+    finally:
+        _waits.append(time.monotonic() - began)
+
+
+class Stopwatch:
+    """Make it first, and call `loaded` between a command's imports and its reading."""
+
+    def __init__(self) -> None:
+        self._began, self._start_up = _launched[0] if _launched else time.monotonic(), 0.0
+        _waits.clear()
+        if _launched:  # Looking for garbage among a large plan's objects takes a fifth of the time.
+            gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+
+    def loaded(self) -> None:
+        self._start_up = time.monotonic() - self._began
+
+    def errand(self, limit: float, out: Sequence[Path] | None, as_json: bool) -> Errand:
+        from grouping.solving.closing import Errand
+
+        suffixes = (path.suffix.lower() for path in out or ())
+        efforts = [_JSON if as_json else _TABLES, *(_FILES[s] for s in suffixes if s in _FILES)]
+        checks, start_ups = map(sum, zip(*efforts, strict=True))
+        seconds = min(start_ups * self._start_up, _MOST_FOR_LOADING * limit)
+        return Errand(self._began + sum(_waits), checks, seconds)

@@ -1,0 +1,49 @@
+"""A plan's jobs as arrays, since each pass over a large plan's objects takes long."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from grouping.problem.activity import Activity
+from grouping.problem.instance import Instance
+from grouping.problem.visit import Visit
+
+Column = NDArray[Any]
+RUNNING = -1
+
+
+class JobColumns:
+    """Each has a value for each visit."""
+
+    def __init__(self, instance: Instance, visits: Sequence[Visit]) -> None:
+        self._activities, self._visits = instance.activities, visits
+        places = {name: place for place, name in enumerate(instance.by_id)}
+        self.task = np.array([places[visit.activity.id] for visit in visits], dtype=int)
+        """Its place among the activities."""
+        self.stop = np.array([RUNNING if v.stop is None else v.stop for v in visits], dtype=int)
+        self.shift = np.array([visit.shift for visit in visits], dtype=float)
+
+    def of_task(self, value: Callable[[Activity], float | None]) -> Column:
+        """A figure of each job's activity; 0 where it has none."""
+        figures = [value(activity) or 0.0 for activity in self._activities]
+        return np.array(figures, dtype=float)[self.task]
+
+    def counts(self) -> list[int]:
+        """Each activity's jobs."""
+        return list(np.bincount(self.task, minlength=len(self._activities)).tolist())
+
+    def failure_probabilities(self) -> Column:
+        """At each job's age; 0 where the lifetime is unknown."""
+        order = np.argsort(self.task, kind="stable")
+        ages = np.array([visit.age for visit in self._visits], dtype=float)[order]
+        edges = itertools.pairwise(itertools.accumulate(self.counts(), initial=0))
+        found = np.zeros(len(ages))
+        for activity, (first, end) in zip(self._activities, edges, strict=True):
+            if activity.lifetime:
+                found[order[first:end]] = activity.lifetime.failure_probability(ages[first:end])
+        return found
