@@ -13,6 +13,7 @@ from pathlib import Path
 
 from common import ROOT, main, row
 from generate import plant
+from generate_site import site
 
 from grouping import nominal_plan, save, save_instance, score
 
@@ -36,6 +37,8 @@ def solves():
         for size in (5000, 20_000):
             save_instance(plant(size, 1), path := Path(folder) / f"plant-{size}.json")
             cases[path] = 10
+        save_instance(site(20_000, 100), path := Path(folder) / "site-20000.json")
+        cases[path] = 30
         for path, limit in cases.items():
             figures = measured("solve", path, "--time-limit", limit, "--out", plan)
             row(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
@@ -41,6 +42,7 @@ def main() -> None:
     finally:
         for number in (signal.SIGINT, *_ENDINGS):
             signal.signal(number, signal.SIG_IGN)  # The exit code is settled.
+        gc.freeze()  # Taking a large plan apart at exit would take seconds.
 
 
 def _listen(interrupt: Callable[[int, object], None]) -> None:

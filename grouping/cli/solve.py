@@ -42,6 +42,7 @@ def solve(
         return
     stopwatch = Stopwatch()
     from grouping.cli.showing import print_result
+    from grouping.clock import without_collection
     from grouping.results.result import Result
     from grouping.solving.run import Settings
     from grouping.solving.solve import solve_with
@@ -49,7 +50,8 @@ def solve(
     from grouping.studies.executors import open_executor
 
     stopwatch.loaded()
-    instance, goal = source.load_to_solve(), flags.goal
+    with without_collection():
+        instance, goal = source.load_to_solve(), flags.goal
     check_outputs(out, Result, instance, [source.path])
     with show_progress("Solving") as progress:
         if scheduler is None and checkpoint is None:

@@ -22,18 +22,18 @@ class _Effort(NamedTuple):
     """Of starting up: for loading libraries, and for the work that any plan needs."""
 
 
-_TABLES, _JSON = _Effort(0.4, 0.6), _Effort(0.7, 0.4)
+_TABLES, _JSON = _Effort(0.2, 0.4), _Effort(0.5, 0.3)
 _FILES = {
-    ".json": _Effort(0.7, 0.0),
-    ".csv": _Effort(2.5, 0.5),
-    ".xlsx": _Effort(10.0, 0.8),
-    ".html": _Effort(8.0, 4.0),
+    ".json": _Effort(0.5, 0.0),
+    ".csv": _Effort(3.0, 0.6),
+    ".xlsx": _Effort(11.0, 0.8),
+    ".html": _Effort(13.0, 4.0),
     ".ics": _Effort(10.0, 0.3),
 }
 """Pictures are drawn last, and come on top of the limit."""
 _MOST_FOR_LOADING = 0.5
 """Of the limit. A start from a cold disk says little of the time that the rest will take."""
-_OBJECTS_BETWEEN_COLLECTIONS = 2_000_000
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 _launched: list[float] = []
 _waits: list[float] = []
@@ -54,14 +54,22 @@ def paused() -> Iterator[None]:
         _waits.append(time.monotonic() - began)
 
 
+def _spare_large_structures(phase: str, _: object) -> None:
+    """A large list or plan is made without collection. It holds no garbage, and looking for some
+    in it afterwards would take a fifth of the time."""
+    if phase == "start" and gc.get_count()[0] > 2 * _OBJECTS_BETWEEN_COLLECTIONS:
+        gc.freeze()
+
+
 class Stopwatch:
     """Make it first, and call `loaded` between a command's imports and its reading."""
 
     def __init__(self) -> None:
         self._began, self._start_up = _launched[0] if _launched else time.monotonic(), 0.0
         _waits.clear()
-        if _launched:  # Looking for garbage among a large plan's objects takes a fifth of the time.
+        if _launched:
             gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+            gc.callbacks.append(_spare_large_structures)
 
     def loaded(self) -> None:
         self._start_up = time.monotonic() - self._began

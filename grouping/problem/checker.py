@@ -72,11 +72,14 @@ def _stops_match_their_work(instance: Instance, plan: Plan) -> Iterator[Violatio
         if instance.shutdowns:
             around = stop.start_hours - DUST_HOURS, stop.end_hours + DUST_HOURS
             pieces += spans.overlapping(instance.shutdown_intervals, *around)
-        pieces = spans.merge(pieces)
+        is_shared = len(pieces) > 1
+        pieces = spans.merge(pieces) if is_shared else pieces
         start, end = pieces[0][0], pieces[-1][1]
         if abs(start - stop.start_hours) > EQUAL_HOURS or abs(end - stop.end_hours) > EQUAL_HOURS:
             times = f"{describe_time(instance, start)} to {describe_time(instance, end)}"
             yield _of_stop(instance, stop, "stop", f"does not match its work, which runs {times}")
+        if not is_shared:
+            continue
         for (_, idle_from), (idle_to, _) in itertools.pairwise(pieces):
             if idle_to - idle_from > EQUAL_HOURS:
                 fault = f"has an idle gap of {idle_to - idle_from:.3f} h"

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from grouping.problem.instance import Instance
 from grouping.results.scoring import can_fail
 
-_CHECKS_TO_SCORE, _CHECKS_TO_SCORE_A_SITE, _CHECKS_TO_EXPECT = 0.8, 2.0, 3.0
+_CHECKS_TO_SCORE, _CHECKS_TO_SCORE_A_SITE, _CHECKS_TO_EXPECT = 0.6, 2.0, 3.0
 
 
 @dataclass(frozen=True)
