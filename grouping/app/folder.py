@@ -74,7 +74,9 @@ class Folder:
     def locked(self) -> Iterator[None]:
         """Shuts out other processes. SQLite's lock works everywhere, and a kill releases it."""
         try:
-            lock = sqlite3.connect(self._history / "lock", _LOCK_SECONDS, isolation_level=None)
+            lock = sqlite3.connect(
+                self._history / "lock", timeout=_LOCK_SECONDS, isolation_level=None
+            )
             lock.execute("PRAGMA journal_mode = OFF")
             lock.execute("BEGIN IMMEDIATE")
         except sqlite3.Error as error:

@@ -25,6 +25,7 @@ _PUT_OFF = _NO_ROOM / 2
 """A first date past the horizon is taken only where the crews have no room before it."""
 _LEVELLING = 0.02
 _FULL_DAY = 0.9
+_DAY, _MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 
 
 def choose_first_dates(site: Site, seed: int = 0) -> dict[str, int]:
@@ -61,7 +62,7 @@ class _Sketch:
             self.days["date"], self.days["closes"] - self.days["opens"], 0.0
         )
         self.weeks = (site.days.weekday(0) + np.arange(self.dates)) // 7
-        self.calendar = np.datetime64(site.days.start) + np.arange(self.dates)
+        self.calendar = np.datetime64(site.days.start) + np.arange(self.dates) * _DAY
         self.months = self.calendar.astype("datetime64[M]").astype(int) % 12 + 1
         working = np.flatnonzero(self.stretches)
         at = np.searchsorted(working, np.arange(self.dates))
@@ -117,9 +118,9 @@ class _Sketch:
         if not months:
             return firsts + np.floor(counts * period_days + 1e-9).astype(np.int64)
         first_months = self.calendar[firsts].astype("datetime64[M]")
-        later = first_months + counts * months
+        later = first_months + counts * months * _MONTH
         days = later.astype("datetime64[D]") + (self.calendar[firsts] - first_months)
-        last_days = (later + 1).astype("datetime64[D]") - 1
+        last_days = (later + _MONTH).astype("datetime64[D]") - _DAY
         return (np.minimum(days, last_days) - self.calendar[0]).astype(np.int64)
 
     def _best_in_windows(self, rule: DueRule) -> tuple[Floats, Ints]:
