@@ -176,6 +176,7 @@ def test_ctrl_c_in_a_long_solve_gives_the_best_plan_so_far(request_to_end):
 
 
 @pytest.mark.parametrize("flags", [[], ["--json"]])
+@pytest.mark.slow
 def test_a_closed_pipe_is_quiet_and_the_file_is_still_written(flags):
     reading, writing = os.pipe()
     os.close(reading)

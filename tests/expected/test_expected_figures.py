@@ -142,6 +142,7 @@ def assert_as_simulated(instance, plan, runs):
 
 
 @pytest.mark.parametrize("tolerance", [0, 0.05, 0.1, 0.16])
+@pytest.mark.slow
 def test_the_base_case_agrees_with_the_simulator(tolerance):
     instance = load("instances/base.toml", tolerance=tolerance)
     assert_as_simulated(instance, solve(instance, Goal(ties="any")).plan, 20_000)

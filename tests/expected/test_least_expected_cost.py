@@ -55,6 +55,7 @@ def failing(instance, seed=0):
     return instance.replace(activities=activities, downtime_cost_per_hour=5.0)
 
 
+@pytest.mark.slow
 def test_ties_by_expected_cost_simulate_no_dearer_than_the_other_rules():
     instance = load(TIES)
     goals = {"tied": TIED, "risk": Goal(), "any": Goal(ties="any"), "cheapest": CHEAPEST}

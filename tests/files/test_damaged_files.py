@@ -85,6 +85,7 @@ def test_mutated_files(tmp_path, sample):
 
 
 @pytest.mark.parametrize("name", ["instance.json", "plan.json"])
+@pytest.mark.slow
 def test_values_of_the_wrong_kind(tmp_path, name):
     draw, text = random.Random(name), (SAMPLES / name).read_text()
     documents = (with_odd_value(json.loads(text), draw) for _ in range(500))

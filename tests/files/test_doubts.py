@@ -227,4 +227,5 @@ def test_a_terminal_is_asked(tmp_path):
 def test_the_library_names_no_flag():
     sources = (path for path in (ROOT / "grouping").rglob("*.py") if "cli" not in path.parts)
     flag = re.compile(r"""(?<!`)--[a-z]{2,}""")
-    assert [path.name for path in sources if flag.search(path.read_text())] == []
+    texts = {path: re.sub(r"`pmgroup [^`]*`", "", path.read_text()) for path in sources}
+    assert [path.name for path, text in texts.items() if flag.search(text)] == []

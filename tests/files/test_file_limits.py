@@ -72,6 +72,7 @@ def test_a_far_away_cell_that_is_only_formatted_does_no_harm(tmp_path):
     ],
     ids=range(8),
 )
+@pytest.mark.slow
 def test_other_limits(tmp_path, name, content, limit):
     expected = f"limit of {limit:,}" if limit else "over the limit"
     assert expected in cheap_refusal(write(tmp_path, content, name))

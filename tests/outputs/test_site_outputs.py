@@ -125,6 +125,7 @@ def test_a_paused_job_is_one_event_that_lists_its_working_hours(written):
     assert (probe["summary"], seal["summary"]) == ("Probe (overdue)", "Seal (4 days late)")
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_a_calendar_and_a_picture(written):
     scored = planned(site(**HOSTILE))
     calendar = written("ics", scored).read_text()

@@ -15,6 +15,7 @@ def rows(chart, name):
     return chart.datasets[name].splitlines()[1:]
 
 
+@pytest.mark.slow
 def test_a_picture_holds_a_bounded_part_of_a_large_plan_and_says_so(monkeypatch, tmp_path):
     monkeypatch.setattr(gantt, "_MOST_STILL_TASKS", 3)
     activities = [activity("Hourly", 1.0, 0.1), *(activity(f"A{n}", 4000.0, 1.0) for n in range(5))]

@@ -79,6 +79,7 @@ def test_choosing_a_point_of_a_sweep_changes_the_gantt(opened):
         assert shapes(page) == before
 
 
+@pytest.mark.slow
 def test_choosing_a_point_of_a_front_shows_its_stops_and_scenarios(opened):
     instance = pair(tolerance=0.2)
     together = Plan.from_executions(instance, [Execution("A", 110.0), Execution("B", 110.0)])

@@ -63,6 +63,7 @@ def test_without_wear_out_running_to_failure_is_best(policy, shape):
 
 @pytest.mark.parametrize("policy", ["age", "block"])
 @pytest.mark.parametrize("simulate", [False, True])
+@pytest.mark.slow
 def test_where_a_failure_is_no_dearer_running_to_failure_is_best(policy, simulate):
     assert best_interval(unit(corrective=1), policy, simulate=simulate, runs=10).interval is None
 

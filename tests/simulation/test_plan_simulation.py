@@ -147,6 +147,7 @@ def test_chunks_may_arrive_in_any_order():
     )
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_runs_done_and_a_checkpoint_goes_on_from_there(tmp_path):
     def interrupt(done, runs):
         if done > 10_000:

@@ -121,6 +121,7 @@ def test_best_interval_for_each_mix():
 
 
 @pytest.mark.parametrize("scale", [235, 250, 280])
+@pytest.mark.slow
 def test_best_interval_under_a_single_stress(scale):
     single = changed(STRESS, levels=(), stress=None, weibull_scale_hours=scale, weibull_shape=4)
     assert best_on_the_grid(single) == 200

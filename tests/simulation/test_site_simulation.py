@@ -212,6 +212,7 @@ def test_plans_meet_the_same_luck_from_the_same_state():
     assert list(found.tables) == ["Plans", "Lines", "Activities"]
 
 
+@pytest.mark.slow
 def test_processes_and_checkpoints_give_the_same_digits(tmp_path):
     plan = nominal_plan(WORKS)
     here = simulate(WORKS, plan, runs=10_000, checkpoint=tmp_path)

@@ -59,6 +59,7 @@ def test_left_truncation_agrees_with_a_direct_maximisation():
     assert fit.warnings == ()
 
 
+@pytest.mark.slow
 def test_the_intervals_cover_the_truth_as_often_as_they_claim():
     rng, covered = np.random.default_rng(2), []
     for _ in range(100):

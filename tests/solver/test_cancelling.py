@@ -31,6 +31,7 @@ def has_plan(progress):
 
 
 @pytest.mark.parametrize("instance", [CREW, PLANT], ids=["line", "site"])
+@pytest.mark.slow
 def test_a_cancelled_solve_and_replan_keep_their_best_plans(instance):
     result = solve(instance, **cancelled_when(has_plan))
     assert (result.ended_by, check(instance, result.plan)) == ("interrupt", [])
@@ -70,6 +71,7 @@ def test_a_cancelled_sweep_resumes_from_its_checkpoint_without_the_event(tmp_pat
     assert (whole.ended_by, heard[0].phase) == ("finished", "1 of 3 done")
 
 
+@pytest.mark.slow
 def test_the_event_is_not_sent_to_other_processes():
     after_one = cancelled_when(lambda progress: progress.phase == "1 of 3 done")
     with LocalProcesses(1) as executor:

@@ -79,6 +79,7 @@ def test_ctrl_c_in_another_solver_keeps_the_plan(monkeypatch):
     assert (result.status, result.ended_by, result.notes) == ("feasible", "interrupt", ())
 
 
+@pytest.mark.slow
 def test_another_solver_that_overruns_its_time_is_a_time_limit(monkeypatch):
     def overrun(*_, timelimit, **__):
         now = time.monotonic() + timelimit + 1

@@ -36,6 +36,7 @@ def test_a_downtime_budget_buys_less_risk(method):
     assert result.status == "feasible"
 
 
+@pytest.mark.slow
 def test_a_risk_budget_costs_downtime(least):
     budget = least.risk.total * 0.97
     result = solve(CASE, Goal(risk_budget=budget), iterations=8000)

@@ -50,6 +50,7 @@ def test_a_wider_tolerance_takes_the_lateness_away(tmp_path):
     assert study["answers"]["least_downtime"]["tolerance"] == 0.05
 
 
+@pytest.mark.slow
 def test_a_front_gives_up_the_shared_stop_for_less_risk(file):
     """Sharing a stop puts A1 off by two days from its earliest."""
     front = run("tradeoff", file, "--tolerance", "5%", "--time-limit", 20, *QUICK).document
