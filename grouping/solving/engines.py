@@ -22,7 +22,7 @@ class Engines(NamedTuple):
     load_kernels: Callable[[Callable[[], None]], bool]
     archive: Callable[[Instance], Archive]
     pursue: Callable[[Run, Goal], None]
-    minimise_risk: Callable[[Run, float | None, Clock, Measure], None]
+    minimise_measure: Callable[[Run, float | None, Clock, Measure], None]
     explain: Callable[[Run], Conflict | None]
     notes: Callable[[Instance], Iterable[str]]
 
@@ -39,18 +39,18 @@ def _calendar_engines() -> Engines:
     from grouping.solving.calendar.pursuit import Pursuit
 
     pursuit = Pursuit()
-    stages = pursuit.pursue, pursuit.minimise_risk, pursuit.explain
+    stages = pursuit.pursue, pursuit.minimise_measure, pursuit.explain
     return Engines(load_kernels, SiteArchive, *stages, site_notes)
 
 
 def _continuous_engines() -> Engines:
     from grouping.search.warmup import load_kernels
     from grouping.solving.conflicts import explain
-    from grouping.solving.least_risk import minimise_risk
+    from grouping.solving.least_risk import minimise_measure
     from grouping.solving.notes import instance_notes
     from grouping.solving.pursuit import pursue
 
-    return Engines(load_kernels, Archive, pursue, minimise_risk, explain, instance_notes)
+    return Engines(load_kernels, Archive, pursue, minimise_measure, explain, instance_notes)
 
 
 def start_run(

@@ -38,7 +38,7 @@ _SAME, _SETTLED, _WITHIN_REACH = 3e-4, 2e-3, 0.01
 """Shares of a plan's value. Retiming seldom gains more than the last."""
 
 
-def minimise_risk(
+def minimise_measure(
     run: Run, most_downtime: float | None, clock: Clock, measure: Measure = "risk"
 ) -> None:
     """Look for the lowest measure among the plans of at most this downtime."""
@@ -94,7 +94,7 @@ def minimise_cost(run: Run, goal: Goal, clock: Clock) -> None:
 def meet_risk_budget(run: Run, goal: Goal, clock: Clock) -> None:
     """Find a plan within the risk budget, then halve the way back to the least downtime."""
     if run.archive.best(goal) is None:
-        minimise_risk(run, goal.downtime_budget_hours, clock.share(0.3))
+        minimise_measure(run, goal.downtime_budget_hours, clock.share(0.3))
     too_little = run.archive.least_downtime or 0.0
     for step in range(_BUDGET_STEPS):
         best = run.archive.best(Goal(risk_budget=goal.risk_budget))
@@ -103,7 +103,7 @@ def meet_risk_budget(run: Run, goal: Goal, clock: Clock) -> None:
         best = retime(run, best, Aim(most_risk=(goal.risk_budget or 0.0) * (1 - 1e-5)), clock)
         is_last = step >= _BUDGET_STEPS - 2 or best.downtime <= too_little
         trial = best.downtime - 0.1 if is_last else (too_little + best.downtime) / 2
-        minimise_risk(run, trial, clock.share(1 / (_BUDGET_STEPS - step)))
+        minimise_measure(run, trial, clock.share(1 / (_BUDGET_STEPS - step)))
         too_little = max(too_little, trial if run.archive.best(goal) is best else 0.0)
 
 
@@ -137,6 +137,9 @@ def _candidates(
         # Finding a tied plan would be as hard as the proof was.
         entry = None if is_tie else solve_whole(run, aim, clock.share(0.8))
         return [entry] if entry else []
+    tasks = run.encoded.line.tasks
+    if not any((tasks[f"{n}earliest"] < tasks[f"{n}latest"]).any() for n in ("first_", "")):
+        return []  # No job can move.
     recipe, weights = FOR_TIES if is_tie else FOR_TRADES, _weights(run, aim, price)
     reserve = retiming_seconds(run)
     inner = clock.leaving(reserve if reserve < 0.4 * clock.remaining else 0.0)
@@ -152,7 +155,7 @@ def _candidates(
     if not can_prove(run):  # A new beam would not get down to the cap.
         return search(replace(recipe, beam_work=0), [start], None)
     found, extra = [], run.proof_states // _STATES_PER_ROUND
-    if is_tie and len(run.encoded.line.tasks) <= _MOST_TASKS_FOR_A_FIRST_LOOK:
+    if is_tie and len(tasks) <= _MOST_TASKS_FOR_A_FIRST_LOOK:
         found = search(_FIRST_LOOK, [start], 1)
         start = min([start, *found], key=value)
         agreeing = sum(value(entry) <= value(start) * (1 + _AGREEING) for entry in found)

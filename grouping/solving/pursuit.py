@@ -5,7 +5,7 @@ from __future__ import annotations
 from grouping.results.scoring import has_risk_data
 from grouping.solving.goal import Goal, measure_of, minimises_measure
 from grouping.solving.least_downtime import find_any_plan, minimise_downtime
-from grouping.solving.least_risk import meet_risk_budget, minimise_cost, minimise_risk
+from grouping.solving.least_risk import meet_risk_budget, minimise_cost, minimise_measure
 from grouping.solving.repair import bring_home, repair
 from grouping.solving.run import Run
 from grouping.solving.steadiness import Steadiness
@@ -38,12 +38,12 @@ def pursue(run: Run, goal: Goal) -> None:
     if least is None or (weighs_risk and clock.lacks(run.offer_seconds)):
         return
     if weighs_risk:
-        minimise_risk(run, least, clock.share(0.2 if goal.trades_downtime else 1.0), measure)
+        minimise_measure(run, least, clock.share(0.2 if goal.trades_downtime else 1.0), measure)
     rest = clock.share(1.0 if goal.risk_budget is None else 0.5)
     if goal.objective == "cost":
         minimise_cost(run, goal, rest)
     elif minimises_measure(goal):
-        minimise_risk(run, goal.downtime_budget_hours, rest, measure)
+        minimise_measure(run, goal.downtime_budget_hours, rest, measure)
     if goal.risk_budget is not None:
         meet_risk_budget(run, goal, clock)
 

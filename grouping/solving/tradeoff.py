@@ -109,7 +109,9 @@ def search_point(
     run = start_run(point.instance, replace(point.settings, seed=point.seed), None, cancel)
     with run.interruptible():
         run.archive.offer(point.start)
-        engines_for(run.instance).minimise_risk(run, point.most_downtime, run.clock, point.against)
+        engines_for(run.instance).minimise_measure(
+            run, point.most_downtime, run.clock, point.against
+        )
     return [to_result(run, entry, Goal()) for entry in run.archive.front(point.against)]
 
 

@@ -56,7 +56,7 @@ def break_ties(planner: Planner, goal: Goal, budget: Budget) -> None:
         )
 
 
-def minimise_risk(
+def minimise_measure(
     planner: Planner, most_downtime: float | None, budget: Budget, measure: Measure = "risk"
 ) -> None:
     if measure != "risk":
@@ -128,14 +128,14 @@ def meet_risk_budget(planner: Planner, goal: Goal, budget: Budget) -> None:
     """Find a plan within the risk budget, then halve the way back to the least downtime."""
     archive = planner.archive
     if archive.best(goal) is None:
-        minimise_risk(planner, goal.downtime_budget_hours, budget.share(0.3))
+        minimise_measure(planner, goal.downtime_budget_hours, budget.share(0.3))
     too_little = archive.least_downtime or 0.0
     for step in range(_BUDGET_STEPS):
         best = archive.best(Goal(risk_budget=goal.risk_budget))
         if best is None or best.downtime <= too_little + 0.05:
             return
         trial = (too_little + best.downtime) / 2
-        minimise_risk(planner, trial, budget.share(0.2, 1 / (_BUDGET_STEPS - step)))
+        minimise_measure(planner, trial, budget.share(0.2, 1 / (_BUDGET_STEPS - step)))
         too_little = (
             trial if archive.best(Goal(risk_budget=goal.risk_budget)) is best else too_little
         )

@@ -39,14 +39,14 @@ class Pursuit:
         elif run.archive.entries:  # The search cannot hold the model's plan.
             modelling.prove_downtime(planner, run.clock)
 
-    def minimise_risk(
+    def minimise_measure(
         self, run: Run, most_downtime: float | None, clock: Clock, measure: Measure
     ) -> None:
-        planner = Planner(run)
         if run.settings.method == "auto":
-            preferences.minimise_risk(planner, most_downtime, planner.budget(clock), measure)
+            planner = Planner(run)
+            preferences.minimise_measure(planner, most_downtime, planner.budget(clock), measure)
         elif measure != "risk":
-            minimise_by_model(planner, most_downtime, clock, measure)
+            minimise_by_model(Planner(run), most_downtime, clock, measure)
 
     def explain(self, run: Run) -> Conflict | None:
         if run.clock.expired or (run.settings.method == "milp" and not run.is_settled):
@@ -85,7 +85,7 @@ def _improve(planner: Planner, goal: Goal) -> None:
     elif goal.objective == "cost":
         preferences.minimise_cost(planner, goal, rest)
     elif minimises_measure(goal):
-        preferences.minimise_risk(planner, goal.downtime_budget_hours, rest, measure)
+        preferences.minimise_measure(planner, goal.downtime_budget_hours, rest, measure)
     if goal.risk_budget is not None:
         preferences.meet_risk_budget(planner, goal, budget.share(0.5, 1.0))
     if not planner.archive.is_conclusive:
