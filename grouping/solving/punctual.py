@@ -47,7 +47,7 @@ def _punctual_plan(instance: Instance) -> Plan:
     )
     while waiting:
         start = end = waiting[0][0] - before
-        jobs = []
+        jobs: list[Execution] = []
         while waiting and waiting[0][0] - before < end + STOP_GAP_HOURS / 2:
             due, name = heapq.heappop(waiting)
             activity = instance.by_id[name]
