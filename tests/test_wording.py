@@ -27,7 +27,7 @@ NOT_PROSE = {
     "activity:N",  # A chart's field.
     r"(?m)^(?=[ \t]*\[\[ *activities *\]\])",  # Finds a table in TOML.
 }
-PAGES_WITH_THE_PAPERS_WORDS = ("glossary.md", "mathematics.md", "benchmarks.md")
+PAGES_WITH_THE_PAPERS_WORDS = ("glossary.md", "benchmarks.md")
 
 
 def slips(text):

@@ -228,7 +228,7 @@ def _work_tips(instance: Instance) -> list[alt.Tooltip]:
         alt.Tooltip("activity:N", title="Task"),
         alt.Tooltip("place:N", title="Stop"),
         *(_time_tip(instance, field, title) for field, title in zip(_TIMES, titles, strict=True)),
-        *(() if instance.shifts else [alt.Tooltip("shift:Q", title="Shift (h)", format="+,.1f")]),
+        *(() if instance.shifts else [alt.Tooltip("shift:Q", title="Moved (h)", format="+,.1f")]),
     ]
 
 

@@ -168,7 +168,7 @@ def work(score: Score, members: Sequence[tuple[Visit, Risk]], title: str) -> Lis
         for visit, share in members
     ]
     headers = ["Task", text.moment_header(instance, "Start"), "Duration (h)"]
-    headers.append("Due" if instance.shifts else "Shift (h)")
+    headers.append("Due" if instance.shifts else "Moved (h)")
     return Listing(headers + (["Risk"] if score.risk else []), rows, title)
 
 
