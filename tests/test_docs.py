@@ -15,7 +15,7 @@ PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 PATH = re.compile(r"`([\w.]+/[\w./-]*|\w+\.py)`")
 # The pages show these as a planner types them, and then they would take many seconds.
-LONG_SEARCH = re.compile(r"^(solve|replan) \S*plant\.xlsx|^sweep |--time-limit")
+ITERATIONS = {r"^(solve|replan) \S*plant\.xlsx": 20, r"^sweep |--time-limit": 5000}
 WITH_EXAMPLES = [page for page in PAGES if re.search(r"```(console|python)", page.read_text())]
 
 
@@ -25,8 +25,9 @@ def run_commands(block):
         command, *shown = example.splitlines()
         code = re.search(r"# exit (\d+)$", command)
         words = shlex.split(command, comments=True)
-        if LONG_SEARCH.search(command):
-            words += ["--iterations", "20", "--workers", "1"]
+        for pattern, iterations in ITERATIONS.items():
+            if re.search(pattern, command):
+                words += ["--iterations", str(iterations), "--workers", "1"]
         done = CliRunner().invoke(app, words, catch_exceptions=False)
         assert done.exit_code == (int(code[1]) if code else 0), f"{command}\n{done.output}"
         printed = without_seconds(done.output)

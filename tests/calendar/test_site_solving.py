@@ -47,7 +47,7 @@ def days_of(result, name):
 @pytest.mark.parametrize(("name", "hours"), WORKED.items())
 def test_the_worked_cases_are_proved(name, hours, method):
     instance = load(DATA / f"{name}.json")
-    result = solve(instance, method=method)
+    result = solve(instance, method=method, time_limit=600)
     assert (result.status, result.downtime_hours) == ("optimal", hours)
     assert check(instance, result.plan) == []
 

@@ -136,6 +136,7 @@ def test_a_sweep_resumes_from_the_cache_and_then_clears_it(tmp_path, monkeypatch
 
 def test_tradeoff_rows_do_not_dominate_each_other_and_keep_to_a_budget():
     command = ("tradeoff", "pair.toml", "--workers", "1", "--json", "--checkpoint", "kept")
+    command += ("--time-limit", "3600", "--iterations", "5000")
     rows = run(*command).document["rows"]
     hours, risks = [r["downtime_hours"] for r in rows], [r["risk"]["total"] for r in rows]
     assert len(rows) > 1

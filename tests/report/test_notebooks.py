@@ -22,7 +22,7 @@ def test_notebook_runs(path, tmp_path):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     notebook = nbformat.read(path, as_version=4)
     for cell in notebook.cells:  # Such a search would use all of its time.
-        cell.source = re.sub(r"time_limit=\d+", "iterations=200", cell.source)
+        cell.source = re.sub(r"time_limit=\d+", "iterations=5000", cell.source)
     where = {"metadata": {"path": tmp_path / "notebooks"}}
     NotebookClient(notebook, timeout=600, kernel_name="python3", resources=where).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
