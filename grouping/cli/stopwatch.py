@@ -22,7 +22,7 @@ class _Effort(NamedTuple):
     """Of starting up: for loading libraries, and for the work that any plan needs."""
 
 
-_TABLES, _JSON = _Effort(0.2, 0.4), _Effort(0.5, 0.3)
+_TABLES, _JSON = _Effort(0.2, 1.0), _Effort(0.5, 0.4)
 _FILES = {
     ".json": _Effort(0.5, 0.0),
     ".csv": _Effort(3.0, 0.6),

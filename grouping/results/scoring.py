@@ -194,7 +194,8 @@ class Score:
         """
         if not 1 <= stop <= len(self.plan.stops):
             raise InputError(f"there is no stop {stop}: the plan has {len(self.plan.stops)}")
-        members = [exposure_of(visit) for visit in self.visits if visit.stop == stop - 1]
+        rows = np.flatnonzero(self._columns.stop == stop - 1)
+        members = [exposure_of(self.visits[row]) for row in rows]
         prices = prices_of(self.instance, self.plan.stops[stop - 1].line)
         return tables.scenario_table(costliest_scenarios(members, prices, limit))
 
