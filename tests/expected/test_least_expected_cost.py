@@ -69,10 +69,10 @@ def test_ties_by_expected_cost_simulate_no_dearer_than_the_other_rules():
 
 @pytest.mark.slow
 def test_a_default_plan_that_is_dearer_than_a_tie_says_so():
-    instance = load("instances/base.toml", tolerance=0.16)
+    instance = load("instances/base.toml", tolerance=0.15)
     default, tied = solve(instance), solve(instance, TIED, **QUICK)
     assert tied.expected.cost < 0.975 * default.expected.cost and not tied.notes
-    assert "same downtime is expected to cost 3." in default.notes[0]
+    assert "same downtime is expected to cost 2.8%" in default.notes[0]
 
 
 @pytest.mark.parametrize("method", ["auto", "milp"])
