@@ -50,7 +50,7 @@ def prove(run: Run, clock: Clock, most_states: int | None) -> bool:
         is_complete = proof.is_finished(_FIRST_BEAM) or proof.is_finished(None, unpriced_states)
         if not is_complete and not clock.expired:
             foresight = proof.foresight = foresight or _foresee(
-                run, np.arange(len(line.tasks)), clock
+                run, np.arange(len(line.tasks)), clock, most_states
             )
             is_complete = proof.is_finished(_WIDE_BEAM) or proof.is_finished_at_length()
         if run.is_settled or not is_complete:
@@ -104,11 +104,13 @@ def _cutoff(run: Run) -> int:
     return int(FAR) if least is None else run.encoded.stopped_ticks(least)
 
 
-def _foresee(run: Run, tasks: Ints, clock: Clock) -> Foresight | None:
+def _foresee(run: Run, tasks: Ints, clock: Clock, most_states: int | None) -> Foresight | None:
     """Prices go by the time of year, which only some searches keep, and need a plan to beat."""
     line, least = run.encoded.line, run.archive.least_downtime
     if least is None or clock.expired or not keeps_origin(line):
         return None
+    if most_states and most_states * len(tasks) ** 2 < _WORK_BEFORE_PRICES / 4:
+        return None  # They would take far longer than the search may.
     with run.phase("proof"):
         return foresee(line, tasks, to_ticks(least), clock.share(0.3))
 
@@ -125,7 +127,10 @@ def _prove_with_fewer_tasks(run: Run, clock: Clock, most_states: int | None) -> 
             if not search(thinned_network(line, fewer), cutoff, clock, _BEAM).sequences:
                 kept = fewer
         if len(line.tasks) - len(kept) >= _FEWEST_LEFT_OUT and not clock.expired:
-            network, foresight = thinned_network(line, kept), _foresee(run, kept, clock)
+            network, foresight = (
+                thinned_network(line, kept),
+                _foresee(run, kept, clock, most_states),
+            )
             outcome = search(network, cutoff, clock, None, most_states, foresight)
             run.proof_states += outcome.states
             run.raise_bound(run.encoded.downtime_hours(outcome.bound))

@@ -130,3 +130,9 @@ def test_a_proof_by_prices_or_fewer_tasks_finds_the_same_optimum(seed, monkeypat
     result = solve(instance, ANY)
     assert result.status == expected.status == "optimal"
     assert result.downtime_hours == pytest.approx(expected.downtime_hours, abs=0.05)
+
+
+def test_a_small_effort_is_not_spent_on_prices_for_a_proof(monkeypatch):
+    monkeypatch.setattr(proof, "foresee", lambda *_: pytest.fail("priced"))
+    result = solve(random_line(0, (), 5, (40, 90), 200, 12, 7, 3), ANY, iterations=5)
+    assert (result.status, result.ended_by) == ("feasible", "iteration limit")
