@@ -21,6 +21,7 @@ from grouping.results.result import Ending
 ABSOLUTE_GAP = 1e-3
 # The jump heuristic has a fixed cost, which is half of the time that such a model takes.
 _FOR_SETTLED_STOPS = {"output_flag": False, "mip_heuristic_run_feasibility_jump": False}
+_ROWS_WORTH_PRESOLVING = 1000
 _ENDINGS: dict[str, Ending] = {
     "kTimeLimit": "time limit",
     "kInterrupt": "time limit",
@@ -62,6 +63,9 @@ class HighsBackend:
         highs, matrix = highspy.Highs(), self._matrix()
         for name, value in (_FOR_SETTLED_STOPS | options(clock, seed, nodes)).items():
             highs.setOptionValue(name, value)
+        is_mixed = any(is_whole for *_, is_whole in self._columns)
+        if not is_mixed and len(self._rows) < _ROWS_WORTH_PRESOLVING:
+            highs.setOptionValue("presolve", "off")
         watch(highs, clock)
         highs.passModel(matrix)
         highs.run()
@@ -73,7 +77,6 @@ class HighsBackend:
             values = highs.getSolution().col_value
             self._solution = {column: values[column] for column in set(matrix.a_matrix_.index_)}
         bound = info.objective_function_value if status == "kOptimal" else -math.inf
-        is_mixed = any(is_whole for *_, is_whole in self._columns)
         return Answer(
             has_solution, info.mip_dual_bound if is_mixed else bound, ending_of(highs, clock)
         )

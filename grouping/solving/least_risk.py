@@ -26,7 +26,8 @@ FOR_TIES = Recipe(
     moves_per_execution=150, hottest=0.06, coldest=0.002, beam_work=15_000, firmness=2.0
 )
 FOR_TRADES = replace(FOR_TIES, hottest=0.6, firmness=0.25)
-_FIRST_LOOK = replace(FOR_TIES, moves_per_execution=60, beam_work=2500, chains=4)
+_FIRST_LOOK = replace(FOR_TIES, moves_per_execution=35, beam_work=2500, chains=4)
+_SECOND_LOOK = replace(FOR_TIES, moves_per_execution=80)
 _MOST_TASKS_FOR_A_FIRST_LOOK = 8
 _AGREEING = 0.002
 """Most small instances are settled by quick runs, which then all end this near to the best."""
@@ -161,6 +162,7 @@ def _candidates(
         agreeing = sum(value(entry) <= value(start) * (1 + _AGREEING) for entry in found)
         if agreeing == _FIRST_LOOK.chains and not extra:
             return found
+        recipe = _SECOND_LOOK
     rounds = _TRADE_ROUNDS if not is_tie else _TIE_ROUNDS if found else _TIE_ROUNDS + 1
     return found + search(recipe, [start], rounds + extra)
 
