@@ -17,7 +17,7 @@ from unittest import mock
 import pytest
 import typer
 
-from grouping.cli.app import app
+from tests.cli.running import app
 
 ROOT = Path(__file__).parents[1]
 PMGROUP = typer.main.get_command(app)

@@ -15,7 +15,7 @@ import typer
 
 import grouping
 import risk
-from grouping.cli.app import app
+from tests.cli.running import app
 from tools.reference import INTERNAL, TOPICS, full_names, is_exported
 
 RECORD = Path(__file__).parent / "data" / "public-names.txt"

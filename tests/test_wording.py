@@ -7,7 +7,7 @@ from pathlib import Path
 
 import typer
 
-from grouping.cli.app import app
+from tests.cli.running import app
 
 ROOT = Path(__file__).parents[1]
 OTHER_WORDS = re.compile(

@@ -30,9 +30,9 @@ def main() -> None:
 
     _listen(interrupt)
     try:
-        from grouping.cli.app import app
+        from grouping.cli.app import application
 
-        app(prog_name="pmgroup")
+        application(sys.argv[1:2])(prog_name="pmgroup")
     except (KeyboardInterrupt, Exception):
         # A compiled library that is interrupted while it loads raises an error of its own.
         if not presses:

@@ -7,6 +7,7 @@ import logging
 import os
 import sys
 import warnings
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import typer
@@ -76,17 +77,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-app = typer.Typer(
-    cls=_Commands,
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,  # Rich's help costs a tenth of a second.
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-
-
-@app.callback()
 def _pmgroup(
     version: Annotated[
         bool,
@@ -99,6 +89,18 @@ def _pmgroup(
     """
 
 
-for _name in COMMANDS:
-    _module = _MODULES.get(_name, _name)
-    app.command(_name)(getattr(importlib.import_module(f"grouping.cli.{_module}"), _module))
+def application(wanted: Sequence[str] = ()) -> typer.Typer:
+    """With only the `wanted` commands if there are such, since each takes time to set up."""
+    app = typer.Typer(
+        cls=_Commands,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,  # Rich's help costs a tenth of a second.
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_pmgroup)
+    for name in [name for name in COMMANDS if name in wanted] or COMMANDS:
+        module = _MODULES.get(name, name)
+        app.command(name)(getattr(importlib.import_module(f"grouping.cli.{module}"), module))
+    return app

@@ -191,11 +191,11 @@ class InstanceSource:
 
     def load_to_solve(self) -> Instance:
         """As `load`. For a spreadsheet without shifts, one line says what they would give."""
-        from grouping.files.task_lists.columns.site import shifts_advice
-
         reading = self.read()
         self.warn(reading.account.warnings)
         if reading.account.is_task_list and not reading.instance.shifts:
+            from grouping.files.task_lists.columns.site import shifts_advice
+
             terminal.tell(shifts_advice(reading.account))
         return reading.instance
 

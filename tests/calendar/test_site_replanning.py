@@ -26,8 +26,8 @@ from grouping import (
     save_instance,
     score,
 )
-from grouping.cli.app import app
 from grouping.studies.replan import done_as_planned
+from tests.cli.running import app
 
 DAY, WEEK, MONTH = 24.0, 168.0, 730.5
 

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 from typer.testing import CliRunner
 
-from grouping.cli.app import app
+from grouping.cli.app import application
+
+app = application()
 
 
 @dataclass

@@ -6,7 +6,6 @@ import pytest
 from samples import DATA, START, csv_rows, result_of, write
 from typer.testing import CliRunner
 
-from grouping.cli.app import app
 from grouping.files.instances.reading import load
 from grouping.files.instances.writing import save_instance
 from grouping.files.plans.icalendar import plan_ics
@@ -19,6 +18,7 @@ from grouping.problem.instance import Instance, Pin
 from grouping.problem.spans import Span
 from grouping.studies.replan import Done, replan
 from grouping.studies.replan_history import History, done_as_planned
+from tests.cli.running import app
 
 LINE = Instance(
     name="Line",

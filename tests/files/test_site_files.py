@@ -10,11 +10,11 @@ from sites import DAY, MONTH, SHIFT, WEEK, planned_site, task, whole_site
 from typer.testing import CliRunner
 
 from grouping import InputError, Instance, Line, Span, check, load, load_plan, save_instance
-from grouping.cli.app import app
 from grouping.files.instances.reading import read
 from grouping.files.instances.templates import template_bytes
 from grouping.files.keys.settings import SETTINGS
 from grouping.problem.calendar.site import site_of
+from tests.cli.running import app
 
 FORMATS = ("toml", "json", "xlsx")
 TASKS = [

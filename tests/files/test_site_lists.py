@@ -8,9 +8,9 @@ from sites import DAY, SHIFT, WEEK
 from typer.testing import CliRunner
 
 from grouping import ReadOptions, check, nominal_plan, solve
-from grouping.cli.app import app
 from grouping.cli.doubts import with_flags
 from grouping.files.instances.reading import read
+from tests.cli.running import app
 
 LISTS = DATA / "site-lists"
 ON_SITE = {"start": START, "shifts": "Mon-Fri 08:00-17:00"}

@@ -13,8 +13,8 @@ from pytest import approx
 from typer.testing import CliRunner
 
 import grouping
-from grouping.cli.app import app
 from grouping.files.lifetimes.fitting import fit_file
+from tests.cli.running import app
 
 DATA = Path(__file__).parent / "data"
 TASKS = "id,description,period,duration\nA,New seal,20 weeks,2 h\nB,New bearings,40 weeks,4 h\n"

@@ -24,7 +24,6 @@ from grouping import (
     save_instance,
     solve,
 )
-from grouping.cli.app import app
 from grouping.problem.plan import downtime_hours, numbered_starts
 from grouping.search.line import TICKS_PER_HOUR, encode
 from grouping.search.local.tools import dice
@@ -32,6 +31,7 @@ from grouping.search.mending.board import lay_out, read_plan
 from grouping.search.mending.search import mend
 from grouping.solving.steadiness import Steadiness
 from grouping.studies.replan import done_as_planned
+from tests.cli.running import app
 
 EFFORT = {"iterations": 2000, "time_limit": 600}
 NOW = 3 * WEEK
