@@ -27,7 +27,6 @@ NOT_PROSE = {
     "activity:N",  # A chart's field.
     r"(?m)^(?=[ \t]*\[\[ *activities *\]\])",  # Finds a table in TOML.
 }
-PAGES_WITH_THE_PAPERS_WORDS = ("glossary.md", "benchmarks.md")
 
 
 def slips(text):
@@ -64,7 +63,7 @@ def test_the_help_of_every_command():
 
 
 def test_pages_templates_and_examples():
-    pages = [p for p in ROOT.glob("docs/*.md") if p.name not in PAGES_WITH_THE_PAPERS_WORDS]
+    pages = [p for p in ROOT.glob("docs/*.md") if p.name != "glossary.md"]
     screens = [p for suffix in ("html", "js") for p in ROOT.glob(f"grouping/**/*.{suffix}")]
     texts = {path.name: path.read_text(encoding="utf-8") for path in (*pages, *screens)}
     texts["reference.md"] = re.sub(r"(?m)^#.*", "", texts["reference.md"])  # Python names.
