@@ -1,6 +1,7 @@
 import compileall
 import gc
 import os
+import signal
 import subprocess
 import sys
 
@@ -9,6 +10,10 @@ import pytest
 from grouping.solving.faults import LOG_VARIABLE
 
 LOAD_CALENDAR = "import grouping.search.calendar.warmup as w; w.load_kernels(lambda: None)"
+
+# A script's background job starts deaf to Ctrl-C, which some tests send.
+if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_sessionstart(session):
