@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -29,7 +30,8 @@ def die(_, **__):
 
 def interrupt_parent_and_wait(_):
     try:
-        os.kill(os.getppid(), signal.SIGINT)
+        # A signal that comes just as a sleep begins does not end it.
+        threading.Timer(0.5, os.kill, (os.getppid(), signal.SIGINT)).start()
         time.sleep(60)
     except KeyboardInterrupt:
         return "best so far"
