@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import gc
 import os
 import signal
 import sys
 from collections.abc import Callable
 from types import FrameType
 
-from grouping.cli import stopwatch
+from grouping.cli import garbage, stopwatch
 
 INTERRUPTED = 130
 _ENDINGS = [
@@ -30,9 +29,10 @@ def main() -> None:
 
     _listen(interrupt)
     try:
-        from grouping.cli.app import application
+        with garbage.seldom_collected(command := sys.argv[1:2]):
+            from grouping.cli.app import application
 
-        application(sys.argv[1:2])(prog_name="pmgroup")
+            application(command)(prog_name="pmgroup")
     except (KeyboardInterrupt, Exception):
         # A compiled library that is interrupted while it loads raises an error of its own.
         if not presses:
@@ -42,7 +42,6 @@ def main() -> None:
     finally:
         for number in (signal.SIGINT, *_ENDINGS):
             signal.signal(number, signal.SIG_IGN)  # The exit code is settled.
-        gc.freeze()  # Taking a large plan apart at exit would take seconds.
 
 
 def _listen(interrupt: Callable[[int, object], None]) -> None:

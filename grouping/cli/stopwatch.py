@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -33,7 +32,6 @@ _FILES = {
 """Pictures are drawn last, and come on top of the limit."""
 _MOST_FOR_LOADING = 0.5
 """Of the limit. A start from a cold disk says little of the time that the rest will take."""
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 _launched: list[float] = []
 _waits: list[float] = []
@@ -54,22 +52,12 @@ def paused() -> Iterator[None]:
         _waits.append(time.monotonic() - began)
 
 
-def _spare_large_structures(phase: str, _: object) -> None:
-    """A large list or plan is made without collection. It holds no garbage, and looking for some
-    in it afterwards would take a fifth of the time."""
-    if phase == "start" and gc.get_count()[0] > 2 * _OBJECTS_BETWEEN_COLLECTIONS:
-        gc.freeze()
-
-
 class Stopwatch:
     """Make it first, and call `loaded` between a command's imports and its reading."""
 
     def __init__(self) -> None:
         self._began, self._start_up = _launched[0] if _launched else time.monotonic(), 0.0
         _waits.clear()
-        if _launched:
-            gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-            gc.callbacks.append(_spare_large_structures)
 
     def loaded(self) -> None:
         self._start_up = time.monotonic() - self._began

@@ -1,0 +1,30 @@
+"""Keeps Python's garbage collector from slowing a command that holds a large plan."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+_TIMED_COMMANDS = ("solve", "replan")
+"""They end with their time limit, so garbage that is never collected cannot pile up."""
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+
+
+@contextmanager
+def seldom_collected(command: Sequence[str]) -> Iterator[None]:
+    """For the whole of a process."""
+    if any(word in _TIMED_COMMANDS for word in command):
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        gc.callbacks.append(_spare_large_structures)
+    try:
+        yield
+    finally:
+        gc.freeze()  # Taking a large plan apart at exit would take seconds.
+
+
+def _spare_large_structures(phase: str, _: object) -> None:
+    """A large list or plan is made without collection. It holds no garbage, and looking for some
+    in it afterwards would take a fifth of the time."""
+    if phase == "start" and gc.get_count()[0] > 2 * _OBJECTS_BETWEEN_COLLECTIONS:
+        gc.freeze()
