@@ -26,8 +26,6 @@ from grouping.solving.run import Run
 
 _FIRST_BEAM, _BEAM, _WIDE_BEAM = 60, 150, 500
 _WORK_BEFORE_PRICES = 2_000_000
-"""States times the square of the tasks. So much takes about as long as finding the prices that
-would shorten the search."""
 _FEWEST_LEFT_OUT = 2
 """With one task less, the looser rules cost more states than that saves."""
 _TIED_SEQUENCES = 4
@@ -44,7 +42,7 @@ def prove(run: Run, clock: Clock, most_states: int | None) -> bool:
     The no-idle-gap rule is first held loosely, which is faster and seldom changes the answer.
     """
     line, foresight = run.encoded.line, None
-    unpriced_states = math.ceil(_WORK_BEFORE_PRICES / max(1, len(line.tasks)) ** 2)
+    unpriced_states = _states_before_prices(len(line.tasks))
     for longest_chain in (1, len(line.tasks)):
         proof = _Proof(run, exact_network(line, longest_chain), clock, most_states, foresight)
         is_complete = proof.is_finished(_FIRST_BEAM) or proof.is_finished(None, unpriced_states)
@@ -99,6 +97,11 @@ class _Proof:
                 return
 
 
+def _states_before_prices(tasks: int) -> int:
+    """So many take about as long as finding the prices that would shorten the search."""
+    return math.ceil(_WORK_BEFORE_PRICES / max(1, tasks) ** 2)
+
+
 def _cutoff(run: Run) -> int:
     least = run.archive.least_downtime
     return int(FAR) if least is None else run.encoded.stopped_ticks(least)
@@ -109,7 +112,7 @@ def _foresee(run: Run, tasks: Ints, clock: Clock, most_states: int | None) -> Fo
     line, least = run.encoded.line, run.archive.least_downtime
     if least is None or clock.expired or not keeps_origin(line):
         return None
-    if most_states and most_states * len(tasks) ** 2 < _WORK_BEFORE_PRICES / 4:
+    if most_states and most_states < _states_before_prices(len(tasks)) / 4:
         return None  # They would take far longer than the search may.
     with run.phase("proof"):
         return foresee(line, tasks, to_ticks(least), clock.share(0.3))
