@@ -66,3 +66,5 @@ def _group_new_jobs(run: Run, steadiness: Steadiness, plan: Plan, clock: Clock) 
             # Pins lift some rules, so the result is only a start for mending.
             if grouped := to_plan(encoded, draft, clock):
                 _mended(run, steadiness, numbered_starts(grouped), clock.share(0.5))
+            if clock.expired:
+                return

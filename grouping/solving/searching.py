@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from grouping.results.age_costs import AgeCosts
 
 FOR_DOWNTIME = Recipe(moves_per_execution=3000, hottest=1.0, coldest=0.04, beam_work=8000)
+_QUICK_OFFER_SECONDS = 0.05
+"""Drafts that are checked so quickly are all worth it, even once the time is up."""
 
 
 def find_first_plan(run: Run, clock: Clock, widest: int) -> None:
@@ -56,7 +58,10 @@ def anneal(
         with_costs(run.encoded, costs) if costs else run.encoded.line, weights, recipe, seed
     )
     for results in improver.rounds(drafts, clock, moves):
-        found += filter(None, map(run.offer_draft, results))
+        for draft in results:
+            found += filter(None, [run.offer_draft(draft)])
+            if run.offer_seconds > _QUICK_OFFER_SECONDS and clock.expired:
+                return found
         if is_done():
             break
     return found

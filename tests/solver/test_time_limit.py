@@ -1,5 +1,6 @@
 """What a time limit is spent on, by a clock that only the test moves."""
 
+import itertools
 import math
 import uuid
 from dataclasses import replace
@@ -13,6 +14,7 @@ from grouping.cli import stopwatch
 from grouping.problem.calendar import turns
 from grouping.results import job_ids, operation
 from grouping.results.measures import measured
+from grouping.search.local.tools import Weights
 from grouping.solving import archive, searching
 from grouping.solving.calendar import pursuit as site_pursuit
 from grouping.solving.closing import Errand
@@ -86,6 +88,28 @@ def test_a_limit_that_reading_used_up_still_gives_one_checked_plan(monkeypatch, 
     clock.check_seconds = 1.0
     assert searched_until(monkeypatch, Errand(began=-50.0), limit=10) is None
     assert clock.checks == 1
+
+
+@pytest.mark.parametrize(("check_seconds", "checks"), [(0.01, 2), (1.0, 1)])
+def test_a_search_that_ran_out_of_time_keeps_all_plans_that_are_quick_to_check(
+    monkeypatch, clock, check_seconds, checks
+):
+    instance = made_up(1).replace(tolerance=0.1)
+    solving = start_run(instance, Settings(time_limit=10), None)
+    searching.find_first_plan(solving, solving.clock, widest=8)
+    real = searching.Improver._run
+
+    def run_until_the_end(*arguments):
+        found = real(*arguments)
+        if next(finished) == searching.FOR_DOWNTIME.chains:
+            clock.now = 10.0
+        return found
+
+    finished = itertools.count(1)
+    monkeypatch.setattr(searching.Improver, "_run", run_until_the_end)
+    clock.check_seconds, clock.checks, starts = check_seconds, 0, list(solving.archive.entries)
+    searching.anneal(solving, Weights(), searching.FOR_DOWNTIME, starts, solving.clock, 2000)
+    assert clock.checks == checks
 
 
 def test_a_site_with_no_time_for_a_second_check_keeps_its_first_plan(monkeypatch, clock):

@@ -88,8 +88,8 @@ class Improver:
             for value, draft in found:
                 if value < best_value:
                     best, best_value = draft, value
-            if clock.expired:  # There is time left to check only one.
-                found = [min(found, key=lambda result: result[0])]
+            if clock.expired:  # There may be time to check only the first.
+                found.sort(key=lambda result: result[0])
             yield [draft for value, draft in found if value < math.inf]
             left -= length
 
