@@ -27,11 +27,11 @@ FOR_TIES = Recipe(
 )
 FOR_TRADES = replace(FOR_TIES, hottest=0.6, firmness=0.25)
 _FIRST_LOOK = replace(FOR_TIES, moves_per_execution=35, beam_work=2500, chains=4)
-_SECOND_LOOK = replace(FOR_TIES, moves_per_execution=80)
+_SECOND_LOOK = replace(FOR_TIES, moves_per_execution=80, chains=4)
 _MOST_TASKS_FOR_A_FIRST_LOOK = 8
 _AGREEING = 0.002
-"""Most small instances are settled by quick runs, which then all end this near to the best."""
-_TIE_ROUNDS, _TRADE_ROUNDS = 2, 6
+"""If all quick runs end this near to the best, longer ones are left out."""
+_TIE_ROUNDS, _TRADE_ROUNDS = 3, 6
 _STATES_PER_ROUND = 25_000
 """An instance that was hard to prove has many ties too, so it gets more rounds."""
 _BUDGET_STEPS = 7
@@ -155,16 +155,15 @@ def _candidates(
 
     if not can_prove(run):  # A new beam would not get down to the cap.
         return search(replace(recipe, beam_work=0), [start], None)
-    found, extra = [], run.proof_states // _STATES_PER_ROUND
-    if is_tie and len(tasks) <= _MOST_TASKS_FOR_A_FIRST_LOOK:
-        found = search(_FIRST_LOOK, [start], 1)
-        start = min([start, *found], key=value)
-        agreeing = sum(value(entry) <= value(start) * (1 + _AGREEING) for entry in found)
-        if agreeing == _FIRST_LOOK.chains and not extra:
-            return found
-        recipe = _SECOND_LOOK
-    rounds = _TRADE_ROUNDS if not is_tie else _TIE_ROUNDS if found else _TIE_ROUNDS + 1
-    return found + search(recipe, [start], rounds + extra)
+    extra = run.proof_states // _STATES_PER_ROUND
+    if not is_tie or len(tasks) > _MOST_TASKS_FOR_A_FIRST_LOOK:
+        return search(recipe, [start], (_TIE_ROUNDS if is_tie else _TRADE_ROUNDS) + extra)
+    found = search(_FIRST_LOOK, [start], 1)
+    start = min([start, *found], key=value)
+    agreeing = sum(value(entry) <= value(start) * (1 + _AGREEING) for entry in found)
+    if agreeing == _FIRST_LOOK.chains and not extra:
+        return found
+    return found + search(_SECOND_LOOK, [start], 1 + extra * FOR_TIES.chains // _SECOND_LOOK.chains)
 
 
 def _weights(run: Run, aim: Aim, price: float) -> Weights:

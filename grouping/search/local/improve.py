@@ -81,6 +81,7 @@ class Improver:
                 start = waiting.pop(0) if waiting else best
                 stream = dice(self.seed, 1, turn, chain)
                 jobs.append((start, cells, length, seconds, moves is not None, stream))
+            jobs.sort(key=lambda job: -job[1])  # Finer cells take longer, so they go first.
             began = time.monotonic()
             found = clock.run(self._run, jobs)
             if time.monotonic() - began > seconds / 2:  # From then on the clock cooled it.
