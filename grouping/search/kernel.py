@@ -63,7 +63,7 @@ def inner(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """As `inner`, for a small function on a hot path."""
+    """As `inner`, on a hot path: passing its arrays can cost a call more than its work does."""
     return _for_kernels(function, forceinline=True)
 
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from grouping.search.kernel import FAR, Ints, Records, inner
+from grouping.search.kernel import FAR, Ints, Records, inline
 from grouping.search.line import Line
 
 
-@inner
+@inline
 def unpinned_window(record: Records, is_first: bool, renewed: int) -> tuple[int, int, int]:
     """The due rule: the earliest, due and latest start after a stop that ended at `renewed`.
 
@@ -19,7 +19,7 @@ def unpinned_window(record: Records, is_first: bool, renewed: int) -> tuple[int,
     return renewed + record.earliest, due, renewed + record.latest
 
 
-@inner
+@inline
 def window(line: Line, task: int, done: int, renewed: int) -> tuple[int, int, int]:
     """As `unpinned_window`, for the execution after `done` others, and with its pin."""
     record = line.tasks[task]
@@ -32,7 +32,7 @@ def window(line: Line, task: int, done: int, renewed: int) -> tuple[int, int, in
     return earliest, due, latest
 
 
-@inner
+@inline
 def is_finished(record: Records, done: int, renewed: int) -> bool:
     """Whether a task needs no more executions."""
     if record.count >= 0:
@@ -40,7 +40,7 @@ def is_finished(record: Records, done: int, renewed: int) -> bool:
     return done > 0 and done >= record.last_pinned and renewed >= record.done_from
 
 
-@inner
+@inline
 def open_span_at(open_spans: Ints, time: int) -> int:
     """The last open span that begins at or before `time`, or the first of all."""
     low, high = 0, len(open_spans) - 1
@@ -53,7 +53,7 @@ def open_span_at(open_spans: Ints, time: int) -> int:
     return low
 
 
-@inner
+@inline
 def earliest_open(open_spans: Ints, start: int, length: int) -> int:
     """The first time from `start` at which a stop of this length meets no blackout."""
     for span in range(open_span_at(open_spans, start), len(open_spans)):
@@ -63,7 +63,7 @@ def earliest_open(open_spans: Ints, start: int, length: int) -> int:
     return FAR
 
 
-@inner
+@inline
 def latest_open(open_spans: Ints, start: int, length: int) -> int:
     """The last time up to `start` at which a stop of this length meets no blackout."""
     for span in range(open_span_at(open_spans, start), -1, -1):
@@ -73,7 +73,7 @@ def latest_open(open_spans: Ints, start: int, length: int) -> int:
     return -FAR
 
 
-@inner
+@inline
 def wait_for_turn(
     line: Line, task: int, release: int, tasks: Ints, starts: Ints, placed: int
 ) -> int:

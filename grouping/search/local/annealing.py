@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from grouping.search.kernel import FAR, NONE, Floats, Ints, inner, kernel
+from grouping.search.kernel import FAR, NONE, Floats, Ints, inline, kernel
 from grouping.search.line import Line
 from grouping.search.local.moves import FOR_DOWNTIME, FOR_RISK, disturb, odds_of
 from grouping.search.local.packing import pack
@@ -121,7 +121,7 @@ def anneal(
             undo_move(plan)
 
 
-@inner
+@inline
 def _value(plan: Schedule, weights: Weights) -> float:
     tally = plan.tally[0]
     return (
@@ -132,7 +132,7 @@ def _value(plan: Schedule, weights: Weights) -> float:
     )
 
 
-@inner
+@inline
 def _most_downtime(plan: Schedule, weights: Weights, threshold: float) -> int:
     """The downtime past which a move is all but sure to be refused."""
     tally = plan.tally[0]
@@ -148,7 +148,7 @@ def _most_downtime(plan: Schedule, weights: Weights, threshold: float) -> int:
     return int(budget / (weights.downtime + 1e-30))
 
 
-@inner
+@inline
 def _try_move(line: Line, plan: Schedule, weights: Weights, odds: Floats, threshold: float) -> bool:
     """Disturb the plan and make it valid again. False as soon as that fails or costs too much."""
     tally, changed, dice = plan.tally[0], plan.lists[CHANGED], plan.dice
@@ -190,7 +190,7 @@ def _try_move(line: Line, plan: Schedule, weights: Weights, odds: Floats, thresh
     return True
 
 
-@inner
+@inline
 def _follow_end(line: Line, plan: Schedule) -> bool:
     """Failures count until the last stop is over. Says whether that time has changed."""
     if len(line.costs) == 0:
@@ -204,7 +204,7 @@ def _follow_end(line: Line, plan: Schedule) -> bool:
     return change != 0
 
 
-@inner
+@inline
 def _rescore(line: Line, plan: Schedule, index: int) -> None:
     nodes, stops, tally = plan.nodes, plan.stops, plan.tally[0]
     if stops[index].scored == tally.move:
@@ -224,7 +224,7 @@ def _rescore(line: Line, plan: Schedule, index: int) -> None:
     stop.risk, stop.scored = total, tally.move
 
 
-@inner
+@inline
 def _write_draft(line: Line, plan: Schedule, draft: Ints) -> int:
     rows, number, index = 0, 0, plan.stops[FIRST].after
     while index != LAST:

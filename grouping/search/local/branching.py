@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.search.kernel import FAR, NO, NONE, ZERO, Floats, Ints, inner, kernel
+from grouping.search.kernel import FAR, NO, NONE, ZERO, Floats, Ints, inline, kernel
 from grouping.search.line import STOP_GAP, Line
 from grouping.search.local import next_stop
 from grouping.search.local.risks import interval_cost, member_risk
@@ -92,7 +92,7 @@ def branch(
     return count
 
 
-@inner
+@inline
 def _is_new(drawn: Ints, count: int, table: Ints, members: int, end: int) -> bool:
     """Whether the stop differs from `count` earlier ones in its members or times. It is noted."""
     mark = end * 8191 + table[next_stop.STARTS, 0]
@@ -105,7 +105,7 @@ def _is_new(drawn: Ints, count: int, table: Ints, members: int, end: int) -> boo
     return earlier == count
 
 
-@inner
+@inline
 def _keep_the_better_twin(brood: Brood, newest: int) -> int:
     """Of two unfinished children with one key, the better stays. Returns how many there are."""
     states, values = brood.states, brood.values
@@ -126,7 +126,7 @@ def _keep_the_better_twin(brood: Brood, newest: int) -> int:
     return newest
 
 
-@inner
+@inline
 def slot_of(states: Ints, by_key: Ints, row: int) -> int:
     """Where the hash table has a state with this row's key, or else room for one."""
     slot = states[row, KEY] % len(by_key)
@@ -135,7 +135,7 @@ def slot_of(states: Ints, by_key: Ints, row: int) -> int:
     return slot
 
 
-@inner
+@inline
 def _add_stop(
     line: Line, weights: Weights, state: Ints, table: Ints, members: int, end: int, child: Ints
 ) -> float:
@@ -162,7 +162,7 @@ def _add_stop(
     return cost
 
 
-@inner
+@inline
 def _look_ahead(line: Line, weights: Weights, breadth: Breadth, child: Ints) -> float:
     """Estimate the rest of the plan and fill in the child's key. Negative if it is hopeless."""
     tasks = len(line.tasks)
@@ -204,7 +204,7 @@ def _look_ahead(line: Line, weights: Weights, breadth: Breadth, child: Ints) -> 
     return weights.downtime * (shared + breadth.caution * (apart - shared) / np.sqrt(tasks)) + risks
 
 
-@inner
+@inline
 def _cost_to_the_end(line: Line, task: int, done: int, renewed: int, now: int) -> float:
     """The expected cost of a task's jobs and failures from here on, if each is done when due."""
     record, end = line.tasks[task], max(line.horizon, now)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from grouping.search.kernel import FAR, ZERO, Ints, inner
+from grouping.search.kernel import FAR, ZERO, Ints, inline
 from grouping.search.line import STOP_GAP, Line
 from grouping.search.local.tools import sort_by, uniform
 from grouping.search.rules import (
@@ -27,7 +27,7 @@ _SEEDS_WITH_THE_MOST_URGENT, _MEETS_SOONER, _OVERHANGS, _TAKES_A_LONGER_TASK = 0
 _AT_THE_LATEST, _AT_THE_EARLIEST, _WHEN_DUE = 0.4, 0.2, 0.15
 
 
-@inner
+@inline
 def survey(line: Line, renewed: Ints, done: Ints, now: int, table: Ints) -> tuple[int, int]:
     """Work out each task's next window, and list the tasks that the next stop could hold.
 
@@ -65,7 +65,7 @@ def survey(line: Line, renewed: Ints, done: Ints, now: int, table: Ints) -> tupl
     return near, deadline
 
 
-@inner
+@inline
 def draw_stop(line: Line, table: Ints, near: int, deadline: int, dice: Ints) -> tuple[int, int]:
     """Fill in the members and their starts. Returns their number, 0 on failure, and the end."""
     setter = _choose_members(line, table, near, deadline, dice)
@@ -89,7 +89,7 @@ def draw_stop(line: Line, table: Ints, near: int, deadline: int, dice: Ints) -> 
     return ZERO, ZERO
 
 
-@inner
+@inline
 def _want_the_urgent(table: Ints, near: int, end: int) -> tuple[bool, int]:
     """Work whose window closes before the stop ends has to be in it.
 
@@ -108,7 +108,7 @@ def _want_the_urgent(table: Ints, near: int, end: int) -> tuple[bool, int]:
     return has_more, shortfall
 
 
-@inner
+@inline
 def _choose_members(line: Line, table: Ints, near: int, deadline: int, dice: Ints) -> int:
     """Pick a moment and a length, and take along what fits. Returns the task that sets them."""
     seed = setter = table[NEAR, 0]
@@ -140,7 +140,7 @@ def _choose_members(line: Line, table: Ints, near: int, deadline: int, dice: Int
     return setter
 
 
-@inner
+@inline
 def _choose_time(
     line: Line, table: Ints, near: int, deadline: int, setter: int, stretches: bool, dice: Ints
 ) -> int:
@@ -173,7 +173,7 @@ def _choose_time(
     return max(soonest, latest_open(line.open_spans, start, length))
 
 
-@inner
+@inline
 def _place_members(
     line: Line, table: Ints, near: int, start: int, by_urgency: bool, stretches: bool, dice: Ints
 ) -> tuple[int, int]:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from grouping.search.kernel import inner
+from grouping.search.kernel import inline
 from grouping.search.line import AGE_POINTS, Line
 from grouping.search.rules import open_span_at
 
 
-@inner
+@inline
 def member_risk(
     line: Line, task: int, renewed: int, start: int, alone: bool, longer_survive: float
 ) -> tuple[float, float]:
@@ -28,7 +28,7 @@ def member_risk(
     return chance * stake + life_lost, longer_survive * (1.0 - chance)
 
 
-@inner
+@inline
 def interval_cost(line: Line, task: int, renewed: int, until: int) -> float:
     """The expected cost of the failures between the two times. The table goes on straight."""
     record = line.tasks[task]
@@ -40,7 +40,7 @@ def interval_cost(line: Line, task: int, renewed: int, until: int) -> float:
     return below + (position - point) * (line.costs[row, point + 1] - below)
 
 
-@inner
+@inline
 def _running_by(line: Line, time: int) -> int:
     """The ticks outside shutdowns. No stop starts or ends within one."""
     return time - line.idle[open_span_at(line.idle, time - 1), 1]

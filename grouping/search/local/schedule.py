@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.search.kernel import FAR, NONE, Ints, Records, inner, whole
+from grouping.search.kernel import FAR, NONE, Ints, Records, inline, whole
 from grouping.search.line import Line
 
 FIRST, LAST = whole(0), whole(1)
@@ -123,7 +123,7 @@ def _mark_pins(line: Line, nodes: Records) -> None:
             node["pin"] = pin["earliest"] if pin["is_set"] else NONE
 
 
-@inner
+@inline
 def edit_node(plan: Schedule, index: int) -> Records:
     """The node, journalled so that it may be changed."""
     node, tally = plan.nodes[index], plan.tally[0]
@@ -135,7 +135,7 @@ def edit_node(plan: Schedule, index: int) -> Records:
     return node
 
 
-@inner
+@inline
 def edit_stop(plan: Schedule, index: int) -> Records:
     stop, tally = plan.stops[index], plan.tally[0]
     if stop.saved != tally.move:
@@ -146,7 +146,7 @@ def edit_stop(plan: Schedule, index: int) -> Records:
     return stop
 
 
-@inner
+@inline
 def change_stop(plan: Schedule, index: int) -> Records:
     """Edit a stop, and list it as one whose rules must be looked at again."""
     stop, tally = edit_stop(plan, index), plan.tally[0]
@@ -157,7 +157,7 @@ def change_stop(plan: Schedule, index: int) -> Records:
     return stop
 
 
-@inner
+@inline
 def begin_move(plan: Schedule) -> None:
     tally = plan.tally[0]
     tally.move += 1
@@ -166,7 +166,7 @@ def begin_move(plan: Schedule) -> None:
     plan.tally[1] = tally
 
 
-@inner
+@inline
 def undo_move(plan: Schedule) -> None:
     tally = plan.tally[0]
     for entry in range(tally.saved_nodes):
@@ -176,7 +176,7 @@ def undo_move(plan: Schedule) -> None:
     plan.tally[0] = plan.tally[1]
 
 
-@inner
+@inline
 def keep_move(plan: Schedule) -> None:
     """Free the nodes and stops that the move left without a use."""
     tally, lists = plan.tally[0], plan.lists
@@ -191,14 +191,14 @@ def keep_move(plan: Schedule) -> None:
             tally.free_stops += 1
 
 
-@inner
+@inline
 def unlink_stop(plan: Schedule, index: int) -> None:
     stop = plan.stops[index]
     edit_stop(plan, stop.before).after = stop.after
     edit_stop(plan, stop.after).before = stop.before
 
 
-@inner
+@inline
 def link_stop(plan: Schedule, index: int, near: int) -> None:
     """Put a stop in its place in time, looking from `near`."""
     stops, stop = plan.stops, edit_stop(plan, index)
@@ -212,7 +212,7 @@ def link_stop(plan: Schedule, index: int, near: int) -> None:
     edit_stop(plan, near).after = index
 
 
-@inner
+@inline
 def add_stop(plan: Schedule, start: int, length: int, near: int) -> int:
     """A new stop without members. -1 if there is no room for one."""
     tally = plan.tally[0]
@@ -228,14 +228,14 @@ def add_stop(plan: Schedule, start: int, length: int, near: int) -> int:
     return index
 
 
-@inner
+@inline
 def set_length(plan: Schedule, index: int, length: int) -> None:
     stop = change_stop(plan, index)
     plan.tally[0].downtime += length - stop.length
     stop.length = length
 
 
-@inner
+@inline
 def add_node(line: Line, plan: Schedule, previous: int, index: int) -> int:
     """Put a task's execution in a stop, after node `previous` on its route."""
     tally, nodes, stop = plan.tally[0], plan.nodes, change_stop(plan, index)
@@ -266,7 +266,7 @@ def add_node(line: Line, plan: Schedule, previous: int, index: int) -> int:
     return added
 
 
-@inner
+@inline
 def remove_node(line: Line, plan: Schedule, index: int) -> None:
     nodes, node = plan.nodes, edit_node(plan, index)
     stop = change_stop(plan, node.stop)

@@ -4,7 +4,7 @@ difference constraints between stop starts, so pushing from stop to stop finds t
 
 from __future__ import annotations
 
-from grouping.search.kernel import FAR, NONE, ZERO, Records, inner
+from grouping.search.kernel import FAR, NONE, ZERO, Records, inline
 from grouping.search.line import STOP_GAP, Line
 from grouping.search.local.schedule import (
     CHANGED,
@@ -22,7 +22,7 @@ _MOST_PUSHES = 5
 """A stop that is pushed more often is taken to lie on a cycle that no times satisfy."""
 
 
-@inner
+@inline
 def start_window(tasks: Records, nodes: Records, stops: Records, index: int) -> tuple[int, int]:
     """The earliest and latest start of a node, given its previous stop and its company."""
     node = nodes[index]
@@ -36,7 +36,7 @@ def start_window(tasks: Records, nodes: Records, stops: Records, index: int) -> 
     return earliest, latest
 
 
-@inner
+@inline
 def allowed_shift(tasks: Records, nodes: Records, stops: Records, index: int) -> tuple[int, int]:
     """The least and the most by which a node's stop may move against the node's previous one."""
     node = nodes[index]
@@ -47,7 +47,7 @@ def allowed_shift(tasks: Records, nodes: Records, stops: Records, index: int) ->
     return earliest - node.offset - stop.start, latest - node.offset - stop.start
 
 
-@inner
+@inline
 def settle(line: Line, plan: Schedule, direction: int) -> bool:
     """Restore the rules around the changed stops: push them all one way (1 is later, -1 sooner),
     then back from any fixed limit that this crossed. False if that fails."""
@@ -63,7 +63,7 @@ def settle(line: Line, plan: Schedule, direction: int) -> bool:
     return count == 0
 
 
-@inner
+@inline
 def _enqueue(plan: Schedule, index: int, tail: int) -> int:
     if plan.stops[index].size == 0 or plan.stops[index].queued:
         return tail
@@ -72,7 +72,7 @@ def _enqueue(plan: Schedule, index: int, tail: int) -> int:
     return tail + 1
 
 
-@inner
+@inline
 def _push_all(line: Line, plan: Schedule, direction: int, tail: int) -> int:
     """Work the queue off. Returns how many stops went past a fixed limit, or -1 on a cycle."""
     head, overshot = 0, 0
@@ -107,7 +107,7 @@ def _push_all(line: Line, plan: Schedule, direction: int, tail: int) -> int:
     return overshot
 
 
-@inner
+@inline
 def _shifts(line: Line, plan: Schedule, index: int, direction: int) -> tuple[int, int]:
     """How far the stop must move in the direction, and how far fixed limits let it."""
     tasks, nodes, stops = line.tasks, plan.nodes, plan.stops
@@ -143,7 +143,7 @@ def _shifts(line: Line, plan: Schedule, index: int, direction: int) -> tuple[int
     return stop.start - latest_open(spans, start, length), -floor
 
 
-@inner
+@inline
 def _wake_neighbours(line: Line, plan: Schedule, index: int, direction: int, tail: int) -> int:
     """Queue the stops that must now follow this one in the direction."""
     tasks, nodes, stops = line.tasks, plan.nodes, plan.stops

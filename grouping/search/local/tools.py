@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.search.kernel import FAR, Ints, inner
+from grouping.search.kernel import FAR, Ints, inline
 
 
 class Weights(NamedTuple):
@@ -26,7 +26,7 @@ def dice(seed: int, *stream: int) -> Ints:
     return np.random.default_rng([seed % 2**64, *stream]).integers(1 << 62, size=1)
 
 
-@inner
+@inline
 def uniform(dice: Ints) -> float:
     """A number in [0, 1), by the SplitMix64 generator of Steele, Lea and Flood."""
     bits = np.uint64(dice[0]) + np.uint64(0x9E3779B97F4A7C15)
@@ -36,7 +36,7 @@ def uniform(dice: Ints) -> float:
     return np.int64(bits >> np.uint64(11)) * 2.0**-53
 
 
-@inner
+@inline
 def sort_by(keys: Ints, items: Ints, count: int) -> None:
     """Shell sort of the first `count` keys, taking the items along."""
     stride = 1

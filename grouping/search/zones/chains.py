@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from grouping.search.kernel import FAR, ZERO, Ints, inner
+from grouping.search.kernel import FAR, ZERO, Ints, inline
 from grouping.search.zones.dbm import contains, copy_zone, tighten
 
 # Columns of a stop's member table.
 CLOCK, EARLIEST, LATEST, LENGTH, CHAIN, NEXT_TRY = range(6)
 
 
-@inner
+@inline
 def cover_loosely(zone: Ints, members: Ints, count: int) -> bool:
     """Add what all chains imply: the stop starts with some member and ends with some member."""
     start, end = len(zone) - 2, len(zone) - 1
@@ -27,7 +27,7 @@ def cover_loosely(zone: Ints, members: Ints, count: int) -> bool:
     return True
 
 
-@inner
+@inline
 def cover_exactly(zone: Ints, members: Ints, count: int, prefixes: Ints, found: Ints) -> int:
     """Put the maximal zones that some chain covers in `found`, and return their number."""
     copy_zone(zone, prefixes[0])
@@ -62,7 +62,7 @@ def cover_exactly(zone: Ints, members: Ints, count: int, prefixes: Ints, found: 
     return zones
 
 
-@inner
+@inline
 def _reach(zone: Ints, members: Ints, links: int, variable: int, offset: int) -> bool:
     """Require that the chain's first `links` members can run until x_variable + offset."""
     covered = 0
@@ -75,7 +75,7 @@ def _reach(zone: Ints, members: Ints, links: int, variable: int, offset: int) ->
     return tighten(zone, variable, len(zone) - 2, covered - offset)
 
 
-@inner
+@inline
 def _is_known(zone: Ints, found: Ints, zones: int) -> bool:
     for index in range(zones):  # noqa: SIM110 - kernels cannot compile a generator
         if contains(found[index], zone):
@@ -83,7 +83,7 @@ def _is_known(zone: Ints, found: Ints, zones: int) -> bool:
     return False
 
 
-@inner
+@inline
 def _keep_if_maximal(found: Ints, zones: int) -> int:
     """Admit the zone that follows the first `zones`, and drop those that it contains."""
     if _is_known(found[zones], found, zones):

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from grouping.search.kernel import FAR, ZERO, Ints, inner
+from grouping.search.kernel import FAR, ZERO, Ints, inline
 
 MOST_UNITS = 64
 """Room for the rates of one cost function, counted in ones."""
 
 
-@inner
+@inline
 def copy_zone(source: Ints, target: Ints) -> None:
     size = source.shape[0]
     for i in range(size):
@@ -16,7 +16,7 @@ def copy_zone(source: Ints, target: Ints) -> None:
             target[i, j] = source[i, j]
 
 
-@inner
+@inline
 def tighten(zone: Ints, high: int, low: int, most: int) -> bool:
     """Add x_high - x_low <= most and close the zone again. False if that empties it."""
     if zone[high, low] <= most:
@@ -32,7 +32,7 @@ def tighten(zone: Ints, high: int, low: int, most: int) -> bool:
     return True
 
 
-@inner
+@inline
 def contains(outer: Ints, inside: Ints) -> bool:
     size = outer.shape[0]
     for i in range(size - 1, -1, -1):
@@ -42,7 +42,7 @@ def contains(outer: Ints, inside: Ints) -> bool:
     return True
 
 
-@inner
+@inline
 def least_value(bounds: Ints, rates: Ints, scratch: Ints) -> int:
     """The minimum of sum(rates * x) over a zone given row by row. The rates sum to 0.
 
@@ -72,7 +72,7 @@ def least_value(bounds: Ints, rates: Ints, scratch: Ints) -> int:
     return -_cheapest_pairing(bounds, rising, scratch)
 
 
-@inner
+@inline
 def _cheapest_pairing(bounds: Ints, units: int, scratch: Ints) -> int:
     """The Hungarian method, on the units listed from position 1 in the first two scratch rows."""
     rows, columns, row_price, column_price = scratch[0], scratch[1], scratch[2], scratch[3]

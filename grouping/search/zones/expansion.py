@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.search.kernel import FAR, NONE, ZERO, Ints, inner, kernel
+from grouping.search.kernel import FAR, NONE, ZERO, Ints, inline, kernel
 from grouping.search.reference import by_reference
 from grouping.search.rules import open_span_at
 from grouping.search.zones import chains, outlook
@@ -91,7 +91,7 @@ def expand(
     return len(states), written[0]
 
 
-@inner
+@inline
 def _choose_members(
     network: Network, state: Ints, cutoff: int, space: Workspace, out: Ints
 ) -> None:
@@ -134,7 +134,7 @@ def _choose_members(
             pending[top, 0], pending[top, 1] = task + 1, members | 1 << task
 
 
-@inner
+@inline
 def _open_stop(network: Network, state: Ints, zone: Ints) -> None:
     """The state's zone, with a new stop anywhere after the last one."""
     tasks = len(network.tasks)
@@ -152,7 +152,7 @@ def _open_stop(network: Network, state: Ints, zone: Ints) -> None:
     zone[start, end], zone[end, start] = -shortest, FAR
 
 
-@inner
+@inline
 def _place_stop(
     network: Network, state: Ints, zone: Ints, cutoff: int, space: Workspace, out: Ints
 ) -> None:
@@ -175,7 +175,7 @@ def _place_stop(
             _split_at_horizon(network, state, placed, count, cutoff, space, out)
 
 
-@inner
+@inline
 def _apply_stop_rules(
     network: Network, state: Ints, zone: Ints, cutoff: int, space: Workspace
 ) -> int:
@@ -207,7 +207,7 @@ def _apply_stop_rules(
     return count
 
 
-@inner
+@inline
 def _split_at_horizon(
     network: Network, state: Ints, zone: Ints, count: int, cutoff: int, space: Workspace, out: Ints
 ) -> None:

@@ -8,7 +8,7 @@ is tried against the stretch that it costs.
 
 from __future__ import annotations
 
-from grouping.search.kernel import FAR, ZERO, Ints, inner
+from grouping.search.kernel import FAR, ZERO, Ints, inline
 from grouping.search.zones.network import CLOCKS, COUNTS, MEMBERS, ORIGIN, Network
 
 LEFT, SAVED_BY, PRECEDED_BY, ROWS = range(4)
@@ -17,7 +17,7 @@ _APART = 3
 the stretch would cost more than a stop of their own, and than all that it could save."""
 
 
-@inner
+@inline
 def bound_to_go(network: Network, zone: Ints, child: Ints, table: Ints) -> int:
     """The bound after a stop, from the zone with that stop and the child's counts and members."""
     _count_what_is_left(network, zone, child, table)
@@ -29,7 +29,7 @@ def bound_to_go(network: Network, zone: Ints, child: Ints, table: Ints) -> int:
     return least
 
 
-@inner
+@inline
 def _count_what_is_left(network: Network, zone: Ints, child: Ints, table: Ints) -> None:
     longest, end = network.least_lengths[1], len(zone) - 1
     for task in range(len(network.tasks)):
@@ -49,7 +49,7 @@ def _count_what_is_left(network: Network, zone: Ints, child: Ints, table: Ints) 
                 table[SAVED_BY, task] = short_by - (table[LEFT, task] - 2) * cycle
 
 
-@inner
+@inline
 def _find_precedences(network: Network, zone: Ints, child: Ints, table: Ints) -> None:
     """For each task, the set of tasks whose next stop is sure to come before its own."""
     tasks, end, last_step = len(network.tasks), len(zone) - 1, network.steps.shape[1] - 1
@@ -76,7 +76,7 @@ def _find_precedences(network: Network, zone: Ints, child: Ints, table: Ints) ->
                 table[PRECEDED_BY, late] |= (span >= apart and late != early) << early
 
 
-@inner
+@inline
 def _levels(network: Network, table: Ints, stretch: int) -> int:
     total, stops = stretch, 0
     for level in range(len(network.tasks)):

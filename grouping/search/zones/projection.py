@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from grouping.search.kernel import ZERO, Ints, inner
+from grouping.search.kernel import ZERO, Ints, inline
 from grouping.search.zones.dbm import copy_zone, least_value, tighten
 from grouping.search.zones.network import (
     CLOCKS,
@@ -36,7 +36,7 @@ class Projection(NamedTuple):
     written: Ints
 
 
-@inner
+@inline
 def project(
     network: Network, state: Ints, zone: Ints, cutoff: int, space: Projection, out: Ints
 ) -> None:
@@ -62,7 +62,7 @@ def project(
             top = _split_into_facets(space, top, variable, kept)
 
 
-@inner
+@inline
 def _map_variables(network: Network, end: int, space: Projection) -> int:
     """Fill in the sources of the child's variables, and return them as a set."""
     sources, child = space.sources, space.child
@@ -75,7 +75,7 @@ def _map_variables(network: Network, end: int, space: Projection) -> int:
     return kept
 
 
-@inner
+@inline
 def _split_into_facets(space: Projection, top: int, variable: int, kept: int) -> int:
     """Replace the top zone by one for each bound on which `variable` can rest."""
     zone, cost = space.zones[-1], space.costs[-1]
@@ -108,7 +108,7 @@ def _split_into_facets(space: Projection, top: int, variable: int, kept: int) ->
     return top - 1
 
 
-@inner
+@inline
 def _is_implied(zone: Ints, variable: int, other: int, present: int, from_below: bool) -> bool:
     """Whether the bound that `other` sets on `variable` follows from a third variable's."""
     for third in range(len(zone)):
@@ -124,7 +124,7 @@ def _is_implied(zone: Ints, variable: int, other: int, present: int, from_below:
     return False
 
 
-@inner
+@inline
 def _write_child(
     state: Ints, zone: Ints, cost: Ints, cutoff: int, space: Projection, out: Ints
 ) -> None:
