@@ -42,7 +42,8 @@ def _tiny_instance() -> Instance:
 def _load_local_search() -> None:
     line = encode(_tiny_instance()).line
     built = build(line, Weights(), Breadth(1), dice(0), np.zeros(1, dtype=np.int64))
-    Chain(line, Weights(), built.drafts[0], dice(0))
+    assert built.draft is not None
+    Chain(line, Weights(), built.draft, dice(0))
 
 
 @cache

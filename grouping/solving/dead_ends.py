@@ -36,10 +36,12 @@ def find_dead_end(instance: Instance, clock: Clock, widest: int = 64) -> DeadEnd
     encoded = encode(instance)
     furthest = None
     for built in first_drafts(encoded.line, 0, clock, widest):
-        plans = (to_plan(encoded, draft, clock) for draft in built.drafts)
-        if any(plan and not check(instance, plan) for plan in plans):
+        if built.draft is None:
+            reached = _stuck_at(encoded, built)
+        elif (plan := to_plan(encoded, built.draft, clock)) and not check(instance, plan):
             return None
-        reached = _running_work_is_stuck(instance) if built.drafts else _stuck_at(encoded, built)
+        else:
+            reached = _running_work_is_stuck(instance)
         if furthest is None or reached.deadline_hours > furthest.deadline_hours:
             furthest = reached
     return furthest or _running_work_is_stuck(instance)

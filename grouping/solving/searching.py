@@ -26,7 +26,7 @@ def find_first_plan(run: Run, clock: Clock, widest: int) -> None:
     """Widen the beam until it gives a valid plan."""
     with run.phase("search"):
         for built in first_drafts(run.encoded.line, run.settings.seed, clock, widest):
-            if any(run.offer_draft(draft) for draft in built.drafts):
+            if built.draft is not None and run.offer_draft(built.draft):
                 return
 
 

@@ -42,7 +42,7 @@ def local_search():
     for instance in LINES:
         line = encode(instance).line
         for weights in (Weights(), Weights(0.1 / TICKS_PER_HOUR, 1.0)):
-            draft = build(line, weights, Breadth(2), dice(0), GO_ON).drafts[0]
+            draft = build(line, weights, Breadth(2), dice(0), GO_ON).draft
             chain = Chain(line, weights, draft, dice(1))
             chain.run(60, 0.3 * chain.typical_cost, GO_ON)
 

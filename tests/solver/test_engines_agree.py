@@ -110,9 +110,8 @@ def test_annealing_keeps_every_rule_and_its_own_accounts(seed):
         seed, rules, size, periods=(150, 400), horizon=1200, slack=45, longest=8, least_slack=28
     )
     encoded = encode(instance)
-    draft = next(
-        built.drafts[0] for built in first_drafts(encoded.line, 0, Clock(), 256) if built.drafts
-    )
+    drafts = (built.draft for built in first_drafts(encoded.line, 0, Clock(), 256))
+    draft = next(draft for draft in drafts if draft is not None)
     chain = Chain(encoded.line, Weights(1 / TICKS_PER_HOUR, 0.2), draft, dice(seed))
     first_value = chain.best_value
     for _ in range(8):

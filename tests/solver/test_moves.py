@@ -26,8 +26,8 @@ from tests.solver.random_lines import random_line, random_rules
 @pytest.mark.parametrize("rules", [{}, {"overhead_before_hours": 0.5, "move_alone": True}])
 def test_each_move_alone_lowers_the_risk_and_keeps_the_rules_and_the_totals(move, rules):
     encoded = encode(plant(12, 3).replace(**rules))
-    drafts = (built.drafts for built in first_drafts(encoded.line, 0, Clock(), 64))
-    start = to_plan(encoded, next(filter(None, drafts))[0], Clock())
+    drafts = (built.draft for built in first_drafts(encoded.line, 0, Clock(), 64))
+    start = to_plan(encoded, next(draft for draft in drafts if draft is not None), Clock())
     chain = Chain(
         encoded.line, Weights(0.1 / TICKS_PER_HOUR, 1.0), to_draft(encoded, start), dice(2)
     )

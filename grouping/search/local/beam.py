@@ -27,14 +27,13 @@ from grouping.search.local.branching import (
 )
 from grouping.search.local.tools import Weights
 
-_MOST_PLANS = 8
 _MOST_SETBACKS = 12
 
 
 @dataclass(frozen=True)
 class Built:
-    drafts: list[Ints]
-    """Whole plans, best first."""
+    draft: Ints | None
+    """The best whole plan. The others are much alike, so a new beam is a better second try."""
     furthest: Ints
     """Where none is whole: each task's executions done and last stop end, at the furthest point."""
 
@@ -78,9 +77,8 @@ def build(line: Line, weights: Weights, breadth: Breadth, dice: Ints, halt: Ints
             part, target = (children[first:end], scores[first:end]), int(layers[first])
             (whole if target < 0 else pending[target]).append(part)
     kept = np.concatenate(history or [root])
-    finals = _best_finals(whole, weights) if whole else root[:0]
     furthest = kept[kept[:, NOW].argmax(), HEADER : HEADER + 2 * tasks].reshape(2, tasks)
-    return Built([_draft(kept, final) for final in finals], furthest)
+    return Built(_draft(kept, _best_final(whole, weights)) if whole else None, furthest)
 
 
 def _best_distinct(parts: list[tuple[Ints, Floats]], most: int) -> tuple[Ints, Floats]:
@@ -90,14 +88,14 @@ def _best_distinct(parts: list[tuple[Ints, Floats]], most: int) -> tuple[Ints, F
     return states.take(order, 0), values.take(order, 0)
 
 
-def _best_finals(whole: list[tuple[Ints, Floats]], weights: Weights) -> Ints:
-    """The best plan within the cap, whose downtime then needs no price; or else the best few."""
+def _best_final(whole: list[tuple[Ints, Floats]], weights: Weights) -> Ints:
+    """The best plan within the cap, whose downtime then needs no price; or else the best of all."""
     states, values = (np.concatenate(column) for column in zip(*whole, strict=True))
     within = np.flatnonzero(states[:, DOWNTIME] <= weights.cap)
     if len(within) and weights.cap < FAR:
         rest = values[within, VALUE] - weights.excess * states[within, DOWNTIME]
-        return states[within[[rest.argmin()]]]
-    return _best_distinct(whole, _MOST_PLANS)[0]
+        return states[within[rest.argmin()]]
+    return states[values[:, ESTIMATE].argmin()]
 
 
 @kernel

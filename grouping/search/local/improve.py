@@ -6,7 +6,7 @@ import itertools
 import math
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -41,14 +41,12 @@ class Recipe:
 def first_drafts(line: Line, seed: int, clock: Clock, widest: int) -> Iterator[Built]:
     """Ever wider beams, for as long as the caller asks for more."""
     if len(line.tasks) == 0:
-        yield Built([np.empty((0, 3), dtype=np.int64)], np.empty((2, 0), dtype=np.int64))
+        yield Built(np.empty((0, 3), dtype=np.int64), np.empty((2, 0), dtype=np.int64))
         return
     for attempt in range(widest.bit_length()):
         if not clock.expired:
             job = (line, Weights(), Breadth(2**attempt), dice(seed, 0, attempt))
-            built = clock.run(build, [job])[0]
-            # A beam's drafts are much alike: if the best cannot be used, a new beam is likelier to.
-            yield replace(built, drafts=built.drafts[:1])
+            yield clock.run(build, [job])[0]
 
 
 @dataclass(frozen=True)
@@ -109,7 +107,7 @@ class Improver:
             stream,
             halt,
         )
-        return built.drafts[0] if built.drafts else fallback
+        return fallback if built.draft is None else built.draft
 
     def _run(
         self,
