@@ -18,6 +18,8 @@ _ENDINGS = [
 
 def main() -> None:
     stopwatch.launch()
+    # Our matrices are small, and the threads that OpenBLAS starts with would spin beside ours.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # The caller closed it, as with 2>&-.
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115, PTH123
