@@ -11,6 +11,9 @@ from grouping.solving.faults import LOG_VARIABLE
 
 LOAD_CALENDAR = "import grouping.search.calendar.warmup as w; w.load_kernels(lambda: None)"
 
+# Its idle threads spin, in each of the many processes that the tests start.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 # A script's background job starts deaf to Ctrl-C, which some tests send.
 if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -45,6 +48,19 @@ def fault_log(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv(LOG_VARIABLE, str(log))
         yield log
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import expect
+
+    from tests.app.driving import PATIENCE_SECONDS, chromium, chromium_path
+
+    if not chromium_path() and not os.environ.get("CI"):
+        pytest.skip("these tests need Chromium on PATH")
+    expect.set_options(timeout=1000 * PATIENCE_SECONDS / 2)
+    with chromium() as launched:
+        yield launched
 
 
 @pytest.fixture(autouse=True)

@@ -1,7 +1,6 @@
 """The app in headless Chromium. A console error, a dialog or an outside request fails the test."""
 
 import contextlib
-import os
 import sys
 from pathlib import Path
 from urllib.parse import urljoin
@@ -11,7 +10,7 @@ from playwright.sync_api import expect
 
 from grouping.app.folder import Folder
 from grouping.app.store import Store
-from tests.app.driving import LAPTOP, PATIENCE_SECONDS, Server, chromium, chromium_path
+from tests.app.driving import LAPTOP, PATIENCE_SECONDS, Server
 
 
 class App:
@@ -43,15 +42,6 @@ class App:
     def work(self):
         """As it is on disk."""
         return Store(self.folder).work
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not chromium_path() and not os.environ.get("CI"):
-        pytest.skip("these tests need Chromium on PATH")
-    expect.set_options(timeout=1000 * PATIENCE_SECONDS / 2)
-    with chromium() as launched:
-        yield launched
 
 
 @pytest.fixture(scope="session")

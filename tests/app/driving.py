@@ -14,6 +14,13 @@ from playwright.sync_api import sync_playwright
 ROOT = Path(__file__).parents[2]
 LAPTOP = {"width": 1366, "height": 768}
 PATIENCE_SECONDS = 120
+# The address bar's own pages cost more than half of a second for each tab. The flag replaces
+# Playwright's list, so the features that reach the network or hold back input are named again.
+FEATURES_OFF = (
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess,"
+    "AimEnabled,HttpsFirstBalancedModeAutoEnable,HttpsUpgrades,LensOverlay,MediaRouter,"
+    "NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,PreconnectToSearch"
+)
 
 
 def chromium_path():
@@ -24,8 +31,9 @@ def chromium_path():
 @contextlib.contextmanager
 def chromium():
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    flags = [*quiet, f"--disable-features={FEATURES_OFF}"]
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium_path(), args=quiet)
+        yield playwright.chromium.launch(executable_path=chromium_path(), args=flags)
 
 
 class Server:

@@ -159,7 +159,11 @@ def test_ctrl_c_in_a_long_solve_gives_the_best_plan_so_far(request_to_end):
     ]
     instance = pair(horizon_hours=8736.0, tolerance=0.15).replace(activities=made_up)
     save_instance(instance, "large.json")
-    command = [*COMMAND, "solve", "large.json", "--time-limit", "600", "--out", "best.json"]
+    talkative = (
+        "from grouping.cli import main, progress; progress._SECONDS_BETWEEN_LOG_LINES = 0.5; main()"
+    )
+    arguments = ["solve", "large.json", "--time-limit", "600", "--out", "best.json"]
+    command = [sys.executable, "-c", talkative, *arguments]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     ) as job:

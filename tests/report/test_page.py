@@ -1,13 +1,11 @@
 """The report in headless Chromium, with no network."""
 
 import contextlib
-import os
 import re
-import shutil
 from datetime import datetime
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from grouping.output import save
 from grouping.problem.plan import Execution, Plan
@@ -19,18 +17,6 @@ from tests.studies.small_line import activity, pair, result_of
 
 GANTT = '#plan [data-chart="gantt"] svg'
 POINTS = '[data-chart="tradeoff"] [aria-roledescription="circle"]'
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    path = next(filter(None, map(shutil.which, names)), None)
-    if not path and not os.environ.get("CI"):
-        pytest.skip("these tests need Chromium on PATH")
-    assert path, "CI must install Chromium"
-    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=quiet)
 
 
 @pytest.fixture
@@ -54,7 +40,6 @@ def opened(browser, tmp_path):
         assert faults == []
         assert requests == [path.as_uri()]
 
-    expect.set_options(timeout=30_000)
     return open_page
 
 
