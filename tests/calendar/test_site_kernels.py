@@ -1,5 +1,6 @@
 """The parts of the calendar search, each against a plain way to the same answer."""
 
+import functools
 import itertools
 import random
 
@@ -45,12 +46,17 @@ def test_a_crews_packing_is_enclosed_and_nearly_always_exact(monkeypatch):
     assert exact >= 58
 
 
+@functools.cache
+def graph_of(seed):
+    site = site_of(random_site(seed))
+    return Graph(site, choose_first_dates(site))
+
+
 @pytest.mark.parametrize("move", MOVES)
 def test_each_move_keeps_the_books_as_a_fresh_count_gives_them(move):
     changed = 0
     for seed in range(25):
-        site = site_of(random_site(seed))
-        search = Search(Graph(site, choose_first_dates(site)), seed)
+        search = Search(graph_of(seed), seed)
         search.build(search.downtime)
         before = search.chain.solution
         search.anneal(search.downtime, Cooling(5.0, 5.0, {move: 1.0}), Budget(Clock(), 500, True))

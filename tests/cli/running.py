@@ -1,14 +1,18 @@
 """Runs the command in this process, with a cache folder of its own."""
 
+import functools
 import json
 import tempfile
 from dataclasses import dataclass
 
+import typer.testing
 from typer.testing import CliRunner
 
 from grouping.cli.app import application
 
 app = application()
+# The runner would set up every command again for each call, which takes longer than most calls.
+typer.testing._get_command = functools.cache(typer.testing._get_command)
 
 
 @dataclass
