@@ -57,7 +57,7 @@ def minimise_downtime(run: Run, clock: Clock) -> None:
     if not run.is_settled and (is_small or not run.archive.entries) and not clock.expired:
         solve_whole(run, Aim(), clock.share(0.7 if is_small else 0.3))
     if run.archive.entries and not run.is_settled:
-        with nullcontext() if is_exhausted else _rising_bound(run, clock.share(0.5)):
+        with nullcontext() if is_exhausted else _rising_bound(run, clock.share(0.85)):
             _search(run, clock, run.settings.iterations)
         run.end("iteration limit" if run.settings.iterations else "time limit")
 
