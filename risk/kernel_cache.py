@@ -14,12 +14,13 @@ import secrets
 import sys
 import warnings
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numba
 import numpy as np
+from llvmlite import binding as llvm
 from numba.core import caching, serialize
 
 from risk.plain_kernels import plain_kernel
@@ -48,6 +49,26 @@ class _ReadOnlyLocator(caching.InTreeCacheLocator):
 
 class _Results(caching.CompileResultCacheImpl):
     _locator_classes = (*caching.CacheImpl._locator_classes, _ReadOnlyLocator)
+
+    # Numba parses a kernel's whole bitcode just for its names, which is most of the time to load
+    # it. So it is given an outline, and the rest only if another kernel links to this one.
+    def reduce(self, result: Any) -> Any:
+        (name, kind, (machine_code, bitcode)), *rest = super().reduce(result)
+        outline = _outline(result.library._get_module_for_linking())
+        return bitcode, ((name, kind, (machine_code, outline)), *rest)
+
+    def rebuild(self, context: Any, payload: Any) -> Any:
+        bitcode, outlined = payload
+        result = super().rebuild(context, outlined)
+        result.library._get_module_for_linking = partial(llvm.parse_bitcode, bitcode)
+        return result
+
+
+def _outline(module: Any) -> bytes:
+    """Bitcode that defines the module's names, each as one byte."""
+    values = (*module.functions, *module.global_variables)
+    lines = (f'@"{value.name}" = global i8 0' for value in values if not value.is_declaration)
+    return bytes(llvm.parse_assembly("\n".join(lines)).as_bitcode())
 
 
 class _Cache(caching.FunctionCache):

@@ -74,6 +74,16 @@ def test_another_process_finds_the_code(installed):
     assert subprocess.check_output(command, cwd=installed.package.parent).split() == [b"2", b"1"]
 
 
+def test_new_code_can_call_a_kernel_that_came_from_the_cache(installed):
+    installed.run()
+    script = (
+        "import numba; from risk.small_kernel import shifted as f;"
+        "print(numba.njit(lambda x: 10 * f(x))(1), len(f.stats.cache_hits))"
+    )
+    command = [sys.executable, "-B", "-c", script]
+    assert subprocess.check_output(command, cwd=installed.package.parent).split() == [b"20", b"1"]
+
+
 def test_an_edit_two_imports_away_compiles_again(installed):
     assert [installed.run(), installed.run()] == [(2, False), (2, True)]
     installed.release(step=2)
