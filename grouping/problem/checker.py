@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from grouping.problem import spans
 from grouping.problem.calendar.checker import calendar_violations
@@ -52,10 +53,20 @@ def _continuous_violations(instance: Instance, plan: Plan, visits: list[Visit]) 
     ]
 
 
-def _of_stop(instance: Instance, stop: Stop, rule: str, fault: str) -> Violation:
-    names = tuple(execution.activity for execution in stop.executions)
+def _of_stop(
+    instance: Instance, stop: Stop, rule: str, fault: str, only: tuple[str, ...] = ()
+) -> Violation:
+    names = only or tuple(execution.activity for execution in stop.executions)
     message = f"the stop at {describe_time(instance, stop.start_hours)} {fault}"
     return Violation(rule, message, names, stop.start_hours)
+
+
+def _all_of_stop(instance: Instance, stop: Stop, rule: str, faults: list[str]) -> list[Violation]:
+    """They share one list of names, since a huge stop may have as many faults as jobs."""
+    if not faults:
+        return []
+    blank = _of_stop(instance, stop, rule, "")
+    return [replace(blank, message=blank.message + fault) for fault in faults]
 
 
 def _of_visit(instance: Instance, visit: Visit, rule: str, fault: str) -> Violation:
@@ -80,14 +91,13 @@ def _stops_match_their_work(instance: Instance, plan: Plan) -> Iterator[Violatio
             yield _of_stop(instance, stop, "stop", f"does not match its work, which runs {times}")
         if not is_shared:
             continue
-        for (_, idle_from), (idle_to, _) in itertools.pairwise(pieces):
-            if idle_to - idle_from > EQUAL_HOURS:
-                fault = f"has an idle gap of {idle_to - idle_from:.3f} h"
-                yield _of_stop(instance, stop, "stop", fault)
+        gaps = [after[0] - before[1] for before, after in itertools.pairwise(pieces)]
+        faults = [f"has an idle gap of {gap:.3f} h" for gap in gaps if gap > EQUAL_HOURS]
+        yield from _all_of_stop(instance, stop, "stop", faults)
         names = [execution.activity for execution in stop.executions]
         for name, uses in Counter(names).items() if len(set(names)) < len(names) else ():
             if uses > 1:
-                yield _of_stop(instance, stop, "stop", f"holds {name} {uses} times")
+                yield _of_stop(instance, stop, "stop", f"holds {name} {uses} times", (name,))
 
 
 def _stops_are_apart(instance: Instance, plan: Plan) -> Iterator[Violation]:
@@ -99,9 +109,11 @@ def _stops_are_apart(instance: Instance, plan: Plan) -> Iterator[Violation]:
 def _stops_avoid_blackouts(instance: Instance, plan: Plan) -> Iterator[Violation]:
     for stop in plan.stops if instance.blackouts else ():
         inside = (stop.start_hours + EQUAL_HOURS, stop.end_hours - EQUAL_HOURS)
+        faults = []
         for start, end in spans.overlapping(instance.blackout_intervals, *inside):
             times = f"{describe_time(instance, start)} to {describe_time(instance, end)}"
-            yield _of_stop(instance, stop, "blackout", f"overlaps the blackout from {times}")
+            faults.append(f"overlaps the blackout from {times}")
+        yield from _all_of_stop(instance, stop, "blackout", faults)
 
 
 def _members_start_together(instance: Instance, plan: Plan) -> Iterator[Violation]:

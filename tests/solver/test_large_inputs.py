@@ -7,7 +7,18 @@ from pathlib import Path
 
 import pytest
 
-from grouping import check, load, nominal_plan, score, solve
+from grouping import (
+    Activity,
+    Execution,
+    Instance,
+    Plan,
+    Stop,
+    check,
+    load,
+    nominal_plan,
+    score,
+    solve,
+)
 from grouping.clock import Clock
 from grouping.files.values import strict_json
 from grouping.milp.jobs import Decisions
@@ -119,3 +130,16 @@ def test_large_json_is_not_indented_and_says_the_same(monkeypatch):
     compact = strict_json.json_bytes(document)
     assert (indented.count(b"\n"), compact.count(b"\n")) == (8, 1)
     assert json.loads(compact) == json.loads(indented) == document | {"bound": None}
+
+
+def test_the_faults_of_one_huge_stop_do_not_each_copy_its_names():
+    tasks = [Activity(id=f"A{n}", period_hours=900.0, duration_hours=1.0) for n in range(100)]
+    jobs = [Execution(tasks[n % 100].id, 2.0 * n) for n in range(200)]
+    instance = Instance(activities=tasks, blackouts=[Span(1.0, 2.0, every_hours=4.0)])
+    found = check(instance, Plan((Stop(0.0, 399.0, tuple(jobs)),)))
+    for words, count in (("idle gap", 199), ("overlaps the blackout", 100)):
+        names = [fault.activities for fault in found if words in fault.message]
+        assert len(names) == count and len(names[0]) == 200
+        assert all(each is names[0] for each in names)
+    twice = [fault.activities for fault in found if fault.message.endswith(" 2 times")]
+    assert twice == [(task.id,) for task in tasks]
