@@ -79,7 +79,7 @@ def with_choices(cause: str, spell: Callable[[Choice], str] = str) -> str:
     if not isinstance(cause, Doubt) or not cause.choices:
         return str(cause)
     ways = (f"{spell(c)} ({c.label}{', for example' if c.needs else ''})" for c in cause.choices)
-    return f"{cause}; give {' or '.join(ways)}"
+    return f"{cause.removesuffix('.')}; give {' or '.join(ways)}"
 
 
 class InputError(ValueError):

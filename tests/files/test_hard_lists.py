@@ -3,6 +3,7 @@
 import pytest
 from samples import DATA, START, refusal
 
+from grouping import load
 from grouping.files.instances.reading import read
 from grouping.files.options import ReadOptions
 from grouping.problem.nominal import nominal_plan
@@ -141,6 +142,11 @@ def test_solving_names_once_the_tasks_that_never_fall_due():
     done = run("solve", path, *START_FLAGS, "--iterations", 10, "--workers", 1)
     assert "Recoat dip tank, Certify hoist" in done.err
     assert (done.out + done.err).count("not due within the horizon") == 1
+
+
+def test_a_warning_of_whole_sentences_runs_on_into_its_choices():
+    with pytest.warns(UserWarning, match="after one period; give shifts="):
+        load(DATA / "site-lists" / "annual-not-planned.csv")
 
 
 @pytest.mark.parametrize("settings", [{}, SHIFTS])
