@@ -9,13 +9,13 @@ import statistics
 from collections import Counter
 
 from common import main, row
+from grouping.studies.replan import done_as_planned
 from known_plans import WEEK, known_list
 from known_sites import known_site
 
 from grouping import check, replan, solve
 from grouping.problem.plan import downtime_hours
 from grouping.solving.faults import NOTE_OPENING
-from grouping.studies.replan import done_as_planned
 
 # Each kind of time, and its lists by seed.
 KINDS = {"continuous": known_list, "calendar": known_site}

@@ -17,8 +17,13 @@ if TYPE_CHECKING:
     from grouping.files.lifetimes.reading import load_lifetimes
     from grouping.files.options import ReadOptions
     from grouping.files.plans.reading import load_plan
+    from grouping.files.records.reading import load_record
+    from grouping.files.records.writing import save_record
     from grouping.milp.export import model_text
     from grouping.output import save
+    from grouping.planning.recording import Done
+    from grouping.planning.replan import Replan, replan
+    from grouping.planning.status import Status, status
     from grouping.problem.activity import Activity
     from grouping.problem.checker import check
     from grouping.problem.errors import Choice, Doubt, InputError
@@ -26,6 +31,7 @@ if TYPE_CHECKING:
     from grouping.problem.line import Line
     from grouping.problem.nominal import nominal_plan
     from grouping.problem.plan import Execution, Plan, Stop
+    from grouping.problem.record import Entry, Record
     from grouping.problem.spans import Span
     from grouping.problem.violation import Violation
     from grouping.report import charts
@@ -40,7 +46,6 @@ if TYPE_CHECKING:
     from grouping.studies.executors import DaskCluster, Executor, InProcess, LocalProcesses
     from grouping.studies.period_advice import PeriodAdvice
     from grouping.studies.periods import advise_periods
-    from grouping.studies.replan import Done, Replan, replan
     from grouping.studies.simulation import Comparison, Simulation, compare, simulate
     from grouping.studies.sweep import Sweep, sweep
 
@@ -51,6 +56,7 @@ __all__ = [
     "DaskCluster",
     "Done",
     "Doubt",
+    "Entry",
     "Execution",
     "Executor",
     "Fits",
@@ -66,11 +72,13 @@ __all__ = [
     "Plan",
     "Progress",
     "ReadOptions",
+    "Record",
     "Replan",
     "Result",
     "Score",
     "Simulation",
     "Span",
+    "Status",
     "Stop",
     "Sweep",
     "Violation",
@@ -83,16 +91,19 @@ __all__ = [
     "load_answers",
     "load_lifetimes",
     "load_plan",
+    "load_record",
     "model_text",
     "nominal_plan",
     "replan",
     "save",
     "save_answers",
     "save_instance",
+    "save_record",
     "score",
     "simulate",
     "solve",
     "solve_many",
+    "status",
     "sweep",
     "tradeoff",
 ]
@@ -106,8 +117,14 @@ _MODULES = {
     "files.lifetimes.reading": ("load_lifetimes",),
     "files.options": ("ReadOptions",),
     "files.plans.reading": ("load_plan",),
+    "files.records.reading": ("load_record",),
+    "files.records.writing": ("save_record",),
     "milp.export": ("model_text",),
     "output": ("save",),
+    "planning.recording": ("Done",),
+    "planning.replan": ("Replan", "replan"),
+    "planning.status": ("Status", "status"),
+    "problem.record": ("Entry", "Record"),
     "problem.activity": ("Activity",),
     "problem.checker": ("check",),
     "problem.line": ("Line",),
@@ -128,7 +145,6 @@ _MODULES = {
     "studies.executors": ("DaskCluster", "Executor", "InProcess", "LocalProcesses"),
     "studies.period_advice": ("PeriodAdvice",),
     "studies.periods": ("advise_periods",),
-    "studies.replan": ("Done", "Replan", "replan"),
     "studies.simulation": ("Comparison", "Simulation", "compare", "simulate"),
     "studies.sweep": ("Sweep", "sweep"),
 }

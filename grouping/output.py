@@ -11,9 +11,11 @@ from grouping.files.atomic import check_output_path, extension_of, write_atomica
 from grouping.files.lifetimes.fits import Fits
 from grouping.files.text import Target, blaming, name_of
 from grouping.files.values.strict_json import json_bytes
+from grouping.planning.status import Status
 from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
 from grouping.problem.violation import Violation
+from grouping.results.basis import basis_of
 from grouping.results.front import Front
 from grouping.results.result import Result, plan_format
 from grouping.results.scoring import Score
@@ -29,7 +31,8 @@ if TYPE_CHECKING:
 class Tabled(Protocol):
     """A result that brings its own tables.
 
-    Such are `Simulation`, `Comparison`, `PeriodAdvice`, `Fits`, `risk.Fit` and `risk.BestInterval`.
+    Such are `Status`, `Simulation`, `Comparison`, `PeriodAdvice`, `Fits`, `risk.Fit` and
+    `risk.BestInterval`.
     """
 
     @property
@@ -51,6 +54,7 @@ _EXTENSIONS: dict[type, tuple[str, ...]] = {
     Sweep: _PAGES,
     Front: _PAGES,
     Fits: _PAGES,
+    Status: (*_TABLES, ".html"),
     BestInterval: (*_TABLES, *PICTURES),
 }
 
@@ -63,7 +67,8 @@ def save(result: Saveable, path: Target, *, format: str | None = None) -> None:
     """Write a result to a file, whole or not at all.
 
     Every result can be .json, .csv or .xlsx. A plan, a sweep, a front or `Fits` can also be .html,
-    .png or .svg, and one plan with a start date .ics. A `BestInterval` can be a picture.
+    .png or .svg, and one plan with a start date .ics. A `BestInterval` can be a picture, and a
+    `Status` .html.
 
     Args:
         result: What a solve, a study, a simulation or a fit returns. For a `Plan`, its `score`.
@@ -127,7 +132,8 @@ def document(result: Saveable) -> dict[str, Any]:
         return result.to_dict()
     start = result.instance.start
     head = {"format": plan_format(result.instance), "start": start.isoformat() if start else None}
-    return head | result.to_dict() | result.plan.to_dict()
+    basis = {"basis": basis_of(result.instance, result.plan).to_dict()}
+    return head | result.to_dict() | result.plan.to_dict() | basis
 
 
 def _csv(result: Saveable) -> bytes:
@@ -151,6 +157,12 @@ def _xlsx(result: Saveable) -> bytes:
         return plan_xlsx(result, verdict(result))
     if isinstance(result, Sweep | Front | Batch):
         return tables_xlsx({"Summary": result.table} | _stops_of_every_plan(result))
+    if isinstance(result, Status):
+        from grouping.report.status import scope
+        from grouping.report.status import verdict as status_verdict
+
+        lines = [scope(result), *status_verdict(result), *result.notes]
+        return tables_xlsx(result.tables, summary=lines)
     return tables_xlsx(result.tables)
 
 
@@ -174,7 +186,11 @@ def _ics(result: Result | Score) -> bytes:
     return plan_ics(result)
 
 
-def _html(result: Result | Score | Sweep | Front | Fits) -> bytes:
+def _html(result: Result | Score | Sweep | Front | Fits | Status) -> bytes:
+    if isinstance(result, Status):
+        from grouping.report.status_page import render_status
+
+        return render_status(result).encode()
     if isinstance(result, Fits):
         from grouping.report.fits.page import render_fits
 

@@ -46,7 +46,13 @@ TOPICS = (
         "ReadOptions load_answers save_answers",
         "Doubt Choice",
     ),
-    Topic("Replanning", "replanning.md", "replan Done", "Replan studies.replan_moves.Move"),
+    Topic("Replanning", "replanning.md", "replan Done", "Replan planning.moves.Move"),
+    Topic(
+        "The record",
+        "record.md",
+        "status load_record save_record Record Entry",
+        "Status planning.status.TaskStatus planning.status.DueDate",
+    ),
     Topic(
         "Studies",
         "studies.md",
@@ -98,7 +104,7 @@ TOPICS = (
 )
 INTERNAL = {
     *("Line.must_fail", "Outcome.lines"),
-    *("Lifetimes.add", "Lifetimes.labels", "Lifetimes.history"),
+    *("Lifetimes.add", "Lifetimes.labels", "Lifetimes.history", "Lifetimes.is_record"),
 }
 """Members of public classes that only the library uses. They are neither shown nor promised."""
 

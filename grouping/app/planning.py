@@ -96,8 +96,7 @@ def summary_of(case: Case) -> Summary | None:
         return None
     tables = [listings.stops(score)]
     if score.instance.shifts:
-        tables = [part(score) for part in (site_listings.late, site_listings.lines)]
-        tables.append(site_listings.overdue(score))
+        tables = [listings.late(score), site_listings.lines(score), site_listings.overdue(score)]
     return Summary(
         wording.verdict(result or score),
         wording.proof(result)

@@ -18,7 +18,7 @@ from grouping.cli.doubts import refusal
 from grouping.problem.errors import InputError
 
 COMMANDS = (
-    *("app", "init", "inspect", "solve", "sweep", "tradeoff", "replan"),
+    *("app", "init", "inspect", "solve", "sweep", "tradeoff", "status", "replan"),
     *("score", "check", "simulate", "interval", "periods", "fit", "export"),
 )
 _MODULES = {"app": "serve"}

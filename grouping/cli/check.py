@@ -28,15 +28,20 @@ def check(
     """List the rules that a plan breaks. Exit 1 if there are any."""
     from grouping.output import save_violations
     from grouping.problem.checker import check
-    from grouping.report import text
+    from grouping.report import text, wording
+    from grouping.results.scoring import Score
 
     instance, plan = source.load_with_plan(plan_path)
-    refuse_overwriting(out or [], [source.path, plan_path])
+    refuse_overwriting(out or [], [*source.inputs, plan_path])
     violations = check(instance, plan)
     for path in out or ():
         save_violations(violations, path)
+    scored = Score(instance, plan)
+    for sentence in () if as_json else wording.lateness(scored):
+        terminal.say(sentence, "bold yellow")
     if as_json:
-        terminal.print_json({"violations": [violation.to_dict() for violation in violations]})
+        late = [job.to_dict(instance) for job in scored._late_jobs]
+        terminal.print_json({"violations": [found.to_dict() for found in violations], "late": late})
     elif violations:
         terminal.say(f"The plan has {text.count(len(violations), 'violation')}.", "bold red")
         shown = [(violation.rule, violation.message) for violation in violations[:_MOST_SHOWN]]

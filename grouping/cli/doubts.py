@@ -12,7 +12,7 @@ from grouping.problem.errors import Choice, Doubt, InputError, summary
 _SINGULAR = ("sheets", "columns", "units", "meanings", "class_tolerances")
 _HINTS = {
     "horizon-over": "--until DATE   sets the new end",
-    "other-instance": "--save-instance FILE   has replan write that instance",
+    "other-instance": "--record FILE   as --save-record wrote it; or the list from --save-instance",
 }
 """For doubts that one command's own flag settles."""
 

@@ -28,7 +28,7 @@ def export(
     from grouping.problem.errors import InputError
 
     instance = source.load()
-    refuse_overwriting(out or [], [source.path])
+    refuse_overwriting(out or [], source.inputs)
     for path in out or ():
         if path.suffix.lower() not in _FORMATS:
             raise InputError("the extension must be .lp or .mps", source=str(path))

@@ -6,8 +6,8 @@ import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-_TIMED_COMMANDS = ("solve", "replan")
-"""They end with their time limit, so garbage that is never collected cannot pile up."""
+_TIMED_COMMANDS = ("solve", "replan", "status")
+"""They end in a limited time, so garbage that is never collected cannot pile up."""
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 

@@ -85,7 +85,7 @@ def _activity_document(instance: Instance, activity: Activity) -> dict[str, Any]
     early, late = instance.tolerances(activity)
     hours, is_overdue = first_due(instance, activity)
     same_names = (
-        *("description", "completed", "craft", "people", "running"),
+        *("description", "completed", "craft", "people", "running", "statutory"),
         *("weibull_scale_hours", "weibull_shape", "corrective_cost", "preventive_cost"),
     )
     document = {

@@ -86,7 +86,7 @@ def interval(
         "intervals": intervals,
     }
     subject = read_subject(source.load() if source else None, activity, flags)
-    check_outputs(out, BestInterval, None, [source.path] if source else [])
+    check_outputs(out, BestInterval, None, source.inputs if source else [])
     settings: dict[str, Any] = {"policy": policy, "objective": objective, "simulate": simulate}
     with simulation_place("Searching", "intervals", workers, scheduler) as place:
         found = best_interval(

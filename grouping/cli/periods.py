@@ -44,8 +44,8 @@ def periods(
     from grouping.studies.periods import advise_periods
 
     instance = source.load()
-    check_outputs(out, PeriodAdvice, instance, [source.path])
-    check_instance_output(save_instance, instance, [source.path, *(out or ())])
+    check_outputs(out, PeriodAdvice, instance, source.inputs)
+    check_instance_output(save_instance, instance, [*source.inputs, *(out or ())])
     with show_progress("Advising") as progress:
         advice = advise_periods(instance, flags.goal, **flags.settings, progress=progress)
     try:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import functools
 import inspect
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_args, get_type_hints
 
@@ -21,8 +21,10 @@ if TYPE_CHECKING:
 
     from grouping.files.instances.reading import Reading
     from grouping.files.options import ReadOptions
+    from grouping.files.plans.reading import PlanFile
     from grouping.problem.instance import Instance
     from grouping.problem.plan import Plan
+    from grouping.problem.record import Record
 
 T = TypeVar("T")
 
@@ -116,6 +118,16 @@ SHEET_FLAGS = {
         "Keep these flags and what you answer, as JSON.",
     ),
 }
+_RECORD = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--record",
+        metavar="FILE",
+        help="What was done: a record, a work-order export or a ticked work list. May be repeated.",
+    ),
+]
+_ABOUT_THE_LISTS_START = ("never-due", "done-ahead", "undated-statutory")
+"""Warnings that no longer hold once the record or a later day has moved the list on."""
 _FILE_FLAGS = ("answers", "save_answers")
 _TABLES = {"columns", "units", "meanings", "skip_where", "usage", "class_tolerances"}
 _FILE_HELP = "The instance: TOML, JSON, CSV, TSV or XLSX."
@@ -131,6 +143,7 @@ class InstanceSource:
     settings: dict[str, Any] = field(default_factory=dict)
     """The instance keys that flags give, as text."""
     reading_flags: dict[str, Any] = field(default_factory=dict)
+    records: Sequence[Path] = ()
 
     _answers: dict[Path, list[Choice]] = field(default_factory=dict)
     """Those typed so far, for a file that the command reads more than once."""
@@ -150,16 +163,73 @@ class InstanceSource:
         options = load_answers(saved) if saved else ReadOptions()
         return options.answered(Choice("", given))
 
-    def read(
-        self, path: Path | None = None, fallback_start: datetime | None = None, may_ask: bool = True
-    ) -> Reading:
-        """The instance and the account of its reading. `path` reads another file alike."""
+    @property
+    def inputs(self) -> list[Path]:
+        return [self.path, *self.records]
+
+    def read(self, path: Path | None = None, may_ask: bool = True) -> Reading:
+        """The instance as it stands at its start. `path` reads another file alike."""
+        from grouping.planning.status import status_under
+
+        reading, record = self.read_with_record(path, may_ask=may_ask)
+        if record is None:
+            return reading
+        now = status_under(reading.instance, record, None, None)
+        reading.account.warnings += now.notes
+        return replace(reading, instance=now.instance)
+
+    def read_with_record(
+        self,
+        path: Path | None = None,
+        fallback_start: datetime | None = None,
+        may_ask: bool = True,
+        is_moving_on: bool = False,
+    ) -> tuple[Reading, Record | None]:
+        """The list with the account of its reading, and the record if one is given."""
         from grouping.files.instances.reading import read
+        from grouping.files.records.reading import RecordFile
+        from grouping.files.values.timeline import start_doubt
+        from grouping.problem.record import Record
 
         file = path or self.path
-        return self.settled(
-            file, functools.partial(read, file, fallback_start=fallback_start), may_ask
-        )
+
+        def read_all(options: ReadOptions, settings: Any) -> tuple[Reading, Record | None]:
+            files = [RecordFile(record, options) for record in self.records]
+            readings = [entry for one in files for entry in one.readings()]
+            reading = read(file, replace(options, _readings=readings), settings, fallback_start)
+            if not files:
+                return reading, None
+            if reading.instance.start is None:
+                if fallback_start is None:
+                    raise InputError(
+                        start_doubt("a record has dates, so the list needs a start date")
+                    )
+                reading = replace(reading, instance=reading.instance.replace(start=fallback_start))
+            record = sum((one.record_for(reading.instance) for one in files), Record())
+            for one in files:
+                self.warn(one.account.warnings, Path(str(one.path)))
+            return reading, record
+
+        reading, record = self.settled(file, read_all, may_ask)
+        if is_moving_on or record is not None:
+            codes = {w: getattr(w, "code", "") for w in reading.account.warnings}
+            reading.account.warnings = [w for w in codes if codes[w] not in _ABOUT_THE_LISTS_START]
+        return reading, record
+
+    def read_for(
+        self, plan_file: PlanFile, is_moving_on: bool = False
+    ) -> tuple[Instance, Record | None]:
+        """The list, read from the same start as when the plan was made, and the record."""
+        start = plan_file.list_start
+        reading, record = self.read_with_record(None, start, is_moving_on=is_moving_on)
+        if (
+            start
+            and record is not None
+            and reading.instance.start not in (start, plan_file.basis.start)
+        ):
+            return replace(self, settings=self.settings | {"start": start}).read_for(plan_file)
+        self.warn(reading.account.warnings)
+        return reading.instance, record
 
     def settled(self, file: Path, read: Callable[[ReadOptions, Any], T], may_ask: bool = True) -> T:
         """What `read` makes of the options and settings, after any questions at the terminal."""
@@ -183,9 +253,9 @@ class InstanceSource:
                     "Row numbers are not saved: --skip-where holds for the next export too."
                 )
 
-    def load(self, path: Path | None = None, fallback_start: datetime | None = None) -> Instance:
+    def load(self, path: Path | None = None) -> Instance:
         """The instance. Guesses and left-out rows are reported on standard error."""
-        reading = self.read(path, fallback_start)
+        reading = self.read(path)
         self.warn(reading.account.warnings, path)
         return reading.instance
 
@@ -200,11 +270,16 @@ class InstanceSource:
         return reading.instance
 
     def load_with_plan(self, plan_path: Path) -> tuple[Instance, Plan]:
-        """The instance and a plan for it. A task list with no start date takes the plan's."""
+        """The instance and a plan for it. With a record, or no start, it takes the plan's."""
         from grouping.files.plans.reading import PlanFile
+        from grouping.planning.status import status_under
 
         plan_file = PlanFile(plan_path, self.options)
-        instance = self.load(fallback_start=plan_file.start)
+        instance, record = self.read_for(plan_file)
+        if record is not None:
+            now = status_under(instance, record, None, plan_file.basis)
+            self.warn(now.notes)
+            instance = now.instance
         plan = plan_file.plan_for(instance)
         self.warn(plan_file.account.warnings, plan_path)
         return instance, plan
@@ -223,7 +298,11 @@ def reads_instance(command: Callable[..., Any]) -> Callable[..., Any]:
     """
     hints = get_type_hints(command, include_extras=True)
     source, *own = inspect.signature(command).parameters.values()
-    shared = {name: kind for name, kind in (_SETTINGS | SHEET_FLAGS).items() if name not in hints}
+    shared = {
+        name: kind
+        for name, kind in (_SETTINGS | SHEET_FLAGS | {"record": _RECORD}).items()
+        if name not in hints
+    }
     keyword = inspect.Parameter.KEYWORD_ONLY
     parameters = [
         inspect.Parameter("file", keyword, annotation=_FILE)
@@ -242,7 +321,9 @@ def reads_instance(command: Callable[..., Any]) -> Callable[..., Any]:
         if file is None and given:
             flag = get_args(shared[next(iter(given))])[1].default.partition("/")[0]
             raise typer.BadParameter(f"{flag} applies to an instance, and no FILE is given")
-        arguments[source.name] = file and InstanceSource(file, settings, reading_flags)
+        arguments[source.name] = file and InstanceSource(
+            file, settings, reading_flags, given.get("record", ())
+        )
         return command(**arguments)
 
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

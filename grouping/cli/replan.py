@@ -16,10 +16,10 @@ from grouping.cli.solving import SolveFlags, takes_solve_flags
 from grouping.cli.stopwatch import Stopwatch
 
 if TYPE_CHECKING:
-    from grouping.problem.instance import Instance
-    from grouping.studies.replan import Done, Replan
+    from datetime import datetime
 
-_MOST_MOVES_SHOWN = 60
+    from grouping.problem.instance import Instance
+    from grouping.problem.record import Entry
 
 
 @reads_instance
@@ -41,7 +41,7 @@ def replan(
         typer.Option(
             "--done",
             metavar="FILE|ID=DATE",
-            help="What was done: a sheet of tasks and dates done, a marked work list, or one job.",
+            help="More that was done: a file as for --record, or one job.",
         ),
     ] = None,
     as_planned: Annotated[
@@ -75,7 +75,15 @@ def replan(
         typer.Option(
             "--save-instance",
             metavar="PATH",
-            help="Write the instance that goes with the new plan: .toml, .json or .xlsx.",
+            help="Write the list with the record worked into it: .toml, .json or .xlsx.",
+        ),
+    ] = None,
+    save_record: Annotated[
+        Path | None,
+        typer.Option(
+            "--save-record",
+            metavar="PATH",
+            help="Write the whole record, with all that was added to it: .csv or .xlsx.",
         ),
     ] = None,
     as_json: Json = False,
@@ -83,110 +91,107 @@ def replan(
 ) -> None:
     """Mend a plan after missed work, edits or a changed list, and show what moved.
 
-    FILE and its flags are those that PLAN was made with, but for your changes. Say what was done
-    with --as-planned, --done or the Done column of PLAN. Starts edited in PLAN are pinned.
+    FILE is the list, the same every week or a newer export. Say what was done with --record,
+    --as-planned, --done or the Done column of PLAN. Starts edited in PLAN are pinned.
     """
     stopwatch = Stopwatch()
+    from grouping.cli.replan_showing import print_replan
     from grouping.files.instances import writing as instance_writer
     from grouping.files.plans.earlier import earlier_plan
     from grouping.files.plans.reading import PlanFile as WrittenPlan
+    from grouping.files.records.writing import check_record_path, require_nothing_lost, write_record
     from grouping.files.text import blaming
     from grouping.files.values.timeline import Timeline
     from grouping.files.values.units import parse_time
+    from grouping.planning.outset import require_same_start, set_out
+    from grouping.planning.recording import Told
+    from grouping.planning.replan import replan_from, require_price
     from grouping.problem.errors import InputError
+    from grouping.problem.record import Record
     from grouping.results.result import Result
-    from grouping.studies.replan import replan
-    from grouping.studies.replan_history import done_as_planned
 
     stopwatch.loaded()
     written = WrittenPlan(plan_path, source.options)
-    instance = source.load(fallback_start=written.start)
-    earlier = earlier_plan(written, instance)
+    listed, record = source.read_for(written, is_moving_on=new_start is not None)
+    if record is None:
+        with blaming(plan_path):
+            require_same_start(listed, written.basis.start)
+    plan, ticks = earlier_plan(written, listed, record or Record())
     source.warn(written.account.warnings, plan_path)
-    timeline = Timeline(instance.start, source.options.date_order)
+    timeline = Timeline(written.basis.start or listed.start, source.options.date_order)
     with blaming("--from"):
         from_hours = 0.0 if new_start is None else timeline.hours(new_start)
-    instance, plan = earlier.pinned(instance, from_hours), earlier.plan
     with blaming("--until"):
         until_hours = None if until is None else timeline.hours(until)
     with blaming("--freeze"):
         freeze_hours = parse_time(freeze)
     with blaming("--move-price"):
-        price_hours = None if move_price is None else parse_time(move_price)
+        price_hours = require_price(None if move_price is None else parse_time(move_price))
     kept = numbers_in("--keep", keep) if keep else ()
-    records = [*earlier.done, *_records(source, instance, done or [])]
-    if as_planned:
-        records = done_as_planned(instance, plan, from_hours, missed or (), records)
-    elif missed:
+    if missed and not as_planned:
         raise InputError("--missed names exceptions to --as-planned: give that too")
-    elif not (records or done) and any(e.start_hours < from_hours for e in plan.executions()):
+    is_told = as_planned or done or any(ticks) or record is not None
+    if not is_told and any(e.start_hours < from_hours for e in plan.executions()):
         raise InputError(
-            "say what was done before --from: give --as-planned, --done FILE or --done ID=DATE, "
+            "say what was done before --from: give --record FILE, --as-planned or --done ID=DATE, "
             "or fill in the Done column of the work list"
         )
-    inputs = [source.path, plan_path, *map(Path, done or ())]
-    check_outputs(out, Result, instance, inputs)
-    check_instance_output(save_instance, instance, [*inputs, *(out or ())])
+    entries = [*ticks.entries, *_entries(source, listed, timeline.start, done or [])]
+    told = Told(entries, as_planned, [*ticks.missed, *(missed or ())])
+    outset = set_out(listed, plan, record, told, from_hours, until_hours, freeze_hours, kept)
+
+    others = [source.path, plan_path, *map(Path, done or ())]
+    inputs = [*others, *source.records, *filter(None, [save_record])]
+    check_outputs(out, Result, listed, inputs)
+    check_instance_output(save_instance, listed, [*inputs, *(out or ())])
+    if save_record:  # Before the search, so that nothing that happens there can lose an entry.
+        check_record_path(save_record)
+        if listed.start is None:
+            raise InputError("a record has dates, so --save-record needs a start date")
+        if any(save_record.resolve() == path.resolve() for path in (*others, *(out or ()))):
+            raise InputError("--save-record needs a file of its own", source=str(save_record))
+        require_nothing_lost(outset.record, save_record, source.options, listed)
+        write_record(outset.record, save_record)
+        terminal.tell(f"Wrote {save_record}")
     with show_progress("Replanning") as progress:
-        result = replan(
-            *(instance, plan, from_hours, records, flags.goal),
-            until_hours=until_hours,
-            freeze_hours=freeze_hours,
-            keep=kept,
-            move_price_hours=price_hours,
-            progress=progress,
-            _errand=stopwatch.errand(flags.time_limit, out, as_json),
-            **flags.settings,
+        errand = stopwatch.errand(flags.time_limit, out, as_json)
+        result = replan_from(
+            outset, flags.goal, price_hours, progress=progress, _errand=errand, **flags.settings
         )
     try:
         if save_instance:
             instance_writer.save_instance(result.instance, save_instance)
     finally:
-        deliver(result, out, as_json, lambda: _show(result))
+        deliver(result, out, as_json, lambda: print_replan(result))
     if save_instance:
         terminal.tell(f"Wrote {save_instance}")
-    elif out:
-        terminal.warn("check, score and the next replan need the instance from --save-instance.")
+    elif out and not save_record and outset.record != record:
+        terminal.warn("check, score and the next replan need the record from --save-record.")
     if result.plan is None:
         raise typer.Exit(1)
 
 
-def _records(source: InstanceSource, instance: Instance, done: list[str]) -> list[Done]:
-    from grouping.files.options import Account
-    from grouping.files.plans.done_lists import load_done, parse_done
+def _entries(
+    source: InstanceSource, listed: Instance, start: datetime | None, done: list[str]
+) -> list[Entry]:
+    """`start` is the earlier plan's."""
+    from grouping.files.plans.ticks import parse_done
+    from grouping.files.records.reading import RecordFile
     from grouping.files.text import blaming
     from grouping.files.values.fields import quote
+    from grouping.planning.timing import moment_at
+    from grouping.problem.errors import InputError
 
-    records = []
+    entries, origin = [], start or moment_at(listed, 0.0)
     for text in done:
         if "=" in text and not Path(text[:255]).exists():
             with blaming(f"--done {quote(text)}"):
-                records.append(parse_done(text, instance, source.options))
-        else:
-            records += load_done(text, instance, source.options, account := Account())
-            source.warn(account.warnings, Path(text))
-    return records
-
-
-def _show(result: Replan) -> None:
-    from grouping.cli.showing import print_result
-    from grouping.report import text
-
-    print_result(result)
-    if result.plan is None:
-        return
-    instance = result.instance
-    rows = []
-    for move in result.moves[:_MOST_MOVES_SHOWN]:
-        old, new = move.old_start_hours, move.new_start_hours
-        times = [None if hours is None else text.moment(instance, hours) for hours in (old, new)]
-        change = move.change if old is None or new is None else f"{new - old:+,.1f} h"
-        rows.append((move.activity, move.number, *times, change))
-    if rows:
-        headers = [text.moment_header(instance, word) for word in ("Was", "Now")]
-        terminal.print_table(("Task", "No.", *headers, "Change"), rows, "What moved")
-    if len(result.moves) > len(rows):
-        terminal.say(f"and {len(result.moves) - len(rows):,} more, listed in JSON and XLSX output.")
-    terminal.say()
-    changed = text.count(len(result.moves), "job") if result.moves else "Nothing"
-    terminal.say(f"{changed} changed; {result.unchanged:,} stayed as planned.", "bold")
+                entries.append(parse_done(text, listed, start, source.options))
+            continue
+        file = RecordFile(text, source.options, origin)
+        found = file.record_for(listed).entries
+        if file.is_work_list and not found:
+            raise InputError("nothing is filled in under Done", source=text)
+        source.warn(file.account.warnings, Path(text))
+        entries += found
+    return entries

@@ -37,7 +37,7 @@ def score(
     from grouping.results.scoring import Score, score
 
     instance, plan = source.load_with_plan(plan_path)
-    check_outputs(out, Score, instance, [source.path, plan_path])
+    check_outputs(out, Score, instance, [*source.inputs, plan_path])
     scored = score(instance, plan)
     listed = (
         {} if stop is None else {"scenarios": scored.scenarios(stop, scenarios).to_dict("records")}

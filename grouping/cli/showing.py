@@ -34,6 +34,7 @@ def print_result(result: Result) -> None:
     say()
     status = ("Status", f"{result.status}, after {result.seconds:.1f} s")
     print_facts([status, *listings.facts(score)])
+    print_late(score)
     if score.instance.shifts:
         _print_site(score)
     elif score.plan.stops:
@@ -50,6 +51,7 @@ def print_score(score: Score) -> None:
     _print_verdict(score)
     say()
     print_facts(listings.facts(score))
+    print_late(score)
     if score.instance.shifts:
         _print_site(score, listings.activities(score))
     else:
@@ -111,6 +113,11 @@ def print_batch(batch: Batch) -> None:
     )
 
 
+def print_late(score: Score, most_rows: int = _MOST_SITE_ROWS) -> None:
+    if (late := listings.late(score)).rows:
+        print_table(*listings.shortened(late, most_rows))
+
+
 def print_title(instance: Instance, tolerance: bool = True, space: bool = True) -> None:
     if instance.name:
         say(instance.name, "bold")
@@ -135,9 +142,8 @@ def _print_verdict(subject: Result | Score | Sweep | Front) -> None:
 def _print_site(score: Score, *more: listings.Listing) -> None:
     print_table(*site_listings.lines(score))
     print_table(*site_listings.crafts(score, bare_weeks(score)))
-    flagged = (site_listings.late(score), site_listings.overdue(score))
     stops = listings.stops(score, 4, _MOST_SITE_ROWS)
-    long = [*flagged, site_listings.first_dues(score), stops, *more]
+    long = [site_listings.first_dues(score), stops, *more]
     for listing in (listing for listing in long if listing.rows):
         print_table(*listings.shortened(listing, _MOST_SITE_ROWS))
     if max(len(score.plan.stops), *(len(listing.rows) for listing in long)) > _MOST_SITE_ROWS:

@@ -45,7 +45,7 @@ def simulate(
     from grouping.studies.simulation import Comparison, compare
 
     instance, plans = _load(source, plan_names)
-    check_outputs(out, Comparison, instance, [source.path, *map(Path, plan_names)])
+    check_outputs(out, Comparison, instance, [*source.inputs, *map(Path, plan_names)])
     resumption = Resumption(checkpoint)
     with simulation_place("Simulating", "runs", workers, scheduler) as place:
         comparison = compare(

@@ -52,7 +52,7 @@ def solve(
     stopwatch.loaded()
     with without_collection():
         instance, goal = source.load_to_solve(), flags.goal
-    check_outputs(out, Result, instance, [source.path])
+    check_outputs(out, Result, instance, source.inputs)
     with show_progress("Solving") as progress:
         if scheduler is None and checkpoint is None:
             errand = stopwatch.errand(flags.time_limit, out, as_json)

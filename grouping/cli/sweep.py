@@ -49,7 +49,7 @@ def sweep(
     with blaming("--tolerance"):
         tolerances = parse_tolerances(tolerance)
     instance, goal = source.load(), flags.goal
-    check_outputs(out, Sweep, instance, [source.path])
+    check_outputs(out, Sweep, instance, source.inputs)
     resumption = Resumption(checkpoint)
     with study_place("Sweeping", flags, scheduler, len(tolerances) * (1 + compare)) as place:
         place |= {"compare": compare, "runs": runs, "checkpoint": resumption.checkpoint}

@@ -43,7 +43,7 @@ def tradeoff(
     from grouping.studies.checkpoints import Resuming
 
     instance, goal = source.load(), flags.goal
-    check_outputs(out, Front, instance, [source.path])
+    check_outputs(out, Front, instance, source.inputs)
     resumption = Resumption(checkpoint)
     with study_place("Trading off", flags, scheduler, _POINTS) as place:
         if kept := resumption.checkpoint:

@@ -19,7 +19,9 @@ Settings = Mapping[str, Any]
 
 _FORMAT = 1
 # Row numbers are left out: in the next export they would name other rows.
-_KEPT = tuple(f.name for f in dataclasses.fields(ReadOptions) if f.name != "skip_rows")
+_KEPT = tuple(
+    f.name for f in dataclasses.fields(ReadOptions) if f.compare and f.name != "skip_rows"
+)
 
 
 def with_answers(

@@ -7,7 +7,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from grouping.problem.errors import Choice, InputError
+from grouping.problem.record import Entry
 
+RECORD_PREFIX = "record_"
+"""Before a key of `columns` that is about the record, and not about the list."""
 AND = " + "
 """Between the headings of a key that has several columns."""
 KEYS_OF_SEVERAL_COLUMNS = (
@@ -57,6 +60,8 @@ class ReadOptions:
     """For rows that give none, as in {"High": "5%", "Statutory: yes": "10%,0%"} (early, late)."""
     default_duration: str | None = None
     """For rows that give none, such as "2 h"."""
+    _readings: Sequence[Entry] = field(default=(), compare=False, repr=False)
+    """A record's, for the rates that are not stated."""
 
     def __post_init__(self) -> None:
         def settle(name: str, value: object) -> None:

@@ -23,13 +23,16 @@ from grouping.problem.plan import Plan, calendar_plan
 class Graph:
     """Every valid way to do each activity, for given first due dates.
 
-    A task is an activity's index. Jobs may be up to `most_late` days late.
+    A task is an activity's index. Jobs may be up to `most_late` days late where the rules allow it,
+    and statutory ones only if they `may_wait`.
     """
 
-    def __init__(self, site: Site, first_days: Mapping[str, int], most_late: int = 0) -> None:
+    def __init__(
+        self, site: Site, first_days: Mapping[str, int], most_late: int = 0, may_wait: bool = False
+    ) -> None:
         instance = site.instance
         self.site, self.first_days, self.most_late = site, first_days, most_late
-        self.activities = instance.activities
+        self.may_wait, self.activities = may_wait, instance.activities
         self.task_of = {activity.id: task for task, activity in enumerate(self.activities)}
         self.rules = [
             site.rule(a, first_days[a.id] if a.id in first_days else site.first_day(a) or 0)
@@ -51,7 +54,7 @@ class Graph:
         crafts, self.crafts = np.unique([craft_of(a) for a in self.activities], return_inverse=True)
         self.crews = np.array([instance.crews.get(craft, 0) for craft in crafts], dtype=np.int64)
         """The people of each craft; 0 where there is no limit."""
-        stages = Stages(self.days, most_late)
+        stages = Stages(self.days, most_late, may_wait)
         for task, rule in enumerate(self.rules):
             stages.add(task, rule)
         slots = self._all_slots()
@@ -60,6 +63,14 @@ class Graph:
         )
         self.windows = np.array([(o.first, o.last) for o in stages.openings])
         self.slots = self._keep_used(slots)
+
+    @property
+    def has_every_plan(self) -> bool:
+        """If so, a graph without a plan proves that there is none."""
+        site = self.site
+        if site.instance.allow_late or (site.has_overdue_statutory_work and not self.may_wait):
+            return False
+        return not site.has_work_that_may_wait or self.most_late >= site.catch_up_window[1]
 
     @cached_property
     def cells(self) -> Cells:

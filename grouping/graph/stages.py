@@ -58,18 +58,19 @@ _NOTHING_MORE = Opening(_NEVER, _NEVER, 0, -1, -1, False, True)
 class Stages:
     """The stages of all activities, and the openings that they refer to."""
 
-    def __init__(self, days: Records, most_late: int) -> None:
+    def __init__(self, days: Records, most_late: int, statutory_may_wait: bool) -> None:
         self.stages: list[Stage] = []
         self.openings = [_NOTHING_MORE]
         self._dates, self._most_late = days["date"].tolist(), most_late
-        self._by_due: dict[Due, int] = {}
+        self._statutory_may_wait = statutory_may_wait
+        self._by_due: dict[tuple[Due, int, bool], int] = {}
         self._tables: dict[object, int] = {}
 
     def add(self, task: int, rule: DueRule) -> None:
         (self._add_dates if rule.is_fixed else self._add_clock)(task, rule)
 
     def _add_dates(self, task: int, rule: DueRule) -> None:
-        indices = [*map(self._index_of, rule.fixed_dates), 0]
+        indices = [*(self._index_of(rule, due) for due in rule.fixed_dates), 0]
         source = len(self.stages)
         self.stages.append(Stage(task, -1, -1, OPEN, indices[0], False))
         for index, following in itertools.pairwise(indices):
@@ -112,7 +113,7 @@ class Stages:
         return stage._replace(first=day, last=day, start=start, is_pinned=True)
 
     def _clock_table(self, rule: DueRule) -> int:
-        key = rule.activity.period_hours, rule.early, rule.late, rule.activity.season, rule.end
+        key = rule.activity.period_hours, rule.activity.season, rule.end, *rule.window_key
         if key not in self._tables:
             self._tables[key] = len(self.openings)
             self.openings += [self._floating(rule, date) for date in self._dates]
@@ -120,18 +121,23 @@ class Stages:
 
     def _floating(self, rule: DueRule, ended: int | None) -> Opening:
         due = rule.due_after(ended)
-        return self._opening(due, is_over=due.day >= rule.end)
+        return self._opening(rule, due, is_over=due.day >= rule.end)
 
-    def _index_of(self, due: Due) -> int:
-        if due not in self._by_due:
-            self._by_due[due] = len(self.openings)
-            self.openings.append(self._opening(due, is_over=False))
-        return self._by_due[due]
+    def _index_of(self, rule: DueRule, due: Due) -> int:
+        if (key := (due, rule.deadline_of(due), rule.activity.statutory)) not in self._by_due:
+            self._by_due[key] = len(self.openings)
+            self.openings.append(self._opening(rule, due, is_over=False))
+        return self._by_due[key]
 
-    def _opening(self, due: Due, is_over: bool) -> Opening:
+    def _opening(self, rule: DueRule, due: Due, is_over: bool) -> Opening:
+        deadline = rule.deadline_of(due)
+        may_wait = self._statutory_may_wait or not rule.activity.statutory
+        latest = deadline + self._most_late * may_wait
+        if not rule.site.instance.allow_late:
+            latest = min(latest, due.last)
         first = bisect.bisect_left(self._dates, due.first)
-        last, latest = (_last_by(self._dates, due.last + late) for late in (0, self._most_late))
-        return Opening(due.day, due.last, first, last, latest, due.overdue, is_over)
+        last, latest = (_last_by(self._dates, date) for date in (deadline, latest))
+        return Opening(due.day, deadline, first, last, latest, due.overdue, is_over)
 
 
 def _last_by(dates: Sequence[int], date: int) -> int:

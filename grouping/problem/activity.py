@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-from grouping.problem.later_fields import FORMAT_2
+from grouping.problem.later_fields import FORMAT_2, LATER
+from grouping.problem.meters import Trigger
 from risk.component import Component, Mode, Stress
 from risk.covariate import Covariate
 from risk.durations import FIXED, Duration, Spread
@@ -24,7 +25,7 @@ UNNAMED = ""
 class Activity:
     """One task: a recurring piece of work. The `Instance` that takes it checks its values.
 
-    The fields from `line` on need an instance with shifts.
+    The fields from `line` on need an instance with shifts, but for `last_done_hours`.
     """
 
     id: str
@@ -46,11 +47,15 @@ class Activity:
     late_tolerance: float | None = None
     """Replaces `tolerance` after the due time."""
     first_due_hours: float | None = None
-    """Negative if past due. None is one period or, with shifts, a date that the plan chooses."""
+    """Negative if past due.
+
+    None is one period after `last_done_hours`; or else after the start or, with shifts, a date that
+    the plan chooses.
+    """
     executions: int | None = None
     """A fixed number of jobs. None follows the instance's way of counting."""
     completed: int = 0
-    """Jobs done, or passed over, before time 0. Numbering goes on from here."""
+    """Jobs done before time 0, up to and with `last_done_hours`. Numbering goes on from here."""
 
     craft: str | None = None
     """The crew that does it, as in `Instance.crews`."""
@@ -94,7 +99,12 @@ class Activity:
     cycle_time_hours: float | None = None
     """Time per part made. The line's throughput follows its slowest task."""
 
-    # The rest needs an instance with shifts.
+    statutory: bool = field(default=False, metadata=LATER)
+    """The law, an insurer or a safety case sets its period, so it is never planned late."""
+    renewed_hours: float | None = field(default=None, metadata=LATER)
+    """When the part was last as good as new, if not when the task was last done: at a repair."""
+
+    # The rest needs an instance with shifts, but for `last_done_hours`.
     line: tuple[str, ...] = field(default=(), metadata=FORMAT_2)
     """The lines that stop for it. One name may be given as text."""
     covers: tuple[str, ...] = field(default=(), metadata=FORMAT_2)
@@ -107,10 +117,15 @@ class Activity:
     """The weekdays on which a weekly task falls due, with Monday as 0."""
     until_hours: float | None = field(default=None, metadata=FORMAT_2)
     """No due date comes after this day."""
-    last_done_hours: float | None = field(default=None, metadata=FORMAT_2)
-    """The last renewal. Without `first_due_hours`, it is next due one period later."""
+    last_done_hours: float | None = field(default=None, metadata=LATER)
+    """When its last job ended."""
     counted_from_hours: float | None = field(default=None, metadata=FORMAT_2)
     """An earlier due date from which fixed dates are counted, so that a replan keeps the 31st."""
+    not_due_hours: tuple[float, ...] = field(default=(), metadata=FORMAT_2)
+    """Fixed dates after the first that need no job, having been skipped or met ahead of time."""
+
+    _triggers: tuple[Trigger, ...] = field(default=(), compare=False, repr=False)
+    """Where a spreadsheet gives it a meter: what a later reading is set against."""
 
     def __post_init__(self) -> None:
         for name in ("line", "covers"):
@@ -118,6 +133,7 @@ class Activity:
             unique = (names,) if isinstance(names, str) else tuple(dict.fromkeys(names))
             object.__setattr__(self, name, unique)
         object.__setattr__(self, "on", tuple(sorted(set(self.on))))
+        object.__setattr__(self, "not_due_hours", tuple(sorted(self.not_due_hours)))
         object.__setattr__(self, "season", self.season and tuple(self.season))
 
     @cached_property
@@ -127,7 +143,6 @@ class Activity:
         if repair_hours is None:
             repair_hours = self.duration_hours
         require_not_negative("repair_duration", repair_hours)
-        first_due = self.period_hours if self.first_due_hours is None else self.first_due_hours
         return Component(
             name=self.id,
             modes=tuple(self._all_modes()),
@@ -139,7 +154,6 @@ class Activity:
             preventive_recovery=self.preventive_recovery,
             corrective_cost=self.corrective_cost or 0.0,
             preventive_cost=self.preventive_cost or 0.0,
-            initial_age=max(0.0, self.period_hours - first_due),
         )
 
     @cached_property

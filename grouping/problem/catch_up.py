@@ -34,18 +34,19 @@ def catch_up_starts(instance: Instance) -> dict[str, float]:
 
     It lets all past-due work of its group go first that fell due before its own window closed,
     in any order, and then whatever may clash with that and falls due before it would be done.
+    Statutory work counts as having fallen due before all other.
     """
     backlog = [
         a for a in instance.activities if instance.first_due_hours(a) < release_hours(instance, a)
     ]
     openings, starts = _Openings(instance), {}
     for group in _groups(instance, backlog):
-        group.sort(key=instance.first_due_hours)
-        dues = [instance.first_due_hours(activity) for activity in group]
+        group.sort(key=lambda a: (not a.statutory, instance.first_due_hours(a)))
+        dues = [(not a.statutory, instance.first_due_hours(a)) for a in group]
         queue, competing = _Queue(group), _competing_jobs(instance, group)
-        for activity, due in zip(group, dues, strict=True):
+        for activity, (rank, due) in zip(group, dues, strict=True):
             closed = due + instance.allowance_hours(activity)[1]
-            ahead = bisect.bisect_right(dues, closed + DUST_HOURS)
+            ahead = bisect.bisect_right(dues, (rank, closed + DUST_HOURS))
             turn = queue.done_by(ahead, activity, openings) if ahead > 1 else 0.0
             starts[activity.id] = _first_start(activity, turn, competing, openings)
     return starts

@@ -134,7 +134,8 @@ def _work_is_in_its_place(instance: Instance, visits: list[Visit]) -> Iterator[V
 def _starts_are_in_windows(instance: Instance, visits: list[Visit]) -> Iterator[Violation]:
     committed: Counter[str] = Counter()
     for pin in sorted(instance.pins, key=lambda pin: pin.number):
-        committed[pin.activity] += pin.number == committed[pin.activity] + 1
+        if pin.number == 1 or not instance.by_id[pin.activity].statutory:
+            committed[pin.activity] += pin.number == committed[pin.activity] + 1
     for visit in visits:
         window = visit.window
         if committed and visit.number <= committed[visit.activity.id]:

@@ -10,6 +10,10 @@ Hours = TypeVar("Hours")
 """A number, or an expression of the model."""
 
 
+REACH_SHARE = 0.2
+"""A job meets a due date from this share of the period before it, or from its window's opening."""
+
+
 def due_after(activity: Activity, renewed: Hours) -> Hours:
     """When an activity next falls due, given the end of the stop that held it."""
     return renewed + activity.period_hours  # type: ignore[operator, return-value]

@@ -15,10 +15,13 @@ from grouping.problem.activity import Activity
 from grouping.problem.calendar.site import UNNAMED, Site
 from grouping.problem.calendar.working_days import DAY_HOURS, months_after, whole_months
 from grouping.problem.catch_up import catch_up_starts
+from grouping.problem.due import REACH_SHARE, due_after, renewal_before
 from grouping.problem.errors import InputError
-from grouping.problem.instance_fields import HOURS_PER_WEEK, InstanceFields, Pin, Unstated
+from grouping.problem.instance_fields import HOURS_PER_WEEK, InstanceFields
+from grouping.problem.pin import Pin
 from grouping.problem.pins import exact_pins
 from grouping.problem.spans import Interval
+from grouping.problem.times import EQUAL_HOURS, Unstated
 from grouping.problem.validation import validate
 
 __all__ = ["HOURS_PER_WEEK", "Instance", "Pin"]
@@ -104,7 +107,9 @@ class Instance(InstanceFields):
         """The early and late tolerance in force for `activity`, as fractions of its period."""
         both = self.tolerance if activity.tolerance is None else activity.tolerance
         early, late = activity.early_tolerance, activity.late_tolerance
-        return (both if early is None else early, both if late is None else late)
+        if late is None:
+            late = 0.0 if activity.statutory else both
+        return both if early is None else early, late
 
     def allowance_hours(self, activity: Activity) -> tuple[float, float]:
         """How long before and after its due time a job of `activity` may start."""
@@ -112,9 +117,27 @@ class Instance(InstanceFields):
         return early * activity.period_hours, late * activity.period_hours
 
     def first_due_hours(self, activity: Activity) -> float:
-        """The first due time that `activity` states, or else one period."""
-        given = activity.first_due_hours
-        return activity.period_hours if given is None else given
+        """Without shifts: the due time that `activity` states, unless its last job met that.
+
+        Otherwise one period after that job, or after the start.
+        """
+        stated, done = activity.first_due_hours, activity.last_done_hours
+        if stated is None:
+            return due_after(activity, done or 0.0)
+        is_counted = activity.completed or isinstance(stated, Unstated)
+        if done is None or is_counted or done < stated - self._reach_hours(activity):
+            return stated
+        return due_after(activity, done)
+
+    def _reach_hours(self, activity: Activity) -> float:
+        """How long before its due time a job of `activity` meets it."""
+        return max(self.allowance_hours(activity)[0], REACH_SHARE * activity.period_hours)
+
+    def _first_renewal_hours(self, activity: Activity) -> float:
+        """Without shifts: the time from which the part's age counts."""
+        if activity.renewed_hours is not None:
+            return activity.renewed_hours
+        return renewal_before(activity, self.first_due_hours(activity))
 
     def fixed_count(self, activity: Activity) -> int | None:
         """How many jobs of `activity` are planned, or None where the horizon decides."""
@@ -190,7 +213,7 @@ class Instance(InstanceFields):
 def _check_what_follows(instance: Instance) -> None:
     """The checks that need windows, counts or the calendar, once each value is valid in itself."""
     faults = list(_combined_faults(instance))
-    if faults := faults or list(instance._site.pin_faults() if instance.shifts else ()):
+    if faults := faults or list(_pin_faults(instance)):
         raise InputError(*faults)
     executions = sum(_expected_executions(instance, activity) for activity in instance.activities)
     limits.enforce(executions, limits.EXECUTIONS, "jobs")
@@ -198,6 +221,17 @@ def _check_what_follows(instance: Instance) -> None:
     for line in instance._site.lines.values() if instance.shifts else ():
         line.blackouts(0.0, instance.horizon_hours)
     _ = instance.shifts or instance.blackout_intervals
+
+
+def _pin_faults(instance: Instance) -> Iterator[str]:
+    if instance.shifts:
+        yield from instance._site.pin_faults()
+        return
+    for pin in instance.pins:
+        activity = instance.by_id[pin.activity]
+        latest = instance.first_due_hours(activity) + instance.allowance_hours(activity)[1]
+        if activity.statutory and pin.number == 1 and 0 <= latest < pin.start_hours - EQUAL_HOURS:
+            yield f"pins: job 1 of {activity.id!r} is after its due date, and the task is statutory"
 
 
 def _combined_faults(instance: Instance) -> Iterator[str]:

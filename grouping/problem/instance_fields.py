@@ -8,29 +8,14 @@ from datetime import date, datetime
 from typing import Literal
 
 from grouping.problem.activity import Activity
+from grouping.problem.basis import Basis
 from grouping.problem.later_fields import FORMAT_2
 from grouping.problem.line import Line
+from grouping.problem.pin import Pin
 from grouping.problem.spans import Span
+from grouping.problem.times import Unstated
 
 HOURS_PER_WEEK = 168.0
-
-
-class Unstated(float):
-    """Tells the default horizon from a stated one of the same length."""
-
-
-@dataclass(frozen=True)
-class Pin:
-    """Fixes the start of one job."""
-
-    activity: str
-    """The task's id."""
-    number: int
-    """Which of its jobs after time 0, counted from 1."""
-    start_hours: float
-    """When that job starts."""
-    due_hours: float | None = field(default=None, metadata=FORMAT_2)
-    """With fixed dates: the job is still owed for this date, which comes before the first due."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,3 +79,6 @@ class InstanceFields:
     """Overdue work is done within these first days."""
     allow_late: bool = field(default=False, metadata=FORMAT_2)
     """Jobs may miss their windows, by the fewest days in total."""
+
+    _basis: Basis | None = field(default=None, compare=False, repr=False)
+    """Where it was worked out from a list and a record: what its plans must carry."""

@@ -1,4 +1,4 @@
-"""Marks the fields that format 1 lacks."""
+"""Marks the fields that the first release lacked."""
 
 from __future__ import annotations
 
@@ -6,23 +6,25 @@ import dataclasses
 from functools import cache
 from typing import Any
 
-FORMAT_2 = {"format": 2}
+FORMAT_2 = {"later": True, "needs_shifts": True}
+LATER = {"later": True}
 
 
-def later_fields_in_use(holder: Any) -> list[str]:
-    """The marked fields of a dataclass that are not at their default."""
-    defaults = _later_defaults(holder.__class__)
+def calendar_fields_in_use(holder: Any) -> list[str]:
+    """The fields of a dataclass that need shifts and are not at their default."""
+    defaults = _defaults(holder.__class__, "needs_shifts")
     return [name for name, default in defaults.items() if getattr(holder, name) != default]
 
 
 def later_fields_unused(holder: Any) -> set[str]:
-    return _later_defaults(holder.__class__).keys() - later_fields_in_use(holder)
+    defaults = _defaults(holder.__class__, "later")
+    return {name for name, default in defaults.items() if getattr(holder, name) == default}
 
 
 @cache
-def _later_defaults(kind: Any) -> dict[str, Any]:
+def _defaults(kind: Any, mark: str) -> dict[str, Any]:
     return {
         field.name: field.default_factory() if callable(field.default_factory) else field.default
         for field in dataclasses.fields(kind)
-        if field.metadata == FORMAT_2
+        if mark in field.metadata
     }

@@ -10,6 +10,7 @@ from datetime import date
 from typing import Any
 
 from grouping.problem import spans
+from grouping.problem.basis import Basis
 from grouping.problem.calendar.jobs import Job, job_at, stops_of
 from grouping.problem.calendar.site import UNNAMED, Site, site_of
 from grouping.problem.errors import InputError
@@ -65,6 +66,7 @@ class Plan:
     """With shifts: the first due date chosen for each undated task, as (id, date)."""
     uids: Mapping[JobStart, str] | None = field(default=None, compare=False, repr=False)
     """The calendar id that each job was issued under, by task and start. None in a new plan."""
+    _basis: Basis | None = field(default=None, compare=False, repr=False)
 
     @classmethod
     def from_executions(

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from grouping.problem.activity import Activity
 from grouping.problem.calendar.site import site_of
 from grouping.problem.calendar.trace import calendar_visits
-from grouping.problem.due import due_after, renewal_before
+from grouping.problem.due import due_after
 from grouping.problem.instance import Instance
 from grouping.problem.plan import Execution, Plan, Stop, require_known_activities, shutdowns_in
+from grouping.problem.times import EQUAL_HOURS
 from grouping.problem.visit import Visit
-from grouping.problem.windows import Windows, is_overdue
+from grouping.problem.windows import Windows, day_of, is_overdue
 
 
 def trace(instance: Instance, plan: Plan) -> list[Visit]:
@@ -26,13 +28,16 @@ def trace(instance: Instance, plan: Plan) -> list[Visit]:
             number, due, renewed = previous.number + 1, previous.next_due, previous.stop_end
         else:
             number, due = 1, instance.first_due_hours(activity)
-            renewed = renewal_before(activity, due)
+            renewed = instance._first_renewal_hours(activity)
         finish, next_due = start + activity.duration_hours, due_after(activity, stop.end_hours)
         window = windows.of(activity, number, due)
         overdue = number == 1 and is_overdue(instance, activity)
         # By position, since keywords would double the time that a large plan takes.
         times = start, finish, due, next_due, window, overdue, renewed
-        found = Visit(activity, number, *times, index, stop.start_hours, stop.end_hours, alone)
+        place = index, stop.start_hours, stop.end_hours, alone
+        found = Visit(
+            activity, number, *times, *place, None, _days_late(instance, activity, due, start)
+        )
         latest[activity.id] = found
         visits.append(found)
 
@@ -44,6 +49,13 @@ def trace(instance: Instance, plan: Plan) -> list[Visit]:
         finish = execution.start_hours + instance.by_id[execution.activity].duration_hours
         visit(execution, None, Stop(execution.start_hours, finish, (execution,)), True)
     return visits
+
+
+def _days_late(instance: Instance, activity: Activity, due: float, start: float) -> int:
+    if start <= due:
+        return 0
+    latest = due + instance.allowance_hours(activity)[1] + EQUAL_HOURS
+    return max(0, day_of(instance, start) - day_of(instance, latest))
 
 
 def next_dues(instance: Instance, visits: list[Visit]) -> dict[str, float]:

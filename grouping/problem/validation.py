@@ -53,6 +53,7 @@ _ACTIVITY_RANGES = {
     "first_due_hours": _TIME,
     "until_hours": _TIME,
     "last_done_hours": _TIME,
+    "renewed_hours": _TIME,
     "counted_from_hours": _TIME,
     "executions": _COUNT,
     "completed": _COUNT,

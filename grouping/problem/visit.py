@@ -33,7 +33,7 @@ class Visit(NamedTuple):
     day: int | None = None
     """On a calendar: its working day, counted from the start date."""
     days_late: int = 0
-    """On a calendar: the days past its window, which only `allow_late` permits."""
+    """The days past the window of its due date, whether it is overdue, pinned or let be late."""
 
     @property
     def shift(self) -> float:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from grouping.problem.activity import Activity
+from grouping.problem.calendar.working_days import whole_days
 from grouping.problem.catch_up import release_hours
 from grouping.problem.instance import Instance
 from grouping.problem.times import DUST_HOURS
@@ -46,11 +47,12 @@ class Windows:
         """How many executions are pinned from the first on.
 
         Nothing can move to bring these back into their windows, so the pins stand as they are.
+        Of a statutory task only the first does, which the instance allows no later than it is due.
         """
         count = 0
         while (activity.id, count + 1) in self.pins:
             count += 1
-        return count
+        return min(count, 1) if activity.statutory else count
 
     def last_pinned(self, activity: Activity) -> int:
         """Executions up to this number are planned, even if due past the horizon."""
@@ -65,6 +67,12 @@ class Windows:
             return number <= count
         falls_due = due < self.instance.horizon_hours - DUST_HOURS
         return falls_due or number <= self.last_pinned(activity)
+
+
+def day_of(instance: Instance, hours: float) -> int:
+    """The date by the clock, counted from the start date."""
+    start = instance.start
+    return whole_days(hours + (start.hour + start.minute / 60 if start else 0.0))
 
 
 def is_overdue(instance: Instance, activity: Activity) -> bool:

@@ -148,8 +148,8 @@ def calendar_rows(
 
 
 def _kind(visit: Visit) -> str:
-    if visit.days_late:
-        return "Late work"
     if visit.overdue:
         return "Overdue work"
+    if visit.days_late:
+        return "Late work"
     return "Work while running" if visit.stop is None else "Work"

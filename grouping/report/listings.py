@@ -10,7 +10,7 @@ from grouping.problem.plan import shutdowns_in, stop_downtime_hours
 from grouping.problem.visit import Visit
 from grouping.report import savings, text
 from grouping.results.scoring import Score, name_some
-from grouping.results.site_labels import line_label
+from grouping.results.site_labels import line_label, marks_of, task_label
 from grouping.results.site_totals import is_weighted
 from grouping.results.tables import dues_after
 from grouping.results.weeks import stops_of_jobs
@@ -97,7 +97,7 @@ def _first_of(title: str, shown: int, total: int) -> str:
 def stops(score: Score, most_names: int = 8, most_rows: int | None = None) -> Listing:
     instance, rows = score.instance, []
     places = {name: place for place, name in enumerate(instance.by_id)} if instance.shifts else {}
-    flagged = {(v.activity.id, v.start): label(v) for v in score.visits if v.overdue or v.days_late}
+    flagged = {(v.activity.id, v.start): label(v) for v in score.visits if marks_of(v)}
     for index, stop in enumerate(score.plan.stops[:most_rows]):
         jobs = sorted(stop.executions, key=lambda e: (e.start_hours, places.get(e.activity, 0)))
         labels = [flagged.get((e.activity, e.start_hours), e.activity) for e in jobs[:most_names]]
@@ -140,7 +140,7 @@ def activities(score: Score) -> Listing:
         shares[visit.activity.id].append(share)
     when = text.day if instance.shifts else text.moment
     rows = [
-        [name, str(len(shares[name]))]
+        [task_label(instance.by_id[name]), str(len(shares[name]))]
         + (
             risk_cells(sum(shares[name], Risk()), score.risk)
             if score.risk
@@ -186,8 +186,26 @@ def scenarios(score: Score, stop: int, limit: int) -> Listing:
     return Listing(("Failed", "Probability", "Cost", "Risk"), rows, title)
 
 
+def late(score: Score) -> Listing:
+    instance = score.instance
+    when = text.day if instance.shifts else text.moment
+    rows = [
+        [
+            f"{task_label(job.activity)} {job.activity.description}".strip(),
+            *([", ".join(job.activity.line) or "-"] if instance.shifts else []),
+            when(instance, job.due),
+            text.moment(instance, job.start),
+            str(job.days),
+        ]
+        for job in score._late_jobs
+    ]
+    times = (text.moment_header(instance, word) for word in ("Due", "Planned"))
+    return Listing(("Task", *_line_header(score), *times, "Days late"), rows, "Late jobs")
+
+
 def label(visit: Visit) -> str:
-    return visit.activity.id + " (overdue)" * visit.overdue + " (late)" * bool(visit.days_late)
+    is_late = bool(visit.days_late) and not visit.overdue
+    return task_label(visit.activity) + " (overdue)" * visit.overdue + " (late)" * is_late
 
 
 def _line_header(score: Score) -> list[str]:

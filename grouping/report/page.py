@@ -21,7 +21,7 @@ from grouping.report.wall import wall_view
 from grouping.results.front import Front
 from grouping.results.result import Result
 from grouping.results.scoring import Score
-from grouping.results.site_totals import is_weighted, late_jobs
+from grouping.results.site_totals import is_weighted
 from grouping.studies.simulation import DIFFERENT_VIEWS
 from grouping.studies.sweep import Sweep
 
@@ -174,7 +174,7 @@ def _plan_view(plan: _Shown, list_work: bool) -> dict[str, Any]:
         "scored": score.risk is not None,
         "stop_headers": summary.headers,
         "stops": stops,
-        "tables": [listings.activities(score), running],
+        "tables": [listings.late(score), listings.activities(score), running],
     }
 
 
@@ -189,8 +189,12 @@ def _stop_names(score: Score) -> Iterator[str]:
 def cards(score: Score, result: Result | None) -> Iterator[tuple[str, str, str]]:
     """Label, figure and remark."""
     figures = score.indicators
-    if late := late_jobs(score):
-        yield "Late jobs", f"{len(late):,}", f"by up to {text.count(late[0].days, 'day')}"
+    if late := score._late_jobs:
+        yield (
+            "Late jobs",
+            f"{len(late):,}",
+            f"by up to {text.count(max(job.days for job in late), 'day')}",
+        )
     remark = f"{text.percent(figures.unavailability)} of the horizon"
     if result:
         proved = result.status == "optimal"

@@ -7,11 +7,10 @@ from collections.abc import Sequence
 from grouping.report import text
 from grouping.report.listings import Listing
 from grouping.results.scoring import Score
-from grouping.results.site_labels import craft_label, line_label
+from grouping.results.site_labels import craft_label, line_label, task_label
 from grouping.results.site_totals import (
     craft_totals,
     is_weighted,
-    late_jobs,
     line_totals,
     overdue_jobs,
 )
@@ -53,20 +52,6 @@ def crafts(score: Score, weeks: Sequence[Week]) -> Listing:
     return Listing(headers, rows, "Crafts")
 
 
-def late(score: Score) -> Listing:
-    instance = score.instance
-    rows = [
-        [
-            *_task(score, job.activity.id),
-            text.day(instance, job.latest),
-            text.moment(instance, job.start),
-            str(job.days),
-        ]
-        for job in late_jobs(score)
-    ]
-    return Listing(("Task", "Line", "Latest", "Planned", "Days late"), rows, "Late jobs")
-
-
 def overdue(score: Score) -> Listing:
     instance = score.instance
     rows = [
@@ -87,4 +72,4 @@ def first_dues(score: Score) -> Listing:
 
 def _task(score: Score, name: str) -> tuple[str, str]:
     activity = score.instance.by_id[name]
-    return f"{name} {activity.description}".strip(), ", ".join(activity.line) or "-"
+    return f"{task_label(activity)} {activity.description}".strip(), ", ".join(activity.line) or "-"

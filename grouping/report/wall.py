@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from grouping.problem.instance import Instance
-from grouping.report import site_listings, text
+from grouping.report import listings, site_listings, text
 from grouping.results import site_labels as labels
 from grouping.results.scoring import Score
 from grouping.results.site_totals import craft_totals, line_totals
@@ -30,7 +30,7 @@ def wall_view(score: Score, list_work: bool) -> dict[str, Any]:
         "pages": [week_page(score.instance, week) for week in weeks if list_work and week.jobs],
         "lines": site_listings.lines(score),
         "crafts": site_listings.crafts(score, weeks),
-        "late": site_listings.late(score),
+        "late": listings.late(score),
         "others": [site_listings.overdue(score), site_listings.first_dues(score)],
     }
 

@@ -44,6 +44,7 @@ def _continuous_page(
         task, pieces = job.activity, days.pieces(job)
         _, start, end = pieces[day - job.day]
         remarks = (
+            "statutory" if task.statutory else "",
             "overdue" if draft.turn_of(job).due.overdue else "",
             f"day {day - job.day + 1} of {len(pieces)}" if len(pieces) > 1 else "",
         )

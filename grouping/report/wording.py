@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from grouping.problem.activity import Activity
 from grouping.problem.calendar.site import site_of
 from grouping.problem.instance import HOURS_PER_WEEK, Instance
 from grouping.problem.violation import Violation
@@ -13,7 +14,7 @@ from grouping.results.front import Front, days_late
 from grouping.results.measures import NAMES, Measure, measured
 from grouping.results.result import Result
 from grouping.results.scoring import Score, name_some
-from grouping.results.site_totals import is_weighted, late_jobs
+from grouping.results.site_totals import is_weighted
 from grouping.studies import decision
 from grouping.studies.sweep import Sweep
 
@@ -22,6 +23,7 @@ _ENDINGS = {
     "iteration limit": " The iteration limit ended the search.",
     "interrupt": " The search was interrupted; this is the best so far.",
 }
+_STATUTORY = "Statutory work is late"
 STUDY_RISK_NOT_PROVED = "Risk and expected cost are not proved least."
 
 
@@ -47,22 +49,37 @@ def verdict(subject: Result | Score | Sweep | Front) -> list[str]:
     """Any result in a few sentences, the weightiest first."""
     if isinstance(subject, Sweep):
         remarks = _study_remarks(subject.instance, subject.results)
-        return [_sweep_headline(subject), *_cheapest(subject), *remarks]
+        return _statutory_first([_sweep_headline(subject), *_cheapest(subject), *remarks])
     if isinstance(subject, Front):
-        return _front_verdict(subject)
+        return _statutory_first(_front_verdict(subject))
     score = subject.score if isinstance(subject, Result) else subject
     if score is None:
         return [no_plan(subject)] if isinstance(subject, Result) else []
-    sentences = (_lateness(score), _headline(score), savings.sources(score.indicators))
+    sentences = (*lateness(score), _headline(score), savings.sources(score.indicators))
     return [sentence for sentence in sentences if sentence]
 
 
+def _statutory_first(sentences: list[str]) -> list[str]:
+    return sorted(sentences, key=lambda sentence: not sentence.startswith(_STATUTORY))
+
+
+def lateness(score: Score) -> list[str]:
+    statutory = statutory_lateness([(job.activity, job.days) for job in score._late_jobs])
+    return list(filter(None, (statutory, _lateness(score))))
+
+
 def _lateness(score: Score) -> str | None:
-    late = [job.days for job in late_jobs(score)]
+    late = [job.days for job in score._late_jobs]
     if not late:
         return None
     total = text.count(sum(late), "day") + (" in all" if len(late) > 1 else "")
     return f"{text.count(len(late), 'job is', 'jobs are')} late, by {total}."
+
+
+def statutory_lateness(late: Sequence[tuple[Activity, int]]) -> str | None:
+    """From each late task with its days late."""
+    names = [f"{task.id} by {text.count(days, 'day')}" for task, days in late if task.statutory]
+    return f"{_STATUTORY}: {name_some(names)}." if names else None
 
 
 def _headline(score: Score) -> str:
@@ -94,6 +111,9 @@ def _cheapest(study: Sweep | Front) -> Iterator[str]:
 
 
 def _study_remarks(instance: Instance, results: Sequence[Result]) -> Iterator[str]:
+    jobs = (job for result in results if result.score for job in result.score._late_jobs)
+    if names := list(dict.fromkeys(job.activity.id for job in jobs if job.activity.statutory)):
+        yield f"{_STATUTORY}: {name_some(names)}."
     if late := sum(bool(result.score and _lateness(result.score)) for result in results):
         yield f"Jobs are late in {late} of {text.count(len(results), 'plan')}."
     if is_weighted(instance):

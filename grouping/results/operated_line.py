@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from grouping.problem.activity import Activity
 from grouping.problem.instance import Instance
@@ -53,7 +54,10 @@ def line_of(instance: Instance, plan: Plan, length: float) -> Line:
             yield Outage(finish, finish, (Task(index[execution.activity], finish),), halts=False)
 
     return Line(
-        components=tuple(activity.component for activity in instance.activities),
+        components=tuple(
+            replace(a.component, initial_age=max(0.0, -instance._first_renewal_hours(a)))
+            for a in instance.activities
+        ),
         length=length,
         outages=(*shutdowns, *stops, *running_work()),
         downtime_cost=instance.downtime_cost_per_hour or 0.0,

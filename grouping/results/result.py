@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from grouping.clock import without_collection
 from grouping.problem.instance import Instance
 from grouping.problem.plan import Plan
+from grouping.results.basis import basis_of
 from grouping.results.job_ids import uids_of
 from grouping.results.scoring import Score
 from risk.score import Risk
@@ -130,4 +131,5 @@ class Result:
             "notes": list(self.notes),
             "conflict": asdict(self.conflict) if self.conflict else None,
             **(self.plan or Plan(())).to_dict(uids),
+            "basis": basis_of(self.instance, score.plan).to_dict() if score else None,
         }

@@ -6,21 +6,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from grouping.problem.calendar.site import Site, craft_of
-from grouping.problem.calendar.turns import late_turns
 from grouping.problem.plan import Plan, line_hours
 from grouping.problem.visit import Visit
 
 
 def site_figures(site: Site, plan: Plan, visits: Sequence[Visit]) -> dict[str, Any]:
     """The keys that a format 2 plan adds."""
-    late = sorted(late_turns(site, plan), key=lambda turn: turn[1].start)
     return {
         "lines": line_hours(site.instance, plan),
         "workload": workload(site, visits),
-        "late": [
-            {"activity": activity.id, "start_hours": job.start, "days_late": days}
-            for activity, job, days in late
-        ],
         "first_due": {},  # The plan fills it, if it chose any.
     }
 

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from datetime import timedelta
 
+from grouping.problem.activity import Activity
 from grouping.problem.calendar.site import craft_of, site_of
 from grouping.problem.calendar.working_days import DAY_HOURS, EQUAL_HOURS
 from grouping.problem.instance import Instance
 from grouping.problem.plan import stop_downtime_hours
+from grouping.problem.visit import Visit
 from grouping.results.weeks import Day, Piece, Week
 
 WEEK_HEADINGS = (
@@ -84,8 +86,7 @@ def piece_cells(instance: Instance, day: Day, piece: Piece) -> tuple[str | int, 
     latest = day.date + timedelta(days=visit.window.latest / DAY_HOURS - day.number)
     covers = f"(covers {', '.join(activity.covers)})" if activity.covers else ""
     remarks = (
-        "overdue" if visit.overdue else "",
-        late_label(visit.days_late),
+        *marks_of(visit),
         f"day {piece.part} of {piece.parts}" if piece.parts > 1 else "",
     )
     return (
@@ -102,8 +103,19 @@ def piece_cells(instance: Instance, day: Day, piece: Piece) -> tuple[str | int, 
     )
 
 
-def late_label(days: int) -> str:
-    return f"{days} {'day' if days == 1 else 'days'} late" if days else ""
+def task_label(task: Activity) -> str:
+    return task.id + " (statutory)" * task.statutory
+
+
+def marks_of(visit: Visit) -> list[str]:
+    """The words that set a job apart in a list."""
+    days = visit.days_late
+    marks = {
+        "statutory": visit.activity.statutory,
+        "overdue": visit.overdue,
+        f"{days} {'day' if days == 1 else 'days'} late": days,
+    }
+    return [word for word, applies in marks.items() if applies]
 
 
 def clock(instance: Instance, day: Day, hours: float, is_dated: bool = False) -> str:

@@ -10,8 +10,6 @@ from typing import NamedTuple
 
 from grouping.problem.activity import Activity
 from grouping.problem.calendar.site import UNNAMED, lines_of, site_of
-from grouping.problem.calendar.turns import late_turns
-from grouping.problem.calendar.working_days import DAY_HOURS
 from grouping.problem.instance import Instance
 from grouping.problem.plan import line_hours, line_weight
 from grouping.problem.visit import Visit
@@ -36,14 +34,6 @@ class CraftTotal(NamedTuple):
     hours: float
     busiest: Week
     """By the share of its capacity, or by hours where it has none."""
-
-
-class LateJob(NamedTuple):
-    activity: Activity
-    latest: float
-    """The 00:00 of its window's last day."""
-    start: float
-    days: int
 
 
 def line_totals(score: Score) -> list[LineTotal]:
@@ -99,20 +89,6 @@ def _lines_in_order(instance: Instance) -> list[str]:
 
 def is_weighted(instance: Instance) -> bool:
     return any(line.weight != 1 for line in instance.lines.values())
-
-
-def late_jobs(score: Score) -> list[LateJob]:
-    """The latest first. A task is also late if the job that covers it comes after its window."""
-    if not score.instance.shifts:
-        return []
-    own = (visit for visit in score.visits if visit.days_late)
-    late = [LateJob(v.activity, v.window.latest, v.start, v.days_late) for v in own]
-    late += [
-        LateJob(activity, (job.day - days) * DAY_HOURS, job.start, days)
-        for activity, job, days in late_turns(site_of(score.instance), score.plan)
-        if job.activity is not activity
-    ]
-    return sorted(late, key=lambda job: (-job.days, job.start))
 
 
 def overdue_jobs(score: Score) -> list[Visit]:

@@ -81,7 +81,10 @@ def execution_table(instance: Instance, visits: list[Visit], risks: list[Risk]) 
     table = _table(rows, columns + RISK_COLUMNS).astype({"stop": "Int64"})
     if instance.shifts:
         table.insert(1, "line", [", ".join(visit.activity.line) for visit, _ in ordered])
-        after_overdue = table.columns.get_loc("overdue") + 1
+    after_overdue = table.columns.get_loc("overdue") + 1
+    if any(activity.statutory for activity in instance.activities):
+        table.insert(after_overdue, "statutory", [v.activity.statutory for v, _ in ordered])
+    if instance.shifts or any(visit.days_late for visit in visits):
         table.insert(after_overdue, "days_late", [visit.days_late for visit, _ in ordered])
     return _dated(instance, table, times)
 

@@ -184,6 +184,8 @@ def _set_times(task: _Row, instance: Instance, windows: Windows, activity: Activ
     task["first_latest"] = to_ticks(first.latest) - before
     task["first_due"] = to_ticks(instance.first_due_hours(activity)) - before
     task["first_renewal"] = task["first_due"] - task["due"]
+    if activity.renewed_hours is not None:
+        task["first_renewal"] = to_ticks(activity.renewed_hours)
     task["is_running"] = activity.running
     task["may_move_alone"] = instance.move_alone or activity.running
     task["first_may_move_alone"] = first.may_move_alone

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from grouping.clock import Clock
+from grouping.problem.activity import Activity
 from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
 from grouping.problem.spans import expand, overlapping
@@ -139,13 +140,19 @@ def _more_people(instance: Instance, craft: str) -> Ladder:
     return instance.crews[craft] + 1, everyone, change
 
 
+def widened_to(instance: Instance, activity: Activity, share: float) -> Activity:
+    """With at least this tolerance. No remedy may let statutory work be later."""
+    early, late = (max(side, share) for side in instance.tolerances(activity))
+    own_late = activity.late_tolerance if activity.statutory else late
+    return dataclasses.replace(activity, early_tolerance=early, late_tolerance=own_late)
+
+
 def _wider(instance: Instance, names: Sequence[str]) -> Ladder:
     def change(percent: int) -> Remedy:
         activities = []
         for activity in instance.activities:
             if activity.id in names:
-                early, late = (max(side, percent / 100) for side in instance.tolerances(activity))
-                activity = dataclasses.replace(activity, early_tolerance=early, late_tolerance=late)
+                activity = widened_to(instance, activity, percent / 100)
             activities.append(activity)
         who = "every task" if len(names) == len(activities) > 1 else name_some(list(names))
         text = f"give {who} a tolerance of at least {percent}%"

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from grouping.clock import Cancel
 from grouping.problem.instance import Instance
 from grouping.problem.plan import Plan
+from grouping.results.basis import basis_of
 from grouping.results.result import PROOF_HOURS, Conflict, Result, Status
 from grouping.solving.archive import Entry
 from grouping.solving.closing import Errand
@@ -131,7 +133,7 @@ def to_result(
     result = Result(
         instance=run.instance,
         status=status,
-        plan=entry.plan if entry else None,
+        plan=replace(entry.plan, _basis=basis_of(run.instance, entry.plan)) if entry else None,
         bound_hours=None if bound == math.inf else round(bound, 6),
         seconds=run.seconds,
         ended_by=run.ended_by,

@@ -10,8 +10,6 @@ from grouping.problem.instance import HOURS_PER_WEEK
 from grouping.problem.plan import JobKey, Plan, numbered_starts
 from grouping.problem.times import EQUAL_HOURS
 
-WORTHWHILE_GAIN = 0.1
-"""At the default price, a plan that still holds is not touched for less than this share."""
 _DISTANT_SHARE = 0.25
 _HALVING_HOURS = 4 * HOURS_PER_WEEK
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import dataclasses
 import hashlib
 import json
@@ -143,6 +144,10 @@ def _plain(value: Any) -> Any:
     if dataclasses.is_dataclass(value):
         # Unused fields of a later format are left out, so that stored studies keep their keys.
         unused = later_fields_unused(value)
+        if isinstance(value, Instance) and not value.shifts:  # There only the due time was kept.
+            tasks = [dataclasses.replace(a, last_done_hours=None) for a in value.activities]
+            value = copy.copy(value)
+            object.__setattr__(value, "activities", tasks)
         compared = [f.name for f in dataclasses.fields(value) if f.compare and f.name not in unused]
         return [type(value).__name__, *(_plain(getattr(value, name)) for name in compared)]
     return hashlib.sha256(pickle.dumps(value)).hexdigest()

@@ -122,6 +122,11 @@ def _advice(instance: Instance, activity: Activity, rates: Rates) -> AdvisedPeri
     )
     if reason := next(_reasons_to_leave(instance, activity, rates), None):
         return replace(kept, advice="none", reason=reason)
+    if activity.statutory:
+        is_lawful = rates.periods <= activity.period_hours
+        rates = rates._replace(
+            per_hour=np.where(is_lawful, rates.per_hour, np.inf), without_jobs=np.inf
+        )
     # Near its lowest the curve is flat, so the smallest change that gets nearly all of it will do.
     lowest = float(rates.per_hour.min())
     is_good = rates.per_hour <= lowest + _FLAT * min(lowest, 5 * max(0.0, now - lowest))
@@ -165,21 +170,21 @@ def _changed(instance: Instance, activity: Activity, advice: AdvisedPeriod | Non
     if not instance.shifts:
         if period is None:
             return replace(activity, executions=0)
-        due = activity.first_due_hours
-        due = None if due is None else due + period - activity.period_hours
-        return replace(activity, period_hours=period, first_due_hours=due)
+        if (activity.first_due_hours, activity.last_done_hours) == (None, None):
+            return replace(activity, period_hours=period)
+        due = instance.first_due_hours(activity) + period - activity.period_hours
+        return replace(activity, period_hours=period, first_due_hours=due, last_done_hours=None)
     site = site_of(instance)
     if period is None:
         return replace(activity, until_hours=-DAY_HOURS)
-    first_day = site.first_day(activity)
-    done = None if first_day is None else first_renewal(site.rule(activity, first_day))
-    return replace(
-        activity,
-        period_hours=period,
-        first_due_hours=None,
-        last_done_hours=done,
-        counted_from_hours=None,
-    )
+    changed = replace(activity, period_hours=period, counted_from_hours=None, not_due_hours=())
+    if (first_day := site.first_day(activity)) is None:
+        return changed
+    if activity.last_done_hours is not None and not activity.statutory:
+        return replace(changed, first_due_hours=None)
+    renewed = first_renewal(site.rule(activity, first_day))
+    due = site.rule(activity, first_day).periods_after(first_day, -1) * DAY_HOURS + period
+    return replace(changed, first_due_hours=due, renewed_hours=renewed)
 
 
 def _notes(advice: PeriodAdvice, tried: Sequence[AdvisedPeriod]) -> Iterator[str]:

@@ -5,6 +5,7 @@ import random
 from datetime import datetime
 
 import pytest
+from grouping.studies.replan import Replan
 from random_lines import random_line, random_rules
 from random_sites import random_site
 
@@ -20,7 +21,6 @@ from grouping.studies.editing.draft import key_of
 from grouping.studies.editing.moving import draft_of, move
 from grouping.studies.editing.pinning import mend
 from grouping.studies.editing.ticks import Tick
-from grouping.studies.replan import Replan
 from tests.editing.by_hand import LINE, SITE, at, line, planned, site, task
 
 

@@ -4,13 +4,13 @@ import dataclasses
 import random
 
 import pytest
+from grouping.studies.replan import done_as_planned
 
 from grouping import Done, check, load, load_plan, replan, save, save_instance, solve
 from grouping.problem.calendar.site import site_of
 from grouping.problem.calendar.turns import late_turns
 from grouping.problem.trace import trace
 from grouping.results.job_ids import uids_of
-from grouping.studies.replan import done_as_planned
 
 EFFORT = {"iterations": 300, "time_limit": 3600, "workers": 1}
 PROOF = EFFORT | {"iterations": 10_000}

@@ -6,6 +6,7 @@ import json
 from datetime import date, datetime
 
 import pytest
+from grouping.studies.replan import done_as_planned
 from site_relations import EFFORT, assert_nothing_moves
 from typer.testing import CliRunner
 
@@ -26,7 +27,6 @@ from grouping import (
     save_instance,
     score,
 )
-from grouping.studies.replan import done_as_planned
 from tests.cli.running import app
 
 DAY, WEEK, MONTH = 24.0, 168.0, 730.5

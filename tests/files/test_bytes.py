@@ -4,11 +4,11 @@ import io
 from datetime import date
 
 import pytest
+from grouping.files.plans.done_lists import load_done
 from samples import DATA, small_result, write
 
 from grouping import InputError, load, load_lifetimes, load_plan, save, save_instance
 from grouping.files.instances.templates import template_bytes
-from grouping.files.plans.done_lists import load_done
 from grouping.problem import limits
 
 RESULT = small_result()

@@ -3,6 +3,8 @@ import json
 import icalendar
 import openpyxl
 import pytest
+from grouping.studies.replan import Done, replan
+from grouping.studies.replan_history import History, done_as_planned
 from samples import DATA, START, csv_rows, result_of, write
 from typer.testing import CliRunner
 
@@ -16,8 +18,6 @@ from grouping.problem.checker import check
 from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance, Pin
 from grouping.problem.spans import Span
-from grouping.studies.replan import Done, replan
-from grouping.studies.replan_history import History, done_as_planned
 from tests.cli.running import app
 
 LINE = Instance(

@@ -6,12 +6,12 @@ from datetime import date
 
 import pytest
 import xlsxwriter
+from grouping.files.plans.done_lists import load_done
 from samples import DATA, START, refusal, small_result, workbook, write
 
 from grouping import InputError, ReadOptions, load, load_lifetimes, load_plan
 from grouping.files.instances.reading import read
 from grouping.files.options import Account
-from grouping.files.plans.done_lists import load_done
 
 BOOKS = DATA / "workbooks"
 HEADINGS = ["id", "period", "duration", "tolerance", "Remarks"]

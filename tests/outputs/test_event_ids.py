@@ -6,6 +6,7 @@ from pathlib import Path
 
 import icalendar
 import pytest
+from grouping.studies.replan import done_as_planned
 
 from grouping import (
     Activity,
@@ -21,7 +22,6 @@ from grouping import (
     solve,
 )
 from grouping.files.plans.icalendar import plan_ics
-from grouping.studies.replan import done_as_planned
 
 ISSUED = Path(__file__).parent.parent / "data" / "issued"
 PUMPS = load(ISSUED / "pumps.toml")

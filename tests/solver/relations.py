@@ -12,13 +12,13 @@ from collections import Counter
 from unittest import mock
 
 from brute_force import all_plans
+from grouping.studies.replan import done_as_planned
 from random_lines import edge_line, in_minutes
 
 from grouping import Goal, InputError, check, replan, solve
 from grouping.problem.plan import downtime_hours
 from grouping.problem.trace import trace
 from grouping.solving.faults import NOTE_OPENING
-from grouping.studies.replan import done_as_planned
 
 ANY = Goal(ties="any")
 EFFORT = {"time_limit": 600, "workers": 1}

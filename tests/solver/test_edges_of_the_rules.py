@@ -6,6 +6,7 @@ import random
 from pathlib import Path
 
 import pytest
+from grouping.studies.replan import done_as_planned
 from known_plans import known_list
 
 from grouping import (
@@ -25,7 +26,6 @@ from grouping.problem import checker, spans
 from grouping.problem.catch_up import clash, release_hours
 from grouping.problem.times import DUST_HOURS
 from grouping.problem.windows import Windows
-from grouping.studies.replan import done_as_planned
 
 DATA = Path(__file__).parents[1] / "data" / "solver"
 METHODS = pytest.mark.parametrize("method", ["auto", "milp"])

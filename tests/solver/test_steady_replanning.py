@@ -6,6 +6,7 @@ import random
 
 import numpy as np
 import pytest
+from grouping.studies.replan import done_as_planned
 from known_plans import WEEK, known_list
 from random_lines import random_line, random_rules
 from typer.testing import CliRunner
@@ -30,7 +31,6 @@ from grouping.search.local.tools import dice
 from grouping.search.mending.board import lay_out, read_plan
 from grouping.search.mending.search import mend
 from grouping.solving.steadiness import Steadiness
-from grouping.studies.replan import done_as_planned
 from tests.cli.running import app
 
 EFFORT = {"iterations": 2000, "time_limit": 600}

@@ -8,11 +8,11 @@ import re
 from grouping.app.board.marks import Marks
 from grouping.app.work import Work
 from grouping.output import save
+from grouping.planning.replan import Replan
 from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
 from grouping.results.result import Result
 from grouping.results.scoring import Score
-from grouping.studies.replan import Replan
 
 
 def require_valid(work: Work) -> None:

@@ -7,12 +7,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from grouping.planning.moves import Move
+from grouping.planning.replan import Replan
 from grouping.problem.plan import JobStart
 from grouping.studies.editing.days import days_of
 from grouping.studies.editing.draft import Draft, key_of
 from grouping.studies.editing.moving import Edit
 from grouping.studies.editing.ticks import Tick
-from grouping.studies.replan import Move, Replan
 
 
 @dataclass(frozen=True)

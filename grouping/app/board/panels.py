@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from grouping.app.board import views
 from grouping.app.board.scene import Json, Scene
 from grouping.app.widgets import sentence
+from grouping.planning.moves import Move
 from grouping.problem.calendar.jobs import Job, LineStop
 from grouping.problem.calendar.site import craft_of
 from grouping.report import day_labels as labels
@@ -17,7 +18,6 @@ from grouping.results.site_labels import craft_label
 from grouping.results.site_totals import is_weighted
 from grouping.studies.editing.facts import JobFacts, facts_of
 from grouping.studies.editing.moving import Edit
-from grouping.studies.replan import Move
 
 _MOST_LISTED = 200
 

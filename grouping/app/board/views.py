@@ -177,6 +177,7 @@ def tags(scene: Scene, job: Job) -> list[str]:
     words = (
         "moved" * (key_of(job) in scene.marks.by_hand),
         "pinned" * draft.is_pinned(job),
+        "statutory" * job.activity.statutory,
         "overdue" * turn.due.overdue,
         off_window(job, turn),
     )

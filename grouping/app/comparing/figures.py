@@ -10,7 +10,6 @@ from grouping.app.work import Case
 from grouping.clock import without_collection
 from grouping.report import text
 from grouping.results.result import PROOF_HOURS
-from grouping.results.site_totals import late_jobs
 
 Figures = Mapping[str, float | None]
 
@@ -53,7 +52,7 @@ def figures_of(case: Case) -> Figures | None:
         "saving": score.indicators.saving_hours,
         "stops": score.indicators.stops,
         "jobs": score.indicators.executions,
-        "late": len(late_jobs(score)) if score.instance.shifts else 0,
+        "late": len(score._late_jobs),
         "first_dates": len(score.plan.first_due),
     } | {key: getattr(score.expected, key, None) for key in ("cost", "failures", "availability")}
 

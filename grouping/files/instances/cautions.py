@@ -19,6 +19,7 @@ def cautions(instance: Instance, is_task_list: bool) -> Iterator[str]:
     if instance.shifts:
         yield from _unlisted_lines(instance)
         yield from _short_periods(instance)
+    yield from _undated_statutory(instance)
     if is_task_list:
         yield from _endless_jobs(instance)
         yield from _never_due(instance)
@@ -47,6 +48,13 @@ def _unlisted_lines(instance: Instance) -> Iterator[str]:
 def _short_periods(instance: Instance) -> Iterator[str]:
     if short := [activity.id for activity in instance.activities if activity.period_hours < DAY]:
         yield f"a period under one day counts as one day, for {_some(short)}"
+
+
+def _undated_statutory(instance: Instance) -> Iterator[Doubt]:
+    statutory = (task for task in instance.activities if task.statutory)
+    if names := [t.id for t in statutory if (t.first_due_hours, t.last_done_hours) == (None, None)]:
+        sentence = f"statutory, with no date, and so perhaps overdue already: {_some(names)}"
+        yield Doubt(f"{sentence}. Give last_done or next_due", "undated-statutory", ())
 
 
 def _never_due(instance: Instance) -> Iterator[Doubt]:

@@ -150,11 +150,8 @@ def first_due(instance: Instance, activity: Activity) -> tuple[float | None, boo
     if (day := site.first_day(activity)) is None:
         return None, False
     rule = site.rule(activity, day)
-    if not rule.is_fixed:
-        day = rule.floating_day(None)
-    else:
-        day = next(rule.open_days()) if rule.overdue_day is None else rule.overdue_day
-    return day * DAY, day < rule.end and rule.due_on(day).overdue
+    due = rule.first_due
+    return due.day * DAY, due.day < rule.end and due.overdue
 
 
 def due_rule(instance: Instance, activity: Activity) -> str:

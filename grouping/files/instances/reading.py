@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ from grouping.files.keys.activity import TOLERANCE_KEYS
 from grouping.files.keys.documents import parse_json, parse_toml
 from grouping.files.keys.instance import build_instance, combined
 from grouping.files.keys.settings import SETTINGS
-from grouping.files.options import Account, ReadOptions
+from grouping.files.options import RECORD_PREFIX, Account, ReadOptions
 from grouping.files.sheets.corrections import Correction
 from grouping.files.sheets.reading import SPREADSHEET_SUFFIXES, is_workbook
 from grouping.files.text import Source, blaming, decode, issue_warnings, read_bytes, suffix_of
@@ -23,6 +24,7 @@ from grouping.files.values.fields import quote
 from grouping.files.values.timeline import Timeline, today
 from grouping.problem.errors import Choice, Doubt, InputError
 from grouping.problem.instance import Instance
+from grouping.problem.record import Record
 
 _TOML_LINE = re.compile(rb"(?m)^[ \t]*(?:\[\[ *activities|activities *= *\[|(?:format|name) *= )")
 
@@ -35,12 +37,20 @@ class Reading:
     account: Account
 
 
-def load(path: Source, options: ReadOptions | None = None, **settings: Any) -> Instance:
+def load(
+    path: Source,
+    options: ReadOptions | None = None,
+    *,
+    record: Record | None = None,
+    **settings: Any,
+) -> Instance:
     """The instance in a file. Guesses and left-out rows are issued as Python warnings.
 
     Args:
         path: TOML, JSON or a spreadsheet: its path, its bytes, or the file opened in binary mode.
         options: How to read a spreadsheet.
+        record: Its readings give a meter's rate of use where none is stated. All else in it counts
+            only through `status` and `replan`.
         **settings: Keys of the instance file, written as there: `tolerance="10%"`,
             `start="2027-01-04"`, `crews={"mechanical": 3}`. They replace the file's values; crews
             and all lists but `shifts` add to them.
@@ -48,6 +58,8 @@ def load(path: Source, options: ReadOptions | None = None, **settings: Any) -> I
     Raises:
         InputError: With every fault found, and the `doubts` that an answer would settle.
     """
+    if record:
+        options = dataclasses.replace(options or ReadOptions(), _readings=record.entries)
     reading = read(path, options, settings)
     issue_warnings(path, reading.account.warnings)
     return reading.instance
@@ -62,6 +74,10 @@ def read(
 ) -> Reading:
     """As `load`, with the account. `fallback_start` serves dates where no start is given."""
     options = options or ReadOptions()
+    columns = {
+        key: name for key, name in options.columns.items() if not key.startswith(RECORD_PREFIX)
+    }
+    options = dataclasses.replace(options, columns=columns)
     given = {key: value for key, value in (settings or {}).items() if value is not None}
     account = Account()
     faults: list[str] = []

@@ -57,7 +57,9 @@ def add_site_sheets(book: Book, document: Mapping[str, Any], about: Sequence[str
 
 
 def _task(table: Mapping[str, Any]) -> dict[str, Any]:
-    return {**table} | {k: cell_of_names(table[k]) for k in ("line", "covers", "on") if k in table}
+    return {**table} | {
+        k: cell_of_names(table[k]) for k in ("line", "covers", "on", "not_due") if k in table
+    }
 
 
 def _tables(key: str, document: Mapping[str, Any]) -> Iterable[Mapping[str, Any]]:

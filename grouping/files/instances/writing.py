@@ -22,6 +22,7 @@ from grouping.files.values.strict_json import json_bytes
 from grouping.problem.activity import Activity
 from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
+from grouping.problem.times import Unstated
 
 
 def save_instance(instance: Instance, path: Target, *, format: str | None = None) -> None:
@@ -122,12 +123,18 @@ def _activity(instance: Instance, activity: Activity) -> dict[str, Any]:
     for key in DATE_KEYS:
         if (hours := getattr(activity, f"{key}_hours", None)) is not None:
             keys[key] = write_moment(hours, instance)
+    if (
+        isinstance(due := activity.first_due_hours, Unstated)
+        and due - activity.period_hours == activity.last_done_hours
+    ):
+        del keys["first_due"]
     on_calendar = {
         "line": activity.line[0] if len(activity.line) == 1 else list(activity.line),
         "covers": list(activity.covers),
         "due_from": activity.due_from,
         "season": activity.season and season_text(activity.season),
         "on": weekday_names(activity.on),
+        "not_due": [write_moment(hours, instance) for hours in activity.not_due_hours],
     }
     keys |= {key: value for key, value in on_calendar.items() if value}
     return keys | write_failure_model(activity)

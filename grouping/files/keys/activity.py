@@ -28,6 +28,7 @@ from grouping.files.values.frequencies import parse_frequency
 from grouping.files.values.timeline import Timeline
 from grouping.problem.activity import Activity
 from grouping.problem.errors import Choice, Doubt
+from grouping.problem.times import Unstated
 from grouping.problem.validation import activity_faults
 
 TOLERANCE_KEYS = ("tolerance", "early_tolerance", "late_tolerance")
@@ -41,17 +42,18 @@ PLAIN_KEYS: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "craft": ("craft", parse_text),
     "people": ("people", remembered(units.parse_count)),
     "running": ("running", remembered(units.parse_switch)),
+    "statutory": ("statutory", remembered(units.parse_switch)),
     "weibull_scale": ("weibull_scale_hours", remembered(units.parse_time)),
     "weibull_shape": ("weibull_shape", units.parse_number),
     "corrective_cost": ("corrective_cost", units.parse_money),
     "preventive_cost": ("preventive_cost", units.parse_money),
 }
 """Each key that depends on no other, with its field of `Activity` and its parser."""
-ACTIVITY_KEYS = ("id", *PLAIN_KEYS, *TOLERANCE_KEYS, *DUE_KEYS, *FAILURE_KEYS)
+ACTIVITY_KEYS = ("id", *PLAIN_KEYS, *TOLERANCE_KEYS, *DUE_KEYS, "renewed", *FAILURE_KEYS)
 CALENDAR_DATE_KEYS = ("until", "counted_from")
-CALENDAR_KEYS = ("line", "covers", "due_from", "season", "on", *CALENDAR_DATE_KEYS)
+CALENDAR_KEYS = ("line", "covers", "due_from", "season", "on", *CALENDAR_DATE_KEYS, "not_due")
 """The further keys of an activity on a site with shifts."""
-DATE_KEYS = (*DUE_KEYS, *CALENDAR_DATE_KEYS)
+DATE_KEYS = (*DUE_KEYS, "renewed", *CALENDAR_DATE_KEYS)
 _KNOWN_KEYS = dict.fromkeys((*ACTIVITY_KEYS, *CALENDAR_KEYS))
 _tolerance = remembered(units.parse_tolerance)
 JUST_UNDER_A_PERIOD = 0.999
@@ -78,9 +80,8 @@ def read_activity(
     to fit its period, and then `capped` gets its name.
     """
     fields, timeline = Fields(table, label_of(table, number), scope.faults), scope.timeline
+    faults_before = len(scope.faults)
     fields.allow(_KNOWN_KEYS, required=("id", "period", "duration"))
-    if takes_shared := fields.table.keys().isdisjoint(TOLERANCE_KEYS):
-        fields.table |= shared
     name = fields.get("id", parse_text)
     if name is not None and not name.strip():
         fields.fault("id is empty")
@@ -88,6 +89,10 @@ def read_activity(
     plain = {PLAIN_KEYS[key][0]: fields.get(key, PLAIN_KEYS[key][1]) for key in given}
     plain = _STAND_INS | _in_range(plain, fields)
     period = plain["period_hours"]
+    if plain.get("statutory"):  # Only its own gives it grace.
+        shared = {key: value for key, value in shared.items() if key != "late_tolerance"}
+    if takes_shared := fields.table.keys().isdisjoint(TOLERANCE_KEYS):
+        fields.table |= shared
     values = {
         key: fields.get(key, lambda value: _tolerance(value, period))
         for key in TOLERANCE_KEYS
@@ -99,6 +104,13 @@ def read_activity(
         capped += [quote(name)] if too_wide else []
     due = {key: hours for key in DUE_KEYS if (hours := fields.get(key, timeline.hours)) is not None}
     values |= _due_times(fields, due, period, timeline)
+    values["renewed_hours"] = fields.get("renewed", timeline.hours)
+    if (
+        isinstance(table, Entry)
+        and (triggers := table.triggers)
+        and len(scope.faults) == faults_before
+    ):
+        values["_triggers"] = fields.get("id", lambda _: triggers(timeline))
     if not fields.table.keys().isdisjoint(CALENDAR_KEYS):
         values |= _calendar_values(fields, timeline)
     if "last_done" in due and "first_due" not in due and (clash := _clash(fields, due, period)):
@@ -119,7 +131,7 @@ def _in_range(values: Mapping[str, Any], fields: Fields) -> dict[str, Any]:
     """Those that are given and in range. The others' faults are reported."""
     valid = {}
     for field, value in values.items():
-        if type(value) in (int, float) and (faults := _range_faults(field, value)):
+        if type(value) in (int, float, Unstated) and (faults := _range_faults(field, value)):
             for fault in faults:
                 fields.fault(fields.as_written(fault), field.removesuffix("_hours"))
         elif value is not None:
@@ -140,11 +152,10 @@ def _due_times(
     if "first_due" in fields and "next_due" in fields:
         fields.fault("first_due and next_due mean the same: give one")
     stated = next_due if first_due is None else first_due
-    if timeline.has_shifts:  # The site's due rule adds the period, in calendar months.
-        return {"first_due_hours": stated, "last_done_hours": last_done}
-    if stated is None and last_done is not None:
-        stated = last_done + period_hours
-    return {"first_due_hours": stated}
+    # A site's due rule adds the period itself, in calendar months.
+    if stated is None and last_done is not None and not timeline.has_shifts:
+        stated = Unstated(last_done + period_hours)
+    return {"first_due_hours": stated, "last_done_hours": last_done}
 
 
 def _clash(fields: Fields, due: Mapping[str, float], period_hours: float) -> str | None:
@@ -156,13 +167,14 @@ def _clash(fields: Fields, due: Mapping[str, float], period_hours: float) -> str
 
     if "next_due" not in due:
         is_ahead = due["last_done"] >= units.DAY
-        return f"{written('last_done')} is after the plan's start" if is_ahead else None
+        sentence = f"{written('last_done')} is after the plan's start"
+        return Doubt(sentence, "done-ahead", ()) if is_ahead else None
     gap, slack = due["next_due"] - due["last_done"], max(period_hours / 2, _LONG_WEEKEND_HOURS)
     if gap >= 0 and (abs(gap - period_hours) <= slack or "season" in fields or "on" in fields):
         return None
     sentence = (
         f"the dates disagree: {written('next_due')} is not one period after "
-        f"{written('last_done')}. The due date is used"
+        f"{written('last_done')}. The due date stands, unless that job was near enough to meet it"
     )
     if not isinstance(fields.table["next_due"], Given):
         return sentence
@@ -177,6 +189,9 @@ def _calendar_values(fields: Fields, timeline: Timeline) -> dict[str, Any]:
         return {}
     parsers = {key: parse for key, parse in _CALENDAR_PARSERS.items() if key in fields.table}
     values = {key: fields.get(key, parse) for key, parse in parsers.items()}
+    values["not_due_hours"] = fields.get(
+        "not_due", lambda dates: tuple(map(timeline.hours, parse_entries(dates)))
+    )
     return values | {f"{key}_hours": fields.get(key, timeline.hours) for key in CALENDAR_DATE_KEYS}
 
 

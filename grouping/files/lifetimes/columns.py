@@ -18,6 +18,7 @@ from grouping.files.lifetimes.vocabulary import (
 )
 from grouping.files.lifetimes.words import (
     Kind,
+    event_in,
     fate_in,
     kind_in,
     plain_fate_in,
@@ -36,6 +37,7 @@ from grouping.problem.errors import Choice, InputError
 Found = dict[str, list[Column]]
 """By key. Only `date` may keep several columns, of which a row's first filled one counts."""
 
+_RECORD_HEADINGS = {"component": "task", "date": "date", "kind": "event"}
 _MOST = 0.8
 _MOST_KINDS = 30
 _MOST_CHOICES = 8
@@ -94,10 +96,28 @@ def _order_columns(table: Table) -> Found:
     found = {key: table.best(key, lambda c: bool(table.sample(c)))[:1] for key in ORDER_KEYS[:2]}
     found["meter"] = table.best("meter", lambda column: table.share(column, is_figure) > _MOST)
     found["date"] = table.best("date") if "date" in given else _dates_of_work(table)
-    found["kind"] = table.best("kind") if "kind" in given else _kind_column(table, found)
-    statuses = table.best("status", lambda c: c not in found["kind"] and bool(table.sample(c)))
-    found["status"] = sorted(statuses, key=lambda c: -table.share(c, status_in))[:1]
+    found["kind"] = table.best("kind") if "kind" in given else kind_column(table, found)
+    found["status"] = status_column(table, found["kind"])
     return {key: columns for key, columns in found.items() if columns}
+
+
+def status_column(table: Table, kinds: list[Column]) -> list[Column]:
+    statuses = table.best("status", lambda c: c not in kinds and bool(table.sample(c)))
+    return sorted(statuses, key=lambda c: -table.share(c, status_in))[:1]
+
+
+def record_columns(table: Table) -> Found:
+    """Empty unless the table is a record, in which each task stands for the part that it renews."""
+    found = {key: table.named(name) for key, name in _RECORD_HEADINGS.items()}
+    is_ours = found["component"] and found["date"] and not table.options.columns
+    if not is_ours or any(
+        table.share(column, event_in) < _MOST for column in found["kind"] if table.sample(column)
+    ):
+        return {}
+    if not found["kind"] and kind_column(table, found):
+        return {}
+    found["status"] = status_column(table, found["kind"])
+    return {key: columns[:1] for key, columns in found.items() if columns}
 
 
 def _dates_of_work(table: Table) -> list[Column]:
@@ -109,7 +129,7 @@ def _dates_of_work(table: Table) -> list[Column]:
     return of_work + others[:1] if not any(ranks.values()) else of_work
 
 
-def _kind_column(table: Table, found: Found) -> list[Column]:
+def kind_column(table: Table, found: Found) -> list[Column]:
     """Of codes and their descriptions, the column that leaves the least to ask."""
     merits = {}
     for column in _others(table, found):

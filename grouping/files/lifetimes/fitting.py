@@ -68,7 +68,7 @@ def fit_file(
     lives = read_lifetimes(path, options, until)
     with blaming(path):
         labels = labels_named(lives.labels, [by] if isinstance(by, str) else by)
-        if is_for_tasks and not labels:
+        if (is_for_tasks or lives.is_record) and not labels:
             labels = [label for label in lives.labels if label.key == "component"][:1]
         groups = {group.name or ALL: group for group in split(_records(lives), labels)}
         fitted, unfitted = {}, {}

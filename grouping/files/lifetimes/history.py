@@ -48,9 +48,9 @@ def settle_clock(table: Table, found: Found, account: Account) -> Found:
 
 
 def read_history(
-    table: Table, found: Found, until: str | date | None, account: Account
+    table: Table, found: Found, until: str | date | None, account: Account, is_record: bool
 ) -> Lifetimes:
-    reader = OrderReader(table, found, account)
+    reader = OrderReader(table, found, account, is_record)
     orders, left_out = reader.orders, dict(reader.left_out)
     end = max((o.when for o in orders if o.when), key=moment_of, default=None)
     if until not in (None, LAST):
@@ -73,7 +73,9 @@ def read_history(
     records = Lifetimes(unit=_meter_unit(table, found["meter"][0]) if "meter" in found else "days")
     for span in spans:
         records.add(span.life.time, span.life.ended_by == Kind.FAILURE, lower=span.life.time)
-    records.labels = list(_labels(table, found, spans, orders))
+    labels = _labels(table, found, spans, orders)
+    records.labels = [label for label in labels if label.key or not is_record]
+    records.is_record = is_record
     records.history = History(
         orders=len(table.rows),
         columns={key: [column.name for column in columns] for key, columns in found.items()},

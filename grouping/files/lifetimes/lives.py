@@ -95,6 +95,7 @@ class Lifetimes:
     """The age at which each was last seen working. It is the `time` where that is exact."""
     labels: list[Label] = field(default_factory=list)
     history: History | None = None
+    is_record: bool = False
 
     def add(
         self, time: float, failed: bool, count: int = 1, entry: float = 0.0, *, lower: float

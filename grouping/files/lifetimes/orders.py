@@ -15,6 +15,7 @@ from grouping.files.lifetimes.vocabulary import rank_of
 from grouping.files.lifetimes.words import (
     Kind,
     Status,
+    event_in,
     kind_in,
     meaning_given,
     status_in,
@@ -70,14 +71,14 @@ class Spellings(dict[str, str]):
 class OrderReader:
     """`orders` are those that were carried out, and `left_out` accounts for the other rows."""
 
-    def __init__(self, table: Table, found: Found, account: Account) -> None:
+    def __init__(self, table: Table, found: Found, account: Account, is_record: bool) -> None:
         self._table, self._found, self._account = table, found, account
         self._index = {key: columns[0].index for key, columns in found.items()}
         valued = [column.index for key in ("date", "meter") for column in found.get(key, ())]
         cells = (row.at(index) for row in table.rows for index in valued)
         self._habits = find_habits(cells, table.options, account)
         self._date = functools.cache(functools.partial(attempt, self._read_date))
-        self._kind = functools.cache(self._read_kind)
+        self._kind = functools.cache(_kind_of_event if is_record else self._read_kind)
         self.left_out: dict[str, list[int]] = defaultdict(list)
         rows = list(self._dated(self._done()))
         by_kind = _by_cell(rows, self._index.get("kind"))
@@ -202,6 +203,11 @@ class OrderReader:
         if reading < 0:
             raise InputError(f"must be 0 or more, not {quote(cell)}")
         return reading
+
+
+def _kind_of_event(text: str) -> Kind | None:
+    event = event_in(text)
+    return event and {"done": Kind.PREVENTIVE, "failed": Kind.FAILURE}.get(event, Kind.OTHER)
 
 
 def _by_cell(rows: list[Row], index: int | None) -> dict[str, list[Row]]:

@@ -7,7 +7,7 @@ from datetime import date
 
 from grouping.clock import without_collection
 from grouping.files.lifetimes.ages import read_ages
-from grouping.files.lifetimes.columns import judge_columns
+from grouping.files.lifetimes.columns import judge_columns, record_columns
 from grouping.files.lifetimes.history import read_history, settle_clock
 from grouping.files.lifetimes.lives import Lifetimes
 from grouping.files.lifetimes.table import NO_RECORDS, find_table, rows_named
@@ -45,7 +45,8 @@ def read_lifetimes(path: Source, options: ReadOptions, until: str | date | None)
         if faults := list(_option_faults(options)):
             raise InputError(*faults)
         table = find_table(read_sheets(read_bytes(path), options, account), options)
-        found = judge_columns(table)
+        of_record = record_columns(table)
+        found = of_record or judge_columns(table)
         if is_history := not found.keys().isdisjoint(ORDER_KEYS):
             found = settle_clock(table, found, account)
         elif until is not None:
@@ -59,7 +60,7 @@ def read_lifetimes(path: Source, options: ReadOptions, until: str | date | None)
         if not table.rows:
             raise InputError(NO_RECORDS)
         if is_history:
-            records = read_history(table, found, until, account)
+            records = read_history(table, found, until, account, bool(of_record))
         else:
             records = read_ages(table, firsts, account)
     records.warnings = account.warnings

@@ -95,7 +95,7 @@ class Table:
         skipped = sorted({*self.options.skip_rows, *rows})
         return Choice("leave out the rows named", {"skip_rows": skipped})
 
-    def refuse(self, faults: dict[int, list[str]]) -> None:
+    def refuse(self, faults: dict[int, list[str]], may_leave_out: bool = True) -> None:
         """Raise the faults of rows, given by row number, if there are any."""
         if not faults:
             return
@@ -105,12 +105,13 @@ class Table:
         rows = [n for n, own in faults.items() if not all(isinstance(f, Doubt) for f in own)]
         if len(told) > _MOST_FAULTS:
             told[_MOST_FAULTS:] = [f"{len(rows):,} rows in all have faults"]
-        if told and len(rows) < len(self.rows):
+        if may_leave_out and told and len(rows) < len(self.rows):
             told[-1] = self.doubt(told[-1], "bad-rows", [self.leaving_out(rows)], rows=rows)
         raise InputError(*reversed(doubts.values()), *told)
 
 
-def find_table(sheets: list[Sheet], options: ReadOptions) -> Table:
+def find_table(sheets: list[Sheet], options: ReadOptions, lacking: str = "") -> Table:
+    """With `lacking`, the message for a file without headings, it may have no rows."""
     wanted = {fold(name) for name in options.sheets}
     found = []
     for number, sheet in enumerate(sheets, start=1):
@@ -120,7 +121,7 @@ def find_table(sheets: list[Sheet], options: ReadOptions) -> Table:
                 found.append((sheet, max(rows, key=lambda row: _merit(row, options))))
     if not found:
         place = f" in the sheet {quote(options.sheets[0])}" if wanted else ""
-        raise InputError(NO_TIME.format(place=place), *flaws_in(sheets))
+        raise InputError(lacking or NO_TIME.format(place=place), *flaws_in(sheets))
     best = max(_merit(row, options)[0] for _, row in found)
     found = [(sheet, row) for sheet, row in found if _merit(row, options)[0] == best]
     if len(found) > 1:
@@ -129,7 +130,7 @@ def find_table(sheets: list[Sheet], options: ReadOptions) -> Table:
         sentence = f"the sheets {', '.join(map(quote, names))} may each hold the records"
         raise InputError(Doubt(sentence, "sheet", choices))
     table = Table(*found[0], options)
-    if not table.rows:
+    if not table.rows and not lacking:
         raise InputError(NO_RECORDS if best else NO_TIME.format(place=""), *flaws_in(sheets))
     return table
 

@@ -11,6 +11,7 @@ from grouping.files.options import ReadOptions
 from grouping.files.task_lists.cells import squeezed
 from grouping.files.values import units
 from grouping.files.values.words import words_of
+from grouping.problem.record import Event
 
 T = TypeVar("T")
 
@@ -73,6 +74,14 @@ _STATUSES = {
     r"|incomplete|partially|erof|frei|offen|abiert[oa]|pendiente|curso|abert[oa]|pendente"
     r"|ouverte?|cours",
 }
+_UNFINISHED = re.compile(r"\b(?:incomplete|unfinished|not yet|partly|partial(?:ly)?)\b")
+"""These outweigh a word such as "closed" beside them."""
+_EVENTS: dict[Event, str] = {
+    "done": r"done|completed?|finished",
+    "skipped": r"skip|skipped",
+    "failed": r"failed|failure",
+    "reading": r"(?:meter )?reading",
+}
 _FATES = {
     Fate.FAILED: r"failed|failure|fail|exact|complete",
     Fate.SUSPENDED: r"s|c|susp|censored|suspended|suspension|running|working|survived|survivor"
@@ -94,9 +103,16 @@ def kind_in(cell: object) -> Kind | None:
     return _whole(_KINDS, words, several=True)
 
 
+def event_in(cell: object) -> Event | None:
+    """What an entry of a record says happened. An empty cell is a job that was done."""
+    return _whole(_EVENTS, words_of(cell) or "done")
+
+
 def status_in(cell: object) -> Status | None:
     """SAP lists every status that holds, so the one that says most counts."""
     words = words_of(cell)
+    if _UNFINISHED.search(words):
+        return Status.OPEN
     return next(
         (s for s, names in _STATUSES.items() if re.search(rf"\b(?:{names})\b", words)), None
     )

@@ -10,6 +10,7 @@ from icalendar import Calendar, Event, vCategory, vText
 
 from grouping.files.plans.writing import score_of
 from grouping.files.values.timeline import today
+from grouping.planning.replan import Replan
 from grouping.problem.calendar.site import site_of
 from grouping.problem.calendar.working_days import whole_days
 from grouping.problem.errors import Choice, Doubt, InputError
@@ -21,9 +22,8 @@ from grouping.problem.visit import Visit
 from grouping.results.job_ids import uids_of
 from grouping.results.result import Result
 from grouping.results.scoring import Score
-from grouping.results.site_labels import late_label
+from grouping.results.site_labels import marks_of
 from grouping.results.weeks import stops_of_jobs
-from grouping.studies.replan import Replan
 
 _SEQUENCE_EPOCH = datetime(2025, 1, 1, tzinfo=UTC)
 _last_sequence = -1
@@ -83,8 +83,7 @@ def _describe(event: Event, instance: Instance, visit: Visit, stops: Mapping[int
     activity = visit.activity
     sittings = _sittings(instance, visit)
     remarks = (
-        "overdue" * visit.overdue,
-        late_label(visit.days_late),
+        *marks_of(visit),
         f"over {len(sittings)} working days" * (len(sittings) > 1),
     )
     words = (activity.id, activity.description, *(f"({remark})" for remark in remarks if remark))

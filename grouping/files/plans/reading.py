@@ -4,29 +4,38 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Mapping
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from grouping.files.instances.reading import document_kind
 from grouping.files.keys.documents import parse_json, require_format
 from grouping.files.options import Account, ReadOptions
+from grouping.files.plans.basis import read_basis
 from grouping.files.plans.first_dates import first_dates
 from grouping.files.plans.work_list_edits import edit_warnings
 from grouping.files.plans.work_lists import WorkList, parse_uid, plan_of, written_uids
 from grouping.files.sheets.reading import read_sheets
 from grouping.files.text import Source, blaming, decode, issue_warnings, read_bytes
-from grouping.files.values.dates import format_date, parse_date
+from grouping.files.values.dates import parse_date
 from grouping.files.values.fields import Fields, parse_list, parse_text, quote
 from grouping.files.values.units import parse_hours
+from grouping.planning.earlier import instance_under
+from grouping.planning.outset import require_same_start
 from grouping.problem import limits
-from grouping.problem.errors import Doubt, InputError
+from grouping.problem.basis import Basis, Edit
+from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
 from grouping.problem.plan import Execution, JobStart, Plan, Stop, require_known_activities
+from grouping.problem.record import Record
 from grouping.results.result import CALENDAR_PLAN_FORMAT
 
 
 def load_plan(
-    path: Source, instance: Instance | None = None, options: ReadOptions | None = None
+    path: Source,
+    instance: Instance | None = None,
+    options: ReadOptions | None = None,
+    *,
+    record: Record | None = None,
 ) -> Plan:
     """The plan in a file. Edits found in a work list are issued as Python warnings.
 
@@ -35,18 +44,21 @@ def load_plan(
             mode.
         instance: A work list needs it, since its stops are worked out from the starts.
         options: How to read a work list's dates, numbers and text.
+        record: With it, `instance` is the list, and the plan may start later, as a replan's does.
 
     Raises:
         InputError: The file is no plan, or does not fit the instance.
     """
     plan_file = PlanFile(path, options)
+    if instance and record is not None:
+        instance = instance_under(instance, record, plan_file.basis)
     plan = plan_file.plan_for(instance)
     issue_warnings(path, plan_file.account.warnings)
     return plan
 
 
 class PlanFile:
-    """A plan as written. Its `start` is known before it is set against an instance."""
+    """A plan as written. Its `basis` is known before it is set against an instance."""
 
     def __init__(self, path: Source, options: ReadOptions | None = None) -> None:
         self.path, self.account = path, Account()
@@ -59,21 +71,24 @@ class PlanFile:
                 raise InputError("a plan is JSON, or a work list in CSV or XLSX, not TOML")
             if kind == "json":
                 document = parse_json(_json_text(content, options))
-                self.start, self.content = _from_document(document, options)
+                self.content = _from_document(document, options)
+                self.basis = self.content._basis or Basis()
             else:
                 sheets = read_sheets(content, options, self.account)
                 self.content = WorkList(sheets, options, self.account)
-                self.start = self.content.start
+                self.basis = self.content.basis()
+
+    @property
+    def list_start(self) -> datetime | None:
+        """The start from which its list was read."""
+        return self.basis.start and self.basis.start + timedelta(
+            hours=self.basis.list_start_hours or 0.0
+        )
 
     def plan_for(self, instance: Instance | None) -> Plan:
         with blaming(self.path):
-            if instance and self.start and instance.start and self.start != instance.start:
-                sentence = (
-                    f"the plan starts at {format_date(self.start)} and the instance at "
-                    f"{format_date(instance.start)}: use the instance that the plan was made for, "
-                    "which after a replan is the one that the replan gave"
-                )
-                raise InputError(Doubt(sentence, "other-instance", ()))
+            if instance:
+                require_same_start(instance, self.basis.start)
             if isinstance(self.content, Plan):
                 if instance:
                     require_known_activities(instance, self.content.executions())
@@ -83,7 +98,11 @@ class PlanFile:
             lines, clock = self.content.lines(instance)
             plan = plan_of(instance, lines, first_dates(instance, self.content, lines, clock))
             self.account.warnings += edit_warnings(instance, self.content, lines, clock, plan)
-            return dataclasses.replace(plan, uids=written_uids(lines))
+            edited = [line for line in lines if line.is_edited]
+            basis = self.content.basis({line.record.number for line in edited})
+            edits = (*basis.edits, *(Edit(line.activity, line.start_hours) for line in edited))
+            basis = dataclasses.replace(basis, edits=edits)
+            return dataclasses.replace(plan, uids=written_uids(lines), _basis=basis)
 
 
 def _json_text(content: bytes, options: ReadOptions) -> str:
@@ -94,9 +113,7 @@ def _json_text(content: bytes, options: ReadOptions) -> str:
         return decode(content, options.encoding).content
 
 
-def _from_document(
-    document: Mapping[str, Any], options: ReadOptions
-) -> tuple[datetime | None, Plan]:
+def _from_document(document: Mapping[str, Any], options: ReadOptions) -> Plan:
     require_format(document.get("format"), CALENDAR_PLAN_FORMAT)
     if "stops" not in document:
         other = {"rows": "several plans", "activities": "an instance"}
@@ -122,12 +139,13 @@ def _from_document(
         line = stop.get("line", parse_text) if is_on_calendar else None
         stops.append(Stop(first or 0.0, last or 0.0, _executions(stop, "executions", uids), line))
     running = _executions(fields, "running", uids)
+    basis = fields.get("basis", lambda table: read_basis(table, start)) or Basis(start=start)
     if faults:
         raise InputError(*faults)
     count = len(running) + sum(len(stop.executions) for stop in stops)
     limits.enforce(count, limits.EXECUTIONS, "jobs")
     stops.sort(key=lambda stop: stop.start_hours)
-    return start, Plan(tuple(stops), running, chosen or (), uids)
+    return Plan(tuple(stops), running, chosen or (), uids, basis)
 
 
 def _first_dates(value: object) -> tuple[tuple[str, date], ...]:

@@ -13,11 +13,11 @@ from grouping.files.sheets.writing import HEADING, Book
 from grouping.problem.calendar.site import site_of
 from grouping.problem.instance import Instance
 from grouping.results import site_labels as labels
+from grouping.results.lateness import LateJob
 from grouping.results.scoring import Score
 from grouping.results.site_totals import (
     craft_totals,
     is_weighted,
-    late_jobs,
     line_totals,
     overdue_jobs,
     tasks_by_line,
@@ -65,14 +65,25 @@ def add_site_lists(book: Book, score: Score) -> None:
     def day(hours: float) -> date:
         return site_of(instance).days.date_of(round(hours / 24))
 
+    def latest(job: LateJob) -> date:
+        days = site_of(instance).days
+        return days.date_of(days.day_at(job.start) - job.days)
+
     def about(name: str) -> list[Any]:
         activity = instance.by_id[name]
-        return [name, activity.description, ", ".join(activity.line), activity.craft]
+        description = f"{activity.description}{' (statutory)' * activity.statutory}".strip()
+        return [name, description, ", ".join(activity.line), activity.craft]
 
     lists = {
-        ("Late", "latest", "planned", "days_late"): [
-            [*about(job.activity.id), day(job.latest), instance.date_at(job.start), job.days]
-            for job in late_jobs(score)
+        ("Late", "due", "latest", "planned", "days_late"): [
+            [
+                *about(job.activity.id),
+                day(job.due),
+                latest(job),
+                instance.date_at(job.start),
+                job.days,
+            ]
+            for job in score._late_jobs
         ],
         ("Overdue", "was_due", "planned"): [
             [*about(v.activity.id), day(v.due), instance.date_at(v.start)]

@@ -10,11 +10,12 @@ import bisect
 import dataclasses
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 
 from grouping.files.options import Account, ReadOptions
+from grouping.files.plans.basis import basis_in_stamps
 from grouping.files.sheets.fixed_headings import Record, Records, activity_finder, read_records
 from grouping.files.sheets.hazards import flaws_in, vet
 from grouping.files.sheets.sheet import Sheet
@@ -23,8 +24,9 @@ from grouping.files.values.fields import Entry, Fields, quote
 from grouping.files.values.notation import Habits, find_habits
 from grouping.files.values.timeline import Timeline
 from grouping.files.values.units import DAY, MINUTE, is_number, parse_hours, parse_time
+from grouping.planning.under_way import finish_of
 from grouping.problem import limits
-from grouping.problem.calendar.jobs import job_at
+from grouping.problem.basis import Basis
 from grouping.problem.calendar.site import site_of
 from grouping.problem.calendar.working_days import MARKS_PER_HOUR
 from grouping.problem.errors import InputError
@@ -35,7 +37,7 @@ from grouping.problem.trace import trace
 from grouping.problem.violation import describe_time
 
 _READ_KEYS = ("activity", "start", "start_hours", "end", "end_hours", "as_issued", "uid")
-_STAMP = re.compile(r"hour (\S+)(?: from (\S+))?", re.IGNORECASE)
+_STAMP = re.compile(r"hour (\S+)(?: from (\S+))?(?: (\S+=\S+))?", re.IGNORECASE)
 _UID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
 
@@ -118,6 +120,15 @@ class WorkList:
         texts = ("activity", "description", "line", "craft", "as_issued", "uid")
         cells = (v for record in self.records for key, v in record.items() if key not in texts)
         self.habits = find_habits(cells, options, account)
+
+    def basis(self, edited: Collection[int] = ()) -> Basis:
+        """`edited` has the numbers of the rows that were moved."""
+        found = ((_STAMP.fullmatch(str(r.get("as_issued"))), r.number) for r in self.records)
+        stamps = ((stamp[3], row not in edited) for stamp, row in found if stamp and stamp[3])
+        try:
+            return basis_in_stamps(stamps, self.start)
+        except InputError as error:
+            raise InputError(f"a cell under as_issued was changed: {error}") from None
 
     def lines(self, instance: Instance) -> tuple[list[Line], Clock]:
         clock = self._clock(instance)
@@ -217,29 +228,21 @@ def _line(
             "disagree: make them agree, or empty one"
         )
     start = _on_a_mark(instance, start) if instance.shifts else start
-    duration = instance.by_id[activity].duration_hours
-    finish = finish_of(instance, activity, start.hours)
+    task = instance.by_id[activity]
+    finish = finish_of(instance, task, start.hours)
     for end in ends:
         follows = Shown(
             end.hours, end.blur if end.blur == DAY else end.blur + min(start.blur, MINUTE)
         )
         if not follows.matches(finish) and not (
-            issued is not None and end.matches(finish_of(instance, activity, issued))
+            issued is not None and end.matches(finish_of(instance, task, issued))
         ):
             fields.fault(
-                f"end {describe_time(instance, end.hours)} is not start + {duration:g} h"
+                f"end {describe_time(instance, end.hours)} is not start + {task.duration_hours:g} h"
                 f"{' of working time' if instance.shifts else ''}, "
                 f"the duration of {quote(activity)}: edit start, or the duration in the instance"
             )
     return Line(record, activity, start.hours, issued, start.blur)
-
-
-def finish_of(instance: Instance, name: str, start: float) -> float:
-    """On a calendar a long job pauses between its working days."""
-    activity = instance.by_id[name]
-    if instance.shifts:
-        return job_at(site_of(instance), activity, start).finish
-    return start + activity.duration_hours
 
 
 def _as_day(instance: Instance, start: Shown) -> Shown:

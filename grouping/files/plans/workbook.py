@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any
 from grouping.files.plans.wall_sheets import add_site_lists, add_wall_sheets
 from grouping.files.plans.writing import TIMES, work_list
 from grouping.files.sheets.writing import Book, plain_rows
+from grouping.planning.replan import Replan
 from grouping.problem.calendar.site import site_of
 from grouping.results.result import Result
 from grouping.results.scoring import Score
-from grouping.results.site_totals import is_weighted, late_jobs, overdue_jobs
+from grouping.results.site_totals import is_weighted, overdue_jobs
 from grouping.results.tables import RISK_COLUMNS
-from grouping.studies.replan import Replan
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -74,6 +74,8 @@ def _dates_for_hours(table: pd.DataFrame) -> pd.DataFrame:
 def _add_work_list(book: Book, score: Score) -> None:
     table = _dates_for_hours(work_list(score).drop(columns=list(RISK_COLUMNS), errors="ignore"))
     table["overdue"] = ["OVERDUE" if overdue else None for overdue in table["overdue"]]
+    if "statutory" in table:
+        table["statutory"] = ["STATUTORY" if marked else None for marked in table["statutory"]]
     table["stop"] = table["stop"].astype(object).where(table["stop"].notna(), "running")
     if not any(table["description"]):
         table = table.drop(columns="description")
@@ -91,6 +93,7 @@ def _add_work_list(book: Book, score: Score) -> None:
         "done": _EDITABLE,
         "overdue": _ALERT,
         "days_late": _ALERT,
+        "statutory": {"bold": True},
         **{key: {"font_color": "#8A939C"} for key in ("as_issued", "uid")},
     }
     keys = list(table.columns)
@@ -146,7 +149,7 @@ def _summary(result: Result | Score, score: Score | None) -> Iterator[tuple[str,
         yield "Jobs", figures.executions, ""
         if instance.shifts:
             lists: dict[str, Sequence[object]] = {
-                "Late jobs": late_jobs(score),
+                "Late jobs": score._late_jobs,
                 "Overdue jobs": overdue_jobs(score),
                 "First due dates chosen": score.plan.first_due,
             }

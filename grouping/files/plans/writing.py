@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from grouping.files.plans.basis import stamps_of
 from grouping.files.sheets.writing import table_csv
 from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
+from grouping.results.basis import basis_of
 from grouping.results.job_ids import uids_of
 from grouping.results.result import Result
 from grouping.results.scoring import Score
@@ -26,7 +28,11 @@ def work_list(score: Score) -> pd.DataFrame:
     """The executions, with an empty `done` column to fill in, the `as_issued` stamp and the id."""
     table = score.executions
     table["done"] = None
-    table["as_issued"] = [_stamp(score.instance, hours) for hours in table["start_hours"]]
+    rows = sorted(score.visits, key=lambda visit: visit.start)
+    carried = stamps_of(basis_of(score.instance, score.plan), rows)
+    table["as_issued"] = [
+        _stamp(score.instance, v.start, c) for v, c in zip(rows, carried, strict=True)
+    ]
     if score.instance.start:
         uids = uids_of(score.instance, score.plan, score.visits)
         table["uid"] = [
@@ -39,6 +45,7 @@ def work_list(score: Score) -> pd.DataFrame:
         *(f"{time}_hours" for time in TIMES),
         *("shift_hours", "craft", "people", "overdue"),
         *(("days_late",) if any(visit.days_late for visit in score.visits) else ()),
+        *(("statutory",) if "statutory" in table else ()),
         *(RISK_COLUMNS if score.risk else ()),
         *("done", "as_issued"),
         *(("uid",) if score.instance.start else ()),
@@ -53,7 +60,7 @@ def score_of(result: Result | Score) -> Score:
     return score
 
 
-def _stamp(instance: Instance, hours: float) -> str:
+def _stamp(instance: Instance, hours: float, basis: str) -> str:
     """The start as text, which no spreadsheet rounds or reformats. It shows what was edited."""
     origin = f" from {instance.start.isoformat()}" if instance.start else ""
-    return f"hour {float(hours)!r}{origin}"
+    return f"hour {float(hours)!r}{origin} {basis}".rstrip()

@@ -36,14 +36,20 @@ class Records(list[Record]):
         return Use(self.sheet, self.heading, self.sheet.rows, columns)
 
 
-def read_records(sheet: Sheet, *needed: Collection[str]) -> Records | None:
-    """The rows below the first row that has one of each group of `needed` keys, if one has."""
-    for heading in sheet.head:
-        keys = _keys(heading.cells)
+def headings_in(sheet: Sheet, *needed: Collection[str]) -> Row | None:
+    """The first row that has one of each group of `needed` keys."""
+    for row in sheet.head:
+        keys = _keys(row.cells)
         if all(any(key in keys for key in group) for group in needed):
-            break
-    else:
+            return row
+    return None
+
+
+def read_records(sheet: Sheet, *needed: Collection[str]) -> Records | None:
+    """The rows below `headings_in`, if the sheet has those."""
+    if (heading := headings_in(sheet, *needed)) is None:
         return None
+    keys = _keys(heading.cells)
     if twice := [key for key, uses in Counter(keys).items() if key and uses > 1]:
         raise InputError(f"{sheet.place(heading)}: two columns are headed {quote(twice[0])}")
     records = Records(sheet, heading)
@@ -58,7 +64,7 @@ def read_records(sheet: Sheet, *needed: Collection[str]) -> Records | None:
     return records
 
 
-def activity_finder(instance: Instance) -> Callable[[object], str]:
+def activity_finder(instance: Instance, suggest: bool = True) -> Callable[[object], str]:
     """Finds an id, also where a spreadsheet has trimmed it or turned "007" into 7."""
     alike: dict[str, list[str]] = {}
     for name in instance.by_id:
@@ -72,7 +78,8 @@ def activity_finder(instance: Instance) -> Callable[[object], str]:
         for spelling in (name, str(cell)):
             if len(found := alike.get(_loosely(spelling), [])) == 1:
                 return found[0]
-        raise InputError(f"{quote(cell)} is not in the instance{suggestion(name, instance.by_id)}")
+        advice = suggestion(name, instance.by_id) if suggest else ""
+        raise InputError(f"{quote(cell)} is not in the instance{advice}")
 
     return find
 

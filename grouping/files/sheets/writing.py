@@ -35,9 +35,11 @@ def rows_csv(rows: Iterable[Sequence[Any]]) -> bytes:
     return text.encode("utf-8" if text.isascii() else "utf-8-sig", errors="replace")
 
 
-def tables_xlsx(tables: Mapping[str, pd.DataFrame]) -> bytes:
-    """A workbook with one formatted sheet per table."""
+def tables_xlsx(tables: Mapping[str, pd.DataFrame], summary: Sequence[str] = ()) -> bytes:
+    """A workbook with one formatted sheet per table, after one for any sentences of `summary`."""
     book = Book()
+    if summary:
+        book.add_table("Summary", ["summary"], [[sentence] for sentence in summary])
     for name, table in tables.items():
         book.add_table(name, list(map(str, table.columns)), plain_rows(table))
     return book.close()

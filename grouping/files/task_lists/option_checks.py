@@ -17,6 +17,10 @@ from grouping.files.values.frequencies import parse_frequency
 from grouping.files.values.meters import parse_limits
 from grouping.files.values.units import MINUTE, fold, parse_date, parse_time
 from grouping.problem.errors import Choice, InputError
+from grouping.problem.record import EVENTS
+
+_OTHER_MEANINGS = ("yes", "no", "cancelled", "preventive", "failure", "other", *EVENTS)
+"""For a statutory column, and for the words of a record that is read with the same options."""
 
 
 def option_faults(options: ReadOptions) -> Iterator[str]:
@@ -30,7 +34,7 @@ def option_faults(options: ReadOptions) -> Iterator[str]:
                 "months, years, a meter such as km, % or fraction"
             )
     for word, meaning in options.meanings.items():
-        if fold(meaning) not in STATES:
+        if fold(meaning) not in (*STATES, *_OTHER_MEANINGS):
             frequency = split_phrase(meaning).frequency
             yield from _faults(f"the meaning of {quote(word)}: ", parse_limits, frequency)
     for name, tolerance in options.class_tolerances.items():

@@ -65,6 +65,9 @@ _NAMES = {
     "stop required, needs stop, line stop, downtime required, requires downtime, shutdown, "
     "offline",
     "state": "machine state, line state, system condition, machine condition",
+    "statutory": "statutory, legal, regulatory, is statutory, statutory requirement, "
+    "legal requirement, regulatory requirement, required by law, legally required, gesetzlich, "
+    "reglementaire, reglamentario",
     "active": "active, enabled, status, is active, is enabled",
     "weibull_scale": "weibull scale, eta, characteristic life, weibull eta",
     "weibull_shape": "weibull shape, beta, weibull beta",
@@ -84,6 +87,7 @@ SITE_NAMES = {
     "on days, days, day",
     "until": "until, repeat until, valid until, valid to",
     "counted_from": "counted from",
+    "not_due": "not due",
 }
 """Those of the keys that only a site with shifts has."""
 _UNITLESS_KEYS = ("id", "name", "counter", "description", "asset", "craft", "active")

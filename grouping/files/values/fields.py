@@ -34,6 +34,8 @@ class Entry(dict[str, Any]):
     sheet = ""
     row = 0
     """Set for a row of a task list."""
+    triggers: Callable[[Any], Any] | None = None
+    """For a task with a meter: its limits, given the `Timeline`."""
 
     def __init__(self, place: str, values: Mapping[str, Any] | None = None) -> None:
         super().__init__(values or {})

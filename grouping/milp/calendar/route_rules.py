@@ -90,13 +90,14 @@ def days_late(v: Variables) -> Any:
     graph, terms = v.graph, []
     nodes, dates = graph.nodes, graph.days["date"]
     for task, forks in v.forks.items() if graph.most_late else ():
+        weight = graph.site.late_weight(graph.activities[task])
         for fork in forks:
             origin = nodes[fork.nodes[0]]
             counts_covers = not graph.rules[task].is_fixed and not origin["may_end"]
             for node, arc in fork.arcs.items():
                 if node != END and (nodes["slot"][node] >= 0 or counts_covers):
                     late = int(dates[nodes["day"][node]]) - int(origin["deadline"])
-                    terms += [late * arc] if late > 0 else []
+                    terms += [weight * late * arc] if late > 0 else []
     return pyo.quicksum(terms)
 
 

@@ -18,14 +18,17 @@ from grouping.problem.calendar.working_days import (
     MARKS_PER_HOUR,
     WorkingDays,
     whole_days,
-    whole_months,
 )
 from grouping.problem.line import Line
 from grouping.problem.spans import Interval
+from grouping.problem.times import Unstated
 
 if TYPE_CHECKING:
     from grouping.problem.calendar.turns import Followed
     from grouping.problem.instance import Instance
+
+STATUTORY_DAY = 1000
+"""A statutory job's day late, in those of other jobs, where some statutory job must be late."""
 
 
 class Pinned(NamedTuple):
@@ -90,36 +93,58 @@ class Site:
         self.dates_by_rule: dict[object, list[Due]] = {}
         self.clocks_by_rule: dict[object, dict[int, Due]] = {}
         self._rules: dict[tuple[str, int], DueRule] = {}
+        self.slipped = instance._basis.slipped if instance._basis else frozenset()
         self.last_followed: Followed | None = None
 
     @cached_property
     def catch_up_window(self) -> tuple[int, int]:
-        return self.window(0, self.instance.catch_up_days - 1)
+        opens, closes = self.working_days(0, self.instance.catch_up_days - 1)
+        return opens, max(opens, closes)
 
-    def window(self, first: int, last: int) -> tuple[int, int]:
-        """The working days from `first` to `last`, or else the two around them. None is past."""
+    def working_days(self, first: int, last: int) -> tuple[int, int]:
+        """The first working day from `first` on, and the last up to `last`."""
         if (first, last) not in self._windows:
-            opens, closes = self.days.on_or_after(max(first, 0)), self.days.on_or_before(last)
-            if opens > closes:
-                opens, closes = closes if closes >= 0 else opens, opens
-            self._windows[first, last] = opens, closes
+            self._windows[first, last] = self.days.on_or_after(first), self.days.on_or_before(last)
         return self._windows[first, last]
 
     def has_fixed_dates(self, activity: Activity) -> bool:
-        return bool(activity.on) or (activity.due_from or self.instance.due_from) == "schedule"
+        default = "completion" if activity.statutory else self.instance.due_from
+        return bool(activity.on) or (activity.due_from or default) == "schedule"
 
     def first_day(self, activity: Activity) -> int | None:
-        """The first due date; None where the plan chooses it."""
-        if activity.first_due_hours is not None:
-            return whole_days(activity.first_due_hours)
-        if activity.last_done_hours is None:
-            return 0 if activity.on else None
-        done = whole_days(activity.last_done_hours)
-        if activity.on:
-            return done + 1
-        if months := whole_months(activity.period_hours):
-            return self.days.months_after(done, months)
-        return done + max(1, whole_days(activity.period_hours))
+        """The first due date that its last job has not met; None where the plan chooses it."""
+        stated, last_done = activity.first_due_hours, activity.last_done_hours
+        if last_done is None:
+            if stated is None:
+                return 0 if activity.on else None
+            return whole_days(stated)
+        done = whole_days(last_done)
+        if stated is None:
+            return done + 1 if activity.on else self.rule(activity, done).periods_after(done, 1)
+        rule = self.rule(activity, whole_days(stated))
+        is_counted = activity.completed or isinstance(stated, Unstated)
+        if is_counted or done < rule.reach_of(rule.first_day):
+            return rule.first_day
+        if not rule.is_fixed:
+            return rule.periods_after(done, 1)
+        return next(
+            day for day in rule.days_from(max(done, rule.first_day)) if done < rule.reach_of(day)
+        )
+
+    @cached_property
+    def has_overdue_statutory_work(self) -> bool:
+        dated = ((a, self.first_day(a)) for a in self.instance.activities if a.statutory)
+        return any(day is not None and self.rule(a, day).first_due.overdue for a, day in dated)
+
+    @property
+    def has_work_that_may_wait(self) -> bool:
+        """Such work is as early as it can be, and within the days for catching up."""
+        return bool(self.slipped) or self.has_overdue_statutory_work
+
+    def late_weight(self, activity: Activity) -> int:
+        """What one of its days late counts for."""
+        others_may_be_late = self.instance.allow_late or self.slipped
+        return STATUTORY_DAY if activity.statutory and others_may_be_late else 1
 
     def first_period_days(self, activity: Activity) -> int:
         """An undated activity's first due date comes before this day."""
@@ -164,11 +189,14 @@ class Site:
         return pins
 
     def committed(self, activity: Activity) -> int:
-        """How many jobs are pinned from the first on. These pins stand in for their windows."""
+        """How many jobs are pinned from the first on. These pins stand in for their windows.
+
+        Of a statutory task only the first does, which may not be after its due date.
+        """
         pins, count = self.pins.get(activity.id, {}), 0
         while count + 1 in pins:
             count += 1
-        return count
+        return min(count, 1) if activity.statutory else count
 
     def pin_faults(self) -> Iterator[str]:
         """The pins that this calendar cannot hold."""
@@ -192,6 +220,8 @@ class Site:
                     yield f"{label} is at {moment:%Y-%m-%d %H:%M}, outside the shifts"
                 elif abs(marks - round(marks)) > EQUAL_HOURS * MARKS_PER_HOUR:
                     yield f"{label} must start on a five-minute mark"
+                elif activity.statutory and number == 1 and self._is_past_its_date(activity, day):
+                    yield f"{label} is after its due date, and the task is statutory"
                 elif owed_for is not None and not has_dates:
                     yield f"{label} has a due date, which needs fixed dates and a first due date"
                 elif owed_for is not None and number > 1 and not _is_owed(pins.get(number - 1)):
@@ -201,6 +231,14 @@ class Site:
                         yield f"{label}: only {count} of its dates fall before the horizon"
                 elif number > self.horizon_days:
                     yield f"{label}: there are not that many days before the horizon"
+
+    def _is_past_its_date(self, activity: Activity, day: int) -> bool:
+        """Work that is overdue may be pinned, as it is late on any day."""
+        first_day = self.first_day(activity)
+        due = self.rule(
+            activity, self.first_period_days(activity) if first_day is None else first_day
+        ).first_due
+        return day > due.last and not due.overdue
 
 
 def _is_owed(pin: Pinned | None) -> bool:

@@ -35,9 +35,10 @@ def _is_first_line(site: Site, name: str, line: str | None) -> bool:
 
 
 def first_renewal(rule: DueRule) -> float:
-    """When the activity was last done: as stated, or else one period before it is first due."""
-    if rule.activity.last_done_hours is not None:
-        return rule.activity.last_done_hours
+    """When the part was last renewed: as stated, or else one period before it is first due."""
+    for stated in (rule.activity.renewed_hours, rule.activity.last_done_hours):
+        if stated is not None:
+            return stated
     return min(0.0, rule.periods_after(rule.first_day, -1) * DAY_HOURS)
 
 
@@ -48,7 +49,6 @@ def _visits(course: Course, plan: Plan, places: Mapping[tuple[str, float], int])
         return index, plan.stops[index].start_hours, plan.stops[index].end_hours
 
     activity, covering = course.rule.activity, course.covering
-    committed = course.rule.site.committed(activity)
     following = {t.number - 1: t.due.day for t in course.turns if t.is_wanted}
     renewed = first_renewal(course.rule)
     for (number, due, _, is_wanted), job in course.own_turns:
@@ -58,9 +58,8 @@ def _visits(course: Course, plan: Plan, places: Mapping[tuple[str, float], int])
         next_due = following.get(number, course.next_day) * DAY_HOURS
         window = Window(due.first * DAY_HOURS, due.last * DAY_HOURS, True)
         alone = index is None or len(plan.stops[index].executions) == 1
-        is_late = job.day > due.last and is_wanted and number > committed
         # By position, since keywords would double the time that a large plan takes.
         times = job.start, job.finish, due.day * DAY_HOURS, next_due, window, due.overdue, renewed
-        days = job.day, job.day - due.last if is_late else 0
+        days = job.day, due.days_late(job.day) if is_wanted else 0
         yield Visit(activity, number, *times, index, stop_start, stop_end, alone, *days)
         renewed = stop_end

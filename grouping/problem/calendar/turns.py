@@ -189,9 +189,13 @@ def first_days_of(site: Site, plan: Plan) -> dict[str, int]:
 
 
 def late_turns(site: Site, plan: Plan) -> Iterator[tuple[Activity, Job, int]]:
-    """Under `allow_late`: each late date's activity, the job that meets it, and its days late."""
-    courses = followed(site, plan).courses if site.instance.allow_late else {}
-    for rule, turns, *_ in courses.values():
+    """The days late that a plan could spare: each date's activity, its job, and those days.
+
+    They count from its deadline, so overdue work that is caught up in time has none.
+    """
+    may_be_late = site.instance.allow_late or site.has_work_that_may_wait
+    for rule, turns, *_ in followed(site, plan).courses.values() if may_be_late else ():
         for number, due, job, is_wanted in turns:
-            if job and is_wanted and job.day > due.last and number > site.committed(rule.activity):
-                yield rule.activity, job, job.day - due.last
+            last = rule.deadline_of(due)
+            if job and is_wanted and job.day > last and number > site.committed(rule.activity):
+                yield rule.activity, job, job.day - last

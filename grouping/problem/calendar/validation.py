@@ -16,7 +16,7 @@ from grouping.problem.calendar.working_days import (
 )
 from grouping.problem.errors import InputError
 from grouping.problem.instance_fields import InstanceFields
-from grouping.problem.later_fields import later_fields_in_use
+from grouping.problem.later_fields import calendar_fields_in_use
 
 DUE_FROM = ("schedule", "completion")
 
@@ -25,7 +25,7 @@ def keys_that_need_shifts(instance: InstanceFields) -> Iterator[str]:
     """For an instance without shifts."""
 
     def keys(holder: object) -> str:
-        names = later_fields_in_use(holder)
+        names = calendar_fields_in_use(holder)
         return ", ".join(name.removesuffix("_hours").removesuffix("_days") for name in names)
 
     advice = "only a site with shifts has that; give shifts, such as 'Mon-Fri 06:00-16:00'"
@@ -127,6 +127,7 @@ def _activity_faults(activity: Activity) -> Iterator[str]:
         "duration": 10 * activity.duration_hours,
         "first_due": activity.first_due_hours,
         "last_done": activity.last_done_hours,
+        "renewed": activity.renewed_hours,
         "counted_from": activity.counted_from_hours,
     }
     for key, hours in times.items():

@@ -15,7 +15,7 @@ from grouping.problem.calendar.working_days import DAY_HOURS
 
 TASK = record(
     ints="duration",
-    shorts="people craft crew line home source end_node first_job rank reach period "
+    shorts="people craft crew line home source end_node first_job rank reach period late_weight "
     "first_rival end_rival first_coverer end_coverer first_covered end_covered",
     flags="floats is_running",
 )
@@ -97,6 +97,7 @@ def ground_of(graph: Graph, starts: Ints | None = None) -> Ground:
         "rank": [len(coverers) for coverers in graph.coverers],
         "period": [min(len(graph.days), math.ceil(a.period_hours / DAY_HOURS)) for a in activities],
         "reach": [_reach(graph, task) for task in range(len(activities))],
+        "late_weight": list(map(graph.site.late_weight, activities)),
         "floats": floats,
         "is_running": [activity.running for activity in activities],
         **linked("rival", ([graph.task_of[n] for n in instance.rivals(a)] for a in activities)),

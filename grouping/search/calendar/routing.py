@@ -59,7 +59,7 @@ def arc_costs(state: State, task: int, origin: int, node: int) -> tuple[float, f
         )
         ties += _SPILLING * (ground.nodes[node].last_day - ground.nodes[node].day)
     can_be_late = is_own or (node != END and ground.tasks[task].floats and not before.may_end)
-    late = max(0, date - before.deadline) if can_be_late else 0
+    late = ground.tasks[task].late_weight * max(0, date - before.deadline) if can_be_late else 0
     return (
         value + weights.age_value * worn + weights.late * late,
         ties + weights.age_tie * worn,

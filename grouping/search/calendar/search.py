@@ -140,7 +140,9 @@ class Search:
 
     def follow(self, aim: Aim, slots: Ints, starts: Ints) -> None:
         """Keep to these jobs wherever the graph allows, and fill in the rest."""
-        moving = np.full(len(self.graph.days), _LOADING * aim.scale)
+        latest = self.graph.most_late * int(self.ground.tasks["late_weight"].max())
+        leaving = _LOADING * aim.scale + latest * aim.weights.get("late", 0.0)
+        moving = np.full(len(self.graph.days), leaving)
         prices = with_earlier_jobs(aim.prices, slots, starts, moving)
         weights = {**aim.weights, "keeps_starts": True}
         self.aim_at(replace(aim, prices=prices, weights=weights), None, False)

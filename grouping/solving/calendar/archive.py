@@ -11,7 +11,6 @@ from grouping.problem.calendar.working_days import MARKS_PER_HOUR
 from grouping.problem.plan import Plan
 from grouping.solving.archive import TIE_HOURS, Archive, Entry
 from grouping.solving.goal import Goal, measure_of
-from grouping.solving.steadiness import WORTHWHILE_GAIN
 
 
 def _on_mark(name: str, hours: float) -> tuple[str, int]:
@@ -24,6 +23,7 @@ class SiteArchive(Archive):
     since each stage hands on a plan whose ties are broken at least as well."""
 
     days_late: int = 0
+    """Each counts for its task's `late_weight`."""
     least_late: int = 0
     """No plan has fewer days late."""
 
@@ -31,16 +31,25 @@ class SiteArchive(Archive):
     def is_conclusive(self) -> bool:
         return self.days_late <= self.least_late
 
-    def offer(self, plan: Plan | None) -> Entry | None:
+    def offer_if_valid(self, plan: Plan) -> Entry | None:
+        """Work waits only once the search has found no way round that, or `allow_late` says so."""
         instance = self.instance
+        if {e.activity for e in plan.executions()} <= instance.by_id.keys():
+            late = (task for task, _, _ in late_turns(site_of(instance), plan))
+            if any(task.statutory or not instance.allow_late for task in late):
+                return None
+        return super().offer_if_valid(plan)
+
+    def offer(self, plan: Plan | None) -> Entry | None:
+        site = site_of(self.instance)
         if plan is None:
             return None
         score, broken = self._checked(plan)
         if broken:
             self.faults.record(f"an engine made a plan in which {broken[0].message}")
             return None
-        late = sum(days for _, _, days in late_turns(site_of(instance), plan))
-        if self.entries and (late > self.days_late or self._is_too_small_a_gain(late)):
+        late = sum(site.late_weight(task) * days for task, _, days in late_turns(site, plan))
+        if self.entries and late > self.days_late:
             return None
         if late < self.days_late:
             self.entries.clear()
@@ -57,11 +66,6 @@ class SiteArchive(Archive):
                 if _on_mark(name, start) not in jobs
             )
         return self._move_prices.get(entry, 0.0)
-
-    def _is_too_small_a_gain(self, late: int) -> bool:
-        """An issued plan that still holds is not given up for a day or two."""
-        is_small = (1 - WORTHWHILE_GAIN) * self.days_late < late < self.days_late
-        return bool(is_small and self.steadiness and not self.price_of_moves(self.entries[0]))
 
     def best(self, goal: Goal) -> Entry | None:
         best = super().best(goal)

@@ -49,7 +49,7 @@ class Bounding:
 
     def raise_part(self, index: int, hours: float) -> None:
         self.proved[index] = max(self.proved[index], hours)
-        if self.planner.archive.days_late <= self.planner.graph.most_late:
+        if self.planner.holds_all_as_punctual:
             self.planner.run.raise_bound(math.fsum(self.proved))
 
     def lower_targets(self) -> None:
@@ -105,8 +105,8 @@ class Bounding:
             future.result()
 
     def _can_rise(self, index: int) -> bool:
-        if self.planner.archive.days_late > self.planner.graph.most_late:
-            return False  # The graph lacks some plans that are no later.
+        if not self.planner.holds_all_as_punctual:
+            return False
         has_stalled = index in self.bounds and self.bounds[index].has_stalled
         return not has_stalled and self.proved[index] < self.targets[index] - 1e-4
 

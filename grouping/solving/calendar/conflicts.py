@@ -62,7 +62,7 @@ def _is_proved(planner: Planner, jam: Jam, clock: Clock) -> bool:
     suspects = [graph.task_of[name] for name in jam.suspects]
     crafts = set(graph.crafts[suspects].tolist())
     crews = [task for task, craft in enumerate(graph.crafts.tolist()) if craft in crafts]
-    if graph.site.instance.allow_late:
+    if not graph.has_every_plan:
         return False
     for tasks in (suspects, crews):
         scope = Scope(_with_coverers(planner, tasks), most_late=None)

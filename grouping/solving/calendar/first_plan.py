@@ -32,22 +32,30 @@ def find_first_plan(planner: Planner, budget: Budget) -> None:
         planner.follow(given.plan, planner.aim)
         if planner.search.chain.is_valid:
             return
-    share = 0.3 if run.instance.allow_late else 0.6
-    backlog = backlog_days(planner) if run.instance.allow_late else 0
+    allow_late = run.instance.allow_late
+    backlog = backlog_days(planner) if allow_late else 0
     if not backlog or modelling.is_small(planner):
-        _try_graph(planner, budget.share(1.0, share))
-    for attempt in range(1, _OTHER_FIRST_DATES + 1 if planner.graph.first_days else 0):
-        if not planner.archive.entries and not budget.clock.expired and not run.instance.allow_late:
-            planner.use_graph(choose_first_dates(planner.site, attempt), 0)
-            _try_graph(planner, budget.share(1.0, 0.3))
-    for days in (backlog + more for more in _DAYS_LATE) if run.instance.allow_late else ():
-        if (
-            not planner.archive.entries
-            and not budget.clock.expired
-            and may_be_late_by(planner, days)
-        ):
+        _try_graph(planner, budget.share(1.0, 0.6 if planner.graph.has_every_plan else 0.3))
+    for days, may_wait in _ways_to_be_late(planner, backlog):
+        if not (planner.archive.entries or budget.clock.expired) and may_be_late_by(planner, days):
+            planner.may_wait = may_wait
             planner.use_graph(planner.graph.first_days, days)
             _try_graph(planner, budget.share(1.0, 0.6))
+    for attempt in range(1, _OTHER_FIRST_DATES + 1 if planner.graph.first_days else 0):
+        if not planner.archive.entries and not budget.clock.expired and not allow_late:
+            planner.use_graph(choose_first_dates(planner.site, attempt), planner.graph.most_late)
+            _try_graph(planner, budget.share(1.0, 0.3))
+
+
+def _ways_to_be_late(planner: Planner, backlog: int) -> list[tuple[int, bool]]:
+    """The days by which jobs may be late, and whether statutory ones too, in the order to try."""
+    site, steps = planner.site, [backlog + more for more in _DAYS_LATE]
+    if not site.instance.allow_late:
+        applies = {False: site.slipped, True: site.has_overdue_statutory_work}
+        return [(site.catch_up_window[1], may_wait) for may_wait in applies if applies[may_wait]]
+    if not any(activity.statutory for activity in site.instance.activities):
+        return [(days, False) for days in steps]
+    return [(days, False) for days in steps[:2]] + [(days, True) for days in steps[1:]]
 
 
 def backlog_days(planner: Planner) -> int:
@@ -117,7 +125,7 @@ def minimise_lateness(planner: Planner, budget: Budget) -> None:
         planner.offer()
         best, late = archive.best(Goal()), archive.days_late
         assert best is not None
-        is_too_narrow = late > planner.graph.most_late
+        is_too_narrow = not planner.holds_all_as_punctual
         if late == 0 or (
             is_too_narrow
             and late <= 2 * planner.site.horizon_days + 60

@@ -31,7 +31,9 @@ def find_jam(
     instance: Instance, first_days: Mapping[str, int], clock: Clock, most_late: int = 0
 ) -> Jam | None:
     """None if a short search finds a plan."""
-    search = Search(Graph(site_of(instance), first_days, most_late), 0)
+    site = site_of(instance)
+    most_late = max(most_late, site.catch_up_window[1] * site.has_work_that_may_wait)
+    search = Search(Graph(site, first_days, most_late, may_wait=True), 0)
     search.build(search.on_time)
     jobs = int(search.chain.state.work.lengths.clip(0).sum())
     make_room(search, search.on_time, jobs // 4, Budget(clock), 1)

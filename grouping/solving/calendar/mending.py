@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 
+from grouping.problem.calendar.site import site_of
 from grouping.problem.calendar.turns import late_turns
 from grouping.problem.plan import Execution, Plan
 from grouping.search.calendar.budget import Budget
@@ -48,7 +50,9 @@ class Mender(Planner):
             steadiness.move_price_hours
         )
         late = _MOVES_PER_DAY_LATE * steadiness.move_price_hours + _STOPS_PER_DAY_LATE * aim.scale
-        return replace(aim, weights={**aim.weights, "late": late}) if self.graph.most_late else aim
+        if not (self.graph.most_late and self.site.instance.allow_late):
+            return aim
+        return replace(aim, weights={**aim.weights, "late": late})
 
 
 def mend(planner: Planner, budget: Budget) -> None:
@@ -70,7 +74,8 @@ def mend(planner: Planner, budget: Budget) -> None:
 def _moving_freely(planner: Planner) -> Iterator[None]:
     """Search without the price of moves, in an archive of its own, and keep what is found.
 
-    Plans with fewer days late would push out all steadier ones, so those are only reported.
+    Plans with fewer days late would push out all steadier ones, so those are only reported, unless
+    they do statutory work sooner.
     """
     run, steady = planner.run, planner.archive
     free = SiteArchive(
@@ -85,15 +90,25 @@ def _moving_freely(planner: Planner) -> Iterator[None]:
         yield
     finally:
         steady.least_late = free.least_late
-        if free.days_late == steady.days_late:
-            steady.entries = free.entries
+        before, after = _days_late(steady), _days_late(free)
+        if free.days_late == steady.days_late or after[True] < before[True]:
+            steady.entries, steady.days_late = free.entries, free.days_late
         else:
             run.bound = 0.0  # It may hold only for plans with so few days late.
             run.note(
                 f"Moving jobs freely (a move price of 0) would cut the days late from "
-                f"{steady.days_late:,} to {free.days_late:,}."
+                f"{before.total():,} to {after.total():,}."
             )
         _work_on(planner, steady)
+
+
+def _days_late(archive: SiteArchive) -> Counter[bool]:
+    """By whether the tasks are statutory."""
+    days: Counter[bool] = Counter()
+    for entry in archive.entries[:1]:
+        for task, _, late in late_turns(site_of(archive.instance), entry.plan):
+            days[task.statutory] += late
+    return days
 
 
 def _work_on(planner: Planner, archive: SiteArchive) -> None:

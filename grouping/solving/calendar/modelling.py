@@ -19,6 +19,7 @@ _MOST_NODES_FOR_WHOLE_MODEL = 2500
 _MOST_NODES_UNTIMED = 500
 """Under an iteration limit, which cannot bound the solver's work at its root."""
 _TIGHT_GAP = 0.03
+_FAR_TOO_LATE = 10**9
 
 
 def is_small(planner: Planner) -> bool:
@@ -43,7 +44,8 @@ def prove_lateness(planner: Planner, clock: Clock) -> None:
     archive = planner.archive
     for found in _refine(planner, None, clock):
         # A plan that the graph lacks has a job that is later than the graph allows.
-        bound = min(found.bound, planner.graph.most_late + 1)
+        graph = planner.graph
+        bound = min(found.bound, _FAR_TOO_LATE if graph.has_every_plan else graph.most_late + 1)
         archive.least_late = max(archive.least_late, math.ceil(max(0.0, bound) - 1e-3))
         if archive.entries and archive.is_conclusive:
             return
@@ -53,8 +55,8 @@ def prove_downtime(planner: Planner, clock: Clock) -> None:
     late = planner.archive.days_late
     for found in _refine(planner, late, clock):
         # Until a plan this punctual is known, the best may be later and have less downtime.
-        is_reachable = found.bound < math.inf and not planner.run.instance.allow_late
-        if late <= planner.graph.most_late and (is_reachable or planner.archive.entries):
+        is_reachable = found.bound < math.inf and planner.graph.has_every_plan
+        if planner.holds_all_as_punctual and (is_reachable or planner.archive.entries):
             planner.run.raise_bound(found.bound)
         if planner.run.is_settled:
             return
@@ -95,8 +97,12 @@ def _refine(
                 run.notes.append(
                     "The whole MILP is too large to build in the time; method auto scales further."
                 )
-            is_conclusive = not (costs or graph.first_days or run.instance.allow_late)
-            if found.bound == math.inf and is_conclusive:
+            is_conclusive = graph.has_every_plan and not (costs or graph.first_days)
+            if (
+                found.bound == math.inf
+                and is_conclusive
+                and (most_late is None or not graph.most_late)
+            ):
                 run.raise_bound(math.inf)
             run.end(found.ended_by)
             _offer(planner, found)

@@ -13,7 +13,7 @@ from grouping.solving.notes import own_tolerance_notes
 
 def site_notes(instance: Instance) -> Iterator[str]:
     site = site_of(instance)
-    overdue, dropped, undated = (list[str]() for _ in range(3))
+    overdue, urgent, dropped, undated = (list[str]() for _ in range(4))
     for activity in instance.activities:
         if (first_day := site.first_day(activity)) is None:
             undated.append(activity.id)
@@ -24,9 +24,11 @@ def site_notes(instance: Instance) -> Iterator[str]:
         else:
             dues = [due] if (due := rule.due_after(None)).day < rule.end else []
         if dues and dues[0].overdue:
-            overdue.append(activity.id)
+            (urgent if activity.statutory else overdue).append(activity.id)
         elif rule.is_fixed and rule.overdue_day is not None:
             dropped.append(activity.id)
+    if urgent:
+        yield f"Statutory and overdue, so done as soon as the crews allow: {name_some(urgent)}."
     yield from own_tolerance_notes(instance)
     days = f"the first {instance.catch_up_days} days"
     if overdue:

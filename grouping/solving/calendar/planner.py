@@ -15,7 +15,7 @@ from grouping.graph.arrays import HOUR, MARK, Ints
 from grouping.graph.graph import Graph
 from grouping.milp.calendar.optimise import SiteOptimiser
 from grouping.problem.calendar.site import site_of
-from grouping.problem.calendar.turns import first_days_of
+from grouping.problem.calendar.turns import first_days_of, late_turns
 from grouping.problem.plan import Plan
 from grouping.search.calendar.budget import Budget
 from grouping.search.calendar.first_dates import choose_first_dates
@@ -38,11 +38,14 @@ class Planner:
         first_days = (
             first_days_of(self.site, given.plan) if given else choose_first_dates(self.site)
         )
+        late = late_turns(self.site, given.plan) if given else ()
+        self.may_wait = any(task.statutory for task, _, _ in late)
+        """Whether statutory jobs may be late in the next graph. That is the last resort."""
         self.use_graph(first_days, min(self.archive.days_late, self.site.horizon_days))
 
     @without_collection()
     def use_graph(self, first_days: Mapping[str, int], most_late: int) -> None:
-        self.graph = Graph(self.site, first_days, most_late)
+        self.graph = Graph(self.site, first_days, most_late, self.may_wait)
         for stale in ("search", "aim", "jobs"):
             self.__dict__.pop(stale, None)
         settings = self.run.settings
@@ -84,6 +87,11 @@ class Planner:
             len(rule.fixed_dates) if rule.is_fixed else 1 + int(days / rule.period_days)
             for rule in self.graph.rules
         )
+
+    @property
+    def holds_all_as_punctual(self) -> bool:
+        """Whether the graph has every plan that is no later than the best, as a bound needs."""
+        return self.graph.has_every_plan or self.archive.days_late <= self.graph.most_late
 
     @property
     def threads(self) -> int:

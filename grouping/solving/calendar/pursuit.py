@@ -107,10 +107,11 @@ def _by_model_alone(planner: Planner, goal: Goal) -> None:
 
 
 def _least_downtime_by_model(planner: Planner, clock: Clock) -> None:
-    run, archive = planner.run, planner.archive
+    archive = planner.archive
     modelling.prove_downtime(planner, clock)
-    days = 4
-    while run.instance.allow_late and not (archive.entries and archive.is_conclusive):
+    days, planner.may_wait = 4, True
+    may_be_late = not planner.graph.has_every_plan
+    while may_be_late and not (archive.entries and archive.is_conclusive):
         if (
             clock.expired
             or days > 4 * planner.site.horizon_days + 240
@@ -118,6 +119,7 @@ def _least_downtime_by_model(planner: Planner, clock: Clock) -> None:
         ):
             return
         planner.use_graph(planner.graph.first_days, days)
+        may_be_late = not planner.graph.has_every_plan
         modelling.prove_lateness(planner, clock.share(0.5))
         if archive.entries and archive.is_conclusive:
             planner.use_graph(planner.graph.first_days, archive.days_late)

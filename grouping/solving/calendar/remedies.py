@@ -16,7 +16,7 @@ from grouping.problem.spans import Span, expand, overlapping
 from grouping.problem.violation import describe_time
 from grouping.results.scoring import name_some
 from grouping.solving.calendar.jams import Jam, find_jam
-from grouping.solving.remedies import Ladder, Remedy, first_that
+from grouping.solving.remedies import Ladder, Remedy, first_that, widened_to
 
 _MOST_DAYS = 21
 
@@ -160,8 +160,7 @@ def _wider(instance: Instance, names: Collection[str]) -> Ladder:
                 and min(instance.allowance_hours(activity)) < days * DAY_HOURS
             ):
                 share = days * DAY_HOURS / activity.period_hours
-                early, late = (max(side, share) for side in instance.tolerances(activity))
-                activity = dataclasses.replace(activity, early_tolerance=early, late_tolerance=late)
+                activity = widened_to(instance, activity, share)
                 widened.append(activity.id)
             activities.append(activity)
         text = f"give {name_some(widened)} a tolerance of at least {days} day{'s' * (days > 1)}"

@@ -6,6 +6,7 @@ import dataclasses
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from grouping.planning.replan import Replan, replan
 from grouping.problem.calendar.jobs import Job
 from grouping.problem.calendar.site import site_of
 from grouping.problem.checker import check
@@ -15,13 +16,16 @@ from grouping.problem.plan import JobStart, Plan
 from grouping.problem.times import EQUAL_HOURS
 from grouping.studies.editing.draft import Draft
 from grouping.studies.editing.moving import draft_of
-from grouping.studies.replan import Replan, replan
-from grouping.studies.replan_outset import with_pins
 
 
 def pinned(draft: Draft, jobs: Iterable[Job]) -> Instance:
     """The instance with these jobs pinned. A site's pins hold the day and leave the time open."""
-    return with_pins(draft.instance, [_pin(draft, job) for job in jobs])
+    pins = {(pin.activity, pin.number): pin for pin in draft.instance.pins}
+    added = [_pin(draft, job) for job in jobs]
+    for pin in added:  # A job that has a pin stays owed for the same date.
+        key = pin.activity, pin.number
+        pins[key] = dataclasses.replace(pins.get(key, pin), start_hours=pin.start_hours)
+    return draft.instance.replace(pins=pins.values()) if added else draft.instance
 
 
 def _pin(draft: Draft, job: Job) -> Pin:
@@ -65,7 +69,9 @@ def mend(
     # A replan writes each task's dates into its instance, which nothing calls for on day one.
     as_given = instance.replace(pins=result.instance.pins)
     first_due = dict(plan.first_due) | dict(result.plan.first_due)
-    mended = dataclasses.replace(result.plan, first_due=tuple(first_due.items()))
+    mended = dataclasses.replace(
+        result.plan, first_due=tuple(first_due.items()), _basis=plan._basis
+    )
     if check(as_given, mended):
         return result
     return dataclasses.replace(result, instance=as_given, plan=mended)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from grouping.planning.board import REACH_DAYS, Board
 from grouping.problem.calendar.jobs import Job, job_at
 from grouping.problem.calendar.site import Site
 from grouping.problem.calendar.working_days import DAY_HOURS, MARKS_PER_HOUR
 from grouping.studies.editing.draft import Draft, key_of
-from grouping.studies.replan_site_board import REACH_DAYS, Board
 
 
 def placed(draft: Draft, site: Site, jobs: Sequence[Job], day: int) -> list[Job]:
@@ -48,7 +48,7 @@ def _at_its_time_on(site: Site, job: Job, day: int) -> Job:
 
 
 def _board_without(draft: Draft, site: Site, jobs: Sequence[Job], first: int, last: int) -> Board:
-    board, seen = Board(site, held_until=last), set(map(key_of, jobs))
+    board, seen = Board(site), set(map(key_of, jobs))
     for day in range(first - REACH_DAYS, site.days.on_or_after(last + 1) + REACH_DAYS + 1):
         for job in draft.by_day.get(day, ()):
             if (key := key_of(job)) not in seen:
@@ -59,7 +59,7 @@ def _board_without(draft: Draft, site: Site, jobs: Sequence[Job], first: int, la
 
 def _fitted(board: Board, jobs: Sequence[Job], days: Sequence[int]) -> list[Job]:
     """Longest first. A job for which the day has no room at least suits the others that move."""
-    site, bare = board.site, Board(board.site, board.held_until)
+    site, bare = board.site, Board(board.site)
     fitted = list(jobs)
     for index in sorted(range(len(jobs)), key=lambda index: -jobs[index].activity.duration_hours):
         activity, day = jobs[index].activity, days[index]

@@ -6,17 +6,19 @@ import itertools
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+from grouping.planning.outset import set_out
+from grouping.planning.recording import Told
+from grouping.planning.replan import Replan, replan_from
+from grouping.planning.timing import moment_at
 from grouping.problem.calendar.jobs import Job
 from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
+from grouping.problem.instance import HOURS_PER_WEEK, Instance
 from grouping.problem.plan import JobStart, Plan
+from grouping.problem.record import Entry
 from grouping.problem.violation import describe_time
 from grouping.studies.editing.draft import Draft
 from grouping.studies.editing.moving import draft_of
 from grouping.studies.editing.pinning import pinned
-from grouping.studies.replan import Done, Replan, replan
-from grouping.studies.replan_history import done_as_planned
-from grouping.studies.replan_site_done import NotDone
 
 
 class Tick(NamedTuple):
@@ -40,23 +42,20 @@ def first_open_day(draft: Draft, ticks: Iterable[Tick]) -> int:
     return next(filter(draft.days.stretch, itertools.count(max(days, default=-1) + 1)))
 
 
-def records_of(draft: Draft, ticks: Sequence[Tick], day: int, rest_is_done: bool) -> list[Done]:
-    """All that was done before `day`. `rest_is_done` speaks for the jobs that have no tick."""
-    now = max(0.0, draft.days.midnight(day))
+def told_by(draft: Draft, ticks: Sequence[Tick], day: int, rest_is_done: bool) -> Told:
+    """What became of the work before `day`. `rest_is_done` speaks for the jobs without a tick."""
     ticked = [(tick, draft.job(tick.activity, tick.start_hours)) for tick in ticks]
     if faults := [fault for pair in ticked if (fault := _fault(draft, *pair, day))]:
         raise InputError(*faults)
-    known = {(job.activity.id, job.finish) for _, job in ticked}
-    planned = done_as_planned(draft.instance, draft.plan, now) if rest_is_done else []
-    records = [done for done in planned if (done.activity, done.end_hours) not in known]
+    instance, entries = draft.instance, []
     for tick, job in ticked:
         if tick.day is not None:
-            records.append(Done(tick.activity, draft.days.midnight(tick.day), whole_day=True))
+            ended = moment_at(instance, draft.days.midnight(tick.day))
+            entries.append(Entry(tick.activity, ended.date() if instance.start else ended))
         elif tick.is_done:
-            records.append(Done(tick.activity, job.finish))
-        elif draft.instance.shifts and job.finish > now:
-            records.append(NotDone(tick.activity, job.finish))
-    return records
+            entries.append(Entry(tick.activity, moment_at(instance, job.finish)))
+    not_as_planned = [tick[:2] for tick in ticks if tick.day is not None or not tick.is_done]
+    return Told(entries, rest_is_done, not_as_planned)
 
 
 def _fault(draft: Draft, tick: Tick, job: Job, day: int) -> str | None:
@@ -77,14 +76,18 @@ def follow_up(
     *,
     rest_is_done: bool = True,
     to_pin: Iterable[JobStart] = (),
+    until_hours: float | None = None,
+    freeze_hours: float = HOURS_PER_WEEK,
     **replanning: Any,
 ) -> Replan:
     """Replan from the start of `day`. Those of `to_pin` that lie ahead stay where they are."""
     if day < 0:
         raise InputError("the new plan's first day is before the start of this one")
     draft = draft_of(instance, plan)
-    records = records_of(draft, ticks, day, rest_is_done)
+    told = told_by(draft, ticks, day, rest_is_done)
     ticked = {tick[:2] for tick in ticks}
     jobs = [draft.job(*job) for job in to_pin if job not in ticked]
     instance = pinned(draft, [job for job in jobs if job.day >= day])
-    return replan(instance, plan, max(0.0, draft.days.midnight(day)), records, **replanning)
+    now = max(0.0, draft.days.midnight(day))
+    outset = set_out(instance, plan, None, told, now, until_hours, freeze_hours, ())
+    return replan_from(outset, **replanning)

@@ -149,11 +149,7 @@ def _class(column: Column, cells: Profile) -> Suspicion | None:
     marked = [text_of(cell) for cell in cells.counts if is_ticked(cell)]
     if not marked or not topics_of(column.heading) & {"law"}:
         return None
-    rule = {f"{column.name}: {marked[0]}": "10%,0%"}
-    never_late = Choice(
-        "how early and late it may be", {"class_tolerances": rule}, needs="a tolerance"
-    )
-    return "a statutory class, whose work may have to be on time", [never_late]
+    return "which tasks are statutory", [column.read_as("statutory")]
 
 
 def _as_the_state(column: Column, key: str, columns: Columns) -> Choice:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from itertools import chain
+from typing import NamedTuple
 
 from grouping.files.task_lists.cells import is_blank
 from grouping.files.task_lists.columns.column import CHOSEN, Column, Columns
@@ -15,12 +17,41 @@ from grouping.files.task_lists.rows.values import Cells, unit_of
 from grouping.files.task_lists.vocabulary import READING_KEYS
 from grouping.files.values.fields import Given, attempt, quote
 from grouping.files.values.meters import Limit, meter_named, parse_amount, ratio
+from grouping.files.values.timeline import Timeline
 from grouping.files.values.units import HOUR, is_number, parse_number, parse_time, unit_hours
 from grouping.problem.errors import Doubt, InputError
+from grouping.problem.meters import Trigger
+from grouping.problem.times import Unstated
 
 _IN_PLACE_OF_DATES = {"last_done": "last_reading", "next_due": "next_reading"}
 Reading = tuple[str, Limit]
 """One of `READING_KEYS` and its value, whose meter is "" where none is named."""
+
+
+class _Meter(NamedTuple):
+    """What a row says of one meter. At the time `since`, so much was `left` until it is due."""
+
+    since: object = None
+    left: float = 0.0
+    reading: float | None = None
+    due_reading: float | None = None
+
+
+def _trigger(timeline: Timeline, paced: Paced, meter: _Meter, since: object) -> Trigger:
+    """A limit without a reading counts from `since`, if that is given."""
+    period, amount = (
+        paced.hours(paced.limit.amount),
+        paced.limit.amount if paced.limit.meter else None,
+    )
+    if not meter.since:
+        due = first_due.after(since, period)(timeline) if since else None
+        return Trigger(period, due, False, amount, meter.due_reading)
+    due, is_undated = (
+        first_due.after(meter.since, paced.hours(meter.left))(timeline),
+        meter.since == first_due.NOW,
+    )
+    read = None if is_undated else timeline.hours(meter.since)
+    return Trigger(period, due, is_undated, amount, meter.due_reading, meter.reading, read)
 
 
 class Readings:
@@ -45,49 +76,60 @@ class Readings:
         if isinstance(found, InputError):
             task["first_due"] = Given(found, "")
             return
-        dues = {
-            one: self._due(task, one, _on_meter(found, one.limit, len(metered) == 1), read_on)
+        meters = {
+            one: self._meter(task, one, _on_meter(found, one.limit, len(metered) == 1), read_on)
             for one in metered
         }
-        if not any(dues.values()):
-            if found and not {"first_due", "next_due", "last_done"} & task.keys():
-                remark = "the readings give no due date without the current and the last or next"
-                self._remarks.add(remark, task.source)
-            return
         keys = [key for key in ("first_due", "next_due") if key in task]
         if any(task.value(key) is None for key in keys):
             return
-        moments = [*(task.pop(key).value for key in keys), *filter(None, dues.values())]
-        since = task.value("last_done") or first_due.NOW
-        for one in () if keys else (one for one in paced if not dues.get(one)):
-            moments.append(first_due.after(since, one.hours(one.limit.amount)))
-        task["first_due"] = Given(first_due.earliest(moments), "the meter's readings")
+        stated, done = [task.value(key) for key in keys], task.value("last_done")
+        is_read = any(meter.since for meter in meters.values())
 
-    def _due(
+        def triggers(timeline: Timeline) -> tuple[Trigger, ...]:
+            since = None if keys or not (done or is_read) else done or first_due.NOW
+            limits = (_trigger(timeline, one, meters.get(one, _Meter()), since) for one in paced)
+            return (*limits, *(Trigger(math.inf, timeline.hours(due)) for due in stated))
+
+        def first(timeline: Timeline) -> float:
+            return Unstated(min(t.due_hours for t in triggers(timeline) if t.due_hours is not None))
+
+        task.triggers = triggers
+        if is_read:
+            for key in keys:
+                del task[key]
+            task["first_due"] = Given(first, "the meter's readings")
+        elif found and not (keys or "last_done" in task):
+            remark = "the readings give no due date without the current and the last or next"
+            self._remarks.add(remark, task.source)
+
+    def _meter(
         self, task: Task, paced: Paced, known: dict[str, float], read_on: Given | None
-    ) -> first_due.Due | None:
+    ) -> _Meter:
         amount, last, now = paced.limit.amount, known.get("last_reading"), known.get("reading")
         target = known.get("next_reading", None if last is None else last + amount)
         at = read_on.value if read_on else first_due.NOW
         if None not in (last, now) and known["reading"] < known["last_reading"]:
             remark = "the current reading is below the last, so the readings are not used"
             self._remarks.add(remark, task.source)
-            return None
+            return _Meter()
         if now is not None and target is not None:
             left = target - now
         elif "remaining" in known or "used" in known:
             left = known["remaining"] if "remaining" in known else amount - known["used"]
         elif last is not None and target is not None:
-            left = target - last
+            left, now = target - last, last
             if not read_on and left >= amount:  # Otherwise the "last reading" is the current one.
                 at = task.value("last_done")
         else:
-            return None
+            return _Meter(due_reading=target)
         if left > 1.5 * amount:
             remark = "the readings put it more than a period ahead, so they are not used"
             self._remarks.add(remark, task.source)
-            return None
-        return first_due.after(at, paced.hours(left)) if at else None
+            return _Meter()
+        if not at:
+            return _Meter(due_reading=target)
+        return _Meter(at, left, now, target if now is None else now + left)
 
     def _in_columns(self, task: Task) -> Iterator[Reading]:
         for column in self._columns:

@@ -97,6 +97,9 @@ class Periods:
                 paced.append(Paced(limit, rate))
             elif stated.is_ours and limit.meter == PLAIN_HOURS:
                 paced.append(Paced(Limit(limit.amount), DAY))
+            elif len(set(_meters(found))) == 1 and (rate := self.usage.measured(task)):
+                self._remarks.add("the rate of use is that between its readings", task.source)
+                paced.append(Paced(limit, rate))
             else:
                 return lacks_usage(limit, stated.written)
         return paced

@@ -83,7 +83,7 @@ class SiteColumns:
     def _value(self, key: str, cell: object, cells: Cells) -> object:
         if key == "line" and self.found[key].key:  # A machine's name is one, commas and all.
             return [name_in(cell)]
-        if key in ("line", "covers"):
+        if key in ("line", "covers", "not_due"):
             return names_in(cell)
         if key == "until" and _NO_END.fullmatch(fold(str(cell))):
             return None

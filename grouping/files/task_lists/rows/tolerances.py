@@ -81,7 +81,8 @@ class Classes:
             for side in (0, 1)
         )
         sides = {"early_tolerance": early, "late_tolerance": late}
-        task.update({"tolerance": early} if early == late else sides)
+        is_both = early == late or task.value("statutory")  # Then it gives the early side alone.
+        task.update({"tolerance": early} if is_both else sides)
 
 
 def _rules(columns: Columns, options: ReadOptions) -> Iterator[_Rule]:

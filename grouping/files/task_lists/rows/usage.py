@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import functools
+from collections import defaultdict
 from collections.abc import Iterator
+from datetime import date
 from typing import NamedTuple
 
 from grouping.files.keys.scope import line_key
@@ -23,7 +25,7 @@ from grouping.files.values.meters import (
     parse_usage,
     ratio,
 )
-from grouping.files.values.units import DAY, is_number, parse_number
+from grouping.files.values.units import DAY, fold, is_number, parse_number
 from grouping.problem.errors import Choice, Doubt, InputError
 
 _EXAMPLES = {"km": "150 per day", "miles": "100 per day", "distance": "100 per day"}
@@ -70,6 +72,30 @@ class Usage:
         self._placed = [(line_key(rate.place), rate) for rate in rates if rate.place]
         self._own = functools.lru_cache(maxsize=4096, typed=True)(self._in_cell)
         self.places_met: set[str] = set()
+        self._dated = {
+            "reading_date": columns.of("reading"),
+            "last_done": columns.of("last_reading"),
+        }
+        self._recorded: dict[str, list[tuple[int, float]]] = defaultdict(list)
+        for entry in cells.options._readings:
+            if entry.reading is not None:
+                self._recorded[fold(entry.task)].append((entry.date.toordinal(), entry.reading))
+
+    def measured(self, task: Task) -> float | None:
+        """A day's use between the first and the last reading, in the list or the record."""
+        names = (f"{prefix}{task.value('id')}" for prefix in (f"{task.group}: ", ""))
+        readings = next(filter(None, (self._recorded.get(fold(name)) for name in names)), [])
+        readings = sorted([*readings, *self._listed(task)])
+        reset = [at for at in range(1, len(readings)) if readings[at][1] < readings[at - 1][1]]
+        readings = readings[max(reset, default=0) :]
+        days = readings[-1][0] - readings[0][0] if readings else 0
+        return (readings[-1][1] - readings[0][1]) / days if days else None
+
+    def _listed(self, task: Task) -> Iterator[tuple[int, float]]:
+        for key, columns in self._dated.items():
+            when, cell = task.value(key), task.source.at(columns[0].index) if columns else ""
+            if isinstance(when, date) and is_number(cell):
+                yield when.toordinal(), parse_number(self._cells.habits.settled_numbers(cell, True))
 
     def rates_of(self, task: Task) -> list[Limit]:
         """A day's use of each meter that is known, the one that counts first."""

@@ -34,9 +34,14 @@ _OFFERED_UNITS: dict[str, dict[str, tuple[float, float]]] = {
     "": _CALENDAR_UNITS | {"h": (0, 1e6)},
 }
 """By kind of column, each unit with the range of the largest number for which it is plausible."""
+_STATUTORY_WORDS = {
+    prefix + word: "no" if prefix else "yes"
+    for word in ("statutory", "legal", "regulatory", "required")
+    for prefix in ("", "non", "not")
+}
 _WORK_KEYS = ("duration", "labour", "minutes", "repair_duration")
 _UNSET_AT_ZERO = ("people", "mtbf")
-_DAY_KEYS = ("next_due", "last_done", "starts", "reading_date", *CALENDAR_DATE_KEYS)
+_DAY_KEYS = ("next_due", "last_done", "renewed", "starts", "reading_date", *CALENDAR_DATE_KEYS)
 
 
 def unit_of(column: Column, row: Row) -> str:
@@ -71,6 +76,8 @@ class Cells:
         key = str(column.key)
         if key in STATE_KEYS:
             return self._is_running(column, cell)
+        if key == "statutory":
+            return self._is_statutory(column, cell)
         if key in ("duration", "labour", "minutes"):
             return self._work(column, cell, unit)
         if key in (*DATE_KEYS, *_DAY_KEYS):
@@ -92,6 +99,18 @@ class Cells:
             hours = _hours(column, number, unit)
             return as_time(-hours if key == "last_done" and hours > 0 else hours)
         return f"{number}%" if unit == "%" and is_number(number) else number
+
+    def _is_statutory(self, column: Column, cell: object) -> bool:
+        said = self.meaning(cell) or _STATUTORY_WORDS.get(squeezed(cell)) or cell
+        if units.is_switch(said):
+            return units.parse_switch(said)
+        choices = (
+            Choice("such tasks are statutory", {"meanings": {text_of(cell): "yes"}}),
+            Choice("they are not", {"meanings": {text_of(cell): "no"}}),
+            Choice("the column is about something else", {"columns": {"statutory": ""}}),
+        )
+        sentence = f"{quote(cell)} in {column.label} is neither yes nor no"
+        raise InputError(Doubt(sentence, "unknown-state", choices))
 
     def _work(self, column: Column, cell: object, unit: str) -> str | None:
         """None for 0, which exports write where nobody gave an estimate."""

@@ -14,7 +14,6 @@ from grouping.problem.calendar.jobs import Job, job_at, stops_of
 from grouping.problem.calendar.site import Site, craft_of, lines_of
 from grouping.problem.calendar.working_days import EQUAL_HOURS, MARKS_PER_HOUR
 from grouping.problem.spans import Interval
-from grouping.problem.violation import describe_time
 
 _OBSTACLES = {
     "shift": "that is outside the shifts",
@@ -28,15 +27,13 @@ REACH_DAYS = 2
 
 
 class Board:
-    """Up to the day `held_until`, all that was planned stays."""
-
-    def __init__(self, site: Site, held_until: int) -> None:
-        self.site, self.held_until = site, held_until
+    def __init__(self, site: Site) -> None:
+        self.site = site
         self._jobs: dict[tuple[int, str, str], list[Job]] = defaultdict(list)
         """By day, and then by task, by craft and by each line that they stop."""
 
     def copy(self) -> Board:
-        board = Board(self.site, self.held_until)
+        board = Board(self.site)
         board._jobs |= {key: list(jobs) for key, jobs in self._jobs.items()}
         return board
 
@@ -47,11 +44,6 @@ class Board:
             self._jobs[day, "craft", craft_of(activity)].append(job)
             for name in _lines_stopped(activity):
                 self._jobs[day, "line", name].append(job)
-
-    def let_go(self, job: Job, why: str) -> str:
-        """The note for a job that cannot stay."""
-        time = describe_time(self.site.instance, job.start)
-        return f"{job.activity.id} is not kept at {time}: {why}."
 
     def obstacle(self, job: Job, others: Iterable[Job] | None = None) -> str | None:
         """Why the job cannot be done beside `others`, by default those on the board."""
@@ -69,7 +61,7 @@ class Board:
     def room_on(self, activity: Activity, day: int) -> tuple[float, Job] | None:
         """The job that adds the least downtime on this day, and those hours."""
         site = self.site
-        if not (stretch := site.days.stretch(day)) or self._is_taken(activity, day):
+        if not (stretch := site.days.stretch(day)) or self.is_taken(activity, day):
             return None
         first = job_at(site, activity, _mark_from(stretch[0]))
         near, beside = self._near([first]), self._on_lines([first], _lines_stopped)
@@ -98,7 +90,7 @@ class Board:
             busy += [(start, end)] if people > size else []
         return spans.merge(busy)
 
-    def _is_taken(self, activity: Activity, day: int) -> bool:
+    def is_taken(self, activity: Activity, day: int) -> bool:
         """A task has one job a day, and a job that covers it is one."""
         coverers = self.site.coverers
         covered = (name for name, others in coverers.items() if activity.id in others)

@@ -1,0 +1,195 @@
+"""The instance as it stands on a later day: the list, with each task's state written into it."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from datetime import timedelta
+from typing import Any
+
+from grouping.planning.facts import Fact
+from grouping.planning.state import State, states_of
+from grouping.planning.timing import SiteTiming
+from grouping.planning.under_way import finish_of, with_rests, without_rests
+from grouping.problem.activity import Activity
+from grouping.problem.basis import Basis, Series, UnderWay
+from grouping.problem.calendar.site import site_of
+from grouping.problem.calendar.working_days import DAY_HOURS, whole_months
+from grouping.problem.errors import Doubt, InputError
+from grouping.problem.instance import Instance, Pin
+from grouping.problem.record import Record
+from grouping.problem.spans import Span
+from grouping.problem.times import EQUAL_HOURS, MINUTE_HOURS
+from grouping.problem.validation import SHORTEST_HOURS
+from grouping.problem.violation import describe_time
+
+_SHORTEST_MONTH = 28
+
+
+def offset_of(instance: Instance, basis: Basis) -> float:
+    """Hours from the list's start to the plan's."""
+    if instance.start is None or basis.start is None:
+        return 0.0
+    return (basis.start - instance.start) / timedelta(hours=1)
+
+
+def end_of(instance: Instance, basis: Basis) -> float:
+    """The end of a plan's horizon, in the list's hours."""
+    if basis.end_hours is None:
+        return instance.horizon_hours
+    return offset_of(instance, basis) + basis.end_hours
+
+
+class Current:
+    """Where a list stands at `now`. Times are hours from its start, unless they are `shifted`.
+
+    `series` and `under_way` are an earlier plan's, in the list's hours too.
+    """
+
+    def __init__(
+        self,
+        listed: Instance,
+        record: Record,
+        now: float,
+        end: float,
+        series: Iterable[Series] = (),
+        under_way: Iterable[UnderWay] = (),
+    ) -> None:
+        under_way = [job for job in under_way if job.activity in listed.by_id]
+        self.listed = listed = without_rests(listed, {job.activity for job in under_way})
+        self.now, self.end, self.under_way = now, end, under_way
+        going = defaultdict(list)
+        for name, start, due in under_way:
+            finish = finish_of(listed, listed.by_id[name], start)
+            going[name].append(Fact(finish, "done", True, due, source="under way"))
+        self.states = states_of(listed, record, now, series, going)
+
+    @classmethod
+    def under(cls, listed: Instance, record: Record, basis: Basis) -> Current:
+        """As it stood when a plan was made."""
+        offset = offset_of(listed, basis)
+        jobs = (UnderWay(*moved(job, offset)) for job in basis.under_way)
+        return cls(listed, record, offset, end_of(listed, basis), series_of(listed, basis), jobs)
+
+    def shifted(self, hours: float) -> float:
+        return round(hours - self.now, 9)
+
+    def instance(self, pins: Sequence[Pin] = (), basis: Basis | None = None) -> Instance:
+        """With these pins, which count from `now`, in place of the list's."""
+        old, horizon = self.listed, self.shifted(self.end)
+        if horizon < SHORTEST_HOURS:
+            end = describe_time(old, self.end)
+            sentence = f"the horizon ends at {end}, before the new date: plan until a later one"
+            raise InputError(Doubt(sentence, "horizon-over", ()))
+        pinned_as_owed = {pin.activity for pin in pins if pin.due_hours is not None}
+        new = old.replace(
+            activities=[self._activity(a, a.id in pinned_as_owed) for a in old.activities],
+            start=old.date_at(self.now),
+            # A length of whole months would be taken for calendar months, and end on another day.
+            horizon_hours=horizon - MINUTE_HOURS * bool(old.shifts and whole_months(horizon)),
+            executions="horizon",
+            lines={name: dataclasses.replace(x, **self._spans(x)) for name, x in old.lines.items()},
+            pins=pins,
+            _basis=basis or self.basis(),
+            **self._spans(old),
+        )
+        return with_rests(new, old, self.now, self.under_way) if old.shifts else new
+
+    def basis(self) -> Basis:
+        is_as_listed = self.now == 0 and self.end == self.listed.horizon_hours
+        series = (state.series for state in self.states.values() if state.series)
+        return Basis(
+            start=self.listed.date_at(self.now),
+            list_start_hours=-self.now if self.now else None,
+            end_hours=None if is_as_listed else self.shifted(self.end),
+            series=tuple(Series(*moved(one, -self.now)) for one in series),
+            under_way=tuple(UnderWay(*moved(job, -self.now)) for job in self.under_way),
+        )
+
+    def with_pins(self, carried: Collection[Pin] = ()) -> Instance:
+        """With the list's pins, and those that a plan from `now` carries."""
+        carried = [pin for pin in carried if pin.activity in self.listed.by_id]
+        instance = self.instance([pin for pin in carried if pin.due_hours is not None])
+        known = {(pin.activity, pin.start_hours) for pin in carried}
+        listed = (p for p in self.listed_pins(instance) if (p.activity, p.start_hours) not in known)
+        pins = {(pin.activity, pin.number): pin for pin in (*instance.pins, *carried, *listed)}
+        return instance.replace(pins=pins.values()) if len(pins) > len(instance.pins) else instance
+
+    def listed_pins(self, new: Instance) -> Iterator[Pin]:
+        """Those ahead, numbered from `now`. One whose job is done is for the next."""
+        for pin in self.listed.pins:
+            if pin.activity in new.by_id and pin.start_hours >= self.now - EQUAL_HOURS:
+                passed = self.states[pin.activity].passed
+                number = self._number_by_date(pin, new) or (
+                    pin.number - passed if pin.number > passed else pin.number
+                )
+                yield Pin(pin.activity, number, max(0.0, self.shifted(pin.start_hours)))
+
+    def _number_by_date(self, pin: Pin, new: Instance) -> int | None:
+        def dates(instance: Instance) -> list[int]:
+            site, task = site_of(instance), instance.by_id[pin.activity]
+            first = site.first_day(task)
+            return [] if first is None else [due.day for due in site.rule(task, first).fixed_dates]
+
+        if not self.states[pin.activity].timing.is_fixed:
+            return None
+        ahead = [day + round(self.now / DAY_HOURS) for day in dates(new)]
+        named = dates(self.listed)[pin.number - 1 : pin.number]
+        return ahead.index(named[0]) + 1 if named and named[0] in ahead else None
+
+    def _spans(self, holder: object) -> dict[str, Any]:
+        """Those that are not over."""
+        return {
+            kind: [
+                Span(self.shifted(s.start_hours), self.shifted(s.end_hours), s.every_hours, s.name)
+                for s in getattr(holder, kind)
+                if s.every_hours or s.end_hours > self.now
+            ]
+            for kind in ("blackouts", "shutdowns")
+        }
+
+    def _activity(self, task: Activity, has_owed_pins: bool) -> Activity:
+        """Pins with a due date stand for all its dates that have closed."""
+        state, count = self.states[task.id], self.listed.fixed_count(task)
+        owed = (
+            d for d in state.owed if not (has_owed_pins and state.timing.has_closed(d, self.now))
+        )
+        due = next(owed, None if self.listed.shifts else self.listed.first_due_hours(task))
+        is_implied = self.listed.shifts and state.renewed == state.last_done
+        times = {
+            "first_due_hours": due,
+            "last_done_hours": state.last_done,
+            "renewed_hours": None if is_implied else state.renewed,
+            "counted_from_hours": _anchor_if_needed(state, due),
+            "until_hours": task.until_hours,
+        }
+        shifted: dict[str, Any] = {k: t if t is None else self.shifted(t) for k, t in times.items()}
+        return dataclasses.replace(
+            task,
+            completed=state.completed,
+            executions=None if count is None else max(0, count - state.passed),
+            not_due_hours=tuple(map(self.shifted, state.not_due)),
+            _triggers=(),
+            **shifted,
+        )
+
+
+def _anchor_if_needed(state: State, due: float | None) -> float | None:
+    """From the 28th, or by a period that is not whole days, dates would otherwise drift."""
+    if not isinstance(state.timing, SiteTiming) or state.anchor in (None, due):
+        return None
+    rule, anchor = state.timing.rule, state.anchor or 0.0
+    day_of_month = rule.days.date_of(round(anchor / DAY_HOURS)).day
+    would_drift = day_of_month > _SHORTEST_MONTH if rule.months else rule.period_days % 1
+    return anchor if would_drift else None
+
+
+def series_of(listed: Instance, basis: Basis) -> list[Series]:
+    """A plan's, in the list's hours."""
+    return [Series(*moved(one, offset_of(listed, basis))) for one in basis.series]
+
+
+def moved(item: tuple[object, ...], hours: float) -> Iterator[Any]:
+    """A task's id and its times, counted from `hours` earlier."""
+    return (round(x + hours, 9) if isinstance(x, int | float) else x for x in item)

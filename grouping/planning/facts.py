@@ -1,0 +1,76 @@
+"""The record's entries for each task, in the list's hours."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import datetime, time
+from functools import cache
+from typing import NamedTuple
+
+from grouping.planning.timing import hours_at, moment_at
+from grouping.problem.calendar.site import site_of
+from grouping.problem.errors import InputError
+from grouping.problem.instance import Instance
+from grouping.problem.record import Entry, Record
+
+_MOST_FAULTS = 20
+
+
+class Fact(NamedTuple):
+    ended: float
+    event: str
+    is_timed: bool = False
+    """Otherwise only the day is known, and `ended` is its 00:00."""
+    due: float | None = None
+    reading: float | None = None
+    source: str = "record"
+    """Or "list" for its `last_done`, or "under way" for a job that is yet to end."""
+
+
+def facts_of(instance: Instance, record: Record) -> Mapping[str, list[Fact]]:
+    """By the task that each entry names, in order of time."""
+    hours = cache(lambda when: hours_at(instance, when))
+    facts = defaultdict(list)
+    for entry in record.entries:
+        due = None if entry.due is None else hours(entry.due)
+        is_timed = isinstance(entry.date, datetime)
+        facts[entry.task].append(Fact(hours(entry.date), entry.event, is_timed, due, entry.reading))
+    return facts
+
+
+def with_list_and_covers(
+    instance: Instance, recorded: Mapping[str, Sequence[Fact]]
+) -> dict[str, list[Fact]]:
+    """The list's `last_done` is one more job, and a job counts for all that its task covers."""
+    own = {name: list(recorded.get(name, ())) for name in instance.by_id}
+    coverers = site_of(instance).coverers if instance.shifts else {}
+    covered = {name: list(_covers(own, others)) for name, others in coverers.items()}
+    for task in instance.activities:
+        own[task.id] += covered.get(task.id, ())
+        if (done := task.last_done_hours) is not None:
+            is_timed = not instance.shifts and moment_at(instance, done).time() != time()
+            own[task.id].append(Fact(done, "done", is_timed, source="list"))
+        own[task.id].sort(key=lambda fact: fact.ended)
+    return own
+
+
+def _covers(facts: Mapping[str, Sequence[Fact]], coverers: Iterable[str]) -> Iterator[Fact]:
+    for fact in (fact for name in coverers for fact in facts[name] if fact.event == "done"):
+        yield fact._replace(due=None, reading=None)
+
+
+def require_past(instance: Instance, record: Record, now: float) -> None:
+    """Refuse what cannot have happened yet."""
+    today = moment_at(instance, now).date()
+
+    def fault(entry: Entry) -> str:
+        place = f"{entry._place}: " if entry._place else ""
+        return (
+            f"{place}{entry.task!r} is recorded as {entry.event} on {entry.date:%Y-%m-%d}, which "
+            f"is after {today}: correct the entry, or go from a later day"
+        )
+
+    if ahead := [entry for entry in record.entries if entry.date.toordinal() > today.toordinal()]:
+        more = [f"and {len(ahead) - _MOST_FAULTS:,} more"] if len(ahead) > _MOST_FAULTS else []
+        raise InputError(*map(fault, ahead[:_MOST_FAULTS]), *more)

@@ -1,0 +1,260 @@
+"""Pins the jobs that stay on a site, as far as its rules and its statutory work allow."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+from collections.abc import Collection, Iterable, Iterator, Sequence
+
+from grouping.planning.board import Board
+from grouping.planning.current import Current
+from grouping.planning.earlier import Issued
+from grouping.planning.site_matching import Match, matches_of
+from grouping.planning.staying import NO_LONGER_DUE, STATUTORY_FIRST, Coming, Held, new_pins
+from grouping.problem.activity import Activity
+from grouping.problem.calendar.due_dates import Due
+from grouping.problem.calendar.jobs import Job, job_at
+from grouping.problem.calendar.site import site_of
+from grouping.problem.calendar.turns import followed
+from grouping.problem.calendar.working_days import DAY_HOURS, whole_days
+from grouping.problem.instance import Instance, Pin
+from grouping.problem.plan import JobStart, Plan
+
+
+class SitePins:
+    """Freezing never lets a job break a rule: only a planner's pin stands in for a window."""
+
+    def __init__(
+        self,
+        current: Current,
+        coming: Sequence[Coming],
+        missed: Sequence[Issued],
+        answered: Collection[JobStart],
+    ) -> None:
+        self.current, self.missed = current, missed
+        self.base = base = current.instance()
+        self.site = site = site_of(base)
+        jobs: dict[str, list[Match]] = {name: [] for name in base.by_id}
+        for one in (one for one in coming if one.name in jobs):
+            jobs[one.name].append(Match(one, job_at(site, base.by_id[one.name], one.start)))
+        self.matches = {name: matches_of(site, name, jobs) for name in jobs}
+        self.new_pins = new_pins(current, base, answered)
+        self.board = Board(site)
+        self.staying: dict[str, list[Match]] = {name: [] for name in jobs}
+        self.released: dict[JobStart, str] = {}
+        self.displaced: set[str] = set()
+
+    def held(self) -> Held:
+        everyone = sorted(itertools.chain(*self.matches.values()), key=lambda m: m.job.start)
+        for pin in (*self.base.pins, *self.new_pins):
+            if self.site.days.working_day_at(pin.start_hours) is not None:
+                self.board.add(job_at(self.site, self.base.by_id[pin.activity], pin.start_hours))
+        for match in (m for m in everyone if m.coming.reason == "pinned"):
+            self._hold(match, others=())
+        others = [m for m in everyone if m.coming.reason != "pinned"]
+        for match in (m for m in others if m.job.activity.statutory and m.coming.reason):
+            self._hold(match)
+        others = [m for m in others if not m.job.activity.statutory]
+        reserved = list(self._reserve_for_statutory_work(others))
+        for match in others:
+            if self._is_in_the_way(match.job, reserved):
+                self.displaced.add(match.coming.name)
+                self._release(match, STATUTORY_FIRST)
+            elif match.coming.reason or self._is_owed_alone(match):
+                self._hold(match)
+        pins = [pin for name in self.matches for pin in self._pins_of(name)]
+        basis = dataclasses.replace(self.current.basis(), slipped=frozenset(self._slipped()))
+        numbered = enumerate([*(m.coming.issued for m in everyone), *self.missed])
+        starts = {(job.task.id, -n): self.current.shifted(job.start) for n, job in numbered}
+        starts |= {(pin.activity, 1): pin.start_hours for pin in self.base.pins}
+        return Held(self.current.instance(pins, basis), starts, self.released)
+
+    def _is_in_the_way(self, job: Job, reserved: Sequence[Job]) -> bool:
+        if not any(other.day <= job.last_day and job.day <= other.last_day for other in reserved):
+            return False
+        board = self.board
+        return board.is_taken(job.activity, job.day) or bool(
+            board.obstacle(job) and not board.obstacle(job, ())
+        )
+
+    def _release(self, match: Match, why: str) -> None:
+        if match.coming.reason:
+            self.released[match.coming.name, match.coming.start] = why
+
+    def _hold(self, match: Match, others: Iterable[Job] | None = None) -> None:
+        """A clash among a planner's pins is for the solve to explain."""
+        if why := self._why_not(match) or self.board.obstacle(match.job, others):
+            self._release(match, why)
+            return
+        self.staying[match.coming.name].append(match)
+        self.board.add(match.job)
+
+    def _why_not(self, match: Match) -> str | None:
+        task, number, day = match.job.activity, match.number, match.job.day
+        if number is None:
+            return None if self._is_owed_alone(match) else NO_LONGER_DUE
+        is_floating = not self.site.has_fixed_dates(task)
+        for pin in (pin for pin in self.new_pins if pin.activity == task.id):
+            is_before = number < pin.number and day < whole_days(pin.start_hours)
+            is_after = number > pin.number and day > whole_days(pin.start_hours) and not is_floating
+            if not (is_before or is_after):
+                pinned_to = self.site.days.date_of(whole_days(pin.start_hours))
+                return f"another of its jobs is pinned to {pinned_to}"
+        if match.coming.reason == "pinned":
+            is_past = (
+                task.statutory and match.due and not match.due.overdue and day > match.due.last
+            )
+            return "the task is statutory, and due sooner" if is_past else None
+        coverers = self.site.coverers.get(task.id, ()) if is_floating else ()
+        if any(self._may_come_by(other, day) for other in coverers):
+            return "a job that covers it may have to move"
+        earlier = (m for m in self.matches[task.id] if m.job.day < day and m.number)
+        has_gone = any((task.id, m.coming.start) in self.released for m in earlier)
+        owed = None if is_floating else self._unplanned_due(task)
+        if (has_gone and (is_floating or task.id in self.displaced)) or (
+            owed and (task.statutory or day <= owed.first)
+        ):
+            return "its job before may have to move"
+        return None
+
+    def _may_come_by(self, name: str, day: int) -> bool:
+        """Whether the task may need a job by this day that the earlier plan does not give it."""
+        if any(pin.activity == name for pin in self.new_pins):
+            return True
+        if any(
+            m.job.day <= day and (m.number is None or (name, m.coming.start) in self.released)
+            for m in self.matches[name]
+        ):
+            return True
+        due = self._unplanned_due(self.base.by_id[name])
+        return due is not None and due.first <= day
+
+    def _unplanned_due(self, task: Activity) -> Due | None:
+        """Its first date, unless a job of the earlier plan meets that."""
+        if (first_day := self.site.first_day(task)) is None:
+            return None
+        rule = self.site.rule(task, first_day)
+        dates = rule.fixed_dates[:1] if rule.is_fixed else [rule.due_after(None)]
+        if (
+            not dates
+            or dates[0].day >= rule.end
+            or any(m.number == 1 for m in self.matches[task.id])
+        ):
+            return None
+        last = rule.deadline_of(dates[0])
+        covers = (
+            m.job.day for name in self.site.coverers.get(task.id, ()) for m in self.matches[name]
+        )
+        is_covered = any(
+            day <= last and (day >= dates[0].first or not rule.is_fixed) for day in covers
+        )
+        return None if is_covered else dates[0]
+
+    def _is_owed_alone(self, match: Match) -> bool:
+        """Whether it catches up on a closed date that the due rule would now drop or merge."""
+        task = match.job.activity
+        if task.statutory or not self.site.has_fixed_dates(task) or not self._catches_up(match):
+            return False
+        return any(m.number is None and self._catches_up(m) for m in self.matches[task.id])
+
+    def _catches_up(self, match: Match) -> bool:
+        state, due = self.current.states[match.coming.name], match.coming.issued.due
+        if due is None or match.job.day > self.site.catch_up_window[1]:
+            return False
+        return due in state.owed and state.timing.has_closed(due, self.current.now)
+
+    def _reserve_for_statutory_work(self, others: Sequence[Match]) -> Iterator[Job]:
+        """Room for each that needs a new day: beside the other work, or else in its place."""
+        unplanned = ((self._unplanned_due(t), t) for t in self.base.activities if t.statutory)
+        days_planned = max((m.job.day for m in others if m.coming.reason == "frozen"), default=0)
+        urgent = [
+            (due, task)
+            for due, task in unplanned
+            if due and (due.overdue or due.last <= days_planned)
+        ]
+        full, firm = self.board.copy(), self.board.copy()
+        for match in others if urgent else ():
+            full.add(match.job)
+            if self._has_no_other_day(match.job.activity):
+                firm.add(match.job)
+        for due, task in sorted(urgent, key=lambda pair: (pair[0].overdue, pair[0].day)):
+            days, boards = range(due.first, due.last + 1), (full, firm)
+            tries = (
+                itertools.product(days, boards)
+                if due.overdue
+                else ((d, b) for b in boards for d in days)
+            )
+            if room := next(filter(None, (board.room_on(task, day) for day, board in tries)), None):
+                for board in (*boards, self.board):
+                    board.add(room[1])
+                yield room[1]
+
+    def _has_no_other_day(self, task: Activity) -> bool:
+        """A daily task with fixed dates has a job on the next day already."""
+        is_daily = task.period_hours <= DAY_HOURS and self.site.has_fixed_dates(task)
+        return is_daily and not self.base.allow_late and task.id not in self.site.coverers
+
+    def _pins_of(self, name: str) -> list[Pin]:
+        staying = sorted(self.staying[name], key=lambda match: match.job.start)
+        owed = [match for match in staying if self._is_owed_alone(match)]
+        pins = {n: Pin(name, n, m.coming.pin_hours, m.coming.due) for n, m in enumerate(owed, 1)}
+        # Such pins take the place of the one overdue job.
+        more = len(owed) - self._has_overdue_job(name) if owed else 0
+        own = [pin for pin in self.new_pins if pin.activity == name]
+        astray = [
+            m.job.start for m in staying if m.coming.reason == "pinned" and not m.is_in_window
+        ]
+        astray += [pin.start_hours for pin in own if self._is_astray(pin)]
+        # Only an unbroken row of pins may leave its windows.
+        leading = [
+            m
+            for m in self.matches[name]
+            if m.job.start < max(astray, default=0.0)
+            and (name, m.coming.start) not in self.released
+        ]
+        for match in (*leading, *staying):
+            if match.number and match not in owed:
+                pins[match.number + more] = Pin(name, match.number + more, match.coming.pin_hours)
+        pins |= {
+            pin.number + more: dataclasses.replace(pin, number=pin.number + more) for pin in own
+        }
+        return [pins[number] for number in sorted(pins)]
+
+    def _has_overdue_job(self, name: str) -> bool:
+        task = self.base.by_id[name]
+        dates = self.site.rule(task, self.site.first_day(task) or 0).fixed_dates
+        return any(due.overdue for due in dates[:1])
+
+    def _is_astray(self, pin: Pin) -> bool:
+        due = next((m.due for m in self.matches[pin.activity] if m.number == pin.number), None)
+        return due is not None and not due.first <= whole_days(pin.start_hours) <= due.last
+
+    def _slipped(self) -> Iterator[str]:
+        """The tasks that events have left without a day, and which may so have to be late."""
+        missed = {job.task.id for job in self.missed}
+        for name, state in self.current.states.items():
+            task, coverers = self.base.by_id.get(name), self.site.coverers.get(name, ())
+            if task is None or task.statutory:
+                continue
+            is_off_plan = state.passed and self._unplanned_due(task)
+            if is_off_plan or name in self.displaced or not missed.isdisjoint((name, *coverers)):
+                yield name
+
+
+def with_late_jobs_pinned(instance: Instance, plan: Plan) -> Instance:
+    """The instance without its leave for slipped work, and pins where the plan has used that."""
+    if not (instance._basis and (slipped := instance._basis.slipped)):
+        return instance
+    pins = {(pin.activity, pin.number): pin for pin in instance.pins}
+    for name in () if instance.allow_late else sorted(slipped):
+        course = followed(site_of(instance), plan).courses[name]
+        late = [
+            t.number
+            for t, job in course.own_turns
+            if t.due.days_late(job.day) and not t.due.overdue
+        ]
+        for turn, job in course.own_turns:
+            if turn.number <= max(late, default=0):
+                pins.setdefault((name, turn.number), Pin(name, turn.number, job.start))
+    basis = dataclasses.replace(instance._basis, slipped=frozenset())
+    return instance.replace(pins=pins.values(), _basis=basis)

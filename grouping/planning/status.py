@@ -1,0 +1,290 @@
+"""Where a site stands: what is overdue, how its dates were kept, and the hours that work took."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from datetime import date, timedelta
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from grouping.clock import without_collection
+from grouping.planning.current import Current, end_of, offset_of, series_of
+from grouping.planning.facts import require_past
+from grouping.planning.metering import takes_readings
+from grouping.planning.state import Outcome, State
+from grouping.planning.timing import hours_at
+from grouping.problem.activity import Activity, lines_of
+from grouping.problem.basis import Basis
+from grouping.problem.calendar.working_days import DAY_HOURS, whole_days
+from grouping.problem.errors import InputError
+from grouping.problem.instance import Instance, Pin
+from grouping.problem.plan import Plan
+from grouping.problem.record import Record
+from grouping.problem.windows import day_of
+from grouping.results.scoring import name_some
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+OUTCOMES: tuple[Outcome, ...] = ("on-time", "late", "skipped", "missed")
+
+
+class TaskStatus(NamedTuple):
+    """Where one task stands."""
+
+    id: str
+    """The task's."""
+    last_done: date | None
+    """By the list and the record. None where neither tells."""
+    next_due: date | None
+    """The oldest date that is still owed. None without any date, or past its `until`."""
+    days_late: int
+    """From the last day of that date's window, once that has closed."""
+    statutory: bool
+    """As in the list."""
+
+
+class DueDate(NamedTuple):
+    """A date that was answered, or whose window has closed."""
+
+    task: str
+    """The task's id."""
+    due: date
+    """When it fell due."""
+    outcome: Outcome
+    """"on-time", which includes early; "late", "skipped" or "missed"."""
+    done: date | None
+    """When its job ended."""
+
+
+class Compliance(NamedTuple):
+    """The outcomes of one month's, line's or craft's dates."""
+
+    name: str
+    on_time: int
+    late: int
+    skipped: int
+    missed: int
+
+    @property
+    def share(self) -> float:
+        return self.on_time / sum(self[1:])
+
+
+class Hours(NamedTuple):
+    """Over one task's jobs whose entries give their hours."""
+
+    task: str
+    jobs: int
+    planned_hours: float
+    actual_hours: float
+
+
+class Status:
+    """Where a site stands on one morning, by its list and its record."""
+
+    def __init__(self, current: Current, record: Record, pins: Iterable[Pin] = ()) -> None:
+        self._current, self._record, self._pins = current, record, tuple(pins)
+        self._listed = current.listed
+        self.on: date = self._date(current.now)
+        """That morning's date."""
+        self.notes: tuple[str, ...] = tuple(record_notes(current, record))
+        """Remarks for the user, such as on entries for tasks that are not in the list."""
+
+    @cached_property
+    def instance(self) -> Instance:
+        """The instance as it stands from that day on, to be solved, checked or scored.
+
+        Raises:
+            InputError: Its horizon is over.
+        """
+        return self._current.with_pins(self._pins)
+
+    @cached_property
+    def tasks(self) -> list[TaskStatus]:
+        """In the list's order."""
+        return [self._task(state) for state in self._current.states.values()]
+
+    @cached_property
+    def dates(self) -> list[DueDate]:
+        """By task, and then in order of time."""
+        return [
+            DueDate(name, self._date(due), outcome, None if done is None else self._date(done))
+            for name, state in self._current.states.items()
+            for due, outcome, done in sorted(state.answers.values(), key=lambda answer: answer.due)
+        ]
+
+    @property
+    def compliance(self) -> float | None:
+        """The share of `dates` that were on time. None where there are none."""
+        on_time = sum(one.outcome == "on-time" for one in self.dates)
+        return on_time / len(self.dates) if self.dates else None
+
+    @property
+    def backlog_hours(self) -> float:
+        """The person-hours of one job for each overdue task."""
+        return float(sum(task.duration_hours * task.people for task, _ in self._overdue))
+
+    @cached_property
+    def _overdue(self) -> list[tuple[Activity, TaskStatus]]:
+        """Statutory ones first, and then the latest."""
+        late = (status for status in self.tasks if status.days_late)
+        ordered = sorted(late, key=lambda status: (not status.statutory, -status.days_late))
+        return [(self._listed.by_id[status.id], status) for status in ordered]
+
+    @cached_property
+    def _compliance_by(self) -> Mapping[str, list[Compliance]]:
+        tasks = self._listed.by_id
+        return {
+            "month": self._grouped(lambda one: [one.due.isoformat()[:7]]),
+            "line": self._grouped(lambda one: lines_of(tasks[one.task])),
+            "craft": self._grouped(lambda one: [tasks[one.task].craft or ""]),
+        }
+
+    @cached_property
+    def _hours(self) -> list[Hours]:
+        """The tasks that overran most come first."""
+        taken = defaultdict(list)
+        for entry in self._record.entries:
+            if entry.hours is not None and entry.event == "done":
+                taken[entry.task].append(entry.hours)
+        rows = (
+            Hours(task.id, len(own), len(own) * task.duration_hours, sum(own))
+            for task in self._listed.activities
+            if (own := taken.get(task.id))
+        )
+        return sorted(rows, key=lambda row: row.planned_hours - row.actual_hours)
+
+    @property
+    def tables(self) -> Mapping[str, pd.DataFrame]:
+        """By sheet name: the tasks, the overdue ones, compliance, hours and dates."""
+        import pandas as pd  # Slow to import, and JSON output never needs it.
+
+        overdue = [
+            (*status, ", ".join(task.line), task.craft, task.duration_hours * task.people)
+            for task, status in self._overdue
+        ]
+        tables = {
+            "Tasks": (self.tasks, TaskStatus._fields),
+            "Overdue": (overdue, (*TaskStatus._fields, "line", "craft", "backlog_hours")),
+            **{
+                f"By {key}": (
+                    [(*row, row.share) for row in rows],
+                    (key, *Compliance._fields[1:], "on_time_share"),
+                )
+                for key, rows in self._compliance_by.items()
+            },
+            "Hours": (self._hours, Hours._fields),
+            "Dates": (self.dates, DueDate._fields),
+        }
+        return {
+            name: pd.DataFrame(rows, columns=list(keys)) for name, (rows, keys) in tables.items()
+        }
+
+    @without_collection()
+    def to_dict(self) -> dict[str, Any]:
+        """What `pmgroup status --json` prints."""
+
+        def plain(row: TaskStatus | DueDate) -> dict[str, Any]:
+            values = (x.isoformat() if isinstance(x, date) else x for x in row)
+            return dict(zip(row._fields, values, strict=True))
+
+        return {
+            "on": self.on.isoformat(),
+            "tasks": list(map(plain, self.tasks)),
+            "dates": list(map(plain, self.dates)),
+            "compliance": self.compliance,
+            "backlog_hours": self.backlog_hours,
+            **{
+                f"by_{key}": [row._asdict() | {"compliance": row.share} for row in rows]
+                for key, rows in self._compliance_by.items()
+            },
+            "hours": [row._asdict() for row in self._hours],
+            "notes": list(self.notes),
+        }
+
+    def _date(self, hours: float) -> date:
+        assert self._listed.start is not None
+        return self._listed.start.date() + timedelta(days=day_of(self._listed, hours))
+
+    def _task(self, state: State) -> TaskStatus:
+        timing, task, now = state.timing, state.timing.activity, self._current.now
+        due = next(iter(state.owed), None)
+        if due is None and not self._listed.shifts:
+            due = self._listed.first_due_hours(task)
+        if due is not None and not timing.is_wanted(due):
+            due = None
+        is_overdue = due is not None and timing.has_closed(due, now)
+        days = (
+            day_of(self._listed, now) - timing.last_day(due)
+            if due is not None and is_overdue
+            else 0
+        )
+        last_done, next_due = (t if t is None else self._date(t) for t in (state.last_done, due))
+        return TaskStatus(task.id, last_done, next_due, days, task.statutory)
+
+    def _grouped(self, names_of: Callable[[DueDate], Iterable[str]]) -> list[Compliance]:
+        counts = Counter((name, one.outcome) for one in self.dates for name in names_of(one))
+        names = sorted({name for name, _ in counts})
+        return [
+            Compliance(name, *(counts[name, outcome] for outcome in OUTCOMES)) for name in names
+        ]
+
+
+@without_collection()
+def status(
+    instance: Instance, record: Record, on: date | None = None, *, plan: Plan | None = None
+) -> Status:
+    """Work out each task's due dates, age and lateness from the list and the record.
+
+    Args:
+        instance: The list. It needs a start date.
+        record: What happened. Work without an entry was not done.
+        on: The morning to look from; by default the start of `plan`, or else that of the list.
+        plan: The plan in force. Fixed dates keep its series where the list states no due date.
+            From its own start, the status's `instance` is the one to check or score it with.
+
+    Raises:
+        InputError: There is no start date, or an entry is dated after `on`.
+    """
+    return status_under(instance, record, on, plan._basis if plan else None)
+
+
+def status_under(listed: Instance, record: Record, on: date | None, basis: Basis | None) -> Status:
+    if listed.start is None:
+        raise InputError("a record has dates, so the list needs a start date: give start")
+    basis = basis or Basis()
+    now = offset_of(listed, basis) if on is None else hours_at(listed, on)
+    if listed.shifts:
+        now = whole_days(now) * DAY_HOURS
+    require_past(listed, record, now)
+    if now == offset_of(listed, basis):
+        return Status(Current.under(listed, record, basis), record, basis.pins)
+    return Status(
+        Current(listed, record, now, end_of(listed, basis), series_of(listed, basis)), record
+    )
+
+
+def record_notes(current: Current, record: Record) -> Iterator[str]:
+    """On the entries that change nothing."""
+    tasks = current.listed.by_id
+    skipping = [tasks[name] for name, state in current.states.items() if state.idle_skips]
+    read = dict.fromkeys(entry.task for entry in record.entries if entry.event == "reading")
+    lists = {
+        "Statutory work cannot be skipped, so its date is still owed": [
+            t.id for t in skipping if t.statutory
+        ],
+        "A skip closes no due date, unless it gives one or is near one": [
+            t.id for t in skipping if not t.statutory
+        ],
+        "In the record, but not on the list": [
+            e.task for e in record.entries if e.task not in tasks
+        ],
+        "Readings are not used, as the list gives no single meter": [
+            n for n in read if n in tasks and not takes_readings(tasks[n])
+        ],
+    }
+    for label, names in lists.items():
+        if names:
+            yield f"{label}: {name_some(list(dict.fromkeys(names)))}."

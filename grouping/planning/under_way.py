@@ -1,0 +1,129 @@
+"""Work that began before a site's new start still holds its crew and its lines after it."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
+
+from grouping.problem.activity import Activity
+from grouping.problem.basis import UnderWay
+from grouping.problem.calendar.jobs import Job, job_at
+from grouping.problem.calendar.site import Site, lines_of, site_of
+from grouping.problem.calendar.working_days import DAY_HOURS, MARKS_PER_HOUR, whole_days
+from grouping.problem.instance import Instance, Pin
+from grouping.problem.line import Line
+from grouping.problem.spans import Span
+from grouping.problem.times import EQUAL_HOURS
+from grouping.problem.validation import SHORTEST_HOURS
+
+_REST = re.compile(r"(.+) \(rest, \d{4}-\d\d-\d\d\)", re.DOTALL)
+
+
+def task_of_rest(name: str) -> str | None:
+    """The task of which this id is the rest of a job."""
+    match = _REST.fullmatch(name)
+    return match[1] if match else None
+
+
+def finish_of(instance: Instance, activity: Activity, start: float) -> float:
+    """On a calendar a long job pauses between its working days."""
+    if instance.shifts:
+        return job_at(site_of(instance), activity, start).finish
+    return start + activity.duration_hours
+
+
+def without_rests(instance: Instance, tasks: Collection[str]) -> Instance:
+    """For an instance that a replan saved, and whose plan says what was under way."""
+    return _without(instance, {name for name in instance.by_id if task_of_rest(name) in tasks})
+
+
+def _without(instance: Instance, names: set[str]) -> Instance:
+    if not names:
+        return instance
+    return instance.replace(
+        activities=[activity for activity in instance.activities if activity.id not in names],
+        incompatible=[pair for pair in instance.incompatible if names.isdisjoint(pair)],
+        pins=[pin for pin in instance.pins if pin.activity not in names],
+    )
+
+
+def with_rests(new: Instance, old: Instance, now: float, begun: Iterable[UnderWay]) -> Instance:
+    """The rest of each job becomes a pinned task that falls due once, and goes when it is done."""
+    site, today = site_of(old), whole_days(now)
+    activities, pins, pairs = [], [], []
+    for job in (job_at(site, old.by_id[name], start) for name, start, _ in begun):
+        for day, start, hours in _rests(site, job, today):
+            rest = _rest_of(site, job.activity, day, hours, (day - today) * DAY_HOURS)
+            pairs += [(rest.id, rival) for rival in new.rivals(job.activity)]
+            pins.append(Pin(rest.id, 1, round(start - now, 9)))
+            activities.append(rest)
+    if activities:
+        new = new.replace(
+            activities=(*new.activities, *activities),
+            incompatible=(*new.incompatible, *pairs),
+            pins=(*new.pins, *pins),
+        )
+    return _without(new, {a.id for a in new.activities if task_of_rest(a.id) and _is_spent(a)})
+
+
+def _is_spent(rest: Activity) -> bool:
+    due, until = rest.first_due_hours, rest.until_hours
+    return due is not None and until is not None and due > until
+
+
+def with_restarts(new: Instance, now: float, old: Instance, begun: Sequence[Job]) -> Instance:
+    """A line waits while its stand-by is still restarting from the work before `now`."""
+    lines = dict(new.lines)
+    for name, end in _waits_for_restarts(site_of(old), whole_days(now), begun):
+        line = lines.get(name, Line())
+        wait = Span(0.0, end, name="Its stand-by is down")
+        lines[name] = dataclasses.replace(line, blackouts=(*line.blackouts, wait))
+    return new if lines == new.lines else new.replace(lines=lines)
+
+
+def _rests(site: Site, job: Job, today: int) -> Iterator[tuple[int, float, float]]:
+    """The day, start and hours of what is left: in one piece, unless that could not pause."""
+    days = site.days
+    pieces = [
+        (day, math.ceil(start * MARKS_PER_HOUR - 1e-6) / MARKS_PER_HOUR, end)
+        for day, start, end in days.work(job.start, job.activity.duration_hours)
+        if today <= day <= job.last_day
+    ]
+    pieces = [piece for piece in pieces if piece[2] - piece[1] >= SHORTEST_HOURS]
+    for index, (day, start, end) in enumerate(pieces):
+        hours = round(sum(last - first for _, first, last in pieces[index:]), 9)
+        if days.work(start, hours)[-1][0] == pieces[-1][0]:
+            yield day, start, hours
+            return
+        yield day, start, round(end - start, 9)
+
+
+def _rest_of(site: Site, activity: Activity, day: int, hours: float, due: float) -> Activity:
+    return Activity(
+        id=f"{task_of_rest(activity.id) or activity.id} (rest, {site.days.date_of(day)})",
+        description=activity.description,
+        period_hours=activity.period_hours,
+        duration_hours=hours,
+        first_due_hours=due,
+        until_hours=due,
+        due_from="completion",
+        craft=activity.craft,
+        people=activity.people,
+        running=activity.running,
+        line=activity.line,
+    )
+
+
+def _waits_for_restarts(site: Site, today: int, jobs: Iterable[Job]) -> Iterator[tuple[str, float]]:
+    """Each line whose stand-by is still restarting when work next begins, and until when."""
+    ends: dict[str, float] = {}
+    for job in (job for job in jobs if job.last_day < today and not job.activity.running):
+        for name in lines_of(job.activity):
+            ends[name] = max(ends.get(name, -math.inf), job.finish + site.lines[name].after)
+    for pair in site.instance.never_down_together:
+        for down, other in (pair, pair[::-1]):
+            earliest = max(today * DAY_HOURS, site.days.opens(today) - site.lines[other].before)
+            if ends.get(down, -math.inf) > earliest + EQUAL_HOURS:
+                yield other, round(ends[down] - today * DAY_HOURS, 9)

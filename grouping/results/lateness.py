@@ -1,0 +1,49 @@
+"""The jobs of a plan that come after the window of their due date, for whatever reason."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from grouping.problem.activity import Activity
+from grouping.problem.calendar.site import site_of
+from grouping.problem.calendar.turns import followed
+from grouping.problem.calendar.working_days import DAY_HOURS
+from grouping.problem.instance import Instance
+from grouping.problem.plan import Plan
+from grouping.problem.visit import Visit
+
+
+class LateJob(NamedTuple):
+    activity: Activity
+    due: float
+    start: float
+    days: int
+
+    def to_dict(self, instance: Instance) -> dict[str, Any]:
+        due = instance.date_at(self.due)
+        return {
+            "activity": self.activity.id,
+            "start_hours": self.start,
+            "days_late": self.days,
+            "due": f"{due:%Y-%m-%d}" if due else None,
+            "due_hours": self.due,
+            "statutory": self.activity.statutory,
+        }
+
+
+def late_jobs(instance: Instance, plan: Plan, visits: Sequence[Visit]) -> list[LateJob]:
+    """Statutory ones first, and then the latest."""
+    late = [LateJob(v.activity, v.due, v.start, v.days_late) for v in visits if v.days_late]
+    late += _late_covers(instance, plan) if instance.shifts else ()
+    return sorted(late, key=lambda job: (not job.activity.statutory, -job.days, job.start))
+
+
+def _late_covers(instance: Instance, plan: Plan) -> Iterator[LateJob]:
+    """A task is also late if the job that covers it comes after its window."""
+    site = site_of(instance)
+    for name in site.coverers:
+        task = instance.by_id[name]
+        for _, due, job, is_wanted in followed(site, plan).courses[name].turns:
+            if job and job.activity is not task and is_wanted and (days := due.days_late(job.day)):
+                yield LateJob(task, due.day * DAY_HOURS, job.start, days)
