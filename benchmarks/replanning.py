@@ -9,7 +9,6 @@ import statistics
 from collections import Counter
 
 from common import main, row
-from grouping.studies.replan import done_as_planned
 from known_plans import WEEK, known_list
 from known_sites import known_site
 
@@ -71,7 +70,7 @@ def _miss_one(kind, seed, instance, iterations):
     assert replan(instance, plan, NOW, **effort).moves == ()
     week = (stop for stop in plan.stops if NOW - WEEK <= stop.start_hours < NOW)
     name = random.Random(seed).choice([e.activity for stop in week for e in stop.executions])
-    result = replan(instance, plan, NOW, done_as_planned(instance, plan, NOW, [name]), **effort)
+    result = replan(instance, plan, NOW, missed=[name], **effort)
     assert result.plan and not _fault(result)
     # Jobs that are dropped or added count too, and so do the later jobs of the missed task.
     moved = [m for m in result.moves if m.old_start_hours is None or m.old_start_hours >= 0]

@@ -15,9 +15,8 @@ from grouping.planning.status import Status
 from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
 from grouping.problem.violation import Violation
-from grouping.results.basis import basis_of
 from grouping.results.front import Front
-from grouping.results.result import Result, plan_format
+from grouping.results.result import Result, plan_document, plan_format
 from grouping.results.scoring import Score
 from grouping.studies.batch import Batch
 from grouping.studies.sweep import Sweep
@@ -132,8 +131,7 @@ def document(result: Saveable) -> dict[str, Any]:
         return result.to_dict()
     start = result.instance.start
     head = {"format": plan_format(result.instance), "start": start.isoformat() if start else None}
-    basis = {"basis": basis_of(result.instance, result.plan).to_dict()}
-    return head | result.to_dict() | result.plan.to_dict() | basis
+    return head | result.to_dict() | plan_document(result)
 
 
 def _csv(result: Saveable) -> bytes:

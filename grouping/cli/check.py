@@ -29,6 +29,7 @@ def check(
     from grouping.output import save_violations
     from grouping.problem.checker import check
     from grouping.report import text, wording
+    from grouping.results.lateness import late_document
     from grouping.results.scoring import Score
 
     instance, plan = source.load_with_plan(plan_path)
@@ -40,8 +41,8 @@ def check(
     for sentence in () if as_json else wording.lateness(scored):
         terminal.say(sentence, "bold yellow")
     if as_json:
-        late = [job.to_dict(instance) for job in scored._late_jobs]
-        terminal.print_json({"violations": [found.to_dict() for found in violations], "late": late})
+        late = {"late": late_document(instance, scored._late_jobs)} if scored._late_jobs else {}
+        terminal.print_json({"violations": [found.to_dict() for found in violations]} | late)
     elif violations:
         terminal.say(f"The plan has {text.count(len(violations), 'violation')}.", "bold red")
         shown = [(violation.rule, violation.message) for violation in violations[:_MOST_SHOWN]]

@@ -20,7 +20,7 @@ from grouping.problem.errors import Doubt, InputError
 from grouping.problem.instance import Instance, Pin
 from grouping.problem.record import Record
 from grouping.problem.spans import Span
-from grouping.problem.times import EQUAL_HOURS, MINUTE_HOURS
+from grouping.problem.times import EQUAL_HOURS, MINUTE_HOURS, PeriodAfterLastDone
 from grouping.problem.validation import SHORTEST_HOURS
 from grouping.problem.violation import describe_time
 
@@ -41,10 +41,24 @@ def end_of(instance: Instance, basis: Basis) -> float:
     return offset_of(instance, basis) + basis.end_hours
 
 
+def as_listed(instance: Instance, basis: Basis) -> Instance:
+    """Without what was derived: a due time from `last_done`, or a task from a job under way."""
+    instance = without_rests(instance, {job.activity for job in basis.under_way})
+
+    def listed(task: Activity) -> Activity:
+        if not isinstance(due := task.first_due_hours, PeriodAfterLastDone):
+            return task
+        done = round(due - task.period_hours, 9)
+        return dataclasses.replace(task, first_due_hours=None, last_done_hours=done)
+
+    tasks = tuple(map(listed, instance.activities))
+    return instance if tasks == instance.activities else instance.replace(activities=tasks)
+
+
 class Current:
     """Where a list stands at `now`. Times are hours from its start, unless they are `shifted`.
 
-    `series` and `under_way` are an earlier plan's, in the list's hours too.
+    `listed` is `as_listed`. `series` and `under_way` are an earlier plan's, in those hours too.
     """
 
     def __init__(
@@ -56,8 +70,8 @@ class Current:
         series: Iterable[Series] = (),
         under_way: Iterable[UnderWay] = (),
     ) -> None:
+        self.listed = listed
         under_way = [job for job in under_way if job.activity in listed.by_id]
-        self.listed = listed = without_rests(listed, {job.activity for job in under_way})
         self.now, self.end, self.under_way = now, end, under_way
         going = defaultdict(list)
         for name, start, due in under_way:
@@ -68,7 +82,7 @@ class Current:
     @classmethod
     def under(cls, listed: Instance, record: Record, basis: Basis) -> Current:
         """As it stood when a plan was made."""
-        offset = offset_of(listed, basis)
+        listed, offset = as_listed(listed, basis), offset_of(listed, basis)
         jobs = (UnderWay(*moved(job, offset)) for job in basis.under_way)
         return cls(listed, record, offset, end_of(listed, basis), series_of(listed, basis), jobs)
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from typing import NamedTuple
 
@@ -17,12 +18,12 @@ from grouping.problem.calendar.site import site_of
 from grouping.problem.calendar.working_days import DAY_HOURS, whole_days
 from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
-from grouping.problem.plan import Execution, JobKey, Plan, numbered_starts
+from grouping.problem.plan import Execution, JobKey, JobStart, Plan, numbered_starts
 from grouping.problem.record import Record
 from grouping.problem.times import EQUAL_HOURS
 from grouping.problem.trace import trace
 from grouping.problem.visit import Visit
-from grouping.results.basis import basis_of
+from grouping.results.basis import basis_of, dues_of
 from grouping.results.scoring import name_some
 
 
@@ -74,25 +75,23 @@ class Earlier:
     def _planned(self, listed: Instance) -> Iterator[Issued]:
         instance, offset = self.instance, self.offset
         going = {job.activity for job in self.basis.under_way}
-        pinned = {(pin.activity, pin.number) for pin in instance.pins}
+        # A plan without due dates has those that today's list gives it.
+        dues = dues_of(instance, self.visits) | dict(self.basis.dues)
+        answered = dates_answered(instance, dues)
         for visit in (v for v in self.visits if task_of_rest(v.activity.id) not in going):
-            task, number = visit.activity, visit.number
-            is_for_it = (
-                visit.start >= visit.window.earliest - EQUAL_HOURS or (task.id, number) in pinned
-            )
-            answers = date_answered(instance, task, visit.due, visit.next_due) + offset
+            task, job = visit.activity, (visit.activity.id, visit.start)
             begins, ends = visit.stop_start, visit.stop_end
             if visit.day is not None:
                 begins, ends = visit.day * DAY_HOURS, visit.finish
             yield Issued(
                 task=listed.by_id[task.id],
-                number=task.completed + number,
+                number=task.completed + visit.number,
                 start=visit.start + offset,
                 finish=visit.finish + offset,
                 begins=begins + offset,
                 ends=ends + offset,
-                due=visit.due + offset,
-                answers=answers if is_for_it else None,
+                due=dues.get(job, visit.due) + offset,
+                answers=answered[job] + offset if job in answered else None,
                 visit=visit,
             )
 
@@ -119,7 +118,7 @@ def _dates_chosen(instance: Instance, plan: Plan) -> list[Series]:
     known = {name for name, _ in plan.first_due} | {e.activity for e in plan.executions()}
     undated = {task.id for task in instance.activities if task.first_due_hours is None} & known
     return (
-        [one for one in basis_of(instance, plan).series if one.activity in undated]
+        [one for one in basis_of(instance, plan, ()).series if one.activity in undated]
         if undated
         else []
     )
@@ -139,8 +138,17 @@ def without_removed(instance: Instance, plan: Plan) -> Plan:
     )
 
 
-def date_answered(instance: Instance, task: Activity, due: float, next_due: float) -> float:
+def dates_answered(instance: Instance, dues: Mapping[JobStart, float]) -> dict[JobStart, float]:
     """One overdue job stands for all fixed dates that had closed, and so answers the last."""
+    answered, following = {}, dict[str, float]()
+    for (name, start), due in sorted(dues.items(), key=lambda pair: -pair[1]):
+        if task := instance.by_id.get(name):
+            answered[name, start] = _last_closed(instance, task, due, following.get(name, math.inf))
+            following[name] = due
+    return answered
+
+
+def _last_closed(instance: Instance, task: Activity, due: float, next_due: float) -> float:
     if due >= 0 or not isinstance(timing := timing_of(instance, task), SiteTiming):
         return due
     anchor = due if task.counted_from_hours is None else min(due, task.counted_from_hours)

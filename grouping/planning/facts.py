@@ -44,15 +44,16 @@ def with_list_and_covers(
 ) -> dict[str, list[Fact]]:
     """The list's `last_done` is one more job, and a job counts for all that its task covers."""
     own = {name: list(recorded.get(name, ())) for name in instance.by_id}
-    coverers = site_of(instance).coverers if instance.shifts else {}
-    covered = {name: list(_covers(own, others)) for name, others in coverers.items()}
     for task in instance.activities:
-        own[task.id] += covered.get(task.id, ())
         if (done := task.last_done_hours) is not None:
             is_timed = not instance.shifts and moment_at(instance, done).time() != time()
             own[task.id].append(Fact(done, "done", is_timed, source="list"))
-        own[task.id].sort(key=lambda fact: fact.ended)
-    return own
+    coverers = site_of(instance).coverers if instance.shifts else {}
+    covered = {name: list(_covers(own, others)) for name, others in coverers.items()}
+    return {
+        name: sorted([*facts, *covered.get(name, ())], key=lambda fact: fact.ended)
+        for name, facts in own.items()
+    }
 
 
 def _covers(facts: Mapping[str, Sequence[Fact]], coverers: Iterable[str]) -> Iterator[Fact]:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from grouping.planning.current import Current, end_of, series_of
+from grouping.planning.current import Current, as_listed, end_of, series_of
 from grouping.planning.earlier import Earlier, Issued
 from grouping.planning.line_pins import LinePins
 from grouping.planning.recording import Past, Told, past_of
@@ -15,7 +15,7 @@ from grouping.planning.site_pins import SitePins
 from grouping.planning.status import record_notes
 from grouping.planning.staying import coming_jobs
 from grouping.planning.under_way import task_of_rest, with_restarts
-from grouping.problem.basis import Series, UnderWay
+from grouping.problem.basis import Basis, Series, UnderWay
 from grouping.problem.calendar.jobs import job_at
 from grouping.problem.calendar.site import site_of
 from grouping.problem.due import due_after
@@ -61,6 +61,7 @@ def set_out(
         raise InputError("the new date is before the start of the earlier plan")
     if record is None and plan._basis:
         require_same_start(listed, plan._basis.start)
+    listed = as_listed(listed, plan._basis or Basis())
     earlier = Earlier(listed, plan, record or Record())
     asked = earlier.offset + from_hours
     past = past_of(listed, earlier, record or Record(), told, asked)

@@ -141,7 +141,10 @@ def _accounted_for(
             continue
         task = own[0].task
         timing = timing_of(listed, task)
-        last_done = [] if task.last_done_hours is None else [Fact(task.last_done_hours, "done")]
+        # Where the list only confirms a job's day, the record should still get that job.
+        done = task.last_done_hours
+        is_news = done is not None and all(whole_days(job.ends) != whole_days(done) for job in own)
+        last_done = [Fact(done, "done")] if done is not None and is_news else []
         for fact in (*facts.get(name, ()), *last_done):
             if fact.event not in ("done", "skipped") or (
                 fact.ended < since and fact.event == "done"

@@ -191,7 +191,7 @@ def _basis(outset: Outset, instance: Instance, plan: Plan) -> Basis:
     pinned = {(pin.activity, round(pin.start_hours, 3)) for pin in pins}
     edits = (Edit(name, round(start - outset.now, 9)) for name, start in outset.earlier.edits)
     held = tuple(edit for edit in edits if (edit.activity, round(edit.start_hours, 3)) in pinned)
-    return dataclasses.replace(basis_of(instance, plan), pins=tuple(pins), edits=held)
+    return dataclasses.replace(basis_of(instance, plan, visits), pins=tuple(pins), edits=held)
 
 
 def _release_notes(outset: Outset, moves: Iterable[Move]) -> Iterator[str]:

@@ -93,7 +93,7 @@ def _state(timing: Timing, facts: Sequence[Fact], now: float, series: Series | N
     if task.statutory:
         skips, state.idle_skips = [], len(skips)
     _count(state, jobs, [fact.ended for fact in facts if fact.event == "failed"])
-    first = _listed_first(task)
+    first = task.first_due_hours
     state.series = series if first is None else None
     if first is not None and (task.completed or not _is_stated(task)):
         jobs = [job for job in jobs if job.due is not None or _is_after_the_list(timing, job)]
@@ -112,11 +112,6 @@ def _is_stated(task: Activity) -> bool:
     return task.first_due_hours is not None and not isinstance(task.first_due_hours, Unstated)
 
 
-def _listed_first(task: Activity) -> float | None:
-    """None where the list gives no more than when it was last done."""
-    return task.first_due_hours if _is_stated(task) or task._triggers else None
-
-
 def _time(timing: Timing, fact: Fact) -> float:
     return timing.counts_from(fact.ended, fact.is_timed)
 
@@ -124,9 +119,7 @@ def _time(timing: Timing, fact: Fact) -> float:
 def _is_after_the_list(timing: Timing, job: Fact) -> bool:
     """Whether it is later than the list's `last_done`, and so not counted in the list."""
     listed = timing.activity.last_done_hours
-    if listed is None or job.source == "list":
-        return listed is None
-    return job.ended > listed + MINUTE_HOURS and _time(timing, job) > listed
+    return listed is None or (job.ended > listed + MINUTE_HOURS and _time(timing, job) > listed)
 
 
 def _distinct(timing: Timing, jobs: Sequence[Fact]) -> Iterator[Fact]:
@@ -210,12 +203,10 @@ def _follow_dates(state: State, timing: SiteTiming, facts: Sequence[Fact], now: 
 def _origin(state: State, timing: SiteTiming, facts: Sequence[Fact]) -> tuple[float, float] | None:
     """The first fixed date, and the day from which they are counted."""
     task = timing.activity
-    if (first := _listed_first(task)) is not None:
+    if (first := task.first_due_hours) is not None:
         return first, first if task.counted_from_hours is None else task.counted_from_hours
     if state.series is None:
-        listed = [fact for fact in facts if fact.source == "list"]
-        if task.last_done_hours is not None:
-            listed = listed or [Fact(task.last_done_hours, "done")]
+        listed = [] if task.last_done_hours is None else [Fact(task.last_done_hours, "done")]
         if earliest := next(iter(listed or facts), None):
             since = timing.rounded(earliest.ended)
             first = timing.after(since) if earliest.due is None else timing.rounded(earliest.due)
@@ -229,7 +220,7 @@ def _origin(state: State, timing: SiteTiming, facts: Sequence[Fact]) -> tuple[fl
 
 
 def _first_floating(state: State) -> float | None:
-    first = _listed_first(state.timing.activity)
+    first = state.timing.activity.first_due_hours
     if first is None and state.series:
         first = state.series.first_due_hours
     return None if first is None else state.timing.rounded(first)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from grouping.clock import without_collection
-from grouping.planning.current import Current, end_of, offset_of, series_of
+from grouping.planning.current import Current, as_listed, end_of, offset_of, series_of
 from grouping.planning.facts import require_past
 from grouping.planning.metering import takes_readings
 from grouping.planning.state import Outcome, State
@@ -81,16 +82,27 @@ class Hours(NamedTuple):
     actual_hours: float
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Status:
     """Where a site stands on one morning, by its list and its record."""
 
-    def __init__(self, current: Current, record: Record, pins: Iterable[Pin] = ()) -> None:
-        self._current, self._record, self._pins = current, record, tuple(pins)
-        self._listed = current.listed
-        self.on: date = self._date(current.now)
+    _current: Current
+    _record: Record
+    _pins: tuple[Pin, ...] = ()
+
+    @property
+    def _listed(self) -> Instance:
+        return self._current.listed
+
+    @property
+    def on(self) -> date:
         """That morning's date."""
-        self.notes: tuple[str, ...] = tuple(record_notes(current, record))
+        return self._date(self._current.now)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
         """Remarks for the user, such as on entries for tasks that are not in the list."""
+        return tuple(record_notes(self._current, self._record))
 
     @cached_property
     def instance(self) -> Instance:
@@ -254,7 +266,7 @@ def status(
 def status_under(listed: Instance, record: Record, on: date | None, basis: Basis | None) -> Status:
     if listed.start is None:
         raise InputError("a record has dates, so the list needs a start date: give start")
-    basis = basis or Basis()
+    listed = as_listed(listed, basis := basis or Basis())
     now = offset_of(listed, basis) if on is None else hours_at(listed, on)
     if listed.shifts:
         now = whole_days(now) * DAY_HOURS

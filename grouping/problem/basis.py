@@ -52,6 +52,8 @@ class Basis:
     edits: tuple[Edit, ...] = ()
     pins: tuple[Pin, ...] = ()
     """Those of the planner, and those without which a job would break a rule."""
+    dues: Mapping[tuple[str, float], float] = field(default_factory=dict)
+    """By task and start, the date that each job was planned for. The files have it by the job."""
     slipped: frozenset[str] = field(default=frozenset(), compare=False)
     """While a replan is solved: the tasks whose first jobs may be late if there is no room."""
 

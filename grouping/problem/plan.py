@@ -122,10 +122,14 @@ class Plan:
     def to_dict(self, uids: Mapping[JobStart, str] | None = None) -> dict[str, Any]:
         """The plan as JSON values. `uids` gives each job its calendar id, by task and start."""
 
+        dues = self._basis.dues if self._basis else {}
+
         def listed(execution: Execution) -> dict[str, Any]:
             job = {"activity": execution.activity, "start_hours": execution.start_hours}
             if uids:
                 job["uid"] = uids[execution.activity, execution.start_hours]
+            if (key := (execution.activity, execution.start_hours)) in dues:
+                job["due_hours"] = dues[key]
             return job
 
         stops = []

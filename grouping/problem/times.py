@@ -10,3 +10,7 @@ MINUTE_HOURS = 1 / 60
 
 class Unstated(float):
     """Hours that are a default or were worked out, as against the same number stated."""
+
+
+class PeriodAfterLastDone(Unstated):
+    """Without shifts, how a task holds its `last_done` where it states no due time."""

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Sequence
 
 from grouping.problem.basis import Basis, Series
 from grouping.problem.calendar.site import site_of
 from grouping.problem.calendar.turns import first_days_of
 from grouping.problem.calendar.working_days import DAY_HOURS
 from grouping.problem.instance import Instance
-from grouping.problem.plan import Plan
+from grouping.problem.plan import JobStart, Plan
+from grouping.problem.times import EQUAL_HOURS
+from grouping.problem.visit import Visit
 
 
-def basis_of(instance: Instance, plan: Plan) -> Basis:
-    """With a series for each task whose dates a newer list might not give again."""
+def basis_of(instance: Instance, plan: Plan, visits: Sequence[Visit]) -> Basis:
+    """With what a newer list might not give again: its jobs' due dates, and their series."""
     known = (b for b in (plan._basis, instance._basis) if b and b.start == instance.start)
     basis = next(known, Basis(start=instance.start))
+    basis = dataclasses.replace(basis, dues=dues_of(instance, visits))
     if not instance.shifts:
         return basis
     site, series = site_of(instance), {one.activity: one for one in basis.series}
@@ -25,3 +29,14 @@ def basis_of(instance: Instance, plan: Plan) -> Basis:
             rule = site.rule(task, chosen.get(task.id, site.first_day(task) or 0))
             series[task.id] = Series(task.id, rule.first_day * DAY_HOURS, rule.anchor * DAY_HOURS)
     return dataclasses.replace(basis, series=tuple(series.values()))
+
+
+def dues_of(instance: Instance, visits: Sequence[Visit]) -> dict[JobStart, float]:
+    """A job that comes before its window is for no date, unless it is pinned there."""
+    pinned = {(pin.activity, pin.number) for pin in instance.pins}
+    return {
+        (visit.activity.id, visit.start): visit.due
+        for visit in visits
+        if visit.start >= visit.window.earliest - EQUAL_HOURS
+        or (visit.activity.id, visit.number) in pinned
+    }

@@ -20,16 +20,22 @@ class LateJob(NamedTuple):
     start: float
     days: int
 
-    def to_dict(self, instance: Instance) -> dict[str, Any]:
-        due = instance.date_at(self.due)
-        return {
-            "activity": self.activity.id,
-            "start_hours": self.start,
-            "days_late": self.days,
-            "due": f"{due:%Y-%m-%d}" if due else None,
-            "due_hours": self.due,
-            "statutory": self.activity.statutory,
+
+def late_document(instance: Instance, late: Sequence[LateJob]) -> list[dict[str, Any]]:
+    """As JSON values: statutory ones first, and then in order of time."""
+    return [
+        {
+            "activity": task.id,
+            "start_hours": start,
+            "days_late": days,
+            "due": instance.start and f"{instance.date_at(due):%Y-%m-%d}",
+            "due_hours": due,
+            "statutory": task.statutory,
         }
+        for task, due, start, days in sorted(
+            late, key=lambda j: (not j.activity.statutory, j.start)
+        )
+    ]
 
 
 def late_jobs(instance: Instance, plan: Plan, visits: Sequence[Visit]) -> list[LateJob]:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from grouping.clock import without_collection
 from grouping.problem.instance import Instance
-from grouping.problem.plan import Plan
+from grouping.problem.plan import JobStart, Plan
 from grouping.results.basis import basis_of
 from grouping.results.job_ids import uids_of
 from grouping.results.scoring import Score
@@ -29,6 +29,11 @@ Ending = Literal["finished", "time limit", "iteration limit", "interrupt"]
 
 def plan_format(instance: Instance) -> int:
     return CALENDAR_PLAN_FORMAT if instance.shifts else PLAN_FORMAT
+
+
+def plan_document(score: Score, uids: Mapping[JobStart, str] | None = None) -> dict[str, Any]:
+    basis = basis_of(score.instance, score.plan, score.visits)
+    return replace(score.plan, _basis=basis).to_dict(uids) | {"basis": basis.to_dict()}
 
 
 class Advice(str):
@@ -130,6 +135,5 @@ class Result:
             ),
             "notes": list(self.notes),
             "conflict": asdict(self.conflict) if self.conflict else None,
-            **(self.plan or Plan(())).to_dict(uids),
-            "basis": basis_of(self.instance, score.plan).to_dict() if score else None,
+            **(plan_document(score, uids) if score else Plan(()).to_dict() | {"basis": None}),
         }

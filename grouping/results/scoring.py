@@ -20,7 +20,7 @@ from grouping.problem.visit import Visit
 from grouping.results import tables
 from grouping.results.indicators import Indicators, indicators
 from grouping.results.job_columns import RUNNING, Column, JobColumns
-from grouping.results.lateness import LateJob, late_jobs
+from grouping.results.lateness import LateJob, late_document, late_jobs
 from grouping.results.model_warnings import model_warnings
 from grouping.results.site_figures import site_figures
 from risk.scenarios import costliest_scenarios
@@ -215,7 +215,7 @@ class Score:
             "total_cost": self.total_cost,
             "unscored": self.unscored,
             "warnings": self.warnings,
-            "late": [job.to_dict(instance) for job in self._late_jobs],
+            "late": late_document(instance, self._late_jobs),
             "statutory": [task.id for task in instance.activities if task.statutory],
             **(site_figures(site_of(instance), self.plan, self.visits) if instance.shifts else {}),
         }

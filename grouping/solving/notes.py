@@ -28,7 +28,8 @@ def own_tolerance_notes(instance: Instance) -> Iterator[str]:
 
 def instance_notes(instance: Instance) -> Iterator[str]:
     yield from own_tolerance_notes(instance)
-    if overdue := [a.id for a in instance.activities if is_overdue(instance, a)]:
+    unpinned = (a for a in instance.activities if (a.id, 1) not in instance._exact_pins)
+    if overdue := [a.id for a in unpinned if is_overdue(instance, a)]:
         yield f"Overdue, and planned first: {name_some(overdue)}."
     yield from never_due_notes(instance)
 

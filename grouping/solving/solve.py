@@ -130,10 +130,13 @@ def to_result(
         status = "optimal" if is_proved else "feasible"
     elif bound == math.inf or (budget is not None and bound > budget + 1e-6):
         status = "infeasible"
+    plan = None
+    if score := run.archive.score_of(entry.plan) if entry else None:
+        plan = replace(score.plan, _basis=basis_of(run.instance, score.plan, score.visits))
     result = Result(
         instance=run.instance,
         status=status,
-        plan=replace(entry.plan, _basis=basis_of(run.instance, entry.plan)) if entry else None,
+        plan=plan,
         bound_hours=None if bound == math.inf else round(bound, 6),
         seconds=run.seconds,
         ended_by=run.ended_by,
@@ -146,6 +149,5 @@ def to_result(
         conflict=conflict,
         phase_seconds=dict(run.phase_seconds),
     )
-    if entry:  # Scoring a large plan again would take seconds.
-        vars(result)["score"] = run.archive.score_of(entry.plan)
+    vars(result)["score"] = score  # Scoring a large plan again would take seconds.
     return result

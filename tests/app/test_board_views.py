@@ -5,7 +5,6 @@ import random
 from datetime import datetime
 
 import pytest
-from grouping.studies.replan import Replan
 from random_lines import random_line, random_rules
 from random_sites import random_site
 
@@ -14,6 +13,7 @@ from grouping.app.board import downloads, panels, views
 from grouping.app.board.marks import Marks
 from grouping.app.board.scene import Filter, Scene
 from grouping.app.work import Case, Work
+from grouping.planning.replan import Replan
 from grouping.problem.plan import line_hours
 from grouping.report.edit_wording import broken_rules
 from grouping.report.week_page import render_week

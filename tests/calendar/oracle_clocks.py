@@ -50,11 +50,13 @@ class Clock:
             for side in (task.early_tolerance, task.late_tolerance)
         )
         if task.first_due_hours is not None:
-            self.first = whole_days(task.first_due_hours)
+            self.first = self.origin = whole_days(task.first_due_hours)
         elif task.last_done_hours is not None:
-            self.first = periods_after(works, task, whole_days(task.last_done_hours), 1)
+            self.origin = whole_days(task.last_done_hours)
+            self.first = periods_after(works, task, self.origin, 1)
         else:
-            self.first = 0 if task.on else chosen_day
+            self.first = self.origin = 0 if task.on else chosen_day
+        self.is_never_late = task.late_tolerance == 0
         own = {p.number: minutes(p.start_hours) for p in self.site.pins if p.activity == task.id}
         self.pins = {
             number: self._fixed(start, all(n in own for n in range(1, number)))
@@ -76,7 +78,13 @@ class Clock:
         return due * 24 < self.site.horizon_hours and (until is None or due <= whole_days(until))
 
     def is_overdue(self, due):
-        return due + self.late < 0
+        """A date that fell among days off still has the next working day."""
+        own = Window(due - self.early, due + self.late)
+        is_waiting = not self.has_working_day(own)
+        is_waiting &= not self.is_never_late or self.is_taken(
+            due, self.works.next_day(own.first, -1)
+        )
+        return own.last < 0 and not (is_waiting and self.works.next_day(own.last) >= 0)
 
     def tolerated(self, due):
         if self.is_overdue(due):
@@ -92,7 +100,13 @@ class Clock:
         if self.has_working_day(window):
             return Window(next_day(window.first - 1), next_day(window.last + 1, -1))
         before, after = next_day(window.first, -1), next_day(window.last)
-        return Window(before if before >= 0 else after, after)
+        if before >= 0 and self.is_never_late and not self.is_taken(due, before):
+            return Window(before, before)
+        return Window(after if before < 0 or self.is_never_late else before, after)
+
+    def is_taken(self, due, day):
+        """Whether the job before can have been on that day."""
+        return isinstance(self, Completion) and periods_after(self.works, self.task, day, 1) <= due
 
     def pinned(self, number, window):
         pin = self.pins.get(number)
@@ -127,7 +141,7 @@ class Schedule(Clock):
             dates = (day for day in days if self.works.date(day).weekday() in self.task.on)
         else:
             origin = self.task.counted_from_hours
-            origin = self.first if origin is None else whole_days(origin)
+            origin = self.origin if origin is None else whole_days(origin)
             dates = (periods_after(self.works, self.task, origin, k) for k in itertools.count())
         planned = itertools.takewhile(self.is_planned, dates)
         return [due for due in planned if due >= self.first and self.is_in_season(due)]

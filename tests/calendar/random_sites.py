@@ -149,7 +149,16 @@ class _Maker:
             key=lambda t: t.period_hours,
         )
         covers = {tiers[k].id: (tiers[k - 1].id,) for k in range(1, len(tiers))}
-        return [dataclasses.replace(task, covers=covers.get(task.id, ())) for task in tasks]
+        return [
+            self.covering(task, covers[task.id]) if task.id in covers else task for task in tasks
+        ]
+
+    def covering(self, task, names):
+        """The oracle knows no past job but a task's own. The weekly ledger tries the others."""
+        if (done := task.last_done_hours) is not None:
+            due = done + task.period_hours // 24 * 24
+            task = dataclasses.replace(task, last_done_hours=None, first_due_hours=due)
+        return dataclasses.replace(task, covers=names)
 
     def overhead(self):
         if self.pattern == "odd minutes":

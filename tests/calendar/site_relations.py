@@ -4,15 +4,17 @@ import dataclasses
 import random
 
 import pytest
-from grouping.studies.replan import done_as_planned
 
-from grouping import Done, check, load, load_plan, replan, save, save_instance, solve
+from grouping import Done, Record, check, load, load_plan, replan, save, save_instance, solve
 from grouping.problem.calendar.site import site_of
 from grouping.problem.calendar.turns import late_turns
 from grouping.problem.trace import trace
 from grouping.results.job_ids import uids_of
+from tests.as_planned import outset
 
 EFFORT = {"iterations": 300, "time_limit": 3600, "workers": 1}
+LONGEST_STOP_HOURS = 120
+"""The record has the day on which a job ended, where the plan had the end of its stop."""
 PROOF = EFFORT | {"iterations": 10_000}
 
 
@@ -88,7 +90,8 @@ def assert_nothing_moves(instance, plan, now, **options):
     assert coming == {job for job in after if job[0] in instance.by_id}
     for job in coming:
         assert after[job][:2] == before[job][:2], job
-        assert after[job][2] + shift == pytest.approx(before[job][2]) or before[job][2] > shift
+        if result.instance.by_id[job[0]].last_done_hours is not None and before[job][2] <= shift:
+            assert after[job][2] + shift == pytest.approx(before[job][2], abs=LONGEST_STOP_HOURS)
     return result
 
 
@@ -106,8 +109,8 @@ def assert_a_miss_is_mended(instance, plan, now, seed, **options):
     names = sorted({e.activity for e in plan.executions() if e.start_hours < now})
     if not names:
         return None
-    done = done_as_planned(instance, plan, now, [random.Random(seed).choice(names)])
-    result = replan(instance, plan, now, done, **EFFORT | options)
+    missed = [random.Random(seed).choice(names)]
+    result = replan(instance, plan, now, missed=missed, **EFFORT | options)
     if result.plan is not None:
         assert check(result.instance, result.plan) == []
         before, after = jobs_by_date(instance, plan), jobs_by_date(result.instance, result.plan)
@@ -122,7 +125,8 @@ def assert_a_miss_is_mended(instance, plan, now, seed, **options):
 def assert_any_history_is_taken(instance, plan, now, seed):
     """The replan after work left undone or done on other days, with a changed list and end."""
     dice = random.Random(seed)
-    done = [record for record in done_as_planned(instance, plan, now) if dice.random() < 0.7]
+    entries = outset(instance, plan, now).record.entries
+    record, done = Record(entry for entry in entries if dice.random() < 0.7), []
     for activity in dice.sample(instance.activities, dice.randint(0, 2)):
         done.append(Done(activity.id, 24.0 * dice.randint(0, int(now / 24)), whole_day=True))
     if dice.random() < 0.3:
@@ -135,7 +139,7 @@ def assert_any_history_is_taken(instance, plan, now, seed):
         "keep": dice.sample(coming, min(len(coming), dice.randint(0, 1))),
         "move_price_hours": dice.choice([None, None, 0, 0.5]),
     }
-    result = replan(instance, plan, now, done, **EFFORT | options)
+    result = replan(instance, plan, now, done, record=record, **EFFORT | options)
     if result.plan is not None:
         assert check(result.instance, result.plan) == []
         assert result.unchanged + sum(m.change != "dropped" for m in result.moves) == len(

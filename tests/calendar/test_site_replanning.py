@@ -6,7 +6,6 @@ import json
 from datetime import date, datetime
 
 import pytest
-from grouping.studies.replan import done_as_planned
 from site_relations import EFFORT, assert_nothing_moves
 from typer.testing import CliRunner
 
@@ -52,8 +51,8 @@ def plan_of(instance, **days):
 
 
 def again(instance, plan, day, missed=(), instead=(), **options):
-    done = done_as_planned(instance, plan, day * DAY, missed, instead)
-    result = replan(instance, plan, day * DAY, done, **EFFORT | options)
+    options |= {"as_planned": True, "missed": missed}
+    result = replan(instance, plan, day * DAY, instead, **EFFORT | options)
     assert check(result.instance, result.plan) == []
     return result
 
@@ -84,17 +83,17 @@ def test_a_missed_job_is_overdue_once_its_window_has_closed_and_joins_a_stop():
     assert [visit.overdue for visit in result.score.visits if visit.activity.id == "A"] == [1, 0]
 
 
-def test_the_next_job_stands_in_for_a_missed_one_and_keeps_its_number():
+def test_the_next_job_stands_in_for_a_missed_one_which_is_not_counted():
     result = again(PAIR, PAIR_PLAN, 7, ["B"])
     assert changes(result) == [("B", 1, "dropped")]
-    assert result.instance.by_id["B"].completed == 1
+    assert result.instance.by_id["B"].completed == 0
 
 
 def test_a_missed_job_without_room_in_its_window_is_done_soon_after():
     instance = site(task("A", 28, 3, slack=4), task("B", 28, 7, hours=10), crews=1)
     result = again(instance, plan_of(instance, A=[3, 31], B=[7, 35]), 7, ["A"])
     assert (days_of(result, "A"), days_of(result, "B")) == ([8, 31], [7, 35])
-    assert "A has no room left in its window, and is done on Tue 2027-01-12." in result.notes
+    assert [(job["activity"], job["days_late"]) for job in result.to_dict()["late"]] == [("A", 1)]
 
 
 def test_the_31st_does_not_drift():
@@ -105,10 +104,16 @@ def test_the_31st_does_not_drift():
     assert days_of(result, "A") == [55, 86, 116]
 
 
-def test_a_weekend_date_keeps_its_monday_job_through_files(tmp_path):
+def test_a_weekend_date_keeps_its_monday_job():
     instance = site(task("A", 7, 5), weeks=3)
     result = assert_nothing_moves(instance, plan_of(instance, A=[7, 14, 21]), WEEK, freeze_hours=0)
-    assert result.instance.pins == (Pin("A", 1, 6.0, due_hours=-2 * DAY),)
+    assert (result.instance.pins, result.to_dict()["late"]) == ((), [])
+
+
+def test_a_job_that_catches_up_is_kept_when_the_next_date_draws_near(tmp_path):
+    instance = site(task("A", 28, -10), weeks=4)
+    result = assert_nothing_moves(instance, plan_of(instance, A=[9, 18]), WEEK, freeze_hours=0)
+    assert result.instance.pins == (Pin("A", 1, 54.0, due_hours=-17 * DAY),)
     for kind in ("toml", "xlsx"):
         save_instance(result.instance, tmp_path / f"site.{kind}")
         assert load(tmp_path / f"site.{kind}") == result.instance
@@ -132,7 +137,7 @@ def test_a_floating_clock_restarts_from_the_day_that_was_recorded():
     plan = plan_of(instance, A=[1, 15, 29, 43])
     result = again(instance, plan, 7, instead=[Done("A", 3 * DAY, whole_day=True)])
     assert days_of(result, "A") == [17, 31, 45]
-    assert result.instance.by_id["A"].last_done_hours == -4 * DAY + 16
+    assert result.instance.by_id["A"].last_done_hours == -4 * DAY
 
 
 def test_a_cover_counts_as_done_and_a_missed_cover_does_not():
@@ -239,7 +244,5 @@ def test_a_ticked_and_edited_work_list_is_mended_around(tmp_path, monkeypatch):
     assert run.exit_code == 0, run.stderr
     document = json.loads(run.stdout)
     starts = [stop["executions"][0]["start_hours"] + WEEK for stop in document["stops"]]
-    assert [start // DAY for start in starts] in (
-        [a, 32, b] for a in (16, 17) for b in (44, 45, 46)
-    )
+    assert [start // DAY for start in starts] in ([15, 32, last] for last in (44, 45, 46))
     assert starts[1] == 32 * DAY + 9

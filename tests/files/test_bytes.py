@@ -4,11 +4,11 @@ import io
 from datetime import date
 
 import pytest
-from grouping.files.plans.done_lists import load_done
 from samples import DATA, small_result, write
 
 from grouping import InputError, load, load_lifetimes, load_plan, save, save_instance
 from grouping.files.instances.templates import template_bytes
+from grouping.files.records.reading import load_record
 from grouping.problem import limits
 
 RESULT = small_result()
@@ -39,8 +39,8 @@ def test_a_plan_comes_back(format):
 
 def test_records_and_done_lists():
     assert load_lifetimes(b"time,failed\n10,1\n20,0").failed == [True, False]
-    (done,) = load_done(io.BytesIO(b"activity,done\nA,2027-01-05 06:00"), RESULT.instance)
-    assert (done.activity, done.end_hours) == ("A", 30)
+    (done,) = load_record(io.BytesIO(b"activity,done\nA,2027-01-05 06:00")).entries
+    assert (done.task, str(done.date)) == ("A", "2027-01-05 06:00:00")
 
 
 def test_the_kind_is_told_without_a_name():

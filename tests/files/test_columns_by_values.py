@@ -160,7 +160,7 @@ def test_weekdays_count_with_shifts_and_are_warned_of_without(text):
         ("Also", "6 months", "periods or limits"),
         ("SMR", "12040", "readings"),
         ("Plant", "Online", "runs or stops"),
-        ("Legal", "yes", "statutory"),
+        ("Mandatory", "yes", "statutory"),
         ("Permitted window", "3 days", "tolerances"),
         ("Size", "1/0", None),
         ("Supplier", "Firm A", None),

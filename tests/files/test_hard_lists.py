@@ -119,7 +119,9 @@ def test_not_applicable_is_no_id():
 
 def test_dates_that_disagree_are_warned_of():
     path, start = LISTS / "stale-due.csv", {"start": "2027-09-30"}
-    (doubt,) = read(path, None, start).account.warnings
+    reading = read(path, None, start)
+    doubt, task = reading.account.warnings[0], reading.instance.activities[0]
+    assert reading.instance.first_due_hours(task) == 12 * MONTH - DAY
     assert doubt.code == "dates-disagree"
     assert "2027-09-29" in doubt and "2027-10-01" in doubt
     settled = read(path, ReadOptions().answered(doubt.choices[0]), start)

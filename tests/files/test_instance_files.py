@@ -232,6 +232,6 @@ def test_the_format_sample_sets_every_field_of_an_instance():
     defaults = [
         f.name
         for f in dataclasses.fields(Instance)
-        if not f.metadata and getattr(FORMAT_1, f.name) == f.default
+        if f.compare and not f.metadata and getattr(FORMAT_1, f.name) == f.default
     ]
     assert defaults == ["executions", "common_start"]  # The random instances vary these.

@@ -161,6 +161,6 @@ def test_the_tightest_class_sets_the_tolerance_of_a_row_without_one(settings):
     classes = {"high": "1 day", "Statutory: yes": "10%,0%", "Urgent": "0%"}
     reading = reading_of(CLASSES, {"tolerance": "20%", **settings}, class_tolerances=classes)
     found = list(map(reading.instance.tolerances, reading.instance.activities))
-    assert found == [(0.05, 0.05), (0.05, 0), (0.1, 0), (0.2, 0.2), (0.25, 0.25)]
+    assert found == [(0.05, 0.05), (0.05, 0), (0.1, 0), (0.2, 0.2), (0.25, 0)]
     told = "\n".join(reading.account.warnings)
     assert "6 ('E'): its own tolerance is kept" in told and "'Urgent' is not used" in told

@@ -3,11 +3,10 @@ import json
 import icalendar
 import openpyxl
 import pytest
-from grouping.studies.replan import Done, replan
-from grouping.studies.replan_history import History, done_as_planned
 from samples import DATA, START, csv_rows, result_of, write
 from typer.testing import CliRunner
 
+from grouping import Done, replan
 from grouping.files.instances.reading import load
 from grouping.files.instances.writing import save_instance
 from grouping.files.plans.icalendar import plan_ics
@@ -18,6 +17,7 @@ from grouping.problem.checker import check
 from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance, Pin
 from grouping.problem.spans import Span
+from tests.as_planned import outset
 from tests.cli.running import app
 
 LINE = Instance(
@@ -36,8 +36,7 @@ QUICK = {"iterations": 200, "workers": 1, "freeze_hours": 0}
 
 
 def updated(now, done=None, instance=LINE, freeze=0, keep=()):
-    done = done_as_planned(instance, EARLIER.plan, now) if done is None else done
-    return History(instance, EARLIER.plan, now, done).outset(450, freeze, keep).instance
+    return outset(instance, EARLIER.plan, now, done or (), done is None, (), freeze, keep).instance
 
 
 def clocks(instance):
@@ -59,8 +58,8 @@ def test_records_set_the_clocks():
 
 
 def test_exceptions_to_the_plan():
-    done = done_as_planned(LINE, EARLIER.plan, 240, missed=["B"], instead=[Done("A", 220)])
-    assert clocks(updated(240, done)) == [(2, 80), (0, -40)]
+    new = outset(LINE, EARLIER.plan, 240, [Done("A", 220)], missed=["B"]).instance
+    assert clocks(new) == [(2, 80), (0, -40)]
 
 
 def test_a_date_inside_a_stop_moves_to_its_end():
@@ -98,7 +97,7 @@ def test_a_new_blackout_frees_an_imminent_stop():
         ({"from_hours": 460}, "until a later one"),
         ({"from_hours": 240, "keep": [1]}, "before the new date"),
         ({"from_hours": 240, "keep": [9]}, "no stop 9"),
-        ({"from_hours": 240, "done": [Done("A", 306)]}, "after the new date"),
+        ({"from_hours": 240, "done": [Done("A", 306)]}, "which is after 2027-01-14"),
         ({"from_hours": 240, "done": [Done("Z", 10)]}, "no task"),
     ],
 )
@@ -116,7 +115,7 @@ def test_nothing_moves_when_all_went_as_planned(now):
 
 
 @pytest.mark.parametrize(("duration", "moves"), [(0.02, False), (4, True)])
-def test_a_plan_that_holds_is_given_up_only_for_a_gain_worth_having(duration, moves):
+def test_a_plan_that_holds_is_given_up_only_for_a_move_that_pays(duration, moves):
     short = Activity(id="A", period_hours=190, duration_hours=duration)
     line = LINE.replace(activities=[short, LINE.by_id["B"]], horizon_hours=300)
     apart = result_of(line, [("A", 190), ("B", 200)]).plan
@@ -126,8 +125,7 @@ def test_a_plan_that_holds_is_given_up_only_for_a_gain_worth_having(duration, mo
 
 
 def test_missed_work_comes_first_and_keeps_its_calendar_event():
-    done = done_as_planned(LINE, EARLIER.plan, 240, missed=["B"])
-    result = replan(LINE, EARLIER.plan, 240, done, **QUICK)
+    result = replan(LINE, EARLIER.plan, 240, missed=["B"], **QUICK)
     assert check(result.instance, result.plan) == []
     first = result.moves[0]
     assert (first.activity, first.number, first.old_start_hours, first.new_start_hours) == (
@@ -142,10 +140,9 @@ def test_missed_work_comes_first_and_keeps_its_calendar_event():
 
 
 def test_missed_work_waits_for_its_next_job_if_that_is_frozen():
-    done = done_as_planned(LINE, EARLIER.plan, 240, missed=["A"])
-    result = replan(LINE, EARLIER.plan, 240, done, **QUICK | {"freeze_hours": 100})
+    result = replan(LINE, EARLIER.plan, 240, missed=["A"], **QUICK | {"freeze_hours": 100})
     assert result.plan.stops[0].start_hours == pytest.approx(66)
-    assert result.notes[0] == "A is overdue, and is caught up at 2027-01-16 18:00, as kept."
+    assert [(job["activity"], job["days_late"]) for job in result.to_dict()["late"]] == [("A", 4)]
 
 
 def test_a_longer_horizon_adds_work():
@@ -171,7 +168,7 @@ REPLAN = "replan line.toml plan.csv --from 2027-01-14 --iterations 200 --workers
 def test_a_replan_can_be_checked_and_replanned_again(folder):
     done = pmgroup(f"{REPLAN} --as-planned --missed B --out new.xlsx --save-instance new.toml")
     assert done.exit_code == 0
-    assert "What moved" in done.stdout
+    assert "Missed" in done.stdout
     assert openpyxl.load_workbook("new.xlsx")["Moves"]["A2"].value == "B"
     assert pmgroup("check new.toml new.xlsx").exit_code == 0
     assert "--save-instance" in pmgroup("check line.toml new.xlsx").stderr
@@ -198,7 +195,7 @@ def test_each_way_of_saying_what_was_done(folder, way):
     write(folder, "Task;Start;Finished\nA;;08/01/2027\nB;13/01/2027;13/01/2027 10:00", "done.csv")
     flags = {"sheet": "--done done.csv", "flags": "--done A=2027-01-08 --done B=2027-01-13T10:00"}
     assert pmgroup(f"{REPLAN} {flags.get(way, '')} --save-instance new.json").exit_code == 0
-    assert clocks(load("new.json")) == [(2, -36), (1, 186)]  # A's second job was passed over.
+    assert clocks(load("new.json")) == [(1, -36), (1, 186)]
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,7 @@ def inspected(*arguments):
 
 def test_the_table_of_settings_holds_every_field_of_an_instance():
     stated = {name for setting in SETTINGS.values() for name in setting.field_names}
-    assert stated == Instance.__dataclass_fields__.keys() - {"activities"}
+    assert stated == Instance.__dataclass_fields__.keys() - {"activities", "_basis"}
 
 
 @pytest.mark.parametrize("suffix", FORMATS)

@@ -6,12 +6,11 @@ from datetime import date
 
 import pytest
 import xlsxwriter
-from grouping.files.plans.done_lists import load_done
 from samples import DATA, START, refusal, small_result, workbook, write
 
 from grouping import InputError, ReadOptions, load, load_lifetimes, load_plan
 from grouping.files.instances.reading import read
-from grouping.files.options import Account
+from grouping.files.records.reading import RecordFile, load_record
 
 BOOKS = DATA / "workbooks"
 HEADINGS = ["id", "period", "duration", "tolerance", "Remarks"]
@@ -157,7 +156,8 @@ def warnings_of_work_list(path):
 
 
 def warnings_of_done_list(path):
-    load_done(path, small_result().instance, account=(account := Account()))
+    account = (file := RecordFile(path, ReadOptions())).account
+    file.record_for(small_result().instance)
     return account.warnings
 
 
@@ -206,7 +206,7 @@ def test_a_flaw_under_done_matters_only_to_a_replan(tmp_path):
     path, instance = workbook(tmp_path, {"Work list": rows}), small_result().instance
     assert len(load_plan(path, instance).stops) == 1
     with pytest.raises(InputError, match="cell D2 holds a formula"):
-        load_done(path, instance)
+        load_record(path, instance)
 
 
 def test_python_warnings_say_how_to_answer():

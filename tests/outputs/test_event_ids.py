@@ -6,7 +6,6 @@ from pathlib import Path
 
 import icalendar
 import pytest
-from grouping.studies.replan import done_as_planned
 
 from grouping import (
     Activity,
@@ -87,8 +86,7 @@ def test_a_dropped_jobs_id_is_cancelled_and_passes_to_no_other_job():
     instance = instance.replace(due_from="completion")
     plan = Plan.from_executions(instance, [Execution("A", week * WEEK + 6) for week in range(5)])
     first = events(plan_ics(score(instance, plan)))
-    done = done_as_planned(instance, plan, WEEK, ["A"])
-    shorter = replan(instance, plan, WEEK, done, until_hours=4 * WEEK, **QUICK)
+    shorter = replan(instance, plan, WEEK, missed=["A"], until_hours=4 * WEEK, **QUICK)
     second = events(plan_ics(shorter))
     assert [second[uid].get("status") for uid in first] == ["CANCELLED", *[None] * 3, "CANCELLED"]
     assert all(second[uid]["sequence"] > event["sequence"] for uid, event in first.items())

@@ -61,7 +61,7 @@ def test_each_kind_of_saving_has_its_words(sharing, fewer, comparison, source):
 def test_late_jobs_come_first_and_a_weighted_total_says_so():
     # The baseline does the seal on its due date, which makes the kiln's stop 1 h longer.
     assert wording.verdict(planned()) == [
-        "1 job is late, by 4 days.",
+        "2 jobs are late, by 27 days in all.",
         "Downtime, weighted by line, is 111 h in 5 stops: "
         "2 h (2%) less than with each job on its due date.",
         "All of the saving comes from sharing stops.",

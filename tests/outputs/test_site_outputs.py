@@ -54,8 +54,6 @@ def test_the_work_list_has_whole_days_and_days_late(written):
     *_, seal = csv.DictReader(written("csv").read_text().splitlines())
     shown = [seal[key] for key in ("due", "earliest", "latest", "days_late")]
     assert shown == ["2027-01-14", "2027-01-12", "2027-01-15", "4"]
-    punctual = planned(site(horizon_hours=at(13)))
-    assert "days_late" not in written("csv", punctual).read_text()
 
 
 @pytest.mark.parametrize("extension", ["csv", "xlsx", "json"])
@@ -73,7 +71,7 @@ def test_only_the_work_list_can_be_taken_for_one(written):
 
 def test_the_workbook_has_the_wall_sheets_and_the_lists(written):
     book = openpyxl.load_workbook(written("xlsx"))
-    assert filled(book["Summary"])[2] == ["Result", "1 job is late, by 4 days."]
+    assert filled(book["Summary"])[2] == ["Result", "2 jobs are late, by 27 days in all."]
     assert ["Downtime, weighted by line (h)", 111] in filled(book["Summary"])
     year = filled(book["Year"])
     assert ["Mill", "hours down", 103, 66, 37] in year
@@ -81,7 +79,9 @@ def test_the_workbook_has_the_wall_sheets_and_the_lists(written):
     assert year.count(["Belt", 1, 1]) == 2
     assert ["Capacity, crew of 3 (h)", 360, 90, 120, 150] in filled(book["Load"])
     assert filled(book["Lines"])[2] == ["Kiln", 4, 4, 3, 4, 2, 8]
-    assert filled(book["Late"])[1][-3:] == [datetime(2027, 1, 15), datetime(2027, 1, 19, 6), 4]
+    overdue, late = filled(book["Late"])[1:3]
+    assert (overdue[0], overdue[-1]) == ("Probe", 23)
+    assert late[-3:] == [datetime(2027, 1, 15), datetime(2027, 1, 19, 6), 4]
     assert filled(book["Overdue"])[1][0] == "Probe"
     assert filled(book["First due"])[1] == ["Round", "Kiln", "fitter", datetime(2027, 1, 7)]
 
@@ -122,7 +122,10 @@ def test_a_paused_job_is_one_event_that_lists_its_working_hours(written):
     ]
     assert belt["location"] == "Mill, Kiln"
     assert "Stop 4 (Kiln)" in belt["description"]
-    assert (probe["summary"], seal["summary"]) == ("Probe (overdue)", "Seal (4 days late)")
+    assert (probe["summary"], seal["summary"]) == (
+        "Probe (overdue) (23 days late)",
+        "Seal (4 days late)",
+    )
 
 
 @pytest.mark.slow

@@ -28,7 +28,7 @@ def test_the_plan_made_by_hand_is_valid():
 
 def test_a_paused_job_is_on_each_of_its_days_and_a_job_of_two_lines_is_listed_once():
     assert [(row[0], *row[2:5], row[8], row[10]) for row in rows_of(planned())] == [
-        (6, "06:00", "07:00", "Probe", "stop 1", "overdue"),
+        (6, "06:00", "07:00", "Probe", "stop 1", "overdue, 23 days late"),
         (7, "09:00", "09:30", "Round", "running", ""),
         (8, "06:00", "16:00", "Reline", "stop 2", "day 1 of 2"),
         (12, "06:00", "10:00", "Reline", "stop 2", "day 2 of 2"),

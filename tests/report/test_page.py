@@ -127,7 +127,7 @@ def test_a_sweep_without_risk_data_still_lets_a_plan_be_chosen(opened):
 def test_a_sites_grid_leads_to_its_weeks_and_names_stay_text(opened):
     mill, craft = "<img src=x onerror=alert(1)>", "</table><script>alert(2)</script>"
     with opened(planned(site(mill=mill, fitter=craft, reline="{{ 7*7 }}"))) as page:
-        expect(page.locator("header .lead")).to_contain_text("1 job is late, by 4 days.")
+        expect(page.locator("header .lead")).to_contain_text("2 jobs are late, by 27 days in all.")
         row = page.locator(".year tbody tr").first
         assert row.locator("th, td").all_inner_texts() == [mill, "66", "37", "", "103.0"]
         row.locator("td").nth(1).click()

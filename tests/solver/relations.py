@@ -12,10 +12,9 @@ from collections import Counter
 from unittest import mock
 
 from brute_force import all_plans
-from grouping.studies.replan import done_as_planned
 from random_lines import edge_line, in_minutes
 
-from grouping import Goal, InputError, check, replan, solve
+from grouping import Goal, InputError, Record, check, replan, solve
 from grouping.problem.plan import downtime_hours
 from grouping.problem.trace import trace
 from grouping.solving.faults import NOTE_OPENING
@@ -124,9 +123,9 @@ def any_plan_can_be_replanned_from_any_date(whole, minutes, dice):
     assert again.moves == () or again.notes[0].startswith("The earlier plan still holds"), (
         again.notes
     )
-    if done := done_as_planned(instance, result.plan, now):
+    if done := list(again.record.entries):
         done.pop(dice.randrange(len(done)))
-        missed = sound(replan(instance, result.plan, now, done, **options))
+        missed = sound(replan(instance, result.plan, now, record=Record(done), **options))
         assert missed.status != "unknown"
     return result
 

@@ -6,7 +6,6 @@ import random
 from pathlib import Path
 
 import pytest
-from grouping.studies.replan import done_as_planned
 from known_plans import known_list
 
 from grouping import (
@@ -130,9 +129,8 @@ def test_a_stored_plan_with_slack_can_be_replanned(no_prices):
     instance = load(DATA / "replan.json")
     plan, now = load_plan(DATA / "replan-plan.json", instance), 35 * 24
     assert check(instance, plan) == []
-    done = done_as_planned(instance, plan, now, missed=["A005"])
     for price in (None, 0):
-        result = replan(instance, plan, now, done, move_price_hours=price, **EFFORT)
+        result = replan(instance, plan, now, missed=["A005"], move_price_hours=price, **EFFORT)
         assert result.downtime_hours <= 58 + 1e-3
     assert replan(instance, plan, now, **EFFORT).moves == ()
 

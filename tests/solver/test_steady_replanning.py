@@ -6,7 +6,6 @@ import random
 
 import numpy as np
 import pytest
-from grouping.studies.replan import done_as_planned
 from known_plans import WEEK, known_list
 from random_lines import random_line, random_rules
 from typer.testing import CliRunner
@@ -65,8 +64,7 @@ def test_one_missed_job_moves_few_others(issued, seed, freeze):
     instance, plan = issued.instance, issued.plan
     week = [e.activity for e in plan.executions() if NOW - WEEK <= e.start_hours < NOW]
     name = random.Random(seed).choice(sorted(set(week)))
-    done = done_as_planned(instance, plan, NOW, [name])
-    result = replan(instance, plan, NOW, done, freeze_hours=freeze, **EFFORT)
+    result = replan(instance, plan, NOW, missed=[name], freeze_hours=freeze, **EFFORT)
     assert name in {move.activity for move in result.moves}
     assert len(changed(result)) <= 0.05 * result.unchanged
 
@@ -80,7 +78,7 @@ APART = Instance(
 )
 
 
-@pytest.mark.parametrize(("price", "moves"), [(0, True), (4.7, True), (4.9, False), (None, False)])
+@pytest.mark.parametrize(("price", "moves"), [(0, True), (4.7, True), (4.9, False), (None, True)])
 def test_a_job_moves_when_the_saving_passes_its_price(price, moves):
     """Sharing saves 3 h, and a job four weeks ahead costs five eighths of the price."""
     plan = Plan.from_executions(
@@ -112,7 +110,7 @@ def test_frozen_work_gives_way_to_a_pin_that_needs_its_crew():
     line = APART.replace(activities=work, crews={"m": 1}, move_alone=True)
     plan = Plan.from_executions(line, [Execution("A", 672), Execution("B", 682)])
     result = replan(line.replace(pins=[Pin("B", 1, 671)]), plan, 600, **EFFORT)
-    assert result.notes[0] == "A is not kept at 672 h: its crew is busy with B."
+    assert result.notes[0] == "A is not kept at 72 h: its crew is busy with B."
     assert len(changed(result)) == 2
 
 
@@ -181,7 +179,7 @@ def test_a_start_edited_in_the_work_list_is_a_pin(tmp_path):
     flags = "--move-price", "0", "--json"
     document = pmgroup("replan", tmp_path / "list.toml", tmp_path / "plan.csv", *flags)
     (stop,) = document["stops"]
-    assert {"activity": "A", "start_hours": 600} in stop["executions"]
+    assert ("A", 600) in [(job["activity"], job["start_hours"]) for job in stop["executions"]]
 
 
 @pytest.mark.parametrize("seed", range(16))

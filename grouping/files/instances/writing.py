@@ -22,7 +22,7 @@ from grouping.files.values.strict_json import json_bytes
 from grouping.problem.activity import Activity
 from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
-from grouping.problem.times import Unstated
+from grouping.problem.times import PeriodAfterLastDone
 
 
 def save_instance(instance: Instance, path: Target, *, format: str | None = None) -> None:
@@ -123,11 +123,11 @@ def _activity(instance: Instance, activity: Activity) -> dict[str, Any]:
     for key in DATE_KEYS:
         if (hours := getattr(activity, f"{key}_hours", None)) is not None:
             keys[key] = write_moment(hours, instance)
-    if (
-        isinstance(due := activity.first_due_hours, Unstated)
-        and due - activity.period_hours == activity.last_done_hours
-    ):
-        del keys["first_due"]
+    if isinstance(due := activity.first_due_hours, PeriodAfterLastDone):
+        done = round(due - activity.period_hours, 9)
+        if done + activity.period_hours == due:
+            del keys["first_due"]
+            keys["last_done"] = write_moment(done, instance)
     on_calendar = {
         "line": activity.line[0] if len(activity.line) == 1 else list(activity.line),
         "covers": list(activity.covers),

@@ -28,7 +28,7 @@ from grouping.files.values.frequencies import parse_frequency
 from grouping.files.values.timeline import Timeline
 from grouping.problem.activity import Activity
 from grouping.problem.errors import Choice, Doubt
-from grouping.problem.times import Unstated
+from grouping.problem.times import PeriodAfterLastDone
 from grouping.problem.validation import activity_faults
 
 TOLERANCE_KEYS = ("tolerance", "early_tolerance", "late_tolerance")
@@ -131,7 +131,11 @@ def _in_range(values: Mapping[str, Any], fields: Fields) -> dict[str, Any]:
     """Those that are given and in range. The others' faults are reported."""
     valid = {}
     for field, value in values.items():
-        if type(value) in (int, float, Unstated) and (faults := _range_faults(field, value)):
+        if (
+            isinstance(value, int | float)
+            and not isinstance(value, bool)
+            and (faults := _range_faults(field, value))
+        ):
             for fault in faults:
                 fields.fault(fields.as_written(fault), field.removesuffix("_hours"))
         elif value is not None:
@@ -154,7 +158,7 @@ def _due_times(
     stated = next_due if first_due is None else first_due
     # A site's due rule adds the period itself, in calendar months.
     if stated is None and last_done is not None and not timeline.has_shifts:
-        stated = Unstated(last_done + period_hours)
+        return {"first_due_hours": PeriodAfterLastDone(last_done + period_hours)}
     return {"first_due_hours": stated, "last_done_hours": last_done}
 
 

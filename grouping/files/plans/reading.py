@@ -13,7 +13,7 @@ from grouping.files.options import Account, ReadOptions
 from grouping.files.plans.basis import read_basis
 from grouping.files.plans.first_dates import first_dates
 from grouping.files.plans.work_list_edits import edit_warnings
-from grouping.files.plans.work_lists import WorkList, parse_uid, plan_of, written_uids
+from grouping.files.plans.work_lists import WorkList, issued_dues, parse_uid, plan_of, written_uids
 from grouping.files.sheets.reading import read_sheets
 from grouping.files.text import Source, blaming, decode, issue_warnings, read_bytes
 from grouping.files.values.dates import parse_date
@@ -101,7 +101,7 @@ class PlanFile:
             edited = [line for line in lines if line.is_edited]
             basis = self.content.basis({line.record.number for line in edited})
             edits = (*basis.edits, *(Edit(line.activity, line.start_hours) for line in edited))
-            basis = dataclasses.replace(basis, edits=edits)
+            basis = dataclasses.replace(basis, edits=edits, dues=issued_dues(lines, clock))
             return dataclasses.replace(plan, uids=written_uids(lines), _basis=basis)
 
 
@@ -131,21 +131,24 @@ def _from_document(document: Mapping[str, Any], options: ReadOptions) -> Plan:
     chosen = fields.get("first_due", _first_dates) if is_on_calendar else None
     stops = []
     uids: dict[JobStart, str] = {}
+    dues: dict[JobStart, float] = {}
     for number, entry in enumerate(entries, start=1):
         stop = _table(entry, f"stop {number}", ("start_hours", "end_hours", "executions"), faults)
         first, last = stop.get("start_hours", parse_hours), stop.get("end_hours", parse_hours)
         if first is not None and last is not None and last < first:
             stop.fault(f"end_hours {last:g} is before start_hours {first:g}")
         line = stop.get("line", parse_text) if is_on_calendar else None
-        stops.append(Stop(first or 0.0, last or 0.0, _executions(stop, "executions", uids), line))
-    running = _executions(fields, "running", uids)
+        stops.append(
+            Stop(first or 0.0, last or 0.0, _executions(stop, "executions", uids, dues), line)
+        )
+    running = _executions(fields, "running", uids, dues)
     basis = fields.get("basis", lambda table: read_basis(table, start)) or Basis(start=start)
     if faults:
         raise InputError(*faults)
     count = len(running) + sum(len(stop.executions) for stop in stops)
     limits.enforce(count, limits.EXECUTIONS, "jobs")
     stops.sort(key=lambda stop: stop.start_hours)
-    return Plan(tuple(stops), running, chosen or (), uids, basis)
+    return Plan(tuple(stops), running, chosen or (), uids, dataclasses.replace(basis, dues=dues))
 
 
 def _first_dates(value: object) -> tuple[tuple[str, date], ...]:
@@ -154,8 +157,10 @@ def _first_dates(value: object) -> tuple[tuple[str, date], ...]:
     return tuple((name, parse_date(day).date()) for name, day in value.items())
 
 
-def _executions(owner: Fields, key: str, uids: dict[JobStart, str]) -> tuple[Execution, ...]:
-    """Their ids are added to `uids`."""
+def _executions(
+    owner: Fields, key: str, uids: dict[JobStart, str], dues: dict[JobStart, float]
+) -> tuple[Execution, ...]:
+    """Their ids and due dates are added to `uids` and `dues`."""
     executions = []
     for number, entry in enumerate(owner.get(key, parse_list) or [], start=1):
         label = f"{owner.prefix}{key} entry {number}"
@@ -164,6 +169,8 @@ def _executions(owner: Fields, key: str, uids: dict[JobStart, str]) -> tuple[Exe
         executions.append(Execution(name or "", start or 0.0))
         if uid := parse_uid(fields.table.get("uid")):
             uids[name or "", start or 0.0] = uid
+        if type(fields.table.get("due_hours")) in (int, float):
+            dues[name or "", start or 0.0] = fields.get("due_hours", parse_hours) or 0.0
     return tuple(executions)
 
 

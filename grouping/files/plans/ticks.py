@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from grouping.files.options import ReadOptions
-from grouping.files.plans.work_lists import Clock, Line, WorkList
+from grouping.files.plans.work_lists import Clock, WorkList
 from grouping.files.sheets.fixed_headings import activity_finder
 from grouping.files.sheets.hazards import vet
 from grouping.files.task_lists.cells import is_blank
 from grouping.files.values.fields import Fields
 from grouping.files.values.notation import Habits
 from grouping.files.values.units import DAY, fold, is_switch, parse_switch
-from grouping.planning.earlier import date_answered, date_due, date_ended
+from grouping.planning.earlier import date_due, date_ended, dates_answered
 from grouping.planning.timing import moment_at
 from grouping.planning.under_way import finish_of, task_of_rest
 from grouping.problem.errors import InputError
@@ -46,7 +45,8 @@ def ticks_in(work_list: WorkList, instance: Instance, plan: Plan) -> Ticks:
     going = {job.activity: job.due_hours for job in (plan._basis.under_way if plan._basis else ())}
     faults: list[str] = []
     entries, missed = [], []
-    for line, due in _with_dates_answered(instance, lines, clock):
+    answered = dates_answered(instance, plan._basis.dues if plan._basis else {})
+    for line in lines:
         cell, task, job = (
             line.record.get("done", ""),
             instance.by_id[line.activity],
@@ -73,7 +73,7 @@ def ticks_in(work_list: WorkList, instance: Instance, plan: Plan) -> Ticks:
         if event is None:
             missed.append(job)
             continue
-        name = task.id
+        name, due = task.id, answered.get(job)
         if (begun := task_of_rest(name)) in going:
             name, due = begun, going[begun]
         entries.append(
@@ -82,23 +82,6 @@ def ticks_in(work_list: WorkList, instance: Instance, plan: Plan) -> Ticks:
     if faults:
         raise InputError(*faults)
     return Ticks(entries, missed)
-
-
-def _with_dates_answered(
-    instance: Instance, lines: Sequence[Line], clock: Clock
-) -> list[tuple[Line, float | None]]:
-    """A row shows the due date that it was issued for, whatever the list says now."""
-    following: dict[str, float] = {}
-    found = []
-    for line in sorted(lines, key=lambda line: line.issued_hours or line.start_hours, reverse=True):
-        shown = clock.both(Fields(line.record, "", []), "due")
-        answered = None
-        if shown and line.issued_hours is not None:
-            task, due = instance.by_id[line.activity], shown[0].hours
-            answered = date_answered(instance, task, due, following.get(task.id, math.inf))
-            following[task.id] = due
-        found.append((line, answered))
-    return found[::-1]
 
 
 def parse_done(text: str, listed: Instance, start: datetime | None, options: ReadOptions) -> Entry:

@@ -174,6 +174,19 @@ def written_uids(lines: Iterable[Line]) -> dict[JobStart, str]:
     return {job: uid for job, uid in uids.items() if uid}
 
 
+def issued_dues(lines: Iterable[Line], clock: Clock) -> dict[JobStart, float]:
+    """A row shows the date that it was issued for. A copy of a row is for none."""
+    jobs = {}
+    for line in sorted(lines, key=lambda line: not line.is_edited):
+        if line.issued_hours is not None:
+            for shown in clock.both(Fields(line.record, "", []), "due")[:1]:
+                jobs[line.activity, line.issued_hours] = (
+                    (line.activity, line.start_hours),
+                    shown.hours,
+                )
+    return dict(jobs.values())
+
+
 def parse_uid(value: object) -> str | None:
     """Anything but a UUID is another tool's note."""
     return value if isinstance(value, str) and _UID.fullmatch(value) else None

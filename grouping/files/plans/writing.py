@@ -29,7 +29,7 @@ def work_list(score: Score) -> pd.DataFrame:
     table = score.executions
     table["done"] = None
     rows = sorted(score.visits, key=lambda visit: visit.start)
-    carried = stamps_of(basis_of(score.instance, score.plan), rows)
+    carried = stamps_of(basis_of(score.instance, score.plan, ()), rows)
     table["as_issued"] = [
         _stamp(score.instance, v.start, c) for v, c in zip(rows, carried, strict=True)
     ]

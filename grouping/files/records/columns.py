@@ -16,14 +16,14 @@ from grouping.files.values.words import words_of
 from grouping.problem.errors import Choice, InputError
 
 _HEADINGS = {
-    "task": "task, activity",
-    "date": "date, done, finished, completed, last done, done hours, done h",
-    "event": "event",
-    "due": "due, due date",
-    "hours": "hours, hours taken, actual hours, actual duration, actual duration h",
-    "reading": "reading, meter, meter reading",
-    "note": "note, notes, comment, comments, remark, remarks",
-    "status": "status",
+    "task": ("task", "activity"),
+    "date": ("date", "done", "finished", "completed", "last done", "done hours", "done h"),
+    "event": ("event",),
+    "due": ("due", "due date"),
+    "hours": ("hours", "hours taken", "actual hours", "actual duration", "actual duration h"),
+    "reading": ("reading", "meter", "meter reading"),
+    "note": ("note", "notes", "comment", "comments", "remark", "remarks"),
+    "status": ("status",),
 }
 KEYS = tuple(_HEADINGS)
 _ENDED_FIRST = (2, 1, 0, 3)
@@ -74,7 +74,7 @@ def columns_of(table: Table, chosen: dict[str, str]) -> Columns:
 
 
 def _headed(table: Table, key: str) -> list[Column]:
-    for name in _HEADINGS[key].split(", "):
+    for name in _HEADINGS[key]:
         found = [column for column in table.free if words_of(column.heading) == name]
         if len(found) > 1:
             sentence = f"columns {found[0].name} and {found[1].name} may each be {key}"

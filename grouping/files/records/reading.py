@@ -72,7 +72,8 @@ class RecordFile:
             self.columns = columns_of(
                 table, {k.removeprefix(RECORD_PREFIX): options.columns[k] for k in prefixed}
             )
-            used = {column.index for column in (*self.columns.by_key.values(), *self.columns.dates)}
+            read = (column for key, column in self.columns.by_key.items() if key != "note")
+            used = {column.index for column in (*read, *self.columns.dates)}
             vet(Use(table.sheet, table.heading, table.rows, used, table.left_out), self.account)
             self.rows = Rows(table, self.columns, self.account, origin)
 

@@ -111,25 +111,44 @@ class Site:
         default = "completion" if activity.statutory else self.instance.due_from
         return bool(activity.on) or (activity.due_from or default) == "schedule"
 
+    def last_done(self, activity: Activity) -> float | None:
+        """By the list: the end of its last job, or of one that covers it."""
+        tasks = (
+            activity,
+            *map(self.instance.by_id.__getitem__, self.coverers.get(activity.id, ())),
+        )
+        return max(
+            (t.last_done_hours for t in tasks if t.last_done_hours is not None), default=None
+        )
+
     def first_day(self, activity: Activity) -> int | None:
-        """The first due date that its last job has not met; None where the plan chooses it."""
-        stated, last_done = activity.first_due_hours, activity.last_done_hours
-        if last_done is None:
+        """The first due date that the list's jobs have not met; None where the plan chooses it."""
+        stated, own, last = (
+            activity.first_due_hours,
+            activity.last_done_hours,
+            self.last_done(activity),
+        )
+        if last is None:
             if stated is None:
                 return 0 if activity.on else None
             return whole_days(stated)
-        done = whole_days(last_done)
-        if stated is None:
-            return done + 1 if activity.on else self.rule(activity, done).periods_after(done, 1)
-        rule = self.rule(activity, whole_days(stated))
-        is_counted = activity.completed or isinstance(stated, Unstated)
-        if is_counted or done < rule.reach_of(rule.first_day):
+        done = whole_days(last)
+        if stated is not None:
+            rule = self.rule(activity, whole_days(stated))
+            if last == own and (activity.completed or isinstance(stated, Unstated)):
+                return rule.first_day
+        else:
+            since = done if own is None or not self.has_fixed_dates(activity) else whole_days(own)
+            first = since + 1 if activity.on else self.rule(activity, since).periods_after(since, 1)
+            if since == done:
+                return first
+            rule = self.rule(activity, first)
+        if done < rule.reach_of(rule.first_day):
             return rule.first_day
         if not rule.is_fixed:
             return rule.periods_after(done, 1)
-        return next(
-            day for day in rule.days_from(max(done, rule.first_day)) if done < rule.reach_of(day)
-        )
+        later = rule.days_from(max(done, rule.first_day))
+        return next(day for day in later if done < rule.reach_of(day))
 
     @cached_property
     def has_overdue_statutory_work(self) -> bool:

@@ -36,7 +36,7 @@ def _is_first_line(site: Site, name: str, line: str | None) -> bool:
 
 def first_renewal(rule: DueRule) -> float:
     """When the part was last renewed: as stated, or else one period before it is first due."""
-    for stated in (rule.activity.renewed_hours, rule.activity.last_done_hours):
+    for stated in (rule.activity.renewed_hours, rule.site.last_done(rule.activity)):
         if stated is not None:
             return stated
     return min(0.0, rule.periods_after(rule.first_day, -1) * DAY_HOURS)
