@@ -126,13 +126,14 @@ def _distinct(timing: Timing, jobs: Sequence[Fact]) -> Iterator[Fact]:
     """The list, an export and a work list may each tell of one job. Its due date says most."""
     instance = timing.instance
     for _, same_day in itertools.groupby(jobs, lambda job: day_of(instance, _time(timing, job))):
-        kept: list[Fact] = []
-        for job in sorted(
-            same_day, key=lambda j: (j.due is None, j.source != "record", not j.is_timed)
-        ):
-            if not any(_is_told_by(timing, job, other) for other in kept):
-                kept.append(job)
-        yield from sorted(kept, key=lambda job: job.ended)
+        if len(told := list(same_day)) > 1:
+            told.sort(key=lambda job: (job.due is None, job.source != "record", not job.is_timed))
+            kept: list[Fact] = []
+            for job in told:
+                if not any(_is_told_by(timing, job, other) for other in kept):
+                    kept.append(job)
+            told = sorted(kept, key=lambda job: job.ended)
+        yield from told
 
 
 def _is_told_by(timing: Timing, job: Fact, other: Fact) -> bool:

@@ -6,7 +6,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cache, cached_property
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from grouping.clock import without_collection
@@ -121,10 +122,11 @@ class Status:
     @cached_property
     def dates(self) -> list[DueDate]:
         """By task, and then in order of time."""
+        day = cache(self._date)
         return [
-            DueDate(name, self._date(due), outcome, None if done is None else self._date(done))
+            DueDate(name, day(due), outcome, None if done is None else day(done))
             for name, state in self._current.states.items()
-            for due, outcome, done in sorted(state.answers.values(), key=lambda answer: answer.due)
+            for due, outcome, done in sorted(state.answers.values())
         ]
 
     @property
@@ -149,9 +151,9 @@ class Status:
     def _compliance_by(self) -> Mapping[str, list[Compliance]]:
         tasks = self._listed.by_id
         return {
-            "month": self._grouped(lambda one: [one.due.isoformat()[:7]]),
-            "line": self._grouped(lambda one: lines_of(tasks[one.task])),
-            "craft": self._grouped(lambda one: [tasks[one.task].craft or ""]),
+            "month": self._grouped("due", lambda due: [f"{due:%Y-%m}"]),
+            "line": self._grouped("task", lambda name: lines_of(tasks[name])),
+            "craft": self._grouped("task", lambda name: [tasks[name].craft or ""]),
         }
 
     @cached_property
@@ -197,15 +199,17 @@ class Status:
     @without_collection()
     def to_dict(self) -> dict[str, Any]:
         """What `pmgroup status --json` prints."""
-
-        def plain(row: TaskStatus | DueDate) -> dict[str, Any]:
-            values = (x.isoformat() if isinstance(x, date) else x for x in row)
-            return dict(zip(row._fields, values, strict=True))
-
+        text = cache(lambda day: day and day.isoformat())
         return {
             "on": self.on.isoformat(),
-            "tasks": list(map(plain, self.tasks)),
-            "dates": list(map(plain, self.dates)),
+            "tasks": [
+                one._asdict() | {"last_done": text(one.last_done), "next_due": text(one.next_due)}
+                for one in self.tasks
+            ],
+            "dates": [
+                {"task": task, "due": text(due), "outcome": outcome, "done": text(done)}
+                for task, due, outcome, done in self.dates
+            ],
             "compliance": self.compliance,
             "backlog_hours": self.backlog_hours,
             **{
@@ -236,15 +240,16 @@ class Status:
         last_done, next_due = (t if t is None else self._date(t) for t in (state.last_done, due))
         return TaskStatus(task.id, last_done, next_due, days, task.statutory)
 
-    def _grouped(self, names_of: Callable[[DueDate], Iterable[str]]) -> list[Compliance]:
-        counts = Counter((name, one.outcome) for one in self.dates for name in names_of(one))
+    def _grouped(self, key: str, names_of: Callable[[Any], Iterable[str]]) -> list[Compliance]:
+        counts = Counter[tuple[str, str]]()
+        for (value, outcome), count in Counter(map(attrgetter(key, "outcome"), self.dates)).items():
+            counts.update({(name, outcome): count for name in names_of(value)})
         names = sorted({name for name, _ in counts})
         return [
             Compliance(name, *(counts[name, outcome] for outcome in OUTCOMES)) for name in names
         ]
 
 
-@without_collection()
 def status(
     instance: Instance, record: Record, on: date | None = None, *, plan: Plan | None = None
 ) -> Status:
@@ -263,6 +268,7 @@ def status(
     return status_under(instance, record, on, plan._basis if plan else None)
 
 
+@without_collection()
 def status_under(listed: Instance, record: Record, on: date | None, basis: Basis | None) -> Status:
     if listed.start is None:
         raise InputError("a record has dates, so the list needs a start date: give start")

@@ -120,6 +120,8 @@ class SiteTiming(Timing):
         """Windows are for a job's first day, and a long one ends on a later."""
         days, duration = self.site.days, self.activity.duration_hours
         last = max(self.last_day(due), whole_days(due) + self.rule.late)
+        if ended < last * DAY_HOURS:
+            return True
         if days.may_pause(duration):
             last = job_at(self.site, self.activity, days.closes(last) - 1 / MARKS_PER_HOUR).last_day
         return (days.day_at(ended - duration) if is_timed else whole_days(ended)) <= last

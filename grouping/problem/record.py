@@ -74,4 +74,6 @@ class Record:
         object.__setattr__(self, "entries", tuple(ordered))
 
     def __add__(self, other: Record) -> Record:
-        return Record((*self.entries, *other.entries)) if other.entries else self
+        if not (self.entries and other.entries):
+            return self if self.entries else other
+        return Record((*self.entries, *other.entries))

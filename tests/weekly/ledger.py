@@ -1,4 +1,4 @@
-"""A planner's own book of due dates, kept by hand from the rules. It uses nothing of pmgroup."""
+"""A planner's own book of due dates, kept straight from the rules. It uses nothing of pmgroup."""
 
 import calendar
 from dataclasses import dataclass, field
@@ -96,8 +96,9 @@ class Book:
             if due and kind == "done":
                 gone |= {d for d in dates if d < due and self.has_closed(d, day)}
         answered, latest = {due for _, _, due in events if due}, date.min
+        reaches = {due: self.reach(due) for due in dates}
         for day, _, _ in (event for event in events if not event[2]):
-            free = [d for d in dates if latest < d and d not in answered and self.reach(d) <= day]
+            free = [d for d in dates if latest < d and d not in answered and reaches[d] <= day]
             if free:
                 answered.add(latest := free[-1])
         return [d for d in dates if latest < d < end and d not in gone]

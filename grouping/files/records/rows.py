@@ -6,6 +6,7 @@ import functools
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date, datetime, timedelta
+from operator import itemgetter
 from typing import Any
 
 from grouping.files.lifetimes.table import Table, rows_named
@@ -33,6 +34,7 @@ from grouping.files.values.words import words_of
 from grouping.problem.errors import Choice, InputError, prefixed
 from grouping.problem.record import Entry, Event
 
+_KEYS = ("status", "event", "note", "due", "hours", "reading")
 _EVENTS: dict[Kind, Event] = {Kind.FAILURE: "failed", Kind.PREVENTIVE: "done", Kind.OTHER: "done"}
 _EVENT_CHOICES = {"done": "the task was done", "failed": "the part failed", "cancelled": "neither"}
 _STATUS_CHOICES = {"done": "the work was finished", "cancelled": "it was not"}
@@ -46,11 +48,12 @@ class Rows:
     ) -> None:
         self._table, self._columns, self._origin = table, columns, origin
         self._index = {key: column.index for key, column in columns.by_key.items()}
-        valued = {
-            *(c.index for c in columns.dates),
-            *(self._index.get(k) for k in ("due", "hours", "reading")),
-        }
-        cells = (row.at(index) for index in valued - {None} for row in table.rows)
+        places = [*(self._index.get(key, -1) for key in _KEYS), *(c.index for c in columns.dates)]
+        self._keyed = itemgetter(*places)
+        self._blanks = [""] * (len(table.columns) + 1)
+        """Added to a row, so that a short one has every column, and place -1 is empty."""
+        valued = set(places[_KEYS.index("due") :]) - {-1}
+        cells = (row.at(index) for index in valued for row in table.rows)
         self._habits = find_habits(cells, table.options, account)
         self.unfinished: list[int] = []
         """The rows of orders that were cancelled or are still open."""
@@ -99,39 +102,41 @@ class Rows:
     def _entry(self, row: Row, name: str) -> Entry | None:
         if not self._table.sheet.name and any(row.cells[len(self._table.columns) :]):
             raise InputError("there are more cells than headings")
-        status, event = self._word("status", row), None
-        if status == Status.DONE:
-            event = self._word("event", row)
-        dates = [row.at(column.index) for column in self._columns.dates]
-        if event is None or self._is_open(row, dates[0]):
+        cells = [*row.cells, *self._blanks]
+        status, kind, note, due, hours, reading, *dates = self._keyed(cells)
+        event = None
+        if self._word("status", status, row) == Status.DONE:
+            event = self._word("event", kind, row)
+        # An order without a status is finished once it has a date for that.
+        needs_its_date = "task" not in self._index and is_blank(status)
+        if event is None or (needs_its_date and self._value("date", dates[0]) is None):
             self.unfinished.append(row.number)
             return None
-        ended = next(filter(None, (self._value("date", cell) for cell in dates)), None)
+        ended = next(filter(None, map(functools.partial(self._value, "date"), dates)), None)
         if not name or ended is None:
             raise InputError(f"{'date' if name else 'task'} is missing")
-        given = {
-            key: self._value(key, row.at(self._index.get(key)))
-            for key in ("due", "hours", "reading")
-        }
-        own = tuple((c.name, cell) for c in self._columns.others if (cell := row.at(c.index)) != "")
-        note, place = row.at(self._index.get("note")), self._table.sheet.place(row)
         return Entry(
-            name, ended, event, **given, note=note and name_in(note), _columns=own, _place=place
+            name,
+            ended,
+            event,
+            due=self._value("due", due),
+            hours=self._value("hours", hours),
+            reading=self._value("reading", reading),
+            note=note and name_in(note),
+            _columns=tuple(
+                (c.name, cells[c.index]) for c in self._columns.others if cells[c.index] != ""
+            ),
+            _place=self._table.sheet.place(row),
         )
 
-    def _is_open(self, row: Row, finish: object) -> bool:
-        """An order without a status is finished once it has a date for that."""
-        has_status = not is_blank(row.at(self._index.get("status")))
-        return "task" not in self._index and not has_status and self._value("date", finish) is None
-
     def _value(self, key: str, cell: object) -> Any:
-        value = None if cell == "" else self._read[key](cell)
-        if isinstance(value, InputError):
+        if cell == "":
+            return None
+        if isinstance(value := self._read[key](cell), InputError):
             raise InputError(prefixed(f"{key} ", value.causes[0]))
         return value
 
-    def _word(self, key: str, row: Row) -> Any:
-        cell = row.at(self._index.get(key))
+    def _word(self, key: str, cell: object, row: Row) -> Any:
         if isinstance(value := self._read[key](cell), InputError):
             self._unknown[key, name_in(cell)].append(row.number)
             return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import functools
 import io
 import itertools
 import re
@@ -61,6 +62,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
             yield line
 
     number = total = 0
+    value_of = functools.cache(lambda cell: text_cell(_plain(cell)))  # Most cells repeat.
     try:
         for cells in csv.reader(remembered(), delimiter=separator, skipinitialspace=True):
             if len(record) > 1:  # A stray quote would swallow the rows after it.
@@ -68,7 +70,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
             record.clear()
             number, total = number + 1, total + len(cells)
             enforce_extent(number, len(cells) if any(cells[MOST_COLUMNS:]) else 1, total)
-            yield Row(number, [text_cell(_plain(cell)) for cell in cells])
+            yield Row(number, list(map(value_of, cells)))
     except csv.Error as error:
         raise InputError(
             f"row {number + 1}: a quote is not closed, or a cell is too long ({error})"

@@ -46,6 +46,9 @@ class DueRule:
         self.is_never_late = activity.statutory or activity.late_tolerance == 0
         self.window_key = self.early, self.late, self.is_never_late, activity.statutory
         """With the period, all that decides a date's window."""
+        kind = activity.period_hours, self.is_fixed, *self.window_key
+        self._windows = site.windows_by_rule.setdefault(kind, {})
+        self._lead = max(self.early, math.floor(REACH_SHARE * self.period_days + 1e-9))
         self.anchor = _anchor(activity, first_day)
         """The day from which fixed dates are counted."""
         until = activity.until_hours
@@ -94,6 +97,11 @@ class DueRule:
 
         Without a working day in it, it is the two around it; or the first, if never to be late.
         """
+        if (due := self._windows.get(day)) is None:
+            due = self._windows[day] = self._window_of(day)
+        return due
+
+    def _window_of(self, day: int) -> Due:
         first, last = self.site.working_days(day - self.early, day + self.late)
         if first <= last:
             return Due(day, first, last)
@@ -111,8 +119,7 @@ class DueRule:
 
     def reach_of(self, day: int) -> int:
         """The first day on which a job meets this date."""
-        ahead = max(self.early, math.floor(REACH_SHARE * self.period_days + 1e-9))
-        return min(day - ahead, self.window_of(day).first)
+        return min(day - self._lead, self.window_of(day).first)
 
     def due_on(self, day: int) -> Due:
         """The date as it can be planned from the start."""

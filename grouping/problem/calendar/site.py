@@ -89,9 +89,9 @@ class Site:
         self.horizon_days = math.ceil(instance.horizon_hours / DAY_HOURS - 1e-9)
         used = (name for activity in instance.activities for name in lines_of(activity))
         self.lines = {name: SiteLine(instance, name) for name in dict.fromkeys(used)}
-        self._windows: dict[tuple[int, int], tuple[int, int]] = {}
         self.dates_by_rule: dict[object, list[Due]] = {}
         self.clocks_by_rule: dict[object, dict[int, Due]] = {}
+        self.windows_by_rule: dict[object, dict[int, Due]] = {}
         self._rules: dict[tuple[str, int], DueRule] = {}
         self.slipped = instance._basis.slipped if instance._basis else frozenset()
         self.last_followed: Followed | None = None
@@ -103,9 +103,7 @@ class Site:
 
     def working_days(self, first: int, last: int) -> tuple[int, int]:
         """The first working day from `first` on, and the last up to `last`."""
-        if (first, last) not in self._windows:
-            self._windows[first, last] = self.days.on_or_after(first), self.days.on_or_before(last)
-        return self._windows[first, last]
+        return self.days.on_or_after(first), self.days.on_or_before(last)
 
     def has_fixed_dates(self, activity: Activity) -> bool:
         default = "completion" if activity.statutory else self.instance.due_from
