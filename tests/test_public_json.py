@@ -40,6 +40,8 @@ def planning(kind, sweep):
         (0, f"sweep {file} {QUICK} --tolerance 20,20.0001% --runs 2 {sweep}"),
         (0, f"tradeoff {file} {QUICK}"),
         (0, f"replan {file} {kind}.json {QUICK} --from 2027-01-23 --as-planned --missed Belt"),
+        (0, f"status {file} --record data/record.csv --on 2027-02-08"),
+        (0, f"solve {file} {QUICK} --record data/record.csv --start 2027-02-08"),
         (0, f"simulate {file} {kind}.json --runs 2"),
         (0, f"simulate {file} {kind}.json nominal --runs 2"),
         (0, f"periods {file} {QUICK}"),

@@ -174,7 +174,7 @@ class InstanceSource:
         reading, record = self.read_with_record(path, may_ask=may_ask)
         if record is None:
             return reading
-        now = status_under(reading.instance, record, None, None)
+        now = status_under(reading.instance, record, reading.planned_from, None)
         reading.account.warnings += now.notes
         return replace(reading, instance=now.instance)
 
@@ -196,7 +196,8 @@ class InstanceSource:
         def read_all(options: ReadOptions, settings: Any) -> tuple[Reading, Record | None]:
             files = [RecordFile(record, options) for record in self.records]
             readings = [entry for one in files for entry in one.readings()]
-            reading = read(file, replace(options, _readings=readings), settings, fallback_start)
+            options = replace(options, _readings=readings)
+            reading = read(file, options, settings, fallback_start, has_record=bool(files))
             if not files:
                 return reading, None
             if reading.instance.start is None:

@@ -66,7 +66,7 @@ class Plan:
     """With shifts: the first due date chosen for each undated task, as (id, date)."""
     uids: Mapping[JobStart, str] | None = field(default=None, compare=False, repr=False)
     """The calendar id that each job was issued under, by task and start. None in a new plan."""
-    _basis: Basis | None = field(default=None, compare=False, repr=False)
+    _basis: Basis | None = field(default=None, compare=False, repr=False, kw_only=True)
 
     @classmethod
     def from_executions(

@@ -15,6 +15,7 @@ from grouping.report import gantt_rows, style
 from grouping.report.gantt_rows import CALENDAR, KINDS, LINES, STOPS, WORK
 from grouping.report.text import count, printable
 from grouping.results.scoring import Score
+from grouping.results.site_labels import task_label
 
 _COLOURS = (
     *(style.INK, style.BLUE, style.RED, style.PURPLE, style.GREEN),
@@ -78,7 +79,7 @@ def draw_gantt(
     palette = {kind: colour for kind, colour in zip(KINDS, _COLOURS, strict=True) if kind in used}
     names, descriptions = [], []
     for line in lines.values():
-        names += [line.label, *(task.id for task in line.tasks)]
+        names += [line.label, *map(task_label, line.tasks)]
         descriptions += ["", *(task.description for task in line.tasks)]
     step = 34 if len(names) <= 13 else 22 if len(names) <= 31 else 16
     stopped = (lines.get(each.line or UNNAMED) for each in score.plan.stops[: len(views) - 1])

@@ -39,7 +39,7 @@ def verdict(status: Status) -> list[str]:
 def overdue(status: Status) -> Listing:
     rows = [
         [
-            task_label(task),
+            f"{task_label(task)} {task.description}".strip(),
             ", ".join(task.line) or "-",
             str(own.last_done or "-"),
             str(own.next_due),

@@ -10,13 +10,14 @@ import altair as alt
 from grouping.planning.status import Status
 from grouping.report import status as words
 from grouping.report import text
+from grouping.report.listings import shortened
 from grouping.report.page import templates
 from grouping.report.pictures import render
 from grouping.report.style import BLUE, GREY, ORANGE, RED, colours, named, styled
 
 _OUTCOMES = dict(zip(words.OUTCOME_LABELS, (BLUE, ORANGE, GREY, RED), strict=True))
 _HOURS = {"Planned": GREY, "Actual": BLUE}
-_MOST_BARS, _MOST_PAIRS = 24, 12
+_MOST_BARS, _MOST_PAIRS, _MOST_OVERDUE = 24, 12, 12
 _WIDTH, _BAR_WIDTH = 860, 720
 
 
@@ -42,6 +43,7 @@ def render_status(status: Status) -> str:
         ],
         notes=status.notes,
         overdue=words.overdue(status),
+        first_overdue=shortened(words.overdue(status), _MOST_OVERDUE),
         sections=[
             (listing, base64.b64encode(render(chart, "svg")).decode())
             for listing, chart in sections

@@ -296,3 +296,25 @@ def test_a_replans_output_fits_a_screen():
     ).stdout
     assert all(title in shown for title in ("Late jobs", "Missed", "stayed as planned"))
     assert len(shown.splitlines()) <= 45
+
+
+@pytest.mark.parametrize("shifts", ['shifts = ["Mon-Fri 06:00-16:00"]', ""])
+def test_a_later_start_beside_a_record_moves_no_date_of_the_list(shifts):
+    write(
+        "list.toml",
+        f"format = {2 if shifts else 1}",
+        "start = 2027-01-04",
+        'horizon = "3 months"',
+        shifts,
+        'pins = [{ activity = "Oil", start = 2027-01-06T08:00:00 }]',
+        "activities = [",
+        '{ id = "Oil", period = "4 weeks", duration = "2 h", first_due = "2 days" },',
+        '{ id = "Gear", period = "1 year", duration = "2 h", first_due = "10 weeks" }]',
+    )
+    write("record.csv", "task,date", "Oil,2027-01-06")
+    files = "list.toml --record record.csv"
+    plan = printed(f"solve {files} --start 2027-02-01 --out plan.json")
+    assert days(plan, "Gear") == ["2027-03-15"]
+    assert days(plan, "Oil") == ["2027-02-03", "2027-03-03", "2027-03-31", "2027-04-28"]
+    for start in ("", "--start 2027-02-01"):
+        assert printed(f"check {files} plan.json {start}")["violations"] == []

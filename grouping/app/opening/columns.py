@@ -31,6 +31,7 @@ _USES = {
     "people": "people",
     "stopped": "line stopped?",
     "running": "done running?",
+    "statutory": "statutory?",
     "active": "active?",
     "covers": "tasks covered",
     "season": "season",

@@ -20,7 +20,8 @@ from grouping.files.options import RECORD_PREFIX, Account, ReadOptions
 from grouping.files.sheets.corrections import Correction
 from grouping.files.sheets.reading import SPREADSHEET_SUFFIXES, is_workbook
 from grouping.files.text import Source, blaming, decode, issue_warnings, read_bytes, suffix_of
-from grouping.files.values.fields import quote
+from grouping.files.values.dates import parse_date
+from grouping.files.values.fields import attempt, quote
 from grouping.files.values.timeline import Timeline, today
 from grouping.problem.errors import Choice, Doubt, InputError
 from grouping.problem.instance import Instance
@@ -35,6 +36,8 @@ class Reading:
 
     instance: Instance
     account: Account
+    planned_from: datetime | None = None
+    """The start that was asked for, where the list keeps its own."""
 
 
 def load(
@@ -71,8 +74,12 @@ def read(
     options: ReadOptions | None = None,
     settings: Mapping[str, Any] | None = None,
     fallback_start: datetime | None = None,
+    has_record: bool = False,
 ) -> Reading:
-    """As `load`, with the account. `fallback_start` serves dates where no start is given."""
+    """As `load`, with the account. `fallback_start` serves dates where no start is given.
+
+    Beside a record, a later start does not replace the list's own, from which its times count.
+    """
     options = options or ReadOptions()
     columns = {
         key: name for key, name in options.columns.items() if not key.startswith(RECORD_PREFIX)
@@ -83,6 +90,9 @@ def read(
     faults: list[str] = []
     with blaming(path):
         document = read_document(path, options, "shifts" in given, account, faults)
+        later = _later_start(document, given, options) if has_record else None
+        if later:
+            del given["start"]
         document = _merged(document, given, account)
         # A task list has no place for a start date, so there it may be left out.
         fallback = fallback_start or (today() if account.is_task_list else None)
@@ -90,13 +100,28 @@ def read(
         instance = build_instance(document, timeline, faults, account)
         if given.get("executions") in ("horizon", "pessimistic"):
             instance = instance.with_executions(given["executions"])
+        if later:
+            ahead = Timeline(later, options.date_order, has_shifts=timeline.has_shifts)
+            length = ahead.hours(document.get("horizon") or f"{instance.horizon_hours} h")
+            instance = instance.replace(horizon_hours=timeline.hours_to(later, later) + length)
     if instance.start and document.get("start") is None and fallback_start is None:
         day = f"{instance.start:%Y-%m-%d}"
         choice = Choice("set the start", settings={"start": day}, needs="a date")
         sentence = f"no start date is given, so the plan starts today, {day}"
         account.warnings.append(Doubt(sentence, "start", [choice]))
     account.warnings += cautions(instance, account.is_task_list)
-    return Reading(instance, account)
+    return Reading(instance, account, later)
+
+
+def _later_start(
+    document: Mapping[str, Any], given: Mapping[str, Any], options: ReadOptions
+) -> datetime | None:
+    own, asked = (
+        attempt(parse_date, s.get("start"), options.date_order) for s in (document, given)
+    )
+    if isinstance(own, datetime) and isinstance(asked, datetime) and own < asked:
+        return asked
+    return None
 
 
 def document_kind(path: Source, content: bytes) -> str | None:

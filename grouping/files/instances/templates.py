@@ -36,6 +36,7 @@ _ABOUT_TASKS = (
     "last_done or next_due: a date; without either, the plan chooses the first due date.",
     "line: what stops for the task. running: it is done while the line runs. "
     "covers: the tasks that it stands in for.",
+    "Add a column statutory, with yes for work that must never be late.",
     "You may add season (Apr..Sep), on (weekdays of a weekly task), until (a date) and due_from.",
     "For the risk score, add weibull_scale, weibull_shape and corrective_cost.",
     "See how the file is read with: pmgroup inspect FILE",

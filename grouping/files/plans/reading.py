@@ -148,7 +148,8 @@ def _from_document(document: Mapping[str, Any], options: ReadOptions) -> Plan:
     count = len(running) + sum(len(stop.executions) for stop in stops)
     limits.enforce(count, limits.EXECUTIONS, "jobs")
     stops.sort(key=lambda stop: stop.start_hours)
-    return Plan(tuple(stops), running, chosen or (), uids, dataclasses.replace(basis, dues=dues))
+    basis = dataclasses.replace(basis, dues=dues)
+    return Plan(tuple(stops), running, chosen or (), uids, _basis=basis)
 
 
 def _first_dates(value: object) -> tuple[tuple[str, date], ...]:
