@@ -211,3 +211,16 @@ def test_a_record_is_a_history_with_a_law_for_each_task():
     write("list.csv", "id,period,duration", "Seal,3 months,1 h", "Belt,1 month,1 h")
     run("fit record.csv --into list.csv --copy-to fitted.csv")
     assert all(task.weibull_shape for task in grouping.load("fitted.csv").activities)
+
+
+@pytest.mark.filterwarnings("ignore:.*no finished work")
+@pytest.mark.parametrize("rows", ["", "1005,Oil,Open,\n"])
+def test_an_export_without_finished_orders_is_an_empty_record(rows):
+    export = f"Work order,Description,Status,Actual finish\n{rows}"
+    assert grouping.load_record(export.encode()).entries == ()
+
+
+def test_a_row_of_totals_is_no_entry():
+    with pytest.warns(UserWarning, match="row 3"):
+        record = grouping.load_record(b"task,date,hours\nOil,2027-01-05,2\nTotal,,2\n")
+    assert [entry.task for entry in record.entries] == ["Oil"]

@@ -37,7 +37,7 @@ from grouping.problem.trace import trace
 from grouping.problem.violation import describe_time
 
 _READ_KEYS = ("activity", "start", "start_hours", "end", "end_hours", "as_issued", "uid")
-_STAMP = re.compile(r"hour (\S+)(?: from (\S+))?(?: (\S+=\S+))?", re.IGNORECASE)
+_STAMP = re.compile(r"hour\s(\S+)(?:\sfrom\s(\S+))?(?:\s(\S+=\S+))?", re.IGNORECASE)
 _UID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
 

@@ -87,7 +87,8 @@ def _headed(table: Table, key: str) -> list[Column]:
 def _dates(table: Table, found: dict[str, list[Column]]) -> list[Column]:
     if found["task"] and found["date"] and words_of(found["date"][0].heading) != "date":
         return found["date"]
-    dated = dict.fromkeys((*date_columns(table), *found["date"]))
+    empty = (column for column in table.free if not table.sample(column))  # All may be open.
+    dated = dict.fromkeys((*date_columns(table), *found["date"], *empty))
     ranks = {c: rank for c in dated if (rank := rank_of(c.heading, "date")) is not None}
     return sorted(ranks, key=lambda column: _ENDED_FIRST.index(ranks[column]))
 

@@ -25,6 +25,7 @@ from grouping.files.records.columns import Columns
 from grouping.files.records.names import TaskNames
 from grouping.files.sheets.sheet import Row
 from grouping.files.task_lists.cells import is_blank
+from grouping.files.task_lists.rows.layout import TOTAL
 from grouping.files.task_lists.rows.values import NO_DATE
 from grouping.files.values import units
 from grouping.files.values.fields import attempt, name_in, quote
@@ -113,6 +114,9 @@ class Rows:
             self.unfinished.append(row.number)
             return None
         ended = next(filter(None, map(functools.partial(self._value, "date"), dates)), None)
+        if ended is None and TOTAL.fullmatch(str(row.filled[0]).lower()):
+            self.unfinished.append(row.number)
+            return None
         if not name or ended is None:
             raise InputError(f"{'date' if name else 'task'} is missing")
         return Entry(

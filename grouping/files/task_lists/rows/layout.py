@@ -27,7 +27,7 @@ _DETAIL = Remark("left out, having no name, period or duration")
 _NOTES = Remark("left out as notes on the headings")
 
 _TEXT_KEYS = (*NAMING_KEYS, "craft", "active", "line", "covers", "due_from", "season", "on")
-_TOTAL = re.compile(r"(?:grand |sub-?)?totals?:?")
+TOTAL = re.compile(r"(?:grand |sub-?)?totals?:?")
 _FOOTER = re.compile(r"(?:grand |sub-?)?total|page \d|printed|generated|exported|end of|#")
 _SECTION_MARK = re.compile(r"(?:[A-Z]|[IVX]{1,5})[.)]?")
 _WORD = re.compile(r"\w")
@@ -100,7 +100,7 @@ class Layout:
         if all(is_blank(cell) or not _WORD.search(str(cell)) for cell in filled):
             return _RULED
         first = fold(str(filled[0]))
-        if _TOTAL.fullmatch(first) or (_FOOTER.match(first) and not _fills(row, self._periods)):
+        if TOTAL.fullmatch(first) or (_FOOTER.match(first) and not _fills(row, self._periods)):
             return _TOTALS
         has_values = _fills(row, self.valued)
         if filled.count(filled[0]) == len(filled) and (not has_values or row.cells[0] != ""):
