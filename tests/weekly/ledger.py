@@ -1,8 +1,11 @@
 """A planner's own book of due dates, kept straight from the rules. It uses nothing of pmgroup."""
 
 import calendar
+from bisect import bisect
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from functools import cache
+from itertools import takewhile
 
 DAY = timedelta(days=1)
 CATCH_UP = 14
@@ -50,6 +53,9 @@ class Book:
     def length(self):
         return self.period[0] * (1 if self.period[1] == "days" else 365.25 / 12)
 
+    def __post_init__(self):
+        self.window, self.reach = cache(self.window), cache(self.reach)
+
     def window(self, due):
         opens = self.days.seek(due - self.slack * DAY, 1)
         closes = self.days.seek(due + (0 if self.is_statutory else self.slack) * DAY, -1)
@@ -90,15 +96,17 @@ class Book:
         return self._owed_dates(end) if self.is_fixed else [self._next_date()]
 
     def _owed_dates(self, end):
-        dates, events = self.series(end + 400 * DAY), self.jobs()
+        dates, events = self.series(end + 200 * DAY), self.jobs()
         gone = {due for _, _, due in events if due}
         for day, kind, due in events:
             if due and kind == "done":
                 gone |= {d for d in dates if d < due and self.has_closed(d, day)}
         answered, latest = {due for _, _, due in events if due}, date.min
-        reaches = {due: self.reach(due) for due in dates}
         for day, _, _ in (event for event in events if not event[2]):
-            free = [d for d in dates if latest < d and d not in answered and reaches[d] <= day]
+            begun = takewhile(
+                lambda d, day=day: self.reach(d) <= day, dates[bisect(dates, latest) :]
+            )
+            free = [d for d in begun if d not in answered]
             if free:
                 answered.add(latest := free[-1])
         return [d for d in dates if latest < d < end and d not in gone]

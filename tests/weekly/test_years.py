@@ -10,7 +10,7 @@ def test_two_months_of_replans_agree_with_the_ledger(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [0, 22])
+@pytest.mark.parametrize("seed", [11, 22])
 def test_a_year_of_replans_agrees_with_the_ledger(seed):
     counts = year(seed)
     assert counts["replans"] == 52

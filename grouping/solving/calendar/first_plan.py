@@ -96,16 +96,22 @@ def make_room(search: Search, aim: Aim, jobs: int, budget: Budget, threads: int)
     search.aim_at(aim, search.chain.solution)
 
 
-def _try_graph(planner: Planner, budget: Budget) -> None:
+def _try_graph(planner: Planner, budget: Budget, afresh: bool = False) -> None:
     search, aim = planner.search, planner.aim
-    if planner.run.steadiness:
+    if follows := planner.run.steadiness and not afresh:
         search.follow(aim, *planner.earlier_jobs)
         search.chain.pack(1)
     else:
         search.build(aim)
     budget = replace(budget, effort=None)  # Any plan matters more than the limit on effort.
     make_room(search, aim, planner.jobs, budget.share(1.0, 0.8), planner.threads)
-    if not planner.offer() and modelling.is_small(planner):
+    if planner.offer():
+        return
+    # On the next graph statutory work may wait, which is worse than any number of moves.
+    has_statutory_work = any(task.statutory for task in planner.graph.activities)
+    if follows and has_statutory_work and planner.graph.most_late and not planner.may_wait:
+        _try_graph(planner, budget, afresh=True)
+    elif modelling.is_small(planner):
         modelling.find_any_plan(planner, budget.clock)
 
 
