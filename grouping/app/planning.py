@@ -77,6 +77,10 @@ async def _make(tab: Tab) -> None:
         work = tab.work
     if work.instance is None or work.case.is_in_doubt:
         return
+    if unsaid := work.case.draft and work.case.draft.unsaid:
+        tab.tell(f"First answer this. {widgets.sentence(unsaid[0])}", bad=True)
+        tab.go("open" if work.plan else "plan")
+        return
     result = await searching.solved(tab, "Making the plan", work.instance)
     if result and result.plan:
         tab.desk.failure = None

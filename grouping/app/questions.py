@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from nicegui import ui
+
 from grouping.app import widgets
 from grouping.app.redrafting import redraft
 from grouping.app.tab import Tab
@@ -14,7 +16,7 @@ from grouping.problem.errors import Choice, InputError
 
 
 def show_missing_rules(tab: Tab) -> None:
-    """Asks for the two rules without which a first plan disappoints, until they are given."""
+    """Asks for the rules without which a first plan disappoints, until they are given."""
     draft, instance = tab.work.case.draft, tab.work.instance
     assert draft and instance
     if draft.outcome.account.is_task_list and not instance.shifts and "shifts" not in draft.rules:
@@ -22,6 +24,9 @@ def show_missing_rules(tab: Tab) -> None:
         with widgets.card("When do your people work?", why):
             shifts = {"shifts": EXAMPLE_SHIFT}
             show_choices(tab, [Choice("shifts", settings=shifts, needs="days and hours")])
+    for doubt in draft.unsaid[:1]:
+        with widgets.card("Before the plan", widgets.sentence(doubt)):
+            show_choices(tab, doubt.choices)
     may_move = any(any(instance.tolerances(activity)) for activity in instance.activities)
     if not may_move and "tolerance" not in {*draft.rules, *draft.outcome.stated}:
         why = "No tolerance is set yet, so jobs stay on their due dates and few share a stop."
@@ -31,12 +36,18 @@ def show_missing_rules(tab: Tab) -> None:
 
 
 def show_choices(tab: Tab, choices: Sequence[Choice]) -> None:
-    for choice in choices:
+    for choice in (choice for choice in choices if choice.likely):
         if choice.needs:
             _show_with_field(tab, choice)
         else:
             action = partial(choose, tab, choice, partial(tab.tell, bad=True))
             widgets.button(widgets.sentence(choice.label), action).classes("choice")
+    if others := {choice.label: choice for choice in choices if not choice.likely}:
+        ui.select(
+            list(others),
+            label="Something else",
+            on_change=lambda event: choose(tab, others[event.value], partial(tab.tell, bad=True)),
+        ).props("dense outlined").classes("w-full")
 
 
 async def choose(tab: Tab, choice: Choice, complain: Callable[[str], object]) -> None:
@@ -60,8 +71,8 @@ def _show_with_field(tab: Tab, choice: Choice) -> None:
             widgets.set_fault(field, f"Give {choice.needs}, such as {choice.example}.")
 
     with widgets.box("with-field"):
-        # A setting's example is a fair default. Any other is made up, and must not be taken unseen.
-        default = (choice.example or "") if choice.settings else ""
+        # A setting's example is a fair default, but a crew's or any other's is made up.
+        default = (choice.example or "") if choice.settings.keys() - {"crews"} else ""
         field = widgets.text_field(widgets.sentence(choice.label), default)
         field.props["placeholder"] = f"{widgets.sentence(choice.needs)}, such as {choice.example}"
         field.on("keydown.enter", give, [])

@@ -101,7 +101,7 @@ class Shelf:
             "answers": tuple(Answer(*answer) for answer in parts["answers"]),
             "corrections": tuple(Correction(*cell) for cell in parts["corrections"]),
         }
-        return Draft(**{**parts, **typed})
+        return Draft(**{"is_settled": True, **parts, **typed})  # Older folders lack that key.
 
     def _instance(self, name: str) -> Instance:
         return read(Draft(name, self._folder.kept(name)).file).instance

@@ -30,14 +30,19 @@ def conversation(
             terminal.tell(f"Your answers as flags, which --save-answers FILE keeps:\n  {flags}")
 
 
-def _ask(file: Path, doubt: Doubt) -> Choice | None:
+def _ask(file: Path, doubt: Doubt, in_full: bool = False) -> Choice | None:
     """None if they would rather stop."""
-    choices = {str(number): choice for number, choice in enumerate(doubt.choices, start=1)}
-    listed = (f"\n  {number}. {choice.label}" for number, choice in choices.items())
-    terminal.prompt(f"{file}: {doubt}" + "".join(listed) + "\n")
-    if len(choices) == 1 and doubt.choices[0].needs:
+    shown = [choice for choice in doubt.choices if choice.likely or in_full]
+    choices = {str(number): choice for number, choice in enumerate(shown, start=1)}
+    lines = [*doubt.details, *(f"{number}. {choice.label}" for number, choice in choices.items())]
+    has_more = len(shown) < len(doubt.choices)
+    lines += ["0. something else: list every column"] * has_more
+    terminal.prompt("\n  ".join([f"{file}: {doubt}", *lines]) + "\n")
+    if len(doubt.choices) == 1 and doubt.choices[0].needs:
         return _filled(doubt.choices[0])
-    while choices and (number := _typed("Give a number, or Enter to stop: ")):
+    while doubt.choices and (number := _typed("Give a number, or Enter to stop: ")):
+        if number == "0" and has_more:
+            return _ask(file, doubt, in_full=True)
         if number in choices:
             return _filled(choices[number]) if choices[number].needs else choices[number]
     return None

@@ -10,6 +10,7 @@ from typing import Any
 from grouping.problem.errors import Choice, Doubt, InputError, summary
 
 _SINGULAR = ("sheets", "columns", "units", "meanings", "class_tolerances")
+_SWITCHES = ("accept", "pool")
 _HINTS = {
     "horizon-over": "--until DATE   sets the new end",
     "other-instance": "--record FILE   as --save-record wrote it; or the list from --save-instance",
@@ -27,7 +28,10 @@ def flags_of(choice: Choice) -> list[str]:
     given = {**choice.options, **choice.settings}
     if rows := given.get("skip_rows"):
         given["skip_rows"] = ",".join(map(str, rows))
-    return [word for key in given for text in _texts(given[key]) for word in (flag_of(key), text)]
+    switches = [flag_of(key) for key in _SWITCHES if given.pop(key, None)]
+    return switches + [
+        w for key in given for text in _texts(given[key]) for w in (flag_of(key), text)
+    ]
 
 
 def _texts(value: object) -> Iterator[str]:
@@ -41,13 +45,15 @@ def _texts(value: object) -> Iterator[str]:
 
 def with_flags(cause: str) -> str:
     """The cause, and for a doubt a line for each choice."""
-    lines = [str(cause)]
-    for choice in cause.choices if isinstance(cause, Doubt) else ():
+    if not isinstance(cause, Doubt):
+        return cause
+    lines = [str(cause), *cause.details]
+    for choice in (choice for choice in cause.choices if choice.likely):
         example = f" (an example: give {choice.needs})" if choice.needs else ""
         lines.append(f"{shlex.join(flags_of(choice))}   {choice.label}{example}")
-    if isinstance(cause, Doubt) and cause.code in _HINTS:
-        lines.append(_HINTS[cause.code])
-    return "\n      ".join(lines)
+    if not all(choice.likely for choice in cause.choices):
+        lines.append("--column KEY=HEADING   any other column, or KEY= for none")
+    return "\n      ".join(filter(None, (*lines, _HINTS.get(cause.code))))
 
 
 def question(doubt: Doubt) -> dict[str, Any]:

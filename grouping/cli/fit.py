@@ -26,17 +26,20 @@ def _flag(flag: str, metavar: str, text: str) -> Any:
 
 
 def fit(
-    file: Annotated[
-        Path,
+    files: Annotated[
+        list[Path],
         typer.Argument(
-            metavar="FILE",
+            metavar="FILE...",
             help="A spreadsheet of ages (time and failed, or lower and upper), "
-            "or of work orders (asset, component, date or meter, kind).",
+            "or of work orders (asset, component, date or meter, kind). Several are read as one.",
         ),
     ],
     by: Annotated[
         _Texts, _flag("--by", "COLUMN", "Fit each group, such as component. May be repeated.")
     ] = None,
+    pool: Annotated[
+        bool, typer.Option("--pool", help="Fit one law to components or machines that differ.")
+    ] = False,
     until: Annotated[
         _Text,
         _flag("--until", "DATE", "The day that a history ends on, or last for its last order."),
@@ -52,6 +55,9 @@ def fit(
     ] = "95%",
     as_json: Json = False,
     out: Out = None,
+    accept: Annotated[
+        bool, typer.Option("--accept", help="Take the proposed meaning of the columns and kinds.")
+    ] = False,
     sheets: Annotated[_Texts, _flag("--sheet", "NAME", "The sheet with the records.")] = None,
     columns: Annotated[
         _Texts, _flag("--column", "KEY=HEADING", "A key's column: time=Mileage, meter=Hours.")
@@ -92,13 +98,14 @@ def fit(
         raise typer.BadParameter("--copy-to needs --into, the task list to copy")
     if copy_to and copy_to.resolve() in (path.resolve() for path in out or ()):
         raise typer.BadParameter(f"--copy-to and --out both name {copy_to}")
-    inputs = [path for path in (file, into, answers) if path]
+    file, inputs = files[0], [path for path in (*files, into, answers) if path]
     check_outputs(out, Fits, None, inputs)
     refuse_overwriting([copy_to] if copy_to else [], inputs, "--copy-to")
     refuse_overwriting(
-        [save_answers] if save_answers and into else [], inputs[:2], "--save-answers"
+        [save_answers] if save_answers and into else [], inputs[: len(files) + 1], "--save-answers"
     )
     flags = {
+        "accept": accept,
         "sheets": sheets,
         "columns": columns,
         "units": units,
@@ -113,8 +120,9 @@ def fit(
         "save_answers": save_answers,
     }
 
-    def read(options: ReadOptions, _: object) -> Fits:
-        fits = fit_file(file, options, by or (), until, level, is_for_tasks=bool(into))
+    def read(options: ReadOptions, said: Any) -> Fits:
+        groups = said.get("by", by or ())
+        fits = fit_file(files, options, groups, until, level, bool(into), said.get("pool", pool))
         if into:
             with blaming(file):
                 handover_of(fits)  # It may have questions of its own.

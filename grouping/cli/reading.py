@@ -14,7 +14,7 @@ import typer
 from grouping.cli import asking, terminal
 from grouping.cli.doubts import flag_of
 from grouping.files.keys.settings import SETTINGS, Setting
-from grouping.problem.errors import Choice, InputError, prefixed
+from grouping.problem.errors import Choice, Doubt, InputError, prefixed
 
 if TYPE_CHECKING:
     from datetime import datetime
@@ -49,6 +49,9 @@ def _setting_flag(setting: Setting) -> Any:
 
 _SETTINGS = {key: _setting_flag(setting) for key, setting in SETTINGS.items()}
 SHEET_FLAGS = {
+    "accept": _flag(
+        bool | None, _SHEET, "--accept", None, "Take the proposed meaning of the columns."
+    ),
     "sheets": _flag(_Texts, _SHEET, "--sheet", "NAME", "The sheet with the tasks, or all."),
     "columns": _flag(
         _Texts,
@@ -144,6 +147,7 @@ class InstanceSource:
     """The instance keys that flags give, as text."""
     reading_flags: dict[str, Any] = field(default_factory=dict)
     records: Sequence[Path] = ()
+    needs_crews: bool = True
 
     _answers: dict[Path, list[Choice]] = field(default_factory=dict)
     """Those typed so far, for a file that the command reads more than once."""
@@ -197,7 +201,7 @@ class InstanceSource:
             files = [RecordFile(record, options) for record in self.records]
             readings = [entry for one in files for entry in one.readings()]
             options = replace(options, _readings=readings)
-            reading = read(file, options, settings, fallback_start, has_record=bool(files))
+            reading = read(file, options, settings, fallback_start, bool(files), self.needs_crews)
             if not files:
                 return reading, None
             if reading.instance.start is None:
@@ -237,8 +241,15 @@ class InstanceSource:
         from grouping.files.answers import read_asking, with_answers
 
         options, answers = self.options, self._answers.setdefault(file, [])
+        # What is saved is each guess that was accepted, so that a new one is asked about.
+        is_listing = options.accept is True and "save_answers" in self.reading_flags
+        options = replace(options, accept=False) if is_listing else options
         with asking.conversation(file, answers, may_ask) as ask:
-            found = read_asking(read, options, self.settings, ask, answers)
+
+            def answer(doubt: Doubt) -> Choice | None:
+                return doubt.choices[0] if is_listing and doubt.code == "mapping" else ask(doubt)
+
+            found = read_asking(read, options, self.settings, answer, answers)
         self._save(with_answers(options, {}, answers)[0], file)
         return found
 
@@ -267,7 +278,7 @@ class InstanceSource:
         if reading.account.is_task_list and not reading.instance.shifts:
             from grouping.files.task_lists.columns.site import shifts_advice
 
-            terminal.tell(shifts_advice(reading.account))
+            terminal.tell(shifts_advice())
         return reading.instance
 
     def load_with_plan(self, plan_path: Path) -> tuple[Instance, Plan]:

@@ -30,6 +30,7 @@ def print_replan(result: Replan) -> None:
         else f"at most {text.percent(result.gap)} above the least"
     )
     terminal.say(f"Downtime from here on is {text.hours(result.downtime_hours)} h, {proof}.")
+    terminal.say(f"People at work at once: at most {score.indicators.most_people:,}.")
     changes = replan_listings.changes_of(result)
     tables = [
         listings.late(score),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -42,6 +43,7 @@ def status(
     from grouping.planning.status import Status, status_under
     from grouping.problem.record import Record
 
+    source = dataclasses.replace(source, needs_crews=False)
     with blaming("--on"):
         day = today() if on is None else parse_date(on, source.options.date_order)
     plan_file = plan_path and PlanFile(plan_path, source.options)

@@ -1,4 +1,4 @@
-"""A task list's columns, and the choices that put one to another use."""
+"""A table's columns, and the choices that put one to another use."""
 
 from __future__ import annotations
 
@@ -37,6 +37,8 @@ class Column:
     smallest: float = 0.0
     largest: float = 0.0
     """Of its bare numbers above 0."""
+    headed_as: str | None = None
+    """The key that its heading gives, whatever its cells say."""
     is_alone: bool = True
     """Whether no other column has its key."""
 
@@ -102,6 +104,13 @@ class Columns:
         kept = self.of(key) if key in KEYS_OF_SEVERAL_COLUMNS else []
         names = AND.join(dict.fromkeys(c.name for c in (*kept, column)))
         return replace(column.read_as(key, label), options={"columns": {key: names}})
+
+    def offers(self, key: str, likely: Sequence[Choice] = ()) -> list[Choice]:
+        """The `likely` choices, and then every other column for the key, and none."""
+        rest = [column.read_as(key) for column in self if column.heading]
+        rest.append(Choice(f"no column gives the {key.replace('_', ' ')}", {"columns": {key: ""}}))
+        offered = [choice.options for choice in likely]
+        return [*likely, *(replace(c, likely=False) for c in rest if c.options not in offered)]
 
     @property
     def listed(self) -> str:

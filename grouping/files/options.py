@@ -32,6 +32,8 @@ class ReadOptions:
         InputError: A word is unknown, or `running_hours_per_day` is not above 0 and at most 24.
     """
 
+    accept: bool | Sequence[str] = False
+    """Take what the question `mapping` proposes: all of it, or the parts that its choice lists."""
     sheets: Sequence[str] = ()
     """The sheets that hold tasks, by name or number, or "all"."""
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -60,6 +62,8 @@ class ReadOptions:
     """For rows that give none, as in {"High": "5%", "Statutory: yes": "10%,0%"} (early, late)."""
     default_duration: str | None = None
     """For rows that give none, such as "2 h"."""
+    _is_one_line: bool = field(default=False, compare=False, repr=False)
+    """Without shifts, whatever lines it names."""
     _readings: Sequence[Entry] = field(default=(), compare=False, repr=False)
     """A record's, for the rates that are not stated."""
 
@@ -68,6 +72,7 @@ class ReadOptions:
             object.__setattr__(self, name, value)
 
         settle("sheets", _texts(self.sheets))
+        settle("accept", self.accept if isinstance(self.accept, bool) else _texts(self.accept))
         settle("skip_where", {key: _texts(cells) for key, cells in self.skip_where.items()})
         for name, allowed in _WORDS.items():
             if (value := getattr(self, name)) not in (None, *allowed):
@@ -88,6 +93,8 @@ class ReadOptions:
         }
         for key, cells in choice.options.get("skip_where", {}).items():
             changes["skip_where"][key] = (*self.skip_where.get(key, ()), *_texts(cells))
+        if self.accept and isinstance(more := changes.get("accept"), Sequence):
+            changes["accept"] = self.accept is True or (*_texts(self.accept), *more)
         return replace(self, **changes)
 
 

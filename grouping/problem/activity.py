@@ -99,6 +99,10 @@ class Activity:
     cycle_time_hours: float | None = None
     """Time per part made. The line's throughput follows its slowest task."""
 
+    weibull_shape_interval: tuple[float, float] | None = field(default=None, metadata=LATER)
+    """The confidence interval of a fitted shape."""
+    weibull_scale_interval_hours: tuple[float, float] | None = field(default=None, metadata=LATER)
+    """That of the scale."""
     statutory: bool = field(default=False, metadata=LATER)
     """The law, an insurer or a safety case sets its period, so it is never planned late."""
     renewed_hours: float | None = field(default=None, metadata=LATER)

@@ -20,6 +20,8 @@ class Choice:
     """The keys of the instance that it sets, as `load` takes them."""
     needs: str = ""
     """What only the user knows, such as "a duration". The choice then holds an example of it."""
+    likely: bool = True
+    """False for one that is offered only so that no answer is lacking. Messages leave it out."""
 
     @property
     def example(self) -> str | None:
@@ -64,6 +66,8 @@ class Doubt(str):
     """The heading, or the letter of a column that has none."""
     rows: Sequence[int] = ()
     """As a spreadsheet numbers them. Empty where it is about a whole column or file."""
+    details: Sequence[str] = ()
+    """Lines to show below it: each column's proposed meaning, and the first rows as understood."""
 
     def __new__(cls, sentence: str, *_: Any, **__: Any) -> Self:
         return super().__new__(cls, sentence)
@@ -78,7 +82,8 @@ def with_choices(cause: str, spell: Callable[[Choice], str] = str) -> str:
     """The cause, and for a doubt how to give each choice."""
     if not isinstance(cause, Doubt) or not cause.choices:
         return str(cause)
-    ways = (f"{spell(c)} ({c.label}{', for example' if c.needs else ''})" for c in cause.choices)
+    likely = [choice for choice in cause.choices if choice.likely] or cause.choices
+    ways = (f"{spell(c)} ({c.label}{', for example' if c.needs else ''})" for c in likely)
     return f"{cause.removesuffix('.')}; give {' or '.join(ways)}"
 
 

@@ -38,6 +38,7 @@ def facts(score: Score) -> Iterator[tuple[str, str]]:
     moves = "{} advanced, {} on time, {} delayed"
     moves = "{} before, {} on and {} after the due date" if score.instance.shifts else moves
     yield "Jobs", f"{figures.executions:,}: " + moves.format(*(text.percent(x, 0) for x in shares))
+    yield "People", f"at most {figures.most_people:,} at work at once"
     if (figures.mean_advance, figures.mean_delay) != (None, None):
         early, late = text.percent(figures.mean_advance, 0), text.percent(figures.mean_delay, 0)
         yield "Tolerance used", f"{early} to advance, {late} to delay, on average"

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from grouping.problem.calendar.site import lines_of
+from grouping.problem.calendar.site import lines_of, site_of
 from grouping.problem.due import cycle_hours
 from grouping.problem.instance import Instance
 from grouping.problem.nominal import baseline_figures
@@ -59,6 +59,8 @@ class Indicators:
     """What the baseline spends on the jobs that this plan does without."""
     saving_from_sharing_hours: float
     """The rest of `saving_hours`."""
+    most_people: int
+    """The most that are at work at one time."""
 
 
 def indicators(score: Score) -> Indicators:
@@ -92,7 +94,20 @@ def indicators(score: Score) -> Indicators:
         preventive_cost=score._preventive_cost,
         saving_from_fewer_jobs_hours=round(nominal - like_for_like, 8),
         saving_from_sharing_hours=round(like_for_like - downtime, 8),
+        most_people=_most_people(instance, visits, jobs),
     )
+
+
+def _most_people(instance: Instance, visits: list[Visit], jobs: JobColumns) -> int:
+    starts, hours = np.array([v.start for v in visits]), jobs.of_task(lambda a: a.duration_hours)
+    work = np.array([starts, starts + hours, jobs.of_task(lambda a: a.people)]).T
+    if instance.shifts:  # Nobody is at work while a job pauses.
+        days = site_of(instance).days
+        pausing = np.flatnonzero(hours > days.longest_stretch)
+        pieces = [(*p[1:], work[at, 2]) for at in pausing for p in days.work(starts[at], hours[at])]
+        work = np.vstack([np.delete(work, pausing, axis=0), *pieces])
+    order = np.argsort(np.concatenate([work[:, 0], work[:, 1] - 2 * EQUAL_HOURS]), kind="stable")
+    return int(np.concatenate([work[:, 2], -work[:, 2]])[order].cumsum().max(initial=0))
 
 
 def _tolerance_used(instance: Instance, jobs: JobColumns, moved: Column, side: int) -> float | None:

@@ -14,6 +14,7 @@ from grouping.problem.calendar.trace import first_renewal
 from grouping.problem.calendar.working_days import DAY_HOURS
 from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
+from grouping.problem.plan import Plan
 from grouping.results.scoring import can_fail, has_downtime_cost, name_some
 from grouping.solving.goal import Goal
 from grouping.solving.solve import solve
@@ -23,6 +24,10 @@ from grouping.studies.period_rates import PeriodRates, Rates
 _WORTH_A_CHANGE = 0.01
 """Of the task's own cost."""
 _FLAT = 0.004
+_INTERVALS = {
+    "weibull_shape": "weibull_shape_interval",
+    "weibull_scale_hours": "weibull_scale_interval_hours",
+}
 
 
 def advise_periods(instance: Instance, goal: Goal | None = None, **options: Any) -> PeriodAdvice:
@@ -79,6 +84,11 @@ def advise_periods(instance: Instance, goal: Goal | None = None, **options: Any)
         if saving is not None and (saving > most or (saving == 0 and best.after is before)):
             best = trial
     is_refuted = len(tried) > 1 and last.ended_by != "interrupt"
+    if unsettled := name_some(list(dict.fromkeys(_unsettled(instance, before.plan, best.tasks)))):
+        notes += (
+            f"The data do not settle the advice for {unsettled}: it is another at an end of the "
+            "fit's confidence interval.",
+        )
     return replace(best, notes=(*notes, *_notes(best, cautious if is_refuted else ())))
 
 
@@ -132,7 +142,12 @@ def _advice(instance: Instance, activity: Activity, rates: Rates) -> AdvisedPeri
     is_good = rates.per_hour <= lowest + _FLAT * min(lowest, 5 * max(0.0, now - lowest))
     best = np.where(is_good, np.abs(np.log(rates.periods / activity.period_hours)), np.inf).argmin()
     period, least = float(rates.periods[best]), float(rates.per_hour[best])
-    if rates.without_jobs <= lowest * (1 + 1e-3) and rates.without_jobs < now:
+    is_needless = rates.without_jobs <= lowest * (1 + 1e-3) and rates.without_jobs < now
+    is_longer = period > activity.period_hours and least <= now * (1 - _WORTH_A_CHANGE)
+    if (is_needless or is_longer) and _lacks_repair_time(instance, activity):
+        reason = "fewer jobs pay only if a repair is as quick as a job: give repair_duration"
+        return replace(kept, advice="none", reason=reason)
+    if is_needless:
         saving = (now - rates.without_jobs) * YEAR_HOURS
         return replace(
             kept, advice="run to failure", advised_period_hours=None, yearly_saving=saving
@@ -145,6 +160,37 @@ def _advice(instance: Instance, activity: Activity, rates: Rates) -> AdvisedPeri
         advised_period_hours=period,
         yearly_saving=(now - least) * YEAR_HOURS,
     )
+
+
+def _lacks_repair_time(instance: Instance, activity: Activity) -> bool:
+    rates = (line.downtime_cost_per_hour for line in instance.lines.values())
+    is_priced = any((instance.downtime_cost_per_hour, *rates))
+    is_stated = all(mode.repair for mode in activity.component.modes)
+    return is_priced and activity.repair_duration_hours is None and not is_stated
+
+
+def _unsettled(instance: Instance, plan: Plan, tasks: Sequence[AdvisedPeriod]) -> Iterator[str]:
+    """The tasks whose advice goes another way at some end of their fits' intervals."""
+    advised = {task.activity: task.advice for task in tasks if task.advice not in ("keep", "none")}
+    for field, interval in _INTERVALS.items():
+        ranged = {a.id for a in instance.activities if a.id in advised and getattr(a, interval)}
+        for end in (0, 1) if ranged else ():
+            varied = instance.replace(
+                activities=[
+                    replace(a, **{field: getattr(a, interval)[end]}) if a.id in ranged else a
+                    for a in instance.activities
+                ]
+            )
+            rates = PeriodRates(varied, plan)
+            for index, task in (
+                pair for pair in enumerate(varied.activities) if pair[1].id in ranged
+            ):
+                advice = _advice(varied, task, rates.of(index, keeps_fit=True)).advice
+                if advice != advised[task.id] and (advised[task.id], advice) != (
+                    "lengthen",
+                    "run to failure",
+                ):
+                    yield task.id
 
 
 def _reasons_to_leave(instance: Instance, activity: Activity, rates: Rates) -> Iterator[str]:

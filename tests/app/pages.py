@@ -18,6 +18,7 @@ RULES = {
     "horizon": "8 weeks",
     "shifts": ["Mon-Fri 06:00-16:00"],
     "tolerance": "10%",
+    "crews": "unlimited",
 }
 
 

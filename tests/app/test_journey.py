@@ -34,6 +34,9 @@ def test_from_an_ambiguous_list_to_a_workbook_that_passes_the_check(app, tmp_pat
         page.get_by_role("textbox", name=label, exact=True).fill(value)
 
     button(page, "Next: the plan").click()
+    expect(page.get_by_label("Before the plan")).to_contain_text("'Electrician' is not given")
+    button(page, "As many as it takes").click()
+    expect(page.get_by_label("Before the plan")).to_have_count(0)
     button(page, "Make the plan").click()
     # One fitter works through the kiln's 4 × 1.5 h and 2 × 4 h. The mill's jobs share 2 h.
     expect(page.get_by_label("Result")).to_contain_text("down for a total of 16 h")
@@ -76,7 +79,11 @@ def test_a_task_named_as_a_script_stays_text_on_every_step(app):
     tasks = TASKS.replace("Change oil", "x").replace(",Task,", f",Task {SCRIPT},")
     for name in ("K1", "Kiln", "Grease rollers", "Fitter"):
         tasks = tasks.replace(name, SCRIPT)
-    rules = {"name": SCRIPT, "crews": {SCRIPT: 2}, "incompatible": [[SCRIPT, "M2"]]}
+    rules = {
+        "name": SCRIPT,
+        "crews": {SCRIPT: 2, "Electrician": 1},
+        "incompatible": [[SCRIPT, "M2"]],
+    }
     page = app.open("open", case=small_site(tasks, **rules))
     step = page.locator("[data-step]")
     expect(cell(page, 2, 0)).to_have_text(SCRIPT)

@@ -65,5 +65,14 @@ def test_a_file_that_arrives_is_not_called_lost_when_the_reply_is_slow(app):
     slow = {"offline": False, "latency": 500, "downloadThroughput": -1, "uploadThroughput": -1}
     network.send("Network.emulateNetworkConditions", slow)
     drop(page, "tasks.csv", TASKS.encode())
-    expect(page.get_by_text("Read: 4 tasks")).to_be_visible()
+    expect(page.get_by_text("names 2 lines, which need shifts")).to_be_visible()
     expect(page.get_by_text("did not arrive")).to_have_count(0, timeout=1000)
+
+
+def test_a_guess_is_shown_with_the_first_rows_and_one_click_takes_it(app):
+    page = app.open()
+    drop(page, "tasks.csv", b"Site name,Maintenance type,Frequency,Hours\nN,Oil,2W,1\nS,Wash,1M,2")
+    expect(page.get_by_text("Row 2: id 'Oil', period 2 weeks, duration 1 h")).to_be_visible()
+    expect(page.get_by_role("combobox", name="Something else")).to_be_visible()
+    button(page, "Yes, read it so").click()
+    expect(page.get_by_text("Read: 2 tasks")).to_be_visible()

@@ -23,7 +23,7 @@ def test_the_example_is_planned_in_two_clicks_and_stop_keeps_the_best_so_far(app
 
 
 def test_a_remedy_is_a_button_that_gives_a_plan(app):
-    clash = small_site(TASKS.replace("01-13", "01-12"), tolerance=0, crews={"Fitter": 1})
+    clash = small_site(TASKS.replace("01-13", "01-12"), tolerance=0, crews="unlimited,Fitter=1")
     page = app.open("plan", case=clash)
     button(page, "Make the plan").click()
     expect(page.get_by_text("No plan exists: K1, K2")).to_be_visible()
@@ -58,7 +58,7 @@ def test_the_aim_can_be_the_expected_cost(app):
 
 
 def test_what_ifs_stand_side_by_side_as_ordinary_files_and_one_can_be_used(app):
-    page = app.open("plan", case=small_site(crews={"Fitter": 1}))
+    page = app.open("plan", case=small_site(crews="unlimited,Fitter=1"))
     button(page, "Make the plan").click()
     button(page, "Try a what-if").click()
     page.get_by_label("we also worked").fill("Caturday")

@@ -44,7 +44,7 @@ def write(folder, content, name="tasks.csv"):
 
 
 def read_csv(folder, content, **options):
-    return read(write(folder, content), ReadOptions(**options), {"start": START})
+    return read(write(folder, content), ReadOptions(accept=True, **options), {"start": START})
 
 
 def refusal(path, options=None, **settings):

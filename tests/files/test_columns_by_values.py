@@ -3,15 +3,17 @@
 import pytest
 from samples import START, refusal, timings
 
-from grouping import Doubt, ReadOptions
+from grouping import ReadOptions
 from grouping.files.instances.reading import read
 
 DAY, WEEK, MONTH = 24, 168, 730.5
-SHIFTS = {"shifts": "Mon-Fri 08:00-17:00"}
+SHIFTS = {"shifts": "Mon-Fri 08:00-17:00", "crews": "unlimited"}
 
 
 def reading_of(text, settings=None, **options):
-    return read(text.encode(), ReadOptions(**options), {"start": START, **(settings or {})})
+    return read(
+        text.encode(), ReadOptions(accept=True, **options), {"start": START, **(settings or {})}
+    )
 
 
 def tasks_of(text, settings=None, **options):
@@ -93,7 +95,6 @@ def test_a_second_column_of_units_fills_the_gaps_of_the_first():
     [
         ({"meanings": {"monthly": "4 weeks"}}, "has a meaning of its own"),
         ({"decimal": "comma"}, "some numbers have the decimal mark '.'"),
-        ({"columns": {"duration": ""}, "default_duration": "1 h"}, "it holds durations"),
     ],
 )
 def test_an_option_that_overrules_the_file_is_warned_of(options, warning):
@@ -155,23 +156,26 @@ def test_weekdays_count_with_shifts_and_are_warned_of_without(text):
 @pytest.mark.parametrize(
     ("heading", "cell", "kind"),
     [
-        ("Agreed", "2027-02-01", "dates"),
-        ("Line", "Kiln", "lines"),
-        ("Also", "6 months", "periods or limits"),
-        ("SMR", "12040", "readings"),
-        ("Plant", "Online", "runs or stops"),
+        ("Agreed", "2027-02-01", "next_due"),
+        ("Also", "6 months", "period"),
+        ("Also", "Annual", "period"),
+        ("SMR", "12040", "last_reading"),
+        ("Plant", "Online", "state"),
         ("Mandatory", "yes", "statutory"),
-        ("Permitted window", "3 days", "tolerances"),
+        ("Permitted window", "3 days", "tolerance"),
         ("Size", "1/0", None),
         ("Supplier", "Firm A", None),
         ("Installed", "2019-02-01", None),
     ],
 )
-def test_an_unused_column_is_called_out_if_it_looks_as_if_it_matters(heading, cell, kind):
+def test_an_unused_column_is_asked_about_if_it_looks_as_if_it_matters(heading, cell, kind):
     text = f"Task,Interval (h),Duration,{heading}\nA,500,1 h,{cell}"
-    warnings = reading_of(text, running_hours_per_day=8).account.warnings
-    called = [told for told in warnings if isinstance(told, Doubt)]
-    assert [(kind in told, told.column) for told in called] == [(True, heading)] * bool(kind)
+    options = ReadOptions(running_hours_per_day=8)
+    if kind:
+        (doubt,) = refusal(text.encode(), options).causes
+        assert f"{heading!r} is not used, but may be {kind}" in doubt
+        options = options.answered(doubt.choices[0])
+    assert timings(read(text.encode(), options)) == [(1500, 1)]
 
 
 STEPS = """Ref,Text,Cycle,Hours,Men,Last done

@@ -63,10 +63,10 @@ def test_a_rule_replaces_the_files_own_list_and_none_takes_it_away():
 
 
 def test_calendar_rules_wait_while_there_are_no_shifts():
-    site = settled().ruled({"shifts": "Mon-Fri 06:00-16:00", "holidays": ["DE"]})
+    site = settled().ruled({"shifts": "Mon-Fri 06:00-16:00", "holidays": ["DE-BY"]})
     line = site.ruled({"shifts": None})
     assert (line.outcome.causes, line.outcome.instance.holidays) == ((), ())
-    assert line.ruled({"shifts": "24/7"}).outcome.instance.holidays == ("DE",)
+    assert line.ruled({"shifts": "24/7"}).outcome.instance.holidays == ("DE-BY",)
 
 
 def test_a_list_without_a_start_keeps_the_day_on_which_it_was_opened():

@@ -10,7 +10,8 @@ from grouping.problem.calendar.site import site_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
-SITE = {"start": START, "shifts": "Mon-Fri 06:00-16:00"}
+ACCEPT = ReadOptions(accept=True)
+SITE = {"crews": "unlimited", "start": START, "shifts": "Mon-Fri 06:00-16:00"}
 D, W, M = 24, 168, 730.5
 LACKS_DURATIONS = {"default_duration": "1 h"}
 # Each file with its answers, and each task's period, duration and first due date in 2027.
@@ -87,7 +88,7 @@ EXPORTS = {
 
 
 def read(name):
-    return load(DATA / "export-lists" / name, ReadOptions(**EXPORTS[name][0]), **SITE)
+    return load(DATA / "export-lists" / name, ReadOptions(accept=True, **EXPORTS[name][0]), **SITE)
 
 
 def column(name, field):
@@ -136,22 +137,22 @@ def test_a_child_row_has_its_parents_craft():
 
 def test_the_lines_of_a_document_are_not_taken_for_production_lines():
     (doubt,) = refusal(DATA / "export-lists" / "dynamics.xlsx", **SITE).doubts
-    assert (doubt.code, doubt.column) == ("line-or-step", "Line number")
+    assert "'Line number' is not used, but may be line" in doubt
     assert column("dynamics.xlsx", "line") == [()] * 4
 
 
 def test_a_series_may_go_on_forever():
     text = b"Task,Cycle,Hours,Until\nA,2W,1,Forever\nB,2W,1,2027-01-14"
-    assert [a.until_hours for a in load(text, **SITE).activities] == [None, 10 * D]
+    assert [a.until_hours for a in load(text, ACCEPT, **SITE).activities] == [None, 10 * D]
     assert column("odoo.csv", "until_hours") == [None, None, None, 177 * D]
 
 
 def test_a_cancelled_work_order_does_not_end_its_task():
     text = b"Task,Cycle,Hours,Last WO status\nA,2W,1,Cancelled\nB,2W,1,Closed"
-    assert list(load(text, **SITE).by_id) == ["A", "B"]
+    assert list(load(text, ACCEPT, **SITE).by_id) == ["A", "B"]
 
 
 def test_field_names_may_be_in_capitals():
     headings, rows = (DATA / "export-lists" / "salesforce.csv").read_bytes().split(b"\n", 1)
-    loud = load(headings.upper() + b"\n" + rows, **SITE)
+    loud = load(headings.upper() + b"\n" + rows, ACCEPT, **SITE)
     assert list(loud.by_id) == list(read("salesforce.csv").by_id)

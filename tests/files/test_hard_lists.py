@@ -16,7 +16,7 @@ SHIFTS = {"shifts": "Mon-Fri 08:00-17:00"}
 
 
 def inspected(name, *flags):
-    done = run("inspect", LISTS / f"{name}.csv", *START_FLAGS, *flags, "--json")
+    done = run("inspect", LISTS / f"{name}.csv", *START_FLAGS, *flags, "--accept", "--json")
     assert done.code == 0, done.err
     return done.document["activities"]
 
@@ -75,7 +75,7 @@ def test_flight_hours_men_and_man_hours():
 
 
 def test_a_third_state_is_asked_about():
-    (doubt,) = refusal(LISTS / "online-third-value.csv").causes
+    (doubt,) = refusal(LISTS / "online-third-value.csv", ReadOptions(accept=True)).causes
     assert (doubt.code, doubt.rows, doubt.column) == ("unknown-state", (3,), "constraint")
     for state in ("running", "stopped"):
         found = inspected("online-third-value", "--meaning", f"TEST_MODE={state}")
@@ -103,7 +103,7 @@ def test_rows_that_differ_only_in_their_date_are_one_task():
 
 @pytest.mark.parametrize("settings", [{}, SHIFTS])
 def test_jobs_fall_in_the_months_named(settings):
-    options = ReadOptions(default_duration="1 h")
+    options = ReadOptions(accept=True, default_duration="1 h")
     instance = read(LISTS / "month-names.csv", options, {"start": START, **settings}).instance
     assert [a.period_hours / MONTH for a in instance.activities] == [6, 3, 3, 12, 6]
     months = {name: [] for name in instance.by_id}
@@ -154,6 +154,8 @@ def test_a_warning_of_whole_sentences_runs_on_into_its_choices():
 @pytest.mark.parametrize("settings", [{}, SHIFTS])
 def test_a_dated_task_past_the_horizon_is_named(settings):
     given = {"start": START, "horizon": "3 weeks", **settings}
-    warnings = read(LISTS / "start-date-heading.csv", None, given).account.warnings
+    warnings = read(
+        LISTS / "start-date-heading.csv", ReadOptions(accept=True), given
+    ).account.warnings
     (never,) = (text for text in warnings if getattr(text, "code", "") == "never-due")
     assert "Recoat dip tank" in never and "Wax" not in never

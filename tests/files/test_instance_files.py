@@ -117,7 +117,7 @@ def test_one_message_names_file_activity_field_and_value_of_every_fault(tmp_path
         ("a.json", '{"stops": []}', "this is a plan"),
         ("a.toml", 'name = "x"', "'activities' is missing"),
         ("a.toml", " \n", "empty"),
-        ("a.toml", 'name = "ñandú ñu"\n'.encode() + b"# \xff", "line 2"),
+        ("a.toml", 'name = "ñandú ñu"\n'.encode() + b"# \xff", "name the encoding"),
         ("a.xlsx", b"\xd0\xcf\x11\xe0....", "damaged"),
     ],
 )

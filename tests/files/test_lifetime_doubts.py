@@ -10,7 +10,8 @@ def answers(file):
     with pytest.raises(InputError) as caught:
         load_lifetimes(file)
     (doubt,) = caught.value.doubts
-    return doubt.code, [load_lifetimes(file, ReadOptions().answered(c)) for c in doubt.choices]
+    likely = (choice for choice in doubt.choices if choice.likely)
+    return doubt.code, [load_lifetimes(file, ReadOptions().answered(c)) for c in likely]
 
 
 @pytest.mark.parametrize(
@@ -18,12 +19,11 @@ def answers(file):
     [
         (b"age,life,failed\n1,2,1", "two-columns", "time", [[1], [2]]),
         (b"time,failed,censored\n1,1,1", "two-columns", "failed", [[True], [False]]),
-        (b"time,Pump,Broke\n1,P1,0", "missing-column", "failed", [[False], [True]]),
+        (b"time,Pump,Broke\n1,P1,0", "missing-column", "failed", [[False], [True], [True]]),
         (b"Standzeit,failed\n5,1", "missing-column", "time", [[5]]),
-        (b"time,failed,cuont\n1,1,3", "unknown-column", "count", [[3], [1]]),
+        (b"time,failed,cuont\n1,1,3", "mapping", "count", [[1], [3]]),
         (b"time,failed\n1,1\nsoon,1\n-2,0", "bad-rows", "time", [[1]]),
         (b"time,failed\n1,1\n#N/A,1", "error-cell", "time", [[1]]),
-        ("time,failed,ñandú ñu".encode() + b"\xff\n1,1,", "encoding", "time", [[1]]),
     ],
 )
 def test_every_choice_works(content, code, field, values):

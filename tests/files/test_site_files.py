@@ -115,13 +115,13 @@ def test_flags_give_every_key(tmp_path):
     found = inspected(
         site_file(tmp_path, holidays=["2027-05-03"], lines={"Kiln": {"weight": 3}}),
         *("--shifts", "Mon-Fri 06:00-14:00, 14:00-22:00", "--shifts", "Sat 08:00-12:00"),
-        *("--holidays", "2027-12-24..2027-12-25,DE", "--due-from", "completion"),
+        *("--holidays", "2027-12-24..2027-12-25,DE-BY", "--due-from", "completion"),
         *("--lines", "kiln: stop-overhead=1 h,2 h, blackouts=Fridays", "--lines", "MILL2=0,5"),
         *("--never-down-together", "kiln,mill 2", "--catch-up", "3 weeks", "--allow-late"),
         *("--crews", "1", "--crews", "fitter=2"),
     )
     assert found["shifts"] == ["Mon-Fri 06:00-14:00", "Mon-Fri 14:00-22:00", "Sat 08:00-12:00"]
-    assert found["holidays"] == ["2027-05-03", "2027-12-24", "2027-12-25", "DE"]
+    assert found["holidays"] == ["2027-05-03", "2027-12-24", "2027-12-25", "DE-BY"]
     kiln = found["lines"]["Kiln"]
     assert (kiln["weight"], kiln["overhead_before_hours"], kiln["overhead_after_hours"]) == (
         3,
@@ -263,5 +263,5 @@ def test_the_templates_are_one_site(tmp_path):
     assert readings[0].account.warnings == readings[1].account.warnings == []
     assert list(site_of(readings[0].instance).lines) == ["Crusher", "Packing"]
     path = write(tmp_path, template_bytes(".csv", START.date()))
-    instance = load(path, shifts=SHIFT, start="2027-01-11")
+    instance = load(path, shifts=SHIFT, start="2027-01-11", crews="unlimited")
     assert instance.activities == readings[0].instance.activities

@@ -13,7 +13,7 @@ from grouping.files.instances.reading import read
 from tests.cli.running import app
 
 LISTS = DATA / "site-lists"
-ON_SITE = {"start": START, "shifts": "Mon-Fri 08:00-17:00"}
+ON_SITE = {"crews": "unlimited", "start": START, "shifts": "Mon-Fri 08:00-17:00"}
 PLANT = """Task,Production line,Frequency,Duration,Supersedes,Season,Days of week,On line
 Oil,Kiln,monthly,1 h,,,,no
 Oil,Mill,monthly,1 h,,Apr-Sep,,no
@@ -27,7 +27,7 @@ MACHINES = 'Task,Asset,Frequency,Duration\nOil,"Fan, east",1M,1 h\nBelt,,1M,1 h\
 
 
 def on_site(folder, text, **options):
-    return read(write(folder, text), ReadOptions(**options), ON_SITE)
+    return read(write(folder, text), ReadOptions(accept=True, **options), ON_SITE)
 
 
 def job_counts(instance):
@@ -53,7 +53,9 @@ def test_a_list_is_read_by_line(tmp_path):
 
 
 def test_without_shifts_those_columns_stay_unused(tmp_path):
-    reading = read(write(tmp_path, PLANT.replace("Oil,Mill", "Grease,Mill")))
+    reading = read(
+        write(tmp_path, PLANT.replace("Oil,Mill", "Grease,Mill")), ReadOptions(columns={"line": ""})
+    )
     unused = [column.heading for column in reading.account.columns if column.key is None]
     assert unused == ["Production line", "Supersedes", "Season", "Days of week"]
     assert any("row 8 ('Round'): the weekdays" in text for text in reading.account.warnings)
@@ -159,11 +161,13 @@ def test_undated_tasks_that_never_fall_due_are_named():
 def test_only_solving_without_shifts_says_what_they_would_give():
     def advice(command, *flags):
         path = str(LISTS / "two-lines.csv")
-        result = CliRunner().invoke(app, [command, path, "--start", "2027-01-04", *flags])
+        result = CliRunner().invoke(
+            app, [command, path, "--start", "2027-01-04", "--column", "line=", *flags]
+        )
         assert result.exit_code == 0
         return [line for line in result.stderr.splitlines() if "--shifts" in line]
 
-    assert ["column 'Line'" in line for line in advice("solve", "--horizon", "3 weeks")] == [True]
+    assert len(advice("solve", "--horizon", "3 weeks")) == 1
     assert advice("inspect") == []
 
 

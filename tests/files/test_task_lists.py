@@ -119,7 +119,11 @@ DOUBTS = [
     ("Task,Cycle,Hours\nA,5000 km,1.5", "--usage", {"meanings": {"5000 km": "2W"}}),
     ("Task,Cycle,Hours\nA,2W,1.5\nB,,2", "--skip-where period=", {"skip_rows": [3]}),
     ("Task,Cycle,Hours,Tolerance\nA,2W,1.5,3", "--unit tolerance=", {"units": {"tolerance": "%"}}),
-    ("Task,Cycle,Hours,Tolerence\nA,2W,1.5,3%", "mean 'tolerance'", {"columns": {"tolerance": ""}}),
+    (
+        "Task,Cycle,Hours,Tolerence\nA,2W,1.5,3%",
+        "is read as tolerance",
+        {"columns": {"tolerance": ""}},
+    ),
     ("Task,Cycle,Hours,Hours\nA,2W,9,1.5", "--column duration=", {"columns": {"duration": "D"}}),
     ("Task,Cycle,Hours,Due\nA,2W,1.5,1/2/27", "--date-order", {"date_order": "month-first"}),
 ]

@@ -30,5 +30,5 @@ def table(rows, separator=","):
 
 
 def history(**how):
-    rows = ((*order[:3], "CM" if order[3] else "PM") for order in orders(**how))
+    rows = ((*order[:3], "CM" if order[3] else "PM replacement") for order in orders(**how))
     return table([("asset", "component", "date", "type"), *rows])

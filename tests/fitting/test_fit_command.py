@@ -42,7 +42,7 @@ def scratch(tmp_path, monkeypatch):
 
 
 def test_a_history():
-    found = document(DATA / "history.csv")
+    found = document(DATA / "history.csv", "--accept")
     assert (*law(found), found["unit"]) == (
         approx(5.5527, abs=5e-5),
         approx(131.62, abs=5e-3),
@@ -50,13 +50,13 @@ def test_a_history():
     )
     lives = [(life["time"], life["ended_by"][0]) for life in found["history"]["lives"]]
     assert lives == [(100, "f"), (150, "f"), (90, "p"), (130, "f"), (120, "p"), (80, "f")]
-    shown = fit(DATA / "history.csv")
+    shown = fit(DATA / "history.csv", "--meaning", "preventive=preventive")
     assert re.search(r"P1 +2024-01-10 +2024-04-19 +100 +failure +2, 3", shown.stdout)
     assert "too short" in shown.stderr and "--until last" in shown.stderr
 
 
 def test_two_components():
-    pooled = fit(DATA / "two-components.csv").stderr
+    pooled = fit(DATA / "two-components.csv", code=2).stderr
     assert "differ by 'component'" in pooled and "--by component" in pooled
     found = document(DATA / "two-components.csv", "--by", "component")
     shapes = {group["group"]: group["weibull_shape"] for group in found["groups"]}
@@ -84,10 +84,12 @@ def test_country_is_no_misspelt_count():
 def test_unknown_kinds_are_answered_by_flags_and_by_saved_answers():
     Path("sap.csv").write_bytes(history().replace(b",CM", b",ZM01"))
     assert "--meaning ZM01=failure" in fit("sap.csv", code=2).stderr
-    answered = document("sap.csv", "--meaning", "ZM01=failure", "--save-answers", "a.json")
+    answered = document(
+        "sap.csv", "--meaning", "ZM01=failure", "--save-answers", "a.json", "--pool"
+    )
     Path("plain.csv").write_bytes(history())
-    assert law(answered) == law(document("sap.csv", "--answers", "a.json"))
-    assert law(answered) == law(document("plain.csv"))
+    assert law(answered) == law(document("sap.csv", "--answers", "a.json", "--pool"))
+    assert law(answered) == law(document("plain.csv", "--pool"))
 
 
 def test_one_flag_fills_a_copy_that_solves():
@@ -113,7 +115,7 @@ def test_one_flag_fills_a_copy_that_solves():
         ("--into tasks.csv --copy-to a.csv --out a.csv", "both"),
         ("--into tasks.csv --copy-to copy.xlsx", "must end in .csv"),
         ("--into lost.csv", "lost.csv: there is no such file"),
-        ("--into tasks.csv --by asset", "no task takes a fit"),
+        ("--into tasks.csv --by asset --pool", "no task takes a fit"),
         ("--copy-to copy.csv", "needs --into"),
         ("--by componnet", "did you mean 'component'"),
         ("--until soon", "until 'soon' is not a date"),
@@ -147,7 +149,7 @@ def test_every_output_keeps_a_name_as_text():
 
 @pytest.mark.parametrize("name", ["inspections", "two-components", "country"])
 def test_the_plot_is_valid_and_its_band_holds_the_line(name):
-    fits = fit_file(DATA / f"{name}.csv", grouping.ReadOptions())
+    fits = fit_file(DATA / f"{name}.csv", grouping.ReadOptions(), pool=True)
     curve, points = grouping.charts.probability_plot(fits).to_dict()["datasets"].values()
     assert all(row["low"] < row["y"] < row["high"] for row in curve)
     assert curve[0]["age"] < points[0]["age"] < points[-1]["age"] < curve[-1]["age"]

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import warnings
 import zipfile
 from datetime import date
@@ -20,6 +21,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 INSTANCES = Path(__file__).parents[2] / "instances"
 AGES = (22, 25, 27, 29, 30, 31, 33, 35, 37, 41)
 SHAPE, DAYS = 6.2428, 33.3
+INTERVALS = "29.5360 days..37.2590 days", "3.6413..9.5399"
+LAW_KEYS = "weibull_scale", "weibull_shape", "weibull_scale_interval", "weibull_shape_interval"
 
 
 def fits_of(*groups, heading="component", unit="days", **options):
@@ -55,19 +58,26 @@ def is_the_seals(content, task="A"):
         (
             'My list\r\nid,task,period,duration,note\r\nA,Seal,4 weeks,1 h,"a ""b"",\nc"\r\n\r\n'
             "B,Oil,2 weeks,1 h,=é",
-            "My list\r\nid,task,period,duration,note,weibull_scale,weibull_shape\r\n"
-            'A,Seal,4 weeks,1 h,"a ""b"",\nc",33.3 days,6.2428\r\n\r\nB,Oil,2 weeks,1 h,=é,,',
+            "My list\r\nid,task,period,duration,note," + ",".join(LAW_KEYS) + "\r\n"
+            'A,Seal,4 weeks,1 h,"a ""b"",\nc",33.3 days,6.2428,'
+            + ",".join(INTERVALS)
+            + "\r\n\r\nB,Oil,2 weeks,1 h,=é,,,,",
             "utf-8-sig",
         ),
         (
             "sep=;\nid;task;period;duration (h)\nA;Seal für Öl;4 weeks;1,5\n",
-            "sep=;\nid;task;period;duration (h);weibull_scale;weibull_shape\n"
-            "A;Seal für Öl;4 weeks;1,5;33,3 days;6,2428\n",
+            "sep=;\nid;task;period;duration (h);" + ";".join(LAW_KEYS) + "\n"
+            "A;Seal für Öl;4 weeks;1,5;33,3 days;6,2428;"
+            "29,5360 days..37,2590 days;3,6413..9,5399\n",
             "cp1252",
         ),
         (
             "id\tBeta\tEta (h)\ttask\tperiod\tduration\nA\t2\t\tseal\t4 weeks\t1 h\n",
-            "id\tBeta\tEta (h)\ttask\tperiod\tduration\nA\t6.2428\t799.19\tseal\t4 weeks\t1 h\n",
+            "id\tBeta\tEta (h)\ttask\tperiod\tduration\t"
+            + "\t".join(LAW_KEYS[2:])
+            + "\nA\t6.2428\t799.19\tseal\t4 weeks\t1 h\t"
+            + "\t".join(INTERVALS)
+            + "\n",
             "utf-16",
         ),
     ],
@@ -137,7 +147,7 @@ def test_toml_keeps_its_comments():
     original = (INSTANCES / "base.toml").read_text()
     copy = copied(original.encode(), fits_of("A1", heading="id")).decode()
     expected = original.replace('"7.5 weeks"', '"33.3 days"').replace("= 1.8\n", "= 6.2428\n", 1)
-    assert copy == expected
+    assert re.sub(r"weibull_\w+_interval.*\n", "", copy) == expected
     line = load(copy.encode())
     assert grouping.score(line, grouping.nominal_plan(line)).risk.total > 0
 
@@ -148,7 +158,7 @@ def test_toml_keeps_its_comments():
         (
             '[[activities]]\r\nid = "A"\r\ndescription = "seal"\r\nperiod = "4 weeks"\r\n'
             'duration = "1 h" # Quick.\r\n\r\n# People.\r\n[crews]\r\nfitter = 2\r\n',
-            '# Quick.\r\nweibull_scale = "33.3 days"\r\nweibull_shape = 6.2428\r\n\r\n# People.',
+            '# Quick.\r\nweibull_scale = "33.3 days"\r\nweibull_shape = 6.2428\r\nweibull',
         ),
         (
             'activities = [{id = "A", description = "seal", period = "4 w", duration = "1 h"}]',
@@ -231,7 +241,7 @@ def test_units_become_calendar_time_or_are_asked_for():
 
 
 def test_a_history_gives_its_meters_rate():
-    rows = [row.split(",") for row in history().decode().split()]
+    rows = [row.split(",") for row in history().decode().splitlines()]
     metered = table(
         [
             [*rows[0], "km"],
@@ -241,7 +251,7 @@ def test_a_history_gives_its_meters_rate():
     line = load(b"id,period,duration\nseal,4 weeks,1 h")
     by_meter = fit(metered, ReadOptions(columns={"meter": "km"}), by="component")
     assert by_meter.groups["seal"].unit == "km"
-    by_date = fit(metered, by="component").apply(line)
+    by_date = fit(metered, ReadOptions(accept=True), by="component").apply(line)
     assert laws(by_meter.apply(line))["seal"] == approx(laws(by_date)["seal"])
 
 

@@ -16,7 +16,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 def read(text, until=None, **options):
-    return load_lifetimes(text.replace("|", "\n").encode(), ReadOptions(**options), until=until)
+    return load_lifetimes(
+        text.replace("|", "\n").encode(), ReadOptions(accept=True, **options), until=until
+    )
 
 
 def lives(text, until=None, **options):
@@ -85,7 +87,7 @@ def test_a_workbook_with_the_orders_on_one_of_its_sheets():
     book.add_table("Assets", ["asset", "maker"], [["P", "X"]])
     days = [["P", date(2024, 1, day), kind] for day, kind in ((1, "PM"), (11, "CM"))]
     book.add_table("Orders", ["asset", "date", "work_type"], days)
-    assert load_lifetimes(book.close()).time == [10]
+    assert load_lifetimes(book.close(), ReadOptions(accept=True)).time == [10]
 
 
 @pytest.mark.parametrize(
@@ -134,7 +136,10 @@ def test_each_answer_to_an_unknown_kind():
 )
 def test_every_choice_settles_its_doubt(text, code, answers):
     doubt = doubt_of(text)
-    assert (doubt.code, [lives(text, **c.options) for c in doubt.choices]) == (code, answers)
+    assert (doubt.code, [lives(text, **c.options) for c in doubt.choices if c.likely]) == (
+        code,
+        answers,
+    )
 
 
 def test_orders_of_one_day_are_one_event_and_a_failure_outranks_the_rest():
@@ -148,8 +153,10 @@ def test_orders_of_one_day_are_one_event_and_a_failure_outranks_the_rest():
 
 def test_an_open_failure_is_left_out_aloud():
     text = "asset,date,type,status|P,2024-01-01,PM,COMP|P,2024-01-11,CM,COMP|P,2024-01-31,CM,INPRG"
-    (doubt,) = (warning for warning in read(text).warnings if "INPRG" in warning)
-    assert (lives(text), lives(text, **doubt.choices[0].options)) == ([10], [10, 20])
+    with pytest.raises(InputError, match="INPRG") as caught:
+        load_lifetimes(text.replace("|", "\n").encode(), ReadOptions(meanings={"PM": "preventive"}))
+    count_it = caught.value.doubts[0].choices[1]
+    assert (lives(text), lives(text, **count_it.options)) == ([10], [10, 20])
 
 
 def test_a_second_order_for_one_failure_is_warned_of():
@@ -158,19 +165,23 @@ def test_a_second_order_for_one_failure_is_warned_of():
     assert (doubt.rows, lives(text, **doubt.choices[0].options)) == ((4,), [151, 183])
 
 
-def test_what_would_join_two_parts_into_one_is_warned_of():
+def test_what_would_join_two_parts_into_one_is_asked_about():
     text = "asset,site,item,date,type|P,N,seal,2024-01-01,PM|P,S,belt,2024-01-03,PM"
     text += "|P,N,seal,2024-01-11,CM|P,S,belt,2024-01-23,CM|P,N,seal,2024-01-31,CM"
     text += "|P,S,belt,2024-02-03,CM"
-    warnings = fit(text.replace("|", "\n").encode(), by="item").warnings
-    choices = {w.code: w.choices[0].options for w in warnings if hasattr(w, "code")}
-    assert lives(text, **choices["repeated-id"]) == [10, 20]
-    assert lives(text, **choices["missing-column"]) == [20, 11, 10, 20]
+    with pytest.raises(InputError, match=r"'site' is read as asset; 'item' is not used, but may"):
+        fit(text.replace("|", "\n").encode())
+    assert lives(text) == [10, 20, 20, 11]
+    one_site = ReadOptions(accept=True, columns={"asset": "asset"})
+    with pytest.raises(InputError, match="changes from order to order") as caught:
+        fit(text.replace("|", "\n").encode(), one_site, by="item")
+    as_part = one_site.answered(caught.value.doubts[0].choices[0])
+    assert lives(text, columns=as_part.columns) == [20, 11, 10, 20]
 
 
 def test_a_life_far_longer_than_all_others_is_warned_of():
     content = history() + b"Old,seal,2021-02-01,PM\n"
-    (warning,) = load_lifetimes(content, until="last").warnings
+    (warning,) = load_lifetimes(content, ReadOptions(accept=True), until="last").warnings
     assert warning.startswith(f"row {len(content.splitlines())}: the life that begins there")
 
 
@@ -208,7 +219,9 @@ def test_meters(readings, expected):
     text = "asset,date,Meter (h),type|" + "|".join(f"P,2024-01-0{r}" for r in readings.split("|"))
     assert lives(text, "last", columns={"meter": "Meter (h)"}) == expected
     assert read(text, columns={"meter": "C"}).unit == "running hours"
-    assert (read(text).unit, read(text).warnings[0].code) == ("days", "date-or-meter")
+    assert read(text).unit == "days"
+    with pytest.raises(InputError, match="is not used, but may be meter"):
+        load_lifetimes(text.replace("|", "\n").encode())
 
 
 def test_the_true_laws_come_back_from_shuffled_orders_once_the_end_is_given():
@@ -224,16 +237,19 @@ def test_the_true_laws_come_back_from_shuffled_orders_once_the_end_is_given():
     assert unended.law.scale < 0.97 * fits.groups["bearing"].law.scale
 
 
-def test_groups_that_differ_are_warned_of_within_the_groups_given():
+def test_groups_that_differ_are_asked_about_within_the_groups_given():
     seals = {"seal": PARTS["seal"]}
     makers = (("A", seals, 1), ("B", {"seal": (2.5, 80, 180)}, 2))
     rows = [
-        (maker + asset, part, day, "CM" if failed else "PM", maker, "north")
+        (maker + asset, part, day, "CM" if failed else "Overhaul", maker, "north")
         for maker, parts, seed in makers
         for asset, part, day, failed in orders(parts=parts, seed=seed)
     ]
     content = table([("asset", "component", "date", "type", "Maker", "Site"), *rows])
-    (doubt,) = (w for w in fit(content, by="component").warnings if "differ" in w)
+    with pytest.raises(InputError) as caught:
+        fit(content, by="component")
+    (doubt,) = caught.value.doubts
+    assert list(fit(content, by="component", **doubt.choices[1].settings).groups) == ["seal"]
     assert doubt.choices[0].settings == {"by": ["component", "Maker"]}
     fits = fit(content, **doubt.choices[0].settings)
     assert list(fits.groups) == ["seal: A", "seal: B"]
@@ -253,7 +269,12 @@ def test_each_failure_mode_takes_the_others_as_suspensions():
     assert (list(fits.groups), fits.groups["wear"]) == (["wear", "leak"], alone)
     logged = "asset,date,type,Cause|P,2024-01-01,PM,|P,2024-01-04,CM,wear|P,2024-01-09,CM,leak"
     logged += "|P,2024-01-15,CM,wear|P,2024-01-23,CM,leak|P,2024-02-01,PM,"
-    assert fit(logged.replace("|", "\n").encode(), by="cause").groups["wear"].law == alone.law
+    assert (
+        fit(logged.replace("|", "\n").encode(), ReadOptions(accept=True), by="cause")
+        .groups["wear"]
+        .law
+        == alone.law
+    )
 
 
 def test_a_group_without_a_fit_does_not_cost_the_others_theirs():
@@ -273,9 +294,9 @@ def test_mutated_histories_are_fitted_or_refused():
         for _ in range(rng.randint(1, 3)):
             at = rng.randrange(len(content))
             content[at : at + rng.randint(0, 2)] = rng.choice(scraps)
-        options = ReadOptions(columns={"meter": "D"} if number % 2 else {})
+        options = ReadOptions(accept=True, columns={"meter": "D"} if number % 2 else {})
         with contextlib.suppress(InputError):
-            fits = fit_file(bytes(content), options, until=rng.choice([None, "last"]))
+            fits = fit_file(bytes(content), options, until=rng.choice([None, "last"]), pool=True)
             assert fits.tables["Lives"]["time"].min() > 0
             fitted += 1
     assert 10 < fitted < 110

@@ -53,6 +53,8 @@ def _show_all(tab: Tab, title: str, findings: Sequence[str], point_at: Pointer) 
             with widgets.box("finding"):
                 ui.label(widgets.sentence(finding))
                 if isinstance(finding, Doubt):
+                    if finding.details:
+                        widgets.bullets(map(widgets.sentence, finding.details))
                     show_choices(tab, finding.choices)
                 if (place := place_of(finding)).rows:
                     row = place.rows[0]

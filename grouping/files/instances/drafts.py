@@ -13,16 +13,18 @@ from typing import Any, NamedTuple
 from grouping.clock import without_collection
 from grouping.files.instances.cautions import cautions
 from grouping.files.instances.reading import read_document
+from grouping.files.instances.unsaid import crew_doubts, holiday_doubts
 from grouping.files.instances.writing import instance_document, toml_text, written_settings
 from grouping.files.keys.activity import TOLERANCE_KEYS
 from grouping.files.keys.instance import build_instance
+from grouping.files.keys.rules import UNLIMITED, crew_table
 from grouping.files.keys.settings import SETTINGS
 from grouping.files.options import Account, ReadOptions
 from grouping.files.sheets.corrections import Correction
 from grouping.files.values.fields import quote
 from grouping.files.values.timeline import Timeline, today
 from grouping.problem.activity import Activity
-from grouping.problem.errors import Choice, InputError
+from grouping.problem.errors import Choice, Doubt, InputError
 from grouping.problem.instance import Instance
 
 
@@ -57,6 +59,8 @@ class Draft:
     """By task, tolerances in place of its own."""
     has_one_tolerance: bool = False
     """Whether the site's tolerance also replaces those that the file gives its tasks."""
+    is_settled: bool = False
+    """It was read before guesses were asked about, and must go on giving the same instance."""
 
     @classmethod
     def of(cls, instance: Instance, name: str) -> Draft:
@@ -70,7 +74,7 @@ class Draft:
 
     @property
     def options(self) -> ReadOptions:
-        options = ReadOptions()
+        options = ReadOptions(accept=self.is_settled, _is_one_line=self.is_settled)
         for answer in self.answers:
             options = options.answered(Choice(*answer))
         return options
@@ -85,7 +89,7 @@ class Draft:
             document = read_document(
                 self.file, options, has_shifts, account, faults, self.corrections
             )
-            stated = {key: value for key, value in document.items() if key in SETTINGS}
+            stated = {key: value for key, value in document.items() if key in ("format", *SETTINGS)}
             if self.has_one_tolerance:
                 _drop_own_tolerances(document)
             fallback = self.opened if account.is_task_list or has_shifts else None
@@ -98,6 +102,15 @@ class Draft:
         account.warnings += cautions(instance, account.is_task_list)
         return Outcome(instance, (), account, stated)
 
+    @cached_property
+    def unsaid(self) -> list[Doubt]:
+        """The questions that come before a plan, though not before an instance."""
+        instance, _, account, stated = self.outcome
+        if not (instance and account.is_task_list) or "format" in stated:
+            return []
+        crews = _over(stated.get("crews"), self.rules.get("crews", stated.get("crews")))
+        return [*holiday_doubts(instance), *crew_doubts(instance, crews)]
+
     def answered(self, choice: Choice) -> Draft:
         label = f"{choice.label}: {choice.example}" if choice.needs else choice.label
         skipped = [c for cells in choice.options.get("skip_where", {}).values() for c in cells]
@@ -107,6 +120,8 @@ class Draft:
         return dataclasses.replace(self, answers=answers).ruled(choice.settings)
 
     def ruled(self, rules: Mapping[str, Any]) -> Draft:
+        if self.rules.get("crews") and isinstance(rules.get("crews"), Mapping):
+            rules = {**rules, "crews": _over(self.rules["crews"], rules["crews"])}
         return dataclasses.replace(self, rules={**self.rules, **rules})
 
     def with_tolerance(self, tolerance: str | None, for_all: bool) -> Draft:
@@ -125,7 +140,13 @@ class Draft:
         answers = tuple(answer for answer in self.answers if "skip_rows" not in answer.options)
         rules = {key: value for key, value in self.rules.items() if key != "pins"}
         return dataclasses.replace(
-            self, name=name, content=content, answers=answers, corrections=(), rules=rules
+            self,
+            name=name,
+            content=content,
+            answers=answers,
+            corrections=(),
+            rules=rules,
+            is_settled=False,
         )
 
     def towards(self, old: Instance, new: Instance) -> Draft:
@@ -161,6 +182,11 @@ class Draft:
     def _widened(self, activity: Activity) -> Activity:
         sides: Any = self.windows.get(activity.id)
         return dataclasses.replace(activity, **sides) if sides else activity
+
+
+def _over(earlier: object, crews: object) -> dict[str, Any]:
+    """A craft that was spoken of, and is now left out, is meant to have no limit."""
+    return dict.fromkeys(crew_table(earlier or {}), UNLIMITED) | crew_table(crews or {})
 
 
 def _drop_own_tolerances(document: Mapping[str, Any]) -> None:

@@ -12,6 +12,7 @@ from typing import Any
 from grouping.clock import without_collection
 from grouping.files.instances.activity_rows import with_corrections
 from grouping.files.instances.cautions import cautions
+from grouping.files.instances.unsaid import crew_doubts, holiday_doubts
 from grouping.files.keys.activity import TOLERANCE_KEYS
 from grouping.files.keys.documents import parse_json, parse_toml
 from grouping.files.keys.instance import build_instance, combined
@@ -75,6 +76,7 @@ def read(
     settings: Mapping[str, Any] | None = None,
     fallback_start: datetime | None = None,
     has_record: bool = False,
+    needs_crews: bool = True,
 ) -> Reading:
     """As `load`, with the account. `fallback_start` serves dates where no start is given.
 
@@ -104,6 +106,14 @@ def read(
             ahead = Timeline(later, options.date_order, has_shifts=timeline.has_shifts)
             length = ahead.hours(document.get("horizon") or f"{instance.horizon_hours} h")
             instance = instance.replace(horizon_hours=timeline.hours_to(later, later) + length)
+        # A file with a format says all that it means to, and must open as it always did.
+        is_open = account.is_task_list and "format" not in document
+        holidays = list(holiday_doubts(instance))
+        doubts = [*holidays * (is_open or "holidays" in given)]
+        doubts += crew_doubts(instance, document.get("crews")) if is_open and needs_crews else ()
+        if doubts:
+            raise InputError(*doubts)
+        account.warnings += holidays
     if instance.start and document.get("start") is None and fallback_start is None:
         day = f"{instance.start:%Y-%m-%d}"
         choice = Choice("set the start", settings={"start": day}, needs="a date")

@@ -60,6 +60,7 @@ def template_bytes(suffix: str, today: date) -> bytes:
         return f"{head}\n{toml_text(document, notes)}".encode()
     if suffix != ".xlsx":
         raise InputError("a template is written as .xlsx, .csv or .toml")
+    del document["format"]  # So that what is added to it is asked about, as in any other list.
     return instance_xlsx(document, (*_ABOUT_TASKS, *_ABOUT_SHEETS))
 
 

@@ -42,7 +42,7 @@ def instance_xlsx(document: Mapping[str, Any], about: Sequence[str] = ()) -> byt
 def add_site_sheets(book: Book, document: Mapping[str, Any], about: Sequence[str]) -> None:
     """The settings and one sheet for each site rule, empty ones included."""
     has_shifts = "shifts" in document
-    rows = [("format", document.get("format"), FORMAT_NOTE)]
+    rows = [("format", document["format"], FORMAT_NOTE)] if "format" in document else []
     for key, setting in SETTINGS.items():
         is_offered = setting.note and setting.applies(has_shifts)
         if not setting.columns and (is_offered or key in document):

@@ -3,18 +3,33 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Callable
 from typing import Any
 
 from grouping.files.keys import failure_parts as parts
 from grouping.files.keys.failure_stress import read_stress, write_stress
 from grouping.files.values import units
-from grouping.files.values.fields import Fields, parse_choice, parse_text
+from grouping.files.values.fields import Fields, parse_choice, parse_text, quote
 from grouping.problem.activity import Activity
+from grouping.problem.errors import InputError
 from risk.component import RECOVERY_SCOPES, Mode
 from risk.laws import Weibull, implied_mtbf
 
+
+def _interval_of(parse: Callable[[object], float]) -> Callable[[object], tuple[float, ...]]:
+    def read(value: object) -> tuple[float, ...]:
+        ends = tuple(parse(end.strip().replace(",", ".")) for end in str(value).split(".."))
+        if len(ends) != 2 or not 0 < ends[0] <= ends[1]:
+            raise InputError(f"{quote(value)} is not two values above 0, such as 1.5..2.5")
+        return ends
+
+    return read
+
+
 _PLAIN_KEYS: dict[str, tuple[str, Any]] = {
     "weibull_location": ("weibull_location_hours", units.parse_time),
+    "weibull_shape_interval": ("weibull_shape_interval", _interval_of(units.parse_number)),
+    "weibull_scale_interval": ("weibull_scale_interval_hours", _interval_of(units.parse_time)),
     "repair_duration": ("repair_duration_hours", parts.parse_duration),
     "recovery": ("recovery", parts.parse_share),
     "recovery_scope": ("recovery_scope", parse_choice(*RECOVERY_SCOPES)),
@@ -65,7 +80,9 @@ def write_failure_model(activity: Activity) -> dict[str, Any]:
     keys: dict[str, Any] = {}
     for key, (field, _) in _PLAIN_KEYS.items():
         if (value := getattr(activity, field)) != getattr(Activity, field):
-            keys[key] = units.format_time(value) if field.endswith("_hours") else value
+            write: Any = units.format_time if field.endswith("_hours") else lambda plain: plain
+            is_interval = isinstance(value, tuple)
+            keys[key] = "..".join(str(write(end)) for end in value) if is_interval else write(value)
     keys |= parts.write_spread(activity.repair_spread, "repair")
     keys |= parts.write_spread(activity.duration_spread, "duration")
     keys |= _write_levels(activity.levels) | write_stress(activity.stress)

@@ -40,14 +40,23 @@ def read_counting(value: object, scope: Scope) -> str | list[int]:
     return counts
 
 
+_AFTER_A_SIZE = re.compile(r"(?:(?<=\d)|(?<=unlimited)) *[,;]")
+UNLIMITED = "unlimited"
+"""As a craft's size. Alone, it holds for all that have no other."""
+
+
+def _is_unlimited(people: object) -> bool:
+    return units.fold(str(people)) == UNLIMITED
+
+
 def crew_table(value: object) -> dict[str, Any]:
     """Crews from a table or from "mechanical=3, electrical=2". A bare number has the craft ""."""
     if isinstance(value, Mapping):
         return dict(value)
-    items = (i for part in parse_entries(value) for i in re.split(r"(?<=\d) *[,;]", str(part)))
+    items = (i for part in parse_entries(value) for i in _AFTER_A_SIZE.split(str(part)))
     pairs = [item.rpartition("=") for item in items]
-    is_valid = all(craft.strip() if sign else units.is_number(n) for craft, sign, n in pairs)
-    if not is_valid or sum(not sign for _, sign, _ in pairs) > 1:
+    is_valid = all(craft.strip() or units.is_number(n) or _is_unlimited(n) for craft, _, n in pairs)
+    if not is_valid or sum(not craft for craft, _, _ in pairs) > 1:
         raise InputError(f"{quote(value)} is not people per craft, such as mechanical=3")
     return {craft.strip(): people.strip() for craft, _, people in pairs}
 
@@ -56,7 +65,8 @@ def parse_crews(value: object) -> dict[str, int]:
     crews, faults = {}, []
     for craft, people in crew_table(value).items():
         try:
-            crews[parse_text(craft)] = units.parse_count(people)
+            if not _is_unlimited(people):
+                crews[parse_text(craft)] = units.parse_count(people)
         except InputError as error:
             faults.append(f"{quote(craft)}: {error}" if craft else str(error))
     if faults:

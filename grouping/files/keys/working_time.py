@@ -21,8 +21,9 @@ from grouping.files.values.fields import (
 from grouping.files.values.frequencies import parse_frequency
 from grouping.files.values.units import DAY, YEAR, fold, is_number, parse_count, parse_time
 from grouping.problem import limits
+from grouping.problem.calendar.public_holidays import public_holidays
 from grouping.problem.calendar.shifts import WEEKDAYS, week_of, weekdays_in
-from grouping.problem.calendar.working_days import months_after, public_holidays
+from grouping.problem.calendar.working_days import months_after
 from grouping.problem.errors import InputError
 
 EXAMPLE_SHIFT = "Mon-Fri 06:00-16:00"
@@ -31,11 +32,11 @@ SHIFT_KEYS = ("days", "start", "end")
 HOLIDAY_KEYS = ("name", "start", "end", "every", "country")
 _DUE_RULES = {
     "schedule": re.compile(
-        r"fixed(?: interval| dates?| schedule)?|scheduled|regular interval"
+        r"fixed(?: interval| dates?| schedule)?|scheduled(?: date)?|due date|regular interval"
         r"|.*\b(?:from|on) (?:the )?(?:plan(?:ned)?|due|target|start|scheduled?) date"
     ),
     "completion": re.compile(
-        r"floating(?: interval| schedule)?"
+        r"floating(?: interval| schedule)?|complet(?:ed|ion) date"
         r"|.*\b(?:after|from|on|upon) (?:the )?(?:completion(?: date)?|last (?:done|work order))"
     ),
 }

@@ -6,6 +6,7 @@ import functools
 import re
 from typing import Any
 
+from grouping.files.columns import Column
 from grouping.files.lifetimes.lives import Label, Lifetimes
 from grouping.files.lifetimes.table import Table, rows_named
 from grouping.files.lifetimes.vocabulary import name_and_unit, names_failure_mode, rank_of
@@ -13,7 +14,6 @@ from grouping.files.lifetimes.words import Fate, fate_in, meaning_given, switch_
 from grouping.files.options import Account
 from grouping.files.sheets.sheet import Row, column_letter
 from grouping.files.task_lists.cells import is_blank
-from grouping.files.task_lists.columns.column import Column
 from grouping.files.values import units
 from grouping.files.values.fields import Fields, name_in, quote
 from grouping.files.values.meters import meter_named
@@ -97,6 +97,7 @@ class _Reader:
         ages = {key: fields.get(key, functools.partial(self._age, key)) for key in _AGE_KEYS}
         count = fields.get("count", self._count)
         fate, entry = fields.get(self._fate_key, self._fate), ages.pop("entry") or 0.0
+        fate = fate or fate_in(self._table.kind_of_all or "")
         if faults:
             return faults
         try:
@@ -125,7 +126,7 @@ class _Reader:
             raise InputError("upper is missing, though the unit failed")
         if lower is None and fate == Fate.FAILED_BETWEEN:
             raise InputError("lower is missing, though the unit failed within an interval")
-        if lower is None:
+        if lower is None or (fate == Fate.FOUND_FAILED and lower == end):
             lower = 0.0 if fate == Fate.FOUND_FAILED or upper is not None else end
         return lower, end, True
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import difflib
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 
+from grouping.files.columns import Column
 from grouping.files.lifetimes.table import NO_TIME, Table
 from grouping.files.lifetimes.vocabulary import (
     AGE_HEADINGS,
@@ -27,29 +27,27 @@ from grouping.files.lifetimes.words import (
 )
 from grouping.files.sheets.hazards import flaws_in
 from grouping.files.sheets.sheet import column_letter
-from grouping.files.task_lists.columns.column import Column
 from grouping.files.values.dates import looks_like_date, parse_clock
 from grouping.files.values.fields import attempt, quote
 from grouping.files.values.meters import parse_amount
 from grouping.files.values.units import fold, is_number, parse_number
-from grouping.problem.errors import Choice, InputError
+from grouping.files.values.words import words_of
+from grouping.problem.errors import Choice, Doubt, InputError
 
 Found = dict[str, list[Column]]
-"""By key. Only `date` may keep several columns, of which a row's first filled one counts."""
+"""By key. Of several for `date` a row's first filled one counts, and several for `asset` join."""
 
 _RECORD_HEADINGS = {"component": "task", "date": "date", "kind": "event"}
-_MOST = 0.8
+MOST = 0.8
+_PLACE_RANK = 101
+_SITE_HEADINGS = ("site", "siteid", "site id", "plant")
 _MOST_KINDS = 30
 _MOST_CHOICES = 8
 
 
 def judge_columns(table: Table) -> Found:
     """The keys are those of ages or those of orders, never both."""
-    given = table.options.columns
-    if lacking := [key for key, name in given.items() if name and not table.named(name)]:
-        raise InputError(
-            *(f"there is no column {quote(given[key])} to read {key} from" for key in lacking)
-        )
+    require_columns(table)
     ages, orders = _age_columns(table), _order_columns(table)
     is_history = _is_history(table, ages, orders)
     found = orders if is_history else ages
@@ -57,6 +55,15 @@ def judge_columns(table: Table) -> Found:
     if faults:
         raise InputError(*faults, *flaws_in([table.sheet]))
     return found
+
+
+def require_columns(table: Table) -> None:
+    """Those that the user names."""
+    for key, name in table.options.columns.items():
+        if name and not table.named(name):
+            raise InputError(
+                missing(table, f"there is no column {quote(name)} to read {key} from", key, [])
+            )
 
 
 def is_figure(cell: object) -> bool:
@@ -84,7 +91,7 @@ def _age_columns(table: Table) -> Found:
     found = {key: table.best(key) for key in AGE_HEADINGS}
     found["lower"] = table.best("lower", holds_no_dates)
     if not (found["failed"] or found["censored"] or "failed" in table.options.columns):
-        free = _others(table, found)
+        free = others_of(table, found)
         worded = [c for c in free if table.share(c, lambda x: fate_in(x) or _is_f(x)) == 1]
         # A column of nothing but S and C, or of F, may be sizes or grades.
         found["failed"] = [c for c in worded if len({fate_in(x) for x in table.sample(c)}) > 1]
@@ -93,12 +100,30 @@ def _age_columns(table: Table) -> Found:
 
 def _order_columns(table: Table) -> Found:
     given = table.options.columns
-    found = {key: table.best(key, lambda c: bool(table.sample(c)))[:1] for key in ORDER_KEYS[:2]}
-    found["meter"] = table.best("meter", lambda column: table.share(column, is_figure) > _MOST)
+    found = {"component": table.best("component", lambda c: bool(table.sample(c)))[:1]}
+    found["asset"] = table.best("asset") if "asset" in given else _asset_columns(table)
+    found["meter"] = table.best("meter", lambda column: table.share(column, is_figure) > MOST)
     found["date"] = table.best("date") if "date" in given else _dates_of_work(table)
     found["kind"] = table.best("kind") if "kind" in given else kind_column(table, found)
     found["status"] = status_column(table, found["kind"])
+    found["description"] = table.best("description", lambda c: c not in found["kind"])[:1]
     return {key: columns for key, columns in found.items() if columns}
+
+
+def _asset_columns(table: Table) -> list[Column]:
+    """The best, and any other without which two machines would be one."""
+    ranks = {c: r for c in table.free if (r := rank_of(c.heading, "asset")) is not None}
+    ranked = list(filter(table.sample, sorted(ranks, key=ranks.__getitem__)))
+
+    def splits(other: Column) -> bool:
+        cells = ((row.at(ranked[0].index), row.at(other.index)) for row in table.rows)
+        pairs = {(fold(str(one)), fold(str(two))) for one, two in cells if two != ""}
+        return len(pairs) > len(dict(pairs))
+
+    # Some systems number the assets of each site from the start.
+    sites = [column for column in table.free if words_of(column.heading) in _SITE_HEADINGS]
+    others = [*(column for column in ranked[1:] if ranks[column] < _PLACE_RANK), *sites]
+    return [ranked[0], *filter(splits, others)] if ranked else []
 
 
 def status_column(table: Table, kinds: list[Column]) -> list[Column]:
@@ -111,7 +136,7 @@ def record_columns(table: Table) -> Found:
     found = {key: table.named(name) for key, name in _RECORD_HEADINGS.items()}
     is_ours = found["component"] and found["date"] and not table.options.columns
     if not is_ours or any(
-        table.share(column, event_in) < _MOST for column in found["kind"] if table.sample(column)
+        table.share(column, event_in) < MOST for column in found["kind"] if table.sample(column)
     ):
         return {}
     if not found["kind"] and kind_column(table, found):
@@ -132,13 +157,13 @@ def _dates_of_work(table: Table) -> list[Column]:
 def kind_column(table: Table, found: Found) -> list[Column]:
     """Of codes and their descriptions, the column that leaves the least to ask."""
     merits = {}
-    for column in _others(table, found):
+    for column in others_of(table, found):
         rank, known = rank_of(column.heading, "kind"), table.share(column, kind_in)
-        if rank == 2 and table.share(column, lambda cell: switch_in(cell) is not None) > _MOST:
+        if rank == 2 and table.share(column, lambda cell: switch_in(cell) is not None) > MOST:
             merits[column] = (0.0, -rank)
         elif rank == 0 or (rank == 1 and 0 < len(table.sample(column)) <= _MOST_KINDS):
             merits[column] = (known, -rank)
-        elif known > _MOST and Kind.FAILURE in map(kind_in, table.sample(column)):
+        elif known > MOST and Kind.FAILURE in map(kind_in, table.sample(column)):
             merits[column] = (known / 2, -3)
     return [max(merits, key=merits.__getitem__)] if merits else []
 
@@ -200,58 +225,75 @@ def _readings_rise(table: Table, orders: Found) -> bool:
 
 def _rivals(table: Table, found: Found) -> Iterator[str]:
     for key, columns in found.items():
-        if len(columns) > 1 and key != "date" and not (key == "meter" and "date" in found):
+        if (
+            len(columns) > 1
+            and key not in ("date", "asset")
+            and not (key == "meter" and "date" in found)
+        ):
             one, other = (column_letter(column.index) for column in columns[:2])
             sentence = f"columns {one} and {other} may each be {key}"
-            yield table.doubt(sentence, "two-columns", [c.read_as(key) for c in columns])
+            yield table.doubt(
+                sentence,
+                "two-columns",
+                table.columns.offers(key, [c.read_as(key) for c in columns]),
+            )
 
 
 def _age_faults(table: Table, found: Found) -> Iterator[str]:
-    free = _others(table, found)
+    free = others_of(table, found)
     if not found.keys() & {"time", "upper"}:
-        numbers = [c.read_as("time") for c in free if table.share(c, is_figure) > _MOST]
-        sentence = NO_TIME.format(place="")
-        yield (
-            table.doubt(sentence, "missing-column", numbers[:_MOST_CHOICES])
-            if numbers
-            else sentence
-        )
-        return
-    if "failed" in found and "censored" in found:
+        numbers = [c.read_as("time") for c in free if table.share(c, is_figure) > MOST]
+        yield missing(table, NO_TIME.format(place=""), "time", numbers)
+    elif "failed" in found and "censored" in found:
         choices = (_without("censored", "go by failed"), _without("failed", "go by censored"))
         yield table.doubt("both failed and censored are given", "two-columns", choices)
-    if not found.keys() & {"failed", "censored", "upper"} and "failed" not in table.options.columns:
-        fitting = [c.read_as("failed", f"{quote(c.name)} says so") for c in _of_fates(table, free)]
-        everyone = _without("failed", "every unit failed")
-        yield table.doubt(
-            "there is no column headed failed", "missing-column", [*fitting, everyone]
-        )
-    keys = [key for key in ("count", "entry") if key not in {*found, *table.options.columns}]
-    for column in (column for column in free if table.share(column, is_figure) > 0.5):
-        for key in difflib.get_close_matches(name_and_unit(column.heading)[0], keys, 1, 0.78):
-            sentence = f"column {quote(column.heading)} is unknown; did you mean {key!r}?"
-            choices = (column.read_as(key), _without(key, "it is something else"))
-            yield table.doubt(sentence, "unknown-column", choices, column)
+    elif (
+        not found.keys() & {"failed", "censored", "upper"}
+        and "failed" not in table.options.columns
+        and not table.kind_of_all
+    ):
+        fitting = [
+            column.read_as(key, f"1 under {quote(column.name)} is a {what}")
+            for column in _of_fates(table, free)
+            for key, what in (("failed", "failure"), ("censored", "survivor"))
+        ]
+        alike = _all_alike(table, "failed")
+        yield missing(table, "there is no column headed failed", "failed", fitting, *alike)
 
 
 def _order_faults(table: Table, found: Found) -> Iterator[str]:
-    free = [c for c in _others(table, found) if table.sample(c) and c not in date_columns(table)]
+    free = [c for c in others_of(table, found) if table.sample(c) and c not in date_columns(table)]
     repeating = [c for c in free if len(table.sample(c)) < table.sample(c).total()] or free
     given = table.options.columns
     if not found.keys() & {"date", "meter"}:
-        yield "work orders need a column of dates or of meter readings"
+        yield missing(table, "work orders need a column of dates or of meter readings", "date", [])
     if not found.keys() & {"asset", "component"} and "asset" not in given:
-        choices = [column.read_as("asset") for column in repeating[:_MOST_CHOICES]]
-        choices.append(_without("asset", "all the orders are for one asset"))
-        yield table.doubt("no column names the asset", "missing-column", choices)
-    if "kind" not in found and "kind" not in given:
-        few = [column for column in repeating if len(table.sample(column)) <= _MOST_KINDS]
-        choices = [column.read_as("kind") for column in few[:_MOST_CHOICES]]
-        choices.append(_without("kind", "every order is a failure"))
-        yield table.doubt("no column gives the kind of work", "missing-column", choices)
+        one = _without("asset", "all the orders are for one asset")
+        assets = [column.read_as("asset") for column in repeating]
+        yield missing(table, "no column names the asset", "asset", assets, one)
+    if "kind" not in found and "kind" not in given and not table.kind_of_all:
+        few = [c.read_as("kind") for c in repeating if len(table.sample(c)) <= _MOST_KINDS]
+        yield missing(
+            table, "no column gives the kind of work", "kind", few, *_all_alike(table, "kind")
+        )
 
 
-def _others(table: Table, found: Found) -> list[Column]:
+def _all_alike(table: Table, key: str) -> list[Choice]:
+    if not (name := table.file_name):
+        return [_without(key, "every row is a failure")]
+    labels = {
+        "failure": "every row is a failure",
+        "preventive": "every row is a part that still worked",
+    }
+    return [Choice(label, {"meanings": {name: kind}}) for kind, label in labels.items()]
+
+
+def missing(table: Table, sentence: str, key: str, likely: list[Choice], *more: Choice) -> Doubt:
+    choices = table.columns.offers(key, [*likely[:_MOST_CHOICES], *more])
+    return table.doubt(sentence, "missing-column", choices)
+
+
+def others_of(table: Table, found: Found) -> list[Column]:
     taken = [column for columns in found.values() for column in columns]
     return [column for column in table.free if column not in taken]
 

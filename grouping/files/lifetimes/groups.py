@@ -24,6 +24,17 @@ _PLAIN_CHANCE = 0.001
 _MOST_LEVELS = 200
 _MOST_TESTED = 12
 _MOST_CHOICES = 8
+_MACHINES = {
+    "machine",
+    "equipment",
+    "asset",
+    "model",
+    "make",
+    "maker",
+    "manufacturer",
+    "component",
+    "part",
+}
 
 
 class Group(NamedTuple):
@@ -88,18 +99,24 @@ def pooling_doubts(
         differing = [
             quote(name)
             for name, parts in parted.items()
-            if not _tell_the_outcome(parts)
-            and chance_of_one_law([part.records for part in parts]) * len(groups) < _PLAIN_CHANCE
+            if len(parts) > 1 and (label.key == "component" or _differ(parts, len(groups)))
         ]
         if differing:
             within = f" within {name_some(differing)}" if by else ""
-            sentence = (
-                f"the lives{within} differ by {quote(label.name)} (likelihood-ratio test, "
-                f"p < {_PLAIN_CHANCE}), so one law for them all misleads"
-            )
+            test = f" (likelihood-ratio test, p < {_PLAIN_CHANCE})" * (label.key != "component")
+            sentence = f"the lives{within} differ by {quote(label.name)}{test}, so one law misleads"
             by, groups = (*by, label), [part for parts in parted.values() for part in parts]
-            choice = Choice("fit each", settings={"by": [each.name for each in by]})
-            yield Doubt(sentence, "groups-differ", [choice], column=label.name)
+            choices = [Choice("fit each", settings={"by": [each.name for each in by]})]
+            if label.key or _MACHINES.intersection(words_of(label.name).split()):
+                choices.append(Choice("fit one law all the same", settings={"pool": True}))
+            yield Doubt(
+                sentence, "pooled" if choices[1:] else "groups-differ", choices, column=label.name
+            )
+
+
+def _differ(parts: Sequence[Group], tests: int) -> bool:
+    chance = chance_of_one_law([part.records for part in parts])
+    return chance * tests < _PLAIN_CHANCE and not _tell_the_outcome(parts)
 
 
 def changing_doubts(lives: Lifetimes, by: Sequence[Label]) -> Iterator[Doubt]:
@@ -109,12 +126,12 @@ def changing_doubts(lives: Lifetimes, by: Sequence[Label]) -> Iterator[Doubt]:
     assets = [life.asset for life in lives.history.lives]
     for label in (label for label in by if not label.key and not label.is_failure_mode):
         if len(set(zip(assets, label.cells, strict=True))) > len(set(assets)):
-            sentence = (
-                f"{quote(label.name)} changes from order to order of one asset, "
-                "yet each order is taken to renew the whole asset"
+            sentence = f"{quote(label.name)} changes from order to order of one asset"
+            choices = (
+                Choice("it names the part", {"columns": {"component": label.name}}),
+                Choice("each order renews the whole asset", {"columns": {"component": ""}}),
             )
-            choice = Choice("it names the part", {"columns": {"component": label.name}})
-            yield Doubt(sentence, "missing-column", [choice], column=label.name)
+            yield Doubt(sentence, "missing-column", choices, column=label.name)
 
 
 def grouping_choices(labels: Sequence[Label]) -> list[Choice]:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from grouping.files.lifetimes.groups import Evidence, grouping_choices
 from grouping.files.lifetimes.lives import Lifetimes
@@ -19,16 +21,30 @@ from grouping.problem.errors import Choice, Doubt, InputError
 from grouping.problem.instance import Instance
 from risk.fitting.cautions import FEW_FAILURES
 from risk.fitting.estimate import Fit
-from risk.laws import Weibull
 
 RIVAL_KEYS = ("mtbf", "availability", "weibull_location", "levels", "stress", "modes")
 """A fit is the whole of a part's failures, so beside one of these it would clash or count twice."""
 
 
+class Law(NamedTuple):
+    """As the fields of `Activity`. An interval that the data leave open is None."""
+
+    weibull_scale_hours: float
+    weibull_shape: float
+    weibull_scale_interval_hours: Any
+    weibull_shape_interval: Any
+
+    @classmethod
+    def of(cls, fit: Fit, hours: float) -> Law:
+        intervals = tuple(end * hours for end in fit.scale_interval), fit.shape_interval
+        closed = (ends if 0 < ends[0] <= ends[1] < math.inf else None for ends in intervals)
+        return cls(fit.law.scale * hours, fit.law.shape, *closed)
+
+
 @dataclass(frozen=True)
 class Handover:
-    laws: Mapping[str, Weibull]
-    """By group, in hours."""
+    laws: Mapping[str, Law]
+    """By group."""
     unit: str
     """The unit of time to write them in."""
     evidence: Evidence
@@ -38,14 +54,12 @@ class Handover:
     def of(cls, fits: Mapping[str, Fit], evidence: Evidence) -> Handover:
         hours, cautions = _hours_in_unit(evidence.lives, evidence.options)
         laws = {
-            name: Weibull(fit.law.scale * hours, fit.law.shape)
-            for name, fit in fits.items()
-            if fit.failures >= FEW_FAILURES
+            name: Law.of(fit, hours) for name, fit in fits.items() if fit.failures >= FEW_FAILURES
         }
         unit = evidence.lives.unit or ""
         return cls(laws, unit if unit_hours(unit) == hours else "days", evidence, cautions)
 
-    def matched(self, candidates: Sequence[Candidate]) -> tuple[list[Weibull | None], Matches]:
+    def matched(self, candidates: Sequence[Candidate]) -> tuple[list[Law | None], Matches]:
         """The law of each candidate. Lives that are not grouped go by the name of their file."""
         by, stem = self.evidence.by, Path(self.evidence.file_name).stem
         cells = {name: group.cells or (stem,) for name, group in self.evidence.groups.items()}
@@ -65,9 +79,7 @@ class Handover:
             candidates.append(named_candidate(task.id, task.description, keys))
         laws, matches = self.matched(candidates)
         activities = [
-            dataclasses.replace(task, weibull_scale_hours=law.scale, weibull_shape=law.shape)
-            if law
-            else task
+            dataclasses.replace(task, **law._asdict()) if law else task
             for task, law in zip(instance.activities, laws, strict=True)
         ]
         return dataclasses.replace(instance, activities=tuple(activities)), matches

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from datetime import date
 
-from grouping.files.lifetimes.columns import Found, date_columns
+from grouping.files.columns import Column
+from grouping.files.lifetimes.columns import Found
 from grouping.files.lifetimes.history_cautions import LAST, cautions, stale, unended
 from grouping.files.lifetimes.lives import History, Label, Lifetimes
-from grouping.files.lifetimes.orders import Order, OrderReader, moment_of
+from grouping.files.lifetimes.orders import Order, OrderReader, Spellings, moment_of
 from grouping.files.lifetimes.renewals import Renewals, Span
 from grouping.files.lifetimes.table import Table
-from grouping.files.lifetimes.vocabulary import name_and_unit, names_failure_mode, rank_of
+from grouping.files.lifetimes.vocabulary import name_and_unit, names_failure_mode
 from grouping.files.lifetimes.words import Kind
 from grouping.files.options import Account
-from grouping.files.sheets.sheet import column_letter
+from grouping.files.sheets.sheet import Row, column_letter
 from grouping.files.task_lists.cells import is_blank
-from grouping.files.task_lists.columns.column import Column
 from grouping.files.values.dates import parse_day_or_moment
 from grouping.files.values.fields import name_in, quote
 from grouping.files.values.meters import HOURS, PLAIN_HOURS, meter_named, parse_amount, split_meter
@@ -26,32 +27,12 @@ from grouping.problem.errors import InputError, prefixed
 RUNNING_HOURS = "running hours"
 
 
-def settle_clock(table: Table, found: Found, account: Account) -> Found:
-    """The columns, with a meter only where it is the clock. Dates are, unless one is chosen."""
-    if "date" not in found or table.options.columns.get("meter"):
-        return found
-    meters = [column for column in found.get("meter", ()) if rank_of(column.heading, "meter") != 2]
-    if meters:
-        choices = [c.read_as("meter", f"count them on {quote(c.name)}") for c in meters]
-        account.warnings.append(table.doubt("lives are counted in days", "date-or-meter", choices))
-    dates = found["date"]
-    others = [column for column in date_columns(table) if column not in dates]
-    if (
-        others
-        and "date" not in table.options.columns
-        and rank_of(dates[-1].heading, "date") is None
-    ):
-        sentence = f"the work is taken to be done on the dates under {quote(dates[-1].name)}"
-        choices = [column.read_as("date") for column in others]
-        account.warnings.append(table.doubt(sentence, "two-columns", choices))
-    return {key: columns for key, columns in found.items() if key != "meter"}
-
-
 def read_history(
-    table: Table, found: Found, until: str | date | None, account: Account, is_record: bool
+    readers: Sequence[OrderReader], until: str | date | None, account: Account
 ) -> Lifetimes:
-    reader = OrderReader(table, found, account, is_record)
-    orders, left_out = reader.orders, dict(reader.left_out)
+    """Of several files, the first says what the clock is and which other columns there are."""
+    table, found, is_record = readers[0].table, readers[0].found, readers[0].is_record
+    orders, left_out = _joined(readers, account)
     end = max((o.when for o in orders if o.when), key=moment_of, default=None)
     if until not in (None, LAST):
         end = _end_given(until, table, found)
@@ -74,18 +55,38 @@ def read_history(
     for span in spans:
         records.add(span.life.time, span.life.ended_by == Kind.FAILURE, lower=span.life.time)
     labels = _labels(table, found, spans, orders)
-    records.labels = [label for label in labels if label.key or not is_record]
+    records.labels = [label for label in labels if label.key or not (is_record or readers[1:])]
     records.is_record = is_record
     records.history = History(
-        orders=len(table.rows),
+        orders=sum(len(reader.table.rows) for reader in readers),
         columns={key: [column.name for column in columns] for key, columns in found.items()},
-        kinds=reader.kinds,
+        kinds=[kind for reader in readers for kind in reader.kinds],
         lives=[span.life for span in spans],
         left_out={reason: sorted(rows) for reason, rows in left_out.items() if rows},
         until=end if until else None,
         daily_use=renewals.meters.daily_use if renewals.meters else None,
     )
     return records
+
+
+def _joined(
+    readers: Sequence[OrderReader], account: Account
+) -> tuple[list[Order], dict[str, list[int]]]:
+    """The orders, and the rows left out. A further file's rows are numbered on from the last."""
+    orders, left_out, above = [], defaultdict[str, list[int]](list), 0
+    assets, components = Spellings(), Spellings()
+    for reader in readers:
+        if above:
+            name = quote(reader.table.file_name)
+            account.warnings.append(f"in the lives, row 1 of {name} is called row {above + 1}")
+        for order in reader.orders:
+            row = Row(order.row.number + above, order.row.cells)
+            asset, component = assets.of(order.asset), components.of(order.component)
+            orders.append(order._replace(row=row, asset=asset, component=component))
+        for reason, numbers in reader.left_out.items():
+            left_out[reason] += [number + above for number in numbers]
+        above += reader.table.sheet.rows[-1].number
+    return orders, dict(left_out)
 
 
 def _end_given(until: object, table: Table, found: Found) -> date:
@@ -112,6 +113,7 @@ def _meter_unit(table: Table, column: Column) -> str | None:
 def _labels(table: Table, found: Found, spans: list[Span], orders: list[Order]) -> Iterator[Label]:
     """A part is described by the order that fitted it, and a failure by the one that mended it."""
     keys = {column: key for key, columns in found.items() for column in columns}
+    keys = {column: key for column, key in keys.items() if key != "description"}
     renewing = [order.row for order in orders if order.kind == Kind.PREVENTIVE]
     for column in (column for column in table.columns if column.heading):
         index, key = column.index, keys.get(column, "")

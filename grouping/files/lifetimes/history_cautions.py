@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import statistics
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
@@ -14,18 +14,13 @@ from grouping.files.lifetimes.orders import Order
 from grouping.files.lifetimes.renewals import Renewals, Span
 from grouping.files.lifetimes.table import Table, rows_named
 from grouping.files.lifetimes.words import Kind
-from grouping.files.values.fields import name_in, quote
-from grouping.files.values.words import words_of
 from grouping.problem.errors import Choice, InputError
-from grouping.results.scoring import name_some
 
 LAST = "last"
 """As the end of observation: the file's last date, or each asset's last reading."""
 _FOLLOW_UP = 0.03
 """A failure within this share of the usual life may be a second order for the first."""
 _LIVES_TO_COMPARE = 10
-_SITE_HEADINGS = ("site", "siteid", "site id", "plant")
-_MOST_SITES = 8
 
 
 def unended(table: Table, renewals: Renewals, end: date | None) -> Iterator[str]:
@@ -73,7 +68,6 @@ def cautions(table: Table, found: Found, renewals: Renewals, orders: list[Order]
             yield f"{rows_named(sorted(meters.falls))}: the meter falls, so it was reset or misread"
         if rows := sorted(renewals.unmeasured):
             yield f"{rows_named(rows)}: the life that ends there is left out, as its use is unknown"
-    yield from _namesakes(table, orders)
     if rows := sorted(_follow_ups(renewals.ended)):
         sentence = (
             f"{rows_named(rows)}: a failure so soon after the last renewal may be a second order "
@@ -87,24 +81,6 @@ def _is_unsorted(orders: list[Order]) -> bool:
     for order in orders:
         readings[order.asset, order.component].append(order.reading or 0.0)
     return any(own not in (sorted(own), sorted(own, reverse=True)) for own in readings.values())
-
-
-def _namesakes(table: Table, orders: list[Order]) -> Iterator[str]:
-    """Some systems number the assets of each site from the start."""
-    for column in (c for c in table.free if words_of(c.heading) in _SITE_HEADINGS):
-        placed = {(order.asset, name_in(order.row.at(column.index))) for order in orders}
-        sites = Counter(asset for asset, site in placed if site)
-        if shared := sorted(quote(asset) for asset, count in sites.items() if count > 1):
-            sentence = f"{name_some(shared)}: taken as one asset, though at several sites"
-            names = sorted({site for _, site in placed if site})
-            choices = [
-                Choice(
-                    f"read {quote(name)}",
-                    {"skip_where": {column.name: [n for n in names if n != name]}},
-                )
-                for name in names[:_MOST_SITES]
-            ]
-            yield table.doubt(sentence, "repeated-id", choices, column)
 
 
 def _follow_ups(spans: list[Span]) -> Iterator[int]:

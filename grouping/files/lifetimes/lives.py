@@ -8,6 +8,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from grouping.files.lifetimes.words import Kind
+from grouping.problem.errors import InputError
 
 
 class Label(NamedTuple):
@@ -96,6 +97,19 @@ class Lifetimes:
     labels: list[Label] = field(default_factory=list)
     history: History | None = None
     is_record: bool = False
+
+    def _extend(self, other: Lifetimes) -> None:
+        """With another file's. Only the columns that both have can still group them."""
+        if other.unit != self.unit:
+            raise InputError(
+                f"the files give ages in {self.unit or 'no unit'} and in {other.unit or 'no unit'}"
+            )
+        for name in ("time", "failed", "count", "entry", "lower"):
+            getattr(self, name).extend(getattr(other, name))
+        more = {label.name: label.cells for label in other.labels}
+        self.labels = [
+            x._replace(cells=x.cells + more[x.name]) for x in self.labels if x.name in more
+        ]
 
     def add(
         self, time: float, failed: bool, count: int = 1, entry: float = 0.0, *, lower: float

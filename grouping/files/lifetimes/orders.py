@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import functools
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime, time
 from typing import NamedTuple
 
+from grouping.files.columns import Column
+from grouping.files.keys.scope import line_key
 from grouping.files.lifetimes.columns import Found
 from grouping.files.lifetimes.lives import KindOfWork
 from grouping.files.lifetimes.table import Table, rows_named
@@ -15,22 +17,23 @@ from grouping.files.lifetimes.vocabulary import rank_of
 from grouping.files.lifetimes.words import (
     Kind,
     Status,
+    effect_in,
     event_in,
     kind_in,
     meaning_given,
     status_in,
     switch_in,
 )
+from grouping.files.mapping import Guess
 from grouping.files.options import Account
 from grouping.files.sheets.sheet import Row
 from grouping.files.task_lists.cells import is_blank
 from grouping.files.task_lists.rows.values import NO_DATE
-from grouping.files.task_lists.vocabulary import meaning_of
 from grouping.files.values import units
 from grouping.files.values.fields import attempt, name_in, quote
 from grouping.files.values.meters import parse_amount
 from grouping.files.values.notation import find_habits
-from grouping.problem.errors import Choice, InputError, prefixed
+from grouping.problem.errors import Choice, Doubt, InputError, prefixed
 
 EFFECTS = {
     Kind.FAILURE: "it had failed, and was renewed",
@@ -40,7 +43,8 @@ EFFECTS = {
     Kind.INSTALLED: "it was put into service, new",
 }
 _OFFERED = (Kind.FAILURE, Kind.PREVENTIVE, Kind.OTHER, Kind.REMOVED)
-_MOST_QUESTIONS = 30
+_MOST_QUESTIONS, _MOST_DESCRIPTIONS = 30, 6
+STATUS_CHOICES = {"done": "the work was finished", "cancelled": "it was not"}
 
 
 class Order(NamedTuple):
@@ -61,63 +65,62 @@ def moment_of(when: date) -> datetime:
 
 
 class Spellings(dict[str, str]):
-    """Gives one name, the first that it meets, to cells that differ in case or spacing."""
+    """Gives the first name that it meets to cells that differ in case, spacing or a full stop."""
 
     def of(self, cell: object) -> str:
         text = "" if is_blank(cell) else name_in(cell)
-        return self.setdefault(units.fold(text), text)
+        return self.setdefault(line_key(text), text)
 
 
 class OrderReader:
     """`orders` are those that were carried out, and `left_out` accounts for the other rows."""
 
     def __init__(self, table: Table, found: Found, account: Account, is_record: bool) -> None:
-        self._table, self._found, self._account = table, found, account
+        self.table, self.found, self.is_record, self._account = table, found, is_record, account
         self._index = {key: columns[0].index for key, columns in found.items()}
         valued = [column.index for key in ("date", "meter") for column in found.get(key, ())]
         cells = (row.at(index) for row in table.rows for index in valued)
         self._habits = find_habits(cells, table.options, account)
         self._date = functools.cache(functools.partial(attempt, self._read_date))
         self._kind = functools.cache(_kind_of_event if is_record else self._read_kind)
+        self._effect = functools.cache(self._read_effect)
         self.left_out: dict[str, list[int]] = defaultdict(list)
+        self.guesses: list[Guess] = []
+        self._doubts: list[str] = []
         rows = list(self._dated(self._done()))
         by_kind = _by_cell(rows, self._index.get("kind"))
-        if doubts := [*self._unnamed(rows), *self._unknown_kinds(by_kind)]:
+        if doubts := [*self._doubts, *self._unnamed(rows), *self._unknown_kinds(by_kind)]:
             raise InputError(*doubts[:_MOST_QUESTIONS])
         self.orders = self._orders(rows)
-        self.kinds = [
-            KindOfWork(text, kind, len(own))
-            for text, own in sorted(by_kind.items(), key=lambda pair: -len(pair[1]))
-            if (kind := self._kind(text)) and "kind" in found
-        ]
+        counts = Counter((name_in(o.row.at(self._index.get("kind"))), o.kind) for o in self.orders)
+        spellings, joined = Spellings(), Counter[tuple[str, Kind]]()
+        for (text, kind), count in counts.items():
+            joined[spellings.of(text), kind] += count
+        self.kinds = [KindOfWork(*pair, n) for pair, n in joined.most_common() if "kind" in found]
 
     def _done(self) -> Iterator[Row]:
-        for text, rows in _by_cell(self._table.rows, self._index.get("status")).items():
-            status = status_in(meaning_given(text, self._table.options))
-            numbers = [row.number for row in rows]
-            if status in (Status.CANCELLED, Status.OPEN):
-                self.left_out["cancelled" if status == Status.CANCELLED else "not done"] += numbers
-            else:
-                yield from rows
+        for text, rows in _by_cell(self.table.rows, self._index.get("status")).items():
+            meant = meaning_given(text, self.table.options)
+            status, numbers = (
+                status_in(meant) if text else Status.DONE,
+                [row.number for row in rows],
+            )
             kinds = (self._kind(name_in(row.at(self._index.get("kind")))) for row in rows)
-            if status is None and text:
-                sentence = f"the status {quote(text)} is unknown, and is taken as done"
-                self._doubt_status(sentence, text, Status.CANCELLED, numbers)
-            elif status == Status.OPEN and (failures := list(kinds).count(Kind.FAILURE)):
-                sentence = (
-                    f"orders with the status {quote(text)} are left out as not done, "
-                    f"with {failures:,} for a failure among them"
+            if status is None:
+                self._doubts.append(
+                    unknown_word(self.table, self.found["status"][0], "status", text, numbers)
                 )
-                self._doubt_status(sentence, text, Status.DONE, numbers)
-
-    def _doubt_status(self, sentence: str, text: str, other: Status, rows: list[int]) -> None:
-        label = "count them" if other == Status.DONE else "leave such orders out"
-        choice = Choice(label, {"meanings": {text: other.value}})
-        doubt = self._table.doubt(sentence, "status", [choice], self._found["status"][0], rows)
-        self._account.warnings.append(doubt)
+            elif status == Status.DONE:
+                yield from rows
+            else:
+                self.left_out["cancelled" if status == Status.CANCELLED else "not done"] += numbers
+            if status == Status.OPEN and meant is text and Kind.FAILURE in kinds:
+                count = Choice(f"count those that are {quote(text)}", {"meanings": {text: "done"}})
+                words = f"failures whose order is {quote(text)} are left out, as not yet mended"
+                self.guesses.append(Guess(text, "open", words, [count]))
 
     def _dated(self, rows: Iterator[Row]) -> Iterator[Row]:
-        key, lack = ("date", "date") if "date" in self._found else ("meter", "reading")
+        key, lack = ("date", "date") if "date" in self.found else ("meter", "reading")
         lacking = []
         for row in sorted(rows, key=lambda row: row.number):
             if self._first_filled(row, key) == "":
@@ -129,21 +132,21 @@ class OrderReader:
             self._account.warnings.append(f"{rows_named(lacking)}: left out, having no {lack}")
 
     def _first_filled(self, row: Row, key: str) -> object:
-        for column in self._found.get(key, ()):
+        for column in self.found.get(key, ()):
             cell = row.at(column.index)
             if not is_blank(cell) and not (key == "date" and NO_DATE.fullmatch(str(cell))):
                 return cell
         return ""
 
     def _unnamed(self, rows: list[Row]) -> Iterator[str]:
-        for column in self._found.get("asset", ()):
+        for column in self.found.get("asset", ()):
             if numbers := [row.number for row in rows if is_blank(row.at(column.index))]:
                 choice = Choice("leave such rows out", {"skip_where": {column.name: [""]}})
                 sentence = f"{rows_named(numbers)}: the asset is missing"
-                yield self._table.doubt(sentence, "no-id", [choice], column, numbers)
+                yield self.table.doubt(sentence, "no-id", [choice], column, numbers)
 
     def _unknown_kinds(self, by_kind: dict[str, list[Row]]) -> Iterator[str]:
-        described = [c for c in self._table.free if meaning_of(c.heading).key == "description"]
+        described = self.found.get("description", [])
         for text, rows in by_kind.items():
             if self._kind(text) is None:
                 numbers = [row.number for row in rows]
@@ -153,36 +156,63 @@ class OrderReader:
                 sentence = f"{rows_named(numbers)}: the kind of work {lack}"
                 sentence += f", as in {' and '.join(examples)}" if examples else ""
                 choices = [Choice(EFFECTS[k], {"meanings": {text: k.value}}) for k in _OFFERED]
-                column = self._found["kind"][0]
-                yield self._table.doubt(sentence, "unknown-kind", choices, column, numbers)
+                column = self.found["kind"][0]
+                yield self.table.doubt(sentence, "unknown-kind", choices, column, numbers)
 
     def _orders(self, rows: list[Row]) -> list[Order]:
         orders, faults = [], defaultdict(list)
-        assets, components = Spellings(), Spellings()
         for row in rows:
-            place = f"{self._table.sheet.place(row)}: "
+            place = f"{self.table.sheet.place(row)}: "
             when = self._date(self._first_filled(row, "date"))
             reading = attempt(self._read_meter, self._first_filled(row, "meter"))
-            if not self._table.sheet.name and any(row.cells[len(self._table.columns) :]):
+            if not self.table.sheet.name and any(row.cells[len(self.table.columns) :]):
                 faults[row.number].append(f"{place}there are more cells than headings")
             elif isinstance(when, InputError):
                 faults[row.number].append(prefixed(f"{place}date ", when.causes[0]))
             elif isinstance(reading, InputError):
                 faults[row.number].append(prefixed(f"{place}meter ", reading.causes[0]))
-            elif kind := self._kind(name_in(row.at(self._index.get("kind")))):
-                asset = assets.of(row.at(self._index.get("asset")))
-                component = components.of(row.at(self._index.get("component")))
-                orders.append(Order(row, asset, component, kind, when, reading))
-        self._table.refuse(faults)
+            else:
+                kind, about = (name_in(row.at(self._index.get(k))) for k in ("kind", "description"))
+                asset, component = (self._name(row, key) for key in ("asset", "component"))
+                orders.append(
+                    Order(row, asset, component, self._effect(kind, about), when, reading)
+                )
+        self.table.refuse(faults)
         return orders
 
+    def _name(self, row: Row, key: str) -> str:
+        cells = (row.at(column.index) for column in self.found.get(key, ()))
+        return " ".join(name_in(cell) for cell in cells if not is_blank(cell))
+
+    def _read_effect(self, text: str, description: str) -> Kind:
+        """Preventive work may be greasing, which renews nothing."""
+        kind, options = self._kind(text) or Kind.OTHER, self.table.options
+        if kind != Kind.PREVENTIVE or self.is_record:
+            return kind
+        if description and (meant := meaning_given(description, options)) in list(Kind):
+            return Kind(str(meant))
+        if told := effect_in(description) or effect_in(text):
+            return told
+        if "kind" in self.found and meaning_given(text, options) is text:
+            label = f"orders of the kind {quote(text)}"
+            choices = [Choice(f"{label} renew nothing", {"meanings": {text: "other"}})]
+            if description:
+                one = {"meanings": {description: "other"}}
+                is_likely = len(self.guesses) < _MOST_DESCRIPTIONS
+                choices.append(
+                    Choice(f"{quote(description)} renews nothing", one, likely=is_likely)
+                )
+            words = f"{label} that do not say what was done renew the part"
+            self.guesses.append(Guess(units.fold(text), kind, words, choices))
+        return kind
+
     def _read_kind(self, text: str) -> Kind | None:
-        if "kind" not in self._found:
-            return Kind.FAILURE
-        meant = meaning_given(text, self._table.options)
+        if "kind" not in self.found:
+            return kind_in(self.table.kind_of_all or "") or Kind.FAILURE
+        meant = meaning_given(text, self.table.options)
         if meant is not text and meant in list(Kind):
             return Kind(str(meant))
-        if rank_of(self._found["kind"][0].heading, "kind") == 2:  # A heading such as "Breakdown".
+        if rank_of(self.found["kind"][0].heading, "kind") == 2:  # A heading such as "Breakdown".
             failed = False if is_blank(meant) else switch_in(meant)
             if failed is not None:
                 return Kind.FAILURE if failed else Kind.PREVENTIVE
@@ -203,6 +233,21 @@ class OrderReader:
         if reading < 0:
             raise InputError(f"must be 0 or more, not {quote(cell)}")
         return reading
+
+
+def unknown_word(
+    table: Table,
+    column: Column,
+    key: str,
+    text: str,
+    rows: list[int],
+    labels: Mapping[str, str] = STATUS_CHOICES,
+) -> Doubt:
+    choices = [Choice(label, {"meanings": {text: word}}) for word, label in labels.items()]
+    sentence = f"{rows_named(rows)}: the {key} {quote(text)} is unknown"
+    return table.doubt(
+        sentence, "status" if key == "status" else "unknown-kind", choices, column, rows
+    )
 
 
 def _kind_of_event(text: str) -> Kind | None:

@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
+from grouping.files.columns import Column, Columns
 from grouping.files.lifetimes.vocabulary import KEYS, name_and_unit, rank_of
 from grouping.files.options import ReadOptions
 from grouping.files.sheets.hazards import flaws_in
 from grouping.files.sheets.sheet import Row, Sheet, column_letter
 from grouping.files.task_lists.cells import is_blank, squeezed
-from grouping.files.task_lists.columns.column import Column, Columns
 from grouping.files.values.dates import looks_like_date
 from grouping.files.values.fields import quote
 from grouping.files.values.meters import meter_named
@@ -31,6 +31,9 @@ _MOST_FAULTS = 20
 
 class Table:
     """The columns, and the rows below their headings that the user has not left out."""
+
+    file_name = ""
+    """Where it is one of several files."""
 
     def __init__(self, sheet: Sheet, heading: Row, options: ReadOptions) -> None:
         self.sheet, self.heading, self.options = sheet, heading, options
@@ -52,6 +55,11 @@ class Table:
         ranks = {c: rank for c in self.free if (rank := rank_of(c.heading, key)) is not None}
         ranks = {column: rank for column, rank in ranks.items() if fits(column)}
         return [column for column, rank in ranks.items() if rank == min(ranks.values())]
+
+    @property
+    def kind_of_all(self) -> str | None:
+        """What the user says that every row of this file is."""
+        return self.options.meanings.get(self.file_name) if self.file_name else None
 
     @property
     def free(self) -> list[Column]:

@@ -15,8 +15,8 @@ BARE_UNIT = "(unit)"
 # For each key, ranks of headings. The first rank that a sheet has counts.
 AGE_HEADINGS = {
     "time": ("time", "age, life, lifetime, time to failure, ttf", BARE_UNIT),
-    "failed": ("failed", "event, failure, status"),
-    "censored": ("censored", "suspended"),
+    "failed": ("failed", "event, failure, status, state, censoring"),
+    "censored": ("censored", "suspended, suspension, censor, right censored"),
     "count": ("count", "quantity, qty, n, units"),
     "entry": ("entry", "entry age, entry time, truncation"),
     "lower": (
@@ -26,19 +26,20 @@ AGE_HEADINGS = {
     ),
     "upper": ("upper", "upper bound, upper limit, time upper, upper time, interval end"),
 }
-ORDER_KEYS = ("asset", "component", "date", "meter", "kind", "status")
+ORDER_KEYS = ("asset", "component", "date", "meter", "kind", "status", "description")
 KEYS = (*AGE_HEADINGS, *ORDER_KEYS)
 
 _FILLERS = re.compile(r"\b(?:of|the|de|del|do|da|du|la|d|l|der|des)\b ?")
 _WORK = (
-    r"(?:(?:work|maint\w*|job|order|wo|activity|task|event|service|pm|notif\w*|action|record"
+    r"(?:(?:work|maint\w*|job|order|wo|activity|task|event|service|repair|pm|notif\w*|action|record"
     r"|orden|ordem|ordre|ot|trabajo|trabalho|travail|travaux|mantenimiento|manutencao"
     r"|intervention|intervencion|intervencao) ?)*"
 )
 # Each key's patterns are in order of preference. SAP's and Maximo's field names are among them.
 _ORDER_HEADINGS = {
     "component": (
-        r"(?:components?|componente|composant|komponente|bauteil)(?: (?:name|id|code|type))?",
+        r"(?:fail\w* |replaced )?(?:components?|componente|composant|komponente|bauteil)"
+        r"(?: (?:name|id|code|type))?",
         r"part|part name|maintainable item|(?:sub ?)?assembly|bautl|baugruppe|organe|piece|pieza"
         r"|peca|subunit|subsystem",
     ),
@@ -50,7 +51,7 @@ _ORDER_HEADINGS = {
     "kind": (
         rf"{_WORK}(?:kind|type|tipo|clase|nature) ?{_WORK}(?: ?(?:desc\w*|text|name|code))?"
         r"|auart|ilart|(?:auftrags|wartungs|instandhaltungs|ih leistungs|leistungs|arbeits)art",
-        rf"{_WORK}(?:category|class)|typ|art|event|action|activity|work|maintenance",
+        rf"{_WORK}(?:category|class)|maint\w* code|typ|art|event|action|activity|work|maintenance",
         r"failed|failure|breakdown|msaus|ausfall",
     ),
     "status": (
@@ -61,7 +62,7 @@ _ORDER_HEADINGS = {
         r"(?:date )?(?:fail\w*|breakdown|malfunct\w*)(?: start)?(?: date| on| time)?|ausvn"
         r"|(?:fecha|data|date) (?:fall[ao]|averia|falha|avaria|panne)|storungsbeginn|ausfalldatum",
         rf"{_WORK}(?:date|datum|fecha|data) ?{_WORK}(?: ?time)?|timestamp|when",
-        r".*\b(?:act\w* ?(?:finish|end)|complet\w+|finished|done|performed|getri|ist ?ende"
+        r".*\b(?:act\w* ?(?:finish|end)|complet\w+|closed?|finished|done|performed|getri|ist ?ende"
         r"|erledigt|fin real|fin reelle|fim real|realis\w+|realiz\w+|ejecucion|conclusao)\b.*",
         r".*\b(?:act\w* ?start|started|gstri|ist ?start|inicio real|debut reel)\b.*",
     ),
@@ -73,6 +74,9 @@ _PLANNED = re.compile(
 _READING = re.compile(
     r"\b(?:\w*meter|reading|counter|odom?|smu|\w*zahler\w*|\w+stand|compteur|releve|contador"
     r"|lectura|leitura|hor[oi]metro|odometro)\b"
+)
+_DESCRIBING = re.compile(
+    r"\b(?:desc\w*|summary|notes?|comments?|remarks?|work (?:done|performed))\b"
 )
 _FAILURE_MODE = re.compile(
     r"(?:fail\w*|fault|damage|problem) ?(?:mode|cause|code|mechanism)|(?:root )?cause(?: code)?"
@@ -100,6 +104,9 @@ def rank_of(heading: str, key: str) -> int | None:
         words = words_of(heading)
         is_bare = name_and_unit(heading)[0] == BARE_UNIT
         ranks = [bool(_READING.search(words)), bool(split_meter(words)[0]), is_bare]
+    elif key == "description":
+        ranks = [meaning_of(heading).key == name for name in ("description", "name")]
+        ranks.append(bool(_DESCRIBING.search(words_of(heading))))
     elif key == "date" and is_planned(heading):
         return None
     else:
@@ -118,7 +125,8 @@ def is_planned(heading: str) -> bool:
 
 
 def names_failure_mode(heading: str) -> bool:
-    return bool(_FAILURE_MODE.fullmatch(_plain(heading)))
+    """Maximo's FAILURECODE is the asset's class of failures, such as PUMP, and no mode."""
+    return bool(_FAILURE_MODE.fullmatch(_plain(heading))) and _plain(heading) != "failurecode"
 
 
 def _plain(heading: str) -> str:

@@ -49,7 +49,7 @@ _KINDS = {
     Kind.PREVENTIVE: r"pm|ppm|mp|prev|pr(?:e|a|ae)ventat?i\w+|pr(?:e|a|ae)venti[vf]\w*|planned"
     r"|scheduled|overhaul|systematique|wartung|vorbeugend\w*|geplant\w*|uberholung|programad[oa]",
     Kind.OTHER: r"insp|inspe[ck]\w+|check|pdm|pr[ea]di[ck]?ti\w+|cal|calibra\w+|kalibrierung"
-    r"|etalonnage|lube?|lubri[cf]\w+|schmierung|graissage|clean(?:ing)?|limpieza|limpeza|nettoyage"
+    r"|etalonnage|greas\w+|lube?|lubri[cf]\w+|schmierung|graissage|clean(?:ing)?|limpieza|limpeza|nettoyage"
     r"|reinigung|prufung|controle|test(?:ing)?|(?:meter )?(?:reading|reset)|meter (?:change"
     r"|replace)\w*|lectura|leitura|releve|ablesung|ev|admin\w*|training|ignored?",
     Kind.REMOVED: r"remov(?:ed|al)|scrap(?:ped)?|decommission\w*|retired|sold|disposal|baja"
@@ -57,6 +57,14 @@ _KINDS = {
     Kind.INSTALLED: r"install?(?:ed|ation|acion|acao)?|commission(?:ed|ing)|einbau|inbetriebnahme"
     r"|mise en service|puesta en marcha",
 }
+_RENEWS = re.compile(
+    r"\b(?:replac|chang|renew|overhaul|rebuil|exchang|swap|fit|install|new\b|recondition|refurb|reline"
+    r"|\w*wechsel|\w*tausch|erneu|uberhol|rempla|cambi|reempla|sustitu|substitu|troca)"
+)
+_TENDS = re.compile(
+    r"\b(?:(?:re)?greas|(?:re)?lub|clean|wash|insp|check|test|calibra|tighten|adjust|top up|oiling"
+    r"|measur|monitor|schmier|reinig|pruf|kontroll|graiss|nettoy|control|engras|limp|revis)"
+)
 _BESIDE_A_KIND = re.compile(
     r"\b(?:maint\w*|work|order|job|task|replace(?:ment|d)?|renewal|service|mantenimiento|orden"
     r"|manutencao|ordem|ordre|entretien|instandhaltung|auftrag|de|[a-z]{1,3} ?\d+|\d+)\b"
@@ -69,8 +77,9 @@ _STATUSES = {
     r"|cnf|comp|closed?|complet\w+|done|finished|resolved|histedit|tabg|abgs|ruck|abgeschlossen"
     r"|erledigt|cerrad[oa]|termin(?:ad[oa]|ee?)|finalizad[oa]|conclui\w+|encerrad[oa]|cloturee?"
     r"|realisee?)",
-    Status.OPEN: r"crtd|rel|pcnf|w?appr|wsch|wmatl|wpcond|inprg|open|new|draft|created|released"
-    r"|requested|approved|assigned|planned|scheduled|pending|waiting|hold|progress|overdue|no[tn]?|nicht|nao"
+    Status.OPEN: r"crtd|rel|pcnf|w?appr|wsch|wmatl|wpcond|inprg|(?:re)?open(?:ed)?|new|draft"
+    r"|created|released|requested|approved|assigned|planned|scheduled|pending|waiting|hold|progress"
+    r"|overdue|no[tn]?|nicht|nao"
     r"|incomplete|partially|erof|frei|offen|abiert[oa]|pendiente|curso|abert[oa]|pendente"
     r"|ouverte?|cours",
 }
@@ -101,6 +110,14 @@ def kind_in(cell: object) -> Kind | None:
     """None unless every word is known and all agree, as they do not in "planned repair"."""
     words = " ".join(_BESIDE_A_KIND.sub(" ", words_of(cell)).split())
     return _whole(_KINDS, words, several=True)
+
+
+def effect_in(cell: object) -> Kind | None:
+    """Whether a text such as "Grease bearing" or "Seal change" tells that the part was renewed."""
+    words = words_of(cell)
+    if _RENEWS.search(words):
+        return Kind.PREVENTIVE
+    return Kind.OTHER if _TENDS.search(words) else None
 
 
 def event_in(cell: object) -> Event | None:

@@ -147,6 +147,7 @@ def _summary(result: Result | Score, score: Score | None) -> Iterator[tuple[str,
         figures = score.indicators
         yield "Stops", figures.stops, ""
         yield "Jobs", figures.executions, ""
+        yield "Most people at work at once", figures.most_people, ""
         if instance.shifts:
             lists: dict[str, Sequence[object]] = {
                 "Late jobs": score._late_jobs,

@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from grouping.files.lifetimes.columns import date_columns, kind_column, status_column
+from grouping.files.columns import Column
+from grouping.files.lifetimes.columns import (
+    date_columns,
+    kind_column,
+    missing,
+    status_column,
+)
 from grouping.files.lifetimes.table import Table
+from grouping.files.lifetimes.unsure import may_be_status
 from grouping.files.lifetimes.vocabulary import rank_of
+from grouping.files.mapping import Guess, left_unused, taken_for
 from grouping.files.options import RECORD_PREFIX
 from grouping.files.sheets.hazards import flaws_in
-from grouping.files.task_lists.columns.column import Column
 from grouping.files.task_lists.vocabulary import NAMING_KEYS, meaning_of
 from grouping.files.values.fields import quote
 from grouping.files.values.words import words_of
@@ -43,10 +51,9 @@ def columns_of(table: Table, chosen: dict[str, str]) -> Columns:
     """`chosen` has the user's heading for some of the keys, or "" for none."""
     if unknown := chosen.keys() - KEYS:
         raise InputError(f"a record's columns are {', '.join(KEYS)}, not {quote(min(unknown))}")
-    if lacking := [key for key, name in chosen.items() if name and not table.named(name)]:
-        raise InputError(
-            f"there is no column {quote(chosen[lacking[0]])} to read {lacking[0]} from"
-        )
+    for key, name in chosen.items():
+        if name and not table.named(name):
+            raise _missing(table, f"there is no column {quote(name)} to read {key} from", key, [])
     found = {
         key: table.named(chosen[key])[:1] if key in chosen else _headed(table, key) for key in KEYS
     }
@@ -59,15 +66,10 @@ def columns_of(table: Table, chosen: dict[str, str]) -> Columns:
     others = [column for column in table.free if column not in used]
     names = [column for column in others if _may_name(column)]
     if not dates:
-        choices = [_choice("date", column) for column in date_columns(table)]
         sentence = "no column gives the date on which the work ended"
-        raise InputError(
-            table.doubt(sentence, "missing-column", choices) if choices else sentence,
-            *flaws_in([table.sheet]),
-        )
+        raise _missing(table, sentence, "date", date_columns(table))
     if not (found["task"] or names):
-        choices = [_choice("task", column) for column in others]
-        raise InputError(table.doubt("no column names the task", "missing-column", choices))
+        raise _missing(table, "no column names the task", "task", others)
     return Columns(
         {key: columns[0] for key, columns in found.items() if columns}, dates, names, others
     )
@@ -99,6 +101,19 @@ def _may_name(column: Column) -> bool:
 
 
 def _choice(key: str, column: Column) -> Choice:
-    return Choice(
-        f"{quote(column.name)} is the {key}", {"columns": {RECORD_PREFIX + key: column.name}}
-    )
+    return column.read_as(RECORD_PREFIX + key, f"{quote(column.name)} is the {key}")
+
+
+def _missing(table: Table, sentence: str, key: str, likely: list[Column]) -> InputError:
+    doubt = missing(table, sentence, RECORD_PREFIX + key, [_choice(key, c) for c in likely])
+    return InputError(doubt, *flaws_in([table.sheet]))
+
+
+def guesses_in(table: Table, columns: Columns, chosen: dict[str, str]) -> Iterator[Guess]:
+    """A kind of work that only its cells tell, and a status that may lie in an unused column."""
+    event = columns.by_key.get("event")
+    if event and "event" not in chosen and rank_of(event.heading, "kind") is None:
+        yield taken_for(RECORD_PREFIX + "event", event, table.columns)
+    for column in columns.others if not {"status"} & {*chosen, *columns.by_key} else ():
+        if may_be_status(table, column):
+            yield left_unused(column, table.columns, [RECORD_PREFIX + "status"])

@@ -6,10 +6,11 @@ from datetime import datetime
 
 from grouping.clock import without_collection
 from grouping.files.lifetimes.table import find_table, rows_named
+from grouping.files.lifetimes.unsure import confirmed
 from grouping.files.options import RECORD_PREFIX, Account, ReadOptions
 from grouping.files.plans.earlier import earlier_plan
 from grouping.files.plans.reading import PlanFile
-from grouping.files.records.columns import columns_of
+from grouping.files.records.columns import columns_of, guesses_in
 from grouping.files.records.names import TaskNames
 from grouping.files.records.rows import Rows
 from grouping.files.sheets.fixed_headings import headings_in
@@ -53,6 +54,7 @@ class RecordFile:
         self.path, self.account = path, Account()
         # The other options are about the list's file.
         self._options = ReadOptions(
+            accept=options.accept,
             date_order=options.date_order,
             decimal=options.decimal,
             encoding=options.encoding,
@@ -69,9 +71,10 @@ class RecordFile:
             self.table = table = find_table(self.sheets, self._options, NO_HEADINGS)
             limits.enforce(len(table.rows), limits.ENTRIES, "entries")
             prefixed = (key for key in options.columns if key.startswith(RECORD_PREFIX))
-            self.columns = columns_of(
-                table, {k.removeprefix(RECORD_PREFIX): options.columns[k] for k in prefixed}
-            )
+            chosen = {key.removeprefix(RECORD_PREFIX): options.columns[key] for key in prefixed}
+            self.columns = columns_of(table, chosen)
+            found = {key: [column] for key, column in self.columns.by_key.items()}
+            confirmed(table, found, list(guesses_in(table, self.columns, chosen)), list)
             read = (column for key, column in self.columns.by_key.items() if key != "note")
             used = {column.index for column in (*read, *self.columns.dates)}
             vet(Use(table.sheet, table.heading, table.rows, used, table.left_out), self.account)

@@ -9,7 +9,8 @@ from datetime import date, datetime, timedelta
 from operator import itemgetter
 from typing import Any
 
-from grouping.files.lifetimes.table import Table, rows_named
+from grouping.files.lifetimes.orders import STATUS_CHOICES, unknown_word
+from grouping.files.lifetimes.table import Table
 from grouping.files.lifetimes.vocabulary import rank_of
 from grouping.files.lifetimes.words import (
     Kind,
@@ -28,17 +29,16 @@ from grouping.files.task_lists.cells import is_blank
 from grouping.files.task_lists.rows.layout import TOTAL
 from grouping.files.task_lists.rows.values import NO_DATE
 from grouping.files.values import units
-from grouping.files.values.fields import attempt, name_in, quote
+from grouping.files.values.fields import attempt, name_in
 from grouping.files.values.meters import parse_amount
 from grouping.files.values.notation import find_habits
 from grouping.files.values.words import words_of
-from grouping.problem.errors import Choice, InputError, prefixed
+from grouping.problem.errors import InputError, prefixed
 from grouping.problem.record import Entry, Event
 
 _KEYS = ("status", "event", "note", "due", "hours", "reading")
 _EVENTS: dict[Kind, Event] = {Kind.FAILURE: "failed", Kind.PREVENTIVE: "done", Kind.OTHER: "done"}
 _EVENT_CHOICES = {"done": "the task was done", "failed": "the part failed", "cancelled": "neither"}
-_STATUS_CHOICES = {"done": "the work was finished", "cancelled": "it was not"}
 
 
 class Rows:
@@ -148,11 +148,8 @@ class Rows:
 
     def _doubts(self) -> Iterator[str]:
         for (key, text), rows in self._unknown.items():
-            labels = _STATUS_CHOICES if key == "status" else _EVENT_CHOICES
-            choices = [Choice(label, {"meanings": {text: word}}) for word, label in labels.items()]
-            sentence = f"{rows_named(rows)}: the {key} {quote(text)} is unknown"
-            code = "status" if key == "status" else "unknown-kind"
-            yield self._table.doubt(sentence, code, choices, self._columns.by_key[key], rows)
+            labels = STATUS_CHOICES if key == "status" else _EVENT_CHOICES
+            yield unknown_word(self._table, self._columns.by_key[key], key, text, rows, labels)
 
     def _status(self, cell: object) -> Status:
         if is_blank(cell):

@@ -24,6 +24,17 @@ EPOCH_1900, EPOCH_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
 LOCAL_FORMATS = {
     **dict.fromkeys((14, *range(27, 32), *range(34, 37), *range(50, 59)), "yyyy-mm-dd"),
     **dict.fromkeys((32, 33), "h:mm"),
+    # Thai.
+    **dict.fromkeys((*range(71, 75), 81), "yyyy-mm-dd"),
+    **{
+        75: "h:mm",
+        76: "h:mm:ss",
+        77: "yyyy-mm-dd h:mm",
+        78: "mm:ss",
+        79: "[h]:mm:ss",
+        80: "mm:ss.0",
+    },
+    **dict.fromkeys((67, 68), "0%"),
 }
 """By id, the built-in formats whose look depends on the computer that opens the file."""
 

@@ -14,6 +14,7 @@ from grouping.problem import limits
 from grouping.problem.errors import InputError
 
 UNCALCULATED = Flaw(Defect.UNCALCULATED)
+MISFIT = Flaw(Defect.ERROR, "a value that does not fit its type")
 HAS_PASSWORD = "the workbook has a password: save it without one"
 
 
@@ -49,7 +50,7 @@ def or_flaw(read: Callable[..., object]) -> Callable[..., object]:
         try:
             return read(*stored)
         except (ValueError, OverflowError):
-            return Flaw(Defect.ERROR, "a value that does not fit its type")
+            return MISFIT
 
     return guarded
 

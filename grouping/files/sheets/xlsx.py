@@ -1,185 +1,220 @@
-"""The cells of an XLSX workbook.
+"""The cells of an XLSX workbook, as openpyxl parses them.
 
-The sheets' XML is streamed here. openpyxl's streaming omits hidden rows and merged cells, gives
-either a formula or its result, and takes three times as long.
+Its streamed sheets hide formats' ids, hidden rows and which values are formulas' results, so we
+use the parser behind them. Merged cells and rules come after the rows, and are looked up ahead.
 """
 
 from __future__ import annotations
 
 import functools
+import io
 import re
 import zipfile
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from datetime import datetime
-from string import digits
+from collections.abc import Iterator
+from datetime import date, datetime, time, timedelta
 from typing import Any
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, fromstring
 
-from openpyxl.utils.cell import column_index_from_string, range_boundaries
+from openpyxl.cell.text import Text
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.numbers import BUILTIN_FORMATS
+from openpyxl.utils.cell import range_boundaries
+from openpyxl.utils.escape import unescape
+from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
+from openpyxl.xml.constants import (
+    ARC_CONTENT_TYPES,
+    ARC_STYLE,
+    REL_NS,
+    SHARED_STRINGS,
+    SHEET_MAIN_NS,
+)
 
 from grouping.files.sheets.cell_values import clock_cell, date_cell, text_cell
-from grouping.files.sheets.number_formats import NumberFormat
+from grouping.files.sheets.number_formats import LOCAL_FORMATS, NumberFormat
 from grouping.files.sheets.sheet import MOST_COLUMNS, Defect, Flaw, Hazards, Sheet, enforce_extent
-from grouping.files.sheets.workbooks import UNCALCULATED, StoredRow, or_flaw, workbook_sheet
-from grouping.files.sheets.xlsx_package import TRUE, Package, text_of, unescaped
-from grouping.files.values.units import parse_time
+from grouping.files.sheets.workbooks import (
+    MISFIT,
+    UNCALCULATED,
+    StoredRow,
+    or_flaw,
+    put,
+    workbook_sheet,
+)
+from grouping.problem.errors import InputError
 
 _MERGED = re.compile(rb"mergeCell ref=[\"']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})[\"']")
 _RULES = re.compile(rb'conditionalFormatting [^<>]*?sqref="([^"]*)"|cfRule [^<>]*?dxfId="(\d+)"')
-_CHUNK_BYTES, _OVERLAP_BYTES = 1 << 20, 10_000
+_STRICT = {
+    b"http://purl.oclc.org/ooxml/spreadsheetml/main": SHEET_MAIN_NS.encode(),
+    b"http://purl.oclc.org/ooxml/officeDocument/relationships": REL_NS.encode(),
+}
 _GENERAL = NumberFormat("General")
-_Arrays = list[tuple[int, int, int, int]]
-"""The ranges of the array formulas that reach a row. Only their first cell states them."""
 
 
 def read_xlsx(archive: zipfile.ZipFile) -> list[Sheet]:
-    package = Package(archive)
+    book = Workbook(archive)
     return [
         workbook_sheet(
-            name, _Cells(package, path).rows, hidden=hidden, calculated=package.is_calculated
+            name,
+            functools.partial(book.rows, path),
+            hidden=name in book.hidden,
+            calculated=book.is_calculated,
         )
-        for name, path, hidden in package.sheets()
+        for name, path in book.paths.items()
     ]
 
 
-class _Cells:
-    """One sheet's."""
+class Workbook:
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        names = archive.namelist()
+        if ARC_CONTENT_TYPES not in names or not any(re.match(r"xl/.*\.xml$", n) for n in names):
+            raise InputError("this is not an XLSX, XLS or ODS workbook: save it as .xlsx or .csv")
+        self._reader = reader = ExcelReader(_transitional(archive), keep_links=False)
+        reader.read_manifest()
+        # Its own reading of the table drops each "x005F_", wherever that stands.
+        table = reader.package.find(SHARED_STRINGS)
+        strings = fromstring(reader.archive.read(table.PartName[1:])) if table else ()
+        self._texts = [Text.from_tree(string).content for string in strings]
+        reader.read_workbook()
+        sheets = [pair for pair in reader.parser.find_sheets() if "worksheet" in pair[1].Type]
+        self.paths = {unescape(sheet.name): link.target for sheet, link in sheets}
+        self.hidden = {unescape(sheet.name) for sheet, _ in sheets if sheet.state != "visible"}
+        # A program that cannot calculate asks the next one to.
+        asks = rb'fullCalcOnLoad="(?:1|true)"|calc(?:OnSave|Completed)="(?:0|false)"'
+        self.is_calculated = not re.search(asks, archive.read(reader.parser.workbook_part_name))
+        styles = fromstring(archive.read(ARC_STYLE) if ARC_STYLE in names else "<none/>")
+        format_of = functools.cache(functools.partial(NumberFormat, epoch=reader.wb.epoch))
+        own = styles.iterfind("{*}numFmts/{*}numFmt")
+        codes = BUILTIN_FORMATS | LOCAL_FORMATS
+        codes |= {int(code.attrib["numFmtId"]): code.get("formatCode", "") for code in own}
+        ids = (int(style.get("numFmtId", 0)) for style in styles.iterfind("{*}cellXfs/{*}xf"))
+        self.formats = dict(enumerate(format_of(codes.get(number, "")) for number in ids))
+        """By a cell's style."""
+        self._rules_with_units = {
+            number
+            for number, rule in enumerate(styles.iterfind("{*}dxfs/{*}dxf"))
+            for code in (found.get("formatCode", "") for found in rule.iterfind("{*}numFmt"))
+            if re.search(r'["\\]', code) and isinstance(format_of(code).number(2), str)
+        }
+        self._value = functools.lru_cache(maxsize=1 << 14, typed=True)(or_flaw(self._shown))
 
-    def __init__(self, package: Package, path: str) -> None:
-        self._package, self._path = package, path
-        self._value = functools.lru_cache(maxsize=1 << 14)(or_flaw(self._stored_value))
+    def rows(self, path: str, hazards: Hazards) -> Iterator[StoredRow]:
+        xml = self._reader.archive.read(path)
+        merged_down, hazards.columns_with_unit_rules = _merged_down(xml), self._ruled(xml)
+        parser = _Parser(io.BytesIO(xml), self._texts, data_only=True)
+        for number, parsed in parser.parse():
+            cells, formulas = list[Any](), {}
+            for cell in parsed:
+                value, index = (
+                    self._value(cell["value"], cell["data_type"], cell["style_id"]),
+                    cell["column"] - 1,
+                )
+                if cell.get("formula") and value == "" and not cell["is_text"]:
+                    value = UNCALCULATED
+                elif cell.get("formula"):
+                    formulas[index] = value == "" or (cell["data_type"], cell["value"]) == ("n", 0)
+                if value != "":
+                    enforce_extent(number, index + 1, 0)
+                    put(cells, index, value)
+            if _is_hidden(parser.row_dimensions.pop(str(number), {}), "ht") and cells:
+                hazards.hidden_rows.add(number)
+            if cells or formulas:
+                yield StoredRow(number, cells, formulas, merged_down.get(number, {}))
+        for span in (s for s in parser.column_dimensions.values() if _is_hidden(s, "width")):
+            hazards.hidden_columns.update(
+                range(int(span["min"]) - 1, min(int(span["max"]), MOST_COLUMNS))
+            )
 
-    def rows(self, hazards: Hazards) -> Iterator[StoredRow]:
-        merged_down, hazards.columns_with_unit_rules = self._after_the_rows
-        number, arrays = 0, _Arrays()
-        for element in self._package.children(self._path, "{*}cols", "{*}sheetData"):
-            if element.tag.endswith("row"):
-                number = int(float(element.get("r", number + 1)))
-                cells, formulas = self._row(element, number, arrays)
-                if cells or formulas:
-                    if _is_hidden(element, "ht"):
-                        hazards.hidden_rows.add(number)
-                    yield StoredRow(number, cells, formulas, merged_down.get(number, {}))
-            elif _is_hidden(element, "width"):
-                first, last = int(element.attrib["min"]), int(element.attrib["max"])
-                hazards.hidden_columns.update(range(first - 1, min(last, MOST_COLUMNS)))
-
-    def _row(self, row: Element, number: int, arrays: _Arrays) -> tuple[list[Any], dict[int, bool]]:
-        namespace = row.tag.removesuffix("row")
-        read, stored = self._value, f"{namespace}v"
-        values = [read(cell.get("t"), cell.get("s"), cell.findtext(stored)) for cell in row]
-        columns = columns_of(row)
-        if any(True for _ in row.iter(f"{namespace}is")):
-            for at, cell in enumerate(row):
-                if (text := cell.find(f"{namespace}is")) is not None:
-                    values[at] = read("inlineStr", cell.get("s"), text_of(text))
-        formulas: dict[int, bool] = {}
-        if arrays or any(True for _ in row.iter(f"{namespace}f")):
-            for at, cell in enumerate(row):
-                if _is_formula(cell.find(f"{namespace}f"), columns[at], arrays):
-                    kind, result = cell.get("t", "n"), cell.findtext(stored)
-                    if values[at] == "" and (result is None or kind not in ("str", "s")):
-                        values[at] = UNCALCULATED
-                    else:
-                        is_zero = kind == "n" and not str(result).strip("-0.")
-                        formulas[columns[at]] = is_zero or values[at] == ""
-            arrays[:] = [array for array in arrays if number < array[3]]
-        return _placed(values, columns, number), formulas
-
-    def _stored_value(self, kind: str | None, style: str | None, stored: str | None) -> object:
-        if not stored or stored.isspace():
-            return ""
-        number_format = self._package.formats.get(style or "0", _GENERAL)
-        if kind in (None, "n"):
-            return number_format.number(int(stored) if stored.isdigit() else _number(stored))
-        if kind == "b":
-            return stored in TRUE
+    def _shown(self, value: Any, kind: str, style: int) -> object:
+        number_format = self.formats.get(style or 0, _GENERAL)
+        if value is None or isinstance(value, bool | Flaw):
+            return "" if value is None else value
         if kind == "e":
-            return Flaw(Defect.ERROR, stored)
-        if kind == "d":
-            return _iso_date(stored)
-        if kind == "s":
-            text = self._package.texts[int(stored)]
-        else:
-            text = text_cell(unescaped(stored) if kind == "str" else stored)
-        is_changed = number_format.changes_text and isinstance(text, str)
-        return number_format.text(str(text)) if is_changed else text
+            return Flaw(Defect.ERROR, value)
+        if isinstance(value, int | float):
+            return number_format.number(
+                int(value) if abs(value) < 1e15 and value % 1 == 0 else value
+            )
+        if isinstance(value, date):  # Strict XLSX writes dates and times as such.
+            return date_cell(datetime.fromisoformat(value.isoformat()), "", shows_clock=False)
+        if isinstance(value, time | timedelta):
+            length = (
+                value
+                if isinstance(value, timedelta)
+                else datetime.combine(date.min, value) - datetime.min
+            )
+            return clock_cell(length / timedelta(hours=1))
+        # A character beyond 16 bits may be written as its two halves.
+        text = text_cell(
+            unescape(value).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+        )
+        return (
+            number_format.text(text)
+            if number_format.changes_text and isinstance(text, str)
+            else text
+        )
 
-    @functools.cached_property
-    def _after_the_rows(self) -> tuple[dict[int, dict[int, int]], set[int]]:
-        """The cells merged downwards, by row and column, and the columns with rules on units."""
-        merged_down: dict[int, dict[int, int]] = defaultdict(dict)
-        rules, ruled, ranges = self._package.rules_with_units(), set[int](), b""
-        with self._package.open(self._path) as source:
-            window = b""
-            while chunk := source.read(_CHUNK_BYTES):
-                window = window[-_OVERLAP_BYTES:] + chunk
-                for reference in _MERGED.findall(window) if b"mergeCell" in window else ():
-                    column, first, _, last = range_boundaries(reference.decode())
-                    if last > first:
-                        merged_down[first][column - 1] = last
-                for cells, rule in _RULES.findall(window) if rules else ():
-                    ranges = cells or ranges
-                    if rule and int(rule) in rules:
-                        ruled.update(_columns_in(ranges.decode()))
-        return merged_down, ruled
-
-
-def _is_formula(formula: Element | None, index: int, arrays: _Arrays) -> bool:
-    if formula is None:
-        return any(left <= index + 1 <= right for left, _, right, _ in arrays)
-    if formula.get("t") == "array" and ":" in formula.get("ref", ""):
-        arrays.append(range_boundaries(formula.get("ref")))
-    return True
+    def _ruled(self, xml: bytes) -> set[int]:
+        """The columns in which conditional formatting may show a unit."""
+        ruled, ranges = set[int](), b""
+        for cells, rule in _RULES.findall(xml) if self._rules_with_units else ():
+            ranges = cells or ranges
+            if rule and int(rule) in self._rules_with_units:
+                for left, _, right, _ in map(range_boundaries, ranges.decode().split()):
+                    ruled.update(range((left or 1) - 1, min(right or MOST_COLUMNS, MOST_COLUMNS)))
+        return ruled
 
 
-def columns_of(row: Element) -> Sequence[int]:
-    """The index of each cell. Most rows have no gap, which their last cell shows."""
-    if len(row) and _column_index(row[-1].get("r", "").rstrip(digits)) == len(row) - 1:
-        return range(len(row))
-    columns = [_column_index(cell.get("r", "").rstrip(digits)) for cell in row]
-    for at in range(len(columns)) if -1 in columns else ():
-        if columns[at] < 0:  # A cell without a reference follows the one before it.
-            columns[at] = columns[at - 1] + 1 if at else 0
-    return columns
+class _Parser(WorkSheetParser):
+    """Says too which cells are formulas. Of an array formula, only the first cell states that."""
+
+    _arrays: tuple[tuple[int, int, int, int], ...] = ()
+
+    def parse_cell(self, element: Element) -> dict[str, Any]:
+        try:
+            cell: dict[str, Any] = super().parse_cell(element)
+        except (ValueError, IndexError):
+            return {"column": self.col_counter, "value": MISFIT, "data_type": "e", "style_id": 0}
+        if (formula := element.find(FORMULA_TAG)) is not None or self._arrays:
+            self._arrays = tuple(array for array in self._arrays if cell["row"] <= array[3])
+            if formula is not None and formula.get("t") == "array":
+                self._arrays += (range_boundaries(formula.get("ref", "A1")),)
+            is_within = any(left <= cell["column"] <= right for left, _, right, _ in self._arrays)
+            cell["formula"] = formula is not None or is_within
+            cell["is_text"] = (
+                element.get("t") in ("str", "s") and element.find(VALUE_TAG) is not None
+            )
+        return cell
+
+    def parse_extensions(self, element: Element) -> None:
+        """It would warn of each."""
+
+    parse_formatting = parse_extensions
 
 
-@functools.lru_cache(maxsize=1 << 14)
-def _column_index(letters: str) -> int:
-    return int(column_index_from_string(letters)) - 1 if letters else -1
+def _transitional(archive: zipfile.ZipFile) -> Any:
+    """The file, with openpyxl's namespaces in place of those of strict XLSX."""
+    books = (name for name in archive.namelist() if name.endswith("workbook.xml"))
+    if not any(b"purl.oclc.org" in archive.read(name) for name in books):
+        return archive.fp
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as copy:
+        for name in archive.namelist():
+            copy.writestr(
+                name, re.sub(b"|".join(_STRICT), lambda x: _STRICT[x[0]], archive.read(name))
+            )
+    return file
 
 
-def _placed(values: list[Any], columns: Sequence[int], number: int) -> list[Any]:
-    """The values in their columns, up to the last that is not empty."""
-    while values and values[-1] == "":
-        values.pop()
-    if isinstance(columns, range) or not values:
-        return values
-    width = max(columns[: len(values)]) + 1
-    enforce_extent(number, width, 0)
-    cells = [""] * width
-    for index, value in zip(columns, values, strict=False):
-        cells[index] = value
-    return cells
+def _merged_down(xml: bytes) -> dict[int, dict[int, int]]:
+    """By first row and column, the last row."""
+    merged: dict[int, dict[int, int]] = defaultdict(dict)
+    for reference in _MERGED.findall(xml) if b"mergeCell" in xml else ():
+        column, first, _, last = range_boundaries(reference.decode())
+        if last > first:
+            merged[first][column - 1] = last
+    return merged
 
 
-def _columns_in(ranges: str) -> Iterator[int]:
-    for left, _, right, _ in map(range_boundaries, ranges.split()):
-        yield from range((left or 1) - 1, min(right or MOST_COLUMNS, MOST_COLUMNS))
-
-
-def _is_hidden(row_or_column: Element, size: str) -> bool:
-    return row_or_column.get("hidden") in TRUE or row_or_column.get(size) in ("0", "0.0")
-
-
-def _number(stored: str) -> float:
-    number = float(stored)
-    return int(number) if number.is_integer() and abs(number) < 1e15 else number
-
-
-def _iso_date(stored: str) -> object:
-    """Strict XLSX writes dates and times as text."""
-    if not re.match(r"\d{4}-", stored):
-        return clock_cell(parse_time(stored.removeprefix("T").removesuffix("Z")))
-    return date_cell(datetime.fromisoformat(stored).replace(tzinfo=None), "", shows_clock=False)
+def _is_hidden(row_or_column: dict[str, str], size: str) -> bool:
+    return row_or_column.get("hidden") in ("1", "true") or row_or_column.get(size) in ("0", "0.0")

@@ -18,7 +18,7 @@ _STOPPED = re.compile(
 )
 _INACTIVE = {
     *("inactive", "disabled", "suspended", "retired", "cancelled", "canceled", "deleted"),
-    *("obsolete", "paused", "archived", "decommissioned", "deactivated", "inak", "dlfl"),
+    *("obsolete", "paused", "archived", "decommissioned", "deactivated"),
 }
 
 
@@ -32,7 +32,8 @@ def is_ticked(cell: object) -> bool:
 
 
 def says_inactive(cell: object) -> bool:
-    return fold(str(cell)) in _INACTIVE
+    """SAP lists each status that holds."""
+    return (said := fold(str(cell))) in _INACTIVE or not {"inak", "dlfl"}.isdisjoint(said.split())
 
 
 def is_inactive(cell: object) -> bool:

@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+from grouping.files.columns import TICK, Columns
 from grouping.files.keys.activity import STAND_IN_PERIOD
+from grouping.files.mapping import ROWS_SHOWN, mapping_doubts
 from grouping.files.options import Account, ColumnUse, ReadOptions
 from grouping.files.sheets.hazards import Use, vet
 from grouping.files.sheets.sheet import Row, Sheet, column_letter
-from grouping.files.task_lists.columns.column import GUESSED, TICK, Columns
 from grouping.files.task_lists.columns.doubts import candidates, column_faults
 from grouping.files.task_lists.columns.judging import Judged
 from grouping.files.task_lists.columns.site import without_site_columns
-from grouping.files.task_lists.columns.unused import unused_columns
+from grouping.files.task_lists.columns.unsure import guesses_in
 from grouping.files.task_lists.rows.dates import Repetitions, by_months, from_start
 from grouping.files.task_lists.rows.layout import Layout
 from grouping.files.task_lists.rows.one_row import RowReader
@@ -67,18 +68,21 @@ class SheetReader:
     def read(self) -> None:
         self._vet()
         plain = without_site_columns(self.options)
-        if faults := [*column_faults(self.judged, plain), *self.site.faults]:
-            self.found.faults += map(self._placed, faults)
+        if faults := list(column_faults(self.judged, plain)):
+            self.found.faults += map(self._placed, (*faults, *self.site.faults))
             return
         profiles = self.judged.profiles
         valued = (cell for c in self.layout.valued for cell in profiles[c.index].counts)
         cells = Cells(self.options, find_habits(valued, self.options, self.found.account))
         reader = RowReader(self.sheet, self.judged, cells, self.site, self.remarks)
         tasks = [task for task in self._joined(list(self._tasks(reader))) if reader.complete(task)]
-        self.found.faults += map(self._placed, self._missing_columns(tasks))
+        self._uses |= dict.fromkeys(reader.classes.columns, "class")
+        mapping = list(self._mapping(tasks))
+        # These come first, as the other faults may be only their consequences.
+        first = (*self._missing_columns(tasks), *mapping, *self.site.faults)
+        self.found.faults[:0] = map(self._placed, first)
         self.found.tasks += tasks
         self.found.names_met |= reader.periods.usage.places_met | reader.classes.met
-        self._uses |= dict.fromkeys(reader.classes.columns, "class")
         self._account()
 
     def _vet(self) -> None:
@@ -134,19 +138,18 @@ class SheetReader:
             (doubt,) = givens[0].value.doubts
             choices = candidates(key, self.columns, self.judged.profiles)
             choices += [choice for choice in doubt.choices if "skip_where" not in choice.options]
+            choices.sort(key=lambda choice: not choice.likely)
             for task in tasks:
                 task[key] = {"id": task.place, "period": STAND_IN_PERIOD, "duration": "1 h"}[key]
             sentence = f"no column gives the {key}; {self.columns.listed}"
-            yield Doubt(sentence, doubt.code, choices) if choices else sentence
+            yield Doubt(sentence, doubt.code, choices)
 
     def _account(self) -> None:
         account, profiles = self.found.account, self.judged.profiles
         self.remarks.tell(account)
-        warnings = [
-            *self._guesses(),
-            *self.site.advice,
-            *unused_columns(self.columns, profiles, self.site.has_shifts, self._uses),
-        ]
+        unused = [c for c in self.columns.of(None) if c.index not in self._uses]
+        names = [quote(column.name) for column in unused if profiles[column.index].filled]
+        warnings = [*self.site.advice, *[f"columns not used: {name_some(names, 12)}"] * bool(names)]
         account.warnings += map(self._placed, warnings)
         account.columns += [
             ColumnUse(
@@ -160,10 +163,14 @@ class SheetReader:
             if column.heading or column.key
         ]
 
-    def _guesses(self) -> Iterator[str]:
-        guessed = [column for column in self.columns if column.key and column.rank == GUESSED]
-        if told := [f"{quote(column.name)} as {column.key}" for column in guessed]:
-            yield f"read by their cells and a word of the heading: {name_some(told, most=12)}"
+    def _mapping(self, tasks: list[Task]) -> Iterator[Doubt]:
+        has_shifts, profiles = self.site.has_shifts, self.judged.profiles
+        guesses = [
+            *guesses_in(self.columns, profiles, self.options, has_shifts, self._uses),
+            *self.layout.unsure_statuses([t.source for t in tasks if "first_due" not in t]),
+        ]
+        rows = {task.row: task.in_words() for task in tasks[:ROWS_SHOWN]}
+        return mapping_doubts(guesses, self.site.all_columns, rows, self.options, self.sheet.name)
 
     def _placed(self, fault: str) -> str:
         fault = replace(fault, sheet=self.sheet.name) if isinstance(fault, Doubt) else fault

@@ -9,12 +9,16 @@ from typing import NamedTuple
 from grouping.files.keys.working_time import parse_weekdays
 from grouping.files.values.dates import month_named
 from grouping.files.values.fields import attempt
+from grouping.files.values.frequencies import word_hours
 from grouping.files.values.units import fold
 from grouping.problem.errors import InputError
 
 SECTION_WORDS = re.compile(r"(?i)\s*(?:tasks?|checks?|maintenance|services?|pms?|:)\s*$")
 """What follows the period in a title such as "Monthly checks"."""
 _ON = re.compile(r"(.+?),? (?:on|at|in) (.+)|(.+?) \((.+)\)")
+_PACKED = re.compile(r"(\w+)\|(\d+)(?:\|(.+))?")
+"""The unit, the count and the day: "Weekly|6|Monday"."""
+_BESIDE_A_FREQUENCY = re.compile(r"^pm[ _-]+|[ _-]+pm$")
 _RULE_UNITS = {"daily": "days", "weekly": "weeks", "monthly": "months", "yearly": "years"}
 
 
@@ -30,6 +34,12 @@ def split_phrase(written: str) -> Phrase:
     text = fold(written[:200])
     if "freq=" in text:
         return _recurrence_rule(text) or Phrase(written)
+    if (packed := _PACKED.fullmatch(text)) and packed[1] in _RULE_UNITS:
+        day = packed[3] or ""
+        days = _weekdays(day.replace("|", ",")) if day[:1].isalpha() else ()
+        return Phrase(f"{packed[2]} {_RULE_UNITS[packed[1]]}", days, "" if days else day)
+    if (bare := _BESIDE_A_FREQUENCY.sub("", text)) != text and word_hours(bare):
+        return Phrase(bare)
     # Short words are left alone: "MO" and "Mon" are months in many systems.
     if "day" in text and (days := _weekdays(text.removeprefix("every "))) and len(days) < 7:
         return Phrase("1 week", days)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from grouping.files.columns import GUESSED, TICK, Columns
 from grouping.files.keys.activity import CALENDAR_KEYS
 from grouping.files.keys.working_time import NEEDS_SHIFTS
 from grouping.files.options import Account, ReadOptions
@@ -12,9 +13,9 @@ from grouping.files.sheets.corrections import Correction, corrected
 from grouping.files.sheets.hazards import flaws_in
 from grouping.files.sheets.reading import read_sheets
 from grouping.files.sheets.sheet import Sheet
-from grouping.files.task_lists.columns.column import GUESSED, TICK, Columns
 from grouping.files.task_lists.columns.headings import find_headings, score
 from grouping.files.task_lists.columns.judging import Judged
+from grouping.files.task_lists.columns.profiles import is_period
 from grouping.files.task_lists.columns.site import without_site_columns
 from grouping.files.task_lists.one_sheet import Found, SheetReader
 from grouping.files.task_lists.option_checks import option_faults, option_warnings
@@ -115,15 +116,17 @@ def _headed(sheets: list[Sheet], options: ReadOptions) -> list[Headed]:
 
 
 def _lists(headed: list[Headed], options: ReadOptions) -> list[Headed]:
-    """Those with known headings for a period and more; else those whose first rows hold periods."""
+    """Those with a column of periods, by its heading or by its first rows."""
 
     def has_periods(sheet: Sheet, headings: Columns) -> bool:
+        if headings.of("period", TICK) and score(headings) > 2:
+            return True
         rows = [row for row in sheet.head if row.number > headings.rows[-1].number]
-        found = Judged(headings, rows, options).columns.of("period", "months", TICK)
-        return any(column.rank == GUESSED for column in found)
+        judged = Judged(headings, rows, options)
+        found = judged.columns.of("period", "months", TICK)
+        return any(c.rank == GUESSED or judged.profiles[c.index].mostly(is_period) for c in found)
 
-    known = [pair for pair in headed if pair[1].of("period", TICK) and score(pair[1]) > 2]
-    return known or [pair for pair in headed if has_periods(*pair)]
+    return [pair for pair in headed if has_periods(*pair)]
 
 
 def _sheet_choices(lists: list[Headed]) -> list[Choice]:

@@ -28,15 +28,19 @@ _NAMES = {
     "id": "id, pm number, pm no, pm id, pm code, pm num, pmnum, pm, task id, task number, "
     "task no, task code, "
     "activity id, activity code, job id, job number, job no, job code, job plan, routine id, "
-    "maintenance item, maintenance plan, plan id, code, codigo, ref, reference",
-    "name": "name, task, activity, job, title, routine, operation, action, work, service, "
-    "check, inspection, tarea, actividad, tarefa, atividade, tache, aufgabe, tatigkeit, nombre",
+    "maintenance item, maintenance plan, plan id, code, codigo, ref, reference, "
+    "work order id, work order number, work order no",
+    "name": "name, task, activity, job, title, procedure, routine, operation, action, work, "
+    "service, check, inspection, tarea, actividad, tarefa, atividade, tache, aufgabe, tatigkeit, "
+    "nombre",
     "counter": "no, number, nr, #, s no, sr no, sl no, item no, item",
     "description": "description, short text, item text, item description, text, details, "
     "instructions, descripcion, "
     "descricao, beschreibung, bezeichnung, libelle",
     "asset": "asset id, asset no, asset number, asset code, asset tag, equipment id, equipment no, "
-    "equipment number, tag, asset, asset name, equipment, equipment name, machine, component, "
+    "equipment number, equipment code, equipment tag, machine id, machine no, machine number, "
+    "machine code, tag, asset, asset name, equipment, equipment name, machine, machine name, "
+    "component, maintainable item, "
     "functional location, equipo, equipamento, equipement, anlage, maschine, assets, vehicle, "
     "vehicle name, vehicle id, type name",
     "period": "period, frequency, interval, cycle, periodicity, recurrence, every, repeat every, "
@@ -53,6 +57,7 @@ _NAMES = {
     "first_due": "first due",
     "next_due": "next due, due, next, due next, next service, next execution, next scheduled, "
     "proxima fecha, proxima ejecucion, prochaine echeance, nachster termin",
+    "extended_due": "extended, extended due",
     "last_done": "last done, last completed, last performed, last completion, last service, "
     "last serviced, last executed, last execution, last, done last, ultima ejecucion, "
     "ultima fecha, derniere realisation, letzte wartung",
@@ -68,7 +73,7 @@ _NAMES = {
     "statutory": "statutory, legal, regulatory, is statutory, statutory requirement, "
     "legal requirement, regulatory requirement, required by law, legally required, gesetzlich, "
     "reglementaire, reglamentario",
-    "active": "active, enabled, status, is active, is enabled",
+    "active": "active, enabled, status, system status, is active, is enabled",
     "weibull_scale": "weibull scale, eta, characteristic life, weibull eta",
     "weibull_shape": "weibull shape, beta, weibull beta",
     "corrective_cost": "corrective cost, cost corrective, failure cost, repair cost, cm cost, "
@@ -81,11 +86,11 @@ SITE_NAMES = {
     "line id, line code, lines stopped, line no, line number, linea, linha, ligne, linie",
     "covers": "covers, supersedes, suppresses, stands in for",
     "due_from": "due from, due rule, schedule type, scheduling type, fixed or floating, "
-    "fixed floating",
+    "fixed floating, recurrence based on, schedule based on",
     "season": "season, active season, active months, in season",
     "on": "on, weekdays, weekday, days of week, day of week, days of the week, day of the week, "
     "on days, days, day",
-    "until": "until, repeat until, valid until, valid to",
+    "until": "until, repeat until, valid until, valid to, ends on",
     "counted_from": "counted from",
     "not_due": "not due",
 }
@@ -95,7 +100,12 @@ _SPELLINGS = {
     **{"desc": "description", "freq": "frequency", "dur": "duration", "tol": "tolerance"},
     # Field names of Maximo and SAP.
     **{"assetnum": "asset id", "frequnit": "frequency unit", "jpduration": "hours"},
-    **{"lastcompdate": "last done", "nextdate": "next due", "workctr": "work center"},
+    **{
+        "lastcompdate": "last done",
+        "nextdate": "next due",
+        "extdate": "extended due",
+        "workctr": "work center",
+    },
     **{"loc": "location", "ctr": "center", "un": "unit", "mh": "man hours", "mhrs": "man hours"},
     **{"wapos": "maintenance item", "warpl": "maintenance plan", "pstxt": "item text"},
     **{"zykl1": "cycle", "zeieh": "cycle unit", "dauno": "duration", "daune": "duration unit"},

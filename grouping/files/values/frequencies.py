@@ -59,7 +59,7 @@ _TIMES_PER = re.compile(
 _COUNTED_WORD = re.compile(r"([\d.,]+) ?-? ?([a-z][a-z -]*)")
 _ORDINAL = re.compile(r"^(?:(\d+)(?:nd|rd|th)|second|third)(?= (?:day|week|month|year)$)")
 _PLAIN_TIME = re.compile(r"[\d.]+ (?:h|days|weeks)")
-_CODE_FIRST = re.compile(r"([dwmy])-?(\d{1,3})")
+_CODE_FIRST = re.compile(r"([dwmy])-?(\d\d?|[1-9]\d\d)")  # "M001" is a machine.
 
 
 class TwoMeanings(InputError):

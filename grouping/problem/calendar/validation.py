@@ -9,10 +9,10 @@ from datetime import date, datetime, time
 
 from grouping.problem import limits
 from grouping.problem.activity import Activity, lines_of
+from grouping.problem.calendar.public_holidays import public_holidays
 from grouping.problem.calendar.shifts import week_of
 from grouping.problem.calendar.working_days import (
     DAY_HOURS,
-    public_holidays,
 )
 from grouping.problem.errors import InputError
 from grouping.problem.instance_fields import InstanceFields

@@ -6,10 +6,9 @@ import calendar
 import math
 from collections.abc import Iterable
 from datetime import date, timedelta
-from functools import cache
 
+from grouping.problem.calendar.public_holidays import public_holidays
 from grouping.problem.calendar.shifts import Week
-from grouping.problem.errors import InputError
 from grouping.problem.spans import Interval
 from grouping.problem.times import EQUAL_HOURS
 
@@ -130,23 +129,3 @@ def whole_months(hours: float) -> int:
 def whole_days(hours: float) -> int:
     """Rounded down."""
     return math.floor(hours / DAY_HOURS + 1e-9)
-
-
-@cache
-def public_holidays(code: str, year: int) -> frozenset[date]:
-    """For a country such as "DE", or a part of one such as "GB-SCT"."""
-    import holidays  # Slow to import, and only country codes need it.
-
-    country, _, region = code.upper().partition("-")
-    try:
-        if not (country.isalpha() and 2 <= len(country) <= 3):
-            raise NotImplementedError
-        regions = {name.upper(): name for name in holidays.country_holidays(country).subdivisions}
-    except NotImplementedError:
-        raise InputError(
-            f"holidays: {code!r} is no date, and no country code such as DE, US or GB-ENG"
-        ) from None
-    if region and region not in regions:
-        known = ", ".join(regions.values()) or "none"
-        raise InputError(f"holidays: {country} has no region {region!r}; it has {known}")
-    return frozenset(holidays.country_holidays(country, subdiv=regions.get(region), years=year))

@@ -6,12 +6,12 @@ import re
 
 from grouping.files.sheets.delimited import declared_separator
 from grouping.files.sheets.sheet import Position
-from grouping.files.text import decode, encode_like
+from grouping.files.text import decode
 
 
 class DelimitedEditor:
     def __init__(self, content: bytes, separator: str) -> None:
-        self._original, self._separator = content, separator
+        self._separator = separator
         text = decode(content)
         declared = declared_separator(text.content)
         self._encoding, self._preamble = text.encoding, declared[0] if declared else ""
@@ -44,4 +44,4 @@ class DelimitedEditor:
             # Rows of the full width stay so, as strict readers ask.
             padding = [""] * (width - len(cells)) if len(cells) >= self._width else []
             lines.append(self._separator.join(cells + padding) + ending)
-        return encode_like("".join(lines), self._encoding, self._original)
+        return "".join(lines).encode(self._encoding)

@@ -8,7 +8,7 @@ from typing import Any
 
 from grouping.files.instances.writing import toml_text
 from grouping.files.keys.documents import parse_json, parse_toml
-from grouping.files.lifetimes.copies.figures import LAW_KEYS, rounded, scale_text
+from grouping.files.lifetimes.copies.figures import law_cells
 from grouping.files.lifetimes.handover import Handover, named_candidate
 from grouping.files.lifetimes.matching import Matches
 from grouping.files.text import decode
@@ -36,12 +36,7 @@ def document_with_laws(content: bytes, kind: str, fits: Handover) -> tuple[bytes
         for task in tasks
     ]
     laws, matches = fits.matched(candidates)
-    changes = [
-        dict(zip(LAW_KEYS, (scale_text(law, fits.unit), rounded(law.shape)), strict=True))
-        if law
-        else {}
-        for law in laws
-    ]
+    changes = [law_cells(law, fits.unit) if law else {} for law in laws]
     document["activities"] = [task | new for task, new in zip(tasks, changes, strict=True)]
     if kind == "json":
         return json_bytes(document), matches

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import io
+import re
 
 import odfdo
+from openpyxl.utils.cell import column_index_from_string
 
-from grouping.files.sheets.sheet import Position
+from grouping.files.sheets.sheet import Position, column_letter
 from grouping.files.sheets.workbooks import damage_explained
+
+_ADDRESS = "table:target-range-address"
 
 
 class OdsEditor:
@@ -27,6 +31,15 @@ class OdsEditor:
 
     def put(self, sheet: str, position: Position, value: str | float) -> None:
         self._tables[sheet].set_value((position[1], position[0] - 1), value)
+        # A filter that begins in this row takes the column in, so that it is sorted with the rest.
+        for area in self._document.body.get_elements("descendant::table:database-range"):
+            address = str(area.get_attribute(_ADDRESS))
+            found = re.fullmatch(
+                rf"(\$?'?{re.escape(sheet)}'?\.\$?[A-Z]+\$?{position[0]}:.*\.\$?)([A-Z]+)(\$?\d+)",
+                address,
+            )
+            if found and column_index_from_string(found[2]) <= position[1]:
+                area.set_attribute(_ADDRESS, found[1] + column_letter(position[1]) + found[3])
 
     def content(self) -> bytes:
         output = io.BytesIO()

@@ -8,22 +8,21 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Protocol
 
+from grouping.files.columns import Columns
 from grouping.files.lifetimes.copies.delimited import DelimitedEditor
 from grouping.files.lifetimes.copies.figures import (
     LAW_KEYS,
     figure_text,
+    law_cells,
     rounded,
-    scale_in,
-    scale_text,
 )
-from grouping.files.lifetimes.handover import RIVAL_KEYS, Handover, obstacle_in
+from grouping.files.lifetimes.handover import RIVAL_KEYS, Handover, Law, obstacle_in
 from grouping.files.lifetimes.matching import Candidate, Matches
 from grouping.files.lifetimes.vocabulary import rank_of
 from grouping.files.options import Account, ReadOptions
 from grouping.files.sheets.reading import read_sheets
 from grouping.files.sheets.sheet import Position, Row, Sheet
 from grouping.files.task_lists.cells import is_ticked
-from grouping.files.task_lists.columns.column import Columns
 from grouping.files.task_lists.columns.judging import Judged
 from grouping.files.task_lists.reading import task_sheets
 from grouping.files.task_lists.rows.layout import Layout
@@ -34,7 +33,6 @@ from grouping.files.values.notation import find_habits
 from grouping.files.values.units import unit_hours
 from grouping.files.values.words import words_of
 from grouping.problem.errors import InputError
-from risk.laws import Weibull
 
 _EVERY_LIST = ReadOptions(sheets=["all"])
 
@@ -122,16 +120,16 @@ class _List:
                 Candidate(told[0], _joined(*told[1:]), names, cells, place, self._obstacle(row)),
             )
 
-    def write(self, row: Row, law: Weibull, unit: str) -> None:
-        for key in LAW_KEYS:
+    def write(self, row: Row, law: Law, unit: str) -> None:
+        cells = law_cells(law, unit, self._decimal_mark)
+        cells["weibull_shape"] = self._figure(law.weibull_shape)
+        column = self._own.get("weibull_scale")
+        if column and (size := unit_hours(column.unit)) and not column.unit_indices:
+            cells["weibull_scale"] = self._figure(law.weibull_scale_hours / size)
+        for key, value in cells.items():
             if key not in self._indices:
                 self._indices[key], self._width = self._width, self._width + 1
                 self._editor.put(self._sheet.name, (self._heading, self._indices[key]), key)
-        column = self._own.get("weibull_scale")
-        scale = scale_text(law, unit, self._decimal_mark)
-        is_bare = column and unit_hours(column.unit) and not column.unit_indices
-        values = (self._figure(scale_in(law, column.unit)) if column and is_bare else scale,)
-        for key, value in zip(LAW_KEYS, (*values, self._figure(law.shape)), strict=True):
             self._editor.put(self._sheet.name, (row.number, self._indices[key]), value)
 
     def _figure(self, value: float) -> str | float:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import difflib
+
+from grouping.files.columns import GUESSED, TICK, Column, Columns
 from grouping.files.keys.working_time import parse_weekdays
 from grouping.files.options import KEYS_OF_SEVERAL_COLUMNS, ReadOptions
 from grouping.files.task_lists.cells import is_ticked, says_inactive, state_in
-from grouping.files.task_lists.columns.column import GUESSED, TICK, Column, Columns
 from grouping.files.task_lists.columns.hints import (
     hinting_words,
     may_tell_apart,
@@ -14,12 +16,20 @@ from grouping.files.task_lists.columns.hints import (
     unit_in,
     usage_unit,
 )
-from grouping.files.task_lists.columns.profiles import Profile, Profiles, is_date, is_day_number
+from grouping.files.task_lists.columns.profiles import (
+    Profile,
+    Profiles,
+    is_date,
+    is_day_number,
+    is_period,
+    is_time,
+)
 from grouping.files.task_lists.phrases import months_in
-from grouping.files.task_lists.vocabulary import STATE_KEYS, meaning_of
+from grouping.files.task_lists.vocabulary import OWN_KEYS, STATE_KEYS, TIME_KEYS, meaning_of
 from grouping.files.values.fields import attempt
 from grouping.files.values.meters import split_meter
 from grouping.files.values.units import DAY, is_number, is_switch, unit_hours
+from grouping.files.values.words import words_of
 
 _FEWEST_MONTH_COLUMNS, _FEWEST_WEEKDAY_COLUMNS = 6, 5
 _LARGEST_CREW = 50
@@ -50,13 +60,18 @@ def guess_keys(columns: Columns, profiles: Profiles, options: ReadOptions) -> No
         is_given = options.columns.keys() & (STATE_KEYS if key in STATE_KEYS else {key})
         if key and not is_given and (key in KEYS_OF_SEVERAL_COLUMNS or not _is_named(key, columns)):
             unit = usage_unit(column.heading) if key == "usage" else unit_in(column.heading)
-            is_timed = key in ("usage", "duration", "labour", *_SIDES)
+            is_timed = key in ("usage", "tolerance", *TIME_KEYS, *_SIDES)
             columns.change(column, key=key, rank=GUESSED, unit=unit if is_timed else "")
 
 
 def _is_named(key: str, columns: Columns) -> bool:
     """A guess never competes with a known heading. Labour hours are known to serve as durations."""
     return any(column.rank < GUESSED for column in columns.of(key, _ALSO_GIVEN_BY.get(key, key)))
+
+
+def _misspelt_key(column: Column, cells: Profile) -> str | None:
+    words = words_of(column.heading.partition("(")[0]).replace(" ", "_")
+    return next(filter(cells.fits, difflib.get_close_matches(words, OWN_KEYS, 1, 0.82)), None)
 
 
 def _date_key(column: Column, cells: Profile) -> str | None:
@@ -144,10 +159,14 @@ def _work_key(column: Column, cells: Profile) -> str | None:
         or unit_in(column.heading).startswith("per ")
     ):
         return None
+    if not topics and cells.only(lambda cell: is_time(cell) and not is_period(cell)):
+        return "duration"
     if topics & {"time", "duration"} and cells.fits("duration"):
         if split_meter(hinting_words(column.heading))[0] or topics & {"start", "end", "stop"}:
             return None
-        if "labour" in topics:  # Hours per person are the time that the job takes.
+        if (
+            "labour" in topics or "total" in words
+        ):  # Hours per person are the time that the job takes.
             return "duration" if "duration" in topics or words & {"per", "each"} else "labour"
         return "duration" if topics & {"duration", "estimate"} else None
     if "people" in topics and cells.fits("people") and cells.largest <= _LARGEST_CREW:
@@ -160,7 +179,7 @@ def _words(column: Column) -> set[str]:
 
 
 _GUESSES = (
-    *(_date_key, _months_key, _status_key, _state_key),
+    *(_misspelt_key, _date_key, _months_key, _status_key, _state_key),
     *(_switch_key, _window_key, _usage_key, _work_key),
 )
 
@@ -205,7 +224,7 @@ def guess_names(columns: Columns, profiles: Profiles, options: ReadOptions) -> N
 
     def merit(column: Column) -> tuple[bool, bool, int]:
         topics = topics_of(column.heading)
-        return "name" in topics, "place" not in topics, len(profiles[column.index].counts)
+        return "place" not in topics, "name" in topics, len(profiles[column.index].counts)
 
     rows = len(profiles.sections)
     texts = [

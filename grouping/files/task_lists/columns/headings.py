@@ -7,9 +7,9 @@ import itertools
 from collections import Counter
 from collections.abc import Sequence
 
+from grouping.files.columns import CHOSEN, TICK, Column, Columns
 from grouping.files.options import ReadOptions
 from grouping.files.sheets.sheet import Row, column_letter
-from grouping.files.task_lists.columns.column import CHOSEN, TICK, Column, Columns
 from grouping.files.task_lists.columns.hints import topics_of, unit_in, usage_unit
 from grouping.files.task_lists.columns.profiles import is_frequency, is_period, is_time
 from grouping.files.task_lists.phrases import months_in
@@ -36,7 +36,8 @@ def find_headings(head: Sequence[Row], options: ReadOptions) -> Columns | None:
     for row in singles:
         if 2 * len(row.filled) > widest and not _holds_values(row):
             is_above = not best or score(best) == 0 or row.number < best.rows[0].number
-            is_better = is_above and (not best or _hints(row) >= _hints(best.rows[-1]))
+            is_a_task = best and any(map(_holds_values, best.rows))
+            is_better = is_above and (not best or is_a_task or _hints(row) >= _hints(best.rows[-1]))
             if is_better and row is not head[-1]:
                 return _columns([row], options)
     return best if best and score(best) > 0 else None
@@ -107,6 +108,8 @@ def _columns(rows: Sequence[Row], options: ReadOptions) -> Columns:
         columns.change(column, name=column.heading if is_unique else column_letter(column.index))
         if column.key == TICK and not has_ticks:
             columns.change(column, **meaning_of(column.heading)._asdict())
+    for column in columns:
+        columns.change(column, headed_as=column.key)
     _choose(columns, options)
     return columns
 

@@ -26,7 +26,7 @@ _TOPICS = {
     "period": "frequency interval every periodicity recurrence recur recurs repeat repeats cycle "
     "period between multiplier cadence frecuencia intervalo intervall frequence periodicite "
     "frequencia",
-    "limit": "limit limits threshold trigger calendar",
+    "limit": "limit limits threshold trigger calendar or",
     "window": "tolerance window grace slack float early late deadline",
     "duration": "duration duracion duree dauer duracao",
     "time": "time hours hour hrs hr h minutes minute mins min horas tiempo",

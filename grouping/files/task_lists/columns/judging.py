@@ -7,11 +7,11 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from grouping.files.keys.activity import DATE_KEYS, TOLERANCE_KEYS
+from grouping.files.columns import CHOSEN, GUESSED, TICK, Column, Columns
+from grouping.files.keys.activity import DATE_KEYS
 from grouping.files.options import KEYS_OF_SEVERAL_COLUMNS, ReadOptions
 from grouping.files.sheets.sheet import Row, column_letter
 from grouping.files.task_lists.cells import says_inactive, state_in
-from grouping.files.task_lists.columns.column import CHOSEN, GUESSED, TICK, Column, Columns
 from grouping.files.task_lists.columns.guesses import guess_keys, guess_names
 from grouping.files.task_lists.columns.hints import topics_of
 from grouping.files.task_lists.columns.limits import judge_limits
@@ -35,7 +35,7 @@ from grouping.files.task_lists.columns.units import (
 from grouping.files.task_lists.vocabulary import STATE_KEYS
 from grouping.files.values.units import HOUR, MINUTE, fold, is_number, is_switch, unit_hours
 
-_ASKED_ABOUT = ("period", "duration", "labour", *DATE_KEYS, *TOLERANCE_KEYS, *STATE_KEYS)
+_ASKED_ABOUT = ("period", "duration", "labour", *STATE_KEYS)
 """A column of any other key is passed over if none of its cells fits, as "Hazard" or "Cost" may."""
 _TIME_OF_DAY = re.compile(r"(?:0?[5-9]|1\d|2[0-3]):\d\d(?::00)?|\d\d?:\d\d ?[ap]\.?m\.?")
 
@@ -55,13 +55,13 @@ class Judged:
                 columns.change(column, key=None if key in options.columns else key)
         guess_keys(columns, profiles, options)
         find_unit_columns(columns, profiles, options)
-        self.doubts = list(judge_limits(columns, profiles, options))
+        judge_limits(columns, profiles, options)
         _join_hours_and_minutes(columns, profiles)
         _keep_the_best(columns, profiles, options)
         guess_names(columns, profiles, options)
         name_unit_columns(columns)
-        self.doubts += apply_given_units(columns, options)
-        self.doubts += judge_readings(columns, profiles, options)
+        self.doubts = list(apply_given_units(columns, options))
+        judge_readings(columns, profiles, options)
         uses = Counter(column.key for column in columns)
         for column in columns:
             numbers = [n for n in profiles[column.index].numbers if n > 0] if column.key else []
@@ -101,6 +101,8 @@ def _by_cells(column: Column, cells: Profile, columns: Columns) -> str | None:
         return None if is_clock or (key == "stopped" and cells.mostly(is_time)) else key
     if key in ("period", "duration") and cells.mostly(is_date):
         return None
+    if key in DATE_KEYS and cells.share(lambda cell: re.search(r"\d", str(cell))):
+        return key  # A reading, or a date that is mistyped.
     if key in TESTS and key not in _ASKED_ABOUT and not cells.share(TESTS[key]):
         return None
     return key

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Iterator
 
-from grouping.files.options import AND, ReadOptions
-from grouping.files.task_lists.columns.column import CHOSEN, GUESSED, TICK, Column, Columns
+from grouping.files.columns import CHOSEN, GUESSED, TICK, Column, Columns
+from grouping.files.options import ReadOptions
 from grouping.files.task_lists.columns.hints import hinting_words, is_bare_unit, topics_of, unit_in
 from grouping.files.task_lists.columns.profiles import (
     Profile,
@@ -21,9 +20,7 @@ from grouping.files.task_lists.columns.units import restates
 from grouping.files.values.frequencies import word_hours
 from grouping.files.values.meters import CALENDAR, HOURS, PLAIN_HOURS, meter_named
 from grouping.files.values.units import DAY, is_number, is_switch
-from grouping.problem.errors import Choice, Doubt
 
-FURTHER_LIMIT = "it is a further limit, and the first to fall due counts"
 _LONGEST_LIKELY_JOB_HOURS = 50
 _NO_LIMIT = {"record", "aside", "window", "last", "current", "since", "remaining", "start"}
 _NOUNS = {"hourly": "h", "daily": "days", "weekly": "weeks", "monthly": "months", "yearly": "years"}
@@ -31,7 +28,7 @@ _ROUND_AMOUNT = re.compile(r"[05] ?[^\W\d]")
 _SOME_METER = "meter"
 
 
-def judge_limits(columns: Columns, profiles: Profiles, options: ReadOptions) -> Iterator[Doubt]:
+def judge_limits(columns: Columns, profiles: Profiles, options: ReadOptions) -> None:
     """Add the limits under unknown headings, and drop the columns that only look like one."""
     for column in columns.of("duration"):
         if column.rank != CHOSEN and _is_how_often(column, profiles[column.index]):
@@ -46,13 +43,6 @@ def judge_limits(columns: Columns, profiles: Profiles, options: ReadOptions) -> 
         column = columns.change(column, unit=unit_in(column.heading))
         if _is_further(column, named, profiles) if named else _is_first(column, columns, profiles):
             columns.change(column, key="period", rank=GUESSED)
-        elif (
-            named
-            and _is_bare(column, cells)
-            and meter_named(column.unit)
-            and _is_new(column, named, profiles)
-        ):
-            yield _limit_or_reading(column, columns)
     _by_cells_alone(columns, profiles)
     _drop_restatements(columns, profiles)
     _take_units_from_adverbs(columns, profiles)
@@ -177,17 +167,6 @@ def _fills_gaps(cells: Profile, named: list[Column], profiles: Profiles) -> bool
         cell in cells.counts and not any(other.cells[at] in other.counts for other in others)
         for at, cell in enumerate(cells.cells)
     )
-
-
-def _limit_or_reading(column: Column, columns: Columns) -> Doubt:
-    periods = AND.join(other.name for other in columns.of("period"))
-    choices = [
-        columns.also_as(column, "period", FURTHER_LIMIT),
-        Choice("it is a meter's reading, or not needed", {"columns": {"period": periods}}),
-    ]
-    if meter_named(column.unit) == PLAIN_HOURS and not columns.of("duration"):
-        choices.append(column.read_as("duration"))
-    return column.doubt("may limit the time between jobs", "limit-or-reading", choices)
 
 
 def _by_cells_alone(columns: Columns, profiles: Profiles) -> None:

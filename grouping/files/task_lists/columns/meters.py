@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
+from grouping.files.columns import CHOSEN, GUESSED, TICK, Column, Columns
 from grouping.files.options import ReadOptions
-from grouping.files.task_lists.columns.column import CHOSEN, GUESSED, TICK, Column, Columns
 from grouping.files.task_lists.columns.hints import hinting_words, is_bare_unit, topics_of, unit_in
 from grouping.files.task_lists.columns.limits import counted_by, is_ours
-from grouping.files.task_lists.columns.profiles import Profile, Profiles, is_date, is_day_number
+from grouping.files.task_lists.columns.profiles import Profile, Profiles, is_date
 from grouping.files.values.meters import CALENDAR, PLAIN_HOURS, meter_named
-from grouping.problem.errors import Doubt
 
 _BY_TOPIC = {
     "since": "used",
@@ -23,7 +20,7 @@ _NO_READING = {"record", "date", "window", "period", "start", "id", "labour", "l
 _ANY_READING = {"last", "meter", "reading", "odometer", "counter", "value"}
 
 
-def judge_readings(columns: Columns, profiles: Profiles, options: ReadOptions) -> Iterator[Doubt]:
+def judge_readings(columns: Columns, profiles: Profiles, options: ReadOptions) -> None:
     limits = [c for c in columns.of("period", TICK) if counted_by(c, profiles) != {CALENDAR}]
     if not limits and not options.usage and options.running_hours_per_day is None:
         for column in columns.of("usage", "reading_date"):
@@ -34,12 +31,7 @@ def judge_readings(columns: Columns, profiles: Profiles, options: ReadOptions) -
         is_own = column.heading.startswith(str(column.key)) and all(map(is_ours, limits))
         if key is None or key in options.columns or column.rank == CHOSEN or is_own:
             continue
-        unit = unit_in(column.heading).strip("?")
-        if column.key and not unit and cells.only(is_day_number):
-            choices = column.read_as(key, "readings"), column.read_as(column.key, "dates")
-            yield column.doubt("holds a meter's readings or dates", "reading-or-date", choices)
-        else:
-            columns.change(column, key=key, rank=GUESSED, unit=unit)
+        columns.change(column, key=key, rank=GUESSED, unit=unit_in(column.heading).strip("?"))
     lasts = columns.of("last_reading")
     if len(lasts) == 2 and not columns.of("reading") and "reading" not in options.columns:
         # Beside "Reading at last service", the "Last reading" is the current one.
@@ -50,7 +42,11 @@ def judge_readings(columns: Columns, profiles: Profiles, options: ReadOptions) -
 
 def _reading_key(column: Column, cells: Profile) -> str | None:
     topics, unit = topics_of(column.heading), unit_in(column.heading).strip("?")
-    if not cells.fits("reading") or cells.share(is_date) or topics & _NO_READING:
+    if not cells.fits("reading") or cells.share(is_date):
+        return None
+    if "first" in hinting_words(column.heading).split() and meter_named(unit):
+        return "remaining"  # The first limit of a new machine.
+    if topics & _NO_READING:
         return None
     if (unit and not meter_named(unit)) or "ago" in hinting_words(column.heading).split():
         return None

@@ -179,7 +179,9 @@ _is_amount = _either(is_number, lambda cell: parse_amount(str(_ungrouped(cell)))
 _is_state = _either(is_switch, lambda cell: state_in(cell) is not None)
 TESTS: dict[str, Test] = {
     **dict.fromkeys(TIME_KEYS, _either(is_number, is_time)),
-    **dict.fromkeys((*DATE_KEYS, "starts", "reading_date"), _either(is_date, is_day_number)),
+    **dict.fromkeys(
+        (*DATE_KEYS, "starts", "extended_due", "reading_date"), _either(is_date, is_day_number)
+    ),
     **dict.fromkeys(
         TOLERANCE_KEYS, _either(_reads(lambda cell: units.parse_tolerance(cell, 1.0)), _is_amount)
     ),

@@ -7,11 +7,12 @@ import itertools
 import re
 from collections.abc import Iterator
 
+from grouping.files.columns import GUESSED, Column
 from grouping.files.keys.activity import CALENDAR_KEYS
+from grouping.files.keys.scope import line_key
 from grouping.files.keys.working_time import EXAMPLE_SHIFT, parse_due_from
-from grouping.files.options import Account, ReadOptions
-from grouping.files.task_lists.cells import is_blank, text_of
-from grouping.files.task_lists.columns.column import GUESSED, Column
+from grouping.files.options import ReadOptions
+from grouping.files.task_lists.cells import is_blank
 from grouping.files.task_lists.columns.doubts import no_such_column
 from grouping.files.task_lists.columns.hints import (
     due_rule_if_yes,
@@ -20,7 +21,7 @@ from grouping.files.task_lists.columns.hints import (
     topics_of,
 )
 from grouping.files.task_lists.columns.judging import Judged
-from grouping.files.task_lists.columns.profiles import TESTS, Profile, is_count, is_unit, number_in
+from grouping.files.task_lists.columns.profiles import TESTS, Profile, is_unit, number_in
 from grouping.files.values.fields import name_in, parse_entries, quote
 from grouping.files.values.units import fold, is_switch
 from grouping.problem.errors import Choice, Doubt
@@ -47,8 +48,6 @@ def find_site_columns(judged: Judged, options: ReadOptions, faults: list[str]) -
             named = named or [c for c in free if _shows(key, c, profiles[c.index])]
             if named and not site_key(named[0].heading):
                 named = [dataclasses.replace(named[0], rank=GUESSED)]
-            if named and key == "line" and _may_number_steps(named[0], judged):
-                faults.append(_line_or_step(named[0]))
         elif not (named := columns.named(wanted)) and wanted:
             faults.append(no_such_column(key, wanted, columns, profiles))
         if named:
@@ -61,33 +60,21 @@ def _holds(key: str, column: Column, cells: Profile) -> bool:
     named, rank = site_key(column.heading) or ("", 0)
     if named != key or column.heading == key:
         return named == key
-    if key == "line":  # "Line" may just number the rows.
-        filled = [text_of(cell) for cell in cells.cells if cell in cells.counts]
-        is_count = filled == [str(number) for number in range(1, len(filled) + 1)]
-        return not (is_count and len(filled) > _LONGEST_CHANCE_COUNT)
+    if key == "line":
+        return not _numbers_rows(cells)
     if key == "until":  # It may hold "Forever" and "Until", with the date in another column.
         return not cells.filled or cells.share(TESTS[key]) > 0
     is_plain = key not in ("due_from", "season", "on") or rank == 0
     return is_plain or not cells.filled or cells.share(TESTS[key]) >= 0.5
 
 
-def _may_number_steps(column: Column, judged: Judged) -> bool:
-    """Whether each plan's rows count 1, 2, 3, as the lines of a document do."""
-    cells, ids = judged.profiles[column.index], judged.columns.of("id", "name")
-    if column.heading == "line" or not ids or not cells.only(is_count):
-        return False
-    rows = zip(judged.profiles[ids[0].index].cells, map(number_in, cells.cells), strict=True)
-    runs = [[number for _, number in run] for _, run in itertools.groupby(rows, lambda r: r[0])]
-    is_counting = all(run == list(range(1, len(run) + 1)) for run in runs)
-    return is_counting and len(runs) < len(cells.cells)
-
-
-def _line_or_step(column: Column) -> Doubt:
-    choices = (
-        Choice("they number the rows of each id", {"columns": {"line": ""}}),
-        column.read_as("line", "they are production lines, each of which stops on its own"),
+def _numbers_rows(cells: Profile) -> bool:
+    """Whether it counts on from 1, for long or again and again, as the lines of a document do."""
+    steps = set(itertools.pairwise([0, *(number_in(cell) or -1 for cell in cells.cells)]))
+    is_counting = all(after in (1, before + 1) for before, after in steps)
+    return is_counting and any(
+        after > _LONGEST_CHANCE_COUNT or after < before for before, after in steps
     )
-    return column.doubt("holds numbers that start again at 1 for each id", "line-or-step", choices)
 
 
 def _shows(key: str, column: Column, cells: Profile) -> bool:
@@ -107,7 +94,9 @@ def line_advice(judged: Judged) -> Iterator[Doubt]:
     places = [
         column
         for column in judged.columns
-        if names_a_place(column.heading) and len(judged.profiles[column.index].counts) > 1
+        if column.key in (None, "asset")
+        and names_a_place(column.heading)
+        and len(judged.profiles[column.index].counts) > 1
     ]
     choices = [c.read_as("line", f"each {quote(c.name)} can stop on its own") for c in places[:3]]
     if choices:
@@ -116,14 +105,25 @@ def line_advice(judged: Judged) -> Iterator[Doubt]:
         )
 
 
-def shifts_advice(account: Account) -> Doubt:
+def shifts_advice() -> Doubt:
     """For a spreadsheet that is solved without shifts: what they would give."""
-    unused = (c.heading for c in account.columns if c.key is None)
-    lines = [heading for heading in unused if (site_key(heading) or ("",))[0] == "line"]
-    by_line = f"each line of the column {quote(lines[0])} stopped on its own, " if lines else ""
-    gain = f"{by_line}work in working hours only, and due dates that keep to the calendar"
+    gain = "work in working hours only, and due dates that keep to the calendar"
     shifts = Choice(gain, settings={"shifts": EXAMPLE_SHIFT}, needs="the site's shifts")
     return Doubt("This plans one line round the clock.", "no-shifts", (shifts,))
+
+
+def several_lines(column: Column, cells: Profile) -> Iterator[Doubt]:
+    """For a list without shifts, which can only be planned as one line."""
+    if len(lines := {line_key(name) for cell in cells.counts for name in names_in(cell)}) > 1:
+        choices = (
+            Choice(
+                "each stops on its own",
+                settings={"shifts": EXAMPLE_SHIFT},
+                needs="the site's shifts",
+            ),
+            Choice("they are one line, worked round the clock", {"columns": {"line": ""}}),
+        )
+        yield column.doubt(f"names {len(lines)} lines, which need shifts", "several-lines", choices)
 
 
 def names_in(cell: object) -> list[str]:

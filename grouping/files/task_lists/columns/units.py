@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from grouping.files.columns import CHOSEN, GUESSED, TICK, Column, Columns
 from grouping.files.keys.activity import TOLERANCE_KEYS
 from grouping.files.options import ReadOptions
-from grouping.files.task_lists.columns.column import CHOSEN, GUESSED, TICK, Column, Columns
 from grouping.files.task_lists.columns.hints import hinting_words, topics_of, unit_in
 from grouping.files.task_lists.columns.profiles import Profile, Profiles, is_unit, number_in
 from grouping.files.task_lists.vocabulary import NAMING_KEYS, READING_KEYS, UNIT_OWNERS

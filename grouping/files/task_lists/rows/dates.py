@@ -8,8 +8,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
+from grouping.files.columns import Column, Columns
 from grouping.files.options import ReadOptions
-from grouping.files.task_lists.columns.column import Column, Columns
 from grouping.files.task_lists.columns.hints import hinting_words, may_tell_apart
 from grouping.files.task_lists.columns.profiles import Profiles, is_date
 from grouping.files.task_lists.rows import first_due
@@ -30,7 +30,7 @@ class Repetitions:
         self, columns: Columns, profiles: Profiles, options: ReadOptions, remarks: Remarks
     ) -> None:
         self._dated, self._options, self._remarks = columns.of(*_DATE_KEYS), options, remarks
-        varying = (None, "counter", "id", "first_due", *_DATE_KEYS)
+        varying = (None, "counter", "active", "id", "first_due", *_DATE_KEYS)
         self._fixed = [
             c for c in columns if c.key not in varying or (not c.key and may_tell_apart(c.heading))
         ]

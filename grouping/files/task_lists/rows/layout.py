@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
+from grouping.files.columns import TICK, Column
+from grouping.files.mapping import Guess
 from grouping.files.options import ReadOptions
 from grouping.files.sheets.sheet import Row
 from grouping.files.task_lists.cells import is_blank, is_inactive, is_ticked, squeezed, text_of
-from grouping.files.task_lists.columns.column import TICK, Column
 from grouping.files.task_lists.columns.judging import Judged
 from grouping.files.task_lists.columns.profiles import TESTS, Test, is_unit
 from grouping.files.task_lists.rows.task import Remark, Remarks
@@ -31,7 +32,9 @@ TOTAL = re.compile(r"(?:grand |sub-?)?totals?:?")
 _FOOTER = re.compile(r"(?:grand |sub-?)?total|page \d|printed|generated|exported|end of|#")
 _SECTION_MARK = re.compile(r"(?:[A-Z]|[IVX]{1,5})[.)]?")
 _WORD = re.compile(r"\w")
-_UNSURE_STATUS = re.compile(r"draft|closed|on ?hold|hold|pending.*|waiting.*|scrap.*|expired")
+_UNSURE_STATUS = re.compile(
+    r"draft|closed|completed?|done|on ?hold|hold|pending.*|waiting.*|scrap.*|expired"
+)
 
 
 class Layout:
@@ -49,7 +52,6 @@ class Layout:
             *self._cells_where(is_inactive, columns.of("active")),
             *self._cells_where(is_ticked, columns.of("inactive")),
         ]
-        self._unsure = list(self._cells_where(_is_unsure, columns.of("active")))
         self._unwanted = [
             (columns.of(name) or columns.named(name), set(map(squeezed, cells)))
             for name, cells in options.skip_where.items()
@@ -68,7 +70,6 @@ class Layout:
         section = ""
         for row in self.rows:
             if (reason := self._reasons.get(row.number)) is None:
-                self._doubt_status(row, remarks)
                 yield row, section
                 continue
             remarks.add(reason, row)
@@ -133,11 +134,16 @@ class Layout:
         ]
         return len(verdicts) > 1 and not any(verdicts)
 
-    def _doubt_status(self, row: Row, remarks: Remarks) -> None:
-        for index, cells in self._unsure:
-            if (status := row.at(index)) in cells and (column := self.columns.at(index)):
-                skip = Choice("leave such rows out", {"skip_where": {column.name: [status]}})
-                remarks.doubt(f"planned, though the status is {status!r}", row, "status", skip)
+    def unsure_statuses(self, rows: Sequence[Row]) -> Iterator[Guess]:
+        """Of the rows that became tasks."""
+        for column in self.columns.of("active"):
+            for status in filter(_is_unsure, dict.fromkeys(row.at(column.index) for row in rows)):
+                skip = Choice(
+                    f"leave out the rows with {status!r}", {"skip_where": {column.name: [status]}}
+                )
+                yield Guess(
+                    status, "planned", f"rows with the status {status!r} are planned", [skip]
+                )
 
 
 def _is_unit_note(cell: object) -> bool:

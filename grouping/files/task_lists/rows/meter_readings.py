@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
 
+from grouping.files.columns import CHOSEN, Column, Columns
 from grouping.files.task_lists.cells import is_blank
-from grouping.files.task_lists.columns.column import CHOSEN, Column, Columns
 from grouping.files.task_lists.columns.profiles import is_date, is_day_number
 from grouping.files.task_lists.rows import first_due
 from grouping.files.task_lists.rows.periods import Paced
@@ -123,7 +123,7 @@ class Readings:
                 at = task.value("last_done")
         else:
             return _Meter(due_reading=target)
-        if left > 1.5 * amount:
+        if left > 1.5 * amount and known.keys() != {"remaining"}:
             remark = "the readings put it more than a period ahead, so they are not used"
             self._remarks.add(remark, task.source)
             return _Meter()

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from grouping.files.columns import Column
 from grouping.files.sheets.sheet import Row, Sheet
 from grouping.files.task_lists.cells import is_blank, is_ticked
-from grouping.files.task_lists.columns.column import Column
 from grouping.files.task_lists.columns.guesses import month_of
 from grouping.files.task_lists.columns.judging import Judged
 from grouping.files.task_lists.phrases import months_in
@@ -25,9 +25,15 @@ from grouping.files.values import units
 from grouping.files.values.fields import Given, attempt, name_in, quote
 from grouping.problem.errors import Choice, Doubt, InputError
 
-_PLAIN_KEYS = {*OWN_KEYS, *STATE_KEYS, "labour", "minutes", "starts", "reading_date"} - {
-    *("id", "description", "period", "craft")
-}
+_PLAIN_KEYS = {
+    *OWN_KEYS,
+    *STATE_KEYS,
+    "labour",
+    "minutes",
+    "starts",
+    "extended_due",
+    "reading_date",
+} - {*("id", "description", "period", "craft")}
 _DEFAULT = Remark("the duration is the default that was given", is_routine=True)
 DEFAULT_DURATION = Choice(
     "one duration for the rows without", {"default_duration": "2 h"}, needs="a duration"
@@ -66,6 +72,8 @@ class RowReader:
         for column in self._plain:
             if given := self._given(column, row.at(column.index), unit_of(column, row)):
                 task["running" if column.key in STATE_KEYS else str(column.key)] = given
+        if extended := task.pop("extended_due", None):  # As in Maximo, it overrides the next date.
+            task["next_due"] = extended
         craft = row.at(self._craft[0].index) if self._craft else ""
         if self._craft_is_the_assets and is_blank(craft):
             craft = self._craft_above

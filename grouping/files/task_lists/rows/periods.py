@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from grouping.files.columns import TICK, Column, Columns
 from grouping.files.task_lists.cells import is_blank, is_ticked, text_of
-from grouping.files.task_lists.columns.column import TICK, Column, Columns
 from grouping.files.task_lists.columns.limits import is_ours
 from grouping.files.task_lists.columns.profiles import is_unit
 from grouping.files.task_lists.phrases import SECTION_WORDS, Phrase, split_phrase

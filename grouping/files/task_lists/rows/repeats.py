@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
+from grouping.files.columns import Columns
 from grouping.files.options import ReadOptions
 from grouping.files.task_lists.cells import is_blank, text_of
-from grouping.files.task_lists.columns.column import Columns
 from grouping.files.task_lists.columns.hints import may_tell_apart
 from grouping.files.task_lists.rows import first_due
 from grouping.files.task_lists.rows.task import Remarks, Task

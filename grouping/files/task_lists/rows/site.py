@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import re
 
+from grouping.files.columns import GUESSED, Column
 from grouping.files.keys.activity import CALENDAR_DATE_KEYS
 from grouping.files.keys.working_time import weekday_names
 from grouping.files.options import ReadOptions
 from grouping.files.task_lists.cells import is_blank, is_ticked
-from grouping.files.task_lists.columns.column import GUESSED, Column
 from grouping.files.task_lists.columns.guesses import weekday_of
 from grouping.files.task_lists.columns.hints import due_rule_if_yes
 from grouping.files.task_lists.columns.judging import Judged
 from grouping.files.task_lists.columns.profiles import TESTS
-from grouping.files.task_lists.columns.site import find_site_columns, line_advice, names_in
+from grouping.files.task_lists.columns.site import (
+    find_site_columns,
+    line_advice,
+    names_in,
+    several_lines,
+)
 from grouping.files.task_lists.rows.task import Remarks, Task
 from grouping.files.task_lists.rows.values import Cells
 from grouping.files.values.fields import Given, attempt, name_in
@@ -29,6 +34,9 @@ class SiteColumns:
         self.faults: list[str] = []
         self.has_shifts, self._columns = has_shifts, judged.columns
         self.found = find_site_columns(judged, options, self.faults if has_shifts else [])
+        is_settled = has_shifts or options._is_one_line or "line" in options.columns
+        if (line := self.found.get("line")) and not is_settled:
+            self.faults += several_lines(line, judged.profiles[line.index])
         self._second_uses = []
         for key, column in self.found.items() if has_shifts else ():
             if key == "line" and column.key:  # It goes on naming or describing the task.

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from grouping.files.options import Account
 from grouping.files.sheets.sheet import Row, Sheet
-from grouping.files.values.fields import Entry, Given, quote
-from grouping.problem.errors import Choice, Doubt, InputError
+from grouping.files.values.fields import Entry, Given, attempt, quote
+from grouping.files.values.units import format_time, parse_time
+from grouping.problem.errors import InputError
 
 _MOST_ROWS_NAMED = 12
 
@@ -35,6 +35,21 @@ class Task(Entry):
         value = given.value if isinstance(given, Given) else given
         return None if isinstance(value, InputError) else value
 
+    def in_words(self) -> dict[str, str]:
+        """What a row came to. A value that is still in doubt has a question mark."""
+
+        def words(key: str) -> str:
+            value, given = self.value(key), self[key]
+            hours = attempt(parse_time, value) if key in ("period", "duration") else None
+            if isinstance(hours, float):
+                return format_time(hours)
+            if value is None or callable(value):
+                return f"from {quote(given.written)}" + "?" * (value is None)
+            return quote(value)
+
+        keys = dict.fromkeys(("id", "period", "duration", *self))
+        return {key: words(key) for key in keys if key != "description"}
+
     def set_period(self, hours: float, written: object, column: str = "") -> None:
         self.period_hours, self["period"] = hours, Given(f"{hours!r} h", written, column)
 
@@ -51,14 +66,9 @@ class Remarks:
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet.name
         self._rows: dict[Remark, list[Row]] = defaultdict(list)
-        self._choices: dict[Remark, tuple[str, Sequence[Choice]]] = {}
 
     def add(self, remark: Remark | str, row: Row) -> None:
         self._rows[Remark(remark) if isinstance(remark, str) else remark].append(row)
-
-    def doubt(self, text: str, row: Row, code: str, *choices: Choice) -> None:
-        self.add(text, row)
-        self._choices[Remark(text)] = code, choices
 
     def tell(self, account: Account) -> None:
         where = f"sheet {self.sheet!r}, " if self.sheet else ""
@@ -67,7 +77,4 @@ class Remarks:
             if len(rows) > _MOST_ROWS_NAMED:
                 named += f" and {len(rows) - _MOST_ROWS_NAMED} more"
             text = f"{where}row{'s' * (len(rows) > 1)} {named}: {remark.text}"
-            if remark in self._choices:
-                numbers = tuple(row.number for row in rows)
-                text = Doubt(text, *self._choices[remark], sheet=self.sheet, rows=numbers)
             (account.notes if remark.is_routine else account.warnings).append(text)

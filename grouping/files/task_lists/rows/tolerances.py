@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from grouping.files.columns import Column, Columns
 from grouping.files.keys.activity import JUST_UNDER_A_PERIOD, TOLERANCE_KEYS
 from grouping.files.options import ReadOptions
 from grouping.files.task_lists.cells import squeezed
-from grouping.files.task_lists.columns.column import Column, Columns
 from grouping.files.task_lists.columns.hints import topics_of
 from grouping.files.task_lists.rows.periods import Paced
 from grouping.files.task_lists.rows.task import Remarks, Task

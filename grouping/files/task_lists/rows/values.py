@@ -6,11 +6,11 @@ import math
 import re
 from dataclasses import dataclass
 
+from grouping.files.columns import Column
 from grouping.files.keys.activity import CALENDAR_DATE_KEYS, DATE_KEYS, TOLERANCE_KEYS
 from grouping.files.options import ReadOptions
 from grouping.files.sheets.sheet import Row
 from grouping.files.task_lists.cells import STATES, is_blank, squeezed, state_in, text_of
-from grouping.files.task_lists.columns.column import Column
 from grouping.files.task_lists.vocabulary import STATE_KEYS, TIME_KEYS
 from grouping.files.values import units
 from grouping.files.values.dates import looks_like_date
@@ -41,7 +41,15 @@ _STATUTORY_WORDS = {
 }
 _WORK_KEYS = ("duration", "labour", "minutes", "repair_duration")
 _UNSET_AT_ZERO = ("people", "mtbf")
-_DAY_KEYS = ("next_due", "last_done", "renewed", "starts", "reading_date", *CALENDAR_DATE_KEYS)
+_DAY_KEYS = (
+    "next_due",
+    "last_done",
+    "renewed",
+    "starts",
+    "extended_due",
+    "reading_date",
+    *CALENDAR_DATE_KEYS,
+)
 
 
 def unit_of(column: Column, row: Row) -> str:
