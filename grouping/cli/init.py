@@ -56,5 +56,7 @@ def init(
     else:
         command = "fit" if source and source.suffix == ".csv" else "solve"
         lacks_shifts = source is None and file.suffix.lower() == ".csv"
-        flags = f' --shifts "{EXAMPLE_SHIFT}"' if lacks_shifts else ""
+        flags = (
+            f' --shifts "{EXAMPLE_SHIFT}" --crews mechanical=2,electrical=1' if lacks_shifts else ""
+        )
         terminal.say(f"Wrote {file}. Next: pmgroup {command} {shlex.quote(str(file))}{flags}")

@@ -2,6 +2,7 @@
 
 import json
 import random
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -264,4 +265,5 @@ def test_the_templates_are_one_site(tmp_path):
     assert list(site_of(readings[0].instance).lines) == ["Crusher", "Packing"]
     path = write(tmp_path, template_bytes(".csv", START.date()))
     instance = load(path, shifts=SHIFT, start="2027-01-11", crews="unlimited")
-    assert instance.activities == readings[0].instance.activities
+    tasks = [replace(task, line=(), covers=()) for task in readings[0].instance.activities]
+    assert list(instance.activities) == tasks

@@ -9,6 +9,7 @@ from typing import Any
 
 from grouping.files.instances.workbook import instance_xlsx
 from grouping.files.instances.writing import toml_text
+from grouping.files.keys.activity import CALENDAR_KEYS
 from grouping.files.keys.settings import CALENDAR_FORMAT, SETTINGS
 from grouping.files.keys.working_time import EXAMPLE_SHIFT
 from grouping.files.sheets.writing import heading_of, rows_csv
@@ -49,11 +50,13 @@ _ABOUT_SHEETS = (
 
 
 def template_bytes(suffix: str, today: date) -> bytes:
-    """A small site that starts on the Monday after `today`. CSV holds only its activities."""
+    """A small site from the Monday after `today`. CSV holds no shifts, and so no lines."""
     document = _template(today + timedelta(days=7 - today.weekday()))
     if suffix == ".csv":
-        rows = ([table.get(key) for key in _COLUMNS] for table in document["activities"])
-        return rows_csv([_COLUMNS, *rows])
+        keys = [key for key in _COLUMNS if key not in CALENDAR_KEYS]
+        return rows_csv(
+            [keys, *([table.get(key) for key in keys] for table in document["activities"])]
+        )
     if suffix == ".toml":
         head = "".join(f"# {line}\n" for text in _ABOUT_TASKS for line in textwrap.wrap(text, 98))
         notes = {key: setting.note for key, setting in SETTINGS.items()}

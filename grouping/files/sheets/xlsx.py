@@ -75,7 +75,7 @@ class Workbook:
         # Its own reading of the table drops each "x005F_", wherever that stands.
         table = reader.package.find(SHARED_STRINGS)
         strings = fromstring(reader.archive.read(table.PartName[1:])) if table else ()
-        self._texts = [Text.from_tree(string).content for string in strings]
+        self._texts = [_runs_of(Text.from_tree(string)) for string in strings]
         reader.read_workbook()
         sheets = [pair for pair in reader.parser.find_sheets() if "worksheet" in pair[1].Type]
         self.paths = {unescape(sheet.name): link.target for sheet, link in sheets}
@@ -145,10 +145,7 @@ class Workbook:
                 else datetime.combine(date.min, value) - datetime.min
             )
             return clock_cell(length / timedelta(hours=1))
-        # A character beyond 16 bits may be written as its two halves.
-        text = text_cell(
-            unescape(value).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
-        )
+        text = text_cell(value)
         return (
             number_format.text(text)
             if number_format.changes_text and isinstance(text, str)
@@ -176,6 +173,8 @@ class _Parser(WorkSheetParser):
             cell: dict[str, Any] = super().parse_cell(element)
         except (ValueError, IndexError):
             return {"column": self.col_counter, "value": MISFIT, "data_type": "e", "style_id": 0}
+        if cell["value"] and element.get("t") in ("str", "inlineStr"):
+            cell["value"] = _unescaped(cell["value"])
         if (formula := element.find(FORMULA_TAG)) is not None or self._arrays:
             self._arrays = tuple(array for array in self._arrays if cell["row"] <= array[3])
             if formula is not None and formula.get("t") == "array":
@@ -191,6 +190,15 @@ class _Parser(WorkSheetParser):
         """It would warn of each."""
 
     parse_formatting = parse_extensions
+
+
+def _runs_of(text: Text) -> str:
+    return "".join(_unescaped(run or "") for run in (text.t, *(run.t for run in text.r)))
+
+
+def _unescaped(text: str) -> str:
+    """A character beyond 16 bits may be written as its two halves."""
+    return unescape(text).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 def _transitional(archive: zipfile.ZipFile) -> Any:
