@@ -112,7 +112,8 @@ def _read(
 def unused_columns(records: Lifetimes, but: Collection[str] = ()) -> list[str]:
     """A warning that names them, if there are any."""
     unused = [label for label in records.labels if not (records.history and label.key)]
-    names = [quote(label.name) for label in unused if label.name not in but]
+    used = (*but, *(records.history.columns.get("description", ()) if records.history else ()))
+    names = [quote(label.name) for label in unused if label.name not in used]
     return [f"columns not used: {name_some(names, 20)}"] if names else []
 
 
