@@ -11,7 +11,7 @@ import openpyxl
 import xlsxwriter
 from common import row
 
-from grouping import load
+from grouping import ReadOptions, load
 
 ROWS, RUNS = 20_000, 3
 START = date(2027, 1, 4)
@@ -57,11 +57,13 @@ def plain_openpyxl(content):
 
 
 def as_line(content):
-    return len(load(content, start=START).activities)
+    return len(load(content, ReadOptions(columns={"line": ""}), start=START).activities)
 
 
 def as_site(content):
-    return len(load(content, start=START, shifts="Mon-Fri 06:00-16:00").activities)
+    return len(
+        load(content, start=START, shifts="Mon-Fri 06:00-16:00", crews="unlimited").activities
+    )
 
 
 def seconds(reader, content):

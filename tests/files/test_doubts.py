@@ -16,7 +16,8 @@ from test_columns_by_values import FORMS, STEPS
 
 from grouping import Doubt, InputError, ReadOptions, load_answers, save_answers
 from grouping.cli.doubts import flags_of
-from grouping.cli.reading import SHEET_FLAGS, InstanceSource
+from grouping.cli.reading import InstanceSource
+from grouping.cli.reading_flags import SHEET_FLAGS
 from grouping.files.answers import with_answers
 from grouping.files.instances.reading import read
 from tests.cli.running import run

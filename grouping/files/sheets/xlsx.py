@@ -106,17 +106,19 @@ class Workbook:
         for number, parsed in parser.parse():
             cells, formulas = list[Any](), {}
             for cell in parsed:
-                value, index = (
-                    self._value(cell["value"], cell["data_type"], cell["style_id"]),
-                    cell["column"] - 1,
-                )
+                value = self._value(cell["value"], cell["data_type"], cell["style_id"])
+                index = cell["column"] - 1
                 if cell.get("formula") and value == "" and not cell["is_text"]:
                     value = UNCALCULATED
                 elif cell.get("formula"):
                     formulas[index] = value == "" or (cell["data_type"], cell["value"]) == ("n", 0)
-                if value != "":
+                if index == len(cells) < MOST_COLUMNS:  # As nearly all are.
+                    cells.append(value)
+                elif value != "":
                     enforce_extent(number, index + 1, 0)
                     put(cells, index, value)
+            while cells and cells[-1] == "":
+                cells.pop()
             if _is_hidden(parser.row_dimensions.pop(str(number), {}), "ht") and cells:
                 hazards.hidden_rows.add(number)
             if cells or formulas:
