@@ -146,7 +146,7 @@ def test_entry_is_converted_to_the_unit_of_time(written):
         ("time,failed\n5,F\n", "failed or false"),
         ("time,failed\n5,\n", "row 2: failed is missing"),
         ("time,failed,entry\n5,1,9\n", "row 2: time must be above its entry"),
-        ("time,failed,cuont\n5,1,9\n", "did you mean 'count'"),
+        ("time,failed,cuont\n5,1,9\n", "may be count"),
         ("time,failed\n1,5,1\n", "more cells than headings"),
         ('time,failed\n"1,500",1\n', "decimal mark"),
         ("time,failed\n5 h,1\n7,1\n", "row 3: time '7' needs a unit"),

@@ -96,7 +96,7 @@ def test_a_series_from_the_30th_gets_back_to_the_30th():
 
 @pytest.mark.slow
 def test_every_move_that_pays_is_made_and_the_output_says_what_to_pull_forward():
-    site = f"{SITE} --tolerance 10%"
+    site = f"{SITE} --crews unlimited --tolerance 10%"
     run(f"solve free-shutdown.csv {site} --out plan.json")
     down = '--lines "L0: shutdowns=2027-03-02..2027-03-03"'
     shown = run(
@@ -289,10 +289,11 @@ def test_a_reading_in_the_record_counts_from_its_own_date_and_two_give_the_rate(
 
 @pytest.mark.slow
 def test_a_replans_output_fits_a_screen():
-    run(f"solve free-shutdown.csv {SITE} --out plan.json")
+    run(f"solve free-shutdown.csv {SITE} --crews unlimited --out plan.json")
     write("record.csv", "task,date")
     shown = run(
-        f"replan free-shutdown.csv plan.json {SITE} --from 2027-01-25 --record record.csv"
+        f"replan free-shutdown.csv plan.json {SITE} --crews unlimited "
+        "--from 2027-01-25 --record record.csv"
     ).stdout
     assert all(title in shown for title in ("Late jobs", "Missed", "stayed as planned"))
     assert len(shown.splitlines()) <= 45
