@@ -102,6 +102,9 @@ class Workbook:
     def rows(self, path: str, hazards: Hazards) -> Iterator[StoredRow]:
         xml = self._reader.archive.read(path)
         merged_down, hazards.columns_with_unit_rules = _merged_down(xml), self._ruled(xml)
+        # Of what follows the rows, such as a page's footer, openpyxl would only warn.
+        rows_end = xml.find(b">", xml.rfind(b"sheetData")) + 1
+        xml = xml[:rows_end] + xml[xml.rfind(b"</") :]
         parser = _Parser(io.BytesIO(xml), self._texts, data_only=True)
         for number, parsed in parser.parse():
             cells, formulas = list[Any](), {}
@@ -187,11 +190,6 @@ class _Parser(WorkSheetParser):
                 element.get("t") in ("str", "s") and element.find(VALUE_TAG) is not None
             )
         return cell
-
-    def parse_extensions(self, element: Element) -> None:
-        """It would warn of each."""
-
-    parse_formatting = parse_extensions
 
 
 def _runs_of(text: Text) -> str:
