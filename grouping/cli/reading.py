@@ -14,6 +14,7 @@ import typer
 from grouping.cli import asking, terminal
 from grouping.cli.doubts import flag_of
 from grouping.cli.reading_flags import RECORD_FLAG, SETTING_FLAGS, SHEET_FLAGS
+from grouping.files.keys.working_time import shifts_choice
 from grouping.problem.errors import Choice, Doubt, InputError, prefixed
 
 if TYPE_CHECKING:
@@ -175,9 +176,9 @@ class InstanceSource:
         reading = self.read()
         self.warn(reading.account.warnings)
         if reading.account.is_task_list and not reading.instance.shifts:
-            from grouping.files.task_lists.columns.site import shifts_advice
-
-            terminal.tell(shifts_advice())
+            gain = "work in working hours only, and due dates that keep to the calendar"
+            sentence = "This plans one line round the clock."
+            terminal.tell(Doubt(sentence, "no-shifts", [shifts_choice(gain)]))
         return reading.instance
 
     def load_with_plan(self, plan_path: Path) -> tuple[Instance, Plan]:

@@ -9,8 +9,8 @@ from typing import Any, Literal
 from grouping.problem.errors import Choice, InputError
 from grouping.problem.record import Entry
 
-RECORD_PREFIX = "record_"
-"""Before a key of `columns` that is about the record, and not about the list."""
+RECORD_PREFIX, PLAN_PREFIX = "record_", "plan_"
+"""Before a key of `columns` that is about the record or the work list, and not about the list."""
 AND = " + "
 """Between the headings of a key that has several columns."""
 KEYS_OF_SEVERAL_COLUMNS = (
@@ -96,6 +96,17 @@ class ReadOptions:
         if self.accept and isinstance(more := changes.get("accept"), Sequence):
             changes["accept"] = self.accept is True or (*_texts(self.accept), *more)
         return replace(self, **changes)
+
+
+def options_for(options: ReadOptions, prefix: str = "") -> ReadOptions:
+    """Those for the file whose keys have this prefix. Most are the list's, which has none."""
+    others = (RECORD_PREFIX, PLAN_PREFIX) if not prefix else ()
+    own = (key for key in options.columns if key.startswith(prefix) and not key.startswith(others))
+    columns = {key.removeprefix(prefix): options.columns[key] for key in own}
+    if not prefix:
+        return replace(options, columns=columns)
+    shared = ("accept", "date_order", "decimal", "encoding", "meanings")
+    return ReadOptions(columns=columns, **{name: getattr(options, name) for name in shared})
 
 
 def _texts(cells: Sequence[str]) -> tuple[str, ...]:

@@ -50,6 +50,7 @@ FORMS = {
     "downtime is a flag": "Task,Cycle,Downtime,Work duration est\nA,2W,1,1.5 h\nB,3M,0,6 h",
     "other hazards": "Task,Cycle,Hours,Hazard,Technicians,Cost\nA,2W,1.5,Hot,Bo,low\nB,3M,6,,Al,",
     "not recurring": "Task,Recurring,Cycle,Hours\nA,True,2W,1.5\nX,False,1W,1\nB,True,3M,6",
+    "SAP's inactive items": "WAPOS,ZYKL1,ZEIEH,Hours,INACT\nA,2,WK,1.5,\nX,1,WK,1,X\nB,3,MON,6,",
     "a rule is no switch": "Task,Repeat from completion,Cycle,Hours\nA,True,2W,1.5\nB,False,3M,6",
     "numbered sections": "No,Task,Cycle,Hours\n1,Fan,,\n1.1,A,2W,1.5\n2,Saw,,\n2.1,B,3M,6",
     "parts below": "Task,Cycle,Hours,Part\nA,2W,1.5,Belt\n,,,Clip\nB,3M,6,Oil",

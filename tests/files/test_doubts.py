@@ -64,7 +64,7 @@ DOUBTS = [
     ("mapping", f"{HEAD},Cycles\nA,1Y,1.5,600"),
     ("mapping", f"{HEAD}\nA,1Y,100"),
     ("mapping", f"{HEAD},Last service\nA,5000 km,1.5,46380"),
-    ("reading-or-time", f"{HEAD},Last done (h)\nA,2W,1.5,9100"),
+    ("mapping", f"{HEAD},Last done (h)\nA,2W,1.5,9100"),
     ("repeated-id", f"{HEAD}\nA,2W,1\nA,3M,6"),
     ("repeated-id", STEPS),
     ("repeated-jobs", f"Ref,{HEAD},Due\nW1,A,1M,1,2027-01-05\nW2,A,1M,1,2027-02-05"),
@@ -178,7 +178,12 @@ def test_saved_answers_hold_for_an_export_with_other_rows_and_columns(tmp_path):
     flags = []
     while (done := run("inspect", first, "--json", *flags)).code:
         choices = done.document["questions"][0]["choices"]
-        wanted = (c for c in choices if "min" in c["label"] or "skip_where" in c["options"])
+        labels = (
+            "'Lange' is the duration",
+            "the numbers under 'Lange' are min",
+            "leave such rows out",
+        )
+        wanted = (choice for choice in choices if choice["label"] in labels)
         flags += next(wanted, choices[0])["flags"]
     saved = tmp_path / "answers.json"
     done = run("inspect", first, *flags, "--skip-rows", 4, "--save-answers", saved)

@@ -181,4 +181,4 @@ def test_contradictory_limits_name_their_row(content, cause):
 
 def test_an_empty_lower_beside_time_is_warned_of():
     (warning,) = load_lifetimes(b"lower,time,failed\n,5,1\n,6,0\n7,7,1").warnings
-    assert warning.startswith("row 2: lower is empty")
+    assert warning.startswith("row 2 ('5'): lower is empty")

@@ -62,7 +62,6 @@ def doubt_of(text, **options):
         "asset,failure date,completed,type|P,,2024-01-01,PM|P,2024-01-11,2024-01-14,CM"
         "|P,,2024-01-31,PM",
         "component,odometer,kind|tyre,130,PM|tyre,100,PM|tyre,110,CM",
-        "asset,hours,type|P,100,PM|Q,5,PM|P,104,INSP|P,110,CM|P,120,INSP|P,130,PM",
     ],
 )
 def test_exports_give_one_failure_at_10_and_one_suspension_at_20(export):

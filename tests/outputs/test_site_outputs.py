@@ -11,7 +11,7 @@ from icalendar import Calendar
 from grouping import Plan, charts, load_plan, save, score
 from grouping.cli.showing import print_score, print_stop
 from grouping.files.options import Account, ReadOptions
-from grouping.files.sheets.fixed_headings import read_records
+from grouping.files.plans.form import tables_in
 from grouping.files.sheets.reading import read_sheets
 from grouping.problem.plan import Execution
 from tests.outputs.small_site import at, planned, site, task
@@ -64,9 +64,9 @@ def test_a_written_plan_reads_back(written, extension):
 
 def test_only_the_work_list_can_be_taken_for_one(written):
     sheets = read_sheets(written("xlsx").read_bytes(), ReadOptions(), Account())
-    for columns in (("start", "start_hours"), ("done",)):
-        found = [s.name for s in sheets if read_records(s, ("activity",), columns) is not None]
-        assert found == ["Work list"]
+    for key in ("start", "done"):
+        found = tables_in(sheets, ReadOptions(), Account(), "activity", key)
+        assert [table.sheet.name for table in found] == ["Work list"]
 
 
 def test_the_workbook_has_the_wall_sheets_and_the_lists(written):

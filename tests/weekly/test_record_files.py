@@ -73,7 +73,7 @@ def test_a_record_as_people_type_it():
         ("PM-1,2027-01-15,,,-1,", "row 3: hours must be a number, 0 or more"),
         ("PM-1,2027-01-15,reading,,,", "row 3: reading is missing"),
         ("PM-1,01/02/2027,,,,", "row 3: date '01/02/2027'"),
-        ("PM-1,2027-01-15,,,,,7", "row 3: there are more cells"),
+        ("PM-1,2027-01-15,,,,,7", "row 3 has more cells"),
     ],
 )
 def test_an_entry_that_cannot_be_read_is_named_with_its_row(row, cause):

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from grouping.files.keys.working_time import EXAMPLE_SHIFT
+from grouping.files.keys.working_time import shifts_choice
 from grouping.files.values.fields import quote, suggestion
 from grouping.files.values.units import DAY
 from grouping.problem.calendar.site import UNNAMED, craft_of
-from grouping.problem.errors import Choice, Doubt
+from grouping.problem.errors import Doubt
 from grouping.problem.instance import Instance
 from grouping.results.never_due import never_due, never_due_notes
 from grouping.results.scoring import name_some
@@ -61,8 +61,9 @@ def _never_due(instance: Instance) -> Iterator[Doubt]:
     """In the words of the plan's own note, so that a command can tell that it has said this."""
     for sentence in never_due_notes(instance):
         is_undated = any(activity.first_due_hours is None for activity in never_due(instance))
-        label = "plan in working days, where the plan chooses a date for an undated task"
-        shifts = Choice(label, settings={"shifts": EXAMPLE_SHIFT}, needs="the site's shifts")
+        shifts = shifts_choice(
+            "plan in working days, where the plan chooses a date for an undated task"
+        )
         yield Doubt(sentence, "never-due", [shifts] if is_undated and not instance.shifts else [])
 
 

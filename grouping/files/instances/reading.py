@@ -17,7 +17,7 @@ from grouping.files.keys.activity import TOLERANCE_KEYS
 from grouping.files.keys.documents import parse_json, parse_toml
 from grouping.files.keys.instance import build_instance, combined
 from grouping.files.keys.settings import SETTINGS
-from grouping.files.options import RECORD_PREFIX, Account, ReadOptions
+from grouping.files.options import Account, ReadOptions, options_for
 from grouping.files.sheets.corrections import Correction
 from grouping.files.sheets.reading import SPREADSHEET_SUFFIXES, is_workbook
 from grouping.files.text import Source, blaming, decode, issue_warnings, read_bytes, suffix_of
@@ -82,11 +82,7 @@ def read(
 
     Beside a record, a later start does not replace the list's own, from which its times count.
     """
-    options = options or ReadOptions()
-    columns = {
-        key: name for key, name in options.columns.items() if not key.startswith(RECORD_PREFIX)
-    }
-    options = dataclasses.replace(options, columns=columns)
+    options = options_for(options or ReadOptions())
     given = {key: value for key, value in (settings or {}).items() if value is not None}
     account = Account()
     faults: list[str] = []

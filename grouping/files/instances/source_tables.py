@@ -16,8 +16,9 @@ from grouping.files.options import Account, ReadOptions
 from grouping.files.sheets.corrections import corrected
 from grouping.files.sheets.reading import read_sheets
 from grouping.files.sheets.sheet import Flaw, Hazards, Row, Sheet, column_letter
-from grouping.files.task_lists.columns.headings import find_headings
-from grouping.files.task_lists.columns.site import without_site_columns
+from grouping.files.tables.columns import Columns
+from grouping.files.tables.finding import find_headings
+from grouping.files.task_lists.form import FORM
 from grouping.files.values.dates import format_date
 from grouping.files.values.fields import name_in
 from grouping.problem import limits
@@ -70,14 +71,13 @@ def _headings(draft: Draft, sheet: Sheet) -> tuple[list[SourceColumn], int]:
     account = draft.outcome.account
     uses = {column.letter: column for column in account.columns if column.sheet == sheet.name}
     is_other = account.columns and not uses
-    found = None if is_other else find_headings(sheet.head, without_site_columns(draft.options))
-    if found is None:
+    if is_other or not (found := find_headings(sheet, FORM, draft.options)):
         return [], 1
     columns = []
-    for column in found:
+    for column in Columns(found, ()):
         use = uses.get(letter := column_letter(column.index))
         columns.append(SourceColumn(column.heading or letter, (use.key or "") if use else None))
-    return columns, found.rows[-1].number + 1
+    return columns, found[-1].number + 1
 
 
 def _sheets(draft: Draft) -> tuple[list[Sheet], list[str]]:

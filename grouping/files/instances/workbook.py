@@ -12,9 +12,9 @@ from grouping.files.keys.settings import FORMAT_NOTE, SETTINGS
 from grouping.files.keys.spans import span_table
 from grouping.files.keys.working_time import shift_table
 from grouping.files.sheets.writing import Book, heading_of
-from grouping.files.task_lists.columns.site import cell_of_names
+from grouping.files.task_lists.form import OWN_KEYS
+from grouping.files.task_lists.rows.names import cell_of_names
 from grouping.files.task_lists.rule_sheets import SETTINGS_COLUMNS, columns_of
-from grouping.files.task_lists.vocabulary import OWN_KEYS
 from grouping.files.values.dates import looks_like_date, parse_day_or_moment
 from grouping.problem.errors import InputError
 

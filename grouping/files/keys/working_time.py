@@ -24,7 +24,7 @@ from grouping.problem import limits
 from grouping.problem.calendar.public_holidays import public_holidays
 from grouping.problem.calendar.shifts import WEEKDAYS, week_of, weekdays_in
 from grouping.problem.calendar.working_days import months_after
-from grouping.problem.errors import InputError
+from grouping.problem.errors import Choice, InputError
 
 EXAMPLE_SHIFT = "Mon-Fri 06:00-16:00"
 NEEDS_SHIFTS = f"only a site with shifts has that; give shifts, such as {EXAMPLE_SHIFT!r}"
@@ -43,6 +43,10 @@ _DUE_RULES = {
 _AFTER_A_SHIFT = re.compile(r"(?<=\d\d) *[,;\n]\s*")
 _BETWEEN_HOLIDAYS = re.compile(r"[;\n]|,(?! ?\d{4}(?![\d/-]|\.\d))")  # Not in "Jan 4, 2027".
 _LONGEST_HOLIDAY_DAYS = 366
+
+
+def shifts_choice(label: str) -> Choice:
+    return Choice(label, settings={"shifts": EXAMPLE_SHIFT}, needs="the site's shifts")
 
 
 def read_shifts(value: object, scope: Scope) -> list[str]:

@@ -1,58 +1,48 @@
 """Reads a table that gives each unit's age, and whether it had failed by then."""
 
-from __future__ import annotations
-
 import functools
 import re
-from typing import Any
+from typing import NamedTuple
 
-from grouping.files.columns import Column
+from grouping.files.lifetimes.forms import ORDERS, names_failure_mode
 from grouping.files.lifetimes.lives import Label, Lifetimes
-from grouping.files.lifetimes.table import Table, rows_named
-from grouping.files.lifetimes.vocabulary import name_and_unit, names_failure_mode, rank_of
-from grouping.files.lifetimes.words import Fate, fate_in, meaning_given, switch_in
-from grouping.files.options import Account
+from grouping.files.lifetimes.words import Fate, fate_in
 from grouping.files.sheets.sheet import Row, column_letter
-from grouping.files.task_lists.cells import is_blank
+from grouping.files.tables.cells import is_blank, switch_in
+from grouping.files.tables.columns import Column
+from grouping.files.tables.table import Table
 from grouping.files.values import units
 from grouping.files.values.fields import Fields, name_in, quote
-from grouping.files.values.meters import meter_named
-from grouping.files.values.notation import find_habits
 from grouping.problem.errors import Choice, InputError
 
 _AGE_KEYS = ("time", "upper", "lower", "entry")
 _NO_LIMIT = re.compile(r"\+?(?:inf(?:inity)?|∞)|\*|nan")
 
 
-def read_ages(table: Table, used: dict[str, Column], account: Account) -> Lifetimes:
-    reader = _Reader(table, used, account)
-    records = Lifetimes(unit=reader.unit)
-    faults: dict[int, list[str]] = {}
-    for row in table.rows:
-        if found := reader.add(row, records):
-            faults[row.number] = found
-    table.refuse(faults)
-    if "lower" in used and "upper" not in used:
-        index, ages = (
-            used["lower"].index,
-            zip(records.failed, records.lower, records.time, strict=True),
-        )
-        exact = [
-            row for row, (failed, a, b) in zip(table.rows, ages, strict=True) if failed and a == b
-        ]
-        if rows := [row.number for row in exact if is_blank(row.at(index))]:
-            account.warnings.append(
-                f"{rows_named(rows)}: lower is empty, so the failure is taken to be at that very "
-                "time; write 0 for a unit that was never seen working"
-            )
-    for column in (c for c in table.columns if c.heading and c not in used.values()):
+class _Age(NamedTuple):
+    time: float
+    failed: bool
+    count_of_units: int
+    entry: float
+    lower: float
+
+
+def read_ages(table: Table, fate_of_all: Fate | None) -> Lifetimes:
+    reader = _Reader(table, fate_of_all)
+    time, failed, count, entry, lower = map(
+        list, zip(*table.read_rows(reader.age_in, True), strict=True)
+    )
+    records = Lifetimes(time, failed, count, entry, reader.unit, lower=lower)
+    for column in (column for column in table.columns.of(None) if column.heading):
         cells = [name_in(row.at(column.index)) for row in table.rows]
-        of_survivors = [c for c, failed in zip(cells, records.failed, strict=True) if not failed]
-        is_mode = bool(of_survivors) and all(map(is_blank, of_survivors))
-        keys = (k for k in ("component", "asset") if rank_of(column.heading, k) is not None)
-        letter, key = column_letter(column.index), next(keys, "")
-        is_mode = is_mode or names_failure_mode(column.heading)
-        records.labels.append(Label(column.name, letter, cells, key, is_mode))
+        of_survivors = [
+            cell for cell, has_failed in zip(cells, failed, strict=True) if not has_failed
+        ]
+        is_mode = names_failure_mode(column) or (
+            bool(of_survivors) and all(map(is_blank, of_survivors))
+        )
+        key = next((key for key in ("component", "asset") if ORDERS.knows(column, key)), "")
+        records.labels.append(Label(column.name, column_letter(column.index), cells, key, is_mode))
     return records
 
 
@@ -69,12 +59,11 @@ def split_unit(cell: object) -> tuple[object, str | None]:
 
 
 class _Reader:
-    def __init__(self, table: Table, used: dict[str, Column], account: Account) -> None:
-        self._table, self._used = table, used
+    def __init__(self, table: Table, fate_of_all: Fate | None) -> None:
+        self._table, self._fate_of_all = table, fate_of_all
+        self._used = used = {str(column.key): column for column in table.columns if column.key}
         ages = {key: used[key] for key in _AGE_KEYS if key in used}
-        figures = [column.index for key, column in used.items() if key in (*ages, "count")]
-        cells = (row.at(index) for row in table.rows for index in figures)
-        self._habits = find_habits(cells, table.options, account)
+        self._habits = table.habits(table.columns.of(*_AGE_KEYS, "count"))
         self._units = {key: self._unit_of(key, column) for key, column in ages.items()}
         limits = sorted(ages.keys() - {"entry"}, key=lambda key: (key != "time", used[key].index))
         self._headed_unit = next(filter(None, (self._units[key] for key in limits)), None)
@@ -83,35 +72,27 @@ class _Reader:
         self._fate_key = "censored" if "censored" in used else "failed"
         self._fate = functools.lru_cache(maxsize=256, typed=True)(self._read_fate)
 
-    def add(self, row: Row, records: Lifetimes) -> list[str]:
-        """Add the row's record, or give its faults."""
-        faults: list[str] = []
-        cells = {key: row.at(column.index) for key, column in self._used.items()}
-        fields = Fields(
-            dict(filter(_is_given, cells.items())), self._table.sheet.place(row), faults
-        )
-        if not self._table.sheet.name and any(row.cells[len(self._table.columns) :]):
-            fields.fault("there are more cells than headings")
+    def age_in(self, row: Row) -> _Age:
+        cells = ((key, row.at(column.index)) for key, column in self._used.items())
+        fields = Fields({key: cell for key, cell in cells if _is_given(key, cell)}, "", [])
         required = [key for key in self._used if key in ("time", "failed", "censored")]
         fields.allow(self._used, () if "upper" in self._used else required)
         ages = {key: fields.get(key, functools.partial(self._age, key)) for key in _AGE_KEYS}
-        count = fields.get("count", self._count)
-        fate, entry = fields.get(self._fate_key, self._fate), ages.pop("entry") or 0.0
-        fate = fate or fate_in(self._table.kind_of_all or "")
-        if faults:
-            return faults
-        try:
-            lower, time, failed = self._span(fate, **ages)
-            if lower > time:
-                raise InputError(f"lower must be at most {time:g}, not {lower:g}")
-            if entry > time or (failed and entry == time and count != 0):
-                least = f"its entry of {entry:g}" if entry else "0 for a failure"
-                name = "time" if ages["time"] is not None else "upper" if failed else "lower"
-                raise InputError(f"{name} must be above {least}, not {time:g}")
-        except InputError as error:
-            return [fields.prefix + error.causes[0]]
-        records.add(time, failed, 1 if count is None else count, entry, lower=lower)
-        return []
+        count, entry = fields.get("count", self._count), ages.pop("entry") or 0.0
+        fate = fields.get(self._fate_key, self._fate) or self._fate_of_all
+        if fields.faults:
+            raise InputError(*fields.faults)
+        lower, time, failed = self._span(fate, **ages)
+        if lower > time:
+            raise InputError(f"lower must be at most {time:g}, not {lower:g}")
+        if entry > time or (failed and entry == time and count != 0):
+            least = f"its entry of {entry:g}" if entry else "0 for a failure"
+            name = "time" if ages["time"] is not None else "upper" if failed else "lower"
+            raise InputError(f"{name} must be above {least}, not {time:g}")
+        if failed and lower == time and "lower" in self._used and "lower" not in fields:
+            remark = "lower is empty, so the failure is taken to be at that very time"
+            self._table.remark(f"{remark}; write 0 for a unit that was never seen working", row)
+        return _Age(time, failed, 1 if count is None else count, entry, lower)
 
     def _span(
         self, fate: Fate | None, time: float | None, upper: float | None, lower: float | None
@@ -132,7 +113,7 @@ class _Reader:
 
     def _unit_of(self, key: str, column: Column) -> str | None:
         given = self._table.options.units
-        headed = name_and_unit(column.heading)[1] or meter_named(column.heading)
+        headed = column.parsed.aside or column.unit
         return given.get(key) or given.get(column.name) or headed or given.get("time")
 
     def _age(self, key: str, cell: object) -> float:
@@ -157,11 +138,11 @@ class _Reader:
         return count
 
     def _read_fate(self, cell: object) -> Fate:
-        column, meant = self._used[self._fate_key], meaning_given(cell, self._table.options)
+        column, meant = self._used[self._fate_key], self._table.meant(cell)
         letter = units.fold(str(meant)[:10])
         switch = switch_in(meant)
         if letter in ("f", "t"):  # The other cells tell failed from false.
-            others = self._table.sample(column)
+            others = column.sample
             if letter == "f" and any(fate_in(other) == Fate.SUSPENDED for other in others):
                 return Fate.FAILED
             if any(units.fold(str(other)[:10]) == "t" for other in others):
@@ -179,11 +160,10 @@ class _Reader:
             for fate, label in ((Fate.FAILED, "it failed"), (Fate.SUSPENDED, "it still worked"))
         ]
         sentence = f"{quote(cell)} may be failed or false" if letter == "f" else sentence
-        raise InputError(self._table.doubt(sentence, "unknown-state", choices, column))
+        raise InputError(self._table.doubt(sentence, "unknown-state", choices, self._fate_key))
 
 
-def _is_given(keyed_cell: tuple[str, Any]) -> bool:
-    key, cell = keyed_cell
+def _is_given(key: str, cell: object) -> bool:
     if key == "upper" and _NO_LIMIT.fullmatch(units.fold(str(cell)[:10])):
         return False
     return not is_blank(cell) if key in ("lower", "upper") else cell != ""

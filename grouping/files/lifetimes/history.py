@@ -6,22 +6,20 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from grouping.files.columns import Column
-from grouping.files.lifetimes.columns import Found
+from grouping.files.lifetimes.forms import names_failure_mode
 from grouping.files.lifetimes.history_cautions import LAST, cautions, stale, unended
 from grouping.files.lifetimes.lives import History, Label, Lifetimes
 from grouping.files.lifetimes.orders import Order, OrderReader, Spellings, moment_of
 from grouping.files.lifetimes.renewals import Renewals, Span
-from grouping.files.lifetimes.table import Table
-from grouping.files.lifetimes.vocabulary import name_and_unit, names_failure_mode
 from grouping.files.lifetimes.words import Kind
 from grouping.files.options import Account
 from grouping.files.sheets.sheet import Row, column_letter
-from grouping.files.task_lists.cells import is_blank
+from grouping.files.tables.cells import is_blank
+from grouping.files.tables.columns import Column
+from grouping.files.tables.table import Table
 from grouping.files.values.dates import parse_day_or_moment
 from grouping.files.values.fields import name_in, quote
-from grouping.files.values.meters import HOURS, PLAIN_HOURS, meter_named, parse_amount, split_meter
-from grouping.files.values.words import words_of
+from grouping.files.values.meters import HOURS, PLAIN_HOURS, meter_named, parse_amount
 from grouping.problem.errors import InputError, prefixed
 
 RUNNING_HOURS = "running hours"
@@ -35,14 +33,14 @@ def read_history(
     orders, left_out = _joined(readers, account)
     end = max((o.when for o in orders if o.when), key=moment_of, default=None)
     if until not in (None, LAST):
-        end = _end_given(until, table, found)
+        end = _end_given(until, table)
         day = date(end.year, end.month, end.day)
         left_out[f"after {day}"] = [o.row.number for o in orders if o.moment.date() > day]
         orders = [order for order in orders if order.moment.date() <= day]
     renewals = Renewals(orders, "meter" in found, end)
     spans = renewals.ended + (renewals.running if until else [])
     spans.sort(key=lambda span: (span.life.asset, span.life.component))
-    account.warnings += cautions(table, found, renewals, orders)
+    account.warnings += cautions(table, renewals, orders)
     if not spans:
         raise InputError(_why_no_life(orders, left_out), *map(str, account.warnings))
     account.warnings += stale(renewals) if until else unended(table, renewals, end)
@@ -51,14 +49,16 @@ def read_history(
     met = {*renewals.joined, *(n for s in spans for n in (s.life.start_row, s.life.end_row))}
     renewing = (order.row.number for order in orders if order.kind != Kind.OTHER)
     left_out["in no life"] = [number for number in renewing if number not in met]
-    records = Lifetimes(unit=_meter_unit(table, found["meter"][0]) if "meter" in found else "days")
-    for span in spans:
-        records.add(span.life.time, span.life.ended_by == Kind.FAILURE, lower=span.life.time)
-    labels = _labels(table, found, spans, orders)
+    unit = _meter_unit(table, found["meter"][0]) if "meter" in found else "days"
+    times, failed = [s.life.time for s in spans], [s.life.ended_by == Kind.FAILURE for s in spans]
+    records = Lifetimes(
+        times, failed, [1] * len(times), [0.0] * len(times), unit, lower=list(times)
+    )
+    labels = _labels(table, spans, orders)
     records.labels = [label for label in labels if label.key or not (is_record or readers[1:])]
     records.is_record = is_record
     records.history = History(
-        orders=sum(len(reader.table.rows) for reader in readers),
+        orders=sum(reader.row_count for reader in readers),
         columns={key: [column.name for column in columns] for key, columns in found.items()},
         kinds=[kind for reader in readers for kind in reader.kinds],
         lives=[span.life for span in spans],
@@ -77,7 +77,7 @@ def _joined(
     assets, components = Spellings(), Spellings()
     for reader in readers:
         if above:
-            name = quote(reader.table.file_name)
+            name = quote(reader.file_name)
             account.warnings.append(f"in the lives, row 1 of {name} is called row {above + 1}")
         for order in reader.orders:
             row = Row(order.row.number + above, order.row.cells)
@@ -89,8 +89,8 @@ def _joined(
     return orders, dict(left_out)
 
 
-def _end_given(until: object, table: Table, found: Found) -> date:
-    if "date" not in found:
+def _end_given(until: object, table: Table) -> date:
+    if not table.columns.of("date"):
         raise InputError(f"the orders have no dates, so until can only be {LAST!r}")
     try:
         return parse_day_or_moment(until, table.options.date_order)
@@ -100,25 +100,23 @@ def _end_given(until: object, table: Table, found: Found) -> date:
 
 def _meter_unit(table: Table, column: Column) -> str | None:
     given = table.options.units.get("meter") or table.options.units.get(column.name)
-    in_cells = (parse_amount(str(cell)) for cell in table.sample(column))
+    in_cells = (parse_amount(str(cell)) for cell in column.sample)
     unit = (
         given
-        or name_and_unit(column.heading)[1]
+        or column.parsed.aside
         or next((amount.meter for amount in in_cells if amount), None)
-        or split_meter(words_of(column.heading))[0]
+        or column.unit
     )
     return RUNNING_HOURS if meter_named(unit or "") in (HOURS, PLAIN_HOURS) else unit
 
 
-def _labels(table: Table, found: Found, spans: list[Span], orders: list[Order]) -> Iterator[Label]:
+def _labels(table: Table, spans: list[Span], orders: list[Order]) -> Iterator[Label]:
     """A part is described by the order that fitted it, and a failure by the one that mended it."""
-    keys = {column: key for key, columns in found.items() for column in columns}
-    keys = {column: key for column, key in keys.items() if key != "description"}
     renewing = [order.row for order in orders if order.kind == Kind.PREVENTIVE]
     for column in (column for column in table.columns if column.heading):
-        index, key = column.index, keys.get(column, "")
+        index, key = column.index, column.key if column.key not in (None, "description") else ""
         is_mode = bool(renewing) and all(is_blank(row.at(index)) for row in renewing)
-        is_mode = not key and (is_mode or names_failure_mode(column.heading))
+        is_mode = not key and (is_mode or names_failure_mode(column))
         if key in ("asset", "component"):
             cells = [getattr(span.life, key) for span in spans]
         elif is_mode:

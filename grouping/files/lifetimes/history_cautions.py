@@ -8,12 +8,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
-from grouping.files.lifetimes.columns import Found
 from grouping.files.lifetimes.lives import Life
 from grouping.files.lifetimes.orders import Order
 from grouping.files.lifetimes.renewals import Renewals, Span
-from grouping.files.lifetimes.table import Table, rows_named
 from grouping.files.lifetimes.words import Kind
+from grouping.files.tables.table import Table, rows_named
 from grouping.problem.errors import Choice, InputError
 
 LAST = "last"
@@ -55,15 +54,15 @@ def stale(renewals: Renewals) -> Iterator[str]:
         )
 
 
-def cautions(table: Table, found: Found, renewals: Renewals, orders: list[Order]) -> Iterator[str]:
+def cautions(table: Table, renewals: Renewals, orders: list[Order]) -> Iterator[str]:
     if meters := renewals.meters:
-        column = found["meter"][0]
-        if "date" not in found and _is_unsorted(orders):
+        column = table.columns.of("meter")[0]
+        if not table.columns.of("date") and _is_unsorted(orders):
             yield "the orders are put in the order of their readings; only dates would show a reset"
         if len(meters.falls) > max(meters.steps / 4, 2):
             sentence = f"{column.label} falls {len(meters.falls):,} times, as no meter would"
             choice = column.read_as("time", "it is the age of the part")
-            raise InputError(table.doubt(sentence, "reading-or-time", [choice], column))
+            raise InputError(table.doubt(sentence, "reading-or-time", [choice], "meter"))
         if meters.falls:
             yield f"{rows_named(sorted(meters.falls))}: the meter falls, so it was reset or misread"
         if rows := sorted(renewals.unmeasured):

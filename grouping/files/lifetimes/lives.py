@@ -110,12 +110,3 @@ class Lifetimes:
         self.labels = [
             x._replace(cells=x.cells + more[x.name]) for x in self.labels if x.name in more
         ]
-
-    def add(
-        self, time: float, failed: bool, count: int = 1, entry: float = 0.0, *, lower: float
-    ) -> None:
-        self.time.append(time)
-        self.failed.append(failed)
-        self.count.append(count)
-        self.entry.append(entry)
-        self.lower.append(lower)

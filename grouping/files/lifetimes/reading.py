@@ -9,17 +9,19 @@ from pathlib import Path
 
 from grouping.clock import without_collection
 from grouping.files.lifetimes.ages import read_ages
-from grouping.files.lifetimes.columns import judge_columns, record_columns
+from grouping.files.lifetimes.columns import mapped, merit
+from grouping.files.lifetimes.forms import AGES, ANY
 from grouping.files.lifetimes.history import read_history
 from grouping.files.lifetimes.lives import Lifetimes
 from grouping.files.lifetimes.orders import OrderReader
-from grouping.files.lifetimes.table import NO_RECORDS, find_table, rows_named
-from grouping.files.lifetimes.unsure import confirmed, guesses_in
-from grouping.files.lifetimes.vocabulary import KEYS, ORDER_KEYS
 from grouping.files.lifetimes.words import Kind, fate_in, kind_in, status_in
 from grouping.files.options import Account, ReadOptions
-from grouping.files.sheets.hazards import Use, vet
+from grouping.files.sheets.hazards import flaws_in
 from grouping.files.sheets.reading import read_sheets
+from grouping.files.tables.columns import Columns
+from grouping.files.tables.finding import Headed, find_tables, named_sheets
+from grouping.files.tables.mapping import confirmed
+from grouping.files.tables.table import Table
 from grouping.files.text import Source, blaming, name_of, read_bytes
 from grouping.files.values.fields import quote
 from grouping.problem.errors import InputError
@@ -53,60 +55,49 @@ def read_lifetimes(path: Sources, options: ReadOptions, until: str | date | None
     account, files = Account(), files_in(path)
     if faults := ["no file is given"] * (not files) + list(_option_faults(options)):
         raise InputError(*faults)
-    parts = [_read(file, options, account, len(files) > 1) for file in files]
+    parts: list[OrderReader | Lifetimes] = []
+    for file in files:
+        with blaming(file):
+            sheets = read_sheets(read_bytes(file), options, account)
+            name = Path(name_of(file) or "").name if files[1:] else ""
+            for found in find_tables(
+                sheets, named_sheets(sheets, ANY, options), ANY, options, merit
+            ):
+                parts.append(_read(found, name, options, account))
+    histories = [part for part in parts if isinstance(part, OrderReader)]
+    ages = [part for part in parts if isinstance(part, Lifetimes)]
     with blaming(files[0]):
-        if (
-            len(
-                {"meter" in part.found if isinstance(part, OrderReader) else None for part in parts}
-            )
-            > 1
-        ):
+        if (ages and histories) or len({"meter" in part.found for part in histories}) > 1:
             raise InputError("the files must all hold ages, or all orders on the same clock")
-        if isinstance(records := parts[0], OrderReader):
-            records = read_history([p for p in parts if isinstance(p, OrderReader)], until, account)
-        elif until is not None:
+        if ages and until is not None:
             raise InputError("until is for work orders, and this file gives each unit's age")
-        for more in (part for part in parts[1:] if isinstance(part, Lifetimes)):
+        records = ages[0] if ages else read_history(histories, until, account)
+        for more in ages[1:]:
             records._extend(more)
     records.warnings = account.warnings
     return records
 
 
 def _read(
-    file: Source, options: ReadOptions, account: Account, is_one_of_several: bool
+    found: Headed, name: str, options: ReadOptions, account: Account
 ) -> OrderReader | Lifetimes:
-    with blaming(file):
-        table = find_table(read_sheets(read_bytes(file), options, account), options)
-        if is_one_of_several:  # A column that is named may be in one of the others.
-            own = {
-                key: name for key, name in options.columns.items() if not name or table.named(name)
-            }
-            table.options, table.file_name = (
-                replace(options, columns=own),
-                Path(name_of(file) or "").name,
-            )
-        of_record = record_columns(table)
-        found = of_record or judge_columns(table)
-        if "date" in found and not table.options.columns.get("meter"):
-            found.pop("meter", None)  # Dates are the clock, unless a meter is chosen.
-        firsts = {key: columns[0] for key, columns in found.items()}
-        if unwanted := table.leave_out_unwanted(firsts):
-            account.warnings.append(f"{rows_named(unwanted)}: left out as asked")
-        used = {c.index for key, columns in found.items() for c in columns if key != "description"}
-        use = Use(table.sheet, table.heading, table.rows, used, table.left_out, options.skip_rows)
-        vet(use, account)
-        if not table.rows:
-            raise InputError(NO_RECORDS)
-        guesses = [] if of_record else list(guesses_in(table, found))
-        if found.keys().isdisjoint(ORDER_KEYS):
-            return confirmed(table, found, guesses, lambda: read_ages(table, firsts, account))
-
-        def read_orders() -> OrderReader:
-            reader = OrderReader(table, found, account, bool(of_record))
-            guesses.extend(reader.guesses)
-            return reader
-
-        return confirmed(table, found, guesses, read_orders)
+    """`name` is that of its file, if there are others."""
+    sheet, headings = found
+    if name:  # A column that is named may be in one of the others.
+        named = Columns(headings, ()).named
+        options = replace(
+            options, columns={k: c for k, c in options.columns.items() if not c or named(c)}
+        )
+    table = mapped(lambda form: Table(sheet, headings, sheet.rows, form, options, account), name)
+    table.leave_out_unwanted()
+    table.require_no_faults()
+    table.vet((c for c in table.columns if c.key not in (None, "description")), may_skip=True)
+    if not table.rows:
+        raise InputError("there are no records below the headings", *flaws_in([sheet]))
+    kind_of_all = options.meanings.get(name, "") if name else ""
+    if table.form is AGES:
+        return confirmed(table, lambda: read_ages(table, fate_in(kind_of_all)))
+    return confirmed(table, lambda: OrderReader(table, name or sheet.name, kind_of_all))
 
 
 def unused_columns(records: Lifetimes, but: Collection[str] = ()) -> list[str]:
@@ -118,8 +109,8 @@ def unused_columns(records: Lifetimes, but: Collection[str] = ()) -> list[str]:
 
 
 def _option_faults(options: ReadOptions) -> Iterator[str]:
-    for key in options.columns.keys() - KEYS:
-        yield f"the columns are {', '.join(KEYS)}, not {quote(key)}"
+    for key in options.columns.keys() - ANY.by_key.keys():
+        yield f"the columns are {', '.join(ANY.by_key)}, not {quote(key)}"
     for word, meaning in options.meanings.items():
         is_known = meaning in list(Kind) or kind_in(meaning) or fate_in(meaning)
         if not is_known and not status_in(meaning):

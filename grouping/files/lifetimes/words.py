@@ -7,9 +7,6 @@ from collections.abc import Mapping
 from enum import StrEnum
 from typing import TypeVar
 
-from grouping.files.options import ReadOptions
-from grouping.files.task_lists.cells import squeezed
-from grouping.files.values import units
 from grouping.files.values.words import words_of
 from grouping.problem.record import Event
 
@@ -78,7 +75,7 @@ _STATUSES = {
     r"|erledigt|cerrad[oa]|termin(?:ad[oa]|ee?)|finalizad[oa]|conclui\w+|encerrad[oa]|cloturee?"
     r"|realisee?)",
     Status.OPEN: r"crtd|rel|pcnf|w?appr|wsch|wmatl|wpcond|inprg|(?:re)?open(?:ed)?|new|draft"
-    r"|created|released|requested|approved|assigned|planned|scheduled|pending|waiting|hold|progress"
+    r"|created|released|requested|approved|assigned|assgn|planned|scheduled|pending|waiting|hold|progress"
     r"|overdue|no[tn]?|nicht|nao"
     r"|incomplete|partially|erof|frei|offen|abiert[oa]|pendiente|curso|abert[oa]|pendente"
     r"|ouverte?|cours",
@@ -98,12 +95,6 @@ _FATES = {
     Fate.FOUND_FAILED: r"left(?: censored)?",
     Fate.FAILED_BETWEEN: r"interval(?: censored)?",
 }
-
-
-def meaning_given(cell: object, options: ReadOptions) -> object:
-    """What the user says that a cell stands for; else the cell."""
-    given = reversed(list(options.meanings.items()))
-    return next((meaning for word, meaning in given if squeezed(word) == squeezed(cell)), cell)
 
 
 def kind_in(cell: object) -> Kind | None:
@@ -145,13 +136,6 @@ def fate_in(cell: object) -> Fate | None:
 
 def plain_fate_in(cell: object) -> Fate | None:
     return _whole(_FATES, words_of(cell))
-
-
-def switch_in(cell: object) -> bool | None:
-    """From 1, 0, yes or no."""
-    if units.is_number(cell) and isinstance(cell, str):
-        cell = re.sub(r"[.,]0*$", "", cell)
-    return units.parse_switch(cell) if units.is_switch(cell) else None
 
 
 def _whole(patterns: Mapping[T, str], words: str, several: bool = False) -> T | None:

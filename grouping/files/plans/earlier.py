@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from grouping.files.plans.reading import PlanFile
 from grouping.files.plans.ticks import Ticks, ticks_in
 from grouping.files.plans.work_lists import Clock, WorkList
-from grouping.files.sheets.fixed_headings import activity_finder
+from grouping.files.tables.task_ids import activity_finder
 from grouping.files.text import blaming
 from grouping.files.values.fields import Entry, Fields, parse_text
 from grouping.files.values.units import MINUTE

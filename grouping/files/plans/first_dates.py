@@ -7,8 +7,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from grouping.files.plans.work_lists import Clock, Line, WorkList
-from grouping.files.sheets.fixed_headings import activity_finder, read_records
-from grouping.files.sheets.hazards import vet
+from grouping.files.tables.task_ids import activity_finder
 from grouping.files.values.fields import Fields
 from grouping.files.values.units import parse_count
 from grouping.problem.activity import Activity
@@ -17,8 +16,6 @@ from grouping.problem.calendar.site import Site, site_of
 from grouping.problem.calendar.working_days import whole_days
 from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
-
-_SHEET = "first due"
 
 
 def first_dates(
@@ -47,11 +44,9 @@ def first_dates(
 def _listed(instance: Instance, work_list: WorkList, clock: Clock) -> Iterator[tuple[str, int]]:
     find = activity_finder(instance)
     faults: list[str] = []
-    for sheet in (sheet for sheet in work_list.sheets if sheet.name.lower() == _SHEET):
-        records = read_records(sheet, ("activity",), ("first_due",))
-        if records is not None:
-            vet(records.use_of("activity", "first_due"), work_list.account)
-        for record in records or ():
+    for table in work_list.further("first due", "activity", "first_due"):
+        table.vet(table.columns.of("activity", "first_due"))
+        for record in table.entries():
             fields = Fields(record, record.place, faults)
             name, due = fields.get("activity", find), fields.get("first_due", clock.shown)
             if name and due:

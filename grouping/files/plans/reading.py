@@ -99,7 +99,7 @@ class PlanFile:
             plan = plan_of(instance, lines, first_dates(instance, self.content, lines, clock))
             self.account.warnings += edit_warnings(instance, self.content, lines, clock, plan)
             edited = [line for line in lines if line.is_edited]
-            basis = self.content.basis({line.record.number for line in edited})
+            basis = self.content.basis({line.record.row for line in edited})
             edits = (*basis.edits, *(Edit(line.activity, line.start_hours) for line in edited))
             basis = dataclasses.replace(basis, edits=edits, dues=issued_dues(lines, clock))
             return dataclasses.replace(plan, uids=written_uids(lines), _basis=basis)

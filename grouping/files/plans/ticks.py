@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 from grouping.files.options import ReadOptions
 from grouping.files.plans.work_lists import Clock, WorkList
-from grouping.files.sheets.fixed_headings import activity_finder
-from grouping.files.sheets.hazards import vet
-from grouping.files.task_lists.cells import is_blank
+from grouping.files.tables.cells import is_blank
+from grouping.files.tables.task_ids import activity_finder
 from grouping.files.values.fields import Fields
 from grouping.files.values.notation import Habits
 from grouping.files.values.units import DAY, fold, is_switch, parse_switch
@@ -37,7 +36,7 @@ class Ticks(NamedTuple):
 
 def ticks_in(work_list: WorkList, instance: Instance, plan: Plan) -> Ticks:
     """A row has a mark for done as planned, a date, "skipped" or "no". `instance` is the plan's."""
-    vet(work_list.records.use_of("done"), work_list.account)
+    work_list.table.vet(work_list.table.columns.of("done"))
     if all(is_blank(record.get("done", "")) for record in work_list.records):
         return Ticks([], [])
     lines, clock = work_list.lines(instance)

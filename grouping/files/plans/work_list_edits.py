@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from grouping.files.plans.work_lists import Clock, Line, Shown, WorkList, as_issued, plan_of
-from grouping.files.sheets.fixed_headings import read_records
 from grouping.files.values.fields import Entry, Fields, parse_text
 from grouping.files.values.units import fold, is_number, parse_number
 from grouping.problem.checker import check
@@ -40,7 +39,7 @@ def edit_warnings(
     for line in issued_lines:
         visit = visits[line.activity, line.issued_hours or 0.0]
         for key in _differing(line.record, visit, clock):
-            places[key].append(str(line.record.number))
+            places[key].append(str(line.record.row))
     stops_differ = _stops_sheet_differs(work_list, issued, clock)
     # Where rows were deleted, what was issued is no longer known, and the checker names the gap.
     if instance.shifts and (places or stops_differ) and check(instance, issued):
@@ -93,13 +92,11 @@ def _comparable(value: object) -> object:
 
 
 def _stops_sheet_differs(work_list: WorkList, issued: Plan, clock: Clock) -> bool:
-    for sheet in work_list.sheets:
-        records = read_records(sheet, ("stop",), ("activities",)) if sheet.name == "Stops" else None
-        if records is not None:
-            records.sort(key=lambda record: str(record.get("stop")).zfill(9))
-            return len(records) != len(issued.stops) or not all(
-                _shows(record, "start", stop.start_hours, clock)
-                and _shows(record, "end", stop.end_hours, clock)
-                for record, stop in zip(records, issued.stops, strict=True)
-            )
+    for table in work_list.further("stops", "stop", "activities"):
+        records = sorted(table.entries(), key=lambda record: str(record.get("stop")).zfill(9))
+        return len(records) != len(issued.stops) or not all(
+            _shows(record, "start", stop.start_hours, clock)
+            and _shows(record, "end", stop.end_hours, clock)
+            for record, stop in zip(records, issued.stops, strict=True)
+        )
     return False

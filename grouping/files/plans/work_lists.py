@@ -10,18 +10,21 @@ import bisect
 import dataclasses
 import math
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from grouping.files.options import Account, ReadOptions
+from grouping.files.options import PLAN_PREFIX, Account, ReadOptions, options_for
 from grouping.files.plans.basis import basis_in_stamps
-from grouping.files.sheets.fixed_headings import Record, Records, activity_finder, read_records
-from grouping.files.sheets.hazards import flaws_in, vet
+from grouping.files.plans.form import FORM, SUSPICIONS, tables_in
+from grouping.files.sheets.hazards import flaws_in
 from grouping.files.sheets.sheet import Sheet
+from grouping.files.tables.mapping import confirmed, note_guesses
+from grouping.files.tables.table import Table
+from grouping.files.tables.task_ids import activity_finder
 from grouping.files.values.dates import DateOrder, looks_like_date, parse_date
 from grouping.files.values.fields import Entry, Fields, quote
-from grouping.files.values.notation import Habits, find_habits
+from grouping.files.values.notation import Habits
 from grouping.files.values.timeline import Timeline
 from grouping.files.values.units import DAY, MINUTE, is_number, parse_hours, parse_time
 from grouping.planning.under_way import finish_of
@@ -58,7 +61,7 @@ class Shown:
 class Line:
     """One row of the work list."""
 
-    record: Record
+    record: Entry
     activity: str
     start_hours: float
     issued_hours: float | None
@@ -100,30 +103,35 @@ class WorkList:
     """The work list among a file's sheets."""
 
     def __init__(self, sheets: list[Sheet], options: ReadOptions, account: Account) -> None:
-        self.sheets, self.account = sheets, account
+        self.sheets, self.account, options = sheets, account, options_for(options, PLAN_PREFIX)
         named = [sheet for sheet in sheets if sheet.name.lower() == "work list"]
         shown = [sheet for sheet in sheets if not sheet.hidden]
-        found = _lists_in(named) or _lists_in(shown) or _lists_in(sheets)
-        if not found:
-            raise InputError(
-                "this is not a plan: expected JSON with stops, or a work list with the columns "
-                "'activity' and 'start' or 'start_hours'",
-                *flaws_in(named or shown),
-            )
+        tried = (
+            list(tables_in(own, options, account, "activity", "start"))
+            for own in (named, shown, sheets)
+        )
+        if not (found := next(filter(None, tried), None)):
+            raise InputError(FORM.lacks_headings, *flaws_in(named or shown))
         if len(found) > 1:
             raise InputError("several sheets hold work lists: name the right one 'Work list'")
-        self.records = found[0]
-        vet(self.records.use_of(*_READ_KEYS), account)
+        self.table = table = found[0]
+        table.vet(table.columns.of(*_READ_KEYS))
+        note_guesses(table, SUSPICIONS)
+        self.records = confirmed(table, lambda: list(table.entries()))
         limits.enforce(len(self.records), limits.EXECUTIONS, "jobs")
         stamps = (_STAMP.fullmatch(str(record.get("as_issued"))) for record in self.records)
         self.start = next((parse_date(stamp[2]) for stamp in stamps if stamp and stamp[2]), None)
         texts = ("activity", "description", "line", "craft", "as_issued", "uid")
-        cells = (v for record in self.records for key, v in record.items() if key not in texts)
-        self.habits = find_habits(cells, options, account)
+        self.habits = table.habits(c for c in table.columns if c.key not in (None, *texts))
+
+    def further(self, name: str, *needed: str) -> Iterator[Table]:
+        """The table in another of its sheets, if that is there."""
+        sheets = (sheet for sheet in self.sheets if sheet.name.lower() == name)
+        return tables_in(sheets, ReadOptions(), self.account, *needed)
 
     def basis(self, edited: Collection[int] = ()) -> Basis:
         """`edited` has the numbers of the rows that were moved."""
-        found = ((_STAMP.fullmatch(str(r.get("as_issued"))), r.number) for r in self.records)
+        found = ((_STAMP.fullmatch(str(r.get("as_issued"))), r.row) for r in self.records)
         stamps = ((stamp[3], row not in edited) for stamp, row in found if stamp and stamp[3])
         try:
             return basis_in_stamps(stamps, self.start)
@@ -150,11 +158,6 @@ class WorkList:
         clocks = [Clock(dataclasses.replace(self.habits, date_order=o), start) for o in orders]
         hits = [sum(_is_as_issued(record, each) for record in self.records) for each in clocks]
         return clock if hits[0] == hits[1] else clocks[hits.index(max(hits))]
-
-
-def _lists_in(sheets: list[Sheet]) -> list[Records]:
-    found = (read_records(sheet, ("activity",), ("start", "start_hours")) for sheet in sheets)
-    return [records for records in found if records is not None]
 
 
 def plan_of(
@@ -219,7 +222,7 @@ def _is_as_issued(record: Entry, clock: Clock) -> bool:
 
 
 def _line(
-    record: Record,
+    record: Entry,
     find: Callable[[object], str],
     clock: Clock,
     instance: Instance,

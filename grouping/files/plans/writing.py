@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from grouping.files.plans.basis import stamps_of
+from grouping.files.plans.form import TIMES
 from grouping.files.sheets.writing import table_csv
 from grouping.problem.errors import InputError
 from grouping.problem.instance import Instance
@@ -16,8 +17,6 @@ from grouping.results.tables import RISK_COLUMNS
 
 if TYPE_CHECKING:
     import pandas as pd
-
-TIMES = ("start", "end", "due", "earliest", "latest")
 
 
 def work_list_csv(result: Result | Score) -> bytes:

@@ -6,7 +6,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Sequence
 
-from grouping.files.sheets.fixed_headings import activity_finder
+from grouping.files.tables.task_ids import activity_finder
 from grouping.files.values.fields import attempt, name_in
 from grouping.files.values.words import words_of
 from grouping.problem.instance import Instance

@@ -72,13 +72,13 @@ def require_nothing_lost(
         return
     try:
         file = RecordFile(path, options)
-        if file.is_work_list or "task" not in file.columns.by_key or len(file.sheets) > 1:
+        if file.is_work_list or not file.table.columns.of("task") or len(file.sheets) > 1:
             raise InputError("it holds more than a record")
         known = {dataclasses.replace(entry, task=fold(entry.task)) for entry in record.entries}
         for entry in file.record_for(instance).entries:
             if dataclasses.replace(entry, task=fold(entry.task)) not in known:
                 raise InputError(f"{entry._place} is not in the record that would replace it")
-        if rows := file.rows.unfinished:
+        if rows := [*file.rows.unfinished, *file.table.left_out]:
             raise InputError(f"row {rows[0]} is no entry, and would be lost")
     except InputError as error:
         cause = f"not written over, since {error.causes[0]}: save the record under another name"

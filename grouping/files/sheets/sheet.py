@@ -49,7 +49,7 @@ class Hazards:
     """Conditional formatting may show their numbers with another unit."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Row:
     """A row that holds something. `number` is the one that a spreadsheet shows."""
 
@@ -59,6 +59,10 @@ class Row:
 
     def at(self, index: int | None) -> Any:
         return self.cells[index] if index is not None and index < len(self.cells) else ""
+
+    @property
+    def first(self) -> Any:
+        return self.cells[0] if self.cells[0] != "" else self.filled[0]
 
     @property
     def filled(self) -> list[Any]:

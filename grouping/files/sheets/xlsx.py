@@ -16,7 +16,6 @@ from datetime import date, datetime, time, timedelta
 from typing import Any
 from xml.etree.ElementTree import Element, fromstring
 
-from openpyxl.cell.text import Text
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles.numbers import BUILTIN_FORMATS
 from openpyxl.utils.cell import range_boundaries
@@ -75,7 +74,7 @@ class Workbook:
         # Its own reading of the table drops each "x005F_", wherever that stands.
         table = reader.package.find(SHARED_STRINGS)
         strings = fromstring(reader.archive.read(table.PartName[1:])) if table else ()
-        self._texts = [_runs_of(Text.from_tree(string)) for string in strings]
+        self._texts = list(map(_runs_of, strings))
         reader.read_workbook()
         sheets = [pair for pair in reader.parser.find_sheets() if "worksheet" in pair[1].Type]
         self.paths = {unescape(sheet.name): link.target for sheet, link in sheets}
@@ -192,8 +191,9 @@ class _Parser(WorkSheetParser):
         return cell
 
 
-def _runs_of(text: Text) -> str:
-    return "".join(_unescaped(run or "") for run in (text.t, *(run.t for run in text.r)))
+def _runs_of(string: Element) -> str:
+    runs = (*string.iterfind("{*}t"), *string.iterfind("{*}r/{*}t"))
+    return "".join(_unescaped(run.text or "") for run in runs)
 
 
 def _unescaped(text: str) -> str:

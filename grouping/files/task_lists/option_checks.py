@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
 
-from grouping.files.keys.activity import CALENDAR_KEYS
 from grouping.files.options import ReadOptions
-from grouping.files.task_lists.cells import STATES, state_in
-from grouping.files.task_lists.columns.profiles import is_period, is_unit, meters_in
-from grouping.files.task_lists.phrases import split_phrase
+from grouping.files.tables.cells import STATES, is_period, is_unit, meters_in, state_in
+from grouping.files.tables.phrases import split_phrase
+from grouping.files.task_lists.form import COLUMN_KEYS
 from grouping.files.task_lists.rows.tolerances import sides_of
 from grouping.files.task_lists.rows.usage import given_rates
-from grouping.files.task_lists.vocabulary import COLUMN_KEYS
 from grouping.files.values.fields import attempt, quote, suggestion
 from grouping.files.values.frequencies import parse_frequency
 from grouping.files.values.meters import parse_limits
@@ -25,8 +23,8 @@ _OTHER_MEANINGS = ("yes", "no", "cancelled", "preventive", "failure", "other", *
 
 def option_faults(options: ReadOptions) -> Iterator[str]:
     for key in options.columns:
-        if key not in (known := (*COLUMN_KEYS, *CALENDAR_KEYS)):
-            yield f"columns: unknown key {quote(key)}{suggestion(key, known)}"
+        if key not in COLUMN_KEYS:
+            yield f"columns: unknown key {quote(key)}{suggestion(key, COLUMN_KEYS)}"
     for key, unit in options.units.items():
         if unit not in ("", "fraction") and not is_unit(unit):
             yield (
@@ -52,7 +50,7 @@ def option_warnings(options: ReadOptions, met: Collection[str]) -> Iterator[str]
         if name not in met:
             yield f"the tolerance of {quote(name)} is not used: no task is of that class"
     for word, meaning in options.meanings.items():
-        is_plain = isinstance(attempt(parse_frequency, word), float) and not any(meters_in(word))
+        is_plain = isinstance(attempt(parse_frequency, word), float) and not meters_in(word)
         if (is_plain and is_period(word)) or state_in(word) is not None:
             yield f"{quote(word)} has a meaning of its own, but is read as {quote(meaning)}"
 

@@ -32,14 +32,12 @@ class Entry(dict[str, Any]):
     """A table that knows where in a spreadsheet it came from."""
 
     sheet = ""
-    row = 0
-    """Set for a row of a task list."""
     triggers: Callable[[Any], Any] | None = None
     """For a task with a meter: its limits, given the `Timeline`."""
 
-    def __init__(self, place: str, values: Mapping[str, Any] | None = None) -> None:
+    def __init__(self, place: str, values: Mapping[str, Any] | None = None, row: int = 0) -> None:
         super().__init__(values or {})
-        self.place = place
+        self.place, self.row = place, row
 
 
 class Fields:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import datetime, timedelta
 
 from grouping.files.options import Account, ReadOptions
 from grouping.files.values.dates import (
@@ -15,9 +15,12 @@ from grouping.files.values.dates import (
     parse_day_or_moment,
 )
 from grouping.files.values.fields import quote
+from grouping.files.values.meters import parse_amount
 from grouping.files.values.units import is_number, parse_number
 from grouping.problem.errors import Choice, Doubt, InputError
 
+NO_DATE = re.compile(r"0+(?:[./-]0+)*|false")
+"""As exports write a date that is not set."""
 _DOUBTFUL_NUMBER = re.compile(r"(?<![\d.,])([1-9]\d{0,2})([.,])(\d{3})(?![\d]|[.,]\d)")
 _LAST_MARK = re.compile(r"\d([.,])\d+(?![\d]|[.,]\d)")
 _GROUPED_NUMBER = re.compile(r"\d(?:([.,])\d{3}){2,}(?!\d)")
@@ -25,7 +28,7 @@ _MARKS = (
     Choice("1.500 is one and a half, and 1,500 is 1500", {"decimal": "point"}),
     Choice("1,500 is one and a half, and 1.500 is 1500", {"decimal": "comma"}),
 )
-_SERIAL_EPOCH = datetime(1899, 12, 30)
+_SERIAL_EPOCH = dt.datetime(1899, 12, 30)
 _SERIALS_OF_OUR_TIME = (30_000, 80_000)
 
 
@@ -52,6 +55,21 @@ class Habits:
 
         return _DOUBTFUL_NUMBER.sub(settle, cell) if isinstance(cell, str) else cell
 
+    def day(self, cell: object) -> dt.date | None:
+        """As `date`, where nothing else will do. None for one that is not set."""
+        if NO_DATE.fullmatch(str(cell).lower()):
+            return None
+        found = self.date(cell)
+        return found if isinstance(found, dt.date) else parse_day_or_moment(cell)
+
+    def reading(self, cell: object, is_large: bool = True) -> float:
+        """Of a meter, with or without its unit."""
+        number = self.settled_numbers(cell, is_large)
+        amount = parse_amount(str(number))
+        if (reading := amount.amount if amount else parse_number(number)) < 0:
+            raise InputError(f"must be 0 or more, not {quote(cell)}")
+        return reading
+
     def date(self, cell: object) -> object:
         """The date in a cell, which may be a spreadsheet's day number; else the cell as it is."""
         if looks_like_date(cell):
@@ -59,7 +77,7 @@ class Habits:
         if is_number(cell):
             serial = parse_number(cell)
             if _SERIALS_OF_OUR_TIME[0] < serial < _SERIALS_OF_OUR_TIME[1]:
-                moment = _SERIAL_EPOCH + timedelta(seconds=round(serial * 86_400))
+                moment = _SERIAL_EPOCH + dt.timedelta(seconds=round(serial * 86_400))
                 return moment.date() if serial.is_integer() else moment
             if serial.is_integer() and looks_like_date(digits := f"{serial:.0f}"):
                 return parse_day_or_moment(digits)  # As 20270104.

@@ -28,6 +28,7 @@ _UNIT_WORDS = {
     YEAR: "y yr yrs year years ano anos an ans jhr jahr jahre",
 }
 _UNITS = {word: hours for hours, words in _UNIT_WORDS.items() for word in words.split()}
+UNIT_WORDS = tuple(_UNITS)
 _UNIT_ADVICE = "use min, h, days, weeks, months or years"
 
 _NUMBER = (
@@ -151,6 +152,11 @@ def parse_time(
     if not math.isfinite(total):
         raise InputError(f"{quote(value)} is not a finite time")
     return sign * total
+
+
+def parse_duration(value: object) -> float:
+    """A time in which "m" is a minute."""
+    return parse_time(value, m=MINUTE)
 
 
 def parse_rate(value: object) -> float:

@@ -10,7 +10,7 @@ from grouping.files.lifetimes.fits import Fits, evidence_of
 from grouping.files.lifetimes.lives import History, Life
 from grouping.files.lifetimes.matching import Matches
 from grouping.files.lifetimes.orders import EFFECTS
-from grouping.files.lifetimes.table import rows_named
+from grouping.files.tables.table import rows_named
 from grouping.files.values.fields import quote
 from grouping.report.estimates import significant
 from grouping.report.listings import Listing

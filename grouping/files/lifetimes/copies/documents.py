@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-import json
-import re
 from typing import Any
 
-from grouping.files.instances.writing import toml_text
+import tomlkit
+
 from grouping.files.keys.documents import parse_json, parse_toml
 from grouping.files.lifetimes.copies.figures import law_cells
 from grouping.files.lifetimes.handover import Handover, named_candidate
 from grouping.files.lifetimes.matching import Matches
 from grouping.files.text import decode
-from grouping.files.values.fields import attempt, name_in
+from grouping.files.values.fields import name_in
 from grouping.files.values.strict_json import json_bytes
 from grouping.problem.errors import InputError
-
-_ACTIVITY = re.compile(r"(?m)^(?=[ \t]*\[\[ *activities *\]\])")
-_NEXT_TABLE = re.compile(r"(?m)^[ \t]*\[\[? *[A-Za-z_][^\n,=]*\][ \t]*(?:#.*)?\r?$|\Z")
-_LAST_VALUE = re.compile(r"(?ms).*^[ \t]*[^#\s][^\r\n]*")
 
 
 def document_with_laws(content: bytes, kind: str, fits: Handover) -> tuple[bytes, Matches]:
@@ -37,31 +32,19 @@ def document_with_laws(content: bytes, kind: str, fits: Handover) -> tuple[bytes
     ]
     laws, matches = fits.matched(candidates)
     changes = [law_cells(law, fits.unit) if law else {} for law in laws]
+    if kind == "toml":
+        return _edited_toml(text, changes).encode(), matches
     document["activities"] = [task | new for task, new in zip(tasks, changes, strict=True)]
-    if kind == "json":
-        return json_bytes(document), matches
-    edited = _edited_toml(text, changes)
-    if attempt(parse_toml, edited) != document:
-        matches.cautions.append("the copy is laid out anew, without the comments")
-        edited = toml_text(document)
-    return edited.encode(), matches
+    return json_bytes(document), matches
 
 
 def _edited_toml(text: str, changes: list[dict[str, Any]]) -> str:
-    """Line by line, which keeps the comments wherever each activity is a table of its own."""
-    head, *tables = _ACTIVITY.split(text)
-    newline = "\r\n" if "\r\n" in text else "\n"
-    for table, new in zip(tables, changes, strict=False):
-        end = next(_NEXT_TABLE.finditer(table, table.index("]]"))).start()
-        own, below = table[:end], table[end:]
-        for key, value in new.items():
-            own = _with_value(own, key, json.dumps(value, ensure_ascii=False), newline)
-        head += own + below
-    return head
-
-
-def _with_value(table: str, key: str, value: str, newline: str) -> str:
-    if old := re.search(rf"(?m)^[ \t]*{key}[ \t]*=[ \t]*([^#\r\n]*[^#\s])", table):
-        return table[: old.start(1)] + value + table[old.end(1) :]
-    end = last.end() if (last := _LAST_VALUE.match(table)) else len(table)
-    return f"{table[:end]}{newline}{key} = {value}{table[end:]}"
+    """Comments stay, and one below a task stays above what follows it."""
+    document: Any = tomlkit.parse(text.replace("\r\n", "\n"))
+    for task, new in zip(document["activities"], changes, strict=True):
+        body, below = getattr(task.value, "body", []), []
+        while body and body[-1][0] is None:
+            below.append(body.pop())
+        task.update(new)
+        body += reversed(below)
+    return tomlkit.dumps(document).replace("\n", "\r\n" if "\r\n" in text else "\n")

@@ -8,7 +8,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Protocol
 
-from grouping.files.columns import Columns
 from grouping.files.lifetimes.copies.delimited import DelimitedEditor
 from grouping.files.lifetimes.copies.figures import (
     LAW_KEYS,
@@ -16,20 +15,19 @@ from grouping.files.lifetimes.copies.figures import (
     law_cells,
     rounded,
 )
+from grouping.files.lifetimes.forms import ORDERS
 from grouping.files.lifetimes.handover import RIVAL_KEYS, Handover, Law, obstacle_in
 from grouping.files.lifetimes.matching import Candidate, Matches
-from grouping.files.lifetimes.vocabulary import rank_of
 from grouping.files.options import Account, ReadOptions
 from grouping.files.sheets.reading import read_sheets
-from grouping.files.sheets.sheet import Position, Row, Sheet
-from grouping.files.task_lists.cells import is_ticked
-from grouping.files.task_lists.columns.judging import Judged
-from grouping.files.task_lists.reading import task_sheets
+from grouping.files.sheets.sheet import Position, Row
+from grouping.files.tables.cells import is_ticked
+from grouping.files.tables.table import Table
+from grouping.files.task_lists.columns import map_columns
+from grouping.files.task_lists.reading import task_tables
 from grouping.files.task_lists.rows.layout import Layout
-from grouping.files.task_lists.rows.task import Remarks
 from grouping.files.task_lists.rule_sheets import read_site_sheets
 from grouping.files.values.fields import name_in
-from grouping.files.values.notation import find_habits
 from grouping.files.values.units import unit_hours
 from grouping.files.values.words import words_of
 from grouping.problem.errors import InputError
@@ -55,7 +53,7 @@ def spreadsheet_with_laws(content: bytes, fits: Handover) -> tuple[bytes, Matche
     sheets = read_sheets(content, _EVERY_LIST, account)
     editor = _editor(content, account)
     _, others = read_site_sheets(sheets, True, account, [])
-    lists = [_List(*found, editor, account) for found in task_sheets(others, _EVERY_LIST)]
+    lists = [_List(table, editor) for table in task_tables(others, [], _EVERY_LIST, account)]
     tasks = [(own, row, task) for own in lists for row, task in own.candidates(fits)]
     laws, matches = fits.matched([task for _, _, task in tasks])
     for (own, row, _), law in zip(tasks, laws, strict=True):
@@ -81,32 +79,26 @@ def _editor(content: bytes, account: Account) -> Editor:
 class _List:
     """One sheet of tasks."""
 
-    def __init__(self, sheet: Sheet, headings: Columns, editor: Editor, account: Account) -> None:
-        self._sheet, self._editor, self._is_text = sheet, editor, account.kind == "csv"
-        self._heading = headings.rows[-1].number
-        rows = [row for row in sheet.rows if row.number > self._heading]
-        judged = Judged(headings, rows, _EVERY_LIST)
-        self._columns, self._layout = judged.columns, Layout(judged, rows, _EVERY_LIST)
-        # An empty column has lost its key by now, and must still be filled, not doubled.
-        own = {key: judged.columns.of(key) or headings.of(key) for key in LAW_KEYS}
-        self._own = {key: columns[0] for key, columns in own.items() if columns}
+    def __init__(self, table: Table, editor: Editor) -> None:
+        map_columns(table)
+        self._sheet, self._editor, self._columns = table.sheet, editor, table.columns
+        self._heading, self._layout = table.columns.headings[-1].number, Layout(table)
+        self._own = {str(column.key): column for column in table.columns.of(*LAW_KEYS)}
         self._indices = {key: column.index for key, column in self._own.items()}
-        self._width = max(editor.width(sheet.name), len(judged.columns))
-        valued = (cell for c in self._layout.valued for cell in judged.profiles[c.index].counts)
-        marks = find_habits(valued, _EVERY_LIST, account).decimal_marks
-        self._decimal_mark = "," if "," in marks else "."
+        self._width = max(editor.width(table.sheet.name), len(table.columns))
+        self._decimal_mark = "," if "," in table.habits(self._layout.valued).decimal_marks else "."
 
     def candidates(self, fits: Handover) -> Iterator[tuple[Row, Candidate]]:
         columns, asset = self._columns, ""
         naming = columns.of("id", "name", "description")
-        assets = [c for c in columns if rank_of(c.heading, "asset") is not None] or columns.of(
+        assets = [column for column in columns if ORDERS.knows(column, "asset")] or columns.of(
             "asset"
         )
-        parts = [column for column in columns if rank_of(column.heading, "component") is not None]
+        parts = [column for column in columns if ORDERS.knows(column, "component")]
         alike = {
             by: c for by in fits.evidence.by for c in columns if words_of(c.heading) == words_of(by)
         }
-        for row, section in self._layout.task_rows(Remarks(self._sheet)):
+        for row, section in self._layout.task_rows():
             own = [name_in(cell) for c in (*naming, *parts) if (cell := row.at(c.index)) != ""]
             places = [name_in(cell) for c in assets if (cell := row.at(c.index)) != ""]
             asset = places[0] if places else asset  # Reports name it only in its first row.
@@ -124,7 +116,7 @@ class _List:
         cells = law_cells(law, unit, self._decimal_mark)
         cells["weibull_shape"] = self._figure(law.weibull_shape)
         column = self._own.get("weibull_scale")
-        if column and (size := unit_hours(column.unit)) and not column.unit_indices:
+        if column and (size := unit_hours(column.unit)) and not column.unit_columns:
             cells["weibull_scale"] = self._figure(law.weibull_scale_hours / size)
         for key, value in cells.items():
             if key not in self._indices:
@@ -133,7 +125,7 @@ class _List:
             self._editor.put(self._sheet.name, (row.number, self._indices[key]), value)
 
     def _figure(self, value: float) -> str | float:
-        return figure_text(value, self._decimal_mark) if self._is_text else rounded(value)
+        return figure_text(value, self._decimal_mark) if not self._sheet.name else rounded(value)
 
     def _obstacle(self, row: Row) -> str:
         positions = ((row.number, column.index) for column in self._own.values())

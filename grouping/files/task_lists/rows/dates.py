@@ -8,16 +8,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
-from grouping.files.columns import Column, Columns
-from grouping.files.options import ReadOptions
-from grouping.files.task_lists.columns.hints import hinting_words, may_tell_apart
-from grouping.files.task_lists.columns.profiles import Profiles, is_date
+from grouping.files.tables.cells import is_date
+from grouping.files.tables.columns import Column
+from grouping.files.tables.table import Table
+from grouping.files.task_lists.hints import may_tell_apart
 from grouping.files.task_lists.rows import first_due
-from grouping.files.task_lists.rows.task import Remarks, Task
+from grouping.files.task_lists.rows.task import Task
 from grouping.files.values.dates import MONTHS, parse_date
 from grouping.files.values.fields import Given, quote
 from grouping.files.values.units import DAY, MONTH, YEAR
-from grouping.problem.errors import Choice, Doubt
+from grouping.problem.errors import Choice
 
 _DATE_KEYS = ("next_due", "starts", "last_done")
 _DUE_KEYS = ("first_due", "next_due", "last_done")
@@ -26,17 +26,15 @@ _DUE_KEYS = ("first_due", "next_due", "last_done")
 class Repetitions:
     """Rows that differ only in their date are one task."""
 
-    def __init__(
-        self, columns: Columns, profiles: Profiles, options: ReadOptions, remarks: Remarks
-    ) -> None:
-        self._dated, self._options, self._remarks = columns.of(*_DATE_KEYS), options, remarks
+    def __init__(self, table: Table) -> None:
+        self._table, columns = table, table.columns
+        self._dated, self._is_asked = columns.of(*_DATE_KEYS), False
         varying = (None, "counter", "active", "id", "first_due", *_DATE_KEYS)
         self._fixed = [
-            c for c in columns if c.key not in varying or (not c.key and may_tell_apart(c.heading))
+            c for c in columns if c.key not in varying or (not c.key and may_tell_apart(c))
         ]
-        self._unused = [c for c in columns.of(None) if not profiles[c.index].mostly(is_date)]
+        self._unused = [c for c in columns.of(None) if not c.mostly(is_date)]
         self._has_names = bool(columns.of("name", "description", "asset"))
-        self.doubts: list[Doubt] = []
 
     def merged(self, tasks: list[Task]) -> list[Task]:
         if not self._may_repeat(tasks):
@@ -76,9 +74,9 @@ class Repetitions:
             return False
         if "period" not in first and period:
             first.set_period(period, "the dates of its rows")
-            self._remarks.add("the period is the time between the dates of its rows", first.source)
+            self._table.remark("the period is the time between the dates of its rows", first.source)
         elif first.period_hours and not is_spaced and key != "last_done":
-            self._remarks.add(
+            self._table.remark(
                 "its rows' dates are not a period apart; the next is used", first.source
             )
         if done := [d for task in same if isinstance(d := task.value("last_done"), date)]:
@@ -87,14 +85,15 @@ class Repetitions:
             del first[key]
             first["first_due"] = Given(first_due.upcoming(dates), dates[0])
         for task in same[1:]:
-            self._remarks.add(
+            self._table.remark(
                 "one task with an earlier row, from which only the date differs", task.source
             )
         return True
 
     def _is_one_task(self, same: list[Task]) -> bool:
         """Rows with ids of their own, a period apart, may be the work orders of one task."""
-        if self._options.repeats is None and not self.doubts:
+        if self._table.options.repeats is None and not self._is_asked:
+            self._is_asked = True
             choices = (
                 Choice("they are the jobs of one task", {"repeats": "same"}),
                 Choice("each is a task of its own", {"repeats": "separate"}),
@@ -104,10 +103,10 @@ class Repetitions:
                 f"{same[0].place} and row {rows[1]} differ only in their id and their date, "
                 "which is one period later"
             )
-            self.doubts.append(
-                Doubt(sentence, "repeated-jobs", choices, sheet=same[0].sheet, rows=rows)
+            self._table.faults.append(
+                self._table.doubt(sentence, "repeated-jobs", choices, rows=rows)
             )
-        return self._options.repeats == "same"
+        return self._table.options.repeats == "same"
 
 
 def _cells(task: Task, columns: Sequence[Column]) -> tuple[object, ...]:
@@ -141,7 +140,7 @@ def _spacing(dates: list[date]) -> float | None:
     return gaps[0] if len(set(gaps)) == 1 else None
 
 
-def by_months(task: Task, remarks: Remarks) -> Iterator[Task]:
+def by_months(task: Task, table: Table) -> Iterator[Task]:
     """Months that are unevenly spread give a yearly task each."""
     if not (months := task.pop("months", None)):
         yield task
@@ -149,13 +148,13 @@ def by_months(task: Task, remarks: Remarks) -> Iterator[Task]:
     written = ", ".join(MONTHS[month - 1] for month in months)
     gaps = {(later - one) % 12 or 12 for one, later in itertools.pairwise([*months, months[0]])}
     if "period" not in task and len(gaps) > 1:
-        remarks.add("its months are unevenly spread, so each is a yearly task", task.source)
+        table.remark("its months are unevenly spread, so each is a yearly task", task.source)
         for month in months:
             part = copy.copy(task)
             part["months"] = [month]
             if task.value("id"):
                 part["id"] = f"{task['id']} ({MONTHS[month - 1]})"
-            yield from by_months(part, remarks)
+            yield from by_months(part, table)
         return
     if "period" not in task:
         task.set_period(min(gaps) * MONTH, written)
@@ -166,15 +165,15 @@ def by_months(task: Task, remarks: Remarks) -> Iterator[Task]:
         and any(abs(gap * MONTH - period) > MONTH / 2 for gap in gaps)
         and len(months) > 1
     ):
-        remarks.add("the months named are not a period apart; the period counts", task.source)
+        table.remark("the months named are not a period apart; the period counts", task.source)
     if period < MONTH * 0.9 and len(months) < 12:
-        remarks.add("it is planned all year, though only some months are named", task.source)
+        table.remark("it is planned all year, though only some months are named", task.source)
     elif period >= MONTH * 0.9 and not is_dated:
         task["first_due"] = Given(first_due.in_months(months, written), written)
     yield task
 
 
-def from_start(task: Task, columns: Columns, remarks: Remarks) -> None:
+def from_start(task: Task, table: Table) -> None:
     """A date on which a series starts counts only for a task with no other date."""
     start = task.pop("starts", None)
     if start is None or any(key in task for key in _DUE_KEYS):
@@ -182,10 +181,10 @@ def from_start(task: Task, columns: Columns, remarks: Remarks) -> None:
     if not isinstance(start.value, date | str) or (task.period_hours or 0) <= 0:
         task["first_due"] = start
         return
-    (column, *_) = columns.of("starts")
+    (column, *_) = table.columns.of("starts")
     # The "start of cycle" is when the clock began, so the first job is one period later.
-    skipped = int("cycle" in hinting_words(column.heading).split())
+    skipped = int(column.says("cycle"))
     due = first_due.in_series(start.value, task.period_hours or 0, skipped)
     task["first_due"] = Given(due, start.written, start.column)
     remark = f"due dates count from {quote(column.name)}, and none before the plan's start is owed"
-    remarks.add(remark, task.source)
+    table.remark(remark, task.source)

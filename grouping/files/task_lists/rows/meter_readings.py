@@ -7,19 +7,19 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
 
-from grouping.files.columns import CHOSEN, Column, Columns
-from grouping.files.task_lists.cells import is_blank
-from grouping.files.task_lists.columns.profiles import is_date, is_day_number
+from grouping.files.tables.cells import is_blank, is_date, is_day_number
+from grouping.files.tables.columns import CHOSEN, Column
+from grouping.files.tables.table import Table
+from grouping.files.task_lists.form import READING_KEYS
 from grouping.files.task_lists.rows import first_due
 from grouping.files.task_lists.rows.periods import Paced
-from grouping.files.task_lists.rows.task import Remarks, Task
-from grouping.files.task_lists.rows.values import Cells, unit_of
-from grouping.files.task_lists.vocabulary import READING_KEYS
+from grouping.files.task_lists.rows.task import Task
+from grouping.files.task_lists.rows.values import Cells
 from grouping.files.values.fields import Given, attempt, quote
 from grouping.files.values.meters import Limit, meter_named, parse_amount, ratio
 from grouping.files.values.timeline import Timeline
-from grouping.files.values.units import HOUR, is_number, parse_number, parse_time, unit_hours
-from grouping.problem.errors import Doubt, InputError
+from grouping.files.values.units import is_number, parse_number
+from grouping.problem.errors import InputError
 from grouping.problem.meters import Trigger
 from grouping.problem.times import Unstated
 
@@ -55,19 +55,18 @@ def _trigger(timeline: Timeline, paced: Paced, meter: _Meter, since: object) -> 
 
 
 class Readings:
-    def __init__(self, columns: Columns, cells: Cells, remarks: Remarks) -> None:
-        self._columns, self._dated = columns.of(*READING_KEYS), columns.of(*_IN_PLACE_OF_DATES)
-        self._in_hours = [
-            c for c in self._dated if unit_hours(c.unit) == HOUR and not _is_settled(c)
-        ]
-        self._cells, self._remarks = cells, remarks
+    def __init__(self, table: Table, cells: Cells) -> None:
+        self._table, self._cells = table, cells
+        self._columns, self._dated = (
+            table.columns.of(*READING_KEYS),
+            table.columns.of(*_IN_PLACE_OF_DATES),
+        )
 
     def fill(self, task: Task, paced: list[Paced]) -> None:
         """Of the limits, the first to fall due counts, and so does a due date that is stated."""
         read_on = task.pop("reading_date", None)
         metered = [one for one in paced if one.limit.meter]
         if not metered:
-            self._doubt_hours(task)
             return
         found: list[Reading] | InputError
         found = attempt(list, chain(self._in_columns(task), self._in_place_of_dates(task)))
@@ -101,7 +100,7 @@ class Readings:
             task["first_due"] = Given(first, "the meter's readings")
         elif found and not (keys or "last_done" in task):
             remark = "the readings give no due date without the current and the last or next"
-            self._remarks.add(remark, task.source)
+            self._table.remark(remark, task.source)
 
     def _meter(
         self, task: Task, paced: Paced, known: dict[str, float], read_on: Given | None
@@ -111,7 +110,7 @@ class Readings:
         at = read_on.value if read_on else first_due.NOW
         if None not in (last, now) and known["reading"] < known["last_reading"]:
             remark = "the current reading is below the last, so the readings are not used"
-            self._remarks.add(remark, task.source)
+            self._table.remark(remark, task.source)
             return _Meter()
         if now is not None and target is not None:
             left = target - now
@@ -125,7 +124,7 @@ class Readings:
             return _Meter(due_reading=target)
         if left > 1.5 * amount and known.keys() != {"remaining"}:
             remark = "the readings put it more than a period ahead, so they are not used"
-            self._remarks.add(remark, task.source)
+            self._table.remark(remark, task.source)
             return _Meter()
         if not at:
             return _Meter(due_reading=target)
@@ -134,7 +133,7 @@ class Readings:
     def _in_columns(self, task: Task) -> Iterator[Reading]:
         for column in self._columns:
             if not is_blank(cell := task.source.at(column.index)):
-                unit = unit_of(column, task.source)
+                unit = column.unit_in(task.source)
                 if (amount := self._amount(cell, unit)) is None:
                     raise InputError(f"needs a reading in {column.label}, not {quote(cell)}")
                 yield str(column.key), amount
@@ -147,7 +146,7 @@ class Readings:
             if _is_settled(column) or is_dated or column.key not in task:
                 continue
             if (amount := self._amount(cell, column.unit)) and not (
-                column.has_unit and not amount.meter
+                column.unit and not amount.meter
             ):
                 del task[str(column.key)]
                 yield _IN_PLACE_OF_DATES[str(column.key)], amount
@@ -157,22 +156,6 @@ class Readings:
         if is_number(number):
             return Limit(parse_number(number), meter_named(unit) or "")
         return parse_amount(str(number))
-
-    def _doubt_hours(self, task: Task) -> None:
-        """On the calendar, "9100" under "Last done (h)" is hardly a time ago."""
-        for column in self._in_hours:
-            key, value = str(column.key), task.value(str(column.key))
-            if not isinstance(value, str) or not task.period_hours:
-                continue
-            hours = attempt(parse_time, value)
-            if isinstance(hours, float) and abs(hours) > 2 * task.period_hours:
-                choices = (
-                    column.read_as(_IN_PLACE_OF_DATES[key], "a meter's readings"),
-                    column.read_as(key, "hours before or after the plan's start"),
-                )
-                sentence = f"{quote(task[key].written)} may be a meter's reading"
-                doubt = InputError(Doubt(sentence, "reading-or-time", choices))
-                task[key] = Given(doubt, task[key].written, column.name)
 
 
 def _is_settled(column: Column) -> bool:

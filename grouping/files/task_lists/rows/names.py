@@ -2,19 +2,38 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from grouping.files.keys.scope import craft_key, line_key
 from grouping.files.options import Account
-from grouping.files.task_lists.columns.site import EVERY_LINE
+from grouping.files.tables.cells import is_blank
 from grouping.files.task_lists.rows.task import Task
-from grouping.files.values.fields import Given, quote, suggestion
+from grouping.files.values.fields import Given, name_in, parse_entries, quote, suggestion
 from grouping.files.values.units import fold
 from grouping.problem.errors import InputError
 from grouping.results.scoring import name_some
 
 _MOST_COMMAS_IN_A_NAME = 8
+EVERY_LINE = ("all", "all lines")
+_NAME_IN_LIST = re.compile(r'\s*"((?:[^"]|"")*)"\s*(?=[,;\n]|$)|([^,;\n]+)')
+
+
+def names_in(cell: object) -> list[str]:
+    """The names in "A, B". One that holds a comma is in double quotes."""
+    parts = _NAME_IN_LIST.findall(name_in(cell))
+    return [name for quoted, bare in parts if (name := quoted.replace('""', '"') or bare.strip())]
+
+
+def cell_of_names(names: object) -> str:
+    """The text that `names_in` reads back as these names."""
+
+    def written(name: str) -> str:
+        is_plain = not (is_blank(name) or fold(name) in EVERY_LINE or re.search(r'[,;\n"]', name))
+        return name if is_plain and name == name.strip() else '"' + name.replace('"', '""') + '"'
+
+    return ", ".join(map(written, parse_entries(names)))
 
 
 def settle_names(tasks: list[Task], account: Account) -> None:

@@ -7,20 +7,19 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from grouping.files.columns import Column
-from grouping.files.sheets.sheet import Row, Sheet
-from grouping.files.task_lists.cells import is_blank, is_ticked
-from grouping.files.task_lists.columns.guesses import month_of
-from grouping.files.task_lists.columns.judging import Judged
-from grouping.files.task_lists.phrases import months_in
-from grouping.files.task_lists.rows.layout import is_unwanted
+from grouping.files.sheets.sheet import Row
+from grouping.files.tables.cells import is_blank, is_ticked, squeezed
+from grouping.files.tables.columns import Column
+from grouping.files.tables.phrases import months_in
+from grouping.files.tables.table import AS_ASKED, Table
+from grouping.files.task_lists.form import NAMING_KEYS, OWN_KEYS, STATE_KEYS
+from grouping.files.task_lists.hints import month_of
 from grouping.files.task_lists.rows.meter_readings import Readings
-from grouping.files.task_lists.rows.periods import Periods, Stated
+from grouping.files.task_lists.rows.periods import Periods
 from grouping.files.task_lists.rows.site import SiteColumns
-from grouping.files.task_lists.rows.task import Remark, Remarks, Task
+from grouping.files.task_lists.rows.task import Task
 from grouping.files.task_lists.rows.tolerances import Classes, settle_metered
-from grouping.files.task_lists.rows.values import Cells, as_time, unit_of
-from grouping.files.task_lists.vocabulary import NAMING_KEYS, OWN_KEYS, STATE_KEYS
+from grouping.files.task_lists.rows.values import Cells, as_time
 from grouping.files.values import units
 from grouping.files.values.fields import Given, attempt, name_in, quote
 from grouping.problem.errors import Choice, Doubt, InputError
@@ -33,8 +32,8 @@ _PLAIN_KEYS = {
     "starts",
     "extended_due",
     "reading_date",
-} - {*("id", "description", "period", "craft")}
-_DEFAULT = Remark("the duration is the default that was given", is_routine=True)
+}
+_PLAIN_KEYS -= {"id", "description", "period", "craft"}
 DEFAULT_DURATION = Choice(
     "one duration for the rows without", {"default_duration": "2 h"}, needs="a duration"
 )
@@ -44,14 +43,10 @@ _NO_ID = InputError(
 
 
 class RowReader:
-    def __init__(
-        self, sheet: Sheet, judged: Judged, cells: Cells, site: SiteColumns, remarks: Remarks
-    ) -> None:
-        columns = judged.columns
-        self._sheet, self._cells, self._site, self._remarks = sheet, cells, site, remarks
-        self.periods = Periods(columns, cells, remarks)
-        self.classes = Classes(columns, cells.options, remarks)
-        self._readings = Readings(columns, cells, remarks)
+    def __init__(self, table: Table, cells: Cells, site: SiteColumns) -> None:
+        self._table, self._cells, self._site, columns = table, cells, site, table.columns
+        self.periods, self.classes = Periods(table, cells), Classes(table)
+        self._readings = Readings(table, cells)
         self._plain = [column for column in columns if column.key in _PLAIN_KEYS]
         self._naming = [found[0] for key in NAMING_KEYS if (found := columns.of(key))]
         self._months = columns.of("months")
@@ -59,25 +54,27 @@ class RowReader:
         # Most cells repeat down their column.
         self._given = functools.lru_cache(maxsize=1 << 14, typed=True)(self._read)
         self._asset_above, self._craft_above = "", ""
-        self._craft_is_the_assets = _are_filled_together(judged, "craft", "asset")
+        self._craft_is_the_assets = _are_filled_together(*columns.of("craft", "asset"))
 
     def task(self, row: Row, section: str) -> Task | None:
         """None for one that the user wants left out. Without a period it has no such key yet."""
-        task = Task(self._sheet, row)
+        task = Task(self._table.sheet, row)
         self._name(task, section)
         stated = self.periods.stated(task)
-        if self._cells.options.skip_where and (reason := self._reason_to_skip(task, stated)):
-            self._remarks.add(reason, row)
+        if self._cells.options.skip_where and (
+            self._is_unwanted(task, "id", task.value("id") or "")
+            or self._is_unwanted(task, "period", *(one.written for one in stated))
+        ):
             return None
         for column in self._plain:
-            if given := self._given(column, row.at(column.index), unit_of(column, row)):
+            if given := self._given(column, row.at(column.index), column.unit_in(row)):
                 task["running" if column.key in STATE_KEYS else str(column.key)] = given
         if extended := task.pop("extended_due", None):  # As in Maximo, it overrides the next date.
             task["next_due"] = extended
         craft = row.at(self._craft[0].index) if self._craft else ""
         if self._craft_is_the_assets and is_blank(craft):
             craft = self._craft_above
-            self._remarks.add("the craft is that of the asset's first row", row)
+            self._table.remark("the craft is that of the asset's first row", row)
         if not is_blank(craft):
             task["craft"], self._craft_above = Given(craft, craft), craft
         if self._months and (months := set(self._months_of(task))):
@@ -92,7 +89,7 @@ class RowReader:
         task.pop("reading_date", None)
         settle_metered(task, paced)
         weekdays = next((one.phrase.weekdays for one in stated if one.phrase.weekdays), ())
-        self._site.fill(task, self._cells, self._asset_above, weekdays, self._remarks)
+        self._site.fill(task, self._cells, self._asset_above, weekdays)
         if minutes := task.pop("minutes", None):
             task["duration"] = _sum_of(task.get("duration"), minutes)
         if (labour := task.pop("labour", None)) and "duration" not in task:
@@ -102,20 +99,22 @@ class RowReader:
     def complete(self, task: Task) -> bool:
         """Fill in what neither its row nor its repeats gave. False if it is to be left out."""
         if "period" not in task:
-            if reason := is_unwanted("period", "", self._cells.options):
-                self._remarks.add(reason, task.source)
+            if self._is_unwanted(task, "period", ""):
                 return False
             if self.periods.fill(task, [self.periods.for_empty_cells()]):
-                self._remarks.add("no period, so the one given for such rows is used", task.source)
+                self._table.remark("no period, so the one given for such rows is used", task.source)
         if "duration" not in task:
             task["duration"] = self._default_duration(task.source)
         self.classes.fill(task)
         return True
 
-    def _reason_to_skip(self, task: Task, stated: list[Stated]) -> Remark | None:
-        cells = [("id", task.value("id") or ""), *(("period", one.written) for one in stated)]
-        reasons = (is_unwanted(key, cell, self._cells.options) for key, cell in cells)
-        return next(filter(None, reasons), None)
+    def _is_unwanted(self, task: Task, key: str, *cells: object) -> bool:
+        """The id and the period may come from any of several columns."""
+        unwanted = self._cells.options.skip_where.get(key)
+        if unwanted and not set(map(squeezed, unwanted)).isdisjoint(map(squeezed, cells)):
+            self._table.remark(AS_ASKED, task.source)
+            return True
+        return False
 
     def _read(self, column: Column, cell: Any, unit: str) -> Given | None:
         if is_blank(cell):
@@ -134,12 +133,12 @@ class RowReader:
             texts = texts if is_ours else {key: t for key, t in texts.items() if not is_blank(t)}
         asset = texts.get("asset", "")
         self._asset_above = asset or self._asset_above  # Reports name it only in its first row.
-        task.section, task.group = section, self._asset_above or section or self._sheet.name
+        task.section, task.group = section, self._asset_above or section or self._table.sheet.name
         if (id_key := next(iter(texts), None)) is None:
             task["id"] = Given(_NO_ID, "", self._naming[0].name if self._naming else "")
             return
         if id_key != self._naming[0].key:
-            self._remarks.add(f"no id, so the {id_key} serves as one", task.source)
+            self._table.remark(f"no id, so the {id_key} serves as one", task.source)
         task["id"] = texts.pop(id_key)
         task.names = (task["id"], *(texts[key] for key in ("name", "description") if key in texts))
         words = " - ".join(dict.fromkeys(task.names[1:]))
@@ -153,7 +152,7 @@ class RowReader:
             if months := months_in(cell) or tuple(filter(None, [month_of(column)])):
                 yield from months
             else:
-                self._remarks.add(
+                self._table.remark(
                     f"the cell under {quote(column.name)} names no month", task.source
                 )
 
@@ -161,14 +160,14 @@ class RowReader:
         people = attempt(units.parse_count, task["people"].value if "people" in task else 1)
         if not isinstance(labour.value, str) or not isinstance(people, int) or people < 1:
             return labour
-        self._remarks.add("the duration is the labour hours divided by the people", task.source)
+        self._table.remark("the duration is the labour hours divided by the people", task.source)
         return Given(
             as_time(units.parse_time(labour.value) / people), labour.written, labour.column
         )
 
     def _default_duration(self, row: Row) -> Given:
         if (default := self._cells.options.default_duration) is not None:
-            self._remarks.add(_DEFAULT, row)
+            self._table.remark("the duration is the default that was given", row, is_routine=True)
             return Given(default, default)
         cell, name = (row.at(self._work[0].index), self._work[0].name) if self._work else ("", "")
         held = f" (the cell holds {quote(cell)})" if cell != "" else ""
@@ -176,11 +175,10 @@ class RowReader:
         return Given(InputError(doubt), "", name)
 
 
-def _are_filled_together(judged: Judged, *keys: str) -> bool:
+def _are_filled_together(*columns: Column) -> bool:
     """As where an export gives a parent's fields only beside its first child."""
-    profiles = [judged.profiles[c.index] for key in keys for c in judged.columns.of(key)[:1]]
-    filled = {tuple(cell in own.counts for cell in own.cells) for own in profiles}
-    return len(profiles) == len(keys) and len(filled) == 1 and profiles[0].filled > 1
+    filled = {tuple(cell in column.counts for cell in column.cells) for column in columns}
+    return len(columns) == 2 and len(filled) == 1 and columns[0].filled > 1
 
 
 def _sum_of(hours: Given | None, minutes: Given) -> Given:

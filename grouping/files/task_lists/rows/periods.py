@@ -8,14 +8,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from grouping.files.columns import TICK, Column, Columns
-from grouping.files.task_lists.cells import is_blank, is_ticked, text_of
-from grouping.files.task_lists.columns.limits import is_ours
-from grouping.files.task_lists.columns.profiles import is_unit
-from grouping.files.task_lists.phrases import SECTION_WORDS, Phrase, split_phrase
-from grouping.files.task_lists.rows.task import Remarks, Task
+from grouping.files.tables.cells import is_blank, is_ticked, is_unit, text_of
+from grouping.files.tables.columns import Column
+from grouping.files.tables.phrases import SECTION_WORDS, Phrase, split_phrase
+from grouping.files.tables.table import Table
+from grouping.files.task_lists.columns import is_ours
+from grouping.files.task_lists.form import TICK
+from grouping.files.task_lists.rows.task import Task
 from grouping.files.task_lists.rows.usage import Usage, lacks_usage, per_day
-from grouping.files.task_lists.rows.values import Cells, lacks_unit, unit_of
+from grouping.files.task_lists.rows.values import Cells, lacks_unit
 from grouping.files.values.fields import Given, attempt, quote
 from grouping.files.values.frequencies import TwoMeanings, word_hours
 from grouping.files.values.meters import (
@@ -53,19 +54,19 @@ class Paced(NamedTuple):
 
 
 class Periods:
-    def __init__(self, columns: Columns, cells: Cells, remarks: Remarks) -> None:
-        self.usage = Usage(columns, cells)
-        self._columns, self._cells, self._remarks = columns.of("period", TICK), cells, remarks
+    def __init__(self, table: Table, cells: Cells) -> None:
+        self._table, self._cells, self._columns = table, cells, table.columns.of("period", TICK)
+        self.usage = Usage(table.columns, cells)
         # Most cells repeat down their column.
         self._stated = functools.lru_cache(maxsize=4096, typed=True)(self._read)
         self._of_section = functools.lru_cache(maxsize=64)(self._read_section)
 
     def stated(self, task: Task) -> list[Stated]:
         row = task.source
-        cells = (self._stated(c, row.at(c.index), unit_of(c, row)) for c in self._columns)
+        cells = (self._stated(c, row.at(c.index), c.unit_in(row)) for c in self._columns)
         found = [stated for stated in cells if stated]
         if not found and task.section and (stated := self._of_section(task.section)):
-            self._remarks.add("the period is that of the section", row)
+            self._table.remark("the period is that of the section", row)
             return [stated]
         return found
 
@@ -79,11 +80,11 @@ class Periods:
                 return []
             paced += ((one, stated) for one in own)
             if stated.phrase.rest:
-                self._remarks.add("the day that the frequency names is not used", task.source)
+                self._table.remark("the day that the frequency names is not used", task.source)
         first, stated = min(paced, key=lambda pair: pair[0].hours(pair[0].limit.amount))
         task.set_period(first.hours(first.limit.amount), stated.written, stated.column)
         if len(found) > 1:
-            self._remarks.add("several periods, of which the shortest is used", task.source)
+            self._table.remark("several periods, of which the shortest is used", task.source)
         return [one for one, _ in paced]
 
     def _paced(self, task: Task, stated: Stated, found: list[Stated]) -> list[Paced] | InputError:
@@ -98,7 +99,7 @@ class Periods:
             elif stated.is_ours and limit.meter == PLAIN_HOURS:
                 paced.append(Paced(Limit(limit.amount), DAY))
             elif len(set(_meters(found))) == 1 and (rate := self.usage.measured(task)):
-                self._remarks.add("the rate of use is that between its readings", task.source)
+                self._table.remark("the rate of use is that between its readings", task.source)
                 paced.append(Paced(limit, rate))
             else:
                 return lacks_usage(limit, stated.written)
@@ -113,7 +114,7 @@ class Periods:
             return self._in_words(unit, unit, column) if is_whole else None
         if not is_number(cell):
             return self._in_words(text_of(cell), text_of(cell), column)
-        written = f"{text_of(cell)} {unit.strip('?')}".strip()
+        written = f"{text_of(cell)} {unit}".strip()
         if self._cells.meaning(written) or self._cells.meaning(cell):
             return self._in_words(self._cells.meaning(written, cell) or "", written, column)
         found = attempt(self._counted, column, cell, unit, written)

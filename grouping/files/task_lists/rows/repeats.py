@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
-from grouping.files.columns import Columns
-from grouping.files.options import ReadOptions
-from grouping.files.task_lists.cells import is_blank, text_of
-from grouping.files.task_lists.columns.hints import may_tell_apart
+from grouping.files.tables.cells import is_blank, text_of
+from grouping.files.tables.columns import Column
+from grouping.files.tables.table import Table
+from grouping.files.task_lists.hints import may_tell_apart
 from grouping.files.task_lists.rows import first_due
-from grouping.files.task_lists.rows.task import Remarks, Task
+from grouping.files.task_lists.rows.task import Task
 from grouping.files.task_lists.rows.values import as_time
 from grouping.files.values.fields import Given, attempt, quote
 from grouping.files.values.units import format_time, parse_count, parse_time
@@ -25,12 +25,10 @@ Namer = Callable[[Task], str]
 
 
 class Repeats:
-    def __init__(self, columns: Columns, options: ReadOptions, remarks: Remarks) -> None:
-        self._rule, self._remarks = options.repeats, remarks
-        self._places = [c for c in columns.of(None) if may_tell_apart(c.heading)]
-        self._has_ids = bool(columns.of("id"))
-        self.doubts: list[Doubt] = []
-        self.places_used: set[int] = set()
+    def __init__(self, table: Table) -> None:
+        self._table, self._rule = table, table.options.repeats
+        self._places = list(filter(may_tell_apart, table.columns.of(None)))
+        self.places_used: set[Column] = set()
 
     def settled(self, tasks: list[Task]) -> list[Task]:
         """The tasks, of which those with one id now differ in their machine, section or line."""
@@ -40,7 +38,7 @@ class Repeats:
         self._by_place(tasks, lambda task: task.section)
         for column in self._places:
             if self._by_place(tasks, _cell_namer(column.index)):
-                self.places_used.add(column.index)
+                self.places_used.add(column)
         gone: set[int] = set()
         unsettled = []
         for same in _clashes(tasks):
@@ -52,24 +50,24 @@ class Repeats:
             else:
                 gone.update(map(id, self._join(same)))
         if unsettled:
-            self.doubts.append(_doubt(unsettled))
+            self._table.faults.append(_doubt(unsettled))
         return [task for task in tasks if id(task) not in gone]
 
     def _by_names_alone(self, tasks: list[Task], clashes: list[list[Task]]) -> None:
         """A code that many unlike tasks share is a category, so their names serve as ids."""
         unlike = sum(len(same) for same in clashes if not self._may_be_one(same))
         names = {(task.names[1:2], task.group) for task in tasks if task.names[1:]}
-        if self._has_ids and 3 * unlike > len(tasks) and len(names) == len(tasks):
+        if self._table.columns.of("id") and 3 * unlike > len(tasks) and len(names) == len(tasks):
             for task in tasks:
                 task["id"] = task.names[1]
-                self._remarks.add("the ids repeat, so the name serves as one", task.source)
+                self._table.remark("the ids repeat, so the name serves as one", task.source)
 
     def _by_place(self, tasks: list[Task], place_of: Namer) -> bool:
         names = {same[0]["id"] for same in _clashes(tasks) if len(set(map(place_of, same))) > 1}
         for task in tasks:
             if task.value("id") in names and (place := place_of(task)):
                 task["id"] = f"{place}: {task['id']}"
-                self._remarks.add("the place goes before a name that repeats", task.source)
+                self._table.remark("the place goes before a name that repeats", task.source)
         return bool(names)
 
     def _may_be_one(self, same: list[Task]) -> bool:
@@ -90,7 +88,9 @@ class Repeats:
         chosen = next((e for e in endings if all(e) and len(set(e)) == len(same)), numbers)
         for task, ending in zip(same, chosen, strict=True):
             task["id"] = f"{task['id']}: {ending}"
-            self._remarks.add("the id repeats, so a name, period or number follows it", task.source)
+            self._table.remark(
+                "the id repeats, so a name, period or number follows it", task.source
+            )
 
     def _join(self, same: list[Task]) -> list[Task]:
         """Returns the rows that are now part of another."""
@@ -102,7 +102,7 @@ class Repeats:
         for first, *others in parts.values():
             _absorb(first, others, sum if self._rule == "steps" else max)
             for task in others:
-                self._remarks.add("one task with an earlier row of that id", task.source)
+                self._table.remark("one task with an earlier row of that id", task.source)
         if len(parts) > 1:
             self._separate([part[0] for part in parts.values()])
         return [task for part in parts.values() for task in part[1:]]

@@ -6,13 +6,13 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from grouping.files.columns import Column, Columns
 from grouping.files.keys.activity import JUST_UNDER_A_PERIOD, TOLERANCE_KEYS
 from grouping.files.options import ReadOptions
-from grouping.files.task_lists.cells import squeezed
-from grouping.files.task_lists.columns.hints import topics_of
+from grouping.files.tables.cells import squeezed
+from grouping.files.tables.columns import Column, Columns
+from grouping.files.tables.table import Table
 from grouping.files.task_lists.rows.periods import Paced
-from grouping.files.task_lists.rows.task import Remarks, Task
+from grouping.files.task_lists.rows.task import Task
 from grouping.files.task_lists.rows.values import as_time
 from grouping.files.values.fields import Given, attempt, quote
 from grouping.files.values.meters import PLAIN_HOURS, Limit, ratio
@@ -58,10 +58,10 @@ class _Rule(NamedTuple):
 class Classes:
     """Of several classes that a row is in, the tightest counts on each side."""
 
-    def __init__(self, columns: Columns, options: ReadOptions, remarks: Remarks) -> None:
-        self._rules, self._remarks = list(_rules(columns, options)), remarks
+    def __init__(self, table: Table) -> None:
+        self._table, self._rules = table, list(_rules(table.columns, table.options))
         self.met: set[str] = set()
-        self.columns = {column.index for rule in self._rules for column in rule.columns}
+        self.columns = {column for rule in self._rules for column in rule.columns}
 
     def fill(self, task: Task) -> None:
         if not self._rules:
@@ -74,7 +74,7 @@ class Classes:
         if not rules or not period or period <= 0:
             return
         if any(key in task for key in TOLERANCE_KEYS):
-            self._remarks.add("its own tolerance is kept, and not that of its class", row)
+            self._table.remark("its own tolerance is kept, and not that of its class", row)
             return
         early, late = (
             min(JUST_UNDER_A_PERIOD, *(parse_tolerance(rule.sides[side], period) for rule in rules))
@@ -89,7 +89,7 @@ def _rules(columns: Columns, options: ReadOptions) -> Iterator[_Rule]:
     for name, tolerance in options.class_tolerances.items():
         heading, _, cell = name.partition(":")
         if not (cell and (found := columns.named(heading.strip()))):
-            found, cell = [c for c in columns.of(None) if "class" in topics_of(c.heading)], name
+            found, cell = [c for c in columns.of(None) if c.says("CLASS")], name
         yield _Rule(name, found, _spelling(cell.strip()), sides_of(tolerance))
 
 

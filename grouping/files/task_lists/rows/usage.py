@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from grouping.files.columns import Column, Columns
 from grouping.files.keys.scope import line_key
 from grouping.files.options import ReadOptions
-from grouping.files.task_lists.cells import is_blank, text_of
+from grouping.files.tables.cells import is_blank, text_of
+from grouping.files.tables.columns import Column, Columns
 from grouping.files.task_lists.rows.task import Task
 from grouping.files.task_lists.rows.values import Cells, lacks_unit
 from grouping.files.values.fields import quote

@@ -6,23 +6,21 @@ import math
 import re
 from dataclasses import dataclass
 
-from grouping.files.columns import Column
-from grouping.files.keys.activity import CALENDAR_DATE_KEYS, DATE_KEYS, TOLERANCE_KEYS
+from grouping.files.keys.activity import DATE_KEYS, TOLERANCE_KEYS
 from grouping.files.options import ReadOptions
-from grouping.files.sheets.sheet import Row
-from grouping.files.task_lists.cells import STATES, is_blank, squeezed, state_in, text_of
-from grouping.files.task_lists.vocabulary import STATE_KEYS, TIME_KEYS
+from grouping.files.tables.cells import STATES, squeezed, state_in, text_of
+from grouping.files.tables.columns import Column
+from grouping.files.task_lists.form import STATE_KEYS, TIME_KEYS
 from grouping.files.values import units
 from grouping.files.values.dates import looks_like_date
 from grouping.files.values.fields import attempt, quote
 from grouping.files.values.frequencies import word_hours
 from grouping.files.values.meters import PLAIN_HOURS, meter_named, parse_amount
-from grouping.files.values.notation import Habits
+from grouping.files.values.notation import NO_DATE, Habits
 from grouping.files.values.units import HOUR, MINUTE, fold, is_number
 from grouping.problem.errors import Choice, Doubt, InputError
 from grouping.problem.validation import SHORTEST_HOURS
 
-NO_DATE = re.compile(r"0+(?:[./-]0+)*|false")
 _CALENDAR_UNITS = {"days": (0, 18_000), "weeks": (0, 2600), "months": (0, 600), "years": (0, 50)}
 _OFFERED_UNITS: dict[str, dict[str, tuple[float, float]]] = {
     "work": {"h": (0, 2000), "min": (0, 100_000), "days": (0, 90), "seconds": (300, 1e7)},
@@ -41,23 +39,7 @@ _STATUTORY_WORDS = {
 }
 _WORK_KEYS = ("duration", "labour", "minutes", "repair_duration")
 _UNSET_AT_ZERO = ("people", "mtbf")
-_DAY_KEYS = (
-    "next_due",
-    "last_done",
-    "renewed",
-    "starts",
-    "extended_due",
-    "reading_date",
-    *CALENDAR_DATE_KEYS,
-)
-
-
-def unit_of(column: Column, row: Row) -> str:
-    """The row's own unit for a column, else the heading's."""
-    for index in column.unit_indices:
-        if not is_blank(cell := row.at(index)):
-            return f"per {cell}" if column.is_rate else text_of(cell)
-    return column.unit
+_DAY_KEYS = (*DATE_KEYS[1:], "starts", "extended_due", "reading_date")
 
 
 def as_time(hours: float) -> str:
@@ -91,7 +73,7 @@ class Cells:
         if key in (*DATE_KEYS, *_DAY_KEYS):
             if not units.unit_hours(unit):
                 if key != "first_due" and NO_DATE.fullmatch(fold(str(cell))):
-                    return None  # As exports write a date that is not set.
+                    return None
                 cell = self.habits.date(cell)
             if looks_like_date(cell):
                 return self.habits.date(cell)
@@ -143,7 +125,11 @@ class Cells:
             choices = [column.read_as(key, f"yes or 1 means {key}") for key in STATES]
         else:
             choices = [Choice(f"the line is {s}", {"meanings": {word: s}}) for s in STATES]
-        choices.append(column.left_out("the column is not used, so all work stops the line"))
+        choices.append(
+            column.columns.choice(
+                "the column is not used, so all work stops the line", str(column.key)
+            )
+        )
         sentence = f"{quote(cell)} does not say whether the line runs during the work"
         raise InputError(Doubt(sentence, "unknown-state", choices))
 
@@ -152,7 +138,7 @@ def lacks_unit(column: Column, cell: object, unit: str) -> InputError:
     """For a bare number whose `unit`, from its heading or its row, is missing or unknown."""
     key = str(column.key)
     kind = "work" if key in _WORK_KEYS else key.rpartition("_")[2]
-    if unit not in ("", "?", column.unit):
+    if unit not in ("", column.unit):
         example = "1 h" if kind == "work" else "1 week"
         say = Choice("what one of it is", {"meanings": {unit: example}}, needs="a time")
         sentence = f"{quote(cell)} has the unknown unit {quote(unit)}"
@@ -162,9 +148,15 @@ def lacks_unit(column: Column, cell: object, unit: str) -> InputError:
         column.in_unit(name)
         for name, (low, high) in offered
         if low <= column.largest <= high
-        and not 0 < column.smallest * (word_hours(name) or math.inf) < SHORTEST_HOURS
+        and not 0
+        < min(column.numbers, default=0.0) * (word_hours(name) or math.inf)
+        < SHORTEST_HOURS
     ]
-    choices += [] if key in ("period", "duration", "labour") else [column.left_out()]
+    choices += (
+        []
+        if key in ("period", "duration", "labour")
+        else [column.columns.choice("it is not used", key)]
+    )
     lack = "as a fraction is 100% or more" if kind == "tolerance" else "has no unit"
     sentence = f"{quote(cell)} {lack}"
     return InputError(Doubt(sentence, "no-unit", choices) if choices else sentence)
@@ -193,7 +185,7 @@ def _tolerance(column: Column, cell: object, unit: str) -> object:
         return number
     if meter_named(unit) not in (None, PLAIN_HOURS) or word_hours(unit, None) == HOUR:
         return parse_amount(f"{number:f} {unit}") or as_time(number)
-    if unit not in ("", "?"):
+    if unit:
         return as_time(_hours(column, number, unit))
     if number >= 1:
         raise lacks_unit(column, cell, unit)

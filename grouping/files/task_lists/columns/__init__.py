@@ -1,1 +1,0 @@
-"""What each column of a task list holds, by its heading and its cells."""
