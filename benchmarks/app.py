@@ -19,7 +19,7 @@ sys.path.append(str(ROOT))
 
 from grouping import load, load_plan, save, solve
 from grouping.app.store import Store
-from grouping.search.calendar.warmup import load_kernels
+from grouping.calendar.search.warmup import load_kernels
 from grouping.solving.solve import warm_up
 from tests.app.driving import LAPTOP, Server, chromium
 

@@ -9,7 +9,7 @@ from grouping import load, solve
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "benchmarks" / "data"
-sys.path[:0] = [str(ROOT / "tests" / folder) for folder in ("solver", "calendar")]
+sys.path.append(str(ROOT))
 
 
 def stored(name):

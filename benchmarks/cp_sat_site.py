@@ -20,7 +20,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from grouping import load
-from grouping.problem.calendar.site import site_of
+from grouping.timing.calendar.site import site_of
 
 # Tried on site40-schedule, this beat the defaults with 2 workers or 8. A line's share of the time
 # is short, so it all goes to the neighbourhood search.

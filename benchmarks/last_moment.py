@@ -3,8 +3,8 @@
 import math
 
 from grouping import Execution, Plan, check
-from grouping.problem.plan import downtime_hours
-from grouping.problem.times import EQUAL_HOURS
+from grouping.model.times import EQUAL_HOURS
+from grouping.timing.downtime import downtime_hours
 
 STRETCHES = (1, 1.25, 1.5, 1.75, 2, 2.5, 3, 4, math.inf)
 """A job that could wait joins only if it is at most so many times as long as one that cannot."""

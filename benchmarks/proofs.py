@@ -7,9 +7,8 @@ from common import main, peak_megabytes, row, stored
 from generate import irregular
 
 # isort: split
-from published_cases import paper_instance
-
 from grouping import Goal, solve
+from tests.continuous.published_cases import paper_instance
 
 SEEDS = range(100, 108)
 

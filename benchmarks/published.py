@@ -14,15 +14,14 @@ from collections import Counter
 from common import ROOT, main, peak_megabytes, row
 
 # isort: split
-from brute_force import all_plans
-from published_cases import paper_instance, published_cases
-from random_lines import random_line
-
 from grouping import Goal, score, solve, tradeoff
-from grouping.search.local.tools import Weights
+from grouping.continuous.stages.searching import FOR_DOWNTIME, anneal, find_first_plan
+from grouping.engine.kernel_tools import Weights
+from grouping.engine.run import Settings
 from grouping.solving.engines import start_run
-from grouping.solving.run import Settings
-from grouping.solving.searching import FOR_DOWNTIME, anneal, find_first_plan
+from tests.continuous.brute_force import all_plans
+from tests.continuous.published_cases import paper_instance, published_cases
+from tests.continuous.random_lines import random_line
 
 HARD_FOR_MILP = ("table6-base-5%", "table6-base-9%", "table6-base-20%", "table10-case3-25%")
 

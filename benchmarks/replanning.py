@@ -9,12 +9,12 @@ import statistics
 from collections import Counter
 
 from common import main, row
-from known_plans import WEEK, known_list
-from known_sites import known_site
 
 from grouping import check, replan, solve
-from grouping.problem.plan import downtime_hours
-from grouping.solving.faults import NOTE_OPENING
+from grouping.engine.faults import NOTE_OPENING
+from grouping.timing.downtime import downtime_hours
+from tests.calendar.known_sites import known_site
+from tests.continuous.known_plans import WEEK, known_list
 
 # Each kind of time, and its lists by seed.
 KINDS = {"continuous": known_list, "calendar": known_site}

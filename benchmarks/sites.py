@@ -17,10 +17,10 @@ from common import DATA, ROOT, main, peak_megabytes, row, timed_solve
 from generate_site import site
 
 from grouping import Execution, Plan, check, load, solve
-from grouping.problem.plan import downtime_hours
-from grouping.solving.calendar import modelling
-from grouping.solving.calendar.bounding import Bounding
+from grouping.calendar.stages import modelling
+from grouping.calendar.stages.bounding import Bounding
 from grouping.solving.solve import warm_up
+from grouping.timing.downtime import downtime_hours
 
 SITES = DATA / "sites"
 SIZES = (40, 150, 500, 2000)

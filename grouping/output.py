@@ -8,13 +8,13 @@ from dataclasses import fields
 from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 from grouping.files.atomic import check_output_path, extension_of, write_atomically
-from grouping.files.lifetimes.fits import Fits
+from grouping.files.strict_json import json_bytes
 from grouping.files.text import Target, blaming, name_of
-from grouping.files.values.strict_json import json_bytes
+from grouping.fitting.fits import Fits
+from grouping.instance import Instance
+from grouping.model.errors import InputError
+from grouping.model.violation import Violation
 from grouping.planning.status import Status
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
-from grouping.problem.violation import Violation
 from grouping.results.front import Front
 from grouping.results.result import Result, plan_document, plan_format
 from grouping.results.scoring import Score
@@ -119,7 +119,7 @@ def check_output(
             cause += f"; {extension} cannot hold this kind of result"
         raise InputError(cause, source=name_of(path))
     if extension == ".ics" and instance is not None:
-        from grouping.files.plans.icalendar import require_start
+        from grouping.report.plan_files.icalendar import require_start
 
         require_start(instance)
     check_output_path(path)
@@ -135,8 +135,8 @@ def document(result: Saveable) -> dict[str, Any]:
 
 
 def _csv(result: Saveable) -> bytes:
-    from grouping.files.plans.writing import work_list_csv
     from grouping.files.sheets.writing import table_csv
+    from grouping.report.plan_files.work_list import work_list_csv
 
     if isinstance(result, Result | Score):
         return work_list_csv(result)
@@ -146,8 +146,8 @@ def _csv(result: Saveable) -> bytes:
 
 
 def _xlsx(result: Saveable) -> bytes:
-    from grouping.files.plans.workbook import plan_xlsx
     from grouping.files.sheets.writing import tables_xlsx
+    from grouping.report.plan_files.workbook import plan_xlsx
 
     if isinstance(result, Result | Score):
         from grouping.report.wording import verdict
@@ -179,7 +179,7 @@ def _stops_of_every_plan(study: Sweep | Front | Batch) -> dict[str, pd.DataFrame
 
 
 def _ics(result: Result | Score) -> bytes:
-    from grouping.files.plans.icalendar import plan_ics
+    from grouping.report.plan_files.icalendar import plan_ics
 
     return plan_ics(result)
 

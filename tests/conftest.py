@@ -7,9 +7,9 @@ import sys
 
 import pytest
 
-from grouping.solving.faults import LOG_VARIABLE
+from grouping.engine.faults import LOG_VARIABLE
 
-LOAD_CALENDAR = "import grouping.search.calendar.warmup as w; w.load_kernels(lambda: None)"
+LOAD_CALENDAR = "import grouping.calendar.search.warmup as w; w.load_kernels(lambda: None)"
 
 # Its idle threads spin, in each of the many processes that the tests start.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

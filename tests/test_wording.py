@@ -19,10 +19,11 @@ NOT_WORDS = (
     r"\[\[\w+\]\]|\{\{.*?\}\}",  # A table in TOML, and an expression in a template.
     r"\[\w+\]\(.*?\)|\]\(.*?\)",  # A link to a class, and any link's target.
 )
-FOREIGN_HEADINGS = ("vocabulary.py", "hints.py", "cells.py")
+FOREIGN_HEADINGS = ("form.py", "forms.py", "headings.py", "hints.py", "cells.py")
 """These list the words that other people's spreadsheets use."""
+STORED_NAMES = ("point_keys.py",)
 NOT_PROSE = {
-    *("Activity", "Execution", "Outage", "Line Outage Task"),  # Python names, imported lazily.
+    "task, activity",  # The headings of a record.
     "Activities",  # A sheet's name, which programs read.
     "activity:N",  # A chart's field.
     r"(?m)^(?=[ \t]*\[\[ *activities *\]\])",  # Finds a table in TOML.
@@ -49,7 +50,7 @@ def test_messages_and_labels():
     found = [
         (path.name, text)
         for path in paths
-        if path.name not in FOREIGN_HEADINGS
+        if path.name not in (*FOREIGN_HEADINGS, *STORED_NAMES)
         for text in prose_in(path)
         if text not in NOT_PROSE and slips(text)
     ]

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import grouping
+from grouping.engine.goal import Goal
+from grouping.engine.progress import ProgressListener
 from grouping.files.instances.templates import example_path
-from grouping.problem.instance import Instance
+from grouping.instance import Instance
 from grouping.report import listings, study_listings, wording
 from grouping.results.result import Result
 from grouping.results.scoring import is_cost_known
-from grouping.solving.goal import Goal
-from grouping.solving.progress import ProgressListener
 
 if TYPE_CHECKING:
     from grouping.results.front import Front

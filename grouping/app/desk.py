@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from grouping.app import calls
 from grouping.app.store import Store
 from grouping.app.worker import Call, Worker
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
 from grouping.results.result import Result
 
 _WATCH_SECONDS = 0.4

@@ -20,7 +20,7 @@ from pathlib import Path
 from typing import Any
 
 from grouping.files.atomic import write_atomically
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
 
 JOURNAL = "work.json"
 UNDO_STEPS = 50

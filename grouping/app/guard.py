@@ -11,7 +11,7 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from grouping.problem import limits
+from grouping.model import limits
 
 MOST_BODY_BYTES = limits.FILE_BYTES + 10_000
 """A file, and the form around it."""

@@ -16,10 +16,10 @@ from grouping.app.rules.words import plainly
 from grouping.app.tab import Tab
 from grouping.app.work import Case
 from grouping.clock import without_collection
-from grouping.files.instances.overview import setting_facts
-from grouping.problem.errors import Doubt
+from grouping.model.errors import Doubt
 from grouping.report import listings, site_listings, text, wording
 from grouping.report.listings import Listing
+from grouping.report.overview import setting_facts
 from grouping.report.page import cards
 from grouping.results.result import Advice, Result
 

@@ -10,9 +10,9 @@ from nicegui import ui
 from grouping.app import widgets
 from grouping.app.redrafting import redraft
 from grouping.app.tab import Tab
-from grouping.files.keys.working_time import EXAMPLE_SHIFT
 from grouping.files.task_lists.option_checks import check_choice
-from grouping.problem.errors import Choice, InputError
+from grouping.model.errors import Choice, InputError
+from grouping.rules.base.rule import EXAMPLE_SHIFT
 
 
 def show_missing_rules(tab: Tab) -> None:

@@ -6,11 +6,11 @@ import re
 from collections.abc import Callable
 
 from grouping.app import widgets
+from grouping.app.opened.drafts import Draft
 from grouping.app.tab import Tab
 from grouping.app.work import Work
-from grouping.files.instances.drafts import Draft
-from grouping.files.keys.settings import SETTINGS
-from grouping.problem.errors import Doubt
+from grouping.model.errors import Doubt
+from grouping.rules.registry import SETTINGS
 
 _KEY_IN_FRONT = re.compile(rf"^(?:{'|'.join(SETTINGS)}):? (?:entry \d+: )?")
 _MOST_FAULTS = 3

@@ -6,10 +6,10 @@ import asyncio
 
 from grouping.app import calls, widgets
 from grouping.app.tab import Tab
-from grouping.problem.instance import Instance
+from grouping.engine.goal import Goal
+from grouping.instance import Instance
 from grouping.results.result import Result
 from grouping.results.scoring import is_cost_known
-from grouping.solving.goal import Goal
 
 _AIMS = {"downtime": "Least downtime", "expected-cost": "Least expected cost"}
 _SECONDS = {5: "5 seconds", 30: "30 seconds", 120: "2 minutes", 600: "10 minutes"}

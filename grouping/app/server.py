@@ -22,7 +22,7 @@ from grouping.app.frame import Frame
 from grouping.app.guard import MOST_BODY_BYTES, Guard
 from grouping.app.steps import STEPS, read_ahead
 from grouping.app.store import open_store
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
 
 _HOST = "127.0.0.1"
 _PACKAGE = Path(__file__).parent

@@ -10,14 +10,14 @@ from datetime import date, datetime
 from typing import Any, TypeVar
 
 from grouping.app.folder import Folder
+from grouping.app.opened.drafts import Answer, Draft
 from grouping.app.work import Case
 from grouping.clock import without_collection
-from grouping.files.instances.drafts import Answer, Draft
 from grouping.files.instances.reading import read
 from grouping.files.plans.reading import load_plan
 from grouping.files.sheets.corrections import Correction
-from grouping.problem.instance import Instance
-from grouping.problem.plan import Plan
+from grouping.instance import Instance
+from grouping.model.plan import Plan
 from grouping.results.result import plan_format
 
 T = TypeVar("T")

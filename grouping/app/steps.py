@@ -8,11 +8,12 @@ from typing import Literal, NamedTuple
 from grouping.app import planning
 from grouping.app.board import elements as board
 from grouping.app.comparing import step as comparing
+from grouping.app.opened.source_tables import sheet_names, source_table
 from grouping.app.opening import step as opening
 from grouping.app.rules import step as rules
 from grouping.app.tab import Tab
 from grouping.app.work import Case
-from grouping.files.instances.source_tables import sheet_names, source_table
+from grouping.timing import calendar
 
 
 class Step(NamedTuple):
@@ -39,4 +40,4 @@ def read_ahead(case: Case) -> None:
     """What the steps would else work out when they are first opened."""
     if case.draft and (sheets := sheet_names(case.draft)):
         source_table(case.draft, sheets[0])
-    rules.country_names()
+    calendar.public_holidays.country_names()

@@ -10,12 +10,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from grouping.app.folder import JOURNAL, Folder, Journal, name_for
+from grouping.app.opened.drafts import Draft
 from grouping.app.shelf import Shelf, Shelved
 from grouping.app.work import Case, Work
-from grouping.files.instances.drafts import Draft
 from grouping.files.plans.reading import load_plan
 from grouping.files.text import blaming, read_bytes
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
 
 INSTANCE, PLAN = "instance.toml", "plan.json"
 _SUFFIX = ".pmgroup"

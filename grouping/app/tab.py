@@ -13,7 +13,7 @@ from grouping.app.desk import Desk, Search
 from grouping.app.store import OutdatedError
 from grouping.app.work import Work
 from grouping.app.worker import CrashError
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
 
 T = TypeVar("T")
 _DEFAULT_SECONDS = 30

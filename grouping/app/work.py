@@ -8,15 +8,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from grouping.files.instances.drafts import Draft
-from grouping.problem.checker import check
-from grouping.problem.instance import Instance
-from grouping.problem.plan import Plan
-from grouping.problem.violation import Violation
+from grouping.app.opened.drafts import Draft
+from grouping.instance import Instance
+from grouping.model.plan import Plan
+from grouping.model.violation import Violation
+from grouping.planning.carrying import carried_over
 from grouping.results.job_ids import uids_of
 from grouping.results.result import Result
 from grouping.results.scoring import Score
-from grouping.studies.carrying import carried_over
+from grouping.rules.checker import check
 
 _VERDICT = ("status", "bound_hours", "seconds", "ended_by", "notes")
 

@@ -20,8 +20,8 @@ from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
 from typing import Any
 
-from grouping.problem.errors import InputError
-from grouping.solving.progress import Progress
+from grouping.engine.progress import Progress
+from grouping.model.errors import InputError
 
 COMPILING = "compiling"
 

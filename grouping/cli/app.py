@@ -15,7 +15,7 @@ from typer.core import TyperGroup
 
 from grouping.cli import INTERRUPTED, terminal
 from grouping.cli.doubts import refusal
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
 
 COMMANDS = (
     *("app", "init", "inspect", "solve", "sweep", "tradeoff", "status", "replan"),

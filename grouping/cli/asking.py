@@ -10,7 +10,7 @@ from pathlib import Path
 
 from grouping.cli import stopwatch, terminal
 from grouping.cli.doubts import flags_of
-from grouping.problem.errors import Choice, Doubt, InputError
+from grouping.model.errors import Choice, Doubt, InputError
 
 
 @contextlib.contextmanager

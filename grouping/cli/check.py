@@ -27,10 +27,10 @@ def check(
 ) -> None:
     """List the rules that a plan breaks. Exit 1 if there are any."""
     from grouping.output import save_violations
-    from grouping.problem.checker import check
     from grouping.report import text, wording
     from grouping.results.lateness import late_document
     from grouping.results.scoring import Score
+    from grouping.rules.checker import check
 
     instance, plan = source.load_with_plan(plan_path)
     refuse_overwriting(out or [], [*source.inputs, plan_path])

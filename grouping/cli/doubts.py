@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from grouping.problem.errors import Choice, Doubt, InputError, summary
+from grouping.model.errors import Choice, Doubt, InputError, summary
 
 _SINGULAR = ("sheets", "columns", "units", "meanings", "class_tolerances")
 _SWITCHES = ("accept", "pool")

@@ -25,7 +25,7 @@ def export(
 ) -> None:
     """Write the MILP as LP or MPS, for any other solver."""
     from grouping.files.atomic import check_output_path, write_atomically
-    from grouping.problem.errors import InputError
+    from grouping.model.errors import InputError
 
     instance = source.load()
     refuse_overwriting(out or [], source.inputs)
@@ -34,7 +34,7 @@ def export(
             raise InputError("the extension must be .lp or .mps", source=str(path))
         check_output_path(path)
 
-    from grouping.milp.export import model_text
+    from grouping.solving.export import model_text
 
     for path in out or ():
         write_atomically(path, model_text(instance, _FORMATS[path.suffix.lower()]).encode())

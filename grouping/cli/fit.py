@@ -13,8 +13,8 @@ from grouping.cli.reading import InstanceSource
 from grouping.cli.results import check_outputs, deliver, refuse_overwriting
 
 if TYPE_CHECKING:
-    from grouping.files.lifetimes.fits import Fits
     from grouping.files.options import ReadOptions
+    from grouping.fitting.fits import Fits
 
 _Text = str | None
 _Texts = list[str] | None
@@ -87,9 +87,9 @@ def fit(
 ) -> None:
     """Estimate Weibull laws from failure records or a work-order history."""
     from grouping.files.keys.failure_parts import parse_share
-    from grouping.files.lifetimes.fits import Fits, handover_of
-    from grouping.files.lifetimes.fitting import fit_file
     from grouping.files.text import blaming
+    from grouping.fitting.fit import fit_file
+    from grouping.fitting.fits import Fits, handover_of
     from risk.errors import require_share
 
     level = parse_share(confidence)
@@ -135,9 +135,9 @@ def fit(
 
 def _report(fits: Fits, file: Path, as_json: bool, into: Path | None, copy: Path | None) -> None:
     """The fits are shown even where the copy cannot be written."""
-    from grouping.files.lifetimes.copies.writing import write_copy
-    from grouping.files.lifetimes.fits import handover_of
-    from grouping.problem.errors import prefixed
+    from grouping.fitting.copies.writing import write_copy
+    from grouping.fitting.fits import handover_of
+    from grouping.model.errors import prefixed
     from grouping.report.fits import wording
 
     if not as_json:
@@ -160,7 +160,7 @@ def _report(fits: Fits, file: Path, as_json: bool, into: Path | None, copy: Path
 
 
 def _print(fits: Fits) -> None:
-    from grouping.files.lifetimes.fits import evidence_of
+    from grouping.fitting.fits import evidence_of
     from grouping.report.fits import wording
 
     lives = evidence_of(fits).lives

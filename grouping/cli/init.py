@@ -36,9 +36,9 @@ def init(
     from grouping.files.instances.reading import load
     from grouping.files.instances.templates import example_path, template_bytes
     from grouping.files.instances.writing import save_instance
-    from grouping.files.keys.working_time import EXAMPLE_SHIFT
     from grouping.files.text import blaming, read_bytes
-    from grouping.problem.errors import InputError
+    from grouping.model.errors import InputError
+    from grouping.rules.base.rule import EXAMPLE_SHIFT
 
     source = None if example is None else example_path(example)
     file = file or Path(source.name if source else "tasks.xlsx")

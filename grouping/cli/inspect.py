@@ -11,13 +11,13 @@ from grouping.cli import terminal
 from grouping.cli.doubts import question, with_flags
 from grouping.cli.options import Json
 from grouping.cli.reading import InstanceSource, reads_instance
-from grouping.files.keys.settings import SETTINGS
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
+from grouping.rules.registry import SETTINGS
 
 if TYPE_CHECKING:
     from grouping.files.instances.reading import Reading
-    from grouping.problem.activity import Activity
-    from grouping.problem.instance import Instance
+    from grouping.instance import Instance
+    from grouping.model.activity import Activity
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 
@@ -25,7 +25,7 @@ _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 @reads_instance
 def inspect(source: InstanceSource, as_json: Json = False) -> None:
     """Show how a file was read."""
-    from grouping.files.instances.overview import activity_table, line_table, setting_facts
+    from grouping.report.overview import activity_table, line_table, setting_facts
 
     try:
         reading = source.read(may_ask=not as_json)
@@ -56,14 +56,14 @@ def inspect(source: InstanceSource, as_json: Json = False) -> None:
 
 
 def _document(reading: Reading) -> dict[str, Any]:
-    from grouping.results.never_due import never_due
+    from grouping.timing.time import time_of
 
     instance = reading.instance
-    names = (name for setting in SETTINGS.values() for name in setting.field_names)
+    names = (name for setting in SETTINGS.values() for name in setting.fields)
     return {
         **{name: _plain(getattr(instance, name)) for name in names},
         "activities": [_activity_document(instance, a) for a in instance.activities],
-        "never_due": [activity.id for activity in never_due(instance)],
+        "never_due": [activity.id for activity in time_of(instance).never_due()],
         "reading": asdict(reading.account)
         | {"warnings": [with_flags(warning) for warning in reading.account.warnings]},
     }
@@ -80,10 +80,11 @@ def _plain(value: Any) -> Any:
 
 
 def _activity_document(instance: Instance, activity: Activity) -> dict[str, Any]:
-    from grouping.files.instances.overview import due_rule, first_due
+    from grouping.report.overview import due_rule
+    from grouping.timing.time import time_of
 
     early, late = instance.tolerances(activity)
-    hours, is_overdue = first_due(instance, activity)
+    hours, is_overdue = time_of(instance).first_due(activity)
     same_names = (
         *("description", "completed", "craft", "people", "running", "statutory"),
         *("weibull_scale_hours", "weibull_shape", "corrective_cost", "preventive_cost"),

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from grouping.files.lifetimes.ages import split_unit
-from grouping.files.values import units
-from grouping.files.values.fields import Fields, quote, suggestion
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
-from grouping.results.scoring import name_some
+from grouping.instance import Instance
+from grouping.model.errors import InputError
+from grouping.model.names import name_some
+from grouping.values import units
+from grouping.values.fields import Fields, quote, suggestion
 from risk.component import Component, Mode
 from risk.durations import Duration
 from risk.errors import require_not_negative

@@ -9,12 +9,13 @@ import time
 from collections.abc import Iterator
 from typing import IO, TYPE_CHECKING
 
-from grouping.cli.terminal import console_on, printable
+from grouping.cli.terminal import console_on
+from grouping.report.text import printable
 
 if TYPE_CHECKING:
     from rich.status import Status
 
-    from grouping.solving.progress import Progress
+    from grouping.engine.progress import Progress
 
 _SECONDS_BETWEEN_LOG_LINES = 5.0
 

@@ -14,8 +14,8 @@ import typer
 from grouping.cli import asking, terminal
 from grouping.cli.doubts import flag_of
 from grouping.cli.reading_flags import RECORD_FLAG, SETTING_FLAGS, SHEET_FLAGS
-from grouping.files.keys.working_time import shifts_choice
-from grouping.problem.errors import Choice, Doubt, InputError, prefixed
+from grouping.model.errors import Choice, Doubt, InputError, prefixed
+from grouping.rules.shifts import shifts_choice
 
 if TYPE_CHECKING:
     from datetime import datetime
@@ -23,9 +23,9 @@ if TYPE_CHECKING:
     from grouping.files.instances.reading import Reading
     from grouping.files.options import ReadOptions
     from grouping.files.plans.reading import PlanFile
-    from grouping.problem.instance import Instance
-    from grouping.problem.plan import Plan
-    from grouping.problem.record import Record
+    from grouping.instance import Instance
+    from grouping.model.plan import Plan
+    from grouping.model.record import Record
 
 T = TypeVar("T")
 
@@ -92,8 +92,8 @@ class InstanceSource:
         """The list with the account of its reading, and the record if one is given."""
         from grouping.files.instances.reading import read
         from grouping.files.records.reading import RecordFile
-        from grouping.files.values.timeline import start_doubt
-        from grouping.problem.record import Record
+        from grouping.model.record import Record
+        from grouping.values.timeline import start_doubt
 
         file = path or self.path
 

@@ -7,7 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from grouping.files.keys.settings import SETTINGS, Setting
+from grouping.rules.base.rule import Setting
+from grouping.rules.registry import SETTINGS
 
 _SHEET = "Reading a spreadsheet"
 _Text, _Texts = str | None, list[str] | None

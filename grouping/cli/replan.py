@@ -18,8 +18,8 @@ from grouping.cli.stopwatch import Stopwatch
 if TYPE_CHECKING:
     from datetime import datetime
 
-    from grouping.problem.instance import Instance
-    from grouping.problem.record import Entry
+    from grouping.instance import Instance
+    from grouping.model.record import Entry
 
 
 @reads_instance
@@ -101,14 +101,14 @@ def replan(
     from grouping.files.plans.reading import PlanFile as WrittenPlan
     from grouping.files.records.writing import check_record_path, require_nothing_lost, write_record
     from grouping.files.text import blaming
-    from grouping.files.values.timeline import Timeline
-    from grouping.files.values.units import parse_time
+    from grouping.model.errors import InputError
+    from grouping.model.record import Record
     from grouping.planning.outset import require_same_start, set_out
     from grouping.planning.recording import Told
     from grouping.planning.replan import replan_from, require_price
-    from grouping.problem.errors import InputError
-    from grouping.problem.record import Record
     from grouping.results.result import Result
+    from grouping.values.timeline import Timeline
+    from grouping.values.units import parse_time
 
     stopwatch.loaded()
     written = WrittenPlan(plan_path, source.options)
@@ -154,9 +154,14 @@ def replan(
         write_record(outset.record, save_record)
         terminal.tell(f"Wrote {save_record}")
     with show_progress("Replanning") as progress:
-        errand = stopwatch.errand(flags.time_limit, out, as_json)
+        other_work = stopwatch.other_work(flags.time_limit, out, as_json)
         result = replan_from(
-            outset, flags.goal, price_hours, progress=progress, _errand=errand, **flags.settings
+            outset,
+            flags.goal,
+            price_hours,
+            progress=progress,
+            _other_work=other_work,
+            **flags.settings,
         )
     try:
         if save_instance:
@@ -178,9 +183,9 @@ def _entries(
     from grouping.files.plans.ticks import parse_done
     from grouping.files.records.reading import RecordFile
     from grouping.files.text import blaming
-    from grouping.files.values.fields import quote
+    from grouping.model.errors import InputError
     from grouping.planning.timing import moment_at
-    from grouping.problem.errors import InputError
+    from grouping.values.fields import quote
 
     entries, origin = [], start or moment_at(listed, 0.0)
     for text in done:

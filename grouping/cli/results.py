@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING
 from grouping.cli import terminal
 
 if TYPE_CHECKING:
+    from grouping.instance import Instance
     from grouping.output import Saveable
-    from grouping.problem.instance import Instance
 
 
 def check_outputs(
@@ -33,7 +33,7 @@ def check_instance_output(path: Path | None, instance: Instance, others: Iterabl
     """Refuse a bad `--save-instance` before the work starts."""
     if path:
         from grouping.files.instances.writing import check_instance_path
-        from grouping.problem.errors import InputError
+        from grouping.model.errors import InputError
 
         check_instance_path(path, instance)
         if any(path.resolve() == other.resolve() for other in others):
@@ -42,7 +42,7 @@ def check_instance_output(path: Path | None, instance: Instance, others: Iterabl
 
 
 def refuse_overwriting(out: Sequence[Path], inputs: Iterable[Path], flag: str = "--out") -> None:
-    from grouping.problem.errors import InputError
+    from grouping.model.errors import InputError
 
     for source in inputs:
         for path in out:
@@ -61,8 +61,8 @@ def deliver(
     from grouping.clock import without_collection
 
     with _first_interrupt_waits(), without_collection():
+        from grouping.model.errors import InputError
         from grouping.output import PICTURES, NoPlanError, document, save
-        from grouping.problem.errors import InputError
 
         files = [*((result, path) for path in out or ()), *also]
         told: list[str] = []

@@ -32,9 +32,9 @@ def score(
     """Give a plan's expected cost, and the paper's risk in total, per stop and per task."""
     from grouping.cli.showing import print_score, print_stop
     from grouping.output import document
-    from grouping.problem.checker import check
     from grouping.report.wording import broken_rules
     from grouping.results.scoring import Score, score
+    from grouping.rules.checker import check
 
     instance, plan = source.load_with_plan(plan_path)
     check_outputs(out, Score, instance, [*source.inputs, plan_path])

@@ -7,11 +7,12 @@ from collections.abc import Iterable
 from grouping.cli import terminal
 from grouping.cli.doubts import with_flags
 from grouping.cli.terminal import print_facts, print_table, say
-from grouping.problem.instance import Instance
+from grouping.instance import Instance
+from grouping.model.names import name_some
 from grouping.report import listings, site_listings, study_listings, text, wording
 from grouping.results.front import Front
 from grouping.results.result import Result
-from grouping.results.scoring import Score, name_some
+from grouping.results.scoring import Score
 from grouping.results.site_totals import is_weighted
 from grouping.results.weeks import bare_weeks
 from grouping.studies.batch import Batch

@@ -14,8 +14,8 @@ from grouping.cli.simulate_place import simulation_place
 from grouping.cli.studying import CheckpointFolder, Resumption
 
 if TYPE_CHECKING:
-    from grouping.problem.instance import Instance
-    from grouping.problem.plan import Plan
+    from grouping.instance import Instance
+    from grouping.model.plan import Plan
 
 NOMINAL = "nominal"
 
@@ -42,7 +42,8 @@ def simulate(
 ) -> None:
     """Operate the lines under a plan: failures, availability, cost, and a check of the score."""
     from grouping.cli.simulate_showing import print_comparison, print_simulation
-    from grouping.studies.simulation import Comparison, compare
+    from grouping.studies.simulation import compare
+    from grouping.studies.simulation_results import Comparison
 
     instance, plans = _load(source, plan_names)
     check_outputs(out, Comparison, instance, [*source.inputs, *map(Path, plan_names)])
@@ -60,8 +61,8 @@ def simulate(
 
 
 def _load(source: InstanceSource, names: list[str]) -> tuple[Instance, dict[str, Plan]]:
-    from grouping.problem.nominal import baseline
-    from grouping.problem.plan import Plan
+    from grouping.model.plan import Plan
+    from grouping.timing.time import time_of
 
     files = [name for name in names if name != NOMINAL]
     loaded = {name: source.load_with_plan(Path(name)) for name in dict.fromkeys(files)}
@@ -72,6 +73,6 @@ def _load(source: InstanceSource, names: list[str]) -> tuple[Instance, dict[str,
     for place, name in enumerate(names, start=1):
         if name != NOMINAL and loaded[name][0].start != instance.start:
             raise ValueError(f"{name} and {files[0]} start on different dates: give --start")
-        plan = baseline(instance, dated) if name == NOMINAL else loaded[name][1]
+        plan = time_of(instance).baseline(dated) if name == NOMINAL else loaded[name][1]
         plans[f"{name} ({place})" if name in plans else name] = plan
     return instance, plans

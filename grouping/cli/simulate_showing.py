@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from grouping.cli.showing import print_notes
 from grouping.cli.terminal import print_table, say
-from grouping.problem.instance import Instance
+from grouping.instance import Instance
 from grouping.report import text
 from grouping.report.estimates import significant, uncertain
 from grouping.studies.simulation_results import (

@@ -16,7 +16,7 @@ from grouping.cli.stopwatch import Stopwatch
 from grouping.cli.studying import CheckpointFolder, Resumption, study_place
 
 if TYPE_CHECKING:
-    from grouping.problem.instance import Instance
+    from grouping.instance import Instance
 
 _INSTANCE_EXTENSIONS = (".toml", ".json", ".csv", ".tsv", ".xlsx", ".xls", ".ods")
 _EACH = "{name}"
@@ -43,8 +43,8 @@ def solve(
     stopwatch = Stopwatch()
     from grouping.cli.showing import print_result
     from grouping.clock import without_collection
+    from grouping.engine.run import Settings
     from grouping.results.result import Result
-    from grouping.solving.run import Settings
     from grouping.solving.solve import solve_with
     from grouping.studies.batch import solve_many
     from grouping.studies.executors import open_executor
@@ -55,8 +55,10 @@ def solve(
     check_outputs(out, Result, instance, source.inputs)
     with show_progress("Solving") as progress:
         if scheduler is None and checkpoint is None:
-            errand = stopwatch.errand(flags.time_limit, out, as_json)
-            result = solve_with(instance, goal, Settings(**flags.settings), progress, errand=errand)
+            other_work = stopwatch.other_work(flags.time_limit, out, as_json)
+            result = solve_with(
+                instance, goal, Settings(**flags.settings), progress, other_work=other_work
+            )
         else:
             with open_executor(1, scheduler) as executor:
                 place = flags.settings
@@ -108,7 +110,7 @@ def _short_name(path: Path, stems: list[str]) -> str:
 
 def _load_folder(source: InstanceSource) -> dict[str, Instance]:
     """Every instance in the folder. One message lists all the files that cannot be read."""
-    from grouping.problem.errors import InputError, prefixed
+    from grouping.model.errors import InputError, prefixed
 
     instances, faults = {}, []
     for path in sorted(source.path.iterdir()):

@@ -14,7 +14,7 @@ import typer
 from grouping.cli.options import Seed, Workers
 
 if TYPE_CHECKING:
-    from grouping.solving.goal import Goal
+    from grouping.engine.goal import Goal
 
 Against = Annotated[
     Literal["risk", "expected-cost", "expected-failures"] | None,
@@ -62,16 +62,16 @@ class SolveFlags:
     workers: Workers = None
 
     def __post_init__(self) -> None:
-        from grouping.problem.errors import InputError
+        from grouping.model.errors import InputError
 
         if not 0 < self.time_limit <= math.inf:
             raise InputError(f"--time-limit must be more than 0 seconds, not {self.time_limit:g}")
 
     @property
     def goal(self) -> Goal:
+        from grouping.engine.goal import Goal
         from grouping.files.text import blaming
-        from grouping.files.values.units import parse_time
-        from grouping.solving.goal import Goal
+        from grouping.values.units import parse_time
 
         with blaming("--downtime-budget"):
             hours = None if self.downtime_budget is None else parse_time(self.downtime_budget)

@@ -38,10 +38,10 @@ def status(
     """Show what is overdue, how the due dates were kept, and the hours that the work took."""
     from grouping.files.plans.reading import PlanFile
     from grouping.files.text import blaming
-    from grouping.files.values.dates import parse_date
-    from grouping.files.values.timeline import today
+    from grouping.model.record import Record
     from grouping.planning.status import Status, status_under
-    from grouping.problem.record import Record
+    from grouping.values.dates import parse_date
+    from grouping.values.timeline import today
 
     source = dataclasses.replace(source, needs_crews=False)
     with blaming("--on"):

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
-    from grouping.solving.closing import Errand
+    from grouping.engine.closing import OtherWork
 
 
 class _Effort(NamedTuple):
@@ -62,11 +62,11 @@ class Stopwatch:
     def loaded(self) -> None:
         self._start_up = time.monotonic() - self._began
 
-    def errand(self, limit: float, out: Sequence[Path] | None, as_json: bool) -> Errand:
-        from grouping.solving.closing import Errand
+    def other_work(self, limit: float, out: Sequence[Path] | None, as_json: bool) -> OtherWork:
+        from grouping.engine.closing import OtherWork
 
         suffixes = (path.suffix.lower() for path in out or ())
         efforts = [_JSON if as_json else _TABLES, *(_FILES[s] for s in suffixes if s in _FILES)]
         checks, start_ups = map(sum, zip(*efforts, strict=True))
         seconds = min(start_ups * self._start_up, _MOST_FOR_LOADING * limit)
-        return Errand(self._began + sum(_waits), checks, seconds)
+        return OtherWork(self._began + sum(_waits), checks, seconds)

@@ -62,9 +62,9 @@ def sweep(
 
 def parse_tolerances(written: str) -> list[float]:
     """The fractions in "0:20:1%" or "0,5,10%". A closing % holds for every number."""
-    from grouping.files.values.units import parse_tolerance
-    from grouping.problem import limits
-    from grouping.problem.errors import InputError
+    from grouping.model import limits
+    from grouping.model.errors import InputError
+    from grouping.values.units import parse_tolerance
 
     def share(part: str) -> float:
         part = part.strip()

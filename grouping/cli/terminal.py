@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import IO, TYPE_CHECKING, Any
 
 from grouping.cli.doubts import with_flags
-from grouping.files.values.strict_json import json_text
+from grouping.files.strict_json import json_text
 from grouping.report.text import is_figure, printable
 
 if TYPE_CHECKING:

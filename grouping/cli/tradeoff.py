@@ -15,8 +15,8 @@ from grouping.cli.solving import Against, SolveFlags, takes_solve_flags
 from grouping.cli.studying import CheckpointFolder, Resumption, study_place
 
 if TYPE_CHECKING:
+    from grouping.engine.goal import Goal
     from grouping.results.front import Front
-    from grouping.solving.goal import Goal
 
 _POINTS = 1_000
 """A front has work for as many processes as there are cores."""

@@ -11,8 +11,8 @@ from grouping.files.atomic import write_atomically
 from grouping.files.keys.documents import parse_json, require_format
 from grouping.files.options import ReadOptions
 from grouping.files.text import Source, Target, blaming, decode, read_bytes
-from grouping.files.values.fields import Fields, quote
-from grouping.problem.errors import Choice, Doubt, InputError
+from grouping.model.errors import Choice, Doubt, InputError
+from grouping.values.fields import Fields, quote
 
 T = TypeVar("T")
 Settings = Mapping[str, Any]

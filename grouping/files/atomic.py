@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from grouping.files.text import Target, name_of, suffix_of
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
 
 
 def extension_of(target: Target, format: str | None = None) -> str:

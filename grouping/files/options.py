@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from grouping.problem.errors import Choice, InputError
-from grouping.problem.record import Entry
+from grouping.model.errors import Choice, InputError
+from grouping.model.record import Entry
 
 RECORD_PREFIX, PLAN_PREFIX = "record_", "plan_"
 """Before a key of `columns` that is about the record or the work list, and not about the list."""

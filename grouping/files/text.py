@@ -13,8 +13,8 @@ from typing import IO, NamedTuple
 
 import chardet
 
-from grouping.problem import limits
-from grouping.problem.errors import Choice, Doubt, InputError, summary, with_choices
+from grouping.model import limits
+from grouping.model.errors import Choice, Doubt, InputError, summary, with_choices
 
 FilePath = str | os.PathLike[str]
 Source = FilePath | bytes | IO[bytes]

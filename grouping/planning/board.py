@@ -3,37 +3,35 @@
 from __future__ import annotations
 
 import itertools
-import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
-from grouping.problem import spans
-from grouping.problem.activity import Activity
-from grouping.problem.calendar.checker import clashes
-from grouping.problem.calendar.jobs import Job, job_at, stops_of
-from grouping.problem.calendar.site import Site, craft_of, lines_of
-from grouping.problem.calendar.working_days import EQUAL_HOURS, MARKS_PER_HOUR
-from grouping.problem.spans import Interval
+from grouping.model import spans
+from grouping.model.activity import Activity
+from grouping.model.job import Job
+from grouping.model.names import craft_of, lines_of
+from grouping.model.spans import Interval
+from grouping.model.times import EQUAL_HOURS
+from grouping.rules.base.primitives import Primitives
+from grouping.rules.checker import violations_in
+from grouping.rules.registry import OBSTACLES, primitives_of
+from grouping.timing.calendar.jobs import job_at, stops_of
+from grouping.timing.calendar.site import Site
+from grouping.timing.calendar.working_days import mark_from
+from grouping.timing.work import Work
 
-_OBSTACLES = {
-    "shift": "that is outside the shifts",
-    "blackout": "that is in a blackout",
-    "crew": "its crew is busy",
-    "incompatible": "an incompatible job is done then",
-    "never_down_together": "its stand-by line is down then",
-}
 REACH_DAYS = 2
 """How far a stop's overhead is looked for on either side of a job."""
 
 
 class Board:
-    def __init__(self, site: Site) -> None:
-        self.site = site
+    def __init__(self, site: Site, primitives: Primitives | None = None) -> None:
+        self.site, self._primitives = site, primitives or primitives_of(site.instance)
         self._jobs: dict[tuple[int, str, str], list[Job]] = defaultdict(list)
         """By day, and then by task, by craft and by each line that they stop."""
 
     def copy(self) -> Board:
-        board = Board(self.site)
+        board = Board(self.site, self._primitives)
         board._jobs |= {key: list(jobs) for key, jobs in self._jobs.items()}
         return board
 
@@ -63,7 +61,7 @@ class Board:
         site = self.site
         if not (stretch := site.days.stretch(day)) or self.is_taken(activity, day):
             return None
-        first = job_at(site, activity, _mark_from(stretch[0]))
+        first = job_at(site, activity, mark_from(stretch[0]))
         near, beside = self._near([first]), self._on_lines([first], _lines_stopped)
         before, busy = self._downtime(beside), self._crew_is_busy(activity, near)
         tried = (job_at(site, activity, start) for start in self._starts(activity, day, near))
@@ -74,8 +72,9 @@ class Board:
 
     def _obstacles(self, jobs: Sequence[Job], others: Iterable[Job]) -> Iterator[str]:
         names = {job.activity.id for job in jobs}
-        found = clashes(self.site, [*others, *jobs])
-        return (_OBSTACLES[clash.rule] for clash in found if not names.isdisjoint(clash.activities))
+        every = sorted([*others, *jobs], key=lambda job: job.start)
+        found = violations_in(Work(self.site.instance, every, stops_of(self.site, every)))
+        return (OBSTACLES[clash.rule] for clash in found if not names.isdisjoint(clash.activities))
 
     def _crew_is_busy(self, activity: Activity, near: Sequence[Job]) -> list[Interval]:
         """When too few are free for it. This spares asking the checker about most starts."""
@@ -112,7 +111,7 @@ class Board:
             times += [end + line.before for end in ends]
             own = (stop for stop in stops if stop.line == line.name)
             times += [stop.end - line.after - activity.duration_hours for stop in own]
-        return sorted({mark for mark in map(_mark_from, times) if opens <= mark < closes})
+        return sorted({mark for mark in map(mark_from, times) if opens <= mark < closes})
 
     def _downtime(self, jobs: list[Job]) -> float:
         lines = self.site.lines
@@ -132,10 +131,10 @@ class Board:
         """The jobs that share a crew, a line or a rule with these, around their days."""
         site, tasks = self.site, [job.activity for job in jobs]
         crafts = dict.fromkeys(craft_of(task) for task in tasks if site.crew_size(task))
-        rivals = [name for task in tasks for name in site.instance.rivals(task)]
+        apart = [name for task in tasks for name in self._primitives.tasks_apart.get(task.id, ())]
         near = (
             *self._found(_days_around(jobs, reach=0), "craft", crafts),
-            *self._found(_days_around(jobs), "task", rivals),
+            *self._found(_days_around(jobs), "task", apart),
             *self._on_lines(jobs, self._lines_that_matter),
         )
         return _others(near, jobs)
@@ -143,8 +142,7 @@ class Board:
     def _lines_that_matter(self, activity: Activity) -> Iterator[str]:
         for name in _lines_stopped(activity):
             yield name
-            for pair in self.site.instance.never_down_together:
-                yield from pair if name in pair else ()
+            yield from self._primitives.lines_apart.get(name, ())
 
 
 def _lines_stopped(activity: Activity) -> Sequence[str]:
@@ -159,7 +157,3 @@ def _others(found: Iterable[Job], jobs: Sequence[Job]) -> list[Job]:
     """Each once, and none of `jobs`."""
     own = set(map(id, jobs))
     return list({id(job): job for job in found if id(job) not in own}.values())
-
-
-def _mark_from(hours: float) -> float:
-    return math.ceil(hours * MARKS_PER_HOUR - 1e-6) / MARKS_PER_HOUR

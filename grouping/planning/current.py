@@ -8,21 +8,28 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import timedelta
 from typing import Any
 
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.basis import Basis, Series, UnderWay
+from grouping.model.errors import Doubt, InputError
+from grouping.model.pin import Pin
+from grouping.model.record import Record
+from grouping.model.spans import Span
+from grouping.model.times import (
+    DAY_HOURS,
+    EQUAL_HOURS,
+    MINUTE_HOURS,
+    PeriodAfterLastDone,
+    whole_months,
+)
+from grouping.model.violation import describe_time
 from grouping.planning.facts import Fact
 from grouping.planning.state import State, states_of
 from grouping.planning.timing import SiteTiming
-from grouping.planning.under_way import finish_of, with_rests, without_rests
-from grouping.problem.activity import Activity
-from grouping.problem.basis import Basis, Series, UnderWay
-from grouping.problem.calendar.site import site_of
-from grouping.problem.calendar.working_days import DAY_HOURS, whole_months
-from grouping.problem.errors import Doubt, InputError
-from grouping.problem.instance import Instance, Pin
-from grouping.problem.record import Record
-from grouping.problem.spans import Span
-from grouping.problem.times import EQUAL_HOURS, MINUTE_HOURS, PeriodAfterLastDone
-from grouping.problem.validation import SHORTEST_HOURS
-from grouping.problem.violation import describe_time
+from grouping.planning.under_way import with_rests, without_rests
+from grouping.rules.base.ranges import SHORTEST_HOURS
+from grouping.timing.calendar.site import site_of
+from grouping.timing.time import time_of
 
 _SHORTEST_MONTH = 28
 
@@ -75,7 +82,7 @@ class Current:
         self.now, self.end, self.under_way = now, end, under_way
         going = defaultdict(list)
         for name, start, due in under_way:
-            finish = finish_of(listed, listed.by_id[name], start)
+            finish = time_of(listed).finish_of(listed.by_id[name], start)
             going[name].append(Fact(finish, "done", True, due, source="under way"))
         self.states = states_of(listed, record, now, series, going)
 

@@ -8,23 +8,22 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from typing import NamedTuple
 
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.basis import Basis, Edit, Series
+from grouping.model.errors import InputError
+from grouping.model.names import name_some
+from grouping.model.plan import Execution, JobKey, JobStart, Plan, numbered_starts
+from grouping.model.record import Record
+from grouping.model.times import DAY_HOURS, EQUAL_HOURS, whole_days
+from grouping.model.visit import Visit
 from grouping.planning.current import Current, moved, offset_of
 from grouping.planning.timing import SiteTiming, moment_at, timing_of
-from grouping.planning.under_way import finish_of, task_of_rest
-from grouping.problem.activity import Activity
-from grouping.problem.basis import Basis, Edit, Series
-from grouping.problem.calendar.jobs import job_at
-from grouping.problem.calendar.site import site_of
-from grouping.problem.calendar.working_days import DAY_HOURS, whole_days
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
-from grouping.problem.plan import Execution, JobKey, JobStart, Plan, numbered_starts
-from grouping.problem.record import Record
-from grouping.problem.times import EQUAL_HOURS
-from grouping.problem.trace import trace
-from grouping.problem.visit import Visit
+from grouping.planning.under_way import task_of_rest
 from grouping.results.basis import basis_of, dues_of
-from grouping.results.scoring import name_some
+from grouping.timing.calendar.jobs import job_at
+from grouping.timing.calendar.site import site_of
+from grouping.timing.time import time_of, trace
 
 
 class Issued(NamedTuple):
@@ -98,7 +97,10 @@ class Earlier:
     def _under_way(self, listed: Instance) -> Iterator[Issued]:
         for name, start, due in (moved(job, self.offset) for job in self.basis.under_way):
             if task := listed.by_id.get(name):
-                finish, number = finish_of(listed, task, start), self.instance.by_id[name].completed
+                finish, number = (
+                    time_of(listed).finish_of(task, start),
+                    self.instance.by_id[name].completed,
+                )
                 yield Issued(task, number + 1, start, finish, start, finish, due, due)
 
 

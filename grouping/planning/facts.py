@@ -8,11 +8,11 @@ from datetime import datetime, time
 from functools import cache
 from typing import NamedTuple
 
+from grouping.instance import Instance
+from grouping.model.errors import InputError
+from grouping.model.record import Entry, Record
 from grouping.planning.timing import hours_at, moment_at
-from grouping.problem.calendar.site import site_of
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
-from grouping.problem.record import Entry, Record
+from grouping.timing.calendar.site import site_of
 
 _MOST_FAULTS = 20
 

@@ -6,18 +6,18 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
+from grouping.model import spans
+from grouping.model.activity import Activity
+from grouping.model.due import cycle_hours
+from grouping.model.pin import Pin
+from grouping.model.plan import JobKey, JobStart
+from grouping.model.times import EQUAL_HOURS, MINUTE_HOURS
+from grouping.model.violation import describe_time
 from grouping.planning.current import Current
 from grouping.planning.earlier import Issued
 from grouping.planning.staying import NO_LONGER_DUE, STATUTORY_FIRST, Coming, Held, Reason, new_pins
-from grouping.problem import spans
-from grouping.problem.activity import Activity
-from grouping.problem.catch_up import clash, release_hours
-from grouping.problem.due import cycle_hours
-from grouping.problem.instance import Pin
-from grouping.problem.plan import JobKey, JobStart
-from grouping.problem.times import EQUAL_HOURS, MINUTE_HOURS
-from grouping.problem.violation import describe_time
-from grouping.problem.windows import Windows, is_overdue
+from grouping.timing.continuous.catch_up import clash, release_hours
+from grouping.timing.continuous.windows import is_overdue, windows_of
 
 
 class Wish(NamedTuple):
@@ -45,7 +45,7 @@ class LinePins:
         answered: Collection[JobStart],
     ) -> None:
         self.current, self.base = current, current.instance()
-        self.windows = Windows(self.base)
+        self.windows = windows_of(self.base)
         self.coming: dict[str, list[Coming]] = defaultdict(list)
         self.missed: dict[str, list[float]] = defaultdict(list)
         for one in coming:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from grouping.model.activity import Activity
+from grouping.model.meters import Trigger
+from grouping.model.times import DAY_HOURS
 from grouping.planning.facts import Fact
-from grouping.problem.activity import Activity
-from grouping.problem.calendar.working_days import DAY_HOURS
-from grouping.problem.meters import Trigger
 
 Reading = tuple[float, float]
 """When, and what the meter showed."""

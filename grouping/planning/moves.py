@@ -9,15 +9,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from grouping.instance import Instance
+from grouping.model.plan import JobStart, Plan, numbered_starts
+from grouping.model.times import EQUAL_HOURS
 from grouping.planning.earlier import Earlier
 from grouping.planning.outset import Outset
 from grouping.planning.under_way import task_of_rest
-from grouping.problem.calendar.site import site_of
-from grouping.problem.instance import Instance
-from grouping.problem.plan import JobStart, Plan, numbered_starts
-from grouping.problem.times import EQUAL_HOURS
-from grouping.problem.trace import trace
 from grouping.results.job_ids import numbered_uid, uid_of, uids_of
+from grouping.timing.calendar.site import site_of
+from grouping.timing.time import trace
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,15 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+from grouping.instance import Instance
+from grouping.model.basis import Basis, Series, UnderWay
+from grouping.model.due import due_after
+from grouping.model.errors import Doubt, InputError
+from grouping.model.names import name_some
+from grouping.model.plan import JobKey, JobStart, Plan
+from grouping.model.record import Record
+from grouping.model.times import EQUAL_HOURS
+from grouping.model.violation import describe_time
 from grouping.planning.current import Current, as_listed, end_of, series_of
 from grouping.planning.earlier import Earlier, Issued
 from grouping.planning.line_pins import LinePins
@@ -15,18 +24,10 @@ from grouping.planning.site_pins import SitePins
 from grouping.planning.status import record_notes
 from grouping.planning.staying import coming_jobs
 from grouping.planning.under_way import task_of_rest, with_restarts
-from grouping.problem.basis import Basis, Series, UnderWay
-from grouping.problem.calendar.jobs import job_at
-from grouping.problem.calendar.site import site_of
-from grouping.problem.due import due_after
-from grouping.problem.errors import Doubt, InputError
-from grouping.problem.instance import Instance
-from grouping.problem.plan import JobKey, JobStart, Plan
-from grouping.problem.record import Record
-from grouping.problem.times import EQUAL_HOURS
-from grouping.problem.violation import describe_time
-from grouping.results.never_due import never_due
-from grouping.results.scoring import name_some
+from grouping.rules.registry import primitives_of
+from grouping.timing.calendar.jobs import job_at
+from grouping.timing.calendar.site import site_of
+from grouping.timing.time import time_of
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def set_out(
     coming, answered = coming_jobs(current, earlier, ahead, freeze_hours, keep)
     pinner = (SitePins if listed.shifts else LinePins)(current, coming, missed, answered)
     instance, starts, released = pinner.held()
-    if listed.shifts and listed.never_down_together:
+    if primitives_of(listed).lines_apart:
         begun = (job for job in earlier.jobs if job.begins < past.now and job not in past.missed)
         jobs = [job_at(site_of(listed), job.task, job.start) for job in begun]
         instance = with_restarts(instance, past.now, listed, jobs)
@@ -113,7 +114,7 @@ def _added(listed: Instance, earlier: Earlier) -> list[str]:
     known = {job.task.id for job in earlier.jobs}
     if instance.shifts:
         known |= {name for name, others in site_of(instance).coverers.items() if known & {*others}}
-    known |= {task.id for task in never_due(instance)}
+    known |= {task.id for task in time_of(instance).never_due()}
     return [
         t.id
         for t in listed.activities

@@ -8,18 +8,17 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from grouping.instance import Instance
+from grouping.model.errors import InputError
+from grouping.model.plan import JobStart
+from grouping.model.record import Entry, Record
+from grouping.model.times import DAY_HOURS, EQUAL_HOURS, MINUTE_HOURS, whole_days
+from grouping.model.violation import describe_time
 from grouping.planning.earlier import Earlier, Issued, date_due, date_ended
 from grouping.planning.facts import Fact, facts_of, require_past
 from grouping.planning.timing import moment_at, timing_of
 from grouping.planning.under_way import task_of_rest
-from grouping.problem.calendar.site import site_of
-from grouping.problem.calendar.working_days import DAY_HOURS, whole_days
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
-from grouping.problem.plan import JobStart
-from grouping.problem.record import Entry, Record
-from grouping.problem.times import EQUAL_HOURS, MINUTE_HOURS
-from grouping.problem.violation import describe_time
+from grouping.timing.calendar.site import site_of
 
 
 @dataclass(frozen=True)

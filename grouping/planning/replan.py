@@ -7,25 +7,26 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
+from grouping.engine.archive import Archive, Entry
+from grouping.engine.goal import Goal
+from grouping.engine.steadiness import Steadiness
+from grouping.instance import Instance
+from grouping.model.basis import Basis, Edit
+from grouping.model.errors import InputError
+from grouping.model.plan import Execution, JobStart, Plan
+from grouping.model.record import Record
+from grouping.model.times import HOURS_PER_WEEK
+from grouping.model.violation import describe_time
 from grouping.planning.current import offset_of
 from grouping.planning.moves import Comparison, Move
 from grouping.planning.outset import Outset, set_out
 from grouping.planning.recording import Done, Told, entries_for
 from grouping.planning.site_pins import with_late_jobs_pinned
 from grouping.planning.under_way import task_of_rest
-from grouping.problem.basis import Basis, Edit
-from grouping.problem.checker import check
-from grouping.problem.errors import InputError
-from grouping.problem.instance import HOURS_PER_WEEK, Instance
-from grouping.problem.plan import Execution, JobStart, Plan
-from grouping.problem.record import Record
-from grouping.problem.trace import trace
-from grouping.problem.violation import describe_time
 from grouping.results.basis import basis_of
 from grouping.results.result import PROOF_HOURS, Result
-from grouping.solving.archive import Archive, Entry
-from grouping.solving.goal import Goal
-from grouping.solving.steadiness import Steadiness
+from grouping.rules.checker import check
+from grouping.timing.time import trace
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -131,7 +132,7 @@ def require_price(hours: float | None) -> float:
 def replan_from(
     outset: Outset, goal: Goal | None = None, move_price_hours: float | None = None, **solving: Any
 ) -> Replan:
-    from grouping.solving.run import Settings
+    from grouping.engine.run import Settings
     from grouping.solving.solve import run_engines, to_result
 
     price, instance, goal = require_price(move_price_hours), outset.instance, goal or Goal()
@@ -139,9 +140,12 @@ def replan_from(
     ahead = [Execution(name, start) for (name, _), start in starts.items() if start >= 0]
     earlier = Plan.from_executions(instance, ahead)
     progress, cancel = solving.pop("progress", None), solving.pop("cancel", None)
-    steadiness, errand = Steadiness(starts, price) if price else None, solving.pop("_errand", None)
+    steadiness, other_work = (
+        Steadiness(starts, price) if price else None,
+        solving.pop("_other_work", None),
+    )
     run, conflict = run_engines(
-        instance, goal, Settings(**solving), progress, earlier, steadiness, cancel, errand
+        instance, goal, Settings(**solving), progress, earlier, steadiness, cancel, other_work
     )
     chosen = run.archive.best(goal)
     result = to_result(run, chosen, goal, conflict)

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from grouping.model.job import Job
+from grouping.model.times import whole_days
 from grouping.planning.staying import Coming
-from grouping.problem.calendar.due_dates import Due, DueRule
-from grouping.problem.calendar.jobs import Job
-from grouping.problem.calendar.site import Site
-from grouping.problem.calendar.working_days import whole_days
+from grouping.timing.calendar.due_dates import Due, DueRule
+from grouping.timing.calendar.site import Site
 
 
 class Match(NamedTuple):

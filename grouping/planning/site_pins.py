@@ -6,19 +6,21 @@ import dataclasses
 import itertools
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.job import Job
+from grouping.model.pin import Pin
+from grouping.model.plan import JobStart, Plan
+from grouping.model.times import DAY_HOURS, whole_days
 from grouping.planning.board import Board
 from grouping.planning.current import Current
 from grouping.planning.earlier import Issued
 from grouping.planning.site_matching import Match, matches_of
 from grouping.planning.staying import NO_LONGER_DUE, STATUTORY_FIRST, Coming, Held, new_pins
-from grouping.problem.activity import Activity
-from grouping.problem.calendar.due_dates import Due
-from grouping.problem.calendar.jobs import Job, job_at
-from grouping.problem.calendar.site import site_of
-from grouping.problem.calendar.turns import followed
-from grouping.problem.calendar.working_days import DAY_HOURS, whole_days
-from grouping.problem.instance import Instance, Pin
-from grouping.problem.plan import JobStart, Plan
+from grouping.timing.calendar.due_dates import Due
+from grouping.timing.calendar.jobs import job_at
+from grouping.timing.calendar.site import site_of
+from grouping.timing.calendar.turns import followed
 
 
 class SitePins:

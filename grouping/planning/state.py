@@ -9,15 +9,15 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.basis import Series
+from grouping.model.record import Record
+from grouping.model.times import MINUTE_HOURS, Unstated
 from grouping.planning import metering
 from grouping.planning.facts import Fact, facts_of, with_list_and_covers
 from grouping.planning.timing import SiteTiming, Timing, timing_of
-from grouping.problem.activity import Activity
-from grouping.problem.basis import Series
-from grouping.problem.instance import Instance
-from grouping.problem.record import Record
-from grouping.problem.times import MINUTE_HOURS, Unstated
-from grouping.problem.windows import day_of
+from grouping.timing.continuous.windows import day_of
 
 Outcome = Literal["on-time", "late", "skipped", "missed"]
 

@@ -11,20 +11,21 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from grouping.clock import without_collection
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.basis import Basis
+from grouping.model.errors import InputError
+from grouping.model.names import lines_of, name_some
+from grouping.model.pin import Pin
+from grouping.model.plan import Plan
+from grouping.model.record import Record
+from grouping.model.times import DAY_HOURS, whole_days
 from grouping.planning.current import Current, as_listed, end_of, offset_of, series_of
 from grouping.planning.facts import require_past
 from grouping.planning.metering import takes_readings
 from grouping.planning.state import Outcome, State
 from grouping.planning.timing import hours_at
-from grouping.problem.activity import Activity, lines_of
-from grouping.problem.basis import Basis
-from grouping.problem.calendar.working_days import DAY_HOURS, whole_days
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance, Pin
-from grouping.problem.plan import Plan
-from grouping.problem.record import Record
-from grouping.problem.windows import day_of
-from grouping.results.scoring import name_some
+from grouping.timing.continuous.windows import day_of
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from typing import Literal, NamedTuple
 
+from grouping.instance import Instance
+from grouping.model.errors import InputError
+from grouping.model.pin import Pin
+from grouping.model.plan import JobKey, JobStart
+from grouping.model.times import DAY_HOURS, EQUAL_HOURS
 from grouping.planning.current import Current
 from grouping.planning.earlier import Earlier, Issued
-from grouping.problem.calendar.site import site_of
-from grouping.problem.calendar.working_days import DAY_HOURS
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance, Pin
-from grouping.problem.plan import JobKey, JobStart
-from grouping.problem.times import EQUAL_HOURS
+from grouping.timing.calendar.site import site_of
 
 Reason = Literal["pinned", "frozen", "kept"]
 NO_LONGER_DUE = "it is no longer due then"

@@ -5,15 +5,15 @@ from __future__ import annotations
 import itertools
 from datetime import date, datetime, time, timedelta
 
-from grouping.problem.activity import Activity
-from grouping.problem.calendar.due_dates import Due, DueRule
-from grouping.problem.calendar.jobs import job_at
-from grouping.problem.calendar.site import site_of
-from grouping.problem.calendar.working_days import DAY_HOURS, MARKS_PER_HOUR, whole_days
-from grouping.problem.due import due_after
-from grouping.problem.instance import Instance
-from grouping.problem.times import EQUAL_HOURS
-from grouping.problem.windows import day_of
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.due import due_after
+from grouping.model.times import DAY_HOURS, EQUAL_HOURS, whole_days
+from grouping.timing.calendar.due_dates import Due, DueRule
+from grouping.timing.calendar.jobs import job_at
+from grouping.timing.calendar.site import site_of
+from grouping.timing.calendar.working_days import MARKS_PER_HOUR
+from grouping.timing.continuous.windows import day_of
 
 _UNDATED_START = datetime(2001, 1, 1)
 _HOUR = timedelta(hours=1)

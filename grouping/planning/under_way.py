@@ -7,16 +7,20 @@ import math
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from grouping.problem.activity import Activity
-from grouping.problem.basis import UnderWay
-from grouping.problem.calendar.jobs import Job, job_at
-from grouping.problem.calendar.site import Site, lines_of, site_of
-from grouping.problem.calendar.working_days import DAY_HOURS, MARKS_PER_HOUR, whole_days
-from grouping.problem.instance import Instance, Pin
-from grouping.problem.line import Line
-from grouping.problem.spans import Span
-from grouping.problem.times import EQUAL_HOURS
-from grouping.problem.validation import SHORTEST_HOURS
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.basis import UnderWay
+from grouping.model.job import Job
+from grouping.model.line import Line
+from grouping.model.names import lines_of
+from grouping.model.pin import Pin
+from grouping.model.spans import Span
+from grouping.model.times import DAY_HOURS, EQUAL_HOURS, whole_days
+from grouping.rules.base.ranges import SHORTEST_HOURS
+from grouping.rules.registry import primitives_of
+from grouping.timing.calendar.jobs import job_at
+from grouping.timing.calendar.site import Site, site_of
+from grouping.timing.calendar.working_days import MARKS_PER_HOUR
 
 _REST = re.compile(r"(.+) \(rest, \d{4}-\d\d-\d\d\)", re.DOTALL)
 
@@ -25,13 +29,6 @@ def task_of_rest(name: str) -> str | None:
     """The task of which this id is the rest of a job."""
     match = _REST.fullmatch(name)
     return match[1] if match else None
-
-
-def finish_of(instance: Instance, activity: Activity, start: float) -> float:
-    """On a calendar a long job pauses between its working days."""
-    if instance.shifts:
-        return job_at(site_of(instance), activity, start).finish
-    return start + activity.duration_hours
 
 
 def without_rests(instance: Instance, tasks: Collection[str]) -> Instance:
@@ -122,8 +119,8 @@ def _waits_for_restarts(site: Site, today: int, jobs: Iterable[Job]) -> Iterator
     for job in (job for job in jobs if job.last_day < today and not job.activity.running):
         for name in lines_of(job.activity):
             ends[name] = max(ends.get(name, -math.inf), job.finish + site.lines[name].after)
-    for pair in site.instance.never_down_together:
-        for down, other in (pair, pair[::-1]):
+    for down, others in primitives_of(site.instance).lines_apart.items():
+        for other in others:
             earliest = max(today * DAY_HOURS, site.days.opens(today) - site.lines[other].before)
             if ends.get(down, -math.inf) > earliest + EQUAL_HOURS:
                 yield other, round(ends[down] - today * DAY_HOURS, 9)

@@ -7,7 +7,8 @@ from typing import Any
 
 import altair as alt
 
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
+from grouping.model.names import name_some
 from grouping.report import style, text
 from grouping.report.curves import sweep_panels
 from grouping.report.fits.plot import probability_plot
@@ -17,7 +18,7 @@ from grouping.report.listings import members_by_stop
 from grouping.results.front import Front
 from grouping.results.measures import NAMES, measured
 from grouping.results.result import Result
-from grouping.results.scoring import Score, name_some
+from grouping.results.scoring import Score
 from grouping.studies.sweep import Sweep
 from risk.score import Risk
 

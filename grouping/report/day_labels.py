@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from grouping.problem.instance import Instance
+from grouping.instance import Instance
+from grouping.planning.editing.days import Days
 from grouping.report import text
 from grouping.results import site_labels
 from grouping.results.weeks import Week
-from grouping.studies.editing.days import Days
 
 
 def day_label(days: Days, day: int, with_year: bool = False) -> str:

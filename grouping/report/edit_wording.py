@@ -7,18 +7,17 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from grouping.problem.calendar.jobs import Job
-from grouping.problem.calendar.site import craft_of
-from grouping.problem.calendar.turns import Turn
-from grouping.problem.times import EQUAL_HOURS
-from grouping.problem.violation import Violation
+from grouping.model.job import Job
+from grouping.model.names import craft_of, name_some
+from grouping.model.times import EQUAL_HOURS
+from grouping.model.violation import Violation
+from grouping.planning.editing.days import Days
+from grouping.planning.editing.draft import Draft, key_of
+from grouping.planning.editing.facts import JobFacts
 from grouping.report import text
 from grouping.report.day_labels import clock, day_label, length, line_label
-from grouping.results.scoring import name_some
 from grouping.results.site_totals import is_weighted
-from grouping.studies.editing.days import Days
-from grouping.studies.editing.draft import Draft, key_of
-from grouping.studies.editing.facts import JobFacts
+from grouping.timing.calendar.turns import Turn
 
 _TIMES = (
     r"[A-Z][a-z]{2} (?P<day>\d{4}-\d\d-\d\d)"

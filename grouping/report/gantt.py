@@ -8,9 +8,9 @@ from typing import Any
 
 import altair as alt
 
-from grouping.problem.calendar.site import UNNAMED
-from grouping.problem.calendar.working_days import DAY_HOURS
-from grouping.problem.instance import HOURS_PER_WEEK, Instance
+from grouping.instance import Instance
+from grouping.model.names import UNNAMED
+from grouping.model.times import DAY_HOURS, HOURS_PER_WEEK
 from grouping.report import gantt_rows, style
 from grouping.report.gantt_rows import CALENDAR, KINDS, LINES, STOPS, WORK
 from grouping.report.text import count, printable

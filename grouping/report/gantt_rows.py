@@ -9,15 +9,16 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from grouping.problem.activity import Activity
-from grouping.problem.calendar.site import UNNAMED, lines_of, site_of
-from grouping.problem.instance import Instance
-from grouping.problem.plan import stop_downtime_hours
-from grouping.problem.visit import Visit
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.names import UNNAMED, lines_of
+from grouping.model.visit import Visit
 from grouping.results.scoring import Score
 from grouping.results.site_labels import line_label
 from grouping.results.site_totals import tasks_by_line
 from grouping.results.weeks import stops_of_jobs
+from grouping.timing.calendar.site import site_of
+from grouping.timing.downtime import stop_downtime_hours
 
 KINDS = (
     *("Stop", "Work", "Overdue work", "Late work", "Work while running"),

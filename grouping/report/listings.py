@@ -6,14 +6,15 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from grouping.problem.plan import shutdowns_in, stop_downtime_hours
-from grouping.problem.visit import Visit
+from grouping.model.names import name_some
+from grouping.model.visit import Visit
 from grouping.report import savings, text
-from grouping.results.scoring import Score, name_some
+from grouping.results.scoring import Score
 from grouping.results.site_labels import line_label, marks_of, task_label
 from grouping.results.site_totals import is_weighted
-from grouping.results.tables import dues_after
 from grouping.results.weeks import stops_of_jobs
+from grouping.timing.downtime import shutdowns_in, stop_downtime_hours
+from grouping.timing.time import time_of
 from risk.score import Risk
 
 RISK_HEADERS = ("Tentative risk", "Grouping risk", "Useful life", "Total risk")
@@ -147,7 +148,7 @@ def activities(score: Score) -> Listing:
             if score.risk
             else ["-" if due is None else when(instance, due)]
         )
-        for name, due in dues_after(instance, score.plan, score.visits).items()
+        for name, due in time_of(instance).dues_after(score.plan, score.visits).items()
     ]
     last = RISK_HEADERS if score.risk else [text.moment_header(instance, "Next due")]
     return Listing(("Task", "Jobs", *last), rows, "Tasks")

@@ -12,7 +12,6 @@ import jinja2
 import vl_convert
 from markupsafe import Markup
 
-from grouping.problem.checker import check
 from grouping.report import charts, listings, savings, study_listings, text, wording
 from grouping.report.curves import sweep_panels
 from grouping.report.gantt_rows import row_choices
@@ -22,7 +21,8 @@ from grouping.results.front import Front
 from grouping.results.result import Result
 from grouping.results.scoring import Score
 from grouping.results.site_totals import is_weighted
-from grouping.studies.simulation import DIFFERENT_VIEWS
+from grouping.rules.checker import check
+from grouping.studies.simulation_results import DIFFERENT_VIEWS
 from grouping.studies.sweep import Sweep
 
 _SCENARIOS_PER_STOP = 5

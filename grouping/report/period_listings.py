@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from grouping.files.values.units import format_time
 from grouping.report import text
 from grouping.report.listings import Listing
 from grouping.report.study_listings import measure_cell
 from grouping.studies.period_advice import PeriodAdvice
+from grouping.values.units import format_time
 
 
 def verdict(advice: PeriodAdvice) -> str:

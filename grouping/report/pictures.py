@@ -8,8 +8,8 @@ from typing import Any
 
 import altair as alt
 
-from grouping.files.lifetimes.fits import Fits
-from grouping.problem.errors import InputError
+from grouping.fitting.fits import Fits
+from grouping.model.errors import InputError
 from grouping.report import charts, text, wording
 from grouping.report.drawing import draw
 from grouping.report.gantt import still_gantt

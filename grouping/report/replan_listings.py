@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from grouping.planning.moves import Move
 from grouping.planning.replan import Replan
-from grouping.problem.calendar.site import site_of
-from grouping.problem.plan import shutdowns_in
 from grouping.report import text
 from grouping.report.listings import Listing
 from grouping.results.site_labels import task_label
+from grouping.timing.calendar.site import site_of
+from grouping.timing.downtime import shutdowns_in
 
 
 class Changes(NamedTuple):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from grouping.problem.instance import Instance
+from grouping.instance import Instance
 from grouping.report import text
 from grouping.results.indicators import Indicators
 

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from grouping.problem.instance import Instance
+from grouping.instance import Instance
 from grouping.report import listings, site_listings, text
 from grouping.results import site_labels as labels
 from grouping.results.scoring import Score

@@ -6,15 +6,15 @@ import dataclasses
 from collections.abc import Collection
 from typing import Any
 
-from grouping.problem.calendar.jobs import Job
-from grouping.problem.calendar.site import craft_of
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
+from grouping.model.job import Job
+from grouping.model.names import craft_of
+from grouping.planning.editing.draft import Draft, key_of
 from grouping.report import day_labels, wall
 from grouping.report.page import templates
 from grouping.results.scoring import Score
 from grouping.results.site_labels import WEEK_HEADINGS, craft_label
 from grouping.results.weeks import stops_of_jobs, weeks_of
-from grouping.studies.editing.draft import Draft, key_of
 
 
 def render_week(draft: Draft, index: int, tasks: Collection[str], scope: str = "") -> str:

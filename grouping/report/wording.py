@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from grouping.problem.activity import Activity
-from grouping.problem.calendar.site import site_of
-from grouping.problem.instance import HOURS_PER_WEEK, Instance
-from grouping.problem.violation import Violation
-from grouping.problem.windows import is_overdue
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.names import name_some
+from grouping.model.times import HOURS_PER_WEEK
+from grouping.model.violation import Violation
 from grouping.report import savings, text
 from grouping.results.front import Front, days_late
 from grouping.results.measures import NAMES, Measure, measured
 from grouping.results.result import Result
-from grouping.results.scoring import Score, name_some
+from grouping.results.scoring import Score
 from grouping.results.site_totals import is_weighted
 from grouping.studies import decision
 from grouping.studies.sweep import Sweep
+from grouping.timing.calendar.site import site_of
+from grouping.timing.continuous.windows import is_overdue
 
 _ENDINGS = {
     "time limit": " The time limit ended the search.",

@@ -9,13 +9,15 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from grouping.problem.activity import lines_of
-from grouping.problem.calendar.site import site_of
-from grouping.problem.instance import Instance
-from grouping.problem.plan import Plan, stop_downtime_hours
+from grouping.instance import Instance
+from grouping.model.instance_data import InstanceData
+from grouping.model.names import lines_of
+from grouping.model.plan import Plan
 from grouping.results.measures import Measure
 from grouping.results.operation import systems_of
 from grouping.results.scoring import prices_of
+from grouping.timing.calendar.site import site_of
+from grouping.timing.downtime import stop_downtime_hours
 from risk.component import Component
 from risk.expected.curves import ALL_COLUMNS, COST, FAILURES, REPAIR_TIME, Curves
 from risk.expected.formula import expect
@@ -36,7 +38,7 @@ class AgeCosts:
     expected cost for plans like that one. Arrays are by activity.
     """
 
-    instance: Instance
+    instance: InstanceData
     components: Sequence[Component]
     weights: Array
     """For each column of the failure curves, what it counts for."""
@@ -72,7 +74,7 @@ class AgeCosts:
         return total
 
 
-def alone(instance: Instance, components: Sequence[Component]) -> AgeCosts:
+def alone(instance: InstanceData, components: Sequence[Component]) -> AgeCosts:
     """Without a plan: as if each activity had its lines to itself."""
     weights = np.zeros((len(components), 3))
     for row, activity, component in zip(weights, instance.activities, components, strict=True):

@@ -5,14 +5,13 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Sequence
 
-from grouping.problem.basis import Basis, Series
-from grouping.problem.calendar.site import site_of
-from grouping.problem.calendar.turns import first_days_of
-from grouping.problem.calendar.working_days import DAY_HOURS
-from grouping.problem.instance import Instance
-from grouping.problem.plan import JobStart, Plan
-from grouping.problem.times import EQUAL_HOURS
-from grouping.problem.visit import Visit
+from grouping.instance import Instance
+from grouping.model.basis import Basis, Series
+from grouping.model.plan import JobStart, Plan
+from grouping.model.times import DAY_HOURS, EQUAL_HOURS
+from grouping.model.visit import Visit
+from grouping.timing.calendar.site import site_of
+from grouping.timing.calendar.turns import first_days_of
 
 
 def basis_of(instance: Instance, plan: Plan, visits: Sequence[Visit]) -> Basis:

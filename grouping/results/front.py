@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from grouping.problem.calendar.site import site_of
-from grouping.problem.calendar.turns import late_turns
-from grouping.problem.instance import Instance
+from grouping.instance import Instance
 from grouping.results.measures import Measure, measured
 from grouping.results.result import Ending, Result, plan_format
 from grouping.results.scoring import EXPECTED, is_cost_known
 from grouping.results.tables import RISK_COLUMNS
+from grouping.timing.calendar.site import site_of
+from grouping.timing.calendar.turns import late_turns
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from grouping.problem.calendar.site import lines_of, site_of
-from grouping.problem.due import cycle_hours
-from grouping.problem.instance import Instance
-from grouping.problem.nominal import baseline_figures
-from grouping.problem.plan import line_weight
-from grouping.problem.times import EQUAL_HOURS
-from grouping.problem.trace import next_dues
-from grouping.problem.visit import Visit
+from grouping.instance import Instance
+from grouping.model.due import cycle_hours
+from grouping.model.names import lines_of
+from grouping.model.times import EQUAL_HOURS
+from grouping.model.visit import Visit
 from grouping.results.job_columns import RUNNING, Column, JobColumns
+from grouping.timing.calendar.site import site_of
+from grouping.timing.continuous.trace import next_dues
+from grouping.timing.downtime import line_weight
+from grouping.timing.time import time_of
 
 if TYPE_CHECKING:
     from grouping.results.scoring import Score
@@ -66,10 +67,10 @@ class Indicators:
 def indicators(score: Score) -> Indicators:
     instance, plan, visits, jobs = score.instance, score.plan, score.visits, score._columns
     downtime = score._downtime_hours
-    nominal, nominal_counts = baseline_figures(instance, plan)
+    nominal, nominal_counts = time_of(instance).baseline_figures(plan)
     like_for_like, counts = nominal, Counter(dict(zip(instance.by_id, jobs.counts(), strict=True)))
     if nominal_counts - counts:
-        like_for_like, _ = baseline_figures(instance, plan, counts)
+        like_for_like, _ = time_of(instance).baseline_figures(plan, counts)
     can_stop = {name for a in instance.activities if not a.running for name in lines_of(a)}
     weights = sum(line_weight(instance, name) for name in can_stop)
     # Shutting the line down first does not make punctual work early.

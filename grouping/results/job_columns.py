@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from grouping.problem.activity import Activity
-from grouping.problem.instance import Instance
-from grouping.problem.visit import Visit
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.visit import Visit
 
 Column = NDArray[Any]
 RUNNING = -1

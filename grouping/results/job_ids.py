@@ -5,9 +5,9 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Iterable
 
-from grouping.problem.instance import Instance
-from grouping.problem.plan import JobStart, Plan
-from grouping.problem.visit import Visit
+from grouping.instance import Instance
+from grouping.model.plan import JobStart, Plan
+from grouping.model.visit import Visit
 
 _NAMESPACE = bytes.fromhex("6f0d1c528a0e4f0b9a553f1f6f6f7b21")
 _VARIANT = dict(zip("0123456789abcdef", "89ab" * 4, strict=True))

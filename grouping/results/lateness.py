@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from grouping.problem.activity import Activity
-from grouping.problem.calendar.site import site_of
-from grouping.problem.calendar.turns import followed
-from grouping.problem.calendar.working_days import DAY_HOURS
-from grouping.problem.instance import Instance
-from grouping.problem.plan import Plan
-from grouping.problem.visit import Visit
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.plan import Plan
+from grouping.model.times import DAY_HOURS
+from grouping.model.visit import Visit
+from grouping.timing.calendar.site import site_of
+from grouping.timing.calendar.turns import followed
 
 
 class LateJob(NamedTuple):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Literal, get_args
 
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
 from grouping.results.scoring import can_fail
 
 if TYPE_CHECKING:

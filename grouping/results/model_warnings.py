@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from grouping.problem.activity import Activity
+from grouping.model.activity import Activity
 from risk.laws import Weibull
 
 _SATURATED = 1.5

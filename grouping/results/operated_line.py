@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from grouping.problem.activity import Activity
-from grouping.problem.instance import Instance
-from grouping.problem.plan import Plan, Stop, down_interval, require_known_activities
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.plan import Plan, Stop, require_known_activities
 from risk.simulation.line import Line, Outage, Task
 
 
@@ -33,7 +33,8 @@ def line_of(instance: Instance, plan: Plan, length: float) -> Line:
         if is_sure:
             return stop.end_hours
         ends = (
-            (instance.by_id[e.activity], down_interval(instance, e)[1]) for e in stop.executions
+            (instance.by_id[e.activity], instance._down_interval(e.activity, e.start_hours)[1])
+            for e in stop.executions
         )
         return sure_end(stop, list(ends))
 

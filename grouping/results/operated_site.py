@@ -6,18 +6,20 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from grouping.problem.activity import Activity
-from grouping.problem.calendar.due_dates import DueRule
-from grouping.problem.calendar.jobs import Job, job_at
-from grouping.problem.calendar.site import UNNAMED, lines_of, site_of
-from grouping.problem.calendar.trace import first_renewal
-from grouping.problem.calendar.turns import followed
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
-from grouping.problem.plan import Plan, Stop
-from grouping.problem.violation import describe_line, describe_time
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.errors import InputError
+from grouping.model.job import Job
+from grouping.model.names import UNNAMED, lines_of, name_some
+from grouping.model.plan import Plan, Stop
+from grouping.model.violation import describe_line, describe_time
 from grouping.results.operated_line import pace_of, sure_end
-from grouping.results.scoring import has_downtime_cost, name_some
+from grouping.results.scoring import has_downtime_cost
+from grouping.timing.calendar.due_dates import DueRule
+from grouping.timing.calendar.jobs import job_at
+from grouping.timing.calendar.site import site_of
+from grouping.timing.calendar.trace import first_renewal
+from grouping.timing.calendar.turns import followed
 from risk.component import Component
 from risk.errors import ModelError
 from risk.simulation.line import IncludedTask, Outage, Task

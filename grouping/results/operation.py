@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
-from grouping.problem.plan import Plan
+from grouping.instance import Instance
+from grouping.model.errors import InputError
+from grouping.model.plan import Plan
 from grouping.results.operated_line import length_hours, line_of
 from grouping.results.operated_site import sites_of
 from risk.errors import ModelError

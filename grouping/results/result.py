@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from grouping.clock import without_collection
-from grouping.problem.instance import Instance
-from grouping.problem.plan import JobStart, Plan
+from grouping.instance import Instance
+from grouping.model.plan import JobStart, Plan
 from grouping.results.basis import basis_of
 from grouping.results.job_ids import uids_of
 from grouping.results.scoring import Score
@@ -18,8 +18,6 @@ from risk.score import Risk
 if TYPE_CHECKING:
     from risk.expected.operation import Expected
 
-PLAN_FORMAT = 1
-CALENDAR_PLAN_FORMAT = 2
 PROOF_HOURS = 0.05
 """A plan is `optimal` when its downtime is within this of a proved lower bound."""
 
@@ -28,7 +26,7 @@ Ending = Literal["finished", "time limit", "iteration limit", "interrupt"]
 
 
 def plan_format(instance: Instance) -> int:
-    return CALENDAR_PLAN_FORMAT if instance.shifts else PLAN_FORMAT
+    return instance._kind.value
 
 
 def plan_document(score: Score, uids: Mapping[JobStart, str] | None = None) -> dict[str, Any]:

@@ -11,18 +11,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from grouping.clock import without_collection
-from grouping.problem.calendar.site import lines_of, site_of
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
-from grouping.problem.plan import Plan, line_hours, require_known_activities, weighted_hours
-from grouping.problem.trace import trace
-from grouping.problem.visit import Visit
+from grouping.instance import Instance
+from grouping.model.errors import InputError
+from grouping.model.instance_data import InstanceData
+from grouping.model.names import lines_of, name_some
+from grouping.model.plan import Plan, require_known_activities
+from grouping.model.visit import Visit
 from grouping.results import tables
 from grouping.results.indicators import Indicators, indicators
 from grouping.results.job_columns import RUNNING, Column, JobColumns
 from grouping.results.lateness import LateJob, late_document, late_jobs
 from grouping.results.model_warnings import model_warnings
 from grouping.results.site_figures import site_figures
+from grouping.timing.calendar.site import site_of
+from grouping.timing.downtime import line_hours, weighted_hours
+from grouping.timing.time import trace
 from risk.scenarios import costliest_scenarios
 from risk.score import Exposure, Members, Prices, Risk, risk_rows
 
@@ -231,7 +234,7 @@ def score(instance: Instance, plan: Plan) -> Score:
     return Score(instance, plan)
 
 
-def prices_of(instance: Instance, *lines: str | None) -> Prices:
+def prices_of(instance: InstanceData, *lines: str | None) -> Prices:
     """On a site, downtime costs what all of `lines` lose."""
     rate = instance.downtime_cost_per_hour or 0.0
     if instance.shifts and lines:
@@ -253,7 +256,7 @@ def has_risk_data(instance: Instance) -> bool:
     return instance.useful_life_cost_per_hour is not None or can_fail(instance)
 
 
-def can_fail(instance: Instance) -> bool:
+def can_fail(instance: InstanceData) -> bool:
     return any(activity.lifetime is not None for activity in instance.activities)
 
 
@@ -293,9 +296,3 @@ def _missing_data(instance: Instance) -> Iterator[str]:
         yield "Downtime after a failure is not scored: no downtime_cost."
     if instance.useful_life_cost_per_hour is None:
         yield "Lost useful life is not scored: no useful_life_cost."
-
-
-def name_some(names: list[str], most: int = 6) -> str:
-    """A list of names short enough for a sentence."""
-    rest = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest

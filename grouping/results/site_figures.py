@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from grouping.problem.calendar.site import Site, craft_of
-from grouping.problem.plan import Plan, line_hours
-from grouping.problem.visit import Visit
+from grouping.model.names import craft_of
+from grouping.model.plan import Plan
+from grouping.model.visit import Visit
+from grouping.timing.calendar.site import Site
+from grouping.timing.downtime import line_hours
 
 
 def site_figures(site: Site, plan: Plan, visits: Sequence[Visit]) -> dict[str, Any]:

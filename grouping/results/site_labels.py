@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from datetime import timedelta
 
-from grouping.problem.activity import Activity
-from grouping.problem.calendar.site import craft_of, site_of
-from grouping.problem.calendar.working_days import DAY_HOURS, EQUAL_HOURS
-from grouping.problem.instance import Instance
-from grouping.problem.plan import stop_downtime_hours
-from grouping.problem.visit import Visit
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.names import craft_of
+from grouping.model.times import DAY_HOURS, EQUAL_HOURS
+from grouping.model.visit import Visit
 from grouping.results.weeks import Day, Piece, Week
+from grouping.timing.calendar.site import site_of
+from grouping.timing.downtime import stop_downtime_hours
 
 WEEK_HEADINGS = (
     *("Craft", "From", "To", "Task", "Description"),

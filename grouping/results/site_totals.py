@@ -8,13 +8,14 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from grouping.problem.activity import Activity
-from grouping.problem.calendar.site import UNNAMED, lines_of, site_of
-from grouping.problem.instance import Instance
-from grouping.problem.plan import line_hours, line_weight
-from grouping.problem.visit import Visit
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.names import UNNAMED, lines_of
+from grouping.model.visit import Visit
 from grouping.results.scoring import Score
 from grouping.results.weeks import Week
+from grouping.timing.calendar.site import site_of
+from grouping.timing.downtime import line_hours, line_weight
 
 
 class LineTotal(NamedTuple):

@@ -6,16 +6,14 @@ A start date adds columns of dates. Shifts add `line`, and make due dates and wi
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from grouping.problem.calendar.site import site_of
-from grouping.problem.calendar.turns import followed
-from grouping.problem.calendar.working_days import DAY_HOURS
-from grouping.problem.instance import Instance
-from grouping.problem.plan import Plan, shutdowns_in, stop_downtime_hours
-from grouping.problem.trace import next_dues
-from grouping.problem.visit import Visit
+from grouping.instance import Instance
+from grouping.model.plan import Plan
+from grouping.model.visit import Visit
+from grouping.timing.downtime import shutdowns_in, stop_downtime_hours
+from grouping.timing.time import time_of
 from risk.scenarios import Scenario
 from risk.score import Risk
 
@@ -97,24 +95,12 @@ def activity_table(
         shares[visit.activity.id].append(share)
     rows = [
         (name, len(shares[name]), due, *sum(shares[name], Risk()).to_dict().values())
-        for name, due in dues_after(instance, plan, visits).items()
+        for name, due in time_of(instance).dues_after(plan, visits).items()
     ]
     table = _table(rows, ("activity", "executions", "next_due_hours", *RISK_COLUMNS))
     if instance.shifts:
         table.insert(1, "line", [", ".join(activity.line) for activity in instance.activities])
     return _dated(instance, table, ("next_due",))
-
-
-def dues_after(instance: Instance, plan: Plan, visits: list[Visit]) -> Mapping[str, float | None]:
-    """When each activity falls due after the plan. None where its `until` comes first."""
-    if not instance.shifts:
-        return next_dues(instance, visits)
-    site = site_of(instance)
-    dues: dict[str, float | None] = {}
-    for name, course in followed(site, plan).courses.items():
-        due, until = course.next_day * DAY_HOURS, course.rule.activity.until_hours
-        dues[name] = due if until is None or due <= until else None
-    return dues
 
 
 def scenario_table(scenarios: Iterable[Scenario]) -> pd.DataFrame:

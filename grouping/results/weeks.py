@@ -8,13 +8,14 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-from grouping.problem.calendar.site import UNNAMED, Site, craft_of, site_of
-from grouping.problem.calendar.working_days import DAY_HOURS
-from grouping.problem.plan import Stop
-from grouping.problem.spans import Interval
-from grouping.problem.visit import Visit
+from grouping.model.names import UNNAMED, craft_of
+from grouping.model.plan import Stop
+from grouping.model.spans import Interval
+from grouping.model.times import DAY_HOURS
+from grouping.model.visit import Visit
 from grouping.results.scoring import Score
 from grouping.results.site_figures import workload
+from grouping.timing.calendar.site import Site, site_of
 
 
 class Piece(NamedTuple):

@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from grouping.clock import Cancel, Clock
-from grouping.problem.instance import Instance
+from grouping.engine.archive import Archive
+from grouping.engine.closing import OtherWork
+from grouping.engine.goal import Goal
+from grouping.engine.progress import ProgressListener
+from grouping.engine.run import Run, Settings
+from grouping.instance import Instance
 from grouping.results.measures import Measure
 from grouping.results.result import Conflict
-from grouping.solving.archive import Archive
-from grouping.solving.closing import Errand
-from grouping.solving.goal import Goal
-from grouping.solving.progress import ProgressListener
-from grouping.solving.run import Run, Settings
 
 
 class Engines(NamedTuple):
@@ -33,10 +33,10 @@ def engines_for(instance: Instance | None) -> Engines:
 
 
 def _calendar_engines() -> Engines:
-    from grouping.search.calendar.warmup import load_kernels
-    from grouping.solving.calendar.archive import SiteArchive
-    from grouping.solving.calendar.notes import site_notes
-    from grouping.solving.calendar.pursuit import Pursuit
+    from grouping.calendar.search.warmup import load_kernels
+    from grouping.calendar.stages.archive import SiteArchive
+    from grouping.calendar.stages.notes import site_notes
+    from grouping.calendar.stages.pursuit import Pursuit
 
     pursuit = Pursuit()
     stages = pursuit.pursue, pursuit.minimise_measure, pursuit.explain
@@ -44,11 +44,11 @@ def _calendar_engines() -> Engines:
 
 
 def _continuous_engines() -> Engines:
-    from grouping.search.warmup import load_kernels
-    from grouping.solving.conflicts import explain
-    from grouping.solving.least_risk import minimise_measure
-    from grouping.solving.notes import instance_notes
-    from grouping.solving.pursuit import pursue
+    from grouping.continuous.search.warmup import load_kernels
+    from grouping.continuous.stages.conflicts import explain
+    from grouping.continuous.stages.least_risk import minimise_measure
+    from grouping.continuous.stages.notes import instance_notes
+    from grouping.continuous.stages.pursuit import pursue
 
     return Engines(load_kernels, Archive, pursue, minimise_measure, explain, instance_notes)
 
@@ -58,7 +58,9 @@ def start_run(
     settings: Settings,
     progress: ProgressListener | None,
     cancel: Cancel | None = None,
-    errand: Errand | None = None,
+    other_work: OtherWork | None = None,
 ) -> Run:
     engines = engines_for(instance)
-    return Run(engines.archive(instance), settings, progress, engines.load_kernels, cancel, errand)
+    return Run(
+        engines.archive(instance), settings, progress, engines.load_kernels, cancel, other_work
+    )

@@ -6,18 +6,18 @@ import math
 from dataclasses import replace
 
 from grouping.clock import Cancel
-from grouping.problem.instance import Instance
-from grouping.problem.plan import Plan
+from grouping.continuous.stages.notes import budget_notes, cost_notes
+from grouping.engine.archive import Entry
+from grouping.engine.closing import OtherWork
+from grouping.engine.goal import Goal, require_data_for
+from grouping.engine.progress import Progress, ProgressListener
+from grouping.engine.run import Method, Run, Settings
+from grouping.engine.steadiness import Steadiness
+from grouping.instance import Instance
+from grouping.model.plan import Plan
 from grouping.results.basis import basis_of
 from grouping.results.result import PROOF_HOURS, Conflict, Result, Status
-from grouping.solving.archive import Entry
-from grouping.solving.closing import Errand
 from grouping.solving.engines import engines_for, start_run
-from grouping.solving.goal import Goal, require_data_for
-from grouping.solving.notes import budget_notes, cost_notes
-from grouping.solving.progress import Progress, ProgressListener
-from grouping.solving.run import Method, Run, Settings
-from grouping.solving.steadiness import Steadiness
 
 _LEAST_DOWNTIME = Goal()
 
@@ -80,9 +80,9 @@ def solve_with(
     progress: ProgressListener | None,
     start: Plan | None = None,
     cancel: Cancel | None = None,
-    errand: Errand | None = None,
+    other_work: OtherWork | None = None,
 ) -> Result:
-    run, conflict = run_engines(instance, goal, settings, progress, start, None, cancel, errand)
+    run, conflict = run_engines(instance, goal, settings, progress, start, None, cancel, other_work)
     chosen = run.archive.best(goal)
     for note in cost_notes(run, goal, chosen):
         run.note(note)
@@ -97,11 +97,14 @@ def run_engines(
     start: Plan | None,
     steadiness: Steadiness | None = None,
     cancel: Cancel | None = None,
-    errand: Errand | None = None,
+    other_work: OtherWork | None = None,
 ) -> tuple[Run, Conflict | None]:
     """The finished run, and why it has no plan if that is known."""
     require_data_for(goal, instance)
-    run, engines = start_run(instance, settings, progress, cancel, errand), engines_for(instance)
+    run, engines = (
+        start_run(instance, settings, progress, cancel, other_work),
+        engines_for(instance),
+    )
     run.archive.steadiness = steadiness
     with run.interruptible():
         if start is not None:

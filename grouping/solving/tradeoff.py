@@ -8,18 +8,17 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, replace
 
 from grouping.clock import Cancel
-from grouping.problem.instance import Instance
-from grouping.problem.later_fields import FORMAT_2
-from grouping.problem.plan import Plan
+from grouping.engine.archive import Entry
+from grouping.engine.faults import FaultNote
+from grouping.engine.goal import Goal, require_data_for
+from grouping.engine.progress import ProgressListener
+from grouping.engine.run import Method, Run, Settings
+from grouping.instance import Instance
+from grouping.model.plan import Plan
 from grouping.results.front import Front
 from grouping.results.measures import MEASURES, Measure, require_choice
 from grouping.results.result import Result
-from grouping.solving.archive import Entry
 from grouping.solving.engines import engines_for, start_run
-from grouping.solving.faults import FaultNote
-from grouping.solving.goal import Goal, require_data_for
-from grouping.solving.progress import ProgressListener
-from grouping.solving.run import Method, Run, Settings
 from grouping.solving.solve import solve, to_result
 from risk.simulation.threads import Executor
 
@@ -39,7 +38,7 @@ class Point:
     most_downtime: float | None
     start: Plan | None = field(compare=False)
     """None asks for the plan of least downtime."""
-    against: Measure = field(default="risk", metadata=FORMAT_2)
+    against: Measure = "risk"
 
 
 def tradeoff(

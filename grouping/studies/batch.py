@@ -8,14 +8,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
-from grouping.problem.instance import Instance
+from grouping.engine.goal import Goal
+from grouping.engine.progress import ProgressListener
+from grouping.instance import Instance
 from grouping.results.front import result_table
-from grouping.results.result import PLAN_FORMAT, Ending, Result, plan_format
-from grouping.solving.goal import Goal
-from grouping.solving.progress import ProgressListener
+from grouping.results.result import Ending, Result, plan_format
 from grouping.studies.checkpoints import Checkpoint, as_checkpoint
-from grouping.studies.executors import Executor
 from grouping.studies.points import Point, solve_points
+from risk.simulation.threads import Executor
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,7 +43,7 @@ class Batch:
         """What `pmgroup solve --json` prints for a folder."""
         formats = (plan_format(result.instance) for result in self.results.values())
         return {
-            "format": max(formats, default=PLAN_FORMAT),
+            "format": max(formats, default=1),
             "seconds": self.seconds,
             "ended_by": self.ended_by,
             "rows": [{"file": name} | result.to_dict() for name, result in self.results.items()],

@@ -2,27 +2,25 @@
 
 from __future__ import annotations
 
-import copy
 import dataclasses
 import hashlib
 import json
 import math
 import os
-import pickle
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
 
-from grouping.problem import limits
-from grouping.problem.checker import check
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
-from grouping.problem.later_fields import later_fields_unused
-from grouping.problem.plan import Execution, Plan, Stop
+from grouping.instance import Instance
+from grouping.model import limits
+from grouping.model.errors import InputError
+from grouping.model.plan import Execution, Plan, Stop
 from grouping.results.result import PROOF_HOURS, Conflict, Result
-from grouping.studies.executors import Executor
+from grouping.rules.checker import check
+from grouping.studies.point_keys import described
+from risk.simulation.threads import Executor
 
 CHECKPOINT_FORMAT = 1
 _KEY_VERSION = "1.0.0"
@@ -90,7 +88,7 @@ class Checkpoint:
             path.unlink(missing_ok=True)
 
     def _path(self, task: object) -> Path:
-        path = self.folder / f"point-{_digest([_KEY_VERSION, _plain(task)])}.json"
+        path = self.folder / f"point-{_digest([_KEY_VERSION, described(task)])}.json"
         self._used.add(path)
         return path
 
@@ -131,26 +129,6 @@ def _document(path: Path, data: object) -> dict[str, object]:
 
 def _digest(data: object) -> str:
     return hashlib.sha256(json.dumps(data).encode()).hexdigest()[:32]
-
-
-def _plain(value: Any) -> Any:
-    """All that `value` holds, as JSON data. Dataclass fields that do not compare are left out."""
-    if value is None or isinstance(value, str | int | float):
-        return float(value) if type(value) is int and abs(value) < 2**53 else value
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, Mapping):
-        return {str(key): _plain(value[key]) for key in sorted(value, key=str)}
-    if dataclasses.is_dataclass(value):
-        # Unused fields of a later format are left out, so that stored studies keep their keys.
-        unused = later_fields_unused(value)
-        if isinstance(value, Instance) and not value.shifts:  # There only the due time was kept.
-            tasks = [dataclasses.replace(a, last_done_hours=None) for a in value.activities]
-            value = copy.copy(value)
-            object.__setattr__(value, "activities", tasks)
-        compared = [f.name for f in dataclasses.fields(value) if f.compare and f.name not in unused]
-        return [type(value).__name__, *(_plain(getattr(value, name)) for name in compared)]
-    return hashlib.sha256(pickle.dumps(value)).hexdigest()
 
 
 def _restore(saved: Mapping[str, Any], instance: Instance) -> Result:

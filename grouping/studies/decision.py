@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from grouping.problem.errors import InputError
-from grouping.problem.times import EQUAL_HOURS
+from grouping.engine.goal import Goal
+from grouping.model.errors import InputError
+from grouping.model.times import EQUAL_HOURS
 from grouping.results.front import days_late
 from grouping.results.measures import Measure, measured
 from grouping.results.result import Result
 from grouping.results.scoring import has_risk_data
-from grouping.solving.goal import Goal
 
 Figure = Callable[[Result], float]
 

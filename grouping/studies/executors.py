@@ -18,7 +18,7 @@ import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any, Self
 
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
 from grouping.studies.worker import Worker, WorkerLostError
 from risk.simulation.threads import Answer, Executor, Item, available_cores
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
-from grouping.problem.calendar.working_days import MONTH_HOURS
-from grouping.problem.instance import Instance
+from grouping.instance import Instance
+from grouping.model.times import MONTH_HOURS
 from grouping.results.result import Result
 
 if TYPE_CHECKING:

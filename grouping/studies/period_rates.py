@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.problem.activity import lines_of
-from grouping.problem.calendar.working_days import DAY_HOURS, MONTH_HOURS
-from grouping.problem.instance import HOURS_PER_WEEK, Instance
-from grouping.problem.plan import Plan
+from grouping.instance import Instance
+from grouping.model.names import lines_of
+from grouping.model.plan import Plan
+from grouping.model.times import DAY_HOURS, HOURS_PER_WEEK, MONTH_HOURS
 from grouping.results.age_costs import near
 from grouping.studies.period_sharing import Sharing
 from risk.component import Component

@@ -6,10 +6,11 @@ from collections import defaultdict
 
 import numpy as np
 
-from grouping.problem.activity import UNNAMED, Activity
-from grouping.problem.calendar.site import site_of
-from grouping.problem.instance import Instance
-from grouping.problem.plan import Plan
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.names import UNNAMED
+from grouping.model.plan import Plan
+from grouping.timing.calendar.site import site_of
 from risk.expected.wearers import Array
 
 _CELLS = 2048

@@ -8,18 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from grouping.problem.activity import Activity
-from grouping.problem.calendar.site import site_of
-from grouping.problem.calendar.trace import first_renewal
-from grouping.problem.calendar.working_days import DAY_HOURS
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
-from grouping.problem.plan import Plan
-from grouping.results.scoring import can_fail, has_downtime_cost, name_some
-from grouping.solving.goal import Goal
+from grouping.engine.goal import Goal
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.errors import InputError
+from grouping.model.names import name_some
+from grouping.model.plan import Plan
+from grouping.model.times import DAY_HOURS
+from grouping.results.scoring import can_fail, has_downtime_cost
 from grouping.solving.solve import solve
 from grouping.studies.period_advice import YEAR_HOURS, AdvisedPeriod, PeriodAdvice
 from grouping.studies.period_rates import PeriodRates, Rates
+from grouping.timing.calendar.site import site_of
+from grouping.timing.calendar.trace import first_renewal
 
 _WORTH_A_CHANGE = 0.01
 """Of the task's own cost."""

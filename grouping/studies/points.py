@@ -10,13 +10,14 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from grouping.clock import Cancel, Interruption
-from grouping.problem.instance import Instance
-from grouping.problem.plan import Plan
+from grouping.engine.goal import Goal
+from grouping.engine.progress import Progress, ProgressListener
+from grouping.instance import Instance
+from grouping.model.plan import Plan
 from grouping.results.result import Result
-from grouping.solving.goal import Goal
-from grouping.solving.progress import Progress, ProgressListener
 from grouping.studies.checkpoints import Checkpoint
-from grouping.studies.executors import Executor, InProcess, LocalProcesses
+from grouping.studies.executors import InProcess, LocalProcesses
+from risk.simulation.threads import Executor
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from grouping.problem.calendar.site import lines_of, site_of
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
-from grouping.problem.plan import Plan, line_weight
+from grouping.instance import Instance
+from grouping.model.errors import InputError
+from grouping.model.names import lines_of, name_some
+from grouping.model.plan import Plan
 from grouping.results.operated_line import pace_of
 from grouping.results.operated_site import site_notes
 from grouping.results.operation import systems_of
@@ -19,7 +19,6 @@ from grouping.results.scoring import (
     can_fail,
     failure_warnings,
     has_downtime_cost,
-    name_some,
     prices_of,
     score,
 )
@@ -32,6 +31,8 @@ from grouping.studies.simulation_results import (
     SimulatedLine,
     Simulation,
 )
+from grouping.timing.calendar.site import site_of
+from grouping.timing.downtime import line_weight
 from risk.errors import ModelError
 from risk.simulation.line import Line
 from risk.simulation.site import Site, lines_in

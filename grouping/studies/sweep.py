@@ -12,27 +12,28 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from grouping.clock import Cancel
-from grouping.problem import limits
-from grouping.problem.checker import check
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
-from grouping.problem.nominal import nominal_plan
-from grouping.problem.plan import Plan
+from grouping.engine.goal import Goal, measure_of, require_data_for
+from grouping.engine.progress import Progress, ProgressListener
+from grouping.instance import Instance
+from grouping.model import limits
+from grouping.model.errors import InputError
+from grouping.model.plan import Plan
 from grouping.results.front import days_late, lateness, result_table
 from grouping.results.measures import MEASURES, Measure, require_choice
 from grouping.results.result import PROOF_HOURS, Ending, Result, plan_format
 from grouping.results.scoring import Score, has_risk_data, is_cost_known
-from grouping.solving.goal import Goal, measure_of, require_data_for
-from grouping.solving.progress import Progress, ProgressListener
+from grouping.rules.checker import check
 from grouping.studies import decision
 from grouping.studies.checkpoints import Checkpoint, as_checkpoint
-from grouping.studies.executors import Executor, InProcess, LocalProcesses
+from grouping.studies.executors import InProcess, LocalProcesses
 from grouping.studies.points import Point, solve_points
+from grouping.timing.time import nominal_plan
+from risk.simulation.threads import Executor
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from grouping.studies.simulation import Simulation
+    from grouping.studies.simulation_results import Simulation
 
 _SIMULATED = ("failures", "availability", "cost")
 _OTHER_FIRST_DATES = (

@@ -2,8 +2,8 @@
 
 from playwright.sync_api import expect
 
+from grouping.app.opened.drafts import Draft
 from grouping.app.work import Case
-from grouping.files.instances.drafts import Draft
 
 # In the past, since the schedule opens on today's week if the plan holds it.
 TASKS = """\

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from grouping import Pin, check, load_plan, score
 from grouping.results.job_ids import uids_of
-from tests.editing.by_hand import LINE, SITE, at, line, site
+from tests.planning.editing.by_hand import LINE, SITE, at, line, site
 
 pytestmark = pytest.mark.slow
 

@@ -5,23 +5,23 @@ import random
 from datetime import datetime
 
 import pytest
-from random_lines import random_line, random_rules
-from random_sites import random_site
 
 from grouping import InputError, Pin, Span, nominal_plan
 from grouping.app.board import downloads, panels, views
 from grouping.app.board.marks import Marks
 from grouping.app.board.scene import Filter, Scene
 from grouping.app.work import Case, Work
+from grouping.planning.editing.draft import key_of
+from grouping.planning.editing.moving import draft_of, move
+from grouping.planning.editing.pinning import mend
+from grouping.planning.editing.ticks import Tick
 from grouping.planning.replan import Replan
-from grouping.problem.plan import line_hours
 from grouping.report.edit_wording import broken_rules
 from grouping.report.week_page import render_week
-from grouping.studies.editing.draft import key_of
-from grouping.studies.editing.moving import draft_of, move
-from grouping.studies.editing.pinning import mend
-from grouping.studies.editing.ticks import Tick
-from tests.editing.by_hand import LINE, SITE, at, line, planned, site, task
+from grouping.timing.downtime import line_hours
+from tests.calendar.random_sites import random_site
+from tests.continuous.random_lines import random_line, random_rules
+from tests.planning.editing.by_hand import LINE, SITE, at, line, planned, site, task
 
 
 def generated_line(seed):

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from grouping.problem import limits
+from grouping.model import limits
 from tests.app.pages import TASKS, button, cell, drop, enter, saved, small_site
 
 pytestmark = pytest.mark.slow

@@ -5,11 +5,10 @@ from datetime import date
 import pytest
 from playwright.sync_api import expect
 
+from grouping.app.opened.drafts import Draft
 from grouping.app.rules.rows import rows_of, rules_from, text_of, values_of
-from grouping.app.rules.words import LABELS
-from grouping.files.instances.drafts import Draft
 from grouping.files.instances.templates import example_path, template_bytes
-from grouping.files.keys.settings import SETTINGS
+from grouping.rules.registry import SETTINGS
 from tests.app.pages import button, enter, go, pick, saved, small_site
 from tests.studies.small_line import pair
 
@@ -24,7 +23,7 @@ DRAFTS = {
 
 
 def test_every_setting_has_its_words():
-    assert LABELS.keys() == SETTINGS.keys()
+    assert all(setting.label and setting.help for setting in SETTINGS.values())
 
 
 @pytest.mark.parametrize("name", DRAFTS)
@@ -33,7 +32,7 @@ def test_what_the_form_shows_reads_back_as_the_same_instance(name):
     instance = draft.outcome.instance
     for key, setting in SETTINGS.items():
         values = values_of(draft, instance)
-        if key in ("crews", "pins") or not setting.applies(bool(instance.shifts)):
+        if key in ("crews", "pins") or instance._kind not in setting.kinds:
             continue
         if setting.columns:
             draft = draft.ruled(rules_from(key, rows_of(key, values), values))

@@ -10,7 +10,7 @@ from grouping import check, load, load_plan
 from grouping.app.board.marks import Marks
 from grouping.app.folder import Folder
 from grouping.app.store import open_store
-from grouping.studies.editing.moving import draft_of
+from grouping.planning.editing.moving import draft_of
 from tests.app.pages import button, go
 
 SAMPLE = Path(__file__).parents[1] / "data" / "saved-work"

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from grouping.app.worker import COMPILING, CrashError, Worker
-from grouping.problem.errors import InputError
-from grouping.solving.progress import Progress
+from grouping.engine.progress import Progress
+from grouping.model.errors import InputError
 
 
 def deaf_until(file, phase, progress):

@@ -10,7 +10,7 @@ import math
 from collections import namedtuple
 from functools import cache
 
-from oracle_works import DAY, minutes
+from tests.calendar.oracle_works import DAY, minutes
 
 MONTH_HOURS = 365.25 * 24 / 12
 

@@ -4,10 +4,9 @@ import dataclasses
 import datetime as dt
 import random
 
-from oracle_clocks import MONTH_HOURS
-from oracle_works import weekly_stretches
-
 from grouping import Activity, Instance, Line, Pin, Span
+from tests.calendar.oracle_clocks import MONTH_HOURS
+from tests.calendar.oracle_works import weekly_stretches
 
 # Each pattern has a unit in minutes of which its times are multiples, so that few starts matter.
 PATTERNS = {

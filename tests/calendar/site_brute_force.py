@@ -8,8 +8,8 @@ import itertools
 import math
 from functools import cache
 
-from oracle_clocks import clock_of, is_undated, periods_after
-from oracle_works import DAY, Job, Works, minutes
+from tests.calendar.oracle_clocks import clock_of, is_undated, periods_after
+from tests.calendar.oracle_works import DAY, Job, Works, minutes
 
 LATEST_DAYS = 42
 """`least` looks no further than this past the horizon."""

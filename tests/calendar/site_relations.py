@@ -6,11 +6,11 @@ import random
 import pytest
 
 from grouping import Done, Record, check, load, load_plan, replan, save, save_instance, solve
-from grouping.problem.calendar.site import site_of
-from grouping.problem.calendar.turns import late_turns
-from grouping.problem.trace import trace
 from grouping.results.job_ids import uids_of
-from tests.as_planned import outset
+from grouping.timing.calendar.site import site_of
+from grouping.timing.calendar.turns import late_turns
+from grouping.timing.time import trace
+from tests.planning.as_planned import outset
 
 EFFORT = {"iterations": 300, "time_limit": 3600, "workers": 1}
 LONGEST_STOP_HOURS = 120

@@ -5,17 +5,17 @@ import math
 
 import numpy as np
 import pytest
-from random_sites import random_site
-from site_brute_force import days_late, downtime, least
 
 from grouping import solve
+from grouping.calendar.graph.graph import Graph
+from grouping.calendar.search.bound import PartBound
+from grouping.calendar.search.budget import Budget
+from grouping.calendar.search.counting import counting_bound
+from grouping.calendar.search.search import FOR_PACKING, Cooling, Search
 from grouping.clock import Clock
-from grouping.graph.graph import Graph
-from grouping.problem.calendar.site import site_of
-from grouping.search.calendar.bound import PartBound
-from grouping.search.calendar.budget import Budget
-from grouping.search.calendar.counting import counting_bound
-from grouping.search.calendar.search import FOR_PACKING, Cooling, Search
+from grouping.timing.calendar.site import site_of
+from tests.calendar.random_sites import random_site
+from tests.calendar.site_brute_force import days_late, downtime, least
 
 TIME_LIMIT = 600
 SEEDS = range(40)

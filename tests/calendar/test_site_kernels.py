@@ -6,16 +6,16 @@ import random
 
 import numpy as np
 import pytest
-from random_sites import random_site
 
+from grouping.calendar.graph.graph import Graph
+from grouping.calendar.search import makespan
+from grouping.calendar.search.budget import Budget
+from grouping.calendar.search.first_dates import choose_first_dates
+from grouping.calendar.search.moves import MOVES
+from grouping.calendar.search.search import Cooling, Search
 from grouping.clock import Clock
-from grouping.graph.graph import Graph
-from grouping.problem.calendar.site import site_of
-from grouping.search.calendar import makespan
-from grouping.search.calendar.budget import Budget
-from grouping.search.calendar.first_dates import choose_first_dates
-from grouping.search.calendar.moves import MOVES
-from grouping.search.calendar.search import Cooling, Search
+from grouping.timing.calendar.site import site_of
+from tests.calendar.random_sites import random_site
 
 
 def shortest_by_every_order(jobs, crew):

@@ -4,14 +4,14 @@ import dataclasses
 import random
 
 import pytest
-import site_brute_force
-from random_sites import random_site
-from site_brute_force import best_plan, days_late, downtime, least
 
 from grouping import Execution, Plan, check, nominal_plan, simulate
-from grouping.problem.calendar.site import site_of
-from grouping.problem.calendar.turns import late_turns
-from grouping.problem.plan import downtime_hours
+from grouping.timing.calendar.site import site_of
+from grouping.timing.calendar.turns import late_turns
+from grouping.timing.downtime import downtime_hours
+from tests.calendar import site_brute_force
+from tests.calendar.random_sites import random_site
+from tests.calendar.site_brute_force import best_plan, days_late, downtime, least
 
 STEPS_HOURS = [1 / 60, 1 / 12, 0.25, 0.5, 1, 2, 3, 8, 16, 24, 24, 24, 24, 48, 72, 168]
 

@@ -3,12 +3,12 @@
 import random
 
 import pytest
-import site_relations as relations
-from known_sites import known_site
-from random_sites import random_site
 
 from benchmarks.generate_site import site
 from grouping import check, solve
+from tests.calendar import site_relations as relations
+from tests.calendar.known_sites import known_site
+from tests.calendar.random_sites import random_site
 
 pytestmark = pytest.mark.slow
 

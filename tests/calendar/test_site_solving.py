@@ -8,12 +8,12 @@ import highspy
 import pytest
 
 from grouping import Activity, Goal, Instance, Line, Pin, Span, check, load, model_text, solve
+from grouping.calendar.graph.graph import Graph
+from grouping.calendar.milp.optimise import SiteOptimiser
+from grouping.calendar.milp.variables import Scope
 from grouping.clock import Clock
-from grouping.graph.graph import Graph
-from grouping.milp.calendar.optimise import SiteOptimiser
-from grouping.milp.calendar.variables import Scope
-from grouping.problem.calendar.site import site_of
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
+from grouping.timing.calendar.site import site_of
 
 DATA = Path(__file__).parents[1] / "data" / "calendar"
 WORKED = {

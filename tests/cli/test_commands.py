@@ -7,8 +7,8 @@ import pytest
 
 from grouping.cli.sweep import parse_tolerances
 from grouping.files.instances.writing import save_instance
-from grouping.problem.errors import InputError
-from grouping.problem.spans import Span
+from grouping.model.errors import InputError
+from grouping.model.spans import Span
 from grouping.studies import points
 from tests.cli.running import run
 from tests.studies.small_line import activity, pair

@@ -11,8 +11,8 @@ import pytest
 
 from grouping import output
 from grouping.files.instances.writing import save_instance
-from grouping.problem.checker import check
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
+from grouping.rules.checker import check
 from tests.cli.running import run
 from tests.studies.small_line import activity, pair, result_of
 
@@ -50,7 +50,7 @@ def scratch(tmp_path, monkeypatch):
     ],
 )
 def test_bad_usage_is_exit_2_before_any_solve(arguments, cause, monkeypatch):
-    monkeypatch.setattr("grouping.solving.run.Run.__init__", lambda *_: pytest.fail("solved"))
+    monkeypatch.setattr("grouping.engine.run.Run.__init__", lambda *_: pytest.fail("solved"))
     before = {path: path.read_bytes() for path in Path().glob("*.*")}
     done = run(*arguments.split())
     assert (done.code, done.out) == (2, "")
@@ -114,7 +114,7 @@ def test_a_file_that_is_open_in_excel_is_refused_before_the_solve(monkeypatch):
     real = os.open
     Path("held.xlsx").write_text("old")
     monkeypatch.setattr(os, "open", as_on_windows)
-    monkeypatch.setattr("grouping.solving.run.Run.__init__", lambda *_: pytest.fail("solved"))
+    monkeypatch.setattr("grouping.engine.run.Run.__init__", lambda *_: pytest.fail("solved"))
     done = run("solve", "pair.json", "--out", "held.xlsx")
     assert (done.code, Path("held.xlsx").read_text()) == (2, "old")
     assert "open in another program such as Excel" in " ".join(done.err.split())

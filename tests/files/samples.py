@@ -10,10 +10,10 @@ import pytest
 
 from grouping.files.instances.reading import read
 from grouping.files.options import ReadOptions
-from grouping.problem.activity import Activity
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
-from grouping.problem.plan import Execution, Plan
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.errors import InputError
+from grouping.model.plan import Execution, Plan
 from grouping.results.result import Result
 
 ROOT = Path(__file__).parents[2]

@@ -3,9 +3,8 @@
 import dataclasses
 from datetime import date
 
-from samples import START
-
 from grouping import Activity, Execution, Instance, Line, Pin, Plan, Result, Span
+from tests.files.samples import START
 
 SHIFT = "Mon-Fri 06:00-16:00"
 DAY, WEEK, MONTH = 24.0, 168.0, 730.5

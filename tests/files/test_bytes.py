@@ -4,12 +4,12 @@ import io
 from datetime import date
 
 import pytest
-from samples import DATA, small_result, write
 
 from grouping import InputError, load, load_lifetimes, load_plan, save, save_instance
 from grouping.files.instances.templates import template_bytes
 from grouping.files.records.reading import load_record
-from grouping.problem import limits
+from grouping.model import limits
+from tests.files.samples import DATA, small_result, write
 
 RESULT = small_result()
 

@@ -1,10 +1,10 @@
 """Headings that the vocabulary does not know, or that mislead. All lists are made up."""
 
 import pytest
-from samples import START, refusal, timings
 
 from grouping import ReadOptions
 from grouping.files.instances.reading import read
+from tests.files.samples import START, refusal, timings
 
 DAY, WEEK, MONTH = 24, 168, 730.5
 SHIFTS = {"shifts": "Mon-Fri 08:00-17:00", "crews": "unlimited"}

@@ -7,11 +7,11 @@ import re
 import zipfile
 
 import pytest
-from samples import DATA, ROOT, write
 
 from grouping.files.instances.reading import read
 from grouping.files.plans.reading import PlanFile
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
+from tests.files.samples import DATA, ROOT, write
 
 SAMPLES = DATA / "format1"
 INSTANCE = read(SAMPLES / "instance.toml").instance

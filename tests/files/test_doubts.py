@@ -11,8 +11,6 @@ import subprocess
 import sys
 
 import pytest
-from samples import DATA, ROOT, START, refusal, timings, workbook, write
-from test_columns_by_values import FORMS, STEPS
 
 from grouping import Doubt, InputError, ReadOptions, load_answers, save_answers
 from grouping.cli.doubts import flags_of
@@ -21,6 +19,8 @@ from grouping.cli.reading_flags import SHEET_FLAGS
 from grouping.files.answers import with_answers
 from grouping.files.instances.reading import read
 from tests.cli.running import run
+from tests.files.samples import DATA, ROOT, START, refusal, timings, workbook, write
+from tests.files.test_columns_by_values import FORMS, STEPS
 
 AMBIGUOUS = DATA / "task-lists" / "ambiguous.csv"
 HEAD = "Task,Cycle,Hours"

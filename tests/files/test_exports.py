@@ -3,10 +3,10 @@
 import datetime as dt
 
 import pytest
-from samples import DATA, START, refusal
 
 from grouping import ReadOptions, load
-from grouping.problem.calendar.site import site_of
+from grouping.timing.calendar.site import site_of
+from tests.files.samples import DATA, START, refusal
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

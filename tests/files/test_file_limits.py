@@ -6,12 +6,12 @@ import tracemalloc
 import zipfile
 
 import pytest
-from samples import refusal, workbook, write
 
 from grouping.files.atomic import check_output_path, write_atomically
 from grouping.files.instances.reading import load
-from grouping.problem import limits
-from grouping.problem.errors import InputError
+from grouping.model import limits
+from grouping.model.errors import InputError
+from tests.files.samples import refusal, workbook, write
 
 TASKS = [["id", "period", "duration"], ["A", "2W", "1 h"]]
 

@@ -10,13 +10,13 @@ import openpyxl
 import pytest
 import xlsxwriter
 from pytest import approx
-from samples import DATA, START, refusal, write
 
 import grouping
 from grouping import InputError, ReadOptions, fit, load_answers, load_lifetimes
 from grouping.files.instances.reading import read
 from grouping.files.sheets.number_formats import LOCAL_FORMATS, NumberFormat
 from tests.cli.running import run
+from tests.files.samples import DATA, START, refusal, write
 
 FILES = DATA / "guesses"
 SITE = {"start": START, "shifts": "Mon-Fri 06:00-16:00"}

@@ -1,13 +1,13 @@
 """Made-up lists that are easily misread. `test_site_lists.py` has those that need shifts."""
 
 import pytest
-from samples import DATA, START, refusal
 
 from grouping import load
 from grouping.files.instances.reading import read
 from grouping.files.options import ReadOptions
-from grouping.problem.nominal import nominal_plan
+from grouping.timing.time import nominal_plan
 from tests.cli.running import run
+from tests.files.samples import DATA, START, refusal
 
 LISTS = DATA / "hard-lists"
 DAY, WEEK, MONTH = 24, 168, 730.5

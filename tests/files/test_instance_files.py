@@ -4,16 +4,19 @@ import random
 from datetime import datetime
 
 import pytest
-from samples import DATA, ROOT, START, awkward_result, refusal, write
 
 from grouping.files.instances.reading import load, read
 from grouping.files.instances.writing import save_instance
 from grouping.files.plans.reading import load_plan
-from grouping.problem.activity import Activity
-from grouping.problem.checker import check
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance, Pin
-from grouping.problem.spans import Span
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.errors import InputError
+from grouping.model.kind import Kind
+from grouping.model.pin import Pin
+from grouping.model.spans import Span
+from grouping.rules.checker import check
+from grouping.rules.registry import settings_for
+from tests.files.samples import DATA, ROOT, START, awkward_result, refusal, write
 
 BASE = ROOT / "instances" / "base.toml"
 FORMAT_1 = Instance(
@@ -229,9 +232,10 @@ def test_saved_workbooks_read_back_equal(tmp_path):
 
 
 def test_the_format_sample_sets_every_field_of_an_instance():
+    in_format_1 = {name for rule in settings_for(Kind.CONTINUOUS).values() for name in rule.fields}
     defaults = [
         f.name
         for f in dataclasses.fields(Instance)
-        if f.compare and not f.metadata and getattr(FORMAT_1, f.name) == f.default
+        if f.name in in_format_1 and getattr(FORMAT_1, f.name) == f.default
     ]
     assert defaults == ["executions", "common_start"]  # The random instances vary these.

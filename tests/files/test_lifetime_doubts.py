@@ -1,9 +1,9 @@
 """Each choice that the reader of failure records offers settles its doubt."""
 
 import pytest
-from samples import workbook
 
 from grouping import InputError, ReadOptions, load_lifetimes
+from tests.files.samples import workbook
 
 
 def answers(file):

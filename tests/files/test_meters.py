@@ -1,12 +1,12 @@
 """Limits on meters, their rates and readings, and tolerances by class. All lists are made up."""
 
 import pytest
-from samples import START, refusal
 
 from grouping import ReadOptions, nominal_plan
-from grouping.files.instances.overview import first_due
 from grouping.files.instances.reading import read
-from grouping.files.values.meters import parse_limits
+from grouping.timing.time import time_of
+from grouping.values.meters import parse_limits
+from tests.files.samples import START, refusal
 
 DAY, MONTH = 24, 730.5
 SHIFTS = {"shifts": "24/7"}
@@ -24,7 +24,7 @@ def period_days(text, settings=None, **options):
 
 def due_days(text, settings=None, **options):
     instance = reading_of(text, settings, **options).instance
-    return [first_due(instance, activity)[0] // DAY for activity in instance.activities]
+    return [time_of(instance).first_due(activity)[0] // DAY for activity in instance.activities]
 
 
 @pytest.mark.parametrize(

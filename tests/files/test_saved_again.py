@@ -8,9 +8,9 @@ from datetime import date
 import odfdo
 import openpyxl
 import pytest
-from samples import START
 
 import grouping
+from tests.files.samples import START
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

@@ -6,16 +6,16 @@ from dataclasses import replace
 from datetime import date
 
 import pytest
-from samples import AWKWARD_NAMES, DATA, START, refusal, write
-from sites import DAY, MONTH, SHIFT, WEEK, planned_site, task, whole_site
 from typer.testing import CliRunner
 
 from grouping import InputError, Instance, Line, Span, check, load, load_plan, save_instance
 from grouping.files.instances.reading import read
 from grouping.files.instances.templates import template_bytes
-from grouping.files.keys.settings import SETTINGS
-from grouping.problem.calendar.site import site_of
+from grouping.rules.registry import SETTINGS
+from grouping.timing.calendar.site import site_of
 from tests.cli.running import app
+from tests.files.samples import AWKWARD_NAMES, DATA, START, refusal, write
+from tests.files.sites import DAY, MONTH, SHIFT, WEEK, planned_site, task, whole_site
 
 FORMATS = ("toml", "json", "xlsx")
 TASKS = [
@@ -40,7 +40,7 @@ def inspected(*arguments):
 
 
 def test_the_table_of_settings_holds_every_field_of_an_instance():
-    stated = {name for setting in SETTINGS.values() for name in setting.field_names}
+    stated = {name for setting in SETTINGS.values() for name in setting.fields}
     assert stated == Instance.__dataclass_fields__.keys() - {"activities", "_basis"}
 
 

@@ -3,14 +3,14 @@
 from datetime import date, time
 
 import pytest
-from samples import DATA, START, refusal, workbook, write
-from sites import DAY, SHIFT, WEEK
 from typer.testing import CliRunner
 
 from grouping import ReadOptions, check, nominal_plan, solve
 from grouping.cli.doubts import with_flags
 from grouping.files.instances.reading import read
 from tests.cli.running import app
+from tests.files.samples import DATA, START, refusal, workbook, write
+from tests.files.sites import DAY, SHIFT, WEEK
 
 LISTS = DATA / "site-lists"
 ON_SITE = {"crews": "unlimited", "start": START, "shifts": "Mon-Fri 08:00-17:00"}

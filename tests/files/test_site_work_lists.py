@@ -4,14 +4,14 @@ from datetime import date, datetime
 
 import openpyxl
 import pytest
-from samples import csv_rows, write
-from sites import DAY, planned_site
 
 from grouping import InputError, check
 from grouping.files.plans.reading import PlanFile
-from grouping.files.plans.workbook import plan_xlsx
-from grouping.files.plans.writing import work_list_csv
 from grouping.files.sheets.writing import rows_csv
+from grouping.report.plan_files.work_list import work_list_csv
+from grouping.report.plan_files.workbook import plan_xlsx
+from tests.files.samples import csv_rows, write
+from tests.files.sites import DAY, planned_site
 
 RESULT = planned_site()
 SITE = RESULT.instance

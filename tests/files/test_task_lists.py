@@ -1,10 +1,10 @@
 import pytest
-from samples import DATA, START, read_csv, refusal, timings, write
 
 from grouping.cli.doubts import with_flags
 from grouping.files.instances.reading import load, read
 from grouping.files.options import ReadOptions
-from grouping.files.values.timeline import today
+from grouping.values.timeline import today
+from tests.files.samples import DATA, START, read_csv, refusal, timings, write
 
 LISTS = DATA / "task-lists"
 MONTH = 730.5

@@ -6,16 +6,16 @@ import icalendar
 import openpyxl
 import pandas as pd
 import pytest
-from samples import AWKWARD_NAMES, START, awkward_result, csv_rows, small_result, write
 
-from grouping.files.plans.icalendar import plan_ics
 from grouping.files.plans.reading import PlanFile, load_plan
-from grouping.files.plans.workbook import plan_xlsx
-from grouping.files.plans.writing import work_list_csv
 from grouping.files.sheets.writing import rows_csv, table_csv, tables_xlsx
-from grouping.files.values.strict_json import json_bytes
-from grouping.problem.checker import check
-from grouping.problem.errors import InputError
+from grouping.files.strict_json import json_bytes
+from grouping.model.errors import InputError
+from grouping.report.plan_files.icalendar import plan_ics
+from grouping.report.plan_files.work_list import work_list_csv
+from grouping.report.plan_files.workbook import plan_xlsx
+from grouping.rules.checker import check
+from tests.files.samples import AWKWARD_NAMES, START, awkward_result, csv_rows, small_result, write
 
 WRITERS = {
     "plan.json": lambda result: json_bytes(result.to_dict()),

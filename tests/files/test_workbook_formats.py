@@ -8,14 +8,14 @@ from datetime import date, datetime
 
 import openpyxl
 import pytest
-from samples import DATA, ROOT, START, refusal, result_of, timings, workbook
 
 from grouping import Activity, InputError, Instance, ReadOptions, load_plan, save, save_instance
 from grouping.files.instances.reading import read
 from grouping.files.sheets import ods
 from grouping.files.sheets.number_formats import EPOCH_1904, NumberFormat
 from grouping.files.sheets.sheet import Defect, Flaw
-from grouping.files.values.fields import parse_text
+from grouping.values.fields import parse_text
+from tests.files.samples import DATA, ROOT, START, refusal, result_of, timings, workbook
 
 BOOKS = DATA / "workbooks"
 KINDS = pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])

@@ -6,11 +6,11 @@ from datetime import date
 
 import pytest
 import xlsxwriter
-from samples import DATA, START, refusal, small_result, workbook, write
 
 from grouping import InputError, ReadOptions, load, load_lifetimes, load_plan
 from grouping.files.instances.reading import read
 from grouping.files.records.reading import RecordFile, load_record
+from tests.files.samples import DATA, START, refusal, small_result, workbook, write
 
 BOOKS = DATA / "workbooks"
 HEADINGS = ["id", "period", "duration", "tolerance", "Remarks"]

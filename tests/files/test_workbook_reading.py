@@ -1,11 +1,11 @@
 from datetime import date, datetime, time, timedelta
 
 import pytest
-from samples import ROOT, START, refusal, timings, workbook
 
 from grouping.files.instances.reading import load, read
 from grouping.files.options import ReadOptions
-from grouping.problem.windows import is_overdue
+from grouping.timing.continuous.windows import is_overdue
+from tests.files.samples import ROOT, START, refusal, timings, workbook
 
 HEADINGS = ["Task", "Frequency", "Hours"]
 

@@ -8,15 +8,15 @@ from xml.etree import ElementTree
 
 import openpyxl
 import pytest
-from histories import history
 from pytest import approx
 from typer.testing import CliRunner
 
 import grouping
-from grouping.files.lifetimes.fitting import fit_file
+from grouping.fitting.fit import fit_file
 from tests.cli.running import app
+from tests.fitting.histories import history
 
-DATA = Path(__file__).parent / "data"
+DATA = Path(__file__).parents[1] / "data" / "fitting"
 TASKS = "id,description,period,duration\nA,New seal,20 weeks,2 h\nB,New bearings,40 weeks,4 h\n"
 
 

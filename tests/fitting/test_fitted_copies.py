@@ -11,11 +11,11 @@ from pathlib import Path
 import openpyxl
 import pytest
 import xlsxwriter
-from histories import history, table
 from pytest import approx
 
 import grouping
 from grouping import InputError, ReadOptions, fit, load
+from tests.fitting.histories import history, table
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 INSTANCES = Path(__file__).parents[2] / "instances"

@@ -5,12 +5,12 @@ import random
 from datetime import date
 
 import pytest
-from histories import PARTS, START, history, orders, table
 
 from grouping import InputError, ReadOptions, fit, load_lifetimes
-from grouping.files.lifetimes.fitting import fit_file
 from grouping.files.lifetimes.words import kind_in, status_in
 from grouping.files.sheets.writing import Book
+from grouping.fitting.fit import fit_file
+from tests.fitting.histories import PARTS, START, history, orders, table
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

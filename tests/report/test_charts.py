@@ -3,9 +3,9 @@ from xml.etree import ElementTree
 
 import pytest
 
+from grouping.model.errors import InputError
+from grouping.model.plan import Plan
 from grouping.output import save
-from grouping.problem.errors import InputError
-from grouping.problem.plan import Plan
 from grouping.report import charts
 from grouping.results.front import Front
 from grouping.results.scoring import score

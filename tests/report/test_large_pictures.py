@@ -3,9 +3,9 @@ from xml.etree import ElementTree
 
 import pytest
 
+from grouping.model.errors import InputError
+from grouping.model.spans import Span
 from grouping.output import save
-from grouping.problem.errors import InputError
-from grouping.problem.spans import Span
 from grouping.report import drawing, gantt, gantt_rows, pictures
 from tests.studies import tasks
 from tests.studies.small_line import activity, pair, result_of

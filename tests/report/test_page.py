@@ -7,12 +7,12 @@ from datetime import datetime
 import pytest
 from playwright.sync_api import expect
 
+from grouping.model.plan import Execution, Plan
+from grouping.model.spans import Span
 from grouping.output import save
-from grouping.problem.plan import Execution, Plan
-from grouping.problem.spans import Span
 from grouping.results.front import Front
 from grouping.studies.sweep import Sweep, sweep
-from tests.outputs.small_site import planned, site
+from tests.report.small_site import planned, site
 from tests.studies.small_line import activity, pair, result_of
 
 GANTT = '#plan [data-chart="gantt"] svg'

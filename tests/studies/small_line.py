@@ -1,9 +1,9 @@
 """Made-up instances that solve at once, and results built by hand."""
 
-from grouping.problem.activity import Activity
-from grouping.problem.instance import Instance
-from grouping.problem.nominal import nominal_plan
+from grouping.instance import Instance
+from grouping.model.activity import Activity
 from grouping.results.result import Result
+from grouping.timing.time import nominal_plan
 
 
 def activity(name, period, duration, **more):

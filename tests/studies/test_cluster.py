@@ -13,7 +13,7 @@ from types import SimpleNamespace
 import pytest
 
 from grouping.files.instances.writing import save_instance
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
 from grouping.studies import executors
 from grouping.studies.executors import DaskCluster
 from grouping.studies.simulation import simulate

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
 from grouping.studies.executors import DaskCluster, InProcess, LocalProcesses, open_executor
 from grouping.studies.worker import WorkerLostError
 from tests.studies import tasks

@@ -5,10 +5,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from grouping.problem.checker import check
-from grouping.problem.errors import InputError
-from grouping.problem.plan import Execution, Plan
-from grouping.solving.goal import Goal
+from grouping.engine.goal import Goal
+from grouping.model.errors import InputError
+from grouping.model.plan import Execution, Plan
+from grouping.rules.checker import check
 from grouping.studies import points
 from grouping.studies.batch import solve_many
 from grouping.studies.checkpoints import Checkpoint, Resuming

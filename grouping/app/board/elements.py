@@ -10,7 +10,7 @@ from nicegui import events, ui
 from grouping.app.board.scene import Json
 from grouping.app.board.session import Session, scene_of
 from grouping.app.tab import Tab
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
 from grouping.report import text
 
 _REQUESTS = (

@@ -7,13 +7,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from grouping.model.plan import JobStart
+from grouping.planning.editing.days import days_of
+from grouping.planning.editing.draft import Draft, key_of
+from grouping.planning.editing.moving import Edit
+from grouping.planning.editing.ticks import Tick
 from grouping.planning.moves import Move
 from grouping.planning.replan import Replan
-from grouping.problem.plan import JobStart
-from grouping.studies.editing.days import days_of
-from grouping.studies.editing.draft import Draft, key_of
-from grouping.studies.editing.moving import Edit
-from grouping.studies.editing.ticks import Tick
 
 
 @dataclass(frozen=True)

@@ -7,17 +7,16 @@ from collections.abc import Iterable, Iterator
 from grouping.app.board import views
 from grouping.app.board.scene import Json, Scene
 from grouping.app.widgets import sentence
+from grouping.model.job import Job, LineStop
+from grouping.model.names import craft_of, name_some
+from grouping.planning.editing.facts import JobFacts, facts_of
+from grouping.planning.editing.moving import Edit
 from grouping.planning.moves import Move
-from grouping.problem.calendar.jobs import Job, LineStop
-from grouping.problem.calendar.site import craft_of
 from grouping.report import day_labels as labels
 from grouping.report import edit_wording, text
 from grouping.report.edit_wording import BrokenRule
-from grouping.results.scoring import name_some
 from grouping.results.site_labels import craft_label
 from grouping.results.site_totals import is_weighted
-from grouping.studies.editing.facts import JobFacts, facts_of
-from grouping.studies.editing.moving import Edit
 
 _MOST_LISTED = 200
 

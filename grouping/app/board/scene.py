@@ -9,16 +9,16 @@ from functools import cached_property
 from typing import Any
 
 from grouping.app.board.marks import Marks
-from grouping.problem.activity import UNNAMED, Activity, lines_of
-from grouping.problem.calendar.jobs import Job, LineStop
-from grouping.problem.calendar.site import craft_of
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
-from grouping.problem.plan import Plan
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.errors import InputError
+from grouping.model.job import Job, LineStop
+from grouping.model.names import UNNAMED, craft_of, lines_of
+from grouping.model.plan import Plan
+from grouping.planning.editing.draft import Draft
+from grouping.planning.editing.moving import draft_of
 from grouping.report.edit_wording import BrokenRule, broken_rules
 from grouping.results.site_totals import tasks_by_line
-from grouping.studies.editing.draft import Draft
-from grouping.studies.editing.moving import draft_of
 
 Json = dict[str, Any]
 _MOST_KEPT = 4

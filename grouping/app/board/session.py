@@ -15,15 +15,15 @@ from grouping.app.tab import Tab
 from grouping.app.widgets import sentence
 from grouping.app.work import Work
 from grouping.clock import without_collection
+from grouping.model.errors import InputError
+from grouping.model.times import DAY_HOURS
+from grouping.planning.editing import moving, pinning, ticks
+from grouping.planning.editing.draft import key_of
 from grouping.planning.replan import Replan
-from grouping.problem.calendar.working_days import DAY_HOURS
-from grouping.problem.errors import InputError
 from grouping.report import day_labels as labels
 from grouping.report import edit_wording, text, wording
 from grouping.report.week_page import render_week
 from grouping.results.site_labels import craft_label
-from grouping.studies.editing import moving, pinning, ticks
-from grouping.studies.editing.draft import key_of
 
 Reply = Callable[[Json], None]
 _LEAST_SECONDS, _JOBS_PER_SECOND = 3, 1500

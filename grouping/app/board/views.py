@@ -6,15 +6,15 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from grouping.app.board.scene import Filter, Json, Scene
-from grouping.problem.activity import Activity, lines_of
-from grouping.problem.calendar.jobs import Job, LineStop
-from grouping.problem.calendar.site import craft_of
+from grouping.model.activity import Activity
+from grouping.model.job import Job, LineStop
+from grouping.model.names import craft_of, lines_of
+from grouping.planning.editing import loads
+from grouping.planning.editing.draft import key_of
 from grouping.report import day_labels as labels
 from grouping.report import text
 from grouping.report.edit_wording import off_window
 from grouping.results.site_labels import craft_label
-from grouping.studies.editing import loads
-from grouping.studies.editing.draft import key_of
 
 _SPARE_WEEKS = 2
 """Shown past the end, so that a job can be moved there."""

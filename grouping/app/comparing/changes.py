@@ -9,10 +9,10 @@ from typing import Any
 from nicegui import ui
 
 from grouping.app import widgets
+from grouping.app.opened.drafts import Draft
 from grouping.app.redrafting import new_faults
 from grouping.app.rules.rows import text_of, values_of
 from grouping.app.tab import Tab
-from grouping.files.instances.drafts import Draft
 
 Change = Callable[[Draft, Any], tuple[str, Draft]]
 """From a field's value to the change in words, and the draft with it."""

@@ -16,11 +16,11 @@ from grouping.app.comparing.keeping import use, with_comparison
 from grouping.app.rules.words import plainly
 from grouping.app.tab import Tab
 from grouping.app.work import Case, Work
-from grouping.files.values.units import parse_tolerance
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
 from grouping.report.listings import Listing
 from grouping.results.measures import NAMES
 from grouping.results.scoring import can_fail, has_risk_data, is_cost_known
+from grouping.values.units import parse_tolerance
 
 _TOLERANCES = "0, 5, 10, 15, 20, 30"
 _MOST_TOLERANCES = 12

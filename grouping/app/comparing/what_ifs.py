@@ -14,10 +14,10 @@ from grouping.app import searching, widgets
 from grouping.app.comparing.changes import show_form
 from grouping.app.comparing.figures import compared, figures_of, is_proved
 from grouping.app.comparing.keeping import use, with_comparison
+from grouping.app.opened.drafts import Draft
 from grouping.app.rules.words import plainly
 from grouping.app.tab import Tab
 from grouping.app.work import Case, Work
-from grouping.files.instances.drafts import Draft
 from grouping.report import wording
 
 WhatIf = Mapping[str, Any]

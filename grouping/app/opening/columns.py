@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from grouping.app import widgets
+from grouping.app.opened.source_tables import SourceColumn
 from grouping.app.questions import choose
 from grouping.app.tab import Tab
-from grouping.files.instances.source_tables import SourceColumn
-from grouping.files.keys.activity import CALENDAR_KEYS
 from grouping.files.sheets.sheet import column_letter
-from grouping.problem.errors import Choice
+from grouping.model.errors import Choice
+from grouping.model.kind import Kind
+from grouping.rules.registry import TASK_KEYS
 
 _USES = {
     "": "not used",
@@ -52,8 +53,9 @@ def use_in_words(key: str) -> str:
 async def ask_for_use(tab: Tab, columns: Sequence[SourceColumn], index: int) -> None:
     draft, instance = tab.work.case.draft, tab.work.instance
     assert draft
-    has_shifts = instance and instance.shifts
-    uses = {key: said for key, said in _USES.items() if has_shifts or key not in CALENDAR_KEYS}
+    kind = instance._kind if instance else Kind.CONTINUOUS
+    idle = [key for key, rule in TASK_KEYS.items() if kind not in rule.kinds]
+    uses = {key: said for key, said in _USES.items() if key not in idle}
     headings = [column.heading for column in columns]
 
     def present_use() -> str | None:

@@ -9,15 +9,15 @@ from functools import partial
 from nicegui import ui
 
 from grouping.app import planning, widgets
+from grouping.app.opened.drafts import Draft
 from grouping.app.opening.places import place_of
 from grouping.app.questions import show_choices, show_missing_rules
 from grouping.app.redrafting import redraft
-from grouping.app.rules.words import LABELS
 from grouping.app.tab import Tab
-from grouping.files.instances.drafts import Draft
-from grouping.problem.errors import Doubt
+from grouping.model.errors import Doubt
+from grouping.model.names import name_some
 from grouping.report import text, wording
-from grouping.results.scoring import name_some
+from grouping.rules.registry import SETTINGS
 
 Pointer = Callable[[str | None, int], None]
 _MOST_SHOWN = 12
@@ -96,4 +96,4 @@ def _changes(draft: Draft, with_rules: bool) -> Iterator[tuple[str, dict[str, ob
         yield "the tasks' own tolerances are not used", {"has_one_tolerance": False}
     for key in draft.rules if with_rules else ():
         others = {other: value for other, value in draft.rules.items() if other != key}
-        yield f"the rule “{LABELS[key]}”", {"rules": others}
+        yield f"the rule “{SETTINGS[key].label}”", {"rules": others}

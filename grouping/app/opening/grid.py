@@ -12,15 +12,15 @@ from typing import Any
 from nicegui import events, ui
 
 from grouping.app import widgets
+from grouping.app.opened.drafts import Draft
+from grouping.app.opened.source_tables import SourceTable, source_table
 from grouping.app.opening.columns import ask_for_use, use_in_words
 from grouping.app.opening.places import place_of
 from grouping.app.redrafting import redraft
 from grouping.app.tab import Tab
-from grouping.files.instances.drafts import Draft
-from grouping.files.instances.overview import activity_table
-from grouping.files.instances.source_tables import SourceTable, source_table
 from grouping.files.sheets.corrections import Correction
 from grouping.files.sheets.sheet import column_letter
+from grouping.report.overview import activity_table
 
 Rows = list[dict[str, Any]]
 _SAMPLE_ROWS = 60

@@ -9,13 +9,13 @@ from nicegui import events, ui
 
 from grouping.app import widgets
 from grouping.app.guard import TOO_LARGE
+from grouping.app.opened.source_tables import sheet_names
 from grouping.app.store import opened
 from grouping.app.tab import Tab
 from grouping.app.work import Work
-from grouping.files.instances.source_tables import sheet_names
 from grouping.files.instances.templates import example_path, template_bytes
-from grouping.problem import limits
-from grouping.problem.errors import InputError
+from grouping.model import limits
+from grouping.model.errors import InputError
 
 _EXAMPLES = {
     "bottling-plant": "A made-up bottling plant: 150 tasks, with shifts",

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from grouping.problem.errors import Doubt
+from grouping.model.errors import Doubt
 
 _ROW = re.compile(r"(?:sheet '(.+?)', )?(?:row|task) (\d+)\b")
 

@@ -7,11 +7,11 @@ import asyncio
 from nicegui import ui
 
 from grouping.app import widgets
+from grouping.app.opened.source_tables import sheet_names
 from grouping.app.opening import picking
 from grouping.app.opening.findings import show_findings
 from grouping.app.opening.grid import SourceGrid, show_tasks
 from grouping.app.tab import Tab
-from grouping.files.instances.source_tables import sheet_names
 
 _FILE, _TASKS = "Your file", "Tasks as understood"
 

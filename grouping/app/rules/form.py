@@ -4,36 +4,33 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from nicegui import ui
 
 from grouping.app import widgets
+from grouping.app.opened.drafts import Draft
 from grouping.app.redrafting import redraft
-from grouping.app.rules.rows import Row, Values, rows_of, rules_from, text_of, values_of
-from grouping.app.rules.words import CHOICES, HINTS, LABELS
+from grouping.app.rules.rows import rows_of, rules_from, text_of, values_of
 from grouping.app.tab import Tab
-from grouping.files.instances.drafts import Draft
-from grouping.files.keys.settings import SETTINGS
+from grouping.instance import Instance
+from grouping.rules.base.rule import Column, Row, Values
+from grouping.rules.registry import SETTINGS, settings_for
 
 _FIRST_ROWS = 8
 
 
-class Column(NamedTuple):
-    key: str
-    label: str
-    example: str = ""
-    kind: str = "text"
-    choices: Mapping[str, str] | None = None
-    is_needed: bool = False
-    """A row without it is still being filled in."""
-    width: int = 3
-    """Against the other columns."""
-
-
 class Form:
-    def __init__(self, tab: Tab, values: Values, has_shifts: bool) -> None:
-        self.tab, self.values, self.has_shifts = tab, values, has_shifts
+    def __init__(self, tab: Tab, values: Values, instance: Instance) -> None:
+        self.tab, self.values, self.settings = tab, values, settings_for(instance._kind)
+        lines = {name: name for activity in instance.activities for name in activity.line}
+        self.names = {"line": lines, "task": {name: name for name in instance.by_id}}
+        """What a column of that kind offers."""
+
+    def fields(self, card: str) -> None:
+        for key, setting in self.settings.items():
+            if setting.card == card:
+                self.field(key)
 
     async def save(self, key: str, rules: Callable[[Values], Mapping[str, Any]]) -> str:
         """Returns the fault, if any, which a redraw tells of too.
@@ -45,19 +42,19 @@ class Form:
             instance = draft.outcome.instance
             return draft.ruled(rules(values_of(draft, instance) if instance else self.values))
 
-        fault = await redraft(self.tab, f"Changed the rule “{LABELS[key]}”", edit, strictly=True)
+        label = SETTINGS[key].label
+        fault = await redraft(self.tab, f"Changed the rule “{label}”", edit, strictly=True)
         self.tab.unsaved.pop(key, None)
         if fault:
-            self.tab.unsaved[key] = f"Your change to “{LABELS[key]}” was not saved. {fault}"
+            self.tab.unsaved[key] = f"Your change to “{label}” was not saved. {fault}"
         if self.tab.work.case.is_in_doubt:
             self.tab.redraw()
         return fault or ""
 
     def field(self, key: str, kind: str = "text") -> None:
-        """A switch, a choice or a text, as the setting takes it, if it applies."""
-        setting, label, value = SETTINGS[key], LABELS[key], self.values.get(key)
-        if not setting.applies(self.has_shifts):
-            return
+        """A switch, a choice or a text, as the setting takes it."""
+        setting, value = SETTINGS[key], self.values.get(key)
+        label = setting.label
 
         async def save(new: object) -> None:
             fault = await self.save(key, lambda _: {key: None if new == "" else new})
@@ -70,30 +67,34 @@ class Form:
         if setting.metavar is None:
             field = ui.checkbox(label, value=bool(value), on_change=lambda e: save(e.value))
             field.props("dense").classes("whole")
-        elif key in CHOICES:
-            field = widgets.choice_field(label, CHOICES[key], value)
+        elif setting.choices:
+            field = widgets.choice_field(label, setting.choices, value)
             field.on_value_change(lambda event: save(event.value))
         else:
             field = widgets.text_field(label, text_of(value), kind=kind)
             widgets.on_leaving(field, save)
-        if key in HINTS:
-            field.props["hint"] = HINTS[key]
+        if setting.hint:
+            field.props["hint"] = setting.hint
 
 
 class RowsField:
     """A setting that is a list, with a row of fields for each entry."""
 
-    def __init__(
-        self, form: Form, key: str, columns: Sequence[Column], adding: str, new: Row | None = None
-    ) -> None:
-        self._form, self._key, self._columns = form, key, columns
+    def __init__(self, form: Form, key: str, new: Row | None = None) -> None:
+        """With a `new` row, each added one starts as that, and the last row cannot be removed."""
+        self._form, self._key, self._new = form, key, new or {}
+        self._columns = [
+            column._replace(choices={**(column.choices or {}), **names}) if names else column
+            for column in SETTINGS[key].form
+            if (names := form.names.get(column.kind)) != {}
+        ]
         self._rows = rows_of(key, form.values)
         self._list = widgets.box("stack")
         self._fault = ui.label().classes("fault").props("role=alert")
         for row in self._rows[:_FIRST_ROWS]:
             self._show(row)
         with widgets.box("beside"):
-            widgets.link_button(adding, partial(self._add, new or {})).props("icon=add")
+            widgets.link_button(SETTINGS[key].adding, self._add).props("icon=add")
             if hidden := self._rows[_FIRST_ROWS:]:
                 label = f"Show {len(hidden):,} more"
                 more = widgets.link_button(label, lambda: self._show_rest(hidden, more))
@@ -109,8 +110,8 @@ class RowsField:
             await self._save(fault)
 
         async def remove() -> None:
-            if self._key == "shifts" and len(self._rows) == 1:
-                fault.text = "A site needs at least one shift."
+            if self._new and len(self._rows) == 1:
+                fault.text = f"A site needs at least one {self._key.removesuffix('s')}."
                 return
             self._rows = [other for other in self._rows if other is not row]
             shown.visible = False
@@ -125,10 +126,10 @@ class RowsField:
             fault = ui.label().classes("fault").props("role=alert")
         return fault
 
-    async def _add(self, new: Row) -> None:
-        self._rows.append(row := dict(new))
+    async def _add(self) -> None:
+        self._rows.append(row := dict(self._new))
         fault = self._show(row)
-        if new:
+        if self._new:
             await self._save(fault)
 
     async def _save(self, beside: ui.label) -> None:

@@ -5,19 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from grouping.files.instances.drafts import Draft
+from grouping.app.opened.drafts import Draft
 from grouping.files.instances.writing import written_settings
-from grouping.files.keys.activity import TOLERANCE_KEYS
-from grouping.files.keys.lines import LINE_KEYS, SPAN_LISTS
-from grouping.files.keys.rules import SIDES
-from grouping.files.keys.settings import SETTINGS
-from grouping.files.keys.spans import span_table
-from grouping.files.keys.working_time import shift_table
-from grouping.files.values.fields import name_in
-from grouping.problem.instance import Instance
+from grouping.instance import Instance
+from grouping.rules.base.rule import Row, Values
+from grouping.rules.base.spans import SPAN_LISTS
+from grouping.rules.registry import SETTINGS
+from grouping.rules.stop_overhead import SIDES
+from grouping.rules.tolerance import TOLERANCE_KEYS
+from grouping.values.fields import name_in
 
-Row = dict[str, str]
-Values = Mapping[str, Any]
 _AS_TYPED = ("horizon", "stop_overhead", "holidays", "lines", *SPAN_LISTS)
 """An instance would spell out "weekends" or "every year"."""
 
@@ -25,9 +22,9 @@ _AS_TYPED = ("horizon", "stop_overhead", "holidays", "lines", *SPAN_LISTS)
 def values_of(draft: Draft, instance: Instance) -> dict[str, Any]:
     """Every setting that is in force."""
     defaults = {
-        key: setting.write(getattr(instance, setting.field_names[0]), instance)
+        key: setting.write(setting.value_in(instance), instance)
         for key, setting in SETTINGS.items()
-        if key in ("tolerance", "due_from", "catch_up", "executions", "lone_risk")
+        if setting.choices or key in ("tolerance", "catch_up")
     }
     # An instance holds a tolerance in days, or of one side, only in its activities.
     stated = {**draft.outcome.stated, **draft.rules}
@@ -45,58 +42,20 @@ def text_of(value: object) -> str:
 
 
 def rows_of(key: str, values: Values) -> list[Row]:
-    entries, lines = values.get(key) or [], values.get("lines") or {}
-    tables: Sequence[Mapping[str, Any]]
-    if key == "shifts":
-        tables = list(map(shift_table, entries))
-    elif key == "holidays":
-        tables = [table for table in map(_holiday, entries) if "country" not in table]
-    elif key == "lines":
-        tables = [
-            {"line": name} | {k: own.get(k) for k in LINE_KEYS} for name, own in lines.items()
-        ]
-    elif key in SPAN_LISTS:
-        own = ({"line": name, **span} for name in lines for span in lines[name].get(key, ()))
-        tables = [*entries, *own]
-    else:
-        tables = [dict(zip(SETTINGS[key].columns, pair, strict=True)) for pair in entries]
-    return [{column: text_of(cell) for column, cell in table.items()} for table in tables]
+    rows = (row for row in SETTINGS[key].rows(values) if "country" not in row)
+    return [{column: text_of(cell) for column, cell in row.items()} for row in rows]
 
 
-def rules_from(key: str, rows: Sequence[Row], values: Values) -> dict[str, Any]:
+def rules_from(key: str, rows: Sequence[Row], values: Values) -> Values:
     """The keys that change when the form has these rows. Empty cells and rows do not count."""
-    tables = [{column: cell for column, cell in row.items() if cell} for row in rows]
-    tables = [table for table in tables if table]
-    lines = values.get("lines") or {}
-    if key == "shifts":
-        return {key: tables or [{}]}
-    if key == "holidays":
-        return {key: [*({"country": code} for code in countries(values)), *tables]}
-    if key == "lines":
-        lines = {name: {k: own[k] for k in SPAN_LISTS if k in own} for name, own in lines.items()}
-        for table in tables:
-            lines.setdefault(table.pop("line", ""), {}).update(table)
-        return {key: {name: own for name, own in lines.items() if own}}
-    if key in SPAN_LISTS:
-        shared = [table for table in tables if "line" not in table]
-        lines = {name: {k: v for k, v in own.items() if k != key} for name, own in lines.items()}
-        for table in (table for table in tables if "line" in table):
-            lines.setdefault(table.pop("line"), {}).setdefault(key, []).append(table)
-        return {key: shared} | ({"lines": lines} if lines else {})
-    return {key: [list(table.values()) for table in tables]}
+    filled = ({column: cell for column, cell in row.items() if cell} for row in rows)
+    return SETTINGS[key].from_form([row for row in filled if row], values)
 
 
 def countries(values: Values) -> list[str]:
-    tables = map(_holiday, values.get("holidays") or ())
-    return [table["country"] for table in tables if "country" in table]
+    return [row["country"] for row in SETTINGS["holidays"].rows(values) if "country" in row]
 
 
-def with_countries(codes: Sequence[str], values: Values) -> dict[str, Any]:
+def with_countries(codes: Sequence[str], values: Values) -> Values:
     others = {**values, "holidays": [{"country": code} for code in codes]}
     return rules_from("holidays", rows_of("holidays", values), others)
-
-
-def _holiday(entry: Any) -> Mapping[str, str]:
-    if not isinstance(entry, str):
-        return entry
-    return {"country": entry} if entry[:1].isalpha() else span_table(entry)

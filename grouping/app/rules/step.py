@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-import functools
 import re
 from collections import Counter
 from functools import partial
@@ -11,25 +10,26 @@ from functools import partial
 from nicegui import ui
 
 from grouping.app import widgets
-from grouping.app.rules.form import Column, Form, RowsField
-from grouping.app.rules.rows import Values, countries, values_of, with_countries
-from grouping.app.rules.words import LABELS
+from grouping.app.rules.form import Form, RowsField
+from grouping.app.rules.rows import countries, values_of, with_countries
 from grouping.app.tab import Tab
-from grouping.files.keys.activity import TOLERANCE_KEYS
-from grouping.files.keys.rules import crew_table
-from grouping.files.keys.working_time import EXAMPLE_SHIFT
-from grouping.problem.calendar.site import craft_of
-from grouping.problem.instance import Instance
+from grouping.instance import Instance
+from grouping.model.names import craft_of
 from grouping.report import text
+from grouping.rules.base.rule import EXAMPLE_SHIFT, Values
+from grouping.rules.crews import crew_table
+from grouping.rules.registry import SETTINGS
+from grouping.rules.tolerance import TOLERANCE_KEYS
+from grouping.timing import calendar
 
+_PLACED = ("shifts", "holidays", "lines", "shutdowns", "blackouts")
 _SATURDAY = {"days": "Sat", "start": "06:00", "end": "12:00"}
 
 
 async def show(tab: Tab) -> None:
     draft, instance = tab.work.case.draft, tab.work.instance
     assert draft and instance
-    form = Form(tab, await asyncio.to_thread(values_of, draft, instance), bool(instance.shifts))
-    lines = {name: name for activity in instance.activities for name in activity.line}
+    form = Form(tab, await asyncio.to_thread(values_of, draft, instance), instance)
     with widgets.heading("Rules", "Each is saved when you leave its field. Most may stay empty."):
         widgets.button("Next: the plan", partial(tab.go, "plan"), primary=True)
     with widgets.box("two-columns rules"):
@@ -37,12 +37,13 @@ async def show(tab: Tab) -> None:
             _period(form)
             await _working_time(form, is_fixed="shifts" in draft.outcome.stated)
             _crews(form, instance)
-            _spans(form, "shutdowns", "A line is down anyway, so work then is free.", lines)
-            _spans(form, "blackouts", "A line must run.", lines)
+            _list(form, "shutdowns")
+            _list(form, "blackouts")
         with widgets.box("stack"):
             _tolerances(form)
-            _stops(form, lines)
-            _pairs(form, instance, lines)
+            _stops(form)
+            for key in (key for key in form.settings if key not in _PLACED):
+                _list(form, key)
             _costs(form)
             _pins(form, instance)
 
@@ -56,8 +57,10 @@ def _period(form: Form) -> None:
 
 
 async def _working_time(form: Form, is_fixed: bool) -> None:
-    async def switch(has_shifts: bool) -> None:
-        rules = {"shifts": [EXAMPLE_SHIFT] if has_shifts else None}
+    has_shifts = "shifts" in form.settings
+
+    async def switch(wanted: bool) -> None:
+        rules = {"shifts": [EXAMPLE_SHIFT] if wanted else None}
         await form.save("shifts", lambda _: rules)
         form.tab.redraw()
 
@@ -67,43 +70,23 @@ async def _working_time(form: Form, is_fixed: bool) -> None:
     with widgets.card("Working time"):
         if not is_fixed:
             kinds = {True: "In shifts, line by line", False: "One line, round the clock"}
-            kind = ui.radio(kinds, value=form.has_shifts).props("inline dense").classes("kinds")
+            kind = ui.radio(kinds, value=has_shifts).props("inline dense").classes("kinds")
             kind.on_value_change(lambda event: switch(bool(event.value)))
-        if not form.has_shifts:
+        if not has_shifts:
             return
-        clocks = Column("start", "From", "06:00"), Column("end", "To", "16:00")
-        days = Column("days", "Days", "Mon-Fri")
-        RowsField(form, "shifts", (days, *clocks), "Add a shift", _SATURDAY)
-    with widgets.card(LABELS["holidays"]):
+        RowsField(form, "shifts", _SATURDAY)
+    with widgets.card(SETTINGS["holidays"].label):
         chosen = countries(form.values)
-        known = {code: code for code in chosen} | await asyncio.to_thread(country_names)
+        names = await asyncio.to_thread(lambda: calendar.public_holidays.country_names())
+        known = {code: code for code in chosen} | names
         field = widgets.choice_field("Public holidays of", known, chosen, multiple=True)
         field.on_value_change(lambda event: set_countries(event.value))
-        columns = (
-            Column("start", "First day off", kind="date", is_needed=True),
-            Column("end", "Last day, if another", kind="date"),
-            Column("every", "Repeats", choices={"": "Once", "year": "Every year"}),
-        )
-        RowsField(form, "holidays", columns, "Add days off")
-
-
-@functools.cache
-def country_names() -> dict[str, str]:
-    """Each code that has public holidays, with the name of its country and region."""
-    from holidays import list_supported_countries
-    from holidays.registry import COUNTRIES
-
-    regions, found = list_supported_countries(include_aliases=False), {}
-    for name, code, *_ in COUNTRIES.values():
-        country = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
-        found[code] = f"{country} ({code})"
-        found |= {f"{code}-{part}": f"{country} ({code}-{part})" for part in regions.get(code, ())}
-    return found
+        RowsField(form, "holidays")
 
 
 def _crews(form: Form, instance: Instance) -> None:
     tasks = Counter(map(craft_of, instance.activities))
-    crafts = [c for c in dict.fromkeys([*instance.crews, *tasks]) if c or form.has_shifts]
+    crafts = [c for c in dict.fromkeys([*instance.crews, *tasks]) if c or "shifts" in form.settings]
 
     async def resize(craft: str, field: ui.input, people: str) -> None:
         def rules(values: Values) -> Values:
@@ -128,60 +111,30 @@ def _tolerances(form: Form) -> None:
             for key in TOLERANCE_KEYS:
                 form.field(key)
         with widgets.box("fields wider"):
-            for key in ("due_from", "catch_up", "allow_late", "move_alone", "common_start"):
-                form.field(key)
+            form.fields("Timing")
 
 
-def _stops(form: Form, lines: dict[str, str]) -> None:
-    with widgets.card("Stops and lines" if lines else "Stops"):
-        form.field("stop_overhead")
-        if lines:
-            ui.label("A line may differ. An hour on one of weight 2 counts double.").classes(
-                "muted"
-            )
-            columns = (
-                Column("line", "Line", choices=lines, is_needed=True, width=4),
-                Column("weight", "Weight", "1", width=2),
-                Column("stop_overhead", "Shut down, restart"),
-                Column("downtime_cost", "Cost of downtime"),
-            )
-            RowsField(form, "lines", columns, "Add a line's own rules")
+def _stops(form: Form) -> None:
+    with widgets.card("Stops and lines" if form.names["line"] else "Stops"):
+        form.fields("Stops")
+        if form.names["line"]:
+            ui.label(SETTINGS["lines"].hint).classes("muted")
+            RowsField(form, "lines")
 
 
-def _spans(form: Form, key: str, hint: str, lines: dict[str, str]) -> None:
-    columns = [
-        Column("start", "From", "2027-08-02", is_needed=True),
-        Column("end", "To", "2027-08-06"),
-        Column("every", "Every", width=2),
-        Column("name", "Name", width=4),
-    ]
-    if lines:
-        columns.insert(0, Column("line", "Line", choices={"": "All lines"} | lines, width=4))
-    with widgets.card(LABELS[key], f"{hint} Give dates, or weekdays such as Fri 18:00."):
-        RowsField(form, key, columns, f"Add a {key.removesuffix('s')}")
-
-
-def _pairs(form: Form, instance: Instance, lines: dict[str, str]) -> None:
-    tasks = {name: name for name in instance.by_id}
-    for key, word, names in (
-        ("never_down_together", "line", lines),
-        ("incompatible", "task", tasks),
-    ):
-        if len(names) > 1:
-            first = "activity" if word == "task" else word
-            columns = (
-                Column(first, word.capitalize(), choices=names, is_needed=True),
-                Column(f"other_{first}", f"Other {word}", choices=names, is_needed=True),
-            )
-            with widgets.card(LABELS[key]):
-                RowsField(form, key, columns, f"Add a pair of {word}s")
+def _list(form: Form, key: str) -> None:
+    """Its own card, if there are enough lines or tasks for a row."""
+    setting = SETTINGS[key]
+    needed = Counter[str](column.kind for column in setting.form if column.is_needed)
+    if setting.form and all(len(names) >= needed[kind] for kind, names in form.names.items()):
+        with widgets.card(setting.label, setting.hint):
+            RowsField(form, key)
 
 
 def _costs(form: Form) -> None:
     hint = "For the expected cost and the risk, where tasks have failure data."
     with widgets.card("Costs", hint), widgets.box("fields wider"):
-        for key in ("downtime_cost", "useful_life_cost", "lone_risk", "executions"):
-            form.field(key)
+        form.fields("Costs")
 
 
 def _pins(form: Form, instance: Instance) -> None:
@@ -190,7 +143,7 @@ def _pins(form: Form, instance: Instance) -> None:
         form.tab.redraw()
 
     if instance.pins:
-        with widgets.card(LABELS["pins"]), widgets.box("beside"):
+        with widgets.card(SETTINGS["pins"].label), widgets.box("beside"):
             pinned = text.count(len(instance.pins), "job stays", "jobs stay")
             ui.label(f"{pinned} put in any new plan.").classes("grow")
             widgets.button("Release them all", release)

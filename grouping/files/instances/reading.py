@@ -10,23 +10,24 @@ from datetime import datetime
 from typing import Any
 
 from grouping.clock import without_collection
+from grouping.files import task_lists
 from grouping.files.instances.activity_rows import with_corrections
 from grouping.files.instances.cautions import cautions
-from grouping.files.instances.unsaid import crew_doubts, holiday_doubts
-from grouping.files.keys.activity import TOLERANCE_KEYS
 from grouping.files.keys.documents import parse_json, parse_toml
-from grouping.files.keys.instance import build_instance, combined
-from grouping.files.keys.settings import SETTINGS
+from grouping.files.keys.instance import build_instance
 from grouping.files.options import Account, ReadOptions, options_for
 from grouping.files.sheets.corrections import Correction
 from grouping.files.sheets.reading import SPREADSHEET_SUFFIXES, is_workbook
 from grouping.files.text import Source, blaming, decode, issue_warnings, read_bytes, suffix_of
-from grouping.files.values.dates import parse_date
-from grouping.files.values.fields import attempt, quote
-from grouping.files.values.timeline import Timeline, today
-from grouping.problem.errors import Choice, Doubt, InputError
-from grouping.problem.instance import Instance
-from grouping.problem.record import Record
+from grouping.instance import Instance
+from grouping.model.errors import Choice, Doubt, InputError
+from grouping.model.kind import Kind
+from grouping.model.record import Record
+from grouping.rules.registry import SETTINGS, questions
+from grouping.rules.tolerance import TOLERANCE_KEYS
+from grouping.values.dates import parse_date
+from grouping.values.fields import attempt, quote
+from grouping.values.timeline import Timeline, today
 
 _TOML_LINE = re.compile(rb"(?m)^[ \t]*(?:\[\[ *activities|activities *= *\[|(?:format|name) *= )")
 
@@ -87,7 +88,7 @@ def read(
     account = Account()
     faults: list[str] = []
     with blaming(path):
-        document = read_document(path, options, "shifts" in given, account, faults)
+        document = read_document(path, options, Kind.of("shifts" in given), account, faults)
         later = _later_start(document, given, options) if has_record else None
         if later:
             del given["start"]
@@ -99,17 +100,20 @@ def read(
         if given.get("executions") in ("horizon", "pessimistic"):
             instance = instance.with_executions(given["executions"])
         if later:
-            ahead = Timeline(later, options.date_order, has_shifts=timeline.has_shifts)
+            ahead = Timeline(later, options.date_order, kind=timeline.kind)
             length = ahead.hours(document.get("horizon") or f"{instance.horizon_hours} h")
             instance = instance.replace(horizon_hours=timeline.hours_to(later, later) + length)
         # A file with a format says all that it means to, and must open as it always did.
         is_open = account.is_task_list and "format" not in document
-        holidays = list(holiday_doubts(instance))
-        doubts = [*holidays * (is_open or "holidays" in given)]
-        doubts += crew_doubts(instance, document.get("crews")) if is_open and needs_crews else ()
+        asked = SETTINGS.keys() if is_open else given.keys() & {"holidays"}
+        doubts = []
+        for key, doubt in questions(instance, document):
+            if key in asked and (needs_crews or key != "crews"):
+                doubts.append(doubt)
+            elif key == "holidays":
+                account.warnings.append(doubt)
         if doubts:
             raise InputError(*doubts)
-        account.warnings += holidays
     if instance.start and document.get("start") is None and fallback_start is None:
         day = f"{instance.start:%Y-%m-%d}"
         choice = Choice("set the start", settings={"start": day}, needs="a date")
@@ -146,18 +150,19 @@ def document_kind(path: Source, content: bytes) -> str | None:
 def read_document(
     path: Source,
     options: ReadOptions,
-    has_shifts: bool,
+    given_kind: Kind,
     account: Account,
     faults: list[str],
     corrections: Sequence[Correction] = (),
 ) -> dict[str, Any]:
-    """The keys of an instance file, from a file of any format."""
+    """The keys of an instance file, from a file of any format.
+
+    `given_kind` is the kind of time by the settings from outside the file.
+    """
     content = read_bytes(path)
     kind = document_kind(path, content)
     if kind is None:
-        from grouping.files.task_lists.reading import read_task_list
-
-        return read_task_list(content, options, has_shifts, account, faults, corrections)
+        return task_lists.read_task_list(content, options, given_kind, account, faults, corrections)
     text = decode(content, options.encoding)
     account.kind, account.encoding = kind, text.encoding
     account.warnings += text.warnings
@@ -174,7 +179,7 @@ def _merged(
     merged = {key: value for key, value in document.items() if key not in dropped}
     for key, value in settings.items():
         adds = key in SETTINGS and SETTINGS[key].adds
-        merged[key] = combined(key, merged.get(key), value) if adds else value
+        merged[key] = SETTINGS[key].combined(merged.get(key), value) if adds else value
     replaced = (key for key in document if key in dropped or key in settings)
     for key in (key for key in replaced if key in SETTINGS and not SETTINGS[key].adds):
         account.notes.append(

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
+import tomli_w
+
 from grouping.files.instances.workbook import instance_xlsx
-from grouping.files.instances.writing import toml_text
-from grouping.files.keys.activity import CALENDAR_KEYS
-from grouping.files.keys.settings import CALENDAR_FORMAT, SETTINGS
-from grouping.files.keys.working_time import EXAMPLE_SHIFT
 from grouping.files.sheets.writing import heading_of, rows_csv
-from grouping.files.values.fields import quote, suggestion
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
+from grouping.model.kind import Kind
+from grouping.rules.base.rule import EXAMPLE_SHIFT
+from grouping.rules.registry import SETTINGS, TASK_KEYS
+from grouping.values.fields import quote, suggestion
 
 _COLUMNS = (
     *("id", "description", "line", "period", "duration", "tolerance"),
@@ -53,18 +55,24 @@ def template_bytes(suffix: str, today: date) -> bytes:
     """A small site from the Monday after `today`. CSV holds no shifts, and so no lines."""
     document = _template(today + timedelta(days=7 - today.weekday()))
     if suffix == ".csv":
-        keys = [key for key in _COLUMNS if key not in CALENDAR_KEYS]
+        keys = [key for key in _COLUMNS if key not in TASK_KEYS]
         return rows_csv(
             [keys, *([table.get(key) for key in keys] for table in document["activities"])]
         )
     if suffix == ".toml":
         head = "".join(f"# {line}\n" for text in _ABOUT_TASKS for line in textwrap.wrap(text, 98))
-        notes = {key: setting.note for key, setting in SETTINGS.items()}
-        return f"{head}\n{toml_text(document, notes)}".encode()
+        return f"{head}\n{_with_notes(tomli_w.dumps(document))}".encode()
     if suffix != ".xlsx":
         raise InputError("a template is written as .xlsx, .csv or .toml")
     del document["format"]  # So that what is added to it is asked about, as in any other list.
     return instance_xlsx(document, (*_ABOUT_TASKS, *_ABOUT_SHEETS))
+
+
+def _with_notes(toml: str) -> str:
+    for key, setting in SETTINGS.items():
+        first_mention = rf"(?m)^\n?(?={key} =|\[+{key}\b)"
+        toml = re.sub(first_mention, f"\n# {setting.note}\n", toml, count=1)
+    return toml
 
 
 def _template(start: date) -> dict[str, Any]:
@@ -74,7 +82,7 @@ def _template(start: date) -> dict[str, Any]:
         table["last_done"] = table["last_done"] and start - timedelta(days=table["last_done"])
         activities.append({key: value for key, value in table.items() if value is not None})
     return {
-        "format": CALENDAR_FORMAT,
+        "format": Kind.CALENDAR.value,
         "name": "My site",
         "start": start,
         "horizon": "1 year",

@@ -7,31 +7,27 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from grouping.files.keys.failure import FAILURE_KEYS, read_failure_model
-from grouping.files.keys.scope import Scope
-from grouping.files.keys.working_time import (
-    NEEDS_SHIFTS,
-    parse_due_from,
-    parse_season,
-    parse_weekdays,
-)
-from grouping.files.values import units
-from grouping.files.values.fields import (
+from grouping.model.activity import Activity
+from grouping.model.errors import Choice, Doubt
+from grouping.model.kind import Kind
+from grouping.model.times import PeriodAfterLastDone
+from grouping.rules.base.rule import NEEDS_SHIFTS
+from grouping.rules.base.scope import Scope
+from grouping.rules.registry import TASK_KEYS
+from grouping.rules.tasks import activity_faults
+from grouping.rules.tolerance import TOLERANCE_KEYS
+from grouping.values import units
+from grouping.values.fields import (
     Entry,
     Fields,
     Given,
-    parse_entries,
     parse_text,
     quote,
     remembered,
 )
-from grouping.files.values.frequencies import parse_frequency
-from grouping.files.values.timeline import Timeline
-from grouping.problem.activity import Activity
-from grouping.problem.errors import Choice, Doubt
-from grouping.problem.times import PeriodAfterLastDone
-from grouping.problem.validation import activity_faults
+from grouping.values.frequencies import parse_frequency
+from grouping.values.timeline import Timeline
 
-TOLERANCE_KEYS = ("tolerance", "early_tolerance", "late_tolerance")
 DUE_KEYS = ("first_due", "next_due", "last_done")
 PLAIN_KEYS: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "description": ("description", parse_text),
@@ -50,11 +46,8 @@ PLAIN_KEYS: dict[str, tuple[str, Callable[[Any], Any]]] = {
 }
 """Each key that depends on no other, with its field of `Activity` and its parser."""
 ACTIVITY_KEYS = ("id", *PLAIN_KEYS, *TOLERANCE_KEYS, *DUE_KEYS, "renewed", *FAILURE_KEYS)
-CALENDAR_DATE_KEYS = ("until", "counted_from")
-CALENDAR_KEYS = ("line", "covers", "due_from", "season", "on", *CALENDAR_DATE_KEYS, "not_due")
-"""The further keys of an activity on a site with shifts."""
-DATE_KEYS = (*DUE_KEYS, "renewed", *CALENDAR_DATE_KEYS)
-_KNOWN_KEYS = dict.fromkeys((*ACTIVITY_KEYS, *CALENDAR_KEYS))
+DATE_KEYS = (*DUE_KEYS, "renewed")
+_KNOWN_KEYS = dict.fromkeys((*ACTIVITY_KEYS, *TASK_KEYS))
 _tolerance = remembered(units.parse_tolerance)
 JUST_UNDER_A_PERIOD = 0.999
 _LONG_WEEKEND_HOURS = 72.0
@@ -98,7 +91,7 @@ def read_activity(
         for key in TOLERANCE_KEYS
         if key in fields.table
     }
-    if takes_shared and timeline.has_shifts:
+    if takes_shared and timeline.kind is Kind.CALENDAR:
         too_wide = [key for key in shared if (values[key] or 0.0) >= 1]
         values |= dict.fromkeys(too_wide, JUST_UNDER_A_PERIOD)
         capped += [quote(name)] if too_wide else []
@@ -111,8 +104,8 @@ def read_activity(
         and len(scope.faults) == faults_before
     ):
         values["_triggers"] = fields.get("id", lambda _: triggers(timeline))
-    if not fields.table.keys().isdisjoint(CALENDAR_KEYS):
-        values |= _calendar_values(fields, timeline)
+    if not fields.table.keys().isdisjoint(TASK_KEYS):
+        values |= _rule_values(fields, scope)
     if "last_done" in due and "first_due" not in due and (clash := _clash(fields, due, period)):
         Fields(table, label_of(table, number), scope.warnings).fault(clash, "last_done")
     name = name if name and name.strip() else f"#{number}"
@@ -157,7 +150,7 @@ def _due_times(
         fields.fault("first_due and next_due mean the same: give one")
     stated = next_due if first_due is None else first_due
     # A site's due rule adds the period itself, in calendar months.
-    if stated is None and last_done is not None and not timeline.has_shifts:
+    if stated is None and last_done is not None and timeline.kind is Kind.CONTINUOUS:
         return {"first_due_hours": PeriodAfterLastDone(last_done + period_hours)}
     return {"first_due_hours": stated, "last_done_hours": last_done}
 
@@ -186,27 +179,14 @@ def _clash(fields: Fields, due: Mapping[str, float], period_hours: float) -> str
     return Doubt(sentence, "dates-disagree", (count_on,))
 
 
-def _calendar_values(fields: Fields, timeline: Timeline) -> dict[str, Any]:
-    if not timeline.has_shifts:
-        if keys := [key for key in CALENDAR_KEYS if fields.table.get(key) not in (None, [], "")]:
-            fields.fault(f"{', '.join(keys)}: {NEEDS_SHIFTS}")
-        return {}
-    parsers = {key: parse for key, parse in _CALENDAR_PARSERS.items() if key in fields.table}
-    values = {key: fields.get(key, parse) for key, parse in parsers.items()}
-    values["not_due_hours"] = fields.get(
-        "not_due", lambda dates: tuple(map(timeline.hours, parse_entries(dates)))
-    )
-    return values | {f"{key}_hours": fields.get(key, timeline.hours) for key in CALENDAR_DATE_KEYS}
-
-
-def _names(value: object) -> tuple[str, ...]:
-    return tuple(map(parse_text, parse_entries(value))) if value != "" else ()
-
-
-_CALENDAR_PARSERS: dict[str, Callable[[Any], Any]] = {
-    "line": _names,
-    "covers": _names,
-    "due_from": remembered(parse_due_from),
-    "season": remembered(parse_season),
-    "on": remembered(parse_weekdays),
-}
+def _rule_values(fields: Fields, scope: Scope) -> dict[str, Any]:
+    values, unusable = {}, []
+    for key in (key for key in TASK_KEYS if key in fields.table):
+        rule = TASK_KEYS[key]
+        if scope.timeline.kind in rule.kinds:
+            values[rule.field] = fields.get(key, functools.partial(rule.read, scope=scope))
+        elif fields.table[key] not in ([], ""):
+            unusable.append(key)
+    if unusable:
+        fields.fault(NEEDS_SHIFTS.format(", ".join(unusable)))
+    return values

@@ -8,9 +8,9 @@ import tomllib
 from collections import Counter
 from typing import Any
 
-from grouping.files.values.fields import quote
-from grouping.problem import limits
-from grouping.problem.errors import InputError
+from grouping.model import limits
+from grouping.model.errors import InputError
+from grouping.values.fields import quote
 
 MOST_TOML_VALUES, MOST_JSON_VALUES = 1_000_000, 5_000_000
 

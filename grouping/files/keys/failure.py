@@ -8,10 +8,10 @@ from typing import Any
 
 from grouping.files.keys import failure_parts as parts
 from grouping.files.keys.failure_stress import read_stress, write_stress
-from grouping.files.values import units
-from grouping.files.values.fields import Fields, parse_choice, parse_text, quote
-from grouping.problem.activity import Activity
-from grouping.problem.errors import InputError
+from grouping.model.activity import Activity
+from grouping.model.errors import InputError
+from grouping.values import units
+from grouping.values.fields import Fields, parse_choice, parse_text, quote
 from risk.component import RECOVERY_SCOPES, Mode
 from risk.laws import Weibull, implied_mtbf
 

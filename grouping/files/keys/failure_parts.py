@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any, TypeVar
 
-from grouping.files.values import units
-from grouping.files.values.fields import Fields, parse_choice, parse_list, quote
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
+from grouping.values import units
+from grouping.values.fields import Fields, parse_choice, parse_list, quote
 from risk.durations import FIXED, SPREAD_LAWS, Duration, Spread
 from risk.errors import BadValue, ModelError
 from risk.laws import Weibull

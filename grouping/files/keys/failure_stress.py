@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 from grouping.files.keys import failure_parts as parts
-from grouping.files.values import units
-from grouping.files.values.fields import Fields, parse_choice, parse_list, parse_text
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
+from grouping.values import units
+from grouping.values.fields import Fields, parse_choice, parse_list, parse_text
 from risk.bearing import Bearing
 from risk.component import Stress
 from risk.covariate import Covariate, ScaleResponse, ScaleTable, Sine

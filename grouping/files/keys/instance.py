@@ -3,37 +3,37 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import re
 from collections import defaultdict
 from collections.abc import Mapping
 from datetime import datetime, time
 from typing import Any
 
-from grouping.files.keys.activity import TOLERANCE_KEYS, label_of, read_activity
+from grouping.files.keys.activity import label_of, read_activity
 from grouping.files.keys.documents import require_format
-from grouping.files.keys.rules import crew_table
-from grouping.files.keys.scope import Scope, craft_key, line_key
-from grouping.files.keys.settings import CALENDAR_FORMAT, SETTINGS
-from grouping.files.keys.working_time import NEEDS_SHIFTS
 from grouping.files.options import Account
-from grouping.files.values import units
-from grouping.files.values.dates import format_date, parse_date
-from grouping.files.values.fields import (
+from grouping.instance import Instance
+from grouping.model import limits
+from grouping.model.activity import Activity
+from grouping.model.errors import InputError
+from grouping.model.kind import NEWEST_FORMAT, Kind
+from grouping.model.names import lines_of, name_some
+from grouping.rules.base.rule import NEEDS_SHIFTS
+from grouping.rules.base.scope import Scope, craft_key, line_key
+from grouping.rules.registry import SETTINGS
+from grouping.rules.tolerance import TOLERANCE_KEYS
+from grouping.values import units
+from grouping.values.dates import format_date, parse_date
+from grouping.values.fields import (
     Entry,
     Fields,
     condensed,
     nearest,
-    parse_entries,
     parse_list,
     quote,
 )
-from grouping.files.values.timeline import Timeline, start_doubt
-from grouping.problem import limits
-from grouping.problem.activity import Activity
-from grouping.problem.calendar.site import lines_of
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
-from grouping.results.scoring import name_some
+from grouping.values.timeline import Timeline, start_doubt
 
 _QUOTED = re.compile(r"""(?<!\w)('(?:[^'\\]|\\.)*'|"[^"]*")""")
 _STAND_IN_START = datetime(2000, 1, 1)
@@ -43,7 +43,7 @@ def build_instance(
     document: Mapping[str, Any], timeline: Timeline, faults: list[str], account: Account
 ) -> Instance:
     """The instance in a file's keys. `faults` holds those found in reading the file."""
-    require_format(document.get("format"), CALENDAR_FORMAT)
+    require_format(document.get("format"), NEWEST_FORMAT)
     if not faults and not any(nearest(key, ["activities"]) for key in document):
         raise InputError(_no_activities(document))
     fields = Fields(document, "", faults)
@@ -53,7 +53,7 @@ def build_instance(
     activities, labels = _activities(fields, scope, account)
     values = _settings(fields, scope, activities)
     activities = _spelt_as_crews(activities, values.get("crews", {}))
-    if faults and timeline.has_shifts:
+    if faults and timeline.kind is Kind.CALENDAR:
         values.pop("pins", None)  # Their days cannot be judged by a stand-in for a start or shift.
     counting = values.pop("executions", "horizon")
     try:
@@ -62,7 +62,7 @@ def build_instance(
         instance = instance.replace(executions=counting) if counting == "pessimistic" else instance
     except InputError as error:
         if activities or not faults:
-            rows = labels if timeline.has_shifts else {}
+            rows = labels if timeline.kind is Kind.CALENDAR else {}
             faults += [_with_rows(fields.as_written(cause), rows) for cause in error.causes]
     if faults:
         raise InputError(*condensed(faults))
@@ -77,24 +77,12 @@ def _no_activities(document: Mapping[str, Any]) -> str:
     )
 
 
-def combined(key: str, old: object, new: object) -> object:
-    """Two values of a key that has a sheet of its own, as one."""
-    if key != "crews":
-        return parse_entries(old or []) + parse_entries(new)
-    try:
-        known, added = crew_table(old or {}), crew_table(new)
-    except InputError as error:
-        raise InputError(f"crews {error}") from None
-    spellings = {craft_key(craft): craft for craft in known}
-    return known | {spellings.get(craft_key(craft), craft): n for craft, n in added.items()}
-
-
 def _settle_start(fields: Fields, timeline: Timeline, account: Account) -> None:
-    timeline.has_shifts = "shifts" in fields
+    timeline.kind = Kind.of("shifts" in fields)
     timeline.start = fields.get("start", lambda value: parse_date(value, timeline.order))
     if "start" in fields and timeline.start is None:
         timeline.fallback = timeline.fallback or _STAND_IN_START  # Report it only once.
-    if not timeline.has_shifts:
+    if timeline.kind is Kind.CONTINUOUS:
         return
     if not (start := timeline.start or timeline.fallback):
         fields.fault(start_doubt("shifts need a start date"))
@@ -108,25 +96,23 @@ def _settle_start(fields: Fields, timeline: Timeline, account: Account) -> None:
 
 def _settings(fields: Fields, scope: Scope, activities: list[Activity]) -> dict[str, Any]:
     """The fields of `Instance` that the file gives."""
-    has_shifts = scope.timeline.has_shifts
+    kind = scope.timeline.kind
     # On a calendar a job may come up to a period after the horizon.
-    overrun = max((a.period_hours for a in activities), default=0.0) if has_shifts else 0.0
+    overrun = max((a.period_hours for a in activities), default=0.0) * (kind is Kind.CALENDAR)
     values: dict[str, Any] = {}
     unusable = []
     for key, setting in SETTINGS.items():
-        if setting.read is None:
-            continue
-        if setting.only == "with shifts" and not has_shifts:
+        if kind not in setting.kinds and setting.refusal == NEEDS_SHIFTS:
             is_idle = fields.table.get(key) in (None, [], {}, False, "no")
             unusable += [] if is_idle else [key]
             continue
         scope.reach_hours = max(0.0, values.get("horizon_hours", Instance.horizon_hours)) + overrun
-        value = fields.get(key, lambda given, read=setting.read: read(given, scope))  # type: ignore[misc]
-        parts = value if value and len(setting.field_names) > 1 else [value]
-        given = zip(setting.field_names, parts, strict=False)
+        value = fields.get(key, functools.partial(setting.read, scope=scope))
+        parts = value if value and len(setting.fields) > 1 else [value]
+        given = zip(setting.fields, parts, strict=False)
         values |= {field: part for field, part in given if part is not None}
     if unusable:
-        fields.fault(f"{', '.join(unusable)}: {NEEDS_SHIFTS}")
+        fields.fault(NEEDS_SHIFTS.format(", ".join(unusable)))
     return values
 
 
@@ -183,7 +169,7 @@ def _activities(
 
 def _with_lines_as_first_spelt(activity: Activity, scope: Scope, account: Account) -> Activity:
     """Otherwise "line 1" would be a line beside "Line 1"."""
-    if not scope.timeline.has_shifts:
+    if scope.timeline.kind is Kind.CONTINUOUS:
         return activity
     spelt = {name: scope.lines.setdefault(line_key(name), name) for name in lines_of(activity)}
     changed = {name: first for name, first in spelt.items() if name != first}

@@ -11,9 +11,9 @@ from grouping.files.sheets.sheet import Row, column_letter
 from grouping.files.tables.cells import is_blank, switch_in
 from grouping.files.tables.columns import Column
 from grouping.files.tables.table import Table
-from grouping.files.values import units
-from grouping.files.values.fields import Fields, name_in, quote
-from grouping.problem.errors import Choice, InputError
+from grouping.model.errors import Choice, InputError
+from grouping.values import units
+from grouping.values.fields import Fields, name_in, quote
 
 _AGE_KEYS = ("time", "upper", "lower", "entry")
 _NO_LIMIT = re.compile(r"\+?(?:inf(?:inity)?|∞)|\*|nan")

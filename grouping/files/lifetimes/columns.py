@@ -10,8 +10,8 @@ from grouping.files.tables.columns import Column, Columns
 from grouping.files.tables.forms import Form
 from grouping.files.tables.mapping import note_guesses, propose, take_known
 from grouping.files.tables.table import Table
-from grouping.files.values.fields import quote
-from grouping.problem.errors import Choice, InputError
+from grouping.model.errors import Choice, InputError
+from grouping.values.fields import quote
 
 
 def merit(table: Table) -> int:

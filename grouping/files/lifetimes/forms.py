@@ -8,9 +8,9 @@ from grouping.files.tables.cells import is_amount, is_date, is_day_number, is_ti
 from grouping.files.tables.columns import Column
 from grouping.files.tables.forms import Form, Hint, Role
 from grouping.files.task_lists.form import ASSETS, DESCRIPTIONS, NAMES
-from grouping.files.values.dates import looks_like_date, parse_clock
-from grouping.files.values.units import UNIT_WORDS, fold, is_number
-from grouping.files.values.words import words_of
+from grouping.values.dates import looks_like_date, parse_clock
+from grouping.values.units import UNIT_WORDS, fold, is_number
+from grouping.values.words import words_of
 
 MOST, MOST_KINDS = 0.8, 30
 _UNITS = "|".join(UNIT_WORDS)

@@ -17,10 +17,10 @@ from grouping.files.sheets.sheet import Row, column_letter
 from grouping.files.tables.cells import is_blank
 from grouping.files.tables.columns import Column
 from grouping.files.tables.table import Table
-from grouping.files.values.dates import parse_day_or_moment
-from grouping.files.values.fields import name_in, quote
-from grouping.files.values.meters import HOURS, PLAIN_HOURS, meter_named, parse_amount
-from grouping.problem.errors import InputError, prefixed
+from grouping.model.errors import InputError, prefixed
+from grouping.values.dates import parse_day_or_moment
+from grouping.values.fields import name_in, quote
+from grouping.values.meters import HOURS, PLAIN_HOURS, meter_named, parse_amount
 
 RUNNING_HOURS = "running hours"
 

@@ -13,7 +13,7 @@ from grouping.files.lifetimes.orders import Order
 from grouping.files.lifetimes.renewals import Renewals, Span
 from grouping.files.lifetimes.words import Kind
 from grouping.files.tables.table import Table, rows_named
-from grouping.problem.errors import Choice, InputError
+from grouping.model.errors import Choice, InputError
 
 LAST = "last"
 """As the end of observation: the file's last date, or each asset's last reading."""

@@ -8,7 +8,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from grouping.files.lifetimes.words import Kind
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
 
 
 class Label(NamedTuple):

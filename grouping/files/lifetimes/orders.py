@@ -6,16 +6,16 @@ from collections.abc import Callable, Iterator
 from datetime import date, datetime, time
 from typing import NamedTuple
 
-from grouping.files.keys.scope import line_key
 from grouping.files.lifetimes.forms import RECORD, is_flag
 from grouping.files.lifetimes.lives import KindOfWork
 from grouping.files.lifetimes.words import Kind, Status, effect_in, event_in, kind_in, status_in
 from grouping.files.sheets.sheet import Row
 from grouping.files.tables.cells import is_blank, switch_in
 from grouping.files.tables.table import Guess, Table, rows_named
-from grouping.files.values.fields import attempt, name_in, quote
-from grouping.files.values.units import fold
-from grouping.problem.errors import Choice
+from grouping.model.errors import Choice
+from grouping.rules.base.scope import line_key
+from grouping.values.fields import attempt, name_in, quote
+from grouping.values.units import fold
 
 EFFECTS = {
     Kind.FAILURE: "it had failed, and was renewed",

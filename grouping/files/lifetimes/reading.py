@@ -23,9 +23,9 @@ from grouping.files.tables.finding import Headed, find_tables, named_sheets
 from grouping.files.tables.mapping import confirmed
 from grouping.files.tables.table import Table
 from grouping.files.text import Source, blaming, name_of, read_bytes
-from grouping.files.values.fields import quote
-from grouping.problem.errors import InputError
-from grouping.results.scoring import name_some
+from grouping.model.errors import InputError
+from grouping.model.names import name_some
+from grouping.values.fields import quote
 
 Sources = Source | Sequence[Source]
 

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from enum import StrEnum
 from typing import TypeVar
 
-from grouping.files.values.words import words_of
-from grouping.problem.record import Event
+from grouping.model.record import Event
+from grouping.values.words import words_of
 
 T = TypeVar("T")
 

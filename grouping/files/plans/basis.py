@@ -9,11 +9,11 @@ from datetime import datetime
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
-from grouping.files.values.fields import parse_list, parse_text, quote
-from grouping.files.values.units import parse_count, parse_hours
-from grouping.problem.basis import PARTS, TIMES, Basis
-from grouping.problem.errors import InputError
-from grouping.problem.visit import Visit
+from grouping.model.basis import PARTS, TIMES, Basis
+from grouping.model.errors import InputError
+from grouping.model.visit import Visit
+from grouping.values.fields import parse_list, parse_text, quote
+from grouping.values.units import parse_count, parse_hours
 
 _KEYS = {part: list(inspect.signature(kind).parameters) for part, kind in PARTS.items()}
 _PARSERS = {"activity": parse_text, "number": parse_count}

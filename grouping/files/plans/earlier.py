@@ -5,19 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from grouping.files.plans.reading import PlanFile
+from grouping.files.plans.starts import starts_of
 from grouping.files.plans.ticks import Ticks, ticks_in
-from grouping.files.plans.work_lists import Clock, WorkList
+from grouping.files.plans.work_lists import WorkList
+from grouping.files.plans.work_rows import TimeCells
 from grouping.files.tables.task_ids import activity_finder
 from grouping.files.text import blaming
-from grouping.files.values.fields import Entry, Fields, parse_text
-from grouping.files.values.units import MINUTE
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.errors import InputError
+from grouping.model.plan import Plan
+from grouping.model.record import Record
 from grouping.planning.earlier import instance_under
-from grouping.problem.activity import Activity
-from grouping.problem.calendar.site import site_of
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
-from grouping.problem.plan import Plan
-from grouping.problem.record import Record
+from grouping.timing.time import time_of
+from grouping.values.fields import Entry, Fields, parse_text
+from grouping.values.units import MINUTE
 
 
 def earlier_plan(plan_file: PlanFile, listed: Instance, record: Record) -> tuple[Plan, Ticks]:
@@ -40,7 +42,7 @@ def _stand_ins(content: WorkList, instance: Instance) -> Iterator[Activity]:
     """An activity for each that the plan names and the instance lacks."""
     period = instance.horizon_hours + instance.overhead_hours
     find, seen = activity_finder(instance), set()
-    clock = Clock(content.habits, instance.start or content.start)
+    clock = TimeCells(content.habits, instance.start or content.start)
     # Its rows say how long it took, from which the stops that held it are worked out.
     for record in content.records:
         try:
@@ -56,27 +58,17 @@ def _stand_ins(content: WorkList, instance: Instance) -> Iterator[Activity]:
                     duration_hours=hours,
                     tolerance=0.0,
                     running=is_running,
-                    line=_lines(record, instance),
+                    line=starts_of(instance).lines_in(parse_text(record.get("line", ""))),
                 )
 
 
-def _duration(record: Entry, clock: Clock, instance: Instance) -> float | None:
+def _duration(record: Entry, clock: TimeCells, instance: Instance) -> float | None:
     """None unless the row is one of ours, as issued. Any other is refused as a mistake."""
     fields = Fields(record, record.place, [])
     starts, ends = clock.both(fields, "start"), clock.both(fields, "end")
     if not (starts and ends and "as_issued" in record and ends[0].hours > starts[0].hours):
         return None
     start, end = starts[0].hours, ends[0].hours
-    hours = end - start
-    if instance.shifts:  # A long job pauses between its working days.
-        pieces = site_of(instance).days.work(start, hours)
-        hours = sum(max(0.0, min(end, last) - first) for _, first, last in pieces)
+    sittings = time_of(instance).sittings(start, end - start)
+    hours = sum(max(0.0, min(end, last) - first) for first, last in sittings)
     return max(1, round(hours / MINUTE)) * MINUTE
-
-
-def _lines(record: Entry, instance: Instance) -> tuple[str, ...]:
-    """A row lists its lines with commas, which a line's own name may hold too."""
-    if not (instance.shifts and "line" in record):
-        return ()
-    text = parse_text(record["line"])
-    return (text,) if text in site_of(instance).lines else tuple(filter(None, text.split(", ")))

@@ -6,23 +6,26 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from grouping.files.plans.work_lists import Clock, Line, WorkList
+from grouping.files.plans.work_lists import WorkList
+from grouping.files.plans.work_rows import TimeCells, WorkRow
 from grouping.files.tables.task_ids import activity_finder
-from grouping.files.values.fields import Fields
-from grouping.files.values.units import parse_count
-from grouping.problem.activity import Activity
-from grouping.problem.calendar.due_dates import DueRule
-from grouping.problem.calendar.site import Site, site_of
-from grouping.problem.calendar.working_days import whole_days
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.errors import InputError
+from grouping.model.times import whole_days
+from grouping.timing.calendar.due_dates import DueRule
+from grouping.timing.calendar.site import Site, site_of
+from grouping.timing.time import time_of
+from grouping.values.fields import Fields
+from grouping.values.units import parse_count
 
 
 def first_dates(
-    instance: Instance, work_list: WorkList, lines: Sequence[Line], clock: Clock
+    instance: Instance, work_list: WorkList, lines: Sequence[WorkRow], clock: TimeCells
 ) -> tuple[tuple[str, date], ...]:
     """As their sheet lists them, or as the column `due` shows them. The checker infers the rest."""
-    if not instance.shifts:
+    time = time_of(instance)
+    if not (undated := [a for a in instance.activities if time.first_due(a)[0] is None]):
         return ()
     site = site_of(instance)
     listed = dict(_listed(instance, work_list, clock))
@@ -35,13 +38,12 @@ def first_dates(
             shown[line.activity].setdefault(number, whole_days(dues[0].hours))
     days = (
         (a.id, listed[a.id] if a.id in listed else _first_day(site, a, shown[a.id]))
-        for a in instance.activities
-        if site.first_day(a) is None
+        for a in undated
     )
     return tuple((name, site.days.date_of(day)) for name, day in days if day is not None)
 
 
-def _listed(instance: Instance, work_list: WorkList, clock: Clock) -> Iterator[tuple[str, int]]:
+def _listed(instance: Instance, work_list: WorkList, clock: TimeCells) -> Iterator[tuple[str, int]]:
     find = activity_finder(instance)
     faults: list[str] = []
     for table in work_list.further("first due", "activity", "first_due"):

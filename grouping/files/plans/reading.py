@@ -13,21 +13,22 @@ from grouping.files.options import Account, ReadOptions
 from grouping.files.plans.basis import read_basis
 from grouping.files.plans.first_dates import first_dates
 from grouping.files.plans.work_list_edits import edit_warnings
-from grouping.files.plans.work_lists import WorkList, issued_dues, parse_uid, plan_of, written_uids
+from grouping.files.plans.work_lists import WorkList, issued_dues, parse_uid, written_uids
+from grouping.files.plans.work_rows import plan_of
 from grouping.files.sheets.reading import read_sheets
 from grouping.files.text import Source, blaming, decode, issue_warnings, read_bytes
-from grouping.files.values.dates import parse_date
-from grouping.files.values.fields import Fields, parse_list, parse_text, quote
-from grouping.files.values.units import parse_hours
+from grouping.instance import Instance
+from grouping.model import limits
+from grouping.model.basis import Basis, Edit
+from grouping.model.errors import InputError
+from grouping.model.kind import NEWEST_FORMAT
+from grouping.model.plan import Execution, JobStart, Plan, Stop, require_known_activities
+from grouping.model.record import Record
 from grouping.planning.earlier import instance_under
 from grouping.planning.outset import require_same_start
-from grouping.problem import limits
-from grouping.problem.basis import Basis, Edit
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
-from grouping.problem.plan import Execution, JobStart, Plan, Stop, require_known_activities
-from grouping.problem.record import Record
-from grouping.results.result import CALENDAR_PLAN_FORMAT
+from grouping.values.dates import parse_date
+from grouping.values.fields import Fields, parse_list, parse_text, quote
+from grouping.values.units import parse_hours
 
 
 def load_plan(
@@ -114,7 +115,7 @@ def _json_text(content: bytes, options: ReadOptions) -> str:
 
 
 def _from_document(document: Mapping[str, Any], options: ReadOptions) -> Plan:
-    require_format(document.get("format"), CALENDAR_PLAN_FORMAT)
+    require_format(document.get("format"), NEWEST_FORMAT)
     if "stops" not in document:
         other = {"rows": "several plans", "activities": "an instance"}
         held = [f": this file holds {what}" for key, what in other.items() if key in document]
@@ -127,8 +128,8 @@ def _from_document(document: Mapping[str, Any], options: ReadOptions) -> Plan:
     entries = fields.get("stops", parse_list) or []
     limits.enforce(len(entries), limits.EXECUTIONS, "stops")
     # In format 1 these keys can only be another tool's notes.
-    is_on_calendar = float(document.get("format") or CALENDAR_PLAN_FORMAT) >= CALENDAR_PLAN_FORMAT
-    chosen = fields.get("first_due", _first_dates) if is_on_calendar else None
+    is_recent = float(document.get("format") or NEWEST_FORMAT) > 1
+    chosen = fields.get("first_due", _first_dates) if is_recent else None
     stops = []
     uids: dict[JobStart, str] = {}
     dues: dict[JobStart, float] = {}
@@ -137,7 +138,7 @@ def _from_document(document: Mapping[str, Any], options: ReadOptions) -> Plan:
         first, last = stop.get("start_hours", parse_hours), stop.get("end_hours", parse_hours)
         if first is not None and last is not None and last < first:
             stop.fault(f"end_hours {last:g} is before start_hours {first:g}")
-        line = stop.get("line", parse_text) if is_on_calendar else None
+        line = stop.get("line", parse_text) if is_recent else None
         stops.append(
             Stop(first or 0.0, last or 0.0, _executions(stop, "executions", uids, dues), line)
         )

@@ -6,20 +6,23 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from grouping.files.notation import Habits
 from grouping.files.options import ReadOptions
-from grouping.files.plans.work_lists import Clock, WorkList
+from grouping.files.plans.starts import starts_of
+from grouping.files.plans.work_lists import WorkList
+from grouping.files.plans.work_rows import TimeCells
 from grouping.files.tables.cells import is_blank
 from grouping.files.tables.task_ids import activity_finder
-from grouping.files.values.fields import Fields
-from grouping.files.values.notation import Habits
-from grouping.files.values.units import DAY, fold, is_switch, parse_switch
+from grouping.instance import Instance
+from grouping.model.errors import InputError
+from grouping.model.plan import JobStart, Plan
+from grouping.model.record import Entry, Event
 from grouping.planning.earlier import date_due, date_ended, dates_answered
 from grouping.planning.timing import moment_at
-from grouping.planning.under_way import finish_of, task_of_rest
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
-from grouping.problem.plan import JobStart, Plan
-from grouping.problem.record import Entry, Event
+from grouping.planning.under_way import task_of_rest
+from grouping.timing.time import time_of
+from grouping.values.fields import Fields
+from grouping.values.units import DAY, fold, is_switch, parse_switch
 
 _WORDS: dict[str, Event | None] = {
     **dict.fromkeys(("done", "ok", "complete", "completed"), "done"),
@@ -46,20 +49,13 @@ def ticks_in(work_list: WorkList, instance: Instance, plan: Plan) -> Ticks:
     entries, missed = [], []
     answered = dates_answered(instance, plan._basis.dues if plan._basis else {})
     for line in lines:
-        cell, task, job = (
-            line.record.get("done", ""),
-            instance.by_id[line.activity],
-            (line.activity, line.start_hours),
-        )
+        cell, task = line.record.get("done", ""), instance.by_id[line.activity]
+        job = line.activity, line.start_hours
         if is_blank(cell):
             continue
-        finish = finish_of(instance, task, line.start_hours)
-        ended = date_ended(
-            instance,
-            task,
-            line.start_hours,
-            finish if instance.shifts else stop_ends.get(job, finish),
-        )
+        finish = time_of(instance).finish_of(task, line.start_hours)
+        ends = starts_of(instance).ended(finish, stop_ends.get(job, finish))
+        ended = date_ended(instance, task, line.start_hours, ends)
         event: Event | None = "done"
         if is_switch(cell):
             event = "done" if parse_switch(cell) else None
@@ -86,7 +82,7 @@ def ticks_in(work_list: WorkList, instance: Instance, plan: Plan) -> Ticks:
 def parse_done(text: str, listed: Instance, start: datetime | None, options: ReadOptions) -> Entry:
     """The entry in "ID=DATE". A time such as "120 h" counts from `start`."""
     name, _, when = text.rpartition("=")
-    shown = Clock(Habits("", options.date_order), start).shown(when.strip())
+    shown = TimeCells(Habits("", options.date_order), start).shown(when.strip())
     ended = (start or moment_at(listed, 0.0)) + timedelta(hours=shown.hours)
     return Entry(
         activity_finder(listed)(name.strip()), ended.date() if shown.blur == DAY else ended

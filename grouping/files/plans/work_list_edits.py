@@ -5,23 +5,24 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
-from grouping.files.plans.work_lists import Clock, Line, Shown, WorkList, as_issued, plan_of
-from grouping.files.values.fields import Entry, Fields, parse_text
-from grouping.files.values.units import fold, is_number, parse_number
-from grouping.problem.checker import check
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
-from grouping.problem.plan import Plan
-from grouping.problem.trace import trace
-from grouping.problem.violation import describe_time
-from grouping.problem.visit import Visit
-from grouping.results.scoring import name_some
+from grouping.files.plans.work_lists import WorkList
+from grouping.files.plans.work_rows import Shown, TimeCells, WorkRow, as_issued, plan_of
+from grouping.instance import Instance
+from grouping.model.errors import InputError
+from grouping.model.names import name_some
+from grouping.model.plan import Plan
+from grouping.model.violation import describe_time
+from grouping.model.visit import Visit
+from grouping.rules.checker import check
+from grouping.timing.time import trace
+from grouping.values.fields import Entry, Fields, parse_text
+from grouping.values.units import fold, is_number, parse_number
 
 _OF_THE_ACTIVITY = ("line", "craft", "people")
 
 
 def edit_warnings(
-    instance: Instance, work_list: WorkList, lines: list[Line], clock: Clock, plan: Plan
+    instance: Instance, work_list: WorkList, lines: list[WorkRow], clock: TimeCells, plan: Plan
 ) -> Iterator[str]:
     """`plan` is the one that the rows now make."""
     moved = [
@@ -42,7 +43,7 @@ def edit_warnings(
             places[key].append(str(line.record.row))
     stops_differ = _stops_sheet_differs(work_list, issued, clock)
     # Where rows were deleted, what was issued is no longer known, and the checker names the gap.
-    if instance.shifts and (places or stops_differ) and check(instance, issued):
+    if (places or stops_differ) and check(instance, issued):
         stops_differ = False
         places = {key: rows for key, rows in places.items() if key in _OF_THE_ACTIVITY}
     for key, rows in places.items():
@@ -54,7 +55,7 @@ def edit_warnings(
         yield "the sheet 'Stops' differs from the work list, and is not read"
 
 
-def _differing(record: Entry, visit: Visit, clock: Clock) -> Iterator[str]:
+def _differing(record: Entry, visit: Visit, clock: TimeCells) -> Iterator[str]:
     times = {"due": visit.due, "earliest": visit.window.earliest, "latest": visit.window.latest}
     for key, hours in times.items():
         if not _shows(record, key, hours, clock):
@@ -78,7 +79,7 @@ def _differing(record: Entry, visit: Visit, clock: Clock) -> Iterator[str]:
         yield "shift"
 
 
-def _shows(record: Entry, key: str, hours: float, clock: Clock) -> bool:
+def _shows(record: Entry, key: str, hours: float, clock: TimeCells) -> bool:
     faults: list[str] = []
     shown = clock.both(Fields(record, "", faults), key)
     return not faults and all(time.matches(hours) for time in shown)
@@ -91,7 +92,7 @@ def _comparable(value: object) -> object:
         return value
 
 
-def _stops_sheet_differs(work_list: WorkList, issued: Plan, clock: Clock) -> bool:
+def _stops_sheet_differs(work_list: WorkList, issued: Plan, clock: TimeCells) -> bool:
     for table in work_list.further("stops", "stop", "activities"):
         records = sorted(table.entries(), key=lambda record: str(record.get("stop")).zfill(9))
         return len(records) != len(issued.stops) or not all(

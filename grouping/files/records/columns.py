@@ -8,9 +8,9 @@ from grouping.files.tables.mapping import note_guesses, propose, take_known
 from grouping.files.tables.table import Table
 from grouping.files.task_lists.form import FORM as TASK_LIST
 from grouping.files.task_lists.form import NAMING_KEYS
-from grouping.files.values.fields import quote
-from grouping.files.values.units import HOUR, unit_hours
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
+from grouping.values.fields import quote
+from grouping.values.units import HOUR, unit_hours
 
 _DATES = ", ".join((forms.ENDED_ON, forms.DATED, forms.FAILED_ON, forms.STARTED_ON))
 FORM = Form(

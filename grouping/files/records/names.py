@@ -7,9 +7,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from grouping.files.tables.task_ids import activity_finder
-from grouping.files.values.fields import attempt, name_in
-from grouping.files.values.words import words_of
-from grouping.problem.instance import Instance
+from grouping.instance import Instance
+from grouping.values.fields import attempt, name_in
+from grouping.values.words import words_of
 
 
 class TaskNames:

@@ -17,10 +17,10 @@ from grouping.files.tables.finding import find_tables
 from grouping.files.tables.mapping import confirmed
 from grouping.files.tables.table import Table, rows_named
 from grouping.files.text import Source, blaming, issue_warnings, read_bytes
-from grouping.problem import limits
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
-from grouping.problem.record import Entry, Record
+from grouping.instance import Instance
+from grouping.model import limits
+from grouping.model.errors import InputError
+from grouping.model.record import Entry, Record
 
 
 def load_record(

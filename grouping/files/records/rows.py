@@ -8,16 +8,16 @@ from typing import cast
 from grouping.files.lifetimes.forms import ORDERS
 from grouping.files.lifetimes.orders import kind_said, status_reader
 from grouping.files.lifetimes.words import Kind, Status, event_in, status_in
+from grouping.files.notation import NO_DATE
 from grouping.files.records.columns import naming_columns
 from grouping.files.records.names import TaskNames
 from grouping.files.sheets.sheet import Row
 from grouping.files.tables.cells import is_blank
 from grouping.files.tables.table import Table
-from grouping.files.values import units
-from grouping.files.values.fields import attempt, name_in
-from grouping.files.values.notation import NO_DATE
-from grouping.problem.errors import InputError
-from grouping.problem.record import Entry, Event
+from grouping.model.errors import InputError
+from grouping.model.record import Entry, Event
+from grouping.values import units
+from grouping.values.fields import attempt, name_in
 
 _EVENTS = {Kind.FAILURE: "failed", Kind.PREVENTIVE: "done", Kind.OTHER: "done"}
 _EVENT_CHOICES = {"done": "the task was done", "failed": "the part failed", "cancelled": "neither"}

@@ -11,10 +11,10 @@ from grouping.files.options import ReadOptions
 from grouping.files.records.reading import RecordFile
 from grouping.files.sheets.writing import Book, rows_csv
 from grouping.files.text import Target, name_of
-from grouping.files.values.units import fold
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
-from grouping.problem.record import Record
+from grouping.instance import Instance
+from grouping.model.errors import InputError
+from grouping.model.record import Record
+from grouping.values.units import fold
 
 _KEYS = ("task", "date", "event", "due", "hours", "reading", "note")
 

@@ -7,10 +7,10 @@ import re
 from datetime import date, datetime, time
 
 from grouping.files.sheets.sheet import Defect, Flaw
-from grouping.files.values.frequencies import word_hours
-from grouping.files.values.meters import meter_named
-from grouping.files.values.shown import shown_date, shown_number
-from grouping.files.values.units import fold, format_number
+from grouping.values.frequencies import word_hours
+from grouping.values.meters import meter_named
+from grouping.values.shown import shown_date, shown_number
+from grouping.values.units import fold, format_number
 
 FIRST_REAL_YEAR = 1905
 """Day numbers begin in 1900 or 1904, so an earlier date is a small number in a date's format."""

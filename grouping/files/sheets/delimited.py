@@ -12,7 +12,7 @@ from collections.abc import Iterator
 
 from grouping.files.sheets.cell_values import text_cell
 from grouping.files.sheets.sheet import MOST_COLUMNS, Row, Sheet, enforce_extent
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
 
 FORMULA_START = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r\n])")
 """CSV text that begins so is written behind an apostrophe, which reading takes off again."""

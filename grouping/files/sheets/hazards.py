@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 from grouping.files.options import Account
 from grouping.files.sheets.sheet import Defect, Flaw, Position, Row, Sheet, column_letter
-from grouping.files.values.fields import quote
-from grouping.problem.errors import Choice, Doubt, InputError
-from grouping.results.scoring import name_some
+from grouping.model.errors import Choice, Doubt, InputError
+from grouping.model.names import name_some
+from grouping.values.fields import quote
 
 _RECALCULATE = "open the workbook, recalculate it (in LibreOffice, Ctrl+Shift+F9) and save it"
 _DEFECTS = {

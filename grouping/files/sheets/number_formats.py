@@ -18,7 +18,7 @@ from grouping.files.sheets.cell_values import (
     text_cell,
 )
 from grouping.files.sheets.sheet import Defect, Flaw
-from grouping.files.values.units import DAY, format_number
+from grouping.values.units import DAY, format_number
 
 EPOCH_1900, EPOCH_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
 LOCAL_FORMATS = {

@@ -28,9 +28,9 @@ from grouping.files.sheets.workbooks import (
     put,
     workbook_sheet,
 )
-from grouping.files.values.units import parse_time
-from grouping.problem import limits
-from grouping.problem.errors import InputError
+from grouping.model import limits
+from grouping.model.errors import InputError
+from grouping.values.units import parse_time
 
 MOST_TAGS = 5_000_000
 """The document is held whole, at a few hundred bytes for each."""

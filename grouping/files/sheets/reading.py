@@ -9,7 +9,7 @@ from grouping.files.sheets.delimited import read_delimited
 from grouping.files.sheets.sheet import Sheet
 from grouping.files.sheets.workbooks import damage_explained, open_archive
 from grouping.files.text import decode
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
 
 SPREADSHEET_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _ZIP_FILE, _OLD_OFFICE_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

@@ -9,8 +9,8 @@ from enum import Enum
 from functools import cached_property
 from typing import Any
 
-from grouping.problem import limits
-from grouping.problem.errors import InputError
+from grouping.model import limits
+from grouping.model.errors import InputError
 
 MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 600_000, 1_000, 20_000_000
 _HEAD_ROWS = 60

@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from grouping.files.sheets.sheet import Defect, Flaw, Hazards, Row, Sheet, enforce_extent
-from grouping.problem import limits
-from grouping.problem.errors import InputError
+from grouping.model import limits
+from grouping.model.errors import InputError
 
 UNCALCULATED = Flaw(Defect.UNCALCULATED)
 MISFIT = Flaw(Defect.ERROR, "a value that does not fit its type")

@@ -15,7 +15,7 @@ from xlrd.compdoc import CompDoc
 from grouping.files.sheets.number_formats import EPOCH_1900, EPOCH_1904, LOCAL_FORMATS, NumberFormat
 from grouping.files.sheets.sheet import Defect, Flaw, Hazards, Position, Sheet
 from grouping.files.sheets.workbooks import HAS_PASSWORD, StoredRow, put, workbook_sheet
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
 
 # The numbers of records, from Microsoft's [MS-XLS].
 _FORMULA, _END, _PASSWORD, _SHEET, _RECALCULATED = 0x06, 0x0A, 0x2F, 0x85, 0x1C1

@@ -40,7 +40,7 @@ from grouping.files.sheets.workbooks import (
     put,
     workbook_sheet,
 )
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
 
 _MERGED = re.compile(rb"mergeCell ref=[\"']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})[\"']")
 _RULES = re.compile(rb'conditionalFormatting [^<>]*?sqref="([^"]*)"|cfRule [^<>]*?dxfId="(\d+)"')

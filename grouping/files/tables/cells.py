@@ -5,13 +5,13 @@ from collections.abc import Callable
 from typing import Any
 
 from grouping.files.tables.phrases import split_phrase
-from grouping.files.values import units
-from grouping.files.values.dates import looks_like_date
-from grouping.files.values.fields import attempt
-from grouping.files.values.frequencies import TwoMeanings, word_hours
-from grouping.files.values.meters import meter_named, parse_amount, parse_limits
-from grouping.files.values.units import fold, is_number
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
+from grouping.values import units
+from grouping.values.dates import looks_like_date
+from grouping.values.fields import attempt
+from grouping.values.frequencies import TwoMeanings, word_hours
+from grouping.values.meters import meter_named, parse_amount, parse_limits
+from grouping.values.units import fold, is_number
 
 Test = Callable[[Any], object]
 

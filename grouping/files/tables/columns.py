@@ -13,9 +13,9 @@ from grouping.files.options import AND
 from grouping.files.sheets.sheet import Row, column_letter
 from grouping.files.tables.cells import Test, is_blank, number_in, text_of
 from grouping.files.tables.headings import names_a_frequency, parse_heading
-from grouping.files.values.fields import quote
-from grouping.files.values.units import fold
-from grouping.problem.errors import Choice, Doubt
+from grouping.model.errors import Choice, Doubt
+from grouping.values.fields import quote
+from grouping.values.units import fold
 
 CHOSEN, GUESSED = -1, 10_000
 """The ranks of a column that the user names, and of one whose heading is not known for its key."""

@@ -11,11 +11,11 @@ from grouping.files.tables.columns import Columns
 from grouping.files.tables.forms import Form
 from grouping.files.tables.phrases import months_in
 from grouping.files.tables.table import Table
-from grouping.files.values.dates import looks_like_date
-from grouping.files.values.fields import quote
-from grouping.files.values.units import fold, is_number
-from grouping.problem.errors import Choice, Doubt, InputError
-from grouping.results.scoring import name_some
+from grouping.model.errors import Choice, Doubt, InputError
+from grouping.model.names import name_some
+from grouping.values.dates import looks_like_date
+from grouping.values.fields import quote
+from grouping.values.units import fold, is_number
 
 Headed = tuple[Sheet, Sequence[Row]]
 ALL = "all"

@@ -5,9 +5,9 @@ import re
 from typing import NamedTuple
 
 from grouping.files.tables.cells import is_frequency
-from grouping.files.values.meters import HOURS, split_meter
-from grouping.files.values.units import unit_hours
-from grouping.files.values.words import words_of
+from grouping.values.meters import HOURS, split_meter
+from grouping.values.units import unit_hours
+from grouping.values.words import words_of
 
 _TOPICS = {
     # About the record or the machine, and not about when the work is done.

@@ -7,9 +7,9 @@ from typing import TypeVar
 from grouping.files.tables.columns import CHOSEN, GUESSED, Column
 from grouping.files.tables.forms import Hint, Role
 from grouping.files.tables.table import Guess, Table
-from grouping.files.values.fields import attempt, quote
-from grouping.problem.errors import Choice, Doubt, InputError
-from grouping.results.scoring import name_some
+from grouping.model.errors import Choice, Doubt, InputError
+from grouping.model.names import name_some
+from grouping.values.fields import attempt, quote
 
 T = TypeVar("T")
 

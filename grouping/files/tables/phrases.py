@@ -6,12 +6,12 @@ import functools
 import re
 from typing import NamedTuple
 
-from grouping.files.keys.working_time import parse_weekdays
-from grouping.files.values.dates import month_named
-from grouping.files.values.fields import attempt
-from grouping.files.values.frequencies import word_hours
-from grouping.files.values.units import fold
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
+from grouping.rules.weekdays import parse_weekdays
+from grouping.values.dates import month_named
+from grouping.values.fields import attempt
+from grouping.values.frequencies import word_hours
+from grouping.values.units import fold
 
 SECTION_WORDS = re.compile(r"(?i)\s*(?:tasks?|checks?|maintenance|services?|pms?|:)\s*$")
 """What follows the period in a title such as "Monthly checks"."""

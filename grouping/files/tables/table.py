@@ -7,17 +7,17 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
+from grouping.files.notation import Habits, find_habits
 from grouping.files.options import Account, ReadOptions
 from grouping.files.sheets.hazards import Use, flaws_in, vet
 from grouping.files.sheets.sheet import Row, Sheet
 from grouping.files.tables.cells import is_blank, is_date, squeezed
 from grouping.files.tables.columns import Column, Columns
 from grouping.files.tables.forms import Form
-from grouping.files.values.fields import Entry, attempt, name_in, quote
-from grouping.files.values.notation import Habits, find_habits
-from grouping.files.values.units import fold
-from grouping.problem.errors import Choice, Doubt, InputError, prefixed
-from grouping.results.scoring import name_some
+from grouping.model.errors import Choice, Doubt, InputError, prefixed
+from grouping.model.names import name_some
+from grouping.values.fields import Entry, attempt, name_in, quote
+from grouping.values.units import fold
 
 T = TypeVar("T")
 

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable
 
-from grouping.files.values.fields import name_in, quote, suggestion
-from grouping.files.values.units import fold
-from grouping.problem.errors import InputError
-from grouping.problem.instance import Instance
+from grouping.instance import Instance
+from grouping.model.errors import InputError
+from grouping.values.fields import name_in, quote, suggestion
+from grouping.values.units import fold
 
 
 def activity_finder(instance: Instance, suggest: bool = True) -> Callable[[object], str]:

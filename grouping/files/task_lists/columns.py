@@ -2,7 +2,6 @@
 
 import copy
 
-from grouping.files.keys.activity import TOLERANCE_KEYS
 from grouping.files.tables.cells import is_date, is_frequency, is_unit, meters_in
 from grouping.files.tables.columns import CHOSEN, GUESSED, Column, Columns
 from grouping.files.tables.forms import Hint
@@ -17,9 +16,10 @@ from grouping.files.task_lists.unit_columns import (
     name_unit_columns,
     restates,
 )
-from grouping.files.values.fields import quote
-from grouping.files.values.units import is_number, is_switch
-from grouping.problem.errors import Choice
+from grouping.model.errors import Choice
+from grouping.rules.tolerance import TOLERANCE_KEYS
+from grouping.values.fields import quote
+from grouping.values.units import is_number, is_switch
 
 
 def map_columns(table: Table) -> None:

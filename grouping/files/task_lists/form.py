@@ -2,10 +2,10 @@
 
 import itertools
 import re
+from collections.abc import Callable
 
 from grouping.files.keys.activity import ACTIVITY_KEYS
 from grouping.files.keys.failure import FAILURE_COLUMNS, FAILURE_KEYS
-from grouping.files.keys.working_time import parse_due_from, parse_season, parse_weekdays
 from grouping.files.tables.cells import (
     either,
     is_amount,
@@ -24,9 +24,12 @@ from grouping.files.tables.columns import Column
 from grouping.files.tables.forms import Form, Role, own_heading
 from grouping.files.tables.headings import names_a_frequency
 from grouping.files.tables.phrases import months_in
-from grouping.files.values import units
-from grouping.files.values.meters import meter_named, parse_usage
-from grouping.files.values.units import HOUR, MINUTE, is_number, is_switch, unit_hours
+from grouping.rules.due_dates import parse_due_from
+from grouping.rules.season import parse_season
+from grouping.rules.weekdays import parse_weekdays
+from grouping.values import units
+from grouping.values.meters import meter_named, parse_usage
+from grouping.values.units import HOUR, MINUTE, is_number, is_switch, unit_hours
 
 TICK = "tick"
 """The key of a column such as "Monthly", in which a mark gives the period."""
@@ -168,6 +171,11 @@ def _is_only_tick(column: Column) -> bool:
 def _tells_how_it_is_now(column: Column) -> bool:
     """A schedule may be "Running" as a machine is, but then others are "Paused"."""
     return column.mostly(is_state) and not column.share(says_inactive)
+
+
+def _spelt_as(key: str) -> Callable[[str], bool]:
+    """For a key whose plain words may mean another: "Last reading" may be the current one."""
+    return lambda title: title.lower() == key
 
 
 def _date(key: str, names: str) -> Role:
@@ -326,13 +334,13 @@ FORM = Form(
             for key in OWN_KEYS
             if key not in _NAMED
         ),
+        *(Role(key, _spelt_as(key), is_amount, several=True) for key in READING_KEYS),
         # No heading is known for these, so they are always proposed or named.
         Role("minutes", "", is_count),
         Role("reading_date", "", either(is_date, is_day_number)),
         Role("months", "", months_in, several=True),
         Role("usage", "", either(is_number, reads(lambda x: parse_usage(str(x)))), several=True),
         *(Role(key, "", is_switch, several=True) for key in ("weekday", "inactive")),
-        *(Role(key, "", is_amount, several=True) for key in READING_KEYS),
     ),
     "no row has headings such as id, period and duration: put a row of them above the tasks",
     fillers="pm est estimated estimate planned maintenance task activity job work service "

@@ -6,8 +6,6 @@ A hint only improves the proposal. It cannot misread a file, since the user conf
 import re
 from collections.abc import Callable
 
-from grouping.files.keys.activity import TOLERANCE_KEYS
-from grouping.files.keys.working_time import parse_due_from, parse_weekdays
 from grouping.files.tables.cells import (
     is_amount,
     is_date,
@@ -32,10 +30,13 @@ from grouping.files.task_lists.form import (
     counts_people,
     is_weekdays,
 )
-from grouping.files.values.fields import attempt
-from grouping.files.values.frequencies import word_hours
-from grouping.files.values.meters import meter_named
-from grouping.files.values.units import DAY, is_number, is_switch, unit_hours
+from grouping.rules.due_dates import parse_due_from
+from grouping.rules.tolerance import TOLERANCE_KEYS
+from grouping.rules.weekdays import parse_weekdays
+from grouping.values.fields import attempt
+from grouping.values.frequencies import word_hours
+from grouping.values.meters import meter_named
+from grouping.values.units import DAY, is_number, is_switch, unit_hours
 
 _LARGEST_CREW = 50
 _ABOUT_THE_TASK = {"is", "pm", "schedule", "task", "plan", "maintenance", "flag", "y", "n"}

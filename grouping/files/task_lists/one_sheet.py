@@ -19,9 +19,10 @@ from grouping.files.task_lists.rows.repeats import Repeats
 from grouping.files.task_lists.rows.site import SiteColumns
 from grouping.files.task_lists.rows.task import Task
 from grouping.files.task_lists.rows.values import Cells
-from grouping.files.values.fields import Given, quote
-from grouping.problem.errors import Doubt, prefixed
-from grouping.results.scoring import name_some
+from grouping.model.errors import Doubt, prefixed
+from grouping.model.kind import Kind
+from grouping.model.names import name_some
+from grouping.values.fields import Given, quote
 
 _SOURCES = {
     "id": NAMING_KEYS,
@@ -40,9 +41,9 @@ class Found:
     """Of the places and classes that the options name, those that some row has."""
 
 
-def read_sheet(table: Table, has_shifts: bool, found: Found) -> None:
+def read_sheet(table: Table, kind: Kind, found: Found) -> None:
     map_columns(table)
-    site, layout = SiteColumns(table, has_shifts), Layout(table)
+    site, layout = SiteColumns(table, kind), Layout(table)
     _vet(table)
     if table.faults:  # Until these are settled, the rows' faults may be only their consequences.
         found.faults += (_placed(table, fault) for fault in (*table.faults, *site.faults))

@@ -10,12 +10,13 @@ from grouping.files.tables.phrases import split_phrase
 from grouping.files.task_lists.form import COLUMN_KEYS
 from grouping.files.task_lists.rows.tolerances import sides_of
 from grouping.files.task_lists.rows.usage import given_rates
-from grouping.files.values.fields import attempt, quote, suggestion
-from grouping.files.values.frequencies import parse_frequency
-from grouping.files.values.meters import parse_limits
-from grouping.files.values.units import MINUTE, fold, parse_date, parse_time
-from grouping.problem.errors import Choice, InputError
-from grouping.problem.record import EVENTS
+from grouping.model.errors import Choice, InputError
+from grouping.model.record import EVENTS
+from grouping.values.dates import parse_date
+from grouping.values.fields import attempt, quote, suggestion
+from grouping.values.frequencies import parse_frequency
+from grouping.values.meters import parse_limits
+from grouping.values.units import MINUTE, fold, parse_time
 
 _OTHER_MEANINGS = ("yes", "no", "cancelled", "preventive", "failure", "other", *EVENTS)
 """For a statutory column, and for the words of a record that is read with the same options."""

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from grouping.files.keys.activity import CALENDAR_KEYS
-from grouping.files.keys.working_time import NEEDS_SHIFTS
 from grouping.files.options import Account, ReadOptions
 from grouping.files.sheets.corrections import Correction, corrected
 from grouping.files.sheets.reading import read_sheets
@@ -19,11 +17,14 @@ from grouping.files.task_lists.form import COLUMN_KEYS, FORM, NAMING_KEYS, TICK
 from grouping.files.task_lists.one_sheet import Found, read_sheet
 from grouping.files.task_lists.option_checks import option_faults, option_warnings
 from grouping.files.task_lists.rows.names import settle_names
-from grouping.files.task_lists.rule_sheets import read_site_sheets
-from grouping.files.values.fields import quote, suggestion
-from grouping.files.values.units import fold
-from grouping.problem import limits
-from grouping.problem.errors import InputError
+from grouping.files.task_lists.rule_sheets import read_rule_sheets
+from grouping.model import limits
+from grouping.model.errors import InputError
+from grouping.model.kind import Kind
+from grouping.rules.base.rule import NEEDS_SHIFTS
+from grouping.rules.registry import TASK_KEYS
+from grouping.values.fields import quote, suggestion
+from grouping.values.units import fold
 
 _PROSE_SHEETS = ("about", "notes", "read me", "readme")
 
@@ -31,25 +32,21 @@ _PROSE_SHEETS = ("about", "notes", "read me", "readme")
 def read_task_list(
     content: bytes,
     options: ReadOptions,
-    has_shifts: bool,
+    given_kind: Kind,
     account: Account,
     faults: list[str],
     corrections: Sequence[Correction],
 ) -> dict[str, Any]:
-    """The document in a spreadsheet. Faults of single values are left in it, to be reported.
-
-    `has_shifts` says that shifts are given from outside the file.
-    """
+    """The document in a spreadsheet. Faults of single values are left in it, to be reported."""
     if bad_options := list(option_faults(options)):
         raise InputError(*bad_options)
     sheets = [corrected(sheet, corrections) for sheet in read_sheets(content, options, account)]
     named = named_sheets(sheets, FORM, options)
     unnamed = [sheet for sheet in sheets if sheet not in named]
-    document, rest = read_site_sheets(unnamed, has_shifts, account, faults)
-    has_shifts = has_shifts or "shifts" in document
-    for key in () if has_shifts else CALENDAR_KEYS:
-        if wanted := options.columns.get(key):
-            faults.append(f"the column {quote(wanted)} as {key}: {NEEDS_SHIFTS}")
+    document, rest, kind = read_rule_sheets(unnamed, given_kind, account, faults)
+    for key, rule in TASK_KEYS.items():
+        if kind not in rule.kinds and (wanted := options.columns.get(key)):
+            faults.append(NEEDS_SHIFTS.format(f"the column {quote(wanted)} as {key}"))
     found, tables = Found(faults), task_tables(rest, named, options, account)
     for name in options.units:
         if name not in COLUMN_KEYS and not any(table.columns.named(name) for table in tables):
@@ -57,7 +54,7 @@ def read_task_list(
                 f"units: {quote(name)} is no key and no heading{suggestion(name, COLUMN_KEYS)}"
             )
     for table in tables:
-        read_sheet(table, has_shifts, found)
+        read_sheet(table, kind, found)
         limits.enforce(len(found.tasks), limits.ACTIVITIES, "tasks")
     if faults and not found.tasks:  # The other sheets would only complain of unknown tasks.
         raise InputError(*faults)

@@ -5,108 +5,114 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from grouping.files.keys.instance import combined
-from grouping.files.keys.lines import SPAN_LISTS
-from grouping.files.keys.rules import CALENDAR_PIN_KEYS
-from grouping.files.keys.settings import SETTINGS
 from grouping.files.options import Account
 from grouping.files.sheets.hazards import Use, flaws_in, vet
 from grouping.files.sheets.sheet import Row, Sheet
-from grouping.files.values.fields import Entry, name_in, quote, suggestion
-from grouping.files.values.words import words_of
+from grouping.model.kind import Kind
+from grouping.rules.base.rule import Setting, Values
+from grouping.rules.registry import SETTINGS
+from grouping.values.fields import Entry, name_in, quote, suggestion
+from grouping.values.words import words_of
 
 SETTINGS_COLUMNS = ("setting", "value")
-_ALIASES = {"from": "start", "to": "end", "key": "setting", "trade": "craft", "notes": "note"}
-_OWN_ALIASES = {
-    "shifts": {"day": "days", "weekdays": "days", "name": "note", "shift": "note"},
-    "holidays": {"date": "start", "day": "start", "holiday": "name", "description": "note"},
-    "lines": {"name": "line", "description": "note"},
-}
-_CALENDAR_COLUMNS = {"pins": CALENDAR_PIN_KEYS} | dict.fromkeys(SPAN_LISTS, ("line",))
-_TELLING_COLUMNS = {"shifts": {"days"}, "holidays": {"start", "country"}, "lines": {"line"}}
-"""One of these marks the heading row. Other sheets need any two of their columns."""
+_ALIASES = {"from": "start", "to": "end", "key": "setting", "notes": "note"}
 
 
-def columns_of(kind: str, has_shifts: bool) -> tuple[str, ...]:
-    """A sheet's columns. One headed "Note" is for people, and is not read."""
-    if kind == "settings":
-        return SETTINGS_COLUMNS
-    return SETTINGS[kind].columns + (_CALENDAR_COLUMNS.get(kind, ()) if has_shifts else ())
+class _Settings(Setting):
+    """The sheet of the keys that have none of their own."""
+
+    key, columns = "settings", SETTINGS_COLUMNS
+
+    def from_sheet(self, rows: list[Entry], faults: list[str]) -> Values:
+        known = ("format", *SETTINGS)
+        values: dict[str, Any] = {}
+        for row in (row for row in rows if "value" in row):
+            name = _key_in(name_in(cell := row.get("setting", "")))
+            if not name:
+                faults.append(f"{row.place}: setting is missing")
+            elif name in values:
+                faults.append(f"{row.place}: {quote(cell)} is given twice")
+            elif name not in known:
+                faults.append(
+                    f"{row.place}: unknown setting {quote(cell)}{suggestion(name, known)}"
+                )
+            else:
+                values[name] = row["value"]
+        return values
 
 
-def read_site_sheets(
-    sheets: list[Sheet], has_shifts: bool, account: Account, faults: list[str]
-) -> tuple[dict[str, Any], list[Sheet]]:
-    """The keys in the sheets, and the other sheets. `has_shifts` if they come from elsewhere."""
+_SHEETS = {s.key: s for s in (_Settings(), *SETTINGS.values()) if s.columns}
+_SETTLE_THE_KIND = _SHEETS["settings"], _SHEETS["shifts"]
+
+
+def read_rule_sheets(
+    sheets: list[Sheet], given_kind: Kind, account: Account, faults: list[str]
+) -> tuple[dict[str, Any], list[Sheet], Kind]:
+    """The keys in the sheets, the other sheets, and the kind of time with those keys."""
     document: dict[str, Any] = {}
-    others = set()
-    # These two say whether there are shifts, without which the calendar's sheets are not read.
-    for sheet in sorted(sheets, key=lambda sheet: _kind(sheet) not in ("settings", "shifts")):
-        if not _read_sheet(sheet, document, has_shifts or "shifts" in document, account, faults):
-            others.add(sheet)
-    return document, [sheet for sheet in sheets if sheet in others]
+    named = {sheet: setting for sheet in sheets if (setting := _setting_of(sheet))}
+    kind, taken = given_kind, set()
+    for sheet in sorted(named, key=lambda sheet: named[sheet] not in _SETTLE_THE_KIND):
+        setting = named[sheet]
+        if kind in setting.kinds or setting in _SETTLE_THE_KIND:
+            values = _read_sheet(sheet, setting, kind, account, faults)
+            if values is not None:
+                _merge(document, values)
+                taken.add(sheet)
+        kind = max(kind, Kind.of("shifts" in document), key=lambda kind: kind.value)
+    return document, [sheet for sheet in sheets if sheet not in taken], kind
 
 
-def _kind(sheet: Sheet) -> str | None:
-    name = words_of(sheet.name).replace(" ", "_")
-    kinds = ("settings", *(key for key, setting in SETTINGS.items() if setting.columns))
-    return next((kind for kind in (name, f"{name}s") if kind in kinds), None)
+def _key_in(cell: object) -> str:
+    return words_of(cell).replace(" ", "_")
+
+
+def _setting_of(sheet: Sheet) -> Setting | None:
+    name = _key_in(sheet.name)
+    return _SHEETS.get(name) or _SHEETS.get(f"{name}s")
 
 
 def _read_sheet(
-    sheet: Sheet, document: dict[str, Any], has_shifts: bool, account: Account, faults: list[str]
-) -> bool:
-    kind = _kind(sheet)
-    if kind is None or not (kind in ("settings", "shifts") or SETTINGS[kind].applies(has_shifts)):
-        return False
-    columns = columns_of(kind, has_shifts)
-    heading = next((row for row in sheet.head if _is_heading(row, kind, columns)), None)
+    sheet: Sheet, setting: Setting, kind: Kind, account: Account, faults: list[str]
+) -> Values | None:
+    """None if it holds something else. A column headed "Note" is for people, and is not read."""
+    columns = setting.columns_in(kind)
+    heading = next((row for row in sheet.head if _is_heading(row, setting, columns)), None)
     if heading is None:
         faults += [] if sheet.head else flaws_in([sheet])
-        return not sheet.head
+        return None if sheet.head else {}
     if len(sheet.rows) > 1 or sheet.hazards.flaws:  # An empty sheet may well be hidden.
-        used = [index for index, key in enumerate(_keys(heading, kind)) if key in columns]
+        used = [index for index, key in enumerate(_keys(heading, setting)) if key in columns]
         vet(Use(sheet, heading, sheet.rows, used), account)
-    entries = list(_entries(sheet, heading, kind, columns, faults))
-    values: dict[str, Any] = {kind: entries}
-    if kind == "settings":
-        values = _pairs(entries, columns, faults)
-    elif kind == "crews":
-        values = {kind: _pairs(entries, columns, faults, may_lack_name=has_shifts)}
-    elif kind in SPAN_LISTS:
-        own = [entry for entry in entries if "line" in entry]
-        values = {
-            kind: [entry for entry in entries if "line" not in entry],
-            "lines": [Entry(e.place, {"line": e.pop("line"), kind: [e]}) for e in own],
-        }
+    return setting.from_sheet(list(_entries(sheet, heading, setting, columns, faults)), faults)
+
+
+def _merge(document: dict[str, Any], values: Values) -> None:
     for key, value in values.items():
-        is_listed = key in document and key in SETTINGS and SETTINGS[key].columns
         if value not in ([], {}):
-            document[key] = combined(key, document[key], value) if is_listed else value
-    return True
+            adds = key in document and key in _SHEETS
+            document[key] = _SHEETS[key].combined(document[key], value) if adds else value
 
 
-def _keys(row: Row, kind: str) -> list[str]:
-    aliases = _ALIASES | _OWN_ALIASES.get(kind, {})
-    keys = [words_of(cell).replace(" ", "_") for cell in row.cells]
-    return [aliases.get(key, key) for key in keys]
+def _keys(row: Row, setting: Setting) -> list[str]:
+    aliases = {**_ALIASES, **setting.aliases}
+    return [aliases.get(key, key) for key in map(_key_in, row.cells)]
 
 
-def _is_heading(row: Row, kind: str, columns: tuple[str, ...]) -> bool:
-    keys = _keys(row, kind)
+def _is_heading(row: Row, setting: Setting, columns: tuple[str, ...]) -> bool:
+    keys = _keys(row, setting)
     known = sum(key in columns for key in keys)
-    if kind not in _TELLING_COLUMNS:
+    if not setting.telling:
         return known > 1
     # A sheet of that name may be a roster or a task list, which has other columns too.
-    return bool(_TELLING_COLUMNS[kind] & set(keys)) and (
-        known > 1 or set(keys) <= {*columns, "note", ""}
-    )
+    is_told = any(key in keys for key in setting.telling)
+    return is_told and (known > 1 or set(keys) <= {*columns, "note", ""})
 
 
 def _entries(
-    sheet: Sheet, heading: Row, kind: str, columns: tuple[str, ...], faults: list[str]
+    sheet: Sheet, heading: Row, setting: Setting, columns: tuple[str, ...], faults: list[str]
 ) -> Iterator[Entry]:
-    keys = _keys(heading, kind)
+    keys = _keys(heading, setting)
     for key, written in zip(keys, heading.cells, strict=True):
         if key and key != "note" and key not in columns:
             advice = suggestion(key, columns) or f"; the columns are {', '.join(columns)} and note"
@@ -119,26 +125,3 @@ def _entries(
             values["line"] = name_in(values["line"])
         if row.number > heading.number and values and row.filled != heading.filled:
             yield Entry(sheet.place(row), values)
-
-
-def _pairs(
-    entries: list[Entry], columns: tuple[str, ...], faults: list[str], may_lack_name: bool = False
-) -> dict[str, Any]:
-    name_key, value_key = columns
-    known = ("format", *SETTINGS)
-    pairs: dict[str, Any] = {}
-    for entry in entries:
-        name = name_in(cell := entry.get(name_key, ""))
-        if name_key == "setting":
-            name = words_of(name).replace(" ", "_")
-        if value_key not in entry and name_key == "setting":
-            continue
-        if not (name or may_lack_name) or value_key not in entry:
-            faults.append(f"{entry.place}: {value_key if name else name_key} is missing")
-        elif name in pairs:
-            faults.append(f"{entry.place}: {quote(cell)} is given twice")
-        elif name_key == "setting" and name not in known:
-            faults.append(f"{entry.place}: unknown setting {quote(cell)}{suggestion(name, known)}")
-        else:
-            pairs[name] = entry[value_key]
-    return pairs

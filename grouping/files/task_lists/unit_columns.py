@@ -2,16 +2,16 @@
 
 from collections.abc import Iterable
 
-from grouping.files.keys.activity import TOLERANCE_KEYS
 from grouping.files.tables.cells import is_unit, meters_in, number_in
 from grouping.files.tables.columns import CHOSEN, GUESSED, Column, Columns
 from grouping.files.tables.table import Table
 from grouping.files.task_lists.form import NAMING_KEYS, READING_KEYS
-from grouping.files.values.fields import quote
-from grouping.files.values.frequencies import word_hours
-from grouping.files.values.meters import meter_named
-from grouping.files.values.units import DAY, HOUR, is_number, is_switch, unit_hours
-from grouping.problem.errors import Choice
+from grouping.model.errors import Choice
+from grouping.rules.tolerance import TOLERANCE_KEYS
+from grouping.values.fields import quote
+from grouping.values.frequencies import word_hours
+from grouping.values.meters import meter_named
+from grouping.values.units import DAY, HOUR, is_number, is_switch, unit_hours
 
 _OWNERS = {"tolerance_unit": TOLERANCE_KEYS, "duration_unit": ("duration", "labour")}
 

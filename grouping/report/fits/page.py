@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 from importlib.metadata import version
 
-from grouping.files.lifetimes.fits import Fits, evidence_of
+from grouping.fitting.fits import Fits, evidence_of
 from grouping.report.fits import wording
 from grouping.report.fits.plot import fullest, one_plot
 from grouping.report.page import templates

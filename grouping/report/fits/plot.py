@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import altair as alt
 import numpy as np
 
-from grouping.files.lifetimes.fits import Fits, evidence_of
+from grouping.fitting.fits import Fits, evidence_of
 from grouping.report import style
 from grouping.report.text import count, printable
 

@@ -6,16 +6,16 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 
-from grouping.files.lifetimes.fits import Fits, evidence_of
 from grouping.files.lifetimes.lives import History, Life
-from grouping.files.lifetimes.matching import Matches
 from grouping.files.lifetimes.orders import EFFECTS
 from grouping.files.tables.table import rows_named
-from grouping.files.values.fields import quote
+from grouping.fitting.fits import Fits, evidence_of
+from grouping.fitting.matching import Matches
+from grouping.model.names import name_some
 from grouping.report.estimates import significant
 from grouping.report.listings import Listing
 from grouping.report.text import count
-from grouping.results.scoring import name_some
+from grouping.values.fields import quote
 from risk.fitting.cautions import FEW_FAILURES
 from risk.fitting.estimate import Fit
 

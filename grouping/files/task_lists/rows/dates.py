@@ -14,10 +14,10 @@ from grouping.files.tables.table import Table
 from grouping.files.task_lists.hints import may_tell_apart
 from grouping.files.task_lists.rows import first_due
 from grouping.files.task_lists.rows.task import Task
-from grouping.files.values.dates import MONTHS, parse_date
-from grouping.files.values.fields import Given, quote
-from grouping.files.values.units import DAY, MONTH, YEAR
-from grouping.problem.errors import Choice
+from grouping.model.errors import Choice
+from grouping.values.dates import MONTHS, parse_date
+from grouping.values.fields import Given, quote
+from grouping.values.units import DAY, MONTH, YEAR
 
 _DATE_KEYS = ("next_due", "starts", "last_done")
 _DUE_KEYS = ("first_due", "next_due", "last_done")

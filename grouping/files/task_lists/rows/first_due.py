@@ -9,10 +9,10 @@ import math
 from collections.abc import Callable, Collection, Sequence
 from datetime import date, datetime, time, timedelta
 
-from grouping.files.values.dates import looks_like_date, parse_date
-from grouping.files.values.timeline import Timeline
-from grouping.files.values.units import DAY
-from grouping.problem.calendar.working_days import months_after, whole_months
+from grouping.model.times import months_after, whole_months
+from grouping.values.dates import looks_like_date, parse_date
+from grouping.values.timeline import Timeline
+from grouping.values.units import DAY
 
 Due = Callable[[Timeline], float]
 
@@ -21,14 +21,7 @@ _MID_MONTH = 15
 
 
 def after(moment: object, hours: float) -> Due:
-    """So long after a date or a time. With shifts, whole months after a date are the calendar's."""
-
-    def due(timeline: Timeline) -> float:
-        if timeline.has_shifts and looks_like_date(moment) and 0 < whole_months(hours) < 1200:
-            return timeline.hours(months_after(parse_date(moment).date(), whole_months(hours)))
-        return timeline.hours(moment) + hours
-
-    return due
+    return lambda timeline: timeline.after(moment, hours)
 
 
 def earliest(moments: Sequence[object]) -> Due:

@@ -8,8 +8,8 @@ from grouping.files.tables.cells import is_blank, is_inactive, is_ticked, is_uni
 from grouping.files.tables.columns import Column
 from grouping.files.tables.table import TOTALS, Guess, Table
 from grouping.files.task_lists.form import FORM, NAMING_KEYS, TEXT_KEYS, TICK
-from grouping.files.values.units import fold
-from grouping.problem.errors import Choice
+from grouping.model.errors import Choice
+from grouping.values.units import fold
 
 _FOOTER = re.compile(r"(?:grand |sub-?)?total|page \d|printed|generated|exported|end of|#")
 _SECTION_MARK = re.compile(r"(?:[A-Z]|[IVX]{1,5})[.)]?")

@@ -15,13 +15,13 @@ from grouping.files.task_lists.rows import first_due
 from grouping.files.task_lists.rows.periods import Paced
 from grouping.files.task_lists.rows.task import Task
 from grouping.files.task_lists.rows.values import Cells
-from grouping.files.values.fields import Given, attempt, quote
-from grouping.files.values.meters import Limit, meter_named, parse_amount, ratio
-from grouping.files.values.timeline import Timeline
-from grouping.files.values.units import is_number, parse_number
-from grouping.problem.errors import InputError
-from grouping.problem.meters import Trigger
-from grouping.problem.times import Unstated
+from grouping.model.errors import InputError
+from grouping.model.meters import Trigger
+from grouping.model.times import Unstated
+from grouping.values.fields import Given, attempt, quote
+from grouping.values.meters import Limit, meter_named, parse_amount, ratio
+from grouping.values.timeline import Timeline
+from grouping.values.units import is_number, parse_number
 
 _IN_PLACE_OF_DATES = {"last_done": "last_reading", "next_due": "next_reading"}
 Reading = tuple[str, Limit]

@@ -6,14 +6,14 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from grouping.files.keys.scope import craft_key, line_key
 from grouping.files.options import Account
 from grouping.files.tables.cells import is_blank
 from grouping.files.task_lists.rows.task import Task
-from grouping.files.values.fields import Given, name_in, parse_entries, quote, suggestion
-from grouping.files.values.units import fold
-from grouping.problem.errors import InputError
-from grouping.results.scoring import name_some
+from grouping.model.errors import InputError
+from grouping.model.names import name_some
+from grouping.rules.base.scope import craft_key, line_key
+from grouping.values.fields import Given, name_in, parse_entries, quote, suggestion
+from grouping.values.units import fold
 
 _MOST_COMMAS_IN_A_NAME = 8
 EVERY_LINE = ("all", "all lines")

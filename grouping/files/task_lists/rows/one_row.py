@@ -20,9 +20,9 @@ from grouping.files.task_lists.rows.site import SiteColumns
 from grouping.files.task_lists.rows.task import Task
 from grouping.files.task_lists.rows.tolerances import Classes, settle_metered
 from grouping.files.task_lists.rows.values import Cells, as_time
-from grouping.files.values import units
-from grouping.files.values.fields import Given, attempt, name_in, quote
-from grouping.problem.errors import Choice, Doubt, InputError
+from grouping.model.errors import Choice, Doubt, InputError
+from grouping.values import units
+from grouping.values.fields import Given, attempt, name_in, quote
 
 _PLAIN_KEYS = {
     *OWN_KEYS,

@@ -17,9 +17,10 @@ from grouping.files.task_lists.form import TICK
 from grouping.files.task_lists.rows.task import Task
 from grouping.files.task_lists.rows.usage import Usage, lacks_usage, per_day
 from grouping.files.task_lists.rows.values import Cells, lacks_unit
-from grouping.files.values.fields import Given, attempt, quote
-from grouping.files.values.frequencies import TwoMeanings, word_hours
-from grouping.files.values.meters import (
+from grouping.model.errors import Choice, Doubt, InputError
+from grouping.values.fields import Given, attempt, quote
+from grouping.values.frequencies import TwoMeanings, word_hours
+from grouping.values.meters import (
     CALENDAR,
     PLAIN_HOURS,
     Limit,
@@ -27,8 +28,7 @@ from grouping.files.values.meters import (
     parse_limits,
     split_meter,
 )
-from grouping.files.values.units import DAY, fold, is_number, parse_number
-from grouping.problem.errors import Choice, Doubt, InputError
+from grouping.values.units import DAY, fold, is_number, parse_number
 
 _OUR_HOURS = re.compile(r"[\d.]+ h(?:ours)?")
 

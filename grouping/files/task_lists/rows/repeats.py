@@ -12,9 +12,9 @@ from grouping.files.task_lists.hints import may_tell_apart
 from grouping.files.task_lists.rows import first_due
 from grouping.files.task_lists.rows.task import Task
 from grouping.files.task_lists.rows.values import as_time
-from grouping.files.values.fields import Given, attempt, quote
-from grouping.files.values.units import format_time, parse_count, parse_time
-from grouping.problem.errors import Choice, Doubt
+from grouping.model.errors import Choice, Doubt
+from grouping.values.fields import Given, attempt, quote
+from grouping.values.units import format_time, parse_count, parse_time
 
 _CHOICES = (
     Choice("they are steps of one task, and their durations add up", {"repeats": "steps"}),

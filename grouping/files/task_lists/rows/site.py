@@ -3,9 +3,6 @@
 import re
 from collections.abc import Iterator
 
-from grouping.files.keys.activity import CALENDAR_DATE_KEYS, CALENDAR_KEYS
-from grouping.files.keys.scope import line_key
-from grouping.files.keys.working_time import shifts_choice, weekday_names
 from grouping.files.tables.cells import is_blank, is_ticked
 from grouping.files.tables.columns import GUESSED, Column
 from grouping.files.tables.table import Table
@@ -14,9 +11,14 @@ from grouping.files.task_lists.hints import due_rule_if_yes, weekday_of
 from grouping.files.task_lists.rows.names import names_in
 from grouping.files.task_lists.rows.task import Task
 from grouping.files.task_lists.rows.values import Cells
-from grouping.files.values.fields import Given, attempt, name_in, quote
-from grouping.files.values.units import DAY, WEEK, fold, is_switch, parse_switch
-from grouping.problem.errors import Choice, Doubt
+from grouping.model.errors import Choice, Doubt
+from grouping.model.kind import Kind
+from grouping.rules.base.scope import line_key
+from grouping.rules.registry import TASK_DATE_KEYS, TASK_KEYS
+from grouping.rules.shifts import shifts_choice
+from grouping.rules.weekdays import weekday_names
+from grouping.values.fields import Given, attempt, name_in, quote
+from grouping.values.units import DAY, WEEK, fold, is_switch, parse_switch
 
 _NO_END = re.compile(r"for ?ever|indefinite(?:ly)?|no end(?: date)?|open(?:[ -]ended)?|ongoing")
 
@@ -24,9 +26,10 @@ _NO_END = re.compile(r"for ?ever|indefinite(?:ly)?|no end(?: date)?|open(?:[ -]e
 class SiteColumns:
     """One sheet's. Without shifts they stay unused, and only weekdays are remarked on."""
 
-    def __init__(self, table: Table, has_shifts: bool) -> None:
+    def __init__(self, table: Table, kind: Kind) -> None:
+        has_shifts = kind is Kind.CALENDAR
         self._table, self._has_shifts, columns = table, has_shifts, table.columns
-        self._found = {str(column.key): column for column in columns.of(*CALENDAR_KEYS)}
+        self._found = {str(column.key): column for column in columns.of(*TASK_KEYS)}
         self._weekdays = [(column.index, weekday_of(column)) for column in columns.of("weekday")]
         line, is_said = self._found.get("line"), "line" in table.options.columns
         self._also = line and columns[line.index] is not line and columns[line.index].key
@@ -37,7 +40,7 @@ class SiteColumns:
         if not has_shifts:
             for column in self._found.values():
                 column.key = None
-            unused = Choice("", {"columns": dict.fromkeys(CALENDAR_KEYS, "")})
+            unused = Choice("", {"columns": dict.fromkeys(TASK_KEYS, "")})
             table.options = table.options.answered(unused)
 
     def fill(self, task: Task, cells: Cells, asset: str, weekdays: tuple[int, ...]) -> None:
@@ -85,7 +88,7 @@ class SiteColumns:
             return None
         if key == "due_from" and is_switch(cell) and (if_yes := due_rule_if_yes(self._found[key])):
             return "completion" if parse_switch(cell) == (if_yes == "completion") else "schedule"
-        return cells.value(self._found[key], cell, "") if key in CALENDAR_DATE_KEYS else cell
+        return cells.value(self._found[key], cell, "") if key in TASK_DATE_KEYS else cell
 
     def _possible_lines(self) -> Iterator[Doubt]:
         places = [

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from grouping.files.sheets.sheet import Row, Sheet
-from grouping.files.values.fields import Entry, Given, attempt, quote
-from grouping.files.values.units import format_time, parse_time
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
+from grouping.values.fields import Entry, Given, attempt, quote
+from grouping.values.units import format_time, parse_time
 
 
 class Task(Entry):

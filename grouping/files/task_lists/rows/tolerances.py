@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from grouping.files.keys.activity import JUST_UNDER_A_PERIOD, TOLERANCE_KEYS
+from grouping.files.keys.activity import JUST_UNDER_A_PERIOD
 from grouping.files.options import ReadOptions
 from grouping.files.tables.cells import squeezed
 from grouping.files.tables.columns import Column, Columns
@@ -14,10 +14,11 @@ from grouping.files.tables.table import Table
 from grouping.files.task_lists.rows.periods import Paced
 from grouping.files.task_lists.rows.task import Task
 from grouping.files.task_lists.rows.values import as_time
-from grouping.files.values.fields import Given, attempt, quote
-from grouping.files.values.meters import PLAIN_HOURS, Limit, ratio
-from grouping.files.values.units import YEAR, is_switch, parse_switch, parse_tolerance
-from grouping.problem.errors import InputError
+from grouping.model.errors import InputError
+from grouping.rules.tolerance import TOLERANCE_KEYS
+from grouping.values.fields import Given, attempt, quote
+from grouping.values.meters import PLAIN_HOURS, Limit, ratio
+from grouping.values.units import YEAR, is_switch, parse_switch, parse_tolerance
 
 _BETWEEN_SIDES = re.compile(r"(?<=\D),|,(?= )|(?<=^0),(?=\d+ ?%)")
 

@@ -8,14 +8,15 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from grouping.files.keys.scope import line_key
 from grouping.files.options import ReadOptions
 from grouping.files.tables.cells import is_blank, text_of
 from grouping.files.tables.columns import Column, Columns
 from grouping.files.task_lists.rows.task import Task
 from grouping.files.task_lists.rows.values import Cells, lacks_unit
-from grouping.files.values.fields import quote
-from grouping.files.values.meters import (
+from grouping.model.errors import Choice, Doubt, InputError
+from grouping.rules.base.scope import line_key
+from grouping.values.fields import quote
+from grouping.values.meters import (
     HOURS,
     METER_NAMES,
     PLAIN_HOURS,
@@ -25,8 +26,7 @@ from grouping.files.values.meters import (
     parse_usage,
     ratio,
 )
-from grouping.files.values.units import DAY, fold, is_number, parse_number
-from grouping.problem.errors import Choice, Doubt, InputError
+from grouping.values.units import DAY, fold, is_number, parse_number
 
 _EXAMPLES = {"km": "150 per day", "miles": "100 per day", "distance": "100 per day"}
 

@@ -6,20 +6,21 @@ import math
 import re
 from dataclasses import dataclass
 
-from grouping.files.keys.activity import DATE_KEYS, TOLERANCE_KEYS
+from grouping.files.keys.activity import DATE_KEYS
+from grouping.files.notation import NO_DATE, Habits
 from grouping.files.options import ReadOptions
 from grouping.files.tables.cells import STATES, squeezed, state_in, text_of
 from grouping.files.tables.columns import Column
 from grouping.files.task_lists.form import STATE_KEYS, TIME_KEYS
-from grouping.files.values import units
-from grouping.files.values.dates import looks_like_date
-from grouping.files.values.fields import attempt, quote
-from grouping.files.values.frequencies import word_hours
-from grouping.files.values.meters import PLAIN_HOURS, meter_named, parse_amount
-from grouping.files.values.notation import NO_DATE, Habits
-from grouping.files.values.units import HOUR, MINUTE, fold, is_number
-from grouping.problem.errors import Choice, Doubt, InputError
-from grouping.problem.validation import SHORTEST_HOURS
+from grouping.model.errors import Choice, Doubt, InputError
+from grouping.rules.base.ranges import SHORTEST_HOURS
+from grouping.rules.tolerance import TOLERANCE_KEYS
+from grouping.values import units
+from grouping.values.dates import looks_like_date, parse_date
+from grouping.values.fields import attempt, quote
+from grouping.values.frequencies import word_hours
+from grouping.values.meters import PLAIN_HOURS, meter_named, parse_amount
+from grouping.values.units import HOUR, MINUTE, fold, is_number
 
 _CALENDAR_UNITS = {"days": (0, 18_000), "weeks": (0, 2600), "months": (0, 600), "years": (0, 50)}
 _OFFERED_UNITS: dict[str, dict[str, tuple[float, float]]] = {
@@ -79,7 +80,7 @@ class Cells:
                 return self.habits.date(cell)
             if key in _DAY_KEYS and not units.unit_hours(unit):
                 is_time = not is_number(cell) and isinstance(attempt(units.parse_time, cell), float)
-                return cell if is_time else units.parse_date(cell)
+                return cell if is_time else parse_date(cell)
         number = self.habits.settled_numbers(cell)
         if key in TOLERANCE_KEYS:
             return _tolerance(column, number, unit)

@@ -1,0 +1,1 @@
+"""The engines for a site: graph, MILP, search and bound."""

@@ -1,0 +1,206 @@
+"""Builds the graphs of a site."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from grouping.calendar.graph.arrays import HOUR, MARK, Ints, Records, ranges, seconds
+from grouping.calendar.graph.cells import Cells
+from grouping.calendar.graph.days import line_spans, working_days
+from grouping.calendar.graph.nodes import NO_SLOT, build_nodes
+from grouping.calendar.graph.slots import slots_for
+from grouping.calendar.graph.stages import OPEN, Stages
+from grouping.model.job import Job
+from grouping.model.names import craft_of, lines_of
+from grouping.model.plan import Plan
+from grouping.rules.registry import primitives_of
+from grouping.timing.calendar.due_dates import DueRule
+from grouping.timing.calendar.jobs import calendar_plan
+from grouping.timing.calendar.site import Site
+
+
+class Graph:
+    """Every valid way to do each activity, for given first due dates.
+
+    A task is an activity's index. Jobs may be up to `most_late` days late where the rules allow it,
+    and statutory ones only if they `may_wait`.
+    """
+
+    def __init__(
+        self, site: Site, first_days: Mapping[str, int], most_late: int = 0, may_wait: bool = False
+    ) -> None:
+        instance = site.instance
+        self.site, self.first_days, self.most_late = site, first_days, most_late
+        self.may_wait, self.activities = may_wait, instance.activities
+        self.primitives = primitives = primitives_of(instance)
+        self.task_of = {activity.id: task for task, activity in enumerate(self.activities)}
+        self.rules = [
+            site.rule(a, first_days[a.id] if a.id in first_days else site.first_day(a) or 0)
+            for a in self.activities
+        ]
+        self.days = working_days(site, _last_date(site, self.rules) + most_late)
+        self.lines = [line_spans(line, primitives, self.days) for line in site.lines.values()]
+        self.weights = np.array([line.weight for line in site.lines.values()], dtype=float)
+        self.line_of = {name: index for index, name in enumerate(site.lines)}
+        self.stopped_lines = [
+            [] if a.running else [self.line_of[name] for name in lines_of(a)]
+            for a in self.activities
+        ]
+        self.coverers = [
+            [self.task_of[name] for name in site.coverers.get(a.id, ())] for a in self.activities
+        ]
+        self.durations = np.array([seconds(a.duration_hours) for a in self.activities])
+        self.people = np.array([a.people for a in self.activities], dtype=np.int64)
+        crafts, self.crafts = np.unique([craft_of(a) for a in self.activities], return_inverse=True)
+        self.crews = np.array(
+            [primitives.capacities.get(craft, 0) for craft in crafts], dtype=np.int64
+        )
+        """The people of each craft; 0 where there is no limit."""
+        stages = Stages(self.days, most_late, may_wait)
+        for task, rule in enumerate(self.rules):
+            stages.add(task, rule)
+        slots = self._all_slots()
+        self.nodes, self.stages, self.sources = build_nodes(
+            stages, slots, self.coverers, len(self.days)
+        )
+        self.windows = np.array([(o.first, o.last) for o in stages.openings])
+        self.slots = self._keep_used(slots)
+
+    @property
+    def has_every_plan(self) -> bool:
+        """If so, a graph without a plan proves that there is none."""
+        site = self.site
+        if site.instance.allow_late or (site.has_overdue_statutory_work and not self.may_wait):
+            return False
+        return not site.has_work_that_may_wait or self.most_late >= site.catch_up_window[1]
+
+    @cached_property
+    def cells(self) -> Cells:
+        return Cells(self.days, self.lines, self.slots, self.stopped_lines, self.durations)
+
+    @cached_property
+    def first_slots(self) -> Ints:
+        """Each task's first slot, and one more for the end."""
+        return np.searchsorted(self.slots["task"], np.arange(len(self.activities) + 1))
+
+    @cached_property
+    def cover_slots(self) -> tuple[Ints, Ints]:
+        """For each node its first entry, and the entries: the slots whose jobs would cover it."""
+        counts, found = np.zeros(len(self.nodes) + 1, dtype=np.int64), [np.zeros(0, dtype=np.int64)]
+        for task, others in enumerate(map(np.array, self.coverers)):
+            if not len(others):
+                continue
+            slots = ranges(self.first_slots[others], self.first_slots[others + 1])[0]
+            first = self.sources[task] + 1
+            covers = first + np.flatnonzero(self.nodes["slot"][first : self.sources[task + 1]] < 0)
+            nodes, width = self.nodes[covers], len(self.days)
+            keys = self.slots["day"][slots].astype(np.int64) * width + self.slots["last_day"][slots]
+            low = high = nodes["day"].astype(np.int64) * width + nodes["last_day"]
+            if self.rules[task].is_fixed:
+                window = self.windows[self.stages["opening"][nodes["stage"] - 1]]
+                low, high = window[:, 0] * width, (window[:, 1] + 1) * width - 1
+            order = np.argsort(keys)
+            firsts, ends = np.searchsorted(keys[order], [low, high + 1])
+            counts[covers + 1] = ends - firsts
+            found.append(slots[order[ranges(firsts, ends)[0]]])
+        return np.cumsum(counts), np.concatenate(found)
+
+    @property
+    def step(self) -> int:
+        """A grid of starts that loses no plan."""
+        return MARK if self.quantum % MARK else self.quantum
+
+    @cached_property
+    def quantum(self) -> int:
+        """What all times are multiples of, and so each line's downtime in some best plan."""
+        times = [self.slots[name] for name in ("earliest", "latest", "elapsed")]
+        times += [self.days["opens"], self.stages["start"][self.stages["start"] != OPEN]]
+        times += [rows.ravel() for line in self.lines for rows in (line.blackouts, line.shutdowns)]
+        times.append(np.array([time for line in self.lines for time in line[:2]]))
+        return math.gcd(HOUR, *(int(np.gcd.reduce(some)) for some in times))
+
+    def parts(self) -> list[list[int]]:
+        """The tasks in groups that share no line and no cover, and so meet only through crews."""
+        group = list(range(len(self.activities)))
+
+        def root(task: int) -> int:
+            while group[task] != task:
+                group[task] = task = group[group[task]]
+            return task
+
+        first_on: dict[str, int] = {}
+        for task, activity in enumerate(self.activities):
+            mates = (first_on.setdefault(name, task) for name in lines_of(activity))
+            for other in (*mates, *self.coverers[task]):
+                group[root(other)] = root(task)
+        parts: dict[int, list[int]] = {}
+        for task in range(len(group)):
+            parts.setdefault(root(task), []).append(task)
+        return list(parts.values())
+
+    def plan_of(self, slots: Ints, starts: Ints) -> Plan:
+        """The plan with a job in each of these slots."""
+        rows, dates = self.slots[slots], self.days["date"]
+        jobs = map(
+            Job,
+            (self.activities[task] for task in rows["task"].tolist()),
+            (starts / HOUR).tolist(),
+            ((starts + rows["elapsed"]) / HOUR + self._dust[rows["task"]]).tolist(),
+            dates[rows["day"]].tolist(),
+            dates[rows["last_day"]].tolist(),
+        )
+        return calendar_plan(self.site, list(jobs), self.first_days)
+
+    def slots_at(self, jobs: Iterable[tuple[str, float]]) -> tuple[Ints, Ints]:
+        """The slot and the start of each job, given by activity and hour, that the graph has."""
+        known = [(self.task_of[name], hours) for name, hours in jobs if name in self.task_of]
+        tasks = np.array([task for task, _ in known], dtype=np.int64)
+        starts = np.array([round(hours * HOUR / MARK) * MARK for _, hours in known], dtype=np.int64)
+        width = int(self.days["closes"][-1]) + 1
+        keys = self.slots["task"].astype(np.int64) * width + self.slots["latest"]
+        slots = np.searchsorted(keys, tasks * width + starts)
+        slots, tasks, starts = (some[slots < len(keys)] for some in (slots, tasks, starts))
+        fits = (self.slots["task"][slots] == tasks) & (self.slots["earliest"][slots] <= starts)
+        return slots[fits], starts[fits]
+
+    @cached_property
+    def _dust(self) -> Ints:
+        """What rounding to seconds took from each duration, in hours."""
+        return np.array([a.duration_hours for a in self.activities]) - self.durations / HOUR
+
+    def _all_slots(self) -> Records:
+        kinds = [(line[:2], line.blackouts.tobytes()) for line in self.lines]
+        patterns: dict[object, Records] = {}
+        rows = []
+        for activity, lines, duration in zip(
+            self.activities, self.stopped_lines, self.durations.tolist(), strict=True
+        ):
+            key = duration, frozenset(kinds[line] for line in lines if kinds[line][1])
+            if key not in patterns:
+                may_pause = self.site.days.may_pause(activity.duration_hours)
+                spans = (self.lines[line] for line in lines)
+                patterns[key] = slots_for(self.days, duration, may_pause, spans)
+            rows.append(patterns[key])
+        # Records are joined far faster as bytes.
+        slots = np.concatenate([some.view(np.uint8) for some in rows]).view(rows[0].dtype)
+        slots["task"] = np.repeat(np.arange(len(rows)), [len(some) for some in rows])
+        return slots
+
+    def _keep_used(self, slots: Records) -> Records:
+        own = self.nodes["slot"]
+        is_used = np.zeros(len(slots) + 1, dtype=bool)
+        is_used[own] = True
+        self.nodes["slot"] = np.append(np.cumsum(is_used[:-1]) - 1, NO_SLOT)[own]
+        return slots.compress(is_used[:-1])
+
+
+def _last_date(site: Site, rules: Sequence[DueRule]) -> int:
+    """No job starts later, unless it is late."""
+    pinned = [pin.day for pins in site.pins.values() for pin in pins.values()]
+    tolerated = [r.late for r in rules if r.first_day < r.end or r.activity.id in site.coverers]
+    last_window = site.horizon_days + max(tolerated, default=0)
+    return max(last_window, site.catch_up_window[1], *pinned)

@@ -1,0 +1,127 @@
+"""What holds for a day whatever the starts: bounds on its stops and on each crew's work."""
+
+from __future__ import annotations
+
+import itertools
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from grouping.calendar.graph.arrays import HOUR, MARK
+from grouping.calendar.graph.demands import NO_CAP, Demands, demands_of
+from grouping.calendar.milp.variables import Variables
+from grouping.continuous.milp.backend import Rows
+from grouping.continuous.milp.pyomo_backend import pyo
+
+
+def stops_are_long_enough_for_their_jobs(v: Variables) -> Rows:
+    """A stop lasts as long as its longest job, and as each crew needs for its work."""
+    if not v.forks or v.scope.most_late is None:
+        return
+    demands = demands_of(v.graph, v.scope.tasks)
+    made = _needs_made(v, demands)
+    needs = demands.needs[["span", "length"]].tolist()
+    lengths = defaultdict(set)
+    for need in itertools.chain.from_iterable(made):
+        lengths[needs[need][0]].add(needs[need][1])
+    levels = {
+        span: {length: v.flag("lasts") for length in sorted(own)} for span, own in lengths.items()
+    }
+    for choices, flow in made.items():
+        yield flow <= sum(levels[needs[need][0]][needs[need][1]] for need in choices)
+    for span, own in levels.items():
+        yield from (shorter >= longer for shorter, longer in itertools.pairwise(own.values()))
+        yield from _span_cost(v, demands, span, own, made)
+
+
+def _needs_made(v: Variables, demands: Demands) -> dict[tuple[int, ...], Any]:
+    """The jobs that make each need, or each choice of two."""
+    flows = defaultdict(list)
+    claims, firsts = demands.claims[["need", "or_next"]].tolist(), demands.first_claims.tolist()
+    has_span = (demands.needs["span"] >= 0).tolist()
+    for task, offset in zip(demands.tasks.tolist(), demands.offsets.tolist(), strict=True):
+        for node in range(v.graph.sources[task], v.graph.sources[task + 1]):
+            own = iter(claims[firsts[node + offset] : firsts[node + offset + 1]])
+            for need, or_next in own if node in v.visited else ():
+                if has_span[need]:
+                    flows[(need, next(own)[0]) if or_next else (need,)].append(v.visited[node])
+    return {choices: sum(nodes) for choices, nodes in flows.items()}
+
+
+def _span_cost(
+    v: Variables, demands: Demands, index: int, levels: Mapping[int, Any], made: Mapping[Any, Any]
+) -> Rows:
+    span = dict(zip(demands.spans.dtype.names, demands.spans[index].tolist(), strict=True))
+    hours = [
+        max(0, min(span["cap"], span["fixed"] + length) - span["credit"]) / HOUR
+        for length in levels
+    ]
+    cost = v.new("down")
+    line = span["cell"] // len(v.opens)
+    v.line_costs[line].append(cost)
+    yield cost >= _staircase(hours, list(levels.values()))
+    if span["cap"] != NO_CAP or span["is_night"]:
+        return
+    v.day_costs[span["cell"]] = cost
+    by_craft = defaultdict(list)
+    for need in range(span["first_need"], span["end_need"]):
+        _, _, _, length, craft, people = demands.needs[need].tolist()
+        if craft >= 0 and (need,) in made:
+            by_craft[craft].append((length / HOUR, people, made[need,]))
+    crews = {craft: int(v.graph.crews[craft]) for craft in by_craft}
+    tight = [
+        craft for craft, jobs in by_craft.items() if sum(job[1] for job in jobs) > crews[craft]
+    ]
+    if tight:
+        is_open, quantum = next(iter(levels.values())), v.graph.quantum
+        is_whole = quantum % MARK == 0
+        steps = v.new("steps", pyo.NonNegativeIntegers) if is_whole else v.new("length")
+        length_hours = steps * (quantum / HOUR if is_whole else 1.0)
+        yield length_hours <= span["room"] / HOUR * is_open
+        yield cost >= (span["fixed"] - span["credit"]) / HOUR * is_open + length_hours
+        for craft in tight:
+            yield from _work_fits(by_craft[craft], crews[craft], length_hours)
+
+
+def _staircase(heights: Sequence[float], flags: Sequence[Any]) -> Any:
+    rises = (high - low for low, high in itertools.pairwise([0.0, *heights]))
+    return pyo.quicksum(rise * flag for rise, flag in zip(rises, flags, strict=True) if rise)
+
+
+def _work_fits(jobs: Sequence[tuple[float, int, Any]], crew: int, hours: Any) -> Rows:
+    """For each size of team, the jobs' teams must fit into those that the crew can make."""
+    for size in sorted({1, *(people for _, people, _ in jobs)}):
+        if size == 1 or crew % size:
+            work = (
+                length * (people // size) * held for length, people, held in jobs if people >= size
+            )
+            yield pyo.quicksum(work) <= crew // size * hours
+
+
+def a_job_that_pauses_is_paid_in_full(v: Variables) -> Rows:
+    """Each of its days alone knows only the least that may fall on it."""
+    graph, cells = v.graph, v.graph.cells
+    for index, slot in v.slots.items() if v.day_costs else ():
+        for line in graph.stopped_lines[slot.task] if slot.day < slot.last_day else ():
+            own = range(line * len(v.opens) + slot.day, line * len(v.opens) + slot.last_day + 1)
+            if all(cell in v.day_costs for cell in own):
+                rows = cells.rows[own.start : own.stop]
+                seconds = graph.durations[slot.task] + (rows["overhead"] - rows["credit"]).sum()
+                yield sum(v.day_costs[cell] for cell in own) >= int(seconds) / HOUR * v.jobs[index]
+
+
+def each_crew_manages_its_day(v: Variables) -> Rows:
+    graph, cells = v.graph, v.graph.cells
+    by_day = defaultdict(list)
+    for index, slot in v.slots.items() if v.forks else ():
+        if graph.crews[craft := int(graph.crafts[slot.task])]:
+            first = cells.first_pieces[index]
+            least = cells.pieces["least"][first : first + 1 + slot.last_day - slot.day].tolist()
+            for day, length in enumerate(least, start=slot.day):
+                by_day[day, craft].append(
+                    (length / HOUR, int(graph.people[slot.task]), v.jobs[index])
+                )
+    for (day, craft), jobs in by_day.items():
+        hours = (v.closes[day] - v.opens[day]) / HOUR
+        if sum(length for length, _, _ in jobs) > hours:
+            yield from _work_fits(jobs, int(graph.crews[craft]), hours)

@@ -1,0 +1,140 @@
+"""Solves a site's model. Starts are modelled only on the days where they turn out to matter."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from grouping.calendar.graph.graph import Graph
+from grouping.calendar.graph.stages import OPEN
+from grouping.calendar.milp.model import build, read_routes, read_starts
+from grouping.calendar.milp.variables import Scope, Variables
+from grouping.clock import Clock
+from grouping.continuous.milp.backend import DEFAULT_SOLVER, Contradiction, TooLarge
+from grouping.continuous.milp.pyomo_backend import pyo
+from grouping.engine import milp_solver as solver
+from grouping.results.result import Ending
+
+_BUILD_SHARE = 0.3
+_EQUAL_HOURS = 2e-3
+
+Routes = Mapping[int, Sequence[int]]
+
+
+@dataclass(frozen=True)
+class Found:
+    """What one solve gave."""
+
+    bound: float = -math.inf
+    """On the objective. Infinite if the scope has no plan."""
+    routes: Routes | None = None
+    starts: Mapping[int, int] = field(default_factory=dict)
+    """By slot. The routes make a plan if every one of their slots is here."""
+    value: float = math.inf
+    day_hours: Mapping[int, float] = field(default_factory=dict)
+    """What the model charged for each day's cells."""
+    too_large: bool = False
+    ended_by: Ending = "finished"
+
+
+@dataclass(frozen=True)
+class SiteOptimiser:
+    graph: Graph
+    solver: str = DEFAULT_SOLVER
+    seed: int = 0
+    nodes: int | None = None
+    """A limit on branching that, unlike the clock, gives the same result each time."""
+
+    def run(self, scope: Scope, clock: Clock) -> Found:
+        try:
+            v = build(self.graph, scope, clock.share(_BUILD_SHARE))
+        except Contradiction:
+            return Found(math.inf)
+        except TooLarge:
+            return Found(too_large=True, ended_by="time limit")
+        answer = solver.run(v.model, self.solver, clock, self.seed, self.nodes)
+        if not answer.has_solution:
+            return Found(answer.bound, ended_by=answer.ended_by)
+        value = pyo.value(v.model.objective)
+        return Found(
+            answer.bound,
+            read_routes(v),
+            read_starts(v),
+            value,
+            _day_hours(v),
+            False,
+            answer.ended_by,
+        )
+
+    def refine(self, scope: Scope, clock: Clock) -> Iterator[Found]:
+        """Choose the days, pack them, and time the days that packed worse than was assumed.
+
+        Each round yields a valid bound. The last one, unless the clock ends it, is exact.
+        """
+        if self.graph.cells.may_touch.any():  # No day can then be packed by itself.
+            scope = replace(scope, timed_days=range(len(self.graph.days)))
+        while not clock.expired:
+            found = self.run(scope, clock.share(0.6))
+            if found.routes is None:
+                yield found
+                return
+            yield found
+            starts, troubled = self._pack(found, scope, clock)
+            if starts != found.starts:
+                yield replace(found, starts=starts)
+            if not troubled - set(scope.timed_days) and found.value - found.bound <= _EQUAL_HOURS:
+                return
+            if self.nodes and troubled <= set(scope.timed_days):
+                return
+            scope = replace(scope, timed_days={*scope.timed_days, *troubled})
+
+    def _pack(self, found: Found, scope: Scope, clock: Clock) -> tuple[dict[int, int], set[int]]:
+        """The best starts for the routes' jobs, and the days that cost more or have none."""
+        starts, troubled = dict(found.starts), set[int]()
+        for days, settled in self._runs_of_days(found.routes or {}):
+            if all(day in scope.timed_days for day in days):
+                continue
+            packed = self.run(Scope((), days, settled, scope.most_late and 0), clock.share(0.25))
+            starts = {slot: start for slot, start in starts.items() if slot not in settled}
+            starts |= packed.starts
+            assumed = sum(found.day_hours.get(day, 0.0) for day in days)
+            is_dearer = scope.most_late is not None and packed.value > assumed + _EQUAL_HOURS
+            if packed.routes is None or is_dearer:
+                troubled.update(days)
+            if clock.expired:
+                break
+        return starts, troubled
+
+    def _runs_of_days(self, routes: Routes) -> Iterator[tuple[range, dict[int, int | None]]]:
+        """The jobs in groups that can be packed apart, since their stops cannot meet."""
+        graph = self.graph
+        nodes = graph.nodes[[node for route in routes.values() for node in route]]
+        nodes = nodes[nodes["slot"] >= 0]
+        reach = max(line.before for line in graph.lines) + max(line.after for line in graph.lines)
+        first, last, settled = 0, -1, dict[int, int | None]()
+        for stage, slot, day, last_day in sorted(
+            nodes[["stage", "slot", "day", "last_day"]].tolist(), key=lambda node: node[2]
+        ):
+            if (
+                day > last
+                and graph.days["opens"][day] - graph.days["closes"][last] >= reach
+                and settled
+            ):
+                yield range(first, last + 1), settled
+                settled = {}
+            first, last = first if settled else day, max(last, last_day)
+            start = int(graph.stages["start"][stage])
+            settled[slot] = None if start == OPEN else start
+        if settled:
+            yield range(first, last + 1), settled
+
+
+def _day_hours(v: Variables) -> dict[int, float]:
+    hours: dict[int, float] = {}
+    costs: Mapping[int, Any] = v.day_costs
+    for cell, cost in costs.items():
+        line, day = divmod(cell, len(v.opens))
+        hours[day] = hours.get(day, 0.0) + v.graph.weights[line] * (cost.value or 0.0)
+    return hours

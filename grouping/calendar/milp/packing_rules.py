@@ -1,0 +1,106 @@
+"""The rules of a timed day that hold at every moment: crews and incompatible work.
+
+A paused job counts as at work, which is harmless since nobody else works then.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from grouping.calendar.graph.arrays import HOUR
+from grouping.calendar.milp.variables import Variables
+from grouping.continuous.milp.backend import Rows
+from grouping.continuous.milp.pyomo_backend import pyo
+from grouping.rules.base.primitives import pairs_in
+
+
+def timed_slots_by_day(v: Variables) -> dict[int, list[int]]:
+    by_day = defaultdict(list)
+    for index in v.delays:
+        for day in range(v.slots[index].day, v.slots[index].last_day + 1):
+            if day in v.scope.timed_days:
+                by_day[day].append(index)
+    return by_day
+
+
+def an_empty_slot_has_no_start(v: Variables) -> Rows:
+    for index, delay in v.delays.items():
+        if v.forks and (steps := v.steps_in(index)):
+            yield delay <= steps * v.jobs[index]
+
+
+def _may_overlap(v: Variables, slots: Iterable[int]) -> Iterator[tuple[int, int]]:
+    ordered = sorted(slots, key=lambda index: v.slots[index].earliest)
+    for position, one in enumerate(ordered):
+        first = v.slots[one]
+        for other in itertools.islice(ordered, position + 1, None):
+            if v.slots[other].earliest >= first.latest + first.elapsed:
+                break
+            if (first.task, first.day) != (v.slots[other].task, v.slots[other].day):
+                yield one, other
+
+
+def _leads_by(v: Variables, one: int, other: int, seconds: int, rows: list[Any]) -> Any:
+    """A flag that may be set only if `other` starts at least so long after `one`."""
+    first, second = v.slots[one], v.slots[other]
+    if second.latest - first.earliest < seconds:
+        return 0
+    flag, shortfall = v.flag("leads"), (first.latest + seconds - second.earliest) / HOUR
+    lead = v.delay_hours(other) - v.delay_hours(one) + (second.earliest - first.earliest) / HOUR
+    rows.append(lead >= seconds / HOUR - max(0.0, shortfall) * (1 - flag))
+    return flag
+
+
+def _in_turn(v: Variables, one: int, other: int) -> Rows:
+    rows: list[Any] = []
+    orders = (_leads_by(v, a, b, v.slots[a].elapsed, rows) for a, b in ((one, other), (other, one)))
+    yield sum(orders) >= v.jobs[one] + v.jobs[other] - 1
+    yield from rows
+
+
+def crews_suffice(v: Variables) -> Rows:
+    """It is enough to count the people at work as each job starts."""
+    graph, by_craft = v.graph, defaultdict(list)
+    for index in v.delays:
+        if graph.crews[craft := graph.crafts[v.slots[index].task]]:
+            by_craft[craft].append(index)
+    for craft, slots in by_craft.items():
+        crew, people = (
+            int(graph.crews[craft]),
+            {i: int(graph.people[v.slots[i].task]) for i in slots},
+        )
+        beside = defaultdict(list)
+        for one, other in _may_overlap(v, slots):
+            if people[one] + people[other] > crew:
+                yield from _in_turn(v, one, other)
+            else:
+                beside[one].append(other)
+                beside[other].append(one)
+        for job, others in beside.items():
+            if people[job] + sum(people[other] for other in others) > crew:
+                rows: list[Any] = []
+                busy = (people[other] * _is_at_work(v, other, job, rows) for other in others)
+                yield pyo.quicksum(busy) <= crew - people[job]
+                yield from rows
+
+
+def _is_at_work(v: Variables, other: int, job: int, rows: list[Any]) -> Any:
+    """At least 1 if `other` is under way as `job` starts. Of two that start together, one is."""
+    is_over = _leads_by(v, other, job, v.slots[other].elapsed, rows)
+    is_to_come = _leads_by(v, job, other, v.graph.step * (other < job), rows)
+    at_work = v.new("at_work")
+    rows.append(at_work >= v.jobs[job] + v.jobs[other] - 1 - is_over - is_to_come)
+    return at_work
+
+
+def incompatible_work_is_apart(v: Variables) -> Rows:
+    graph, by_task = v.graph, defaultdict(list)
+    for index in v.delays:
+        by_task[graph.activities[v.slots[index].task].id].append(index)
+    for first, second in pairs_in(graph.primitives.tasks_apart):
+        for one, other in _may_overlap(v, by_task[first] + by_task[second]):
+            if v.slots[one].task != v.slots[other].task:
+                yield from _in_turn(v, one, other)

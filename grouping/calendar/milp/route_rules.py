@@ -1,0 +1,106 @@
+"""The rules that say on which days each task is done."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import Any
+
+from grouping.calendar.graph.stages import OPEN
+from grouping.calendar.milp.variables import END, Variables
+from grouping.continuous.milp.backend import Rows
+from grouping.continuous.milp.pyomo_backend import pyo
+
+
+def each_task_follows_its_graph(v: Variables) -> Rows:
+    """Due dates, windows, seasons, overdue work and the days of pins are all in the graph."""
+    for forks in v.forks.values():
+        arcs_in = defaultdict(list)
+        for fork in forks:
+            inflow = sum(v.visited.get(node, 1) for node in fork.nodes)
+            yield bool(fork.arcs) and pyo.quicksum(fork.arcs.values()) == inflow
+            for node, arc in fork.arcs.items():
+                arcs_in[node].append(arc)
+        for node, arcs in arcs_in.items():
+            if node != END and len(arcs) > 1:
+                yield pyo.quicksum(arcs) == v.visited[node]
+
+
+def _cover_nodes(v: Variables, task: int) -> list[int]:
+    nodes = range(v.graph.sources[task] + 1, v.graph.sources[task + 1])
+    return [node for node in nodes if v.graph.nodes["slot"][node] < 0]
+
+
+def _covering_slots(v: Variables, node: int) -> list[int]:
+    firsts, slots = v.graph.cover_slots
+    return [slot for slot in slots[firsts[node] : firsts[node + 1]].tolist() if slot in v.jobs]
+
+
+def a_covered_date_has_a_covering_job(v: Variables) -> Rows:
+    for task in (task for task in v.forks if v.graph.coverers[task]):
+        for node in _cover_nodes(v, task):
+            if node in v.visited:
+                yield v.visited[node] <= sum(v.jobs[slot] for slot in _covering_slots(v, node))
+
+
+def a_covering_job_counts_for_all_that_it_covers(v: Variables) -> Rows:
+    """It meets each fixed date whose window it lies in, and restarts a floating clock.
+
+    A covered date may have a job all the same, which can pay only if that covers others.
+    """
+    nodes, covering = v.graph.nodes, set().union(*v.graph.coverers)
+    for task in (task for task in v.forks if v.graph.coverers[task]):
+        is_fixed = v.graph.rules[task].is_fixed
+        groups = defaultdict(list)
+        for node in () if is_fixed and task in covering else _cover_nodes(v, task):
+            groups[int(nodes["stage" if is_fixed else "day"][node])].append(node)
+        for group in groups.values():
+            for slot in {slot for node in group for slot in _covering_slots(v, node)}:
+                ends_no_sooner = nodes["last_day"][group] >= v.slots[slot].last_day
+                takers = [n for n, ok in zip(group, ends_no_sooner, strict=True) if ok or is_fixed]
+                yield v.jobs[slot] <= sum(v.visited.get(node, 0) for node in takers)
+
+
+def a_task_has_one_job_a_day(v: Variables) -> Rows:
+    """Its graph sees to that, except on the days of the jobs that cover it."""
+    by_day: dict[int, dict[int, list[Any]]] = defaultdict(lambda: defaultdict(list))
+    for index, slot in v.slots.items() if any(v.graph.coverers) else ():
+        by_day[slot.task][slot.day].append(v.jobs[index])
+    for task in v.forks:
+        for other in v.graph.coverers[task]:
+            for day in by_day[task].keys() & by_day[other].keys():
+                yield sum(by_day[task][day]) + sum(by_day[other][day]) <= 1
+
+
+def pinned_jobs_start_on_their_pins(v: Variables) -> Rows:
+    graph = v.graph
+    pins = [
+        (slot, start, 1) for slot, start in (v.scope.settled or {}).items() if start is not None
+    ]
+    for node, visited in v.visited.items() if graph.site.pins else ():
+        if (start := int(graph.stages["start"][graph.nodes["stage"][node]])) != OPEN:
+            pins.append((int(graph.nodes["slot"][node]), start, visited))
+    for slot, start, visited in pins:
+        if slot in v.delays:
+            steps = (start - v.slots[slot].earliest) // graph.step
+            yield v.delays[slot] >= steps * visited
+            yield v.delays[slot] <= steps + v.steps_in(slot) * (1 - visited)
+
+
+def days_late(v: Variables) -> Any:
+    graph, terms = v.graph, []
+    nodes, dates = graph.nodes, graph.days["date"]
+    for task, forks in v.forks.items() if graph.most_late else ():
+        weight = graph.site.late_weight(graph.activities[task])
+        for fork in forks:
+            origin = nodes[fork.nodes[0]]
+            counts_covers = not graph.rules[task].is_fixed and not origin["may_end"]
+            for node, arc in fork.arcs.items():
+                if node != END and (nodes["slot"][node] >= 0 or counts_covers):
+                    late = int(dates[nodes["day"][node]]) - int(origin["deadline"])
+                    terms += [weight * late * arc] if late > 0 else []
+    return pyo.quicksum(terms)
+
+
+def lateness_is_within_its_limit(v: Variables) -> Rows:
+    if v.scope.most_late is not None:
+        yield days_late(v) <= v.scope.most_late

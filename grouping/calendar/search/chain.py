@@ -1,0 +1,110 @@
+"""One solution, and the kernels that change it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from grouping.calendar.graph.arrays import Ints
+from grouping.calendar.search import annealing
+from grouping.calendar.search.annealing import Heat
+from grouping.calendar.search.ground import Ground
+from grouping.calendar.search.moves import MOVES
+from grouping.calendar.search.packing import KEEP_ALL, TIDY_AFRESH
+from grouping.calendar.search.state import LOST, OUT, UNPLACED, Prices, new_state
+from grouping.engine.kernel import Floats
+
+GREEDY = Heat(0.0, 0.0, 0.01, 0.05, math.inf)
+
+
+class Solution(NamedTuple):
+    """Enough to restore a chain."""
+
+    routes: Ints
+    lengths: Ints
+    starts: Ints
+
+
+def odds_of(weights: Mapping[str, float]) -> Floats:
+    """For `Chain.anneal`, from each move's weight by name."""
+    assert weights.keys() <= set(MOVES)
+    odds = np.cumsum([weights.get(name, 0.0) for name in MOVES], dtype=float)
+    return odds / odds[-1]
+
+
+class Chain:
+    def __init__(self, ground: Ground, prices: Prices, dice: Ints, **weights: float) -> None:
+        self.ground, self.state = ground, new_state(ground, prices, dice)
+        self.everyone = np.arange(len(ground.tasks) - 1)
+        self.reset(None, prices, **weights)
+
+    @property
+    def totals(self) -> Any:
+        return self.state.work.totals[0]
+
+    @property
+    def lost(self) -> Ints:
+        """The tasks for which no route is known."""
+        return np.flatnonzero(self.state.work.lengths == LOST)
+
+    @property
+    def is_valid(self) -> bool:
+        is_packed = self.state.weights["is_packed"][0]
+        return bool(is_packed and self.totals["unplaced"] < 0.5 and not len(self.lost))
+
+    @property
+    def solution(self) -> Solution:
+        work = self.state.work
+        return Solution(work.routes.copy(), work.lengths.copy(), work.starts.copy())
+
+    @property
+    def jobs(self) -> tuple[Ints, Ints]:
+        """The slots in use, and their starts."""
+        slots = np.flatnonzero(self.state.work.status != OUT)
+        return slots, self.state.work.starts[slots]
+
+    def reset(self, solution: Solution | None, prices: Prices, **weights: float) -> None:
+        """Start over from a solution, under other prices. Weights that are not named are 0."""
+        self.state = self.state._replace(prices=prices)
+        work = self.state.work
+        for array in (self.state.weights, work.status, *work[work._fields.index("stops") :]):
+            array.view(np.uint8).fill(0)
+        work.lengths.fill(LOST)
+        work.starts.fill(UNPLACED)
+        for name, weight in weights.items():
+            self.state.weights[name] = weight
+        self.totals["value"] = weights["lost"] * len(self.everyone)
+        if solution is not None:
+            self.load(solution, self.everyone)
+            if weights.get("is_packed"):
+                self.pack(1)
+
+    def load(self, solution: Solution, tasks: Ints) -> None:
+        annealing.load_routes(self.state, tasks, *solution)
+
+    def route(self, heat: Heat = GREEDY) -> None:
+        """Every task anew: first those that stop a line most often, and so set its rhythm."""
+        tasks = self.ground.tasks[:-1]
+        keys = (-tasks["duration"], tasks["period"], tasks["is_running"], tasks["rank"])
+        annealing.route_tasks(self.state, np.lexsort(keys), heat)
+
+    def pack(self, tries: int) -> None:
+        annealing.pack_days(self.state, KEEP_ALL, tries)
+
+    def tidy(self) -> None:
+        """Make the days read well, wherever that costs nothing."""
+        annealing.pack_days(self.state, TIDY_AFRESH, KEEP_ALL + 1)
+
+    def anneal(self, tasks: Ints, odds: Floats, heat: Heat, effort: int, halt: Ints) -> int:
+        return annealing.anneal(self.state, tasks, odds, heat, effort, halt)
+
+    def anneal_in_turn(
+        self, parts: Sequence[Ints], odds: Floats, heat: Heat, effort: int, halt: Ints
+    ) -> None:
+        """One line at a time, since that fits in the processor's cache and a site does not."""
+        draws = sum(map(len, parts))
+        for tasks in parts:
+            self.anneal(tasks, odds, heat, 1 + effort * len(tasks) // draws, halt)

@@ -1,0 +1,343 @@
+"""Gives each job of a day its start, so that the stops are short and every crew suffices."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from grouping.calendar.graph.arrays import HOUR
+from grouping.calendar.search import ledger, makespan, placing
+from grouping.calendar.search.state import (
+    DAY_STEPS,
+    ENTRIES,
+    FIXED,
+    HULLS,
+    SAVED_STARTS,
+    UNPLACED,
+    State,
+)
+from grouping.engine.kernel import FAR, ZERO, inner, whole, wide
+from grouping.engine.kernel_tools import sort_by, uniform
+
+KEEP_ALL, KEEP_UNTOUCHED_STOPS, KEEP_NONE, SHUFFLE = map(whole, range(4))
+"""Ways to pack a day, from the gentlest. Any later number shuffles too."""
+TIDY_AFRESH, TIDY_IN_ORDER, TIDY_RUNNING_WORK = map(whole, range(-3, 0))
+"""Ways that start everything as early as they can, and running work outside its line's stop."""
+
+_NO_ROOM = 1e6
+_CLOSE = 1e-9
+
+
+@inner
+def _list_entries(state: State, day: int) -> None:
+    ground, work, scratch, count = state.ground, state.work, state.scratch, 0
+    origin = placing.origin_of(state, day)
+    for line in range(len(ground.lines)):
+        cell = line * len(ground.days) + day
+        first = ground.cells[cell].first_piece
+        for position in range(first, first + work.stops[cell].count):
+            slot = ground.pieces[work.members[position]].slot
+            if ground.tasks[ground.slots[slot].task].line == line:
+                entry, scratch.entry_of[slot] = scratch.entries[count], count
+                entry.slot, entry.task = slot, ground.slots[slot].task
+                entry.is_fixed = work.status[slot] == FIXED
+                entry.lasts = ledger.seconds_on(state, slot, work.starts[slot], day)
+                entry.begins = max(work.starts[slot], ground.days[day].opens)
+                lead = (entry.begins - origin) % ground.step if entry.is_fixed else 0
+                entry.steps = ledger.steps_in(state, lead + entry.lasts)
+                count += 1
+    scratch.counts[ENTRIES] = count
+
+
+@inner
+def _clear(state: State, day: int) -> None:
+    scratch = state.scratch
+    steps = ledger.steps_in(state, state.ground.days[day].closes - placing.origin_of(state, day))
+    for index in range(scratch.counts[ENTRIES]):
+        scratch.entries[index].at = UNPLACED
+    for craft in range(len(state.ground.crews)):
+        for step in range(steps if state.ground.crews[craft] else 0):
+            scratch.busy[craft * DAY_STEPS + step] = 0
+    for line in range(len(state.ground.lines)):
+        scratch.hulls[2 * line], scratch.hulls[2 * line + 1] = FAR, -FAR
+    scratch.counts[HULLS] = 0
+
+
+@inner
+def _try_at(state: State, entry: Any, day: int, start: int) -> None:
+    step = (start - placing.origin_of(state, day)) // state.ground.step
+    if placing.first_fit(state, entry, day, step, step) != UNPLACED:
+        placing.place(state, entry, day, step)
+
+
+@inner
+def _place_kept(state: State, day: int, way: int) -> None:
+    """The fixed jobs, and those that this way of packing leaves where they were."""
+    scratch, work, days = state.scratch, state.work, len(state.ground.days)
+    for index in range(scratch.counts[ENTRIES]):
+        if scratch.entries[index].is_fixed:
+            _try_at(state, scratch.entries[index], day, scratch.entries[index].begins)
+    for index in range(scratch.counts[ENTRIES]):
+        entry = scratch.entries[index]
+        task, start = state.ground.tasks[entry.task], work.starts[entry.slot]
+        stays = way == KEEP_ALL
+        if way == KEEP_UNTOUCHED_STOPS and not task.is_running:
+            stays = work.stops[task.line * days + day].seen != scratch.bias[0].move
+        stays = stays or (way == TIDY_RUNNING_WORK and not task.is_running)
+        if state.weights[0].keeps_starts:
+            earlier = state.prices.earlier_starts[entry.slot]
+            if earlier != UNPLACED and (start == UNPLACED or way > KEEP_ALL):
+                start = earlier
+                stays = stays or uniform(state.dice) * (1 + way) > 0.5 * way * uniform(state.dice)
+        if stays and start != UNPLACED and not entry.is_fixed:
+            _try_at(state, entry, day, start)
+
+
+@inner
+def _fill_queue(state: State, line: int, day: int, way: int) -> int:
+    """The cell's jobs that are still to be placed, in the order that suits their crews."""
+    ground, work, scratch, count = state.ground, state.work, state.scratch, 0
+    cell, is_shuffled = line * len(ground.days) + day, way >= SHUFFLE and uniform(state.dice) < 0.3
+    first = ground.cells[cell].first_piece
+    for position in range(first, first + work.stops[cell].count):
+        index = scratch.entry_of[ground.pieces[work.members[position]].slot]
+        entry = scratch.entries[index]
+        if entry.at == UNPLACED and not entry.is_fixed:
+            size = entry.lasts * ground.tasks[entry.task].people ** 2
+            luck = 0.1 + uniform(state.dice) if is_shuffled else 1.0
+            key = work.starts[entry.slot] if way == TIDY_IN_ORDER else -int(size * luck)
+            scratch.queue[count], scratch.queue_keys[count] = index, key
+            count += 1
+    for team in range(ground.lines[line].first_team, ground.lines[line].end_team):
+        gang, crew = team * len(ground.days) + day, ground.team_crews[team]
+        is_known = work.gangs[gang].count <= makespan.MOST_JOBS and crew <= makespan.MOST_PEOPLE
+        if (
+            count > 1
+            and not is_shuffled
+            and way != TIDY_IN_ORDER
+            and is_known
+            and work.gangs[gang].people > crew
+        ):
+            order = ledger.gang_answer(state, cell, gang, crew, ZERO, ZERO).order
+            for rank in range(ledger.gather(state, cell, gang)):
+                index = scratch.entry_of[state.bench.labels[order >> 4 * rank & 15]]
+                for position in range(count):
+                    if scratch.queue[position] == index:
+                        scratch.queue_keys[position] = rank - FAR
+    sort_by(scratch.queue_keys, scratch.queue, count)
+    return count
+
+
+@inner
+def _place_queue(state: State, line: int, day: int, count: int, first: int, most: float) -> float:
+    """Each job as early as it fits from step `first` on. Gives up once the cost reaches `most`."""
+    scratch, missing, hours = state.scratch, 0.0, 0.0
+    is_stop = line < len(state.ground.lines) - 1
+    for position in range(count):
+        entry = scratch.entries[scratch.queue[position]]
+        step = placing.first_fit(state, entry, day, first, placing.last_step(state, entry, day))
+        if step == UNPLACED:
+            missing += _NO_ROOM + entry.lasts
+        else:
+            placing.place(state, entry, day, step)
+            hours = placing.packed_hours(state, line, day) if is_stop else 0.0
+        if missing + hours >= most:
+            break
+    return missing + hours
+
+
+@inner
+def _note_events(state: State, steps: int) -> None:
+    """A stop that cannot be short at the opening may be so once some other job ends."""
+    scratch = state.scratch
+    for step in range(steps + 1):
+        scratch.is_event[step] = 0
+    for index in range(scratch.counts[ENTRIES]):
+        if scratch.entries[index].at != UNPLACED:
+            scratch.is_event[scratch.entries[index].at + scratch.entries[index].steps] = 1
+
+
+@inner
+def _place_stop(state: State, line: int, day: int, count: int, is_late: bool) -> None:
+    """Try the steps at which the stop may begin, and keep the best."""
+    ground, scratch = state.ground, state.scratch
+    cell, origin = line * len(ground.days) + day, placing.origin_of(state, day)
+    stop, hull_count = state.work.stops[cell], scratch.counts[HULLS]
+    opening = ledger.steps_in(state, ground.days[day].opens - origin)
+    closing = (ground.days[day].closes - origin) // ground.step
+    is_begun = scratch.hulls[2 * line] != FAR
+    tries_all = is_begun or ground.lines[line].is_guarded or ground.cells[cell].credit > 0
+    last = max(opening, closing - ledger.steps_in(state, stop.length))
+    if is_begun:
+        last = max(opening, (scratch.hulls[2 * line] - origin) // ground.step)
+    ideal = ledger.estimated_hours(state, cell, stop.length, stop.continuing > 0)
+    ideal = max(ideal, placing.packed_hours(state, line, day)) + _CLOSE
+    best, least = opening, math.inf
+    for trial in range(last - opening + 1):
+        first = last - trial if is_begun or is_late else opening + trial
+        if trial == 1 and not tries_all:
+            _note_events(state, closing + 1)
+        if tries_all or first in (opening, last) or scratch.is_event[first]:
+            cost = _place_queue(state, line, day, count, first, least - _CLOSE)
+            if cost <= ideal:
+                return
+            placing.lift_queue(state, count, hull_count)
+            best, least = (first, cost) if cost < least - _CLOSE else (best, least)
+    _place_queue(state, line, day, count, best, math.inf)
+
+
+@inner
+def _place_while_running(state: State, day: int, count: int, opening: int) -> int:
+    """Place running work before or after its own line's stop. What does not fit stays queued."""
+    ground, scratch, left = state.ground, state.scratch, 0
+    origin = placing.origin_of(state, day)
+    for position in range(count):
+        entry = scratch.entries[scratch.queue[position]]
+        home, last = ground.tasks[entry.task].home, placing.last_step(state, entry, day)
+        down_from = scratch.hulls[2 * home] - ground.lines[home].before
+        down_to = scratch.hulls[2 * home + 1] + ground.lines[home].after
+        before = min(last, (down_from - entry.lasts - origin) // ground.step)
+        step = placing.first_fit(state, entry, day, opening, before)
+        if step == UNPLACED:
+            after = max(opening, ledger.steps_in(state, down_to - origin))
+            step = placing.first_fit(state, entry, day, after, last)
+        if step == UNPLACED:
+            scratch.queue[left] = scratch.queue[position]
+            left += 1
+        else:
+            placing.place(state, entry, day, step)
+    return left
+
+
+@inner
+def _place_the_rest(state: State, day: int, way: int) -> None:
+    ground, scratch, count = state.ground, state.scratch, 0
+    running, is_shuffled = len(ground.lines) - 1, way >= SHUFFLE
+    for line in range(running + 1):
+        stop = state.work.stops[line * len(ground.days) + day]
+        if stop.count:
+            rank = uniform(state.dice) * 2 * HOUR * 4 if is_shuffled else 0.0
+            rank += (
+                stop.length if line < running or uniform(state.dice) < 0.1 * is_shuffled else -FAR
+            )
+            rank = -stop.down_from if way == TIDY_IN_ORDER and line < running else rank
+            scratch.line_order[count], scratch.line_keys[count] = line, -int(rank)
+            count += 1
+    sort_by(scratch.line_keys, scratch.line_order, count)
+    for position in range(count):
+        line = scratch.line_order[position]
+        jobs = _fill_queue(state, line, day, way)
+        if line == running:
+            opening = ledger.steps_in(state, ground.days[day].opens - placing.origin_of(state, day))
+            if way < KEEP_ALL:
+                jobs = _place_while_running(state, day, jobs, opening)
+            _place_queue(state, line, day, jobs, opening, math.inf)
+        elif jobs:
+            _place_stop(state, line, day, jobs, is_shuffled and uniform(state.dice) < 0.4)
+
+
+@inner
+def _hours_of(state: State, line: int, day: int, is_whole: bool) -> float:
+    cell = line * len(state.ground.days) + day
+    hours, stop = placing.packed_hours(state, line, day), state.work.stops[cell]
+    if is_whole:
+        return hours
+    return max(hours, ledger.estimated_hours(state, cell, stop.length, stop.continuing > 0))
+
+
+@inner
+def _shortfalls(state: State, day: int) -> tuple[float, float]:
+    """The hours of the jobs that found no room, each plus 1; and the price of the starts moved."""
+    unplaced = moved = 0.0
+    for index in range(state.scratch.counts[ENTRIES]):
+        entry = state.scratch.entries[index]
+        if entry.at == UNPLACED:
+            unplaced += 1 + entry.lasts / HOUR
+        elif state.weights[0].keeps_starts and state.ground.slots[entry.slot].day == day:
+            earlier = state.prices.earlier_starts[entry.slot]
+            if earlier not in (UNPLACED, placing.start_at(state, entry, day, wide(entry.at))):
+                moved += state.prices.moving[day]
+    return unplaced, moved
+
+
+@inner
+def _cost(state: State, day: int) -> float:
+    unplaced, moved = _shortfalls(state, day)
+    cost = state.weights[0].unplaced * unplaced + moved
+    for line in range(len(state.ground.lines) - 1):
+        if state.work.stops[line * len(state.ground.days) + day].count:
+            cost += state.prices.lines[line] * _hours_of(state, line, day, unplaced == 0)
+    return cost
+
+
+@inner
+def save_start(state: State, slot: int, start: int) -> None:
+    """Change a job's start so that the move can be undone."""
+    scratch, count = state.scratch, state.scratch.counts[SAVED_STARTS]
+    if state.work.starts[slot] != start:
+        scratch.saved_slots[count], scratch.saved_starts[count] = slot, state.work.starts[slot]
+        scratch.counts[SAVED_STARTS], state.work.starts[slot] = count + 1, start
+
+
+@inner
+def _enter(state: State, day: int) -> None:
+    """Make the timetable in hand the day's own."""
+    ground, work, scratch = state.ground, state.work, state.scratch
+    packing, totals = work.packings[day], work.totals[0]
+    unplaced, moved = _shortfalls(state, day)
+    totals.value += (
+        state.weights[0].unplaced * (unplaced - packing.unplaced) + moved - packing.moved
+    )
+    totals.unplaced += unplaced - packing.unplaced
+    packing.unplaced, packing.moved = unplaced, moved
+    for index in range(scratch.counts[ENTRIES]):
+        entry = scratch.entries[index]
+        if not entry.is_fixed:
+            start = placing.start_at(state, entry, day, wide(entry.at))
+            save_start(state, wide(entry.slot), UNPLACED if entry.at == UNPLACED else start)
+    for line in range(len(ground.lines) - 1):
+        cell = line * len(ground.days) + day
+        if work.stops[cell].count:
+            ledger.remember(state, cell)
+            ledger.set_hours(state, cell, _hours_of(state, line, day, unplaced == 0))
+            work.stops[cell].down_from = scratch.hulls[2 * line] - ground.lines[line].before
+            work.stops[cell].down_to = placing.down_until(
+                state, line, day, scratch.hulls[2 * line + 1]
+            )
+
+
+@inner
+def pack_day(state: State, day: int, first_way: int, end_way: int, is_ambitious: bool) -> int:
+    """Try ever rougher ways until one costs no more than the day's cells now show.
+
+    An ambitious packing goes on until every stop is as short as its estimate. Returns the effort.
+    """
+    ground, scratch, hoped = state.ground, state.scratch, _CLOSE
+    for line in range(len(ground.lines) - 1):
+        cell = line * len(ground.days) + day
+        stop = state.work.stops[cell]
+        if stop.count:
+            ideal = ledger.estimated_hours(state, cell, stop.length, stop.continuing > 0)
+            hoped += state.prices.lines[line] * (ideal if is_ambitious else stop.hours)
+    _list_entries(state, day)
+    least, is_in_hand, effort = math.inf, False, 0
+    for way in range(first_way, end_way):
+        _clear(state, day)
+        _place_kept(state, day, way)
+        _place_the_rest(state, day, way)
+        cost = _cost(state, day)
+        effort += 1 + scratch.counts[ENTRIES] // (8 if way == KEEP_ALL else 2)
+        is_in_hand = cost < least - _CLOSE
+        if is_in_hand:
+            least = cost
+            for index in range(scratch.counts[ENTRIES]):
+                scratch.entries[index].best = scratch.entries[index].at
+        if least <= hoped:
+            break
+    if not is_in_hand:
+        _clear(state, day)
+        for index in range(scratch.counts[ENTRIES]):
+            if scratch.entries[index].best != UNPLACED:
+                placing.place(state, scratch.entries[index], day, wide(scratch.entries[index].best))
+    _enter(state, day)
+    return effort

@@ -1,0 +1,145 @@
+"""Finds some plan: on time if it can, and else, where that is allowed, as little late as it can."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from grouping.calendar.search.budget import Budget
+from grouping.calendar.search.first_dates import choose_first_dates
+from grouping.calendar.search.search import FOR_ROOM, Aim, Cooling, Search
+from grouping.calendar.stages import modelling
+from grouping.calendar.stages.planner import Planner
+from grouping.engine.goal import Goal
+
+_MENDING = Cooling(0.1, 0.1, FOR_ROOM)
+_SPREADING = Cooling(0.3, 0.02, FOR_ROOM)
+_CATCHING_UP = Cooling(1.0, 0.05, FOR_ROOM | {"move_job": 3.0})
+_QUICK_EFFORT_PER_JOB, _EFFORT_PER_JOB = 40, 600
+_LEAST_EFFORT = 20_000
+_OTHER_FIRST_DATES = 5
+_DAYS_LATE = (14, 60, 240, 1000)
+_USABLE_SHARE = 0.8
+_MOST_NODES = 8_000_000
+
+
+def find_first_plan(planner: Planner, budget: Budget) -> None:
+    """Afterwards the search holds the archive's best plan, if there is one."""
+    run = planner.run
+    if given := planner.archive.best(Goal()):
+        planner.follow(given.plan, planner.aim)
+        if planner.search.chain.is_valid:
+            return
+    allow_late = run.instance.allow_late
+    backlog = backlog_days(planner) if allow_late else 0
+    if not backlog or modelling.is_small(planner):
+        _try_graph(planner, budget.share(1.0, 0.6 if planner.graph.has_every_plan else 0.3))
+    for days, may_wait in _ways_to_be_late(planner, backlog):
+        if not (planner.archive.entries or budget.clock.expired) and may_be_late_by(planner, days):
+            planner.may_wait = may_wait
+            planner.use_graph(planner.graph.first_days, days)
+            _try_graph(planner, budget.share(1.0, 0.6))
+    for attempt in range(1, _OTHER_FIRST_DATES + 1 if planner.graph.first_days else 0):
+        if not planner.archive.entries and not budget.clock.expired and not allow_late:
+            planner.use_graph(choose_first_dates(planner.site, attempt), planner.graph.most_late)
+            _try_graph(planner, budget.share(1.0, 0.3))
+
+
+def _ways_to_be_late(planner: Planner, backlog: int) -> list[tuple[int, bool]]:
+    """The days by which jobs may be late, and whether statutory ones too, in the order to try."""
+    site, steps = planner.site, [backlog + more for more in _DAYS_LATE]
+    if not site.instance.allow_late:
+        applies = {False: site.slipped, True: site.has_overdue_statutory_work}
+        return [(site.catch_up_window[1], may_wait) for may_wait in applies if applies[may_wait]]
+    if not any(activity.statutory for activity in site.instance.activities):
+        return [(days, False) for days in steps]
+    return [(days, False) for days in steps[:2]] + [(days, True) for days in steps[1:]]
+
+
+def backlog_days(planner: Planner) -> int:
+    """About how far past the horizon the busiest crew needs for its fixed dates."""
+    graph, horizon = planner.graph, planner.site.horizon_days
+    days = graph.days[graph.days["date"] < horizon]
+    jobs = [len(rule.fixed_dates) if rule.is_fixed else 0 for rule in graph.rules]
+    work = np.bincount(graph.crafts, jobs * graph.durations * graph.people)[graph.crews > 0]
+    capacity = max(1, np.sum(days["closes"] - days["opens"])) * graph.crews[graph.crews > 0]
+    load = np.max(work / capacity, initial=0.0)
+    days_over = math.ceil(horizon * (load / _USABLE_SHARE - 1)) if load > 1 else 0
+    return min(days_over, _MOST_NODES // (2 * max(1, planner.jobs)))
+
+
+def may_be_late_by(planner: Planner, days: int) -> bool:
+    """Whether the graph for that many days fits in memory."""
+    return planner.jobs * days < _MOST_NODES
+
+
+def make_room(search: Search, aim: Aim, jobs: int, budget: Budget, threads: int) -> None:
+    """Mend the days that do not pack: first in place, then by spreading the work at any cost."""
+    if search.chain.is_valid:
+        return
+    search.anneal(
+        aim,
+        _MENDING,
+        budget.at_most(_LEAST_EFFORT + _QUICK_EFFORT_PER_JOB * jobs).share(1.0, 0.6),
+        lambda: search.chain.is_valid,
+    )
+    if search.chain.is_valid:
+        return
+    weights = {**aim.weights, "overload": 100 * aim.scale, "crowding": 10 * aim.scale}
+    weights |= {"late": 0.1 * aim.scale} if "late" in weights else {}
+    roomy = replace(aim, prices=aim.prices._replace(lines=0.05 * aim.prices.lines), weights=weights)
+    budget = budget.at_most(_LEAST_EFFORT + _EFFORT_PER_JOB * jobs)
+    search.spread(roomy, _SPREADING, budget.share(0.3), threads)
+    search.anneal(roomy, _MENDING, budget, lambda: search.chain.is_valid)
+    search.aim_at(aim, search.chain.solution)
+
+
+def _try_graph(planner: Planner, budget: Budget, afresh: bool = False) -> None:
+    search, aim = planner.search, planner.aim
+    if follows := planner.run.steadiness and not afresh:
+        search.follow(aim, *planner.earlier_jobs)
+        search.chain.pack(1)
+    else:
+        search.build(aim)
+    budget = replace(budget, effort=None)  # Any plan matters more than the limit on effort.
+    make_room(search, aim, planner.jobs, budget.share(1.0, 0.8), planner.threads)
+    if planner.offer():
+        return
+    # On the next graph statutory work may wait, which is worse than any number of moves.
+    has_statutory_work = any(task.statutory for task in planner.graph.activities)
+    if follows and has_statutory_work and planner.graph.most_late and not planner.may_wait:
+        _try_graph(planner, budget, afresh=True)
+    elif modelling.is_small(planner):
+        modelling.find_any_plan(planner, budget.clock)
+
+
+def minimise_lateness(planner: Planner, budget: Budget) -> None:
+    """Afterwards the graph holds every plan that is no later than the best, if memory allows."""
+    archive = planner.archive
+    for _ in range(2):
+        search, aim = planner.search, planner.aim
+        weights = {**aim.weights, "late": aim.scale, "overload": 100 * aim.scale}
+        prices = aim.prices._replace(lines=0.01 * aim.prices.lines, moving=0.01 * aim.prices.moving)
+        effort = _LEAST_EFFORT + 10 * _EFFORT_PER_JOB * planner.jobs
+        search.anneal(
+            replace(aim, prices=prices, weights=weights),
+            _CATCHING_UP,
+            budget.at_most(effort).share(0.5),
+        )
+        planner.offer()
+        best, late = archive.best(Goal()), archive.days_late
+        assert best is not None
+        is_too_narrow = not planner.holds_all_as_punctual
+        if late == 0 or (
+            is_too_narrow
+            and late <= 2 * planner.site.horizon_days + 60
+            and may_be_late_by(planner, 20 * late)
+        ):
+            planner.use_graph(planner.graph.first_days, late)
+        planner.follow(best.plan, planner.aim)
+        if late == 0 or not is_too_narrow:
+            break
+    if not archive.is_conclusive and modelling.is_small(planner):
+        modelling.prove_lateness(planner, budget.clock)

@@ -1,0 +1,162 @@
+"""The least downtime of a site, and a bound on it."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+from grouping.calendar.graph.graph import Graph
+from grouping.calendar.search.budget import Budget
+from grouping.calendar.search.search import FOR_DOWNTIME, FOR_PACKING, Aim, Cooling
+from grouping.calendar.stages import modelling
+from grouping.calendar.stages.bounding import Bounding
+from grouping.calendar.stages.first_plan import make_room
+from grouping.calendar.stages.planner import Planner
+from grouping.clock import Clock
+from grouping.engine.archive import TIE_HOURS
+from grouping.engine.goal import Goal
+
+_FIXED_DATES = Cooling(0.16, 0.012, FOR_DOWNTIME, running=0.0)
+_FLOATING_DATES = Cooling(0.4, 0.022, FOR_DOWNTIME, noise=0.3, running=0.0)
+"""Hotter, since a line's whole rhythm has to be able to change."""
+_POLISHING = Cooling(0.02, 0.005, FOR_PACKING)
+_AMPLE_EFFORT_PER_JOB = 1000
+_ATTEMPT_EFFORT_PER_JOB, _MOST_ATTEMPTS = 4000, 8
+"""A longer attempt stays in the rhythm that it fell into, so the best of several does better."""
+_OPENING_EFFORT_PER_JOB = 500
+_LEAST_OPENING_EFFORT = 20_000
+_MOST_JOBS_FOR_AN_OPENING = 400
+_OPENING_BOUND_EFFORT = 300_000
+_GRACE_SHARE, _LEAST_GRACE_SECONDS, _MOST_GRACE_SECONDS = 0.2, 0.05, 1.5
+"""How long a search that is interrupted may still cool."""
+_SPREADING, _SPREADING_BEFORE_THE_MODEL = 0.85, 0.7
+"""The share of the search in which packing is only estimated."""
+
+
+def minimise_downtime(planner: Planner, budget: Budget) -> None:
+    """The search must hold a plan. Afterwards it holds the best."""
+    run, bounding = planner.run, Bounding(planner)
+    is_small = modelling.is_small(planner)
+    if not run.is_settled and (is_small or planner.jobs <= _MOST_JOBS_FOR_AN_OPENING):
+        effort = _LEAST_OPENING_EFFORT + _OPENING_EFFORT_PER_JOB * planner.jobs
+        _open(planner, bounding, budget.at_most(effort).share(1.0, 0.25))
+    if is_small and not run.is_settled:
+        modelling.prove_downtime(planner, budget.clock.share(0.7))
+    if run.is_settled:
+        return
+    uses_model = not is_small and not budget.repeats and bool(bounding.parts_for_the_model())
+    with run.phase("search"), bounding.meanwhile(budget):
+        share = _SPREADING_BEFORE_THE_MODEL if uses_model else _SPREADING
+        spreading = budget.share(share)
+        # Packing the result and mending its full days takes about as long as checking a plan.
+        clock = spreading.clock.leaving(0.8 * run.offer_seconds)
+        _spread(planner, replace(spreading, clock=clock), bounding)
+        rest = budget.share(1 - share, 1.0)
+        if uses_model:
+            _polish_beside_the_model(planner, bounding, rest)
+        _polish(planner, rest)
+    _keep_the_best(planner)
+    run.end("iteration limit" if budget.repeats else "time limit")
+
+
+def _open(planner: Planner, bounding: Bounding, budget: Budget) -> None:
+    """A short search and a short bound, which is all that most small sites need."""
+    with planner.run.phase("search"):
+        _spread(planner, budget.share(0.6, 0.4), bounding)
+        _polish(planner, budget.share(0.4))
+    _keep_the_best(planner)
+    planner.offer()
+    with planner.run.phase("proof"):
+        bounding.improve(replace(budget, effort=_OPENING_BOUND_EFFORT))
+
+
+def _spread(planner: Planner, budget: Budget, bounding: Bounding) -> None:
+    def has_met_the_bound() -> bool:
+        if budget.repeats:
+            return False
+        bounding.lower_targets()
+        return bool(planner.search.chain.totals["value"] <= planner.run.bound + TIE_HOURS)
+
+    spread(planner, planner.aim, budget, has_met_the_bound)
+    if not planner.archive.days_late:
+        _keep_the_best(planner, may_be_polished=True)
+
+
+def spread(
+    planner: Planner, aim: Aim, budget: Budget, until: Callable[[], bool] = lambda: False
+) -> None:
+    """The main annealing, on every thread."""
+    search, threads, cooling = planner.search, planner.threads, _cooling(planner, budget)
+    if planner.archive.days_late:  # A crew that is short fills its days beyond any estimate.
+        search.anneal(aim, replace(cooling, moves=FOR_PACKING), budget)
+        return
+    attempts = budget.likely_effort // (_ATTEMPT_EFFORT_PER_JOB * max(1, planner.jobs))
+    attempts = min(max(1, attempts), _MOST_ATTEMPTS) if _floats(planner.graph) else 1
+    began = time.monotonic()
+    search.spread(aim, cooling, budget, threads, until, attempts)
+    clock = planner.budget(planner.run.clock).clock.share(0.7)
+    grace = min(_MOST_GRACE_SECONDS, _GRACE_SHARE * (time.monotonic() - began))
+    if clock.interrupted.is_set() and grace > _LEAST_GRACE_SECONDS:
+        # A hot plan is a poor one, and a moment of cooling wins most of the search's worth.
+        clock = Clock(time.monotonic() + grace, clock.workers)
+        cold = replace(cooling, hottest=3 * cooling.coldest)
+        search.spread(aim, cold, Budget(clock.share(0.7)), threads)
+    make_room(search, aim, planner.jobs, replace(budget, clock=clock), threads)
+
+
+def _floats(graph: Graph) -> bool:
+    """Whether a good part of the jobs that stop a line are on floating dates."""
+    stopping = [rule for rule, lines in zip(graph.rules, graph.stopped_lines, strict=True) if lines]
+    rates = [(1 / rule.period_days, rule.is_fixed) for rule in stopping]
+    return sum(rate for rate, is_fixed in rates if not is_fixed) > 0.2 * sum(r for r, _ in rates)
+
+
+def _cooling(planner: Planner, budget: Budget) -> Cooling:
+    """A search that is short for its size starts cooler, or it would end worse than it began."""
+    cooling = _FLOATING_DATES if _floats(planner.graph) else _FIXED_DATES
+    effort = budget.likely_effort * planner.threads
+    share = min(1.0, effort / max(1, planner.jobs) / _AMPLE_EFFORT_PER_JOB)
+    coldest = cooling.coldest * min(1.0, 0.2 + 2 * share)
+    return replace(
+        cooling, hottest=coldest * (cooling.hottest / coldest) ** share**0.5, coldest=coldest
+    )
+
+
+def _polish(planner: Planner, budget: Budget) -> None:
+    def is_done() -> bool:
+        return not budget.repeats and planner.has_met_the_bound
+
+    planner.search.anneal(planner.aim, _POLISHING, budget, is_done)
+
+
+def _polish_beside_the_model(planner: Planner, bounding: Bounding, budget: Budget) -> None:
+    """The model takes the lines that are nearly proved, one by one, on this thread."""
+    search, polishing = planner.search, budget.share(1.0, 0.85)
+    bounding.lower_targets()
+    silent = replace(polishing.clock, on_tick=lambda: None)
+    with ThreadPoolExecutor(1) as pool:
+        background = pool.submit(_polish, planner, replace(polishing, clock=silent))
+        found = modelling.solve_parts(planner, bounding, polishing.clock)
+    background.result()
+    hours = bounding.hours_by_part()
+    for index, answer in found.items():
+        if answer.routes and answer.value < hours[index] - TIE_HOURS and not budget.clock.expired:
+            kept, before = search.chain.solution, search.chain.totals["value"]
+            search.adopt(planner.aim, answer.routes, answer.starts)
+            if search.chain.totals["value"] > before:
+                search.aim_at(planner.aim, kept)
+
+
+def _keep_the_best(planner: Planner, may_be_polished: bool = False) -> None:
+    """Go back to the archive's plan if the search has lost ground."""
+    chain, best = planner.search.chain, planner.archive.best(Goal())
+    is_close = (
+        may_be_polished
+        and chain.is_valid
+        and best
+        and chain.totals["downtime"] < 1.01 * best.downtime
+    )
+    if best and not planner.is_ahead and not is_close:
+        planner.follow(best.plan, planner.aim)

@@ -1,0 +1,130 @@
+"""The stages that go through the Pyomo model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from grouping.calendar.milp.optimise import Found
+from grouping.calendar.milp.variables import RouteCosts, Scope
+from grouping.calendar.stages.bounding import Bounding
+from grouping.calendar.stages.planner import Planner
+from grouping.clock import Clock
+from grouping.engine.archive import Entry
+from grouping.engine.goal import Goal
+
+_MOST_NODES_FOR_WHOLE_MODEL = 2500
+_MOST_NODES_UNTIMED = 500
+"""Under an iteration limit, which cannot bound the solver's work at its root."""
+_TIGHT_GAP = 0.03
+_FAR_TOO_LATE = 10**9
+
+
+def is_small(planner: Planner) -> bool:
+    """Whether the whole model is likely to be solved. Running work that no crew limits is free."""
+    graph = planner.graph
+    matters = [
+        bool(lines or graph.crews[craft])
+        for lines, craft in zip(graph.stopped_lines, graph.crafts, strict=True)
+    ]
+    sizes = np.diff(graph.sources)
+    most = _MOST_NODES_UNTIMED if planner.run.settings.iterations else _MOST_NODES_FOR_WHOLE_MODEL
+    return bool(sizes[matters].sum() + sizes.sum() / 4 <= most)
+
+
+def find_any_plan(planner: Planner, clock: Clock) -> None:
+    for _ in _refine(planner, None, clock):
+        if planner.archive.entries:
+            return
+
+
+def prove_lateness(planner: Planner, clock: Clock) -> None:
+    archive = planner.archive
+    for found in _refine(planner, None, clock):
+        # A plan that the graph lacks has a job that is later than the graph allows.
+        graph = planner.graph
+        bound = min(found.bound, _FAR_TOO_LATE if graph.has_every_plan else graph.most_late + 1)
+        archive.least_late = max(archive.least_late, math.ceil(max(0.0, bound) - 1e-3))
+        if archive.entries and archive.is_conclusive:
+            return
+
+
+def prove_downtime(planner: Planner, clock: Clock) -> None:
+    late = planner.archive.days_late
+    for found in _refine(planner, late, clock):
+        # Until a plan this punctual is known, the best may be later and have less downtime.
+        is_reachable = found.bound < math.inf and planner.graph.has_every_plan
+        if planner.holds_all_as_punctual and (is_reachable or planner.archive.entries):
+            planner.run.raise_bound(found.bound)
+        if planner.run.is_settled:
+            return
+
+
+def minimise_costs(planner: Planner, costs: RouteCosts, clock: Clock) -> None:
+    for _ in _refine(planner, planner.archive.days_late, clock, costs):
+        pass
+
+
+def solve_parts(planner: Planner, bounding: Bounding, clock: Clock) -> dict[int, Found]:
+    """The best days for the parts whose gap is small enough for the model to close, by part."""
+    graph, found = planner.graph, {}
+    covering = set().union(*graph.coverers)
+
+    def gap(index: int) -> float:
+        return 1 - bounding.proved[index] / max(bounding.targets[index], 1e-9)
+
+    parts = [index for index in bounding.parts_for_the_model() if 1e-6 < gap(index) < _TIGHT_GAP]
+    with planner.run.phase("model"):
+        for index in sorted(parts, key=gap):
+            tasks = [t for t in bounding.parts[index] if graph.stopped_lines[t] or t in covering]
+            if not clock.expired:
+                found[index] = planner.optimiser.run(Scope(tasks), clock)
+                bounding.raise_part(index, found[index].bound)
+    return found
+
+
+def _refine(
+    planner: Planner, most_late: int | None, clock: Clock, costs: RouteCosts | None = None
+) -> Iterator[Found]:
+    run, graph = planner.run, planner.graph
+    with run.phase("model"):
+        for found in planner.optimiser.refine(
+            Scope(range(len(graph.activities)), most_late=most_late, costs=costs), clock
+        ):
+            if found.too_large and run.settings.method == "milp":
+                run.notes.append(
+                    "The whole MILP is too large to build in the time; method auto scales further."
+                )
+            is_conclusive = graph.has_every_plan and not (costs or graph.first_days)
+            if (
+                found.bound == math.inf
+                and is_conclusive
+                and (most_late is None or not graph.most_late)
+            ):
+                run.raise_bound(math.inf)
+            run.end(found.ended_by)
+            _offer(planner, found)
+            yield found
+
+
+def _offer(planner: Planner, found: Found) -> Entry | None:
+    """Where the model gave only days, the search packs them."""
+    if found.routes is None:
+        return None
+    graph = planner.graph
+    slots = graph.nodes["slot"][[node for route in found.routes.values() for node in route]]
+    slots = slots[slots >= 0]
+    entry = None
+    if all(slot in found.starts for slot in slots.tolist()):
+        starts = np.array([found.starts[slot] for slot in slots.tolist()], dtype=np.int64)
+        entry = planner.archive.offer(graph.plan_of(slots, starts))
+        planner.run.report("model")
+    if planner.run.settings.method == "auto":
+        if entry is None:
+            planner.search.adopt(planner.aim, found.routes, found.starts)
+            entry = planner.offer() if planner.is_ahead else None
+        if best := planner.archive.best(Goal()):
+            planner.follow(best.plan, planner.aim)
+    return entry

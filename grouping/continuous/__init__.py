@@ -1,0 +1,1 @@
+"""The engines for the paper's problem: MILP, proof, search and bounds."""

@@ -1,0 +1,135 @@
+"""The rules as a matrix for HiGHS.
+
+Once the stops are settled, HiGHS needs a twentieth of the time that Pyomo takes to hand it the
+model, and a small solve need not import Pyomo at all.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import highspy
+import numpy as np
+
+from grouping.clock import Clock
+from grouping.continuous.milp.backend import Answer, Expression, Range
+from grouping.continuous.milp.linear import Linear, linear_sum
+from grouping.results.result import Ending
+
+ABSOLUTE_GAP = 1e-3
+# The jump heuristic has a fixed cost, which is half of the time that such a model takes.
+_FOR_SETTLED_STOPS = {"output_flag": False, "mip_heuristic_run_feasibility_jump": False}
+_ROWS_WORTH_PRESOLVING = 1000
+_ENDINGS: dict[str, Ending] = {
+    "kTimeLimit": "time limit",
+    "kInterrupt": "time limit",
+    "kSolutionLimit": "iteration limit",  # Which is how HiGHS reports its node limit.
+}
+
+
+class HighsBackend:
+    sum = staticmethod(linear_sum)
+
+    def __init__(self) -> None:
+        self._columns: list[tuple[float, float, bool]] = []
+        self._rows: list[tuple[float, Linear, float]] = []
+        self._objective = Linear({})
+        self._solution: dict[int, float] = {}
+
+    def continuous(self, name: str, ranges: Mapping[Any, Range]) -> Any:
+        return {
+            key: self._column(low, math.inf if high is None else high, False)
+            for key, (low, high) in ranges.items()
+        }
+
+    def binary(self, name: str, keys: Sequence[Any]) -> Any:
+        return {key: self._column(0.0, 1.0, True) for key in dict.fromkeys(keys)}
+
+    def add(self, name: str, rows: Iterable[Expression]) -> None:
+        self._rows += rows
+
+    def minimise(self, objective: Expression) -> None:
+        self._objective = linear_sum([objective])
+
+    def value(self, expression: Expression) -> float | None:
+        linear = linear_sum([expression])
+        if not linear.factors.keys() <= self._solution.keys():
+            return None
+        return linear.constant + sum(self._solution[c] * f for c, f in linear.factors.items())
+
+    def solve(self, clock: Clock, seed: int, nodes: int | None) -> Answer:
+        highs, matrix = highspy.Highs(), self._matrix()
+        for name, value in (_FOR_SETTLED_STOPS | options(clock, seed, nodes)).items():
+            highs.setOptionValue(name, value)
+        is_mixed = any(is_whole for *_, is_whole in self._columns)
+        if not is_mixed and len(self._rows) < _ROWS_WORTH_PRESOLVING:
+            highs.setOptionValue("presolve", "off")
+        watch(highs, clock)
+        highs.passModel(matrix)
+        highs.run()
+        status, info = highs.getModelStatus().name, highs.getInfo()
+        if status in ("kInfeasible", "kUnboundedOrInfeasible"):
+            return Answer(False, math.inf)
+        has_solution = status == "kModelEmpty" or info.primal_solution_status == 2
+        if has_solution:
+            values = highs.getSolution().col_value
+            self._solution = {column: values[column] for column in set(matrix.a_matrix_.index_)}
+        bound = info.objective_function_value if status == "kOptimal" else -math.inf
+        return Answer(
+            has_solution, info.mip_dual_bound if is_mixed else bound, ending_of(highs, clock)
+        )
+
+    def _column(self, low: float, high: float, is_whole: bool) -> Linear:
+        self._columns.append((low, high, is_whole))
+        return Linear({len(self._columns) - 1: 1.0})
+
+    def _matrix(self) -> Any:
+        lp, rows, kinds = highspy.HighsLp(), self._rows, highspy.HighsVarType
+        lp.num_col_, lp.num_row_ = len(self._columns), len(rows)
+        lp.col_lower_, lp.col_upper_, wholes = np.array(self._columns).reshape(-1, 3).T
+        if wholes.any():
+            lp.integrality_ = [kinds.kInteger if whole else kinds.kContinuous for whole in wholes]
+        costs = np.zeros(len(self._columns))
+        costs[list(self._objective.factors)] = list(self._objective.factors.values())
+        lp.col_cost_, lp.offset_ = costs, self._objective.constant
+        lp.row_lower_ = np.array([lowest - body.constant for lowest, body, _ in rows])
+        lp.row_upper_ = np.array([highest - body.constant for _, body, highest in rows])
+        matrix = lp.a_matrix_
+        matrix.format_ = highspy.MatrixFormat.kRowwise
+        matrix.start_ = np.cumsum([0, *(len(body.factors) for _, body, _ in rows)])
+        matrix.index_ = [column for _, body, _ in rows for column in body.factors]
+        matrix.value_ = [factor for _, body, _ in rows for factor in body.factors.values()]
+        return lp
+
+
+def options(clock: Clock, seed: int, nodes: int | None) -> dict[str, Any]:
+    return {
+        "time_limit": min(max(clock.remaining, 0.01), 1e9),
+        "mip_rel_gap": 0.0,
+        "mip_abs_gap": ABSOLUTE_GAP,
+        "random_seed": seed % 2**31,
+        "mip_feasibility_tolerance": 1e-7,
+    } | ({} if nodes is None else {"mip_max_nodes": nodes})
+
+
+def watch(
+    highs: Any, clock: Clock, on_bounds: Callable[[float, float], None] | None = None
+) -> None:
+    """Let the clock end a solve. `on_bounds` hears the best objective and the bound."""
+
+    def look(event: Any) -> None:
+        if on_bounds:
+            on_bounds(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
+        if clock.expired:  # Interrupting keeps the incumbent, where an exception would lose it.
+            event.interrupt()
+
+    highs.cbMipInterrupt.subscribe(look)
+
+
+def ending_of(highs: Any, clock: Clock) -> Ending:
+    ending = _ENDINGS.get(highs.getModelStatus().name, "finished")
+    if ending == "time limit":
+        clock.cut_short.set()
+    return ending

@@ -1,0 +1,58 @@
+"""The rules as a Pyomo model, which any solver can take and which can be written out."""
+
+from __future__ import annotations
+
+import importlib
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from grouping.continuous.milp.backend import Expression, Range
+
+
+def _pyomo_without_scipy_stats() -> Any:
+    """Pyomo loads scipy.stats as soon as it sees SciPy, which Numba brings in. We never use it
+    here and it doubles the start-up time, so SciPy is out of sight while Pyomo first looks."""
+    scipy = importlib.import_module("scipy")
+    del sys.modules["scipy"]
+    try:
+        importlib.import_module("pyomo.common.dependencies")
+    finally:
+        sys.modules["scipy"] = scipy
+    return importlib.import_module("pyomo.core")
+
+
+pyo = _pyomo_without_scipy_stats()
+
+
+class PyomoBackend:
+    sum = staticmethod(pyo.quicksum)
+
+    def __init__(self, name: str = "pmgroup") -> None:
+        self.model = pyo.ConcreteModel(name)
+
+    def continuous(self, name: str, ranges: Mapping[Any, Range]) -> Any:
+        return self._named(name, pyo.Var(list(ranges), bounds=dict(ranges)))
+
+    def binary(self, name: str, keys: Sequence[Any]) -> Any:
+        return self._named(name, pyo.Var(keys, domain=pyo.Binary))
+
+    def add(self, name: str, rows: Iterable[Expression]) -> None:
+        add_rows(self.model, name, rows)
+
+    def minimise(self, objective: Expression) -> None:
+        self.model.objective = pyo.Objective(expr=objective)
+
+    def value(self, expression: Expression) -> float | None:
+        return pyo.value(expression, exception=False)
+
+    def _named(self, name: str, component: Any) -> Any:
+        self.model.add_component(name, component)
+        return component
+
+
+def add_rows(model: Any, name: str, rows: Iterable[Expression]) -> None:
+    constraints = pyo.ConstraintList()
+    model.add_component(name, constraints)
+    for row in rows:
+        constraints.add(row)

@@ -1,0 +1,53 @@
+"""Rules that say when an execution is due, when it may start and whether it is planned."""
+
+from __future__ import annotations
+
+from grouping.continuous.milp.backend import Rows
+from grouping.continuous.milp.variables import Variables, at_most
+from grouping.model.due import due_after
+from grouping.timing.continuous.windows import windows_of
+
+
+def starts_are_in_their_windows(v: Variables) -> Rows:
+    """Windows that count from time 0 are bounds on the start already."""
+    for job in v.jobs:
+        if job.is_relative:
+            yield job.window.earliest, v.start(job) - v.due(job), job.window.latest
+
+
+def lone_executions_start_when_due(v: Variables) -> Rows:
+    for job in v.stopping:
+        if job.window.may_move_alone:
+            continue
+        if job.stop is not None:
+            if len(v.settled_stops[job.stop]) == 1:
+                yield v.start(job) == v.due(job)
+            continue
+        company = sum(v.joined(member, job) for member in v.followers[job])
+        company += sum(v.joined(job, host) for host in v.hosts[job])
+        base = 0.0 if job.is_relative else job.due[0]
+        yield v.start(job) - v.due(job) >= (job.window.earliest - base) * company
+        yield v.start(job) - v.due(job) <= (job.window.latest - base) * company
+
+
+def pins_are_kept(v: Variables) -> Rows:
+    pins = windows_of(v.instance).pins
+    for job in v.jobs:
+        if job.activity and (job.activity.id, job.number) in pins:
+            yield v.start(job) == pins[job.activity.id, job.number]
+
+
+def work_due_before_the_horizon_is_planned(v: Variables) -> Rows:
+    """And no other work is."""
+    horizon, windows = v.instance.horizon_hours, windows_of(v.instance)
+    followed = {job.previous for job in v.jobs}
+    for job in v.jobs:
+        if job.activity is None or v.instance.fixed_count(job.activity) is not None:
+            continue
+        planned = v.planned(job)
+        if job.number > max(1, windows.last_pinned(job.activity)):
+            yield from at_most(v.due(job), horizon - v.gap, planned, job.due[1] - horizon + v.gap)
+        if job.optional:
+            yield from at_most(horizon, v.due(job), 1 - planned, horizon - job.due[0])
+        if job not in followed and not v.decisions.part:
+            yield due_after(job.activity, v.stop_end(job)) >= horizon

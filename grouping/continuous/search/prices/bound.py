@@ -1,0 +1,143 @@
+"""Raises the bound from prices, on ever finer grids and for the tasks that turn out to matter."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from grouping.clock import Clock
+from grouping.continuous.search.line import Line
+from grouping.continuous.search.prices.grid import (
+    COARSE_SIZES,
+    FINE_SIZES,
+    SLACK,
+    lay_grid,
+    stop_sizes,
+)
+from grouping.continuous.search.prices.market import NO_ROUTE, Market
+from grouping.continuous.search.prices.routes import Stage, buckets_of, lay_routes, stages
+from grouping.continuous.search.prices.terms import crew_loads
+from grouping.continuous.search.zones.foresight import Foresight
+from grouping.engine.kernel import Floats, Ints
+
+
+class Effort(NamedTuple):
+    nodes: int
+    buckets_per_window: float
+    """The least that is worth having: tasks are left out to keep it."""
+    steps: int
+    sizes: tuple[float, ...] = COARSE_SIZES
+
+
+PASSES = (Effort(16_000, 3, 60), Effort(16_000, 6, 150), Effort(30_000, 12, 300))
+FOR_PROOFS = Effort(16_000, 1, 250, FINE_SIZES)
+_MOST_BUCKETS = 4000
+_MOST_STAGES = 3000
+_TYPICAL_TASKS = 30
+_IDLE_SHARE = 0.02
+"""A task that pays less than this share of the mean is left out of the next pass."""
+
+
+def price_bounds(
+    line: Line, ceiling: int, stops: Floats | None, passes: tuple[Effort, ...] = PASSES
+) -> Iterator[int]:
+    """Yield a bound after each step, in ticks and without the shutdowns.
+
+    `ceiling` is the downtime of some plan. `stops` are the counts of a `LevelBound`, if any.
+    """
+    staged = _stages_by_task(line, np.arange(len(line.tasks)), ceiling)
+    candidates = np.array(list(staged), dtype=np.int64)
+    if len(candidates) == 0:
+        return
+    has_loads = len(crew_loads(line, line.tasks[candidates])) > 0
+    # Which terms prove more depends on how often a crew is short, so the first pass tries both.
+    terms = [None, stops] if has_loads and stops is not None else [stops]
+    for effort in passes:
+        outcomes = []
+        for counts in terms:
+            chosen, market = _open_market(line, ceiling, staged, candidates, effort, counts)
+            for _ in market.anneal(effort.steps):
+                yield market.best.ticks
+            paid = market.best.to_pay[market.routes.sources]
+            outcomes.append((market.best.ticks, counts, chosen[paid < _IDLE_SHARE * paid.mean()]))
+        _, counts, idle = max(outcomes, key=lambda outcome: outcome[0])
+        terms, candidates = [counts], candidates[~np.isin(candidates, idle)]
+
+
+def foresee(
+    line: Line, tasks: Ints, ceiling: int, clock: Clock, effort: Effort = FOR_PROOFS
+) -> Foresight | None:
+    """Prices for a zone search over `tasks`. They hold for plans of up to `ceiling` in downtime."""
+    if not (staged := _stages_by_task(line, tasks, ceiling)):
+        return None
+    chosen, market = _open_market(line, ceiling, staged, np.array(list(staged)), effort, None)
+    for _ in market.anneal(effort.steps):
+        clock.on_tick()
+        if clock.expired:
+            break
+    routes, grid = market.routes, market.grid
+    counts, places = np.ones(len(tasks), dtype=np.int64), np.searchsorted(tasks, chosen)
+    counts[places] += [len(staged[task]) for task in chosen]
+    rows = np.append(0, np.cumsum(counts))
+    # The zone search counts shutdowns as cost. Tasks without a route pay nothing.
+    own = (line.tasks["length"] * line.tasks["is_shutdown"])[tasks]
+    to_pay = np.repeat(np.repeat(own, counts)[:, None], len(grid.ends_from), axis=1)
+    routed = np.concatenate([np.arange(rows[place], rows[place + 1]) for place in places])
+    to_pay[routed] = NO_ROUTE
+    to_pay[routed[routes.rows], routes.slot_buckets[routes.slots]] = market.best.to_pay
+    to_pay[rows[places]] = market.best.to_pay[routes.sources, None]
+    return Foresight(np.column_stack([grid.ends_from, grid.ends_to]), to_pay, rows)
+
+
+def _stages_by_task(line: Line, tasks: Ints, ceiling: int) -> dict[int, list[Stage]]:
+    """Any task may be left out of a bound, and is once there are too many stages."""
+    stopped, staged, room = ceiling + int(line.idle[-1, 1]) + SLACK, {}, _MOST_STAGES
+    for task in _by_promise(line, tasks[line.tasks["is_shutdown"][tasks] == 0])[:_MOST_STAGES]:
+        record = line.tasks[task]
+        if (count := max(1, record["count"], record["last_pinned"])) <= room:
+            staged[int(task)], room = list(stages(line, record, stopped)), room - count
+    return staged
+
+
+def _by_promise(line: Line, tasks: Ints) -> Ints:
+    """First the tasks that come oftener, or have narrower windows, than any longer one."""
+    records = line.tasks[tasks]
+    ease = 2.0 * records["latest"] - records["earliest"]
+    return tasks[np.argsort(ease / np.minimum.accumulate(ease), kind="stable")]
+
+
+def _open_market(
+    line: Line,
+    ceiling: int,
+    staged: dict[int, list[Stage]],
+    candidates: Ints,
+    effort: Effort,
+    stops: Floats | None,
+) -> tuple[Ints, Market]:
+    """A market for as many of the candidates as the pass has room for, and which those are."""
+    typical = line.tasks[candidates[:_TYPICAL_TASKS]]
+    longest = line.tasks["length"][line.tasks["is_shutdown"] == 0][0]
+    window = np.median(typical["first_latest"] - typical["first_earliest"]) + longest
+    spans = np.cumsum([sum(s.ends_to - s.ends_from for s in staged[task]) for task in candidates])
+    count = max(1, int(np.searchsorted(spans, effort.nodes * window / effort.buckets_per_window)))
+    until = max(stage.ends_to for task in candidates[:count] for stage in staged[task])
+    width = int(max(spans[count - 1] / effort.nodes, until / _MOST_BUCKETS, 1))
+    grid = lay_grid(line, stop_sizes(effort.sizes, longest, _most(line, ceiling)), width, until)
+    # Each blackout cuts a bucket short, so there can be far more of them than the width implies.
+    nodes = np.cumsum(
+        [sum(len(buckets_of(grid, s)) for s in staged[t]) for t in candidates[:count]]
+    )
+    chosen = np.sort(
+        candidates[: max(1, min(count, int(np.searchsorted(nodes, 2 * effort.nodes))))]
+    )
+    tasks = line.tasks[chosen]
+    routes = lay_routes(grid, tasks, [staged[task] for task in chosen])
+    return chosen, Market(line, tasks, grid, routes, stops)
+
+
+def _most(line: Line, ceiling: int) -> int:
+    """The most downtime of one stop, in a plan no worse than `ceiling`. It has no idle gap."""
+    work = (line.tasks["length"] + SLACK).sum()
+    return int(min(ceiling, work, np.diff(line.open_spans).max()) + SLACK)

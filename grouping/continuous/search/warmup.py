@@ -1,0 +1,62 @@
+"""Loads the compiled kernels, and compiles them on the first run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from grouping.clock import Clock
+from grouping.continuous.search.line import encode
+from grouping.continuous.search.local.annealing import Chain
+from grouping.continuous.search.local.beam import build
+from grouping.continuous.search.local.branching import Breadth
+from grouping.continuous.search.mending.mender import Mender
+from grouping.continuous.search.prices.bound import Effort, foresee
+from grouping.continuous.search.zones.network import exact_network
+from grouping.continuous.search.zones.search import search
+from grouping.engine.compiling import load_in_two
+from grouping.engine.kernel import FAR
+from grouping.engine.kernel_tools import Weights, dice
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+
+
+def load_kernels(on_compile: Callable[[], None]) -> bool:
+    """Make every kernel ready. `on_compile` is called once if any must be compiled first."""
+    return load_in_two(_load_searches, _load_zone_search, __name__, on_compile)
+
+
+def _load_searches() -> None:
+    _load_local_search()
+    _load_mending()
+
+
+def _tiny_instance() -> Instance:
+    activity = Activity(id="A", period_hours=10.0, duration_hours=1.0, executions=1)
+    return Instance(activities=(activity,))
+
+
+@cache
+def _load_local_search() -> None:
+    line = encode(_tiny_instance()).line
+    built = build(line, Weights(), Breadth(1), dice(0), np.zeros(1, dtype=np.int64))
+    assert built.draft is not None
+    Chain(line, Weights(), built.draft, dice(0))
+
+
+@cache
+def _load_mending() -> None:
+    Mender(_tiny_instance(), {}, float).mended({}, Clock(), 0)
+
+
+@cache
+def _load_zone_search() -> None:
+    line = encode(_tiny_instance()).line
+    foresight = foresee(line, np.arange(1), line.tasks["length"][0], Clock(), Effort(10, 1, 1))
+    search(exact_network(line, 1), int(FAR), Clock(), foresight=foresight)
+
+
+if __name__ == "__main__":
+    _load_zone_search()

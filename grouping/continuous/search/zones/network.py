@@ -1,0 +1,146 @@
+"""What the zone search searches, and how it stores a state."""
+
+from __future__ import annotations
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from grouping.continuous.search.line import Line
+from grouping.engine.kernel import Ints, Records, whole
+
+MOST_TASKS = 14
+
+# Variables of a zone: time 0, the end of the last stop, then each task's last stop end. While a
+# stop is being added, its start and end follow these. A variable that no longer matters is tied
+# to the end of the last stop, so that it cannot tell two states apart.
+ORIGIN, NOW, CLOCKS = whole(0), whole(1), whole(2)
+
+# A state is one row: these columns, then executions done per task (-1 once finished), the rate
+# of each variable in the cost, and the zone row by row.
+CONSTANT, LEAST, ESTIMATE, PARENT, MEMBERS, KEY, LAYER, SIZE, COUNTS = map(whole, range(9))
+
+STEP = np.dtype([(name, np.int64) for name in ("clock", "earliest", "due", "latest")])
+
+
+class Network(NamedTuple):
+    """Tasks come by falling price, and a stop costs its length."""
+
+    tasks: Records
+    steps: Records
+    """By task and executions done (the last column repeats): the next start's window, counted
+    from the variable `clock`. `due` is -1 where it may move alone."""
+    prices: Ints
+    """The least that a stop with this task costs."""
+    least_lengths: Ints
+    """By set of members."""
+    open_spans: Ints
+    gap: int
+    """The least time from one stop's end to the next one's start."""
+    longest_chain: int
+    """Stops of up to this many members are held to the no-idle-gap rule exactly, larger ones
+    loosely. At 0 the rule is dropped."""
+    common_start: bool
+    needs_origin: bool
+
+
+def exact_network(line: Line, longest_chain: int) -> Network:
+    """The line's own rules. Crews and rivals only set a least length for each stop."""
+    tasks = line.tasks
+    return Network(
+        tasks=tasks,
+        steps=window_steps(line, tasks),
+        prices=tasks["length"].copy(),
+        least_lengths=_least_lengths(line),
+        open_spans=line.open_spans,
+        gap=1,
+        longest_chain=longest_chain,
+        common_start=line.common_start and not tasks["is_shutdown"].any(),
+        needs_origin=keeps_origin(line),
+    )
+
+
+def thinned_network(line: Line, kept: Ints) -> Network:
+    """A relaxation with only some of the tasks, among them every shutdown.
+
+    A task that is left out may keep another company or hold a stop open, so the rules on lone
+    executions and idle gaps go too.
+    """
+    whole_network, tasks = exact_network(line, 0), line.tasks[kept]
+    tasks["may_move_alone"] = tasks["first_may_move_alone"] = 1
+    members = _holds(len(kept)) @ (1 << kept)
+    return whole_network._replace(
+        tasks=tasks,
+        steps=window_steps(line, tasks),
+        prices=whole_network.prices[kept],
+        least_lengths=whole_network.least_lengths[members],
+    )
+
+
+def keeps_origin(line: Line) -> bool:
+    """Whether the line's own zones tell absolute time."""
+    return bool(needs_origin(line.tasks) or len(line.open_spans) > 1 or line.open_spans[0, 0] > 0)
+
+
+def needs_origin(tasks: Records) -> bool:
+    """Whether anything but the first windows depends on absolute time."""
+    return bool((tasks["count"] < 0).any() or tasks["last_pinned"].any())
+
+
+def window_steps(line: Line, tasks: Records) -> Records:
+    steps = np.zeros((len(tasks), 2 + tasks["last_pinned"].max()), dtype=STEP)
+    for index, task in enumerate(tasks):
+        clock = CLOCKS + index
+        due = -1 if task["may_move_alone"] else task["due"]
+        steps[index, :] = (clock, task["earliest"], due, task["latest"])
+        due = -1 if task["first_may_move_alone"] else task["first_due"]
+        steps[index, 0] = (clock, task["first_earliest"], due, task["first_latest"])
+        for done, pin in enumerate(line.pins[task["pins_at"] :][: task["last_pinned"]]):
+            if pin["is_set"]:
+                steps[index, done] = (ORIGIN, pin["earliest"], -1, pin["latest"])
+    return steps
+
+
+def first_state(network: Network) -> Ints:
+    """All clocks are 0. The "last stop" ended early enough for the first to start at time 0."""
+    size = len(network.tasks) + CLOCKS
+    zone = np.zeros((size, size), dtype=np.int64)
+    zone[NOW, :] -= max(0, network.gap)
+    zone[:, NOW] += max(0, network.gap)
+    state = np.zeros((1, state_width(len(network.tasks))), dtype=np.int64)
+    state[0, -size * size :] = zone.ravel()
+    return state
+
+
+def state_width(tasks: int) -> int:
+    variables = tasks + CLOCKS
+    return int(COUNTS + tasks + variables + variables * variables)
+
+
+def _holds(tasks: int) -> Ints:
+    """By set of members and task: 1 if the task is in the set."""
+    return (np.arange(1 << tasks)[:, None] >> np.arange(tasks)) & 1
+
+
+def _least_lengths(line: Line) -> Ints:
+    tasks = line.tasks
+    holds = _holds(len(tasks))
+    least = (holds * tasks["length"]).max(axis=1)
+    overhead = (tasks["length"] - tasks["work"]).max()
+    for craft, size in enumerate(line.crews):
+        people = np.where(tasks["craft"] == craft, tasks["people"], 0)
+        spread = (holds @ (tasks["work"] * people.astype(float))) // size
+        in_turn = holds @ (tasks["work"] * (2 * people > size))
+        busy = np.maximum(spread.astype(np.int64), in_turn)
+        least = np.maximum(least, np.where(busy > 0, busy + overhead, 0))
+    for one, other in itertools.combinations(range(len(tasks)), 2):
+        first, second = tasks[one], tasks[other]
+        craft = first["craft"]
+        too_many = (
+            craft == second["craft"] >= 0 and first["people"] + second["people"] > line.crews[craft]
+        )
+        if too_many or other in line.rivals[first["rivals_from"] : first["rivals_to"]]:
+            both = holds[:, one] * holds[:, other]
+            least = np.maximum(least, both * (first["work"] + second["length"]))
+    return least

@@ -1,0 +1,92 @@
+"""The bound to go: what the executions that are still to come must cost at least.
+
+Stops of at least a given price are at least as many as the executions that any one task of that
+price has left, plus the stops that other such tasks need before its next one can start. Under the
+horizon rule, stretching stops past the longest task can put an execution off, so each such saving
+is tried against the stretch that it costs.
+"""
+
+from __future__ import annotations
+
+from grouping.continuous.search.zones.network import CLOCKS, COUNTS, MEMBERS, ORIGIN, Network
+from grouping.engine.kernel import FAR, ZERO, Ints, inline
+
+LEFT, SAVED_BY, PRECEDED_BY, ROWS = range(4)
+_APART = 3
+"""Two executions that would stretch a shared stop to this many longest tasks count as apart:
+the stretch would cost more than a stop of their own, and than all that it could save."""
+
+
+@inline
+def bound_to_go(network: Network, zone: Ints, child: Ints, table: Ints) -> int:
+    """The bound after a stop, from the zone with that stop and the child's counts and members."""
+    _count_what_is_left(network, zone, child, table)
+    _find_precedences(network, zone, child, table)
+    least = _levels(network, table, ZERO)
+    for task in range(len(network.tasks)):
+        if table[SAVED_BY, task] < network.least_lengths[1]:
+            least = min(least, _levels(network, table, table[SAVED_BY, task]))
+    return least
+
+
+@inline
+def _count_what_is_left(network: Network, zone: Ints, child: Ints, table: Ints) -> None:
+    longest, end = network.least_lengths[1], len(zone) - 1
+    for task in range(len(network.tasks)):
+        record, done = network.tasks[task], child[COUNTS + task]
+        table[SAVED_BY, task] = FAR
+        if done < 0:
+            table[LEFT, task] = 0
+        elif record.count >= 0 or done < record.last_pinned:
+            table[LEFT, task] = max(record.count, record.last_pinned) - done
+        else:
+            renewed = zone[end if child[MEMBERS] >> task & 1 else CLOCKS + task, ORIGIN]
+            latest = record.first_latest if done == 0 else record.latest
+            short_by = record.done_from - (renewed + latest + longest)
+            cycle = record.latest + longest
+            table[LEFT, task] = 1 + max(0, (short_by + cycle - 1) // cycle)
+            if short_by > 0:
+                table[SAVED_BY, task] = short_by - (table[LEFT, task] - 2) * cycle
+
+
+@inline
+def _find_precedences(network: Network, zone: Ints, child: Ints, table: Ints) -> None:
+    """For each task, the set of tasks whose next stop is sure to come before its own."""
+    tasks, end, last_step = len(network.tasks), len(zone) - 1, network.steps.shape[1] - 1
+    apart = _APART * network.least_lengths[1]
+    for task in range(tasks):
+        table[PRECEDED_BY, task] = 0
+    for early in range(tasks):
+        if child[COUNTS + early] < 0:
+            continue
+        step = network.steps[early, min(child[COUNTS + early], last_step)]
+        clock = end if step.clock != ORIGIN and child[MEMBERS] >> early & 1 else step.clock
+        for late in range(tasks):
+            if child[COUNTS + late] >= 0:
+                other = network.steps[late, min(child[COUNTS + late], last_step)]
+                other_clock = (
+                    end if other.clock != ORIGIN and child[MEMBERS] >> late & 1 else other.clock
+                )
+                span = (
+                    other.earliest
+                    + network.tasks[late].length
+                    - step.latest
+                    - zone[clock, other_clock]
+                )
+                table[PRECEDED_BY, late] |= (span >= apart and late != early) << early
+
+
+@inline
+def _levels(network: Network, table: Ints, stretch: int) -> int:
+    total, stops = stretch, 0
+    for level in range(len(network.tasks)):
+        in_level, preceded = (2 << level) - 1, 0
+        for task in range(level + 1):
+            preceded |= (table[PRECEDED_BY, task] & in_level != 0) << task
+        for task in range(level + 1):
+            needed = table[LEFT, task] - (table[SAVED_BY, task] <= stretch)
+            needed += (preceded >> task & 1) + (table[PRECEDED_BY, task] & preceded != 0)
+            if needed > stops:
+                total += (needed - stops) * network.prices[level]
+                stops = needed
+    return total

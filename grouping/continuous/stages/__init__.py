@@ -1,0 +1,1 @@
+"""Chains the engines in continuous time."""

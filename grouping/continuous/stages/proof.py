@@ -1,0 +1,148 @@
+"""The zone search as a stage: it finds the best sequence of stops and proves the bound."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from grouping.clock import Clock
+from grouping.continuous.search.line import to_ticks
+from grouping.continuous.search.prices.bound import foresee
+from grouping.continuous.search.zones.foresight import Foresight
+from grouping.continuous.search.zones.network import (
+    MOST_TASKS,
+    Network,
+    exact_network,
+    keeps_origin,
+    thinned_network,
+)
+from grouping.continuous.search.zones.search import Outcome, search
+from grouping.continuous.stages.modelling import time_sequence
+from grouping.engine.kernel import FAR, Ints
+from grouping.engine.run import Run
+from grouping.results.result import PROOF_HOURS
+
+_FIRST_BEAM, _BEAM, _WIDE_BEAM = 60, 150, 500
+_WORK_BEFORE_PRICES = 2_000_000
+_FEWEST_LEFT_OUT = 2
+"""With one task less, the looser rules cost more states than that saves."""
+_TIED_SEQUENCES = 4
+_CUTOFF_STEPS = 6
+
+
+def can_prove(run: Run) -> bool:
+    return len(run.encoded.line.tasks) <= MOST_TASKS
+
+
+def prove(run: Run, clock: Clock, most_states: int | None) -> bool:
+    """Search until the bound is exact for the rules that zones hold. False if cut short.
+
+    The no-idle-gap rule is first held loosely, which is faster and seldom changes the answer.
+    """
+    line, foresight = run.encoded.line, None
+    unpriced_states = _states_before_prices(len(line.tasks))
+    for longest_chain in (1, len(line.tasks)):
+        proof = _Proof(run, exact_network(line, longest_chain), clock, most_states, foresight)
+        is_complete = proof.is_finished(_FIRST_BEAM) or proof.is_finished(None, unpriced_states)
+        if not is_complete and not clock.expired:
+            foresight = proof.foresight = foresight or _foresee(
+                run, np.arange(len(line.tasks)), clock, most_states
+            )
+            is_complete = proof.is_finished(_WIDE_BEAM) or proof.is_finished_at_length()
+        if run.is_settled or not is_complete:
+            return run.is_settled
+    return True
+
+
+@dataclass
+class _Proof:
+    run: Run
+    network: Network
+    clock: Clock
+    most_states: int | None
+    foresight: Foresight | None
+
+    def is_finished(self, beam: int | None, most_states: int | None = None) -> bool:
+        """Search once below the best plan. True if that left nothing to do in this network."""
+        limit = min(filter(None, (most_states, self.most_states)), default=None)
+        return self._search(_cutoff(self.run), beam, limit).complete or self.run.is_settled
+
+    def is_finished_at_length(self) -> bool:
+        _prove_with_fewer_tasks(self.run, self.clock.share(0.4), self.most_states)
+        if self.run.is_settled or self.is_finished(None):
+            return True
+        if self.most_states is None:
+            self._close_in()
+        return False
+
+    def _search(self, cutoff: int, beam: int | None, most_states: int | None) -> Outcome:
+        run, clock = self.run, self.clock
+        with run.phase("proof"):
+            outcome = search(self.network, cutoff, clock, beam, most_states, self.foresight)
+        run.proof_states += outcome.states
+        is_empty = outcome.complete and not outcome.sequences and cutoff == FAR
+        run.raise_bound(math.inf if is_empty else run.encoded.downtime_hours(outcome.bound))
+        _realise(run, outcome, clock if outcome.complete else clock.share(0.3))
+        return outcome
+
+    def _close_in(self) -> None:
+        """Out of memory: a lower cutoff takes fewer states, and nothing below it is a bound."""
+        run = self.run
+        step = ((run.archive.least_downtime or 0.0) - run.bound) / _CUTOFF_STEPS
+        while step > PROOF_HOURS and not run.is_settled and not self.clock.expired:
+            outcome = self._search(run.encoded.stopped_ticks(run.bound + step), None, None)
+            if not outcome.complete or outcome.sequences:
+                return
+
+
+def _states_before_prices(tasks: int) -> int:
+    """So many take about as long as finding the prices that would shorten the search."""
+    return math.ceil(_WORK_BEFORE_PRICES / max(1, tasks) ** 2)
+
+
+def _cutoff(run: Run) -> int:
+    least = run.archive.least_downtime
+    return int(FAR) if least is None else run.encoded.stopped_ticks(least)
+
+
+def _foresee(run: Run, tasks: Ints, clock: Clock, most_states: int | None) -> Foresight | None:
+    """Prices go by the time of year, which only some searches keep, and need a plan to beat."""
+    line, least = run.encoded.line, run.archive.least_downtime
+    if least is None or clock.expired or not keeps_origin(line):
+        return None
+    if most_states and most_states < _states_before_prices(len(tasks)) / 4:
+        return None  # They would take far longer than the search may.
+    with run.phase("proof"):
+        return foresee(line, tasks, to_ticks(least), clock.share(0.3))
+
+
+def _prove_with_fewer_tasks(run: Run, clock: Clock, most_states: int | None) -> None:
+    """Short tasks often ride along for nothing, and the others alone then need as much downtime."""
+    line = run.encoded.line
+    if not run.archive.entries:
+        return
+    cutoff, kept = _cutoff(run) - to_ticks(PROOF_HOURS / 5), np.arange(len(line.tasks))
+    with run.phase("proof"):
+        for task in np.flatnonzero(line.tasks["is_shutdown"] == 0)[:0:-1]:
+            fewer = kept[kept != task]
+            if not search(thinned_network(line, fewer), cutoff, clock, _BEAM).sequences:
+                kept = fewer
+        if len(line.tasks) - len(kept) >= _FEWEST_LEFT_OUT and not clock.expired:
+            network, foresight = (
+                thinned_network(line, kept),
+                _foresee(run, kept, clock, most_states),
+            )
+            outcome = search(network, cutoff, clock, None, most_states, foresight)
+            run.proof_states += outcome.states
+            run.raise_bound(run.encoded.downtime_hours(outcome.bound))
+
+
+def _realise(run: Run, outcome: Outcome, clock: Clock) -> None:
+    for cost, stops in outcome.sequences[:_TIED_SEQUENCES]:
+        least = run.archive.least_downtime
+        if least is not None and least <= run.encoded.downtime_hours(cost) + PROOF_HOURS / 5:
+            return
+        if not clock.expired:
+            time_sequence(run, stops, clock.share(0.5))

@@ -1,0 +1,31 @@
+"""What a time limit covers beside the search: reading before it, and scoring and writing after.
+
+Scoring and writing go through a plan job by job, as checking does. So they are counted in checks:
+multiples of the time that this run took to check a plan, whatever the machine and its load.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from grouping.instance import Instance
+from grouping.results.scoring import can_fail
+
+_CHECKS_TO_SCORE, _CHECKS_TO_SCORE_A_SITE, _CHECKS_TO_EXPECT = 0.6, 2.0, 3.0
+
+
+@dataclass(frozen=True)
+class OtherWork:
+    """The work of which a solve is part."""
+
+    began: float | None = None
+    """When the limit began to run, by `time.monotonic`. By default, with the solve."""
+    writing_checks: float = 0.0
+    writing_seconds: float = 0.0
+    """What writing takes however small the plan is."""
+
+    def closing_seconds(self, instance: Instance, check_seconds: float) -> float:
+        """How long it will take to score and write a plan."""
+        scoring = _CHECKS_TO_SCORE_A_SITE if instance.shifts else _CHECKS_TO_SCORE
+        checks = scoring + _CHECKS_TO_EXPECT * can_fail(instance) + self.writing_checks
+        return checks * check_seconds + self.writing_seconds

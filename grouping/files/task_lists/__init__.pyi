@@ -1,0 +1,1 @@
+from .reading import read_task_list as read_task_list

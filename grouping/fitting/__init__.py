@@ -1,0 +1,1 @@
+"""Fits failure laws to lives, and hands them over to the tasks."""

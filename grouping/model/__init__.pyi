@@ -1,0 +1,2 @@
+from . import graphs as graphs
+from .instance_data import InstanceData as InstanceData

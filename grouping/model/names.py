@@ -1,0 +1,32 @@
+"""The names of a task's lines and craft, and of several things in a sentence."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from grouping.model.activity import Activity
+
+UNNAMED = ""
+"""The line of the activities that name none, and the crew of those that name no craft."""
+
+
+def lines_of(activity: Activity) -> Sequence[str]:
+    """The lines that an activity belongs to. Running work stops none of them."""
+    return activity.line or (UNNAMED,)
+
+
+def lines_in(activities: Iterable[Activity]) -> Collection[str]:
+    """Each once, in the order in which they are named."""
+    return dict.fromkeys(name for activity in activities for name in lines_of(activity))
+
+
+def craft_of(activity: Activity) -> str:
+    return activity.craft or UNNAMED
+
+
+def name_some(names: list[str], most: int = 6) -> str:
+    """A list of names short enough for a sentence."""
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

@@ -1,0 +1,92 @@
+"""Moves a job or a whole stop to another day, and says what that does to the plan."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from grouping.clock import without_collection
+from grouping.instance import Instance
+from grouping.model.errors import InputError
+from grouping.model.job import Job
+from grouping.model.plan import Plan
+from grouping.model.times import DAY_HOURS
+from grouping.model.violation import Violation
+from grouping.planning.editing.draft import Change, Draft, key_of
+from grouping.planning.editing.line_draft import LineDraft
+from grouping.planning.editing.site_draft import SiteDraft
+
+_DAYS_PAST_THE_END = 366
+
+
+@without_collection()
+def draft_of(instance: Instance, plan: Plan) -> Draft:
+    return (SiteDraft if instance.shifts else LineDraft)(instance, plan)
+
+
+@dataclass(frozen=True)
+class Edit:
+    before: Draft
+    after: Draft
+    changes: Sequence[Change]
+    left_behind: Sequence[Job]
+    """Those whose task already has a job on the new day."""
+
+    @property
+    def added_hours(self) -> float:
+        """Of downtime; negative where the move saves some."""
+        return round(self.after.downtime_hours - self.before.downtime_hours, 6)
+
+    @property
+    def newly_broken(self) -> list[Violation]:
+        known = Counter(map(_identity, self.before.violations))
+        return [found for found in self.after.violations if not known[_identity(found)]]
+
+
+def _identity(violation: Violation) -> tuple[str, float, frozenset[str]]:
+    """Its message may list the same tasks in another order."""
+    return violation.rule, violation.at_hours, frozenset(violation.activities)
+
+
+@without_collection()
+def move(draft: Draft, jobs: Sequence[Job], day: int) -> Edit:
+    """Move jobs, such as those of one stop, so that the first is on `day`. No other job moves.
+
+    The result may break rules. Only a day on which nobody works is refused.
+    """
+    days = draft.days
+    if day < 0:
+        raise InputError("that day is before the start of the plan")
+    if day > days.days_of(draft.weeks)[0] + _DAYS_PAST_THE_END:
+        raise InputError("that day is over a year after the end of the plan")
+    if days.stretch(day) is None:
+        raise InputError(f"that day is {'a holiday' if days.is_holiday(day) else 'no working day'}")
+    if day == min(job.day for job in jobs):
+        raise InputError("it is on that day already")
+    going = list(jobs)
+    while going:
+        changes = list(zip(going, draft.placed(going, day), strict=True))
+        if not (twins := _twins(draft, changes)):
+            moved = set(map(key_of, going))
+            left = [job for job in jobs if key_of(job) not in moved]
+            return Edit(draft, draft.changed(changes), changes, left)
+        going = [job for job in going if key_of(job) not in twins]
+    raise InputError(f"{jobs[0].activity.id} already has a job on that day")
+
+
+def _twins(draft: Draft, changes: Sequence[Change]) -> set[tuple[str, float]]:
+    """The jobs that would meet another of their own task."""
+    moving = {key_of(old) for old, _ in changes}
+
+    def meet(new: Job, other: Job) -> bool:
+        if draft.instance.shifts or new.activity.period_hours >= DAY_HOURS:
+            return new.day == other.day
+        return new.start < other.finish and other.start < new.finish
+
+    return {
+        key_of(old)
+        for old, new in changes
+        for other in draft.by_task[old.activity.id]
+        if key_of(other) not in moving and meet(new, other)
+    }

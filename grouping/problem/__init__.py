@@ -1,1 +1,0 @@
-"""The problem as plain immutable data, and the rules that a plan must obey."""

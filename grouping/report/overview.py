@@ -1,0 +1,114 @@
+"""An instance in words and tables, from which a planner can see how a file was understood."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from grouping.instance import Instance
+from grouping.model.activity import Activity
+from grouping.model.names import lines_of
+from grouping.model.times import whole_days
+from grouping.rules.base.rule import Fact
+from grouping.rules.registry import TASK_KEYS, settings_for
+from grouping.rules.stop_overhead import describe_overhead
+from grouping.timing.calendar.site import site_of
+from grouping.timing.time import time_of
+from grouping.values.units import format_rate, short_time
+
+Table = list[dict[str, Any]]
+
+
+def setting_facts(instance: Instance) -> Iterator[Fact]:
+    settings = settings_for(instance._kind)
+    for key, setting in settings.items():
+        if setting.is_given(instance):
+            yield from setting.facts(time_of(instance))
+        if key == "horizon":
+            yield (
+                "Rules",
+                ", ".join(filter(None, (s.in_brief(instance) for s in settings.values()))),
+            )
+
+
+def _line_name(name: str) -> str:
+    return name or "(no line)"
+
+
+def line_table(instance: Instance) -> Table:
+    """Empty unless an activity names a line."""
+    if not any(activity.line for activity in instance.activities):
+        return []
+    tasks = Counter(name for activity in instance.activities for name in lines_of(activity))
+    rows = [
+        {
+            "Line": _line_name(name),
+            "Tasks": tasks[name],
+            "Weight": f"{line.weight:g}",
+            "Stop overhead": describe_overhead(line.before, line.after)
+            if line.before + line.after
+            else None,
+            "Downtime cost": None if line.rate is None else format_rate(line.rate),
+        }
+        for name, line in site_of(instance).lines.items()
+    ]
+    return _without_empty_columns(rows)
+
+
+def due_rule(instance: Instance, activity: Activity) -> str:
+    return "schedule" if site_of(instance).has_fixed_dates(activity) else "completion"
+
+
+def activity_table(instance: Instance) -> Table:
+    has_two_rules = instance.shifts and any(
+        due_rule(instance, activity) != instance.due_from for activity in instance.activities
+    )
+    unplanned = {activity.id for activity in time_of(instance).never_due()}
+    rows = []
+    for activity in instance.activities:
+        due, overdue = time_of(instance).first_due(activity)
+        remarks = ["not due in the horizon"] if activity.id in unplanned else []
+        crew = activity.craft and f"{activity.people} {activity.craft}"
+        rows.append(
+            {
+                "Task": activity.id,
+                "Line": ", ".join(activity.line) or None,
+                "Period": short_time(activity.period_hours),
+                "Duration": short_time(activity.duration_hours),
+                "Tolerance": _tolerance(instance, activity),
+                "Due from": due_rule(instance, activity) if has_two_rules else None,
+                "First due": "chosen by the plan" if due is None else _day(instance, due),
+                "Count": instance.fixed_count(activity),
+                "Crew": crew or (str(activity.people) if "" in instance.crews else None),
+                "Remark": ", ".join([*remarks, *_remarks(instance, activity, overdue)]) or None,
+            }
+        )
+    return _without_empty_columns(rows)
+
+
+def _tolerance(instance: Instance, activity: Activity) -> str:
+    """On a calendar, the whole days that it comes to."""
+    early, late = (f"{share * 100:.3g}%" for share in instance.tolerances(activity))
+    if instance.shifts:
+        early, late = (f"{whole_days(hours)} d" for hours in instance.allowance_hours(activity))
+    return early if early == late else f"-{early} +{late}"
+
+
+def _day(instance: Instance, hours: float) -> str:
+    return f"{instance.date_at(hours):%Y-%m-%d}" if instance.start else short_time(hours)
+
+
+def _remarks(instance: Instance, activity: Activity, overdue: bool) -> Iterator[str]:
+    if overdue:
+        yield "overdue"
+    if activity.running:
+        yield "running"
+    for rule in TASK_KEYS.values():
+        if getattr(activity, rule.field) not in (None, ()):
+            yield from filter(None, [rule.remark(activity, instance)])
+
+
+def _without_empty_columns(rows: Table) -> Table:
+    shown = [key for key in rows[0] if any(row[key] is not None for row in rows)]
+    return [{key: row[key] for key in shown} for row in rows]

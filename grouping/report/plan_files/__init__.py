@@ -1,0 +1,1 @@
+"""A plan as the files that a planner issues."""

@@ -1,0 +1,148 @@
+"""A plan as an iCalendar file, with one event per job."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import UTC, datetime, timedelta
+
+from icalendar import Calendar, Event, vCategory, vText
+
+from grouping.instance import Instance
+from grouping.model.errors import Choice, Doubt, InputError
+from grouping.model.plan import Stop
+from grouping.model.spans import Interval
+from grouping.model.times import whole_days
+from grouping.model.violation import describe_day, describe_time
+from grouping.model.visit import Visit
+from grouping.planning.replan import Replan
+from grouping.report.plan_files.work_list import score_of
+from grouping.results.job_ids import uids_of
+from grouping.results.result import Result
+from grouping.results.scoring import Score
+from grouping.results.site_labels import marks_of
+from grouping.results.weeks import stops_of_jobs
+from grouping.timing.calendar.site import site_of
+from grouping.values.timeline import today
+
+_SEQUENCE_EPOCH = datetime(2025, 1, 1, tzinfo=UTC)
+_last_sequence = -1
+
+
+def require_start(instance: Instance) -> None:
+    """Refuse an instance that has no dates to put in a calendar."""
+    if instance.start is None:
+        choice = Choice("set the start", settings={"start": f"{today():%Y-%m-%d}"}, needs="a date")
+        raise InputError(Doubt("a calendar needs dates, and there is no start", "start", [choice]))
+
+
+def plan_ics(result: Result | Score) -> bytes:
+    """Times are local, with no zone. A replan's file also cancels the jobs that it lacks."""
+    score = score_of(result)
+    require_start(score.instance)
+    calendar = Calendar()
+    calendar.add("prodid", "-//pmgroup//maintenance plan//EN")
+    calendar.add("version", "2.0")
+    calendar.add("name", _text(score.instance.name or "Maintenance plan"))
+    issued = datetime.now(UTC).replace(microsecond=0)
+    sequence = _next_sequence(issued)
+    numbers, uids = stops_of_jobs(score), uids_of(score.instance, score.plan, score.visits)
+    for visit in sorted(score.visits, key=lambda visit: visit.start):
+        job = visit.activity.id, visit.start
+        stops = {n: score.plan.stops[n - 1] for n in numbers[job]}
+        event = _revision(uids[job], issued, sequence)
+        _describe(event, score.instance, visit, stops)
+        calendar.add_component(event)
+    for uid, (name, start) in result.cancelled.items() if isinstance(result, Replan) else ():
+        event = _revision(uid, issued, sequence)
+        event.add("status", "CANCELLED")
+        event.add("dtstart", score.instance.date_at(start))
+        # The title says it too, for a program that shows the event whatever its status.
+        event.add("summary", _text(f"Cancelled: {name}"))
+        calendar.add_component(event)
+    return calendar.to_ical()
+
+
+def _next_sequence(issued: datetime) -> int:
+    """An event's revision number. It follows the clock, so that no earlier file is needed."""
+    global _last_sequence
+    _last_sequence = max(_last_sequence + 1, (issued - _SEQUENCE_EPOCH) // timedelta(seconds=1))
+    return _last_sequence
+
+
+def _revision(uid: str, issued: datetime, sequence: int) -> Event:
+    event = Event()
+    event.add("uid", uid)
+    event.add("dtstamp", issued)
+    event.add("sequence", sequence)
+    return event
+
+
+def _describe(event: Event, instance: Instance, visit: Visit, stops: Mapping[int, Stop]) -> None:
+    """A job that pauses is one event, as its line stays down and a replan moves it whole."""
+    activity = visit.activity
+    sittings = _sittings(instance, visit)
+    remarks = (
+        *marks_of(visit),
+        f"over {len(sittings)} working days" * (len(sittings) > 1),
+    )
+    words = (activity.id, activity.description, *(f"({remark})" for remark in remarks if remark))
+    event.add("dtstart", instance.date_at(visit.start))
+    event.add("dtend", instance.date_at(visit.finish))
+    event.add("summary", _text(" ".join(filter(None, words))))
+    event.add("description", _text("\n".join(_details(instance, visit, stops, sittings))))
+    categories = vCategory(["Running" if visit.stop is None else "Line stopped"])
+    if instance.shifts and activity.craft:
+        categories.cats.append(_text(activity.craft))
+    event.add("categories", categories)
+    if activity.line:
+        event.add("location", _text(", ".join(activity.line)))
+
+
+def _sittings(instance: Instance, visit: Visit) -> list[Interval]:
+    """When the crew is at work on a job."""
+    if not instance.shifts:
+        return [(visit.start, visit.finish)]
+    pieces = site_of(instance).days.work(visit.start, visit.activity.duration_hours)
+    return [(start, end) for _, start, end in pieces]
+
+
+def _details(
+    instance: Instance, visit: Visit, stops: Mapping[int, Stop], sittings: Sequence[Interval]
+) -> Iterator[str]:
+    def between(start: float, end: float) -> str:
+        return f"{describe_time(instance, start)} to {describe_time(instance, end)}"
+
+    def when(hours: float) -> str:
+        if instance.shifts:
+            return describe_day(instance, whole_days(hours))
+        return describe_time(instance, hours)
+
+    activity = visit.activity
+    if activity.line:
+        yield f"Line: {', '.join(activity.line)}"
+    if activity.covers:
+        yield f"Covers: {', '.join(activity.covers)}"
+    if not stops:
+        yield "Done while the line runs"
+    for number, stop in stops.items():
+        which = f" ({stop.line})" if len(stops) > 1 else ""
+        yield f"Stop {number}{which}: {between(stop.start_hours, stop.end_hours)}"
+    if len(sittings) > 1:
+        yield from (f"At work: {between(*sitting)}" for sitting in sittings)
+    yield f"Due: {when(visit.due)}"
+    yield f"May start: {when(visit.window.earliest)} to {when(visit.window.latest)}"
+    if activity.craft or activity.people > 1:
+        yield f"Crew: {activity.people} {activity.craft or 'people'}"
+
+
+def _text(text: str) -> vText:
+    """iCalendar has no way to hold control characters other than a line break."""
+    lines = re.sub(r"\r\n?|[\x85\u2028\u2029]", "\n", text)
+    return _Text(re.sub(r"[\x00-\x08\x0b-\x1f\x7f]", " ", lines))
+
+
+class _Text(vText):
+    def to_ical(self) -> bytes:
+        # The library would turn the "\N" in "C:\New" into a line break.
+        return re.sub(r"[\\;,]", r"\\\g<0>", self).replace("\n", "\\n").encode()

@@ -1,0 +1,186 @@
+"""A plan as a workbook to issue: summary, stops, work list and risk."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from typing import TYPE_CHECKING, Any
+
+from grouping.files.plans.form import TIMES
+from grouping.files.sheets.writing import Book, plain_rows
+from grouping.planning.replan import Replan
+from grouping.report.plan_files.wall_sheets import add_site_lists, add_wall_sheets
+from grouping.report.plan_files.work_list import work_list
+from grouping.results.result import Result
+from grouping.results.scoring import Score
+from grouping.results.site_totals import is_weighted, overdue_jobs
+from grouping.results.tables import RISK_COLUMNS
+from grouping.timing.calendar.site import site_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+WORK_LIST_SHEET, STOPS_SHEET = "Work list", "Stops"
+
+_AMOUNT, _SHARE = "#,##0.0", "0.0%"
+_SUMMARY_WIDTH = 90
+_EDITABLE = {"bg_color": "#FFF6D6"}
+_ALERT = {"bold": True, "font_color": "#B3261E"}
+_STATUS = {
+    "optimal": "optimal: no plan has less downtime",
+    "feasible": "feasible: it obeys every rule, but a plan with less downtime may exist",
+    "infeasible": "infeasible: no plan obeys every rule",
+    "unknown": "unknown: no plan was found in time",
+}
+_HOW_TO_EDIT = (
+    "To move work, change its start in the yellow column of the work list, then give this file "
+    "to pmgroup check or score. For pmgroup replan, put x or the date under Done."
+)
+
+
+def plan_xlsx(result: Result | Score, verdict: Sequence[str] = ()) -> bytes:
+    """`verdict` heads the summary. A replan gets one more sheet, of what moved."""
+    score = result.score if isinstance(result, Result) else result
+    book = Book()
+    _add_summary(book, result, score, verdict)
+    if score is not None:
+        is_site = bool(score.instance.shifts)
+        no_risk = [] if score.risk else list(RISK_COLUMNS)
+        if is_site:
+            add_wall_sheets(book, score)
+        _add(book, STOPS_SHEET, _dates_for_hours(score.stops.drop(columns=no_risk)))
+        _add_work_list(book, score)
+        if is_site:
+            add_site_lists(book, score)
+        name = "Next due" if is_site and no_risk else "Risk"
+        _add(book, name, _dates_for_hours(score.activities.drop(columns=no_risk)))
+    if isinstance(result, Replan):
+        _add(book, "Moves", _dates_for_hours(result.move_table))
+    return book.close()
+
+
+def _add(book: Book, name: str, table: pd.DataFrame) -> None:
+    book.add_table(name, list(table.columns), plain_rows(table))
+
+
+def _dates_for_hours(table: pd.DataFrame) -> pd.DataFrame:
+    """Where a time is there both as a date and in hours, the date takes the hours' place."""
+    names = (name.removesuffix("_hours") for name in table.columns)
+    shown = (name if name in table else f"{name}_hours" for name in names)
+    return table[list(dict.fromkeys(shown))]
+
+
+def _add_work_list(book: Book, score: Score) -> None:
+    table = _dates_for_hours(work_list(score).drop(columns=list(RISK_COLUMNS), errors="ignore"))
+    table["overdue"] = ["OVERDUE" if overdue else None for overdue in table["overdue"]]
+    if "statutory" in table:
+        table["statutory"] = ["STATUTORY" if marked else None for marked in table["statutory"]]
+    table["stop"] = table["stop"].astype(object).where(table["stop"].notna(), "running")
+    if not any(table["description"]):
+        table = table.drop(columns="description")
+    if "days_late" in table:
+        table["days_late"] = table["days_late"].astype(object).where(table["days_late"] > 0)
+    # A site's stops overlap in time, so its rows are ruled off by day.
+    groups = list(table["start"].map(_date_of) if score.instance.shifts else table["stop"])
+    rules = [
+        {"top": 1, "top_color": "#B8C2CC"} if group != previous else {}
+        for previous, group in itertools.pairwise([None, *groups])
+    ]
+    styles: dict[str, dict[str, Any]] = {
+        TIMES[0] if score.instance.start else "start_hours": _EDITABLE,
+        "stop": {"align": "left"},
+        "done": _EDITABLE,
+        "overdue": _ALERT,
+        "days_late": _ALERT,
+        "statutory": {"bold": True},
+        **{key: {"font_color": "#8A939C"} for key in ("as_issued", "uid")},
+    }
+    keys = list(table.columns)
+    sheet = book.add_table(
+        WORK_LIST_SHEET, keys, plain_rows(table), column_styles=styles, row_styles=rules
+    )
+    sheet.freeze_panes(1, keys.index("activity") + 1)
+    sheet.set_column(keys.index("done"), keys.index("done"), 17)
+    sheet.print_area(0, 0, len(groups), keys.index("done"))
+    if score.instance.shifts:  # There the heading would be taken for the length of a shift.
+        column = keys.index("shift_hours")
+        sheet.set_column(column, column, None, None, {"hidden": True})
+
+
+def _date_of(moment: pd.Timestamp) -> date:
+    return moment.date()
+
+
+def _add_summary(
+    book: Book, result: Result | Score, score: Score | None, verdict: Sequence[str]
+) -> None:
+    sheet = book.add_sheet("Summary")
+    sheet.hide_gridlines(2)
+    sheet.set_column(0, 0, 36)
+    sheet.set_column(1, 1, _SUMMARY_WIDTH)
+    book.write(sheet, 0, 0, result.instance.name or "Maintenance plan", bold=True, font_size=15)
+    rows = [("" if n else "Result", sentence, "") for n, sentence in enumerate(verdict)]
+    for row, (label, value, number_format) in enumerate([*rows, *_summary(result, score)], start=2):
+        style = {"num_format": number_format} if number_format else {}
+        book.write(sheet, row, 0, label, bold=True)
+        book.write(sheet, row, 1, value, align="left", text_wrap=True, **style)
+        if isinstance(value, str) and len(value) > _SUMMARY_WIDTH:
+            book.fit_row(sheet, row, math.ceil(len(value) / _SUMMARY_WIDTH))
+
+
+def _summary(result: Result | Score, score: Score | None) -> Iterator[tuple[str, Any, str]]:
+    instance = result.instance
+    if isinstance(result, Result):
+        yield "Status", _STATUS[result.status], ""
+    if instance.start and instance.shifts:
+        yield "From", instance.start.date(), ""
+        last_day = timedelta(days=site_of(instance).horizon_days - 1)
+        yield "To", instance.start.date() + last_day, ""
+        yield "Shifts", ", ".join(instance.shifts), ""
+    elif instance.start:
+        yield "From", instance.start, ""
+        yield "To", instance.date_at(instance.horizon_hours), ""
+    else:
+        yield "Horizon (h)", instance.horizon_hours, _AMOUNT
+    if score is not None:
+        figures = score.indicators
+        yield "Stops", figures.stops, ""
+        yield "Jobs", figures.executions, ""
+        yield "Most people at work at once", figures.most_people, ""
+        if instance.shifts:
+            lists: dict[str, Sequence[object]] = {
+                "Late jobs": score._late_jobs,
+                "Overdue jobs": overdue_jobs(score),
+                "First due dates chosen": score.plan.first_due,
+            }
+            yield from ((label, len(found), "") for label, found in lists.items() if found)
+        weighted = ", weighted by line" if is_weighted(instance) else ""
+        yield f"Downtime{weighted} (h)", figures.downtime_hours, _AMOUNT
+        if isinstance(result, Result):
+            yield "Lower bound (h)", result.bound_hours, _AMOUNT
+        baseline = "Each job on its due date" if instance.shifts else "Downtime without grouping"
+        yield f"{baseline} (h)", figures.nominal_downtime_hours, _AMOUNT
+        yield "Saving", figures.saving, _SHARE
+        yield "Saved by sharing stops (h)", figures.saving_from_sharing_hours, _AMOUNT
+        yield "Saved by doing fewer jobs (h)", figures.saving_from_fewer_jobs_hours, _AMOUNT
+        yield "Unavailability", figures.unavailability, _SHARE
+        if score.expected:
+            yield "Expected cost", score.expected.cost, _AMOUNT
+            yield "Expected failures", score.expected.failures, _AMOUNT
+            yield "Expected availability", score.expected.availability, _SHARE
+        if score.risk:
+            for key, amount in zip(RISK_COLUMNS, score.risk.to_dict().values(), strict=True):
+                yield key.replace("_", " ").capitalize(), amount, _AMOUNT
+    notes = score.unscored + score.warnings if score else []
+    if isinstance(result, Result):
+        notes += result.notes
+        if result.conflict:
+            yield "Conflict", result.conflict.message, ""
+            yield from (("Remedy", remedy, "") for remedy in result.conflict.remedies)
+    yield from (("Note", note, "") for note in dict.fromkeys(notes))
+    if score is not None:
+        yield "Editing", _HOW_TO_EDIT, ""
+        if instance.shifts:
+            yield "", "Edits to Year, Weeks and Load are not read. score writes them anew.", ""

@@ -1,0 +1,38 @@
+"""The rules as the calendar's engines read them, beside each task's due windows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from grouping.model.spans import Span
+
+if TYPE_CHECKING:
+    pass
+
+
+@dataclass
+class Primitives:
+    capacities: dict[str, int] = field(default_factory=dict)
+    """By craft, the people at any moment. A job holds its task's `people` of its craft."""
+    tasks_apart: dict[str, list[str]] = field(default_factory=dict)
+    """By task, those whose jobs never overlap its own."""
+    lines_apart: dict[str, list[str]] = field(default_factory=dict)
+    """By line, those whose stops never overlap its own."""
+    barred: dict[str, list[Span]] = field(default_factory=dict)
+    """By line, when it may not be stopped."""
+    free: dict[str, list[Span]] = field(default_factory=dict)
+    """By line, when a stop costs nothing, and is never barred."""
+
+
+def keep_apart(apart: dict[str, list[str]], pairs: Iterable[tuple[str, str]]) -> None:
+    for pair in pairs:
+        for one, other in (pair, pair[::-1]):
+            if other not in apart.setdefault(one, []):
+                apart[one].append(other)
+
+
+def pairs_in(apart: Mapping[str, Iterable[str]]) -> list[tuple[str, str]]:
+    """Each once."""
+    return [(one, other) for one, others in apart.items() for other in others if one < other]

@@ -1,0 +1,1 @@
+from .time import time_of as time_of

@@ -1,0 +1,1 @@
+"""The paper's time: one line that runs round the clock."""
