@@ -155,11 +155,8 @@ def _read_shifts(value: object, scope: Scope) -> list[str]:
             days, *clocks = (fields.get(key, parse_text) or "" for key in SHIFT_KEYS)
             # A spreadsheet shows the midnight that ends a whole day as 0:00.
             clocks = ["0:00", "24:00"] if clocks == ["0:00", "0:00"] else clocks
-            entry = (
-                f"{days} {'-'.join(c.zfill(5) if c else c for c in clocks)}"
-                if any(clocks)
-                else days
-            )
+            hours = "-".join(clock and clock.zfill(5) for clock in clocks)
+            entry = f"{days} {hours}" if any(clocks) else days
             places[repr(entry)] = place
         days = ""  # In "Mon-Fri 06:00-14:00, 14:00-22:00" they hold for both.
         for part in _AFTER_A_SHIFT.split(entry if isinstance(entry, str) else quote(entry)):

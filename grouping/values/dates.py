@@ -119,7 +119,8 @@ def _from_text(value: object, order: DateOrder | None) -> date:
         year, month, day = named
     else:
         raise InputError(f"{quote(value)} is not a date such as 2027-01-04 or '2027-01-04 06:00'")
-    year += 0 if year >= 100 else 2000 if year < 70 else 1900
+    if year < 100:
+        year += 2000 if year < 70 else 1900
     time_of_day = parse_clock(clock or "00:00")
     if time_of_day is None:
         raise InputError(f"{quote(value)} has no valid time of day")

@@ -59,9 +59,11 @@ def meter_named(text: str) -> str | None:
     words = words_of(text)
     if word_hours(words) == HOUR:
         return PLAIN_HOURS
+    if words in ("cycle", "cycle s"):
+        return "cycles"
     meter, rest = split_meter(words)
     is_all = all(_BESIDE_A_METER.fullmatch(word) or split_meter(word)[0] for word in rest.split())
-    return "cycles" if words in ("cycle", "cycle s") else meter if is_all else None
+    return meter if is_all else None
 
 
 def split_meter(words: str) -> tuple[str | None, str]:

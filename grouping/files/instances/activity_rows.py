@@ -43,7 +43,9 @@ def with_corrections(document: dict[str, Any], corrections: Iterable[Correction]
 
 def _tables(document: Mapping[str, Any]) -> list[dict[str, Any]]:
     listed = document.get("activities")
-    return [t if isinstance(t, dict) else {} for t in listed] if isinstance(listed, list) else []
+    if not isinstance(listed, list):
+        return []
+    return [table if isinstance(table, dict) else {} for table in listed]
 
 
 def _value(text: str) -> object:

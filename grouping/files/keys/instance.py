@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import dataclasses
 import functools
 import re
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime, time
 from typing import Any
 
@@ -62,8 +62,7 @@ def build_instance(
         instance = instance.replace(executions=counting) if counting == "pessimistic" else instance
     except InputError as error:
         if activities or not faults:
-            rows = labels if timeline.kind is Kind.CALENDAR else {}
-            faults += [_with_rows(fields.as_written(cause), rows) for cause in error.causes]
+            faults += [_with_rows(fields.as_written(cause), labels) for cause in error.causes]
     if faults:
         raise InputError(*condensed(faults))
     return instance
@@ -97,14 +96,15 @@ def _settle_start(fields: Fields, timeline: Timeline, account: Account) -> None:
 def _settings(fields: Fields, scope: Scope, activities: list[Activity]) -> dict[str, Any]:
     """The fields of `Instance` that the file gives."""
     kind = scope.timeline.kind
-    # On a calendar a job may come up to a period after the horizon.
-    overrun = max((a.period_hours for a in activities), default=0.0) * (kind is Kind.CALENDAR)
+    overrun = 0.0
+    if kind is Kind.CALENDAR:  # There a job may come up to a period after the horizon.
+        overrun = max((task.period_hours for task in activities), default=0.0)
     values: dict[str, Any] = {}
     unusable = []
     for key, setting in SETTINGS.items():
         if kind not in setting.kinds and setting.refusal == NEEDS_SHIFTS:
-            is_idle = fields.table.get(key) in (None, [], {}, False, "no")
-            unusable += [] if is_idle else [key]
+            if fields.table.get(key) not in (None, [], {}, False, "no"):
+                unusable.append(key)
             continue
         scope.reach_hours = max(0.0, values.get("horizon_hours", Instance.horizon_hours)) + overrun
         value = fields.get(key, functools.partial(setting.read, scope=scope))
@@ -169,26 +169,22 @@ def _activities(
 
 def _with_lines_as_first_spelt(activity: Activity, scope: Scope, account: Account) -> Activity:
     """Otherwise "line 1" would be a line beside "Line 1"."""
-    if scope.timeline.kind is Kind.CONTINUOUS:
-        return activity
     spelt = {name: scope.lines.setdefault(line_key(name), name) for name in lines_of(activity)}
     changed = {name: first for name, first in spelt.items() if name != first}
     for name, first in changed.items():
         account.notes.append(f"{quote(activity.id)}: line {quote(name)} is read as {quote(first)}")
-    return dataclasses.replace(activity, line=tuple(spelt.values())) if changed else activity
+    return replace(activity, line=tuple(spelt.values())) if changed else activity
 
 
 def _spelt_as_crews(activities: list[Activity], crews: Mapping[str, int]) -> list[Activity]:
     """Otherwise "Fitters" would escape the limit on "fitters"."""
     spellings = {craft_key(craft): craft for craft in crews}
-    return [
-        dataclasses.replace(
-            activity, craft=spellings.get(craft_key(activity.craft), activity.craft)
-        )
-        if crews and activity.craft and activity.craft not in crews
-        else activity
-        for activity in activities
-    ]
+
+    def respelt(task: Activity) -> Activity:
+        craft = spellings.get(craft_key(task.craft), task.craft) if task.craft else task.craft
+        return task if craft == task.craft or task.craft in crews else replace(task, craft=craft)
+
+    return list(map(respelt, activities)) if crews else activities
 
 
 def _with_rows(cause: str, labels: Mapping[str, str]) -> str:

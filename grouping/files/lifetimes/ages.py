@@ -87,7 +87,8 @@ class _Reader:
             raise InputError(f"lower must be at most {time:g}, not {lower:g}")
         if entry > time or (failed and entry == time and count != 0):
             least = f"its entry of {entry:g}" if entry else "0 for a failure"
-            name = "time" if ages["time"] is not None else "upper" if failed else "lower"
+            end = "upper" if failed else "lower"
+            name = end if ages["time"] is None else "time"
             raise InputError(f"{name} must be above {least}, not {time:g}")
         if failed and lower == time and "lower" in self._used and "lower" not in fields:
             remark = "lower is empty, so the failure is taken to be at that very time"

@@ -114,8 +114,8 @@ def _is_a_further_date(column: Column) -> bool:
 
 def _splits_assets(column: Column) -> bool:
     """Whether two machines would be one without it. Some systems number each site's anew."""
-    is_site = column.parsed.words in ("site", "site id", "plant")
-    is_named = is_site or (ORDERS.knows(column, "asset") and not column.says("location"))
+    names_a_plant = column.parsed.words in ("site", "site id", "plant")
+    is_named = names_a_plant or (ORDERS.knows(column, "asset") and not column.says("location"))
     for first in column.columns.of("asset")[:1] if is_named else ():
         cells = zip(first.cells, column.cells, strict=True)
         pairs = {(fold(str(one)), fold(str(two))) for one, two in set(cells) if two != ""}

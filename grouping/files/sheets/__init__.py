@@ -1,1 +1,5 @@
 """CSV files and workbooks as rows of cells, read and written."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

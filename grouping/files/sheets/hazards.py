@@ -73,7 +73,8 @@ def _causes(sheet: Sheet, flaws: dict[Position, Flaw], use: Use | None = None) -
         what, remedy = _DEFECTS[defect]
         if texts := list(dict.fromkeys(flaws[p].text for p in positions if flaws[p].text)):
             what += f" ({name_some(texts)})"
-        advice = f"{remedy} {'it' if len(positions) == 1 else 'them'}" if remedy else _RECALCULATE
+        them = "it" if len(positions) == 1 else "them"
+        advice = f"{remedy} {them}" if remedy else _RECALCULATE
         sentence = f"{_where(sheet)}{_cells_hold(positions)} {what}: {advice}"
         rows = sorted({number for number, _ in positions})
         if use and remedy and (choices := _leaving_out(use, rows)):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from grouping.files import sheets as formats
 from grouping.files.options import Account, ReadOptions
 from grouping.files.sheets.delimited import read_delimited
 from grouping.files.sheets.sheet import Sheet
@@ -37,14 +38,8 @@ def read_sheets(content: bytes, options: ReadOptions, account: Account) -> list[
 def _read_workbook(content: bytes) -> tuple[str, list[Sheet]]:
     """Each format's library is imported only for a file that needs it."""
     if content.startswith(_OLD_OFFICE_FILE):
-        from grouping.files.sheets.xls import read_xls
-
-        return "xls", read_xls(content)
+        return "xls", formats.read_xls(content)
     archive = open_archive(content)
     if "content.xml" in archive.namelist():
-        from grouping.files.sheets.ods import read_ods
-
-        return "ods", read_ods(content, archive)
-    from grouping.files.sheets.xlsx import read_xlsx
-
-    return "xlsx", read_xlsx(archive)
+        return "ods", formats.read_ods(content, archive)
+    return "xlsx", formats.read_xlsx(archive)

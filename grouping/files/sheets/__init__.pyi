@@ -1,0 +1,3 @@
+from .ods import read_ods as read_ods
+from .xls import read_xls as read_xls
+from .xlsx import read_xlsx as read_xlsx
