@@ -4,12 +4,14 @@ import csv
 import io
 import itertools
 from datetime import date
+from pathlib import Path
 
 import odfdo
 import openpyxl
 import pytest
 
 import grouping
+from grouping import fit
 from tests.files.samples import START
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -133,3 +135,10 @@ def test_a_planners_own_column_in_a_work_list_is_asked_about():
         for choice in caught.value.doubts[0].choices[:2]
     )
     assert [plan.stops[0].start_hours / 24 for plan in plans] == [7, 9]
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("indent", [b"", b",,"])
+def test_a_long_title_is_no_part_of_the_headings(indent):
+    history = (Path(__file__).parents[2] / "instances" / "records" / "history.csv").read_bytes()
+    assert fit(indent + history).by == "Component"

@@ -20,6 +20,7 @@ from grouping.values.units import fold, is_number
 Headed = tuple[Sheet, Sequence[Row]]
 ALL = "all"
 _CONVINCING_SCORE = 2.0
+_MOST_WORDS_OVER_A_GROUP = 6
 
 
 def named_sheets(sheets: Sequence[Sheet], form: Form, options: ReadOptions) -> list[Sheet]:
@@ -123,6 +124,8 @@ def _completes(top: Row, below: Row, form: Form) -> bool:
     """Whether the lower row holds only parts of headings: units, frequencies and known words."""
     if any(_is_value(cell) or (is_time(cell) and not is_period(cell)) for cell in below.filled):
         return False
+    if len(top.filled) == 1 < len(below.filled) and _is_a_title(top, below):
+        return False
     for upper, lower in zip(Columns([top], ()), Columns([below], ()), strict=False):
         cell = lower.heading
         is_part = is_blank(cell) or cell[0] in "([" or cell.lower() in form.fillers.split()
@@ -130,6 +133,13 @@ def _completes(top: Row, below: Row, form: Form) -> bool:
         if form.ranks(upper) and not (is_part or form.ranks(lower)):
             return False
     return len(below.filled) > 1 or len(top.filled) > 1 or len(top.cells) == len(below.cells) == 1
+
+
+def _is_a_title(lone: Row, below: Row) -> bool:
+    """A heading over a group of columns is short, and is not over them all."""
+    at = lone.cells.index(text := lone.filled[0])
+    is_over_all = at == below.cells.index(below.filled[0])
+    return is_over_all or len(str(text).split()) > _MOST_WORDS_OVER_A_GROUP
 
 
 def _choice(sheet: Sheet) -> Choice:
