@@ -141,4 +141,4 @@ def test_a_planners_own_column_in_a_work_list_is_asked_about():
 @pytest.mark.parametrize("indent", [b"", b",,"])
 def test_a_long_title_is_no_part_of_the_headings(indent):
     history = (Path(__file__).parents[2] / "instances" / "records" / "history.csv").read_bytes()
-    assert fit(indent + history).by == "Component"
+    assert fit(indent + history, by=["Component"]).to_dict()["by"] == ["Component"]
