@@ -7,6 +7,7 @@ import dataclasses
 from grouping.instance import Instance
 from grouping.model.errors import InputError
 from grouping.model.plan import Plan
+from grouping.planning.kinds import parts_for
 
 
 def carried_over(plan: Plan, old: Instance, new: Instance) -> Plan | None:
@@ -15,7 +16,7 @@ def carried_over(plan: Plan, old: Instance, new: Instance) -> Plan | None:
     None where its times would mean something else, or none of its tasks is left.
     """
     jobs = [job for job in plan.executions() if job.activity in new.by_id]
-    if not jobs or (old.start, bool(old.shifts)) != (new.start, bool(new.shifts)):
+    if not jobs or old.start != new.start or parts_for(old) is not parts_for(new):
         return None
     try:
         rebuilt = Plan.from_executions(new, jobs)

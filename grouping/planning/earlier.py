@@ -6,43 +6,22 @@ import dataclasses
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
-from typing import NamedTuple
 
 from grouping.instance import Instance
 from grouping.model.activity import Activity
-from grouping.model.basis import Basis, Edit, Series
+from grouping.model.basis import Basis, Series
 from grouping.model.errors import InputError
 from grouping.model.names import name_some
 from grouping.model.plan import Execution, JobKey, JobStart, Plan, numbered_starts
 from grouping.model.record import Record
-from grouping.model.times import DAY_HOURS, EQUAL_HOURS, whole_days
-from grouping.model.visit import Visit
-from grouping.planning.current import Current, moved, offset_of
-from grouping.planning.timing import SiteTiming, moment_at, timing_of
+from grouping.model.times import DAY_HOURS
+from grouping.planning.keeping.staying import Issued
+from grouping.planning.kinds import conventions_of
+from grouping.planning.standing.current import Current, as_listed, moved, offset_of
+from grouping.planning.timing import moment_at
 from grouping.planning.under_way import task_of_rest
 from grouping.results.basis import basis_of, dues_of
-from grouping.timing.calendar.jobs import job_at
-from grouping.timing.calendar.site import site_of
 from grouping.timing.time import time_of, trace
-
-
-class Issued(NamedTuple):
-    """Times are hours from the list's start."""
-
-    task: Activity
-    number: int
-    """Counting the jobs that were completed."""
-    start: float
-    finish: float
-    begins: float
-    """The start of its stop or, on a site, the 00:00 of its day."""
-    ends: float
-    """When its period begins again: without shifts, at the end of its stop."""
-    due: float | None
-    answers: float | None
-    """The date that it is recorded for, if the list leaves no doubt of that."""
-    visit: Visit | None = None
-    """In the plan's own hours. None for a job that was under way when the plan was made."""
 
 
 class Earlier:
@@ -66,10 +45,22 @@ class Earlier:
             self.basis = dataclasses.replace(self.basis, series=(*self.basis.series, *chosen))
             self.instance = instance_under(listed, record, self.basis)
         self.visits = trace(self.instance, self.plan)
-        self.jobs = sorted(
-            [*self._under_way(listed), *self._planned(listed)], key=lambda j: j.start
-        )
-        self.edits = [Edit(*moved(edit, self.offset)) for edit in self.basis.edits]
+        self.jobs = [*self._under_way(listed), *self._planned(listed)]
+        self.jobs.sort(key=lambda job: job.start)
+        self.edits = [moved(edit, self.offset) for edit in self.basis.edits]
+
+    def jobs_in(self, numbers: Iterable[int], ahead: Iterable[Issued]) -> set[JobStart]:
+        """Those of the stops that are to be kept, by task and start in the plan's own hours."""
+        stops, kept = self.plan.stops, set()
+        coming = {(job.task.id, job.visit.start) for job in ahead if job.visit}
+        for number in numbers:
+            if not 1 <= number <= len(stops):
+                raise InputError(f"there is no stop {number}: the plan has {len(stops)}")
+            jobs = {(job.activity, job.start_hours) for job in stops[number - 1].executions}
+            if jobs and jobs.isdisjoint(coming):
+                raise InputError(f"stop {number} cannot be kept: it is before the new date")
+            kept |= jobs
+        return kept
 
     def _planned(self, listed: Instance) -> Iterator[Issued]:
         instance, offset = self.instance, self.offset
@@ -97,18 +88,16 @@ class Earlier:
     def _under_way(self, listed: Instance) -> Iterator[Issued]:
         for name, start, due in (moved(job, self.offset) for job in self.basis.under_way):
             if task := listed.by_id.get(name):
-                finish, number = (
-                    time_of(listed).finish_of(task, start),
-                    self.instance.by_id[name].completed,
-                )
-                yield Issued(task, number + 1, start, finish, start, finish, due, due)
+                finish = time_of(listed).finish_of(task, start)
+                number = self.instance.by_id[name].completed + 1
+                yield Issued(task, number, start, finish, start, finish, due, due)
 
 
 def instance_under(listed: Instance, record: Record, basis: Basis) -> Instance:
     """The instance that a plan was made for, as far as today's list and record give it."""
     day = moment_at(listed, offset_of(listed, basis)).toordinal()
     known = Record(entry for entry in record.entries if entry.date.toordinal() <= day)
-    then = Current.under(listed, known, basis)
+    then = Current.under(conventions_of(as_listed(listed, basis)), known, basis)
     try:
         return then.with_pins(basis.pins)
     except InputError:  # The pins may not fit the list as it now is.
@@ -119,11 +108,9 @@ def _dates_chosen(instance: Instance, plan: Plan) -> list[Series]:
     """For the undated tasks of a plan that carries no series. One that it does not know is new."""
     known = {name for name, _ in plan.first_due} | {e.activity for e in plan.executions()}
     undated = {task.id for task in instance.activities if task.first_due_hours is None} & known
-    return (
-        [one for one in basis_of(instance, plan, ()).series if one.activity in undated]
-        if undated
-        else []
-    )
+    if not undated:
+        return []
+    return [one for one in basis_of(instance, plan, ()).series if one.activity in undated]
 
 
 def without_removed(instance: Instance, plan: Plan) -> Plan:
@@ -151,26 +138,20 @@ def dates_answered(instance: Instance, dues: Mapping[JobStart, float]) -> dict[J
 
 
 def _last_closed(instance: Instance, task: Activity, due: float, next_due: float) -> float:
-    if due >= 0 or not isinstance(timing := timing_of(instance, task), SiteTiming):
+    if due >= 0 or not time_of(instance).has_fixed_dates(task):
         return due
+    timing = conventions_of(instance).timing(task)
     anchor = due if task.counted_from_hours is None else min(due, task.counted_from_hours)
-    dates = timing.series(due, anchor, 0.0) if timing.is_fixed else ()
+    dates = timing.series(due, anchor, 0.0)
     return max((d for d in dates if d < next_due and timing.has_closed(d, 0.0)), default=due)
 
 
 def date_ended(instance: Instance, task: Activity, start: float, ends: float) -> date:
-    """For the record. On a site the date alone, unless that would give another working day."""
-    moment = moment_at(instance, ends)
-    if not instance.shifts:
-        return moment
-    days = site_of(instance).days
-    job = job_at(site_of(instance), task, start)
-    is_plain = job.day == job.last_day or days.may_pause(task.duration_hours)
-    is_that_date = whole_days(ends - EQUAL_HOURS) == job.last_day
-    return days.date_of(job.last_day) if is_plain and is_that_date else moment
+    """What the record says of a job that went as planned."""
+    return conventions_of(instance).date_ended(task, start, ends)
 
 
 def date_due(instance: Instance, due: float | None) -> date | None:
     if due is None:
         return None
-    return moment_at(instance, due).date() if instance.shifts else moment_at(instance, due)
+    return time_of(instance).due_date(due) or moment_at(instance, due)

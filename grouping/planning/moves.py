@@ -13,11 +13,11 @@ from grouping.instance import Instance
 from grouping.model.plan import JobStart, Plan, numbered_starts
 from grouping.model.times import EQUAL_HOURS
 from grouping.planning.earlier import Earlier
-from grouping.planning.outset import Outset
+from grouping.planning.kinds import conventions_of
+from grouping.planning.outset import Situation
 from grouping.planning.under_way import task_of_rest
 from grouping.results.job_ids import numbered_uid, uid_of, uids_of
-from grouping.timing.calendar.site import site_of
-from grouping.timing.time import trace
+from grouping.timing.time import time_of, trace
 
 
 @dataclass(frozen=True)
@@ -46,28 +46,25 @@ class _Job(NamedTuple):
 _Pair = tuple[_Job | None, _Job | None]
 
 
-class Comparison:
+class Changes:
     """The earlier plan's jobs that are not done, beside those of a plan for the new instance."""
 
-    def __init__(self, outset: Outset, instance: Instance, plan: Plan) -> None:
-        self.outset, self.instance, now = outset, instance, outset.now
+    def __init__(self, situation: Situation, instance: Instance, plan: Plan) -> None:
+        self.situation, self.instance = situation, instance
+        now = situation.now
         before: dict[str, list[_Job]] = defaultdict(list)
         after: dict[str, list[_Job]] = defaultdict(list)
-        dated = {
-            a.id
-            for a in instance.activities
-            if instance.shifts and site_of(instance).has_fixed_dates(a)
-        }
-        for (name, number), start in outset.earlier.removed.items():
-            before[name] += [_Job(start - now, number)] * (start >= now and not task_of_rest(name))
-        for old in outset.undone:
+        dated = {task.id for task in instance.activities if time_of(instance).has_fixed_dates(task)}
+        for (name, number), start in situation.earlier.removed.items():
+            if start >= now and not task_of_rest(name):
+                before[name].append(_Job(start - now, number))
+        for old in situation.undone:
             due = old.due - now if old.due is not None and old.task.id in dated else None
             before[old.task.id].append(_Job(round(old.start - now, 9), old.number, due))
         for visit in trace(instance, plan):
             task = visit.activity
-            job = _Job(
-                visit.start, task.completed + visit.number, visit.due if task.id in dated else None
-            )
+            due = visit.due if task.id in dated else None
+            job = _Job(visit.start, task.completed + visit.number, due)
             after[task.id].append(job)
             if task_of_rest(task.id) and not before[task.id]:
                 before[task.id].append(job)
@@ -92,8 +89,8 @@ class Comparison:
 
     def uids(self) -> tuple[dict[JobStart, str], dict[str, JobStart]]:
         """The new plan's ids, and by id the jobs to cancel."""
-        earlier = self.outset.earlier
-        shift = self.outset.now - earlier.offset
+        earlier = self.situation.earlier
+        shift = self.situation.now - earlier.offset
         issued = {_rounded(name, t - shift): uid for (name, t), uid in _issued(earlier).items()}
         # So that an added job never gets an id that an earlier replan gave out.
         origin = uid_of(*sorted(issued.values()))
@@ -104,13 +101,9 @@ class Comparison:
                 uids[name, new.start] = kept or uid_of(origin, name, shift, new.start)
         dropped = {_rounded(name, old.start) for name, old, new in self.pairs if old and not new}
         # A job that was done ahead of its time must leave the calendar too.
-        dropped |= {job for job in issued if _is_ahead(self.instance, job[1])}
+        conventions = conventions_of(self.instance)
+        dropped |= {job for job in issued if conventions.is_ahead(job[1])}
         return uids, {uid: job for job, uid in issued.items() if job in dropped}
-
-
-def _is_ahead(instance: Instance, start: float) -> bool:
-    """The small hours may belong to the shift of the day before."""
-    return (site_of(instance).days.day_at(start) if instance.shifts else start) >= 0
 
 
 def _rounded(name: str, start: float) -> JobStart:

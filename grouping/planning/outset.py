@@ -1,4 +1,4 @@
-"""What a replan sets out from: the record brought up to date, and the instance that it gives."""
+"""What a replan starts from: the record brought up to date, and the instance that it gives."""
 
 from __future__ import annotations
 
@@ -8,30 +8,24 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from grouping.instance import Instance
-from grouping.model.basis import Basis, Series, UnderWay
-from grouping.model.due import due_after
+from grouping.model.activity import Activity
+from grouping.model.basis import Basis, UnderWay
 from grouping.model.errors import Doubt, InputError
-from grouping.model.names import name_some
 from grouping.model.plan import JobKey, JobStart, Plan
 from grouping.model.record import Record
 from grouping.model.times import EQUAL_HOURS
 from grouping.model.violation import describe_time
-from grouping.planning.current import Current, as_listed, end_of, series_of
-from grouping.planning.earlier import Earlier, Issued
-from grouping.planning.line_pins import LinePins
-from grouping.planning.recording import Past, Told, past_of
-from grouping.planning.site_pins import SitePins
-from grouping.planning.status import record_notes
-from grouping.planning.staying import coming_jobs
+from grouping.planning.earlier import Earlier
+from grouping.planning.keeping.staying import Issued, coming_jobs
+from grouping.planning.kinds import conventions_of, parts_for
+from grouping.planning.recording import Told, past_of
+from grouping.planning.standing.current import Current, as_listed, end_of, notes_on, series_of
 from grouping.planning.under_way import task_of_rest, with_restarts
-from grouping.rules.registry import primitives_of
-from grouping.timing.calendar.jobs import job_at
-from grouping.timing.calendar.site import site_of
 from grouping.timing.time import time_of
 
 
 @dataclass(frozen=True)
-class Outset:
+class Situation:
     earlier: Earlier
     record: Record
     now: float
@@ -39,10 +33,12 @@ class Outset:
     undone: Sequence[Issued]
     """The earlier plan's jobs that were missed or are still to come."""
     instance: Instance
+    """As it now stands, with pins for the work that stays."""
     starts: Mapping[JobKey, float]
+    """The earlier start of each job that is not done, from `now`."""
     released: Mapping[JobStart, str]
-    """These three are as in `Held`."""
-    planners: Collection[str]
+    """Why each job that was to stay may not."""
+    pinned_by_hand: Collection[str]
     """The tasks that have a planner's pin."""
     notes: tuple[str, ...]
 
@@ -56,7 +52,7 @@ def set_out(
     until_hours: float | None,
     freeze_hours: float,
     keep: Collection[int],
-) -> Outset:
+) -> Situation:
     """The times are hours from the plan's start."""
     if not 0 <= from_hours < math.inf:
         raise InputError("the new date is before the start of the earlier plan")
@@ -66,28 +62,34 @@ def set_out(
     earlier = Earlier(listed, plan, record or Record())
     asked = earlier.offset + from_hours
     past = past_of(listed, earlier, record or Record(), told, asked)
-    end = listed.horizon_hours if record is None else end_of(listed, earlier.basis)
-    end = end if until_hours is None else earlier.offset + until_hours
-    added = _added(listed, earlier)
-    series = [*series_of(listed, earlier.basis), *_first_dates(listed, added, past.now)]
+    if until_hours is not None:
+        end = earlier.offset + until_hours
+    elif record is not None:
+        end = end_of(listed, earlier.basis)
+    else:
+        end = listed.horizon_hours
+    conventions, added = conventions_of(listed), _added(listed, earlier)
+    series = [*series_of(listed, earlier.basis), *conventions.first_dates(added, past.now)]
     going = [UnderWay(job.task.id, job.start, job.answers) for job in past.under_way]
-    current = Current(listed, past.record, past.now, end, series, going)
+    current = Current(conventions, past.record, past.now, end, series, going)
 
     missed = [job for job in past.missed if not _is_answered(current, job)]
     ahead = [job for job in earlier.jobs if job.visit and job.begins >= past.now - EQUAL_HOURS]
-    coming, answered = coming_jobs(current, earlier, ahead, freeze_hours, keep)
-    pinner = (SitePins if listed.shifts else LinePins)(current, coming, missed, answered)
-    instance, starts, released = pinner.held()
-    if primitives_of(listed).lines_apart:
-        begun = (job for job in earlier.jobs if job.begins < past.now and job not in past.missed)
-        jobs = [job_at(site_of(listed), job.task, job.start) for job in begun]
-        instance = with_restarts(instance, past.now, listed, jobs)
-    planners = {one.name for one in coming if one.reason == "pinned"}
-    planners |= {pin.activity for pin in pinner.new_pins}
-    notes = (*record_notes(current, past.record), *_notes(current, earlier, past, asked, added))
-    undone = [*missed, *ahead]
-    return Outset(
-        earlier, past.record, past.now, undone, instance, starts, released, planners, notes
+    kept = earlier.jobs_in(keep, ahead)
+    coming = list(coming_jobs(current, ahead, earlier.edits, kept, freeze_hours))
+    pins = parts_for(listed).pins(current, coming, missed)
+    instance, starts = pins.hold()
+    begun = (job for job in earlier.jobs if job.begins < past.now and job not in past.missed)
+    return Situation(
+        earlier=earlier,
+        record=past.record,
+        now=past.now,
+        undone=[*missed, *ahead],
+        instance=with_restarts(instance, past.now, listed, ((j.task.id, j.start) for j in begun)),
+        starts=starts,
+        released=pins.released,
+        pinned_by_hand=pins.pinned_by_hand,
+        notes=(*current.record_notes(past.record), *_notes(current, earlier, asked, added)),
     )
 
 
@@ -108,45 +110,30 @@ def _is_answered(current: Current, job: Issued) -> bool:
     return answer is not None and answer.outcome != "missed"
 
 
-def _added(listed: Instance, earlier: Earlier) -> list[str]:
+def _added(listed: Instance, earlier: Earlier) -> list[Activity]:
     """The tasks that the earlier plan would have had a job for, had it known of them."""
-    instance = earlier.instance
+    time, then = time_of(earlier.instance), earlier.instance.by_id
     known = {job.task.id for job in earlier.jobs}
-    if instance.shifts:
-        known |= {name for name, others in site_of(instance).coverers.items() if known & {*others}}
-    known |= {task.id for task in time_of(instance).never_due()}
-    return [
-        t.id
-        for t in listed.activities
-        if t.id not in known
-        and instance.by_id.get(t.id, t).executions != 0
-        and not task_of_rest(t.id)
-    ]
-
-
-def _first_dates(listed: Instance, added: Collection[str], now: float) -> Iterator[Series]:
-    """Without shifts, a new task without a date falls due one period from now."""
-    for task in () if listed.shifts else map(listed.by_id.__getitem__, added):
-        yield Series(task.id, due_after(task, now), now)
+    known |= {name for name, others in time.coverers.items() if not known.isdisjoint(others)}
+    known |= {task.id for task in time.never_due()}
+    unknown = (t for t in listed.activities if t.id not in known and not task_of_rest(t.id))
+    return [task for task in unknown if then.get(task.id, task).executions != 0]
 
 
 def _notes(
-    current: Current, earlier: Earlier, past: Past, asked: float, added: list[str]
+    current: Current, earlier: Earlier, asked: float, added: Sequence[Activity]
 ) -> Iterator[str]:
     listed = current.listed
-    if past.now > asked:
-        what = "Work has begun on that day" if listed.shifts else "A stop is under way then"
-        yield f"{what}, so the plan resumes at {describe_time(listed, past.now)}."
-    removed = (name for name, _ in earlier.removed if not task_of_rest(name))
-    undated = (t.id for t in listed.activities if any(one.is_undated for one in t._triggers))
+    if current.now > asked:
+        time = describe_time(listed, current.now)
+        yield f"{current.conventions.why_later}, so the plan resumes at {time}."
+    going = [job.activity for job in current.under_way]
+    removed = [name for name, _ in earlier.removed if not task_of_rest(name)]
+    undated = [t.id for t in listed.activities if any(one.is_undated for one in t._triggers)]
     lists = {
-        "Under way, so planned to go on but not recorded as done": [
-            j.task.id for j in past.under_way
-        ],
-        "New on the list": added,
-        "No longer on the list": list(removed),
-        "The list's meter readings have no date, and so are taken as today's for": list(undated),
+        "Under way, so planned to go on but not recorded as done": going,
+        "New on the list": [task.id for task in added],
+        "No longer on the list": removed,
+        "The list's meter readings have no date, and so are taken as today's for": undated,
     }
-    for label, names in lists.items():
-        if names:
-            yield f"{label}: {name_some(list(dict.fromkeys(names)))}."
+    yield from notes_on(lists)

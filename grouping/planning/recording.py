@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -14,11 +13,12 @@ from grouping.model.plan import JobStart
 from grouping.model.record import Entry, Record
 from grouping.model.times import DAY_HOURS, EQUAL_HOURS, MINUTE_HOURS, whole_days
 from grouping.model.violation import describe_time
-from grouping.planning.earlier import Earlier, Issued, date_due, date_ended
-from grouping.planning.facts import Fact, facts_of, require_past
-from grouping.planning.timing import moment_at, timing_of
+from grouping.planning.earlier import Earlier, date_due, date_ended
+from grouping.planning.keeping.staying import Issued
+from grouping.planning.kinds import conventions_of
+from grouping.planning.standing.facts import Fact, facts_of, require_past
+from grouping.planning.timing import Timing, moment_at
 from grouping.planning.under_way import task_of_rest
-from grouping.timing.calendar.site import site_of
 
 
 @dataclass(frozen=True)
@@ -67,42 +67,39 @@ def entries_for(
 
 def past_of(listed: Instance, earlier: Earlier, record: Record, told: Told, asked: float) -> Past:
     """`asked` is when the planner wants the new plan to begin."""
-    now = _first_free_time(listed, earlier.jobs, asked)
-    begun = [job for job in earlier.jobs if job.begins < now - EQUAL_HOURS or job.visit is None]
-    by_task, entries = defaultdict(list), []
+    conventions = conventions_of(listed)
+    stops = ((job.begins, job.ends) for job in earlier.jobs if not job.task.running)
+    free = conventions.first_free_time(asked, stops)
+    by_task = defaultdict(list)
     for job in earlier.jobs:
         by_task[job.task.id].append(job)
     going = {job.task.id for job in earlier.jobs if job.visit is None}
-    for entry in told.entries:  # The rest of a job is that job.
-        name = next(iter(going & {task_of_rest(entry.task) or ""}), entry.task)
-        entries.append(_as_its_job(listed, replace(entry, task=name), by_task[name], now))
+    entries = []
+    for entry in told.entries:
+        whole = task_of_rest(entry.task)  # What was left of a job is that job.
+        name = whole if whole in going else entry.task
+        entries.append(_as_its_job(listed, replace(entry, task=name), by_task[name], free))
     record += Record(entries)
+
+    begun = [job for job in earlier.jobs if job.begins < free - EQUAL_HOURS or job.visit is None]
     accounted = {id(job) for job in _accounted_for(listed, earlier, record, by_task)}
     denied = {id(job) for job in _denied(listed, earlier, begun, told.missed, asked)}
-    silent = [job for job in begun if id(job) not in accounted]
     has_begun = any(id(job) in accounted and job.begins < asked < job.ends for job in begun)
-    if not (listed.shifts or told.as_planned or has_begun):  # No stop is known to be under way.
-        now, silent = asked, [job for job in silent if job.begins < asked]
-    is_over_by = asked if listed.shifts else now
-    assumed = [job for job in silent if id(job) not in denied]
-    under_way = [job for job in assumed if job.ends > is_over_by + EQUAL_HOURS]
-    under_way = under_way if listed.shifts or told.as_planned else []
-    done = [job for job in assumed if job.ends <= is_over_by + EQUAL_HOURS and told.as_planned]
-    record += Record(_entry(listed, job) for job in done)
+    now, over_by, goes_on = conventions.cut_off(asked, free, told.as_planned, has_begun)
+    if now < free:
+        begun = [job for job in begun if job.begins < now]
+    done, under_way, missed = [], [], []
+    for job in (job for job in begun if id(job) not in accounted):
+        is_over, may_be_assumed = job.ends <= over_by + EQUAL_HOURS, id(job) not in denied
+        if may_be_assumed and is_over and told.as_planned:
+            done.append(_entry(listed, job))
+        elif may_be_assumed and not is_over and goes_on:
+            under_way.append(job)
+        else:
+            missed.append(job)
+    record += Record(done)
     require_past(listed, record, now)
-    settled = set(map(id, (*under_way, *done)))
-    return Past(now, record, under_way, [job for job in silent if id(job) not in settled])
-
-
-def _first_free_time(listed: Instance, jobs: Sequence[Issued], hours: float) -> float:
-    """A site's day is replanned whole, and a line's stop runs to its end."""
-    if listed.shifts:
-        stretch = site_of(listed).days.stretch(day := whole_days(hours))
-        return DAY_HOURS * (day + bool(stretch and hours > stretch[0] + EQUAL_HOURS))
-    for job in jobs:
-        if not job.task.running and job.begins < hours < job.ends:
-            hours = math.ceil(job.ends * 60 - 1e-6) / 60
-    return hours
+    return Past(now, record, under_way, missed)
 
 
 def _entry(listed: Instance, job: Issued) -> Entry:
@@ -117,7 +114,7 @@ def _as_its_job(listed: Instance, entry: Entry, jobs: Sequence[Issued], now: flo
     for job in (job for job in jobs if job.begins < now and entry.event == "done"):
         if job.begins < last and fact.ended <= job.ends + MINUTE_HOURS:
             planned = _entry(listed, job)
-            ends_early = listed.shifts and last < whole_days(job.ends) * DAY_HOURS + MINUTE_HOURS
+            ends_early = conventions_of(listed).ended_early(last, job.ends)
             is_other_date = entry.date.toordinal() != planned.date.toordinal() and not fact.is_timed
             ended = entry.date if ends_early and is_other_date else planned.date
             return replace(entry, date=ended, due=entry.due or planned.due)
@@ -132,37 +129,34 @@ def _as_its_job(listed: Instance, entry: Entry, jobs: Sequence[Issued], now: flo
 def _accounted_for(
     listed: Instance, earlier: Earlier, record: Record, jobs: dict[str, list[Issued]]
 ) -> Iterator[Issued]:
-    """The job that each entry speaks of: the one for its due date, or else the nearest."""
-    facts = facts_of(listed, record)
+    """The jobs that the record or the list speaks of."""
+    conventions, facts = conventions_of(listed), facts_of(listed, record)
     since = whole_days(min([earlier.offset, *(job.start for job in earlier.jobs[:1])])) * DAY_HOURS
     for name, own in jobs.items():
         if not own:
             continue
-        task = own[0].task
-        timing = timing_of(listed, task)
+        timing, done = conventions.timing(own[0].task), own[0].task.last_done_hours
         # Where the list only confirms a job's day, the record should still get that job.
-        done = task.last_done_hours
-        is_news = done is not None and all(whole_days(job.ends) != whole_days(done) for job in own)
-        last_done = [Fact(done, "done")] if done is not None and is_news else []
-        for fact in (*facts.get(name, ()), *last_done):
-            if fact.event not in ("done", "skipped") or (
-                fact.ended < since and fact.event == "done"
-            ):
-                continue
-            dated = (
-                job
-                for job in own
-                if job.answers is not None
-                and fact.due is not None
-                and timing.is_same_date(job.answers, fact.due)
-            )
-            if job := next(dated, None):
+        if done is not None and all(whole_days(job.ends) != whole_days(done) for job in own):
+            facts[name].append(Fact(done, "done"))
+        for fact in facts[name]:
+            counts = fact.event == "skipped" or (fact.event == "done" and fact.ended >= since)
+            if counts and (job := _job_meant(timing, fact, own, since)):
                 yield job
-            elif fact.ended >= since:
-                ended = fact.ended + (0.0 if fact.is_timed else DAY_HOURS / 2)
-                job = min(own, key=lambda job: abs(job.ends - ended))
-                if job.begins - ended < max(task.period_hours, DAY_HOURS) / 2 - EQUAL_HOURS:
-                    yield job
+
+
+def _job_meant(timing: Timing, fact: Fact, jobs: Sequence[Issued], since: float) -> Issued | None:
+    """The one for its due date, or else the nearest."""
+    if fact.due is not None:
+        for job in jobs:
+            if job.answers is not None and timing.is_same_date(job.answers, fact.due):
+                return job
+    if fact.ended < since:
+        return None
+    ended = fact.ended if fact.is_timed else fact.ended + DAY_HOURS / 2
+    job = min(jobs, key=lambda job: abs(job.ends - ended))
+    reach = max(timing.activity.period_hours, DAY_HOURS) / 2
+    return job if job.begins - ended < reach - EQUAL_HOURS else None
 
 
 def _denied(
@@ -178,9 +172,8 @@ def _denied(
             own = [job for job in left if job.task.id == named]
         else:
             names, start = (named[0], task_of_rest(named[0])), named[1] + earlier.offset
-            own = [
-                j for j in left if j.task.id in names and j.start - EQUAL_HOURS <= start < j.finish
-            ]
+            own = [job for job in left if job.task.id in names]
+            own = [job for job in own if job.start - EQUAL_HOURS <= start < job.finish]
         if own:
             left.remove(job := max(own, key=lambda job: (job.start < asked, job.start)))
             yield job

@@ -7,21 +7,24 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
+from grouping import planning
 from grouping.engine.archive import Archive, Entry
 from grouping.engine.goal import Goal
 from grouping.engine.steadiness import Steadiness
 from grouping.instance import Instance
-from grouping.model.basis import Basis, Edit
+from grouping.model.basis import Basis
 from grouping.model.errors import InputError
 from grouping.model.plan import Execution, JobStart, Plan
 from grouping.model.record import Record
 from grouping.model.times import HOURS_PER_WEEK
 from grouping.model.violation import describe_time
-from grouping.planning.current import offset_of
-from grouping.planning.moves import Comparison, Move
-from grouping.planning.outset import Outset, set_out
+from grouping.planning import replanning
+from grouping.planning.keeping.site_pins import with_late_jobs_pinned
+from grouping.planning.keeping.staying import pin_key
+from grouping.planning.moves import Changes, Move
+from grouping.planning.outset import Situation, set_out
 from grouping.planning.recording import Done, Told, entries_for
-from grouping.planning.site_pins import with_late_jobs_pinned
+from grouping.planning.standing.current import moved, offset_of
 from grouping.planning.under_way import task_of_rest
 from grouping.results.basis import basis_of
 from grouping.results.result import PROOF_HOURS, Result
@@ -33,6 +36,8 @@ if TYPE_CHECKING:
 
 DEFAULT_MOVE_PRICE_HOURS = 4.0
 _HIGHEST_MOVE_PRICE_HOURS = 10_000
+_LEAST_GAIN_TOLD = 0.0005
+"""A smaller share would be shown as 0.0%."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,10 +61,8 @@ class Replan(Result):
     @property
     def move_table(self) -> pd.DataFrame:
         """One row per move."""
-        import pandas as pd  # Slow to import, and JSON output never needs it.
-
         columns = [field.name for field in dataclasses.fields(Move)]
-        table = pd.DataFrame(map(asdict, self.moves), columns=columns)
+        table = planning.frames.of_rows(map(asdict, self.moves), columns)
         instance = self.instance
         for time in ("old_start", "new_start") if instance.start else ():
             times = (getattr(move, f"{time}_hours") for move in self.moves)
@@ -117,8 +120,8 @@ def replan(
         as_planned = done is None and record is None
     known = instance.by_id.keys() | {job.activity for job in plan.executions()}
     told = Told(list(entries_for(instance, offset, done or (), known)), as_planned, list(missed))
-    outset = set_out(instance, plan, record, told, from_hours, until_hours, freeze_hours, keep)
-    return replan_from(outset, goal, move_price_hours, **solving)
+    situation = set_out(instance, plan, record, told, from_hours, until_hours, freeze_hours, keep)
+    return replan_from(situation, goal, move_price_hours, **solving)
 
 
 def require_price(hours: float | None) -> float:
@@ -130,79 +133,75 @@ def require_price(hours: float | None) -> float:
 
 
 def replan_from(
-    outset: Outset, goal: Goal | None = None, move_price_hours: float | None = None, **solving: Any
+    situation: Situation,
+    goal: Goal | None = None,
+    move_price_hours: float | None = None,
+    **solving: Any,
 ) -> Replan:
-    from grouping.engine.run import Settings
-    from grouping.solving.solve import run_engines, to_result
-
-    price, instance, goal = require_price(move_price_hours), outset.instance, goal or Goal()
-    starts = {job: t for job, t in outset.starts.items() if job[1] >= 1 or instance.shifts}
+    price = require_price(move_price_hours)
+    instance, starts = situation.instance, situation.starts
+    goal = goal or Goal()
     ahead = [Execution(name, start) for (name, _), start in starts.items() if start >= 0]
     earlier = Plan.from_executions(instance, ahead)
-    progress, cancel = solving.pop("progress", None), solving.pop("cancel", None)
-    steadiness, other_work = (
-        Steadiness(starts, price) if price else None,
-        solving.pop("_other_work", None),
+    steadiness = Steadiness(starts, price) if price else None
+    result, chosen, archive = replanning.search.best_plan(
+        instance, goal, earlier, steadiness, **solving
     )
-    run, conflict = run_engines(
-        instance, goal, Settings(**solving), progress, earlier, steadiness, cancel, other_work
-    )
-    chosen = run.archive.best(goal)
-    result = to_result(run, chosen, goal, conflict)
     found = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
-    found["record"] = outset.record
+    found["record"] = situation.record
     if chosen is None:
-        is_frozen = any(pin.activity not in outset.planners for pin in instance.pins)
-        advice = ["Frozen work is among the pins: a freeze of 0 lets it move."] * is_frozen
-        found["notes"] = (*outset.notes, *advice, *result.notes)
+        notes = list(situation.notes)
+        if any(pin.activity not in situation.pinned_by_hand for pin in instance.pins):
+            notes.append("Frozen work is among the pins: a freeze of 0 lets it move.")
+        found["notes"] = (*notes, *result.notes)
         return Replan(**found)
 
     instance = with_late_jobs_pinned(instance, chosen.plan)
-    if instance is not outset.instance and (broken := check(instance, chosen.plan)):
+    if instance is not situation.instance and (broken := check(instance, chosen.plan)):
         raise AssertionError(f"the mended plan breaks a rule: {broken[0].message}")
-    comparison = Comparison(outset, instance, chosen.plan)
-    moves, (uids, cancelled) = comparison.moves, comparison.uids()
-    leanest = run.archive.leanest()
+    changes = Changes(situation, instance, chosen.plan)
+    moves = changes.moves
+    uids, cancelled = changes.uids()
+    leanest = archive.leanest()
     notes = [
-        *outset.notes,
-        *_release_notes(outset, moves),
-        *_verdict(run.archive, earlier, chosen, goal),
+        *situation.notes,
+        *_release_notes(situation, moves),
+        *_verdict(archive, earlier, chosen, goal),
     ]
     if steadiness and not goal.trades_downtime:
-        notes += _cost_of_steadiness(chosen, leanest, outset)
-    plan = dataclasses.replace(chosen.plan, uids=uids, _basis=_basis(outset, instance, chosen.plan))
+        notes += _cost_of_steadiness(chosen, leanest, situation)
+    plan = dataclasses.replace(
+        chosen.plan, uids=uids, _basis=_basis(situation, instance, chosen.plan)
+    )
     found |= {"instance": instance, "plan": plan, "notes": (*notes, *result.notes)}
     return Replan(
         **found,
         moves=moves,
-        unchanged=len(comparison.pairs) - len(moves),
+        unchanged=len(changes.pairs) - len(moves),
         free_saving_hours=max(0.0, round(chosen.downtime - leanest.downtime, 6)),
         cancelled=cancelled,
     )
 
 
-def _basis(outset: Outset, instance: Instance, plan: Plan) -> Basis:
+def _basis(situation: Situation, instance: Instance, plan: Plan) -> Basis:
     """With the pins that the plan cannot be checked without, and the edits that still hold."""
     visits = trace(instance, plan)
-    needed = {
-        *outset.planners,
-        *(pin.activity for pin in instance.pins if pin.due_hours is not None),
-    }
-    needed |= {v.activity.id for v in visits if v.day is None or v.days_late}
-    pins = [
-        pin for pin in instance.pins if pin.activity in needed and not task_of_rest(pin.activity)
-    ]
-    pinned = {(pin.activity, round(pin.start_hours, 3)) for pin in pins}
-    edits = (Edit(name, round(start - outset.now, 9)) for name, start in outset.earlier.edits)
-    held = tuple(edit for edit in edits if (edit.activity, round(edit.start_hours, 3)) in pinned)
+    needed = {pin.activity for pin in instance.pins if pin.due_hours is not None}
+    needed |= {visit.activity.id for visit in visits if visit.day is None or visit.days_late}
+    needed.update(situation.pinned_by_hand)
+    pins = [p for p in instance.pins if p.activity in needed and not task_of_rest(p.activity)]
+    pinned = {pin_key(pin.activity, pin.start_hours) for pin in pins}
+    edits = (moved(edit, -situation.now) for edit in situation.earlier.edits)
+    held = tuple(edit for edit in edits if pin_key(*edit) in pinned)
     return dataclasses.replace(basis_of(instance, plan, visits), pins=tuple(pins), edits=held)
 
 
-def _release_notes(outset: Outset, moves: Iterable[Move]) -> Iterator[str]:
+def _release_notes(situation: Situation, moves: Iterable[Move]) -> Iterator[str]:
     """For the jobs that were to stay, and have gone."""
-    for move in (move for move in moves if move.old_start_hours is not None):
-        if why := outset.released.get((move.activity, move.old_start_hours or 0.0)):
-            time = describe_time(outset.instance, move.old_start_hours or 0.0)
+    for move in moves:
+        start = move.old_start_hours
+        if start is not None and (why := situation.released.get((move.activity, start))):
+            time = describe_time(situation.instance, start)
             yield f"{move.activity} is not kept at {time}: {why}."
 
 
@@ -211,13 +210,13 @@ def _verdict(archive: Archive, earlier: Plan, chosen: Entry, goal: Goal) -> Iter
     if old is None or (goal.risk_budget, goal.downtime_budget_hours) != (None, None):
         return
     before, after = (e.cost if goal.objective == "cost" else e.downtime for e in (old, chosen))
-    if before > 0 and (gain := 1 - after / before) >= 0.0005:
+    if before > 0 and (gain := 1 - after / before) >= _LEAST_GAIN_TOLD:
         yield f"The earlier plan still holds, but this one has {gain:.1%} less {goal.objective}."
 
 
-def _cost_of_steadiness(chosen: Entry, leanest: Entry, outset: Outset) -> Iterator[str]:
+def _cost_of_steadiness(chosen: Entry, leanest: Entry, situation: Situation) -> Iterator[str]:
     if (saving := chosen.downtime - leanest.downtime) > PROOF_HOURS:
-        its_moves = Comparison(outset, outset.instance, leanest.plan).moves
+        its_moves = Changes(situation, situation.instance, leanest.plan).moves
         yield (
             f"Moving jobs freely (a move price of 0) would save {saving:,.2f} h of downtime "
             f"({saving / chosen.downtime:.1%}), and change {len(its_moves):,} of them."

@@ -3,34 +3,34 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cache, cached_property
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
+from grouping import planning
 from grouping.clock import without_collection
 from grouping.instance import Instance
 from grouping.model.activity import Activity
 from grouping.model.basis import Basis
 from grouping.model.errors import InputError
-from grouping.model.names import lines_of, name_some
+from grouping.model.names import lines_of
 from grouping.model.pin import Pin
 from grouping.model.plan import Plan
 from grouping.model.record import Record
-from grouping.model.times import DAY_HOURS, whole_days
-from grouping.planning.current import Current, as_listed, end_of, offset_of, series_of
-from grouping.planning.facts import require_past
-from grouping.planning.metering import takes_readings
-from grouping.planning.state import Outcome, State
+from grouping.planning.kinds import conventions_of
+from grouping.planning.standing.current import Current, as_listed, end_of, offset_of, series_of
+from grouping.planning.standing.facts import require_past
+from grouping.planning.standing.state import Outcome, State
 from grouping.planning.timing import hours_at
 from grouping.timing.continuous.windows import day_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
-OUTCOMES: tuple[Outcome, ...] = ("on-time", "late", "skipped", "missed")
+OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
 
 
 class TaskStatus(NamedTuple):
@@ -104,7 +104,7 @@ class Status:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """Remarks for the user, such as on entries for tasks that are not in the list."""
-        return tuple(record_notes(self._current, self._record))
+        return tuple(self._current.record_notes(self._record))
 
     @cached_property
     def instance(self) -> Instance:
@@ -174,28 +174,21 @@ class Status:
     @property
     def tables(self) -> Mapping[str, pd.DataFrame]:
         """By sheet name: the tasks, the overdue ones, compliance, hours and dates."""
-        import pandas as pd  # Slow to import, and JSON output never needs it.
-
         overdue = [
             (*status, ", ".join(task.line), task.craft, task.duration_hours * task.people)
             for task, status in self._overdue
         ]
+        table = planning.frames.of_rows
         tables = {
-            "Tasks": (self.tasks, TaskStatus._fields),
-            "Overdue": (overdue, (*TaskStatus._fields, "line", "craft", "backlog_hours")),
-            **{
-                f"By {key}": (
-                    [(*row, row.share) for row in rows],
-                    (key, *Compliance._fields[1:], "on_time_share"),
-                )
-                for key, rows in self._compliance_by.items()
-            },
-            "Hours": (self._hours, Hours._fields),
-            "Dates": (self.dates, DueDate._fields),
+            "Tasks": table(self.tasks, TaskStatus._fields),
+            "Overdue": table(overdue, (*TaskStatus._fields, "line", "craft", "backlog_hours")),
         }
-        return {
-            name: pd.DataFrame(rows, columns=list(keys)) for name, (rows, keys) in tables.items()
-        }
+        for key, rows in self._compliance_by.items():
+            columns = (key, *Compliance._fields[1:], "on_time_share")
+            tables[f"By {key}"] = table([(*row, row.share) for row in rows], columns)
+        tables["Hours"] = table(self._hours, Hours._fields)
+        tables["Dates"] = table(self.dates, DueDate._fields)
+        return tables
 
     @without_collection()
     def to_dict(self) -> dict[str, Any]:
@@ -226,18 +219,13 @@ class Status:
         return self._listed.start.date() + timedelta(days=day_of(self._listed, hours))
 
     def _task(self, state: State) -> TaskStatus:
-        timing, task, now = state.timing, state.timing.activity, self._current.now
-        due = next(iter(state.owed), None)
-        if due is None and not self._listed.shifts:
-            due = self._listed.first_due_hours(task)
-        if due is not None and not timing.is_wanted(due):
+        timing, task = state.timing, state.timing.activity
+        now, days = self._current.now, 0
+        due = next(iter(state.owed), timing.assumed_due())
+        if due is None or not timing.is_wanted(due):
             due = None
-        is_overdue = due is not None and timing.has_closed(due, now)
-        days = (
-            day_of(self._listed, now) - timing.last_day(due)
-            if due is not None and is_overdue
-            else 0
-        )
+        elif timing.has_closed(due, now):
+            days = day_of(self._listed, now) - timing.last_day(due)
         last_done, next_due = (t if t is None else self._date(t) for t in (state.last_done, due))
         return TaskStatus(task.id, last_done, next_due, days, task.statutory)
 
@@ -273,37 +261,12 @@ def status(
 def status_under(listed: Instance, record: Record, on: date | None, basis: Basis | None) -> Status:
     if listed.start is None:
         raise InputError("a record has dates, so the list needs a start date: give start")
-    listed = as_listed(listed, basis := basis or Basis())
-    now = offset_of(listed, basis) if on is None else hours_at(listed, on)
-    if listed.shifts:
-        now = whole_days(now) * DAY_HOURS
+    basis = basis or Basis()
+    listed = as_listed(listed, basis)
+    conventions, offset = conventions_of(listed), offset_of(listed, basis)
+    now = conventions.start_at(offset if on is None else hours_at(listed, on))
     require_past(listed, record, now)
-    if now == offset_of(listed, basis):
-        return Status(Current.under(listed, record, basis), record, basis.pins)
-    return Status(
-        Current(listed, record, now, end_of(listed, basis), series_of(listed, basis)), record
-    )
-
-
-def record_notes(current: Current, record: Record) -> Iterator[str]:
-    """On the entries that change nothing."""
-    tasks = current.listed.by_id
-    skipping = [tasks[name] for name, state in current.states.items() if state.idle_skips]
-    read = dict.fromkeys(entry.task for entry in record.entries if entry.event == "reading")
-    lists = {
-        "Statutory work cannot be skipped, so its date is still owed": [
-            t.id for t in skipping if t.statutory
-        ],
-        "A skip closes no due date, unless it gives one or is near one": [
-            t.id for t in skipping if not t.statutory
-        ],
-        "In the record, but not on the list": [
-            e.task for e in record.entries if e.task not in tasks
-        ],
-        "Readings are not used, as the list gives no single meter": [
-            n for n in read if n in tasks and not takes_readings(tasks[n])
-        ],
-    }
-    for label, names in lists.items():
-        if names:
-            yield f"{label}: {name_some(list(dict.fromkeys(names)))}."
+    if now == offset:
+        return Status(Current.under(conventions, record, basis), record, basis.pins)
+    end, series = end_of(listed, basis), series_of(listed, basis)
+    return Status(Current(conventions, record, now, end, series), record)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 
 from grouping.instance import Instance
@@ -16,7 +17,10 @@ from grouping.timing.calendar.working_days import MARKS_PER_HOUR
 from grouping.timing.continuous.windows import day_of
 
 _UNDATED_START = datetime(2001, 1, 1)
+"""A Monday, so that weeks begin at hour 0."""
 _HOUR = timedelta(hours=1)
+_SHORTEST_MONTH = 28
+_WEEK_DAYS = 7
 
 
 def hours_at(instance: Instance, when: date) -> float:
@@ -33,9 +37,19 @@ class Timing:
     """Without shifts, every task falls due one period after its last job."""
 
     is_fixed = False
+    owed_by_pins: Sequence[float] = ()
+    """The fixed dates before its first, for which the list holds a job."""
 
     def __init__(self, instance: Instance, activity: Activity) -> None:
         self.instance, self.activity = instance, activity
+
+    def assumed_due(self) -> float | None:
+        """Where neither the list nor the record gives a date. None leaves it to the plan."""
+        return self.instance.first_due_hours(self.activity)
+
+    def tells_the_time(self, last_done: float) -> bool:
+        """Whether the list's `last_done` stands for a time of day, and not just for a date."""
+        return moment_at(self.instance, last_done).time() != time()
 
     def counts_from(self, ended: float, is_timed: bool) -> float:
         """The time that the due rule takes for work that ended then."""
@@ -73,6 +87,18 @@ class Timing:
         latest_end = self._latest(due) + work + instance.overhead_after_hours
         return day_of(instance, ended) <= day_of(instance, latest_end)
 
+    def series(self, first: float, anchor: float, through: float) -> list[float]:
+        """The fixed dates that each ask for a job, from `first` to the one after `through`."""
+        return []
+
+    def renewal_to_state(self, renewed: float | None, last_done: float | None) -> float | None:
+        """What a later instance must say of it. None where that follows from the rest."""
+        return renewed
+
+    def anchor_to_state(self, anchor: float | None, due: float | None) -> float | None:
+        """The same, for the day from which fixed dates are counted."""
+        return None
+
     def _latest(self, due: float) -> float:
         return due + self.instance.allowance_hours(self.activity)[1]
 
@@ -87,7 +113,12 @@ class SiteTiming(Timing):
         self.is_fixed = self.rule.is_fixed
         pins = self.site.pins.get(activity.id, {}).values()
         self.owed_by_pins = sorted(p.owed_for * DAY_HOURS for p in pins if p.owed_for is not None)
-        """The dates before its first, for which the list holds a job."""
+
+    def assumed_due(self) -> float | None:
+        return None
+
+    def tells_the_time(self, last_done: float) -> bool:
+        return False
 
     def counts_from(self, ended: float, is_timed: bool) -> float:
         day = self.site.days.day_at(ended - 2 * EQUAL_HOURS) if is_timed else whole_days(ended)
@@ -99,9 +130,8 @@ class SiteTiming(Timing):
 
     def after(self, done: float) -> float:
         day = whole_days(done)
-        return self.rounded(
-            DAY_HOURS * (day + 1 if self.activity.on else self.rule.periods_after(day, 1))
-        )
+        following = day + 1 if self.activity.on else self.rule.periods_after(day, 1)
+        return self.rounded(following * DAY_HOURS)
 
     def is_wanted(self, due: float) -> bool:
         return whole_days(due) <= self.rule.last_day
@@ -127,19 +157,25 @@ class SiteTiming(Timing):
         return (days.day_at(ended - duration) if is_timed else whole_days(ended)) <= last
 
     def series(self, first: float, anchor: float, through: float) -> list[float]:
-        """The fixed dates that each ask for a job, from `first` to the one after `through`."""
         rule = DueRule(self.site, self.activity, whole_days(first))
         rule.anchor = whole_days(anchor)
         # Whether a date on a day off counts depends on the next working day.
-        far = self.site.days.on_or_after(whole_days(max(first, through)) + 1) + 7
+        far = self.site.days.on_or_after(whole_days(max(first, through)) + 1) + _WEEK_DAYS
         days, later = itertools.tee(rule.days_from(rule.first_day))
         near = list(itertools.takewhile(lambda day: day <= far, days))
         near += itertools.islice(later, len(near), len(near) + 1)
         return [due.day * DAY_HOURS for due in rule.distinct(near, rule.window_of)]
 
+    def renewal_to_state(self, renewed: float | None, last_done: float | None) -> float | None:
+        return None if renewed == last_done else renewed
+
+    def anchor_to_state(self, anchor: float | None, due: float | None) -> float | None:
+        """From the 28th, or by a period that is not whole days, dates would otherwise drift."""
+        if anchor is None or anchor == due:
+            return None
+        day_of_month = self.site.days.date_of(round(anchor / DAY_HOURS)).day
+        drifts = day_of_month > _SHORTEST_MONTH if self.rule.months else self.rule.period_days % 1
+        return anchor if drifts else None
+
     def _window(self, due: float) -> Due:
         return self.rule.window_of(whole_days(due))
-
-
-def timing_of(instance: Instance, activity: Activity) -> Timing:
-    return (SiteTiming if instance.shifts else Timing)(instance, activity)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 
 from grouping.instance import Instance
 from grouping.model.activity import Activity
@@ -14,24 +14,25 @@ from grouping.model.job import Job
 from grouping.model.line import Line
 from grouping.model.names import lines_of
 from grouping.model.pin import Pin
+from grouping.model.plan import JobStart
 from grouping.model.spans import Span
 from grouping.model.times import DAY_HOURS, EQUAL_HOURS, whole_days
 from grouping.rules.base.ranges import SHORTEST_HOURS
 from grouping.rules.registry import primitives_of
 from grouping.timing.calendar.jobs import job_at
 from grouping.timing.calendar.site import Site, site_of
-from grouping.timing.calendar.working_days import MARKS_PER_HOUR
+from grouping.timing.calendar.working_days import mark_from
 
-_REST = re.compile(r"(.+) \(rest, \d{4}-\d\d-\d\d\)", re.DOTALL)
+_REMAINDER = re.compile(r"(.+) \(rest, \d{4}-\d\d-\d\d\)", re.DOTALL)
 
 
 def task_of_rest(name: str) -> str | None:
     """The task of which this id is the rest of a job."""
-    match = _REST.fullmatch(name)
+    match = _REMAINDER.fullmatch(name)
     return match[1] if match else None
 
 
-def without_rests(instance: Instance, tasks: Collection[str]) -> Instance:
+def without_remainders(instance: Instance, tasks: Collection[str]) -> Instance:
     """For an instance that a replan saved, and whose plan says what was under way."""
     return _without(instance, {name for name in instance.by_id if task_of_rest(name) in tasks})
 
@@ -46,16 +47,18 @@ def _without(instance: Instance, names: set[str]) -> Instance:
     )
 
 
-def with_rests(new: Instance, old: Instance, now: float, begun: Iterable[UnderWay]) -> Instance:
+def with_remainders(
+    new: Instance, old: Instance, now: float, begun: Iterable[UnderWay]
+) -> Instance:
     """The rest of each job becomes a pinned task that falls due once, and goes when it is done."""
     site, today = site_of(old), whole_days(now)
     activities, pins, pairs = [], [], []
     for job in (job_at(site, old.by_id[name], start) for name, start, _ in begun):
-        for day, start, hours in _rests(site, job, today):
-            rest = _rest_of(site, job.activity, day, hours, (day - today) * DAY_HOURS)
-            pairs += [(rest.id, rival) for rival in new.rivals(job.activity)]
-            pins.append(Pin(rest.id, 1, round(start - now, 9)))
-            activities.append(rest)
+        for day, start, hours in _remainders(site, job, today):
+            remainder = _as_task(site, job.activity, day, hours, (day - today) * DAY_HOURS)
+            pairs += [(remainder.id, other) for other in new.rivals(job.activity)]
+            pins.append(Pin(remainder.id, 1, round(start - now, 9)))
+            activities.append(remainder)
     if activities:
         new = new.replace(
             activities=(*new.activities, *activities),
@@ -65,26 +68,29 @@ def with_rests(new: Instance, old: Instance, now: float, begun: Iterable[UnderWa
     return _without(new, {a.id for a in new.activities if task_of_rest(a.id) and _is_spent(a)})
 
 
-def _is_spent(rest: Activity) -> bool:
-    due, until = rest.first_due_hours, rest.until_hours
+def _is_spent(remainder: Activity) -> bool:
+    due, until = remainder.first_due_hours, remainder.until_hours
     return due is not None and until is not None and due > until
 
 
-def with_restarts(new: Instance, now: float, old: Instance, begun: Sequence[Job]) -> Instance:
+def with_restarts(new: Instance, now: float, old: Instance, begun: Iterable[JobStart]) -> Instance:
     """A line waits while its stand-by is still restarting from the work before `now`."""
-    lines = dict(new.lines)
-    for name, end in _waits_for_restarts(site_of(old), whole_days(now), begun):
+    if not primitives_of(old).lines_apart:
+        return new
+    site, lines = site_of(old), dict(new.lines)
+    jobs = [job_at(site, old.by_id[name], start) for name, start in begun]
+    for name, end in _waits_for_restarts(site, whole_days(now), jobs):
         line = lines.get(name, Line())
         wait = Span(0.0, end, name="Its stand-by is down")
         lines[name] = dataclasses.replace(line, blackouts=(*line.blackouts, wait))
     return new if lines == new.lines else new.replace(lines=lines)
 
 
-def _rests(site: Site, job: Job, today: int) -> Iterator[tuple[int, float, float]]:
+def _remainders(site: Site, job: Job, today: int) -> Iterator[tuple[int, float, float]]:
     """The day, start and hours of what is left: in one piece, unless that could not pause."""
     days = site.days
     pieces = [
-        (day, math.ceil(start * MARKS_PER_HOUR - 1e-6) / MARKS_PER_HOUR, end)
+        (day, mark_from(start), end)
         for day, start, end in days.work(job.start, job.activity.duration_hours)
         if today <= day <= job.last_day
     ]
@@ -97,7 +103,7 @@ def _rests(site: Site, job: Job, today: int) -> Iterator[tuple[int, float, float
         yield day, start, round(end - start, 9)
 
 
-def _rest_of(site: Site, activity: Activity, day: int, hours: float, due: float) -> Activity:
+def _as_task(site: Site, activity: Activity, day: int, hours: float, due: float) -> Activity:
     return Activity(
         id=f"{task_of_rest(activity.id) or activity.id} (rest, {site.days.date_of(day)})",
         description=activity.description,

@@ -8,13 +8,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
+from grouping import studies
 from grouping.engine.goal import Goal
 from grouping.engine.progress import ProgressListener
 from grouping.instance import Instance
 from grouping.results.front import result_table
 from grouping.results.result import Ending, Result, plan_format
 from grouping.studies.checkpoints import Checkpoint, as_checkpoint
-from grouping.studies.points import Point, solve_points
 from risk.simulation.threads import Executor
 
 if TYPE_CHECKING:
@@ -77,7 +77,9 @@ def solve_many(
     """
     began, names = time.monotonic(), list(instances)
     settings = (goal or Goal(), method, time_limit, iterations, seed, solver, workers)
-    points = [Point(instance, *settings) for instance in instances.values()]
-    done, interrupted = solve_points(points, executor, as_checkpoint(checkpoint), progress)
+    points = [studies.points.Point(instance, *settings) for instance in instances.values()]
+    done, interrupted = studies.points.solve_points(
+        points, executor, as_checkpoint(checkpoint), progress
+    )
     results = {names[index]: done[index] for index in sorted(done)}
     return Batch(results, time.monotonic() - began, "interrupt" if interrupted else "finished")

@@ -14,6 +14,9 @@ from grouping.results.scoring import has_risk_data
 
 Figure = Callable[[Result], float]
 
+_SAME_HOURS = 10 * EQUAL_HOURS
+_SAME_SHARE = 1e-6
+
 
 def downtime(result: Result) -> float:
     return result.downtime_hours or 0.0
@@ -80,4 +83,4 @@ def dominators(results: Sequence[Result], against: Measure) -> list[Result | Non
 
 def _widened(figure: Figure, limit: float) -> float:
     """Differences that come from the solvers' rounding do not count."""
-    return limit + (10 * EQUAL_HOURS if figure is downtime else 1e-6 * limit)
+    return limit + (_SAME_HOURS if figure is downtime else _SAME_SHARE * limit)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
+from grouping import planning
 from grouping.instance import Instance
 from grouping.model.times import MONTH_HOURS
 from grouping.results.result import Result
@@ -59,17 +60,13 @@ class PeriodAdvice:
     @property
     def table(self) -> pd.DataFrame:
         """One row for each of `tasks`."""
-        import pandas as pd
-
-        return pd.DataFrame(map(asdict, self.tasks))
+        return planning.frames.of_rows(map(asdict, self.tasks))
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """By sheet name: `table` as "Periods", and the two "Plans"."""
-        import pandas as pd
-
         plans = [{"periods": name, **_brief(getattr(self, name))} for name in ("before", "after")]
-        return {"Periods": self.table, "Plans": pd.json_normalize(plans, sep="_")}
+        return {"Periods": self.table, "Plans": planning.frames.of_nested(plans)}
 
     def to_dict(self) -> dict[str, Any]:
         """What `pmgroup periods --json` prints."""

@@ -8,9 +8,10 @@ import numpy as np
 
 from grouping.instance import Instance
 from grouping.model.activity import Activity
-from grouping.model.names import UNNAMED
+from grouping.model.names import UNNAMED, craft_of
 from grouping.model.plan import Plan
-from grouping.timing.calendar.site import site_of
+from grouping.studies.kinds import study_of
+from grouping.timing.time import time_of
 from risk.expected.wearers import Array
 
 _CELLS = 2048
@@ -21,16 +22,12 @@ class Sharing:
     """One line's stops, each as long as its longest job or its busiest crew needs."""
 
     def __init__(self, instance: Instance, plan: Plan, line: str) -> None:
-        self.instance, horizon = instance, instance.horizon_hours
-        own = site_of(instance).lines[line] if instance.shifts else None
-        overheads = instance.overhead_before_hours, instance.overhead_after_hours
-        self.overhead = own.before + own.after if own else sum(overheads)
-        shutdowns = own.shutdowns(0.0, horizon) if own else instance.shutdown_intervals
-        self._shutdowns = np.array(shutdowns).reshape(-1, 2)
+        self.instance = instance
+        own = time_of(instance).lines[line]
+        self.overhead = own.before + own.after
+        self._shutdowns = np.reshape(study_of(instance).shutdowns(line), (-1, 2))
         stops = [stop for stop in plan.stops if (stop.line or UNNAMED) == line]
-        self._spans = np.array([(stop.start_hours, stop.end_hours) for stop in stops]).reshape(
-            -1, 2
-        )
+        self._spans = np.reshape([(stop.start_hours, stop.end_hours) for stop in stops], (-1, 2))
         self._two_longest = np.zeros((len(stops), 2))
         self._loads = {craft: np.zeros(len(stops)) for craft in instance.crews}
         self._stops_of: dict[str, list[int]] = defaultdict(list)
@@ -39,7 +36,7 @@ class Sharing:
             self._two_longest[index] = sorted([0.0, *(a.duration_hours for a in members)])[-2:]
             for activity in members:
                 self._stops_of[activity.id].append(index)
-                if (craft := activity.craft or UNNAMED) in self._loads:
+                if (craft := craft_of(activity)) in self._loads:
                     self._loads[craft][index] += self._load(activity)
 
     def hours_per_job(self, activity: Activity, periods: Array, keeps_fit: bool) -> Array:
@@ -56,7 +53,7 @@ class Sharing:
         return np.maximum(by_chance[:-1] - kept, 0.0)
 
     def _load(self, activity: Activity) -> float:
-        people = self.instance.crews[activity.craft or UNNAMED]
+        people = self.instance.crews[craft_of(activity)]
         return activity.duration_hours * activity.people / people
 
     def _added(self, activity: Activity) -> Array:
@@ -67,7 +64,7 @@ class Sharing:
         without = np.where(is_own & (longest <= activity.duration_hours), second, longest)
         is_empty, together = without == 0, np.maximum(without, activity.duration_hours)
         for craft, loads in self._loads.items():
-            own = self._load(activity) if craft == (activity.craft or UNNAMED) else 0.0
+            own = self._load(activity) if craft == craft_of(activity) else 0.0
             without = np.maximum(without, loads - own * is_own)
             together = np.maximum(together, loads + own * ~is_own)
         added = together - without + self.overhead * is_empty

@@ -14,17 +14,23 @@ from grouping.model.activity import Activity
 from grouping.model.errors import InputError
 from grouping.model.names import name_some
 from grouping.model.plan import Plan
-from grouping.model.times import DAY_HOURS
 from grouping.results.scoring import can_fail, has_downtime_cost
 from grouping.solving.solve import solve
+from grouping.studies.kinds import study_of
 from grouping.studies.period_advice import YEAR_HOURS, AdvisedPeriod, PeriodAdvice
 from grouping.studies.period_rates import PeriodRates, Rates
-from grouping.timing.calendar.site import site_of
-from grouping.timing.calendar.trace import first_renewal
 
 _WORTH_A_CHANGE = 0.01
 """Of the task's own cost."""
-_FLAT = 0.004
+_FLAT, _FLAT_OF_SAVING = 0.004, 5
+"""A cost is as good as the lowest within this share of that, or of so many times the saving."""
+_NEEDLESS = 1e-3
+"""Jobs do not pay if the best period saves no more than this share of the cost."""
+_SAME_WAY = {
+    "shorten": ("shorten",),
+    "lengthen": ("lengthen", "run to failure"),
+    "run to failure": ("run to failure",),
+}
 _INTERVALS = {
     "weibull_shape": "weibull_shape_interval",
     "weibull_scale_hours": "weibull_scale_interval_hours",
@@ -140,10 +146,12 @@ def _advice(instance: Instance, activity: Activity, rates: Rates) -> AdvisedPeri
         )
     # Near its lowest the curve is flat, so the smallest change that gets nearly all of it will do.
     lowest = float(rates.per_hour.min())
-    is_good = rates.per_hour <= lowest + _FLAT * min(lowest, 5 * max(0.0, now - lowest))
+    is_good = rates.per_hour <= lowest + _FLAT * min(
+        lowest, _FLAT_OF_SAVING * max(0.0, now - lowest)
+    )
     best = np.where(is_good, np.abs(np.log(rates.periods / activity.period_hours)), np.inf).argmin()
     period, least = float(rates.periods[best]), float(rates.per_hour[best])
-    is_needless = rates.without_jobs <= lowest * (1 + 1e-3) and rates.without_jobs < now
+    is_needless = rates.without_jobs <= lowest * (1 + _NEEDLESS) and rates.without_jobs < now
     is_longer = period > activity.period_hours and least <= now * (1 - _WORTH_A_CHANGE)
     if (is_needless or is_longer) and _lacks_repair_time(instance, activity):
         reason = "fewer jobs pay only if a repair is as quick as a job: give repair_duration"
@@ -172,26 +180,21 @@ def _lacks_repair_time(instance: Instance, activity: Activity) -> bool:
 
 def _unsettled(instance: Instance, plan: Plan, tasks: Sequence[AdvisedPeriod]) -> Iterator[str]:
     """The tasks whose advice goes another way at some end of their fits' intervals."""
-    advised = {task.activity: task.advice for task in tasks if task.advice not in ("keep", "none")}
+    advised = {task.activity: task.advice for task in tasks if task.advice in _SAME_WAY}
     for field, interval in _INTERVALS.items():
         ranged = {a.id for a in instance.activities if a.id in advised and getattr(a, interval)}
         for end in (0, 1) if ranged else ():
-            varied = instance.replace(
-                activities=[
-                    replace(a, **{field: getattr(a, interval)[end]}) if a.id in ranged else a
-                    for a in instance.activities
-                ]
-            )
+            activities = [
+                replace(a, **{field: getattr(a, interval)[end]}) if a.id in ranged else a
+                for a in instance.activities
+            ]
+            varied = instance.replace(activities=activities)
             rates = PeriodRates(varied, plan)
-            for index, task in (
-                pair for pair in enumerate(varied.activities) if pair[1].id in ranged
-            ):
-                advice = _advice(varied, task, rates.of(index, keeps_fit=True)).advice
-                if advice != advised[task.id] and (advised[task.id], advice) != (
-                    "lengthen",
-                    "run to failure",
-                ):
-                    yield task.id
+            for index, task in enumerate(activities):
+                if task.id in ranged:
+                    advice = _advice(varied, task, rates.of(index, keeps_fit=True)).advice
+                    if advice not in _SAME_WAY[advised[task.id]]:
+                        yield task.id
 
 
 def _reasons_to_leave(instance: Instance, activity: Activity, rates: Rates) -> Iterator[str]:
@@ -210,28 +213,11 @@ def _reasons_to_leave(instance: Instance, activity: Activity, rates: Rates) -> I
 
 
 def _changed(instance: Instance, activity: Activity, advice: AdvisedPeriod | None) -> Activity:
-    """With the advised period, and still of the same age at the start."""
     if advice is None or advice.advised_period_hours == activity.period_hours:
         return activity
-    period = advice.advised_period_hours
-    if not instance.shifts:
-        if period is None:
-            return replace(activity, executions=0)
-        if (activity.first_due_hours, activity.last_done_hours) == (None, None):
-            return replace(activity, period_hours=period)
-        due = instance.first_due_hours(activity) + period - activity.period_hours
-        return replace(activity, period_hours=period, first_due_hours=due, last_done_hours=None)
-    site = site_of(instance)
-    if period is None:
-        return replace(activity, until_hours=-DAY_HOURS)
-    changed = replace(activity, period_hours=period, counted_from_hours=None, not_due_hours=())
-    if (first_day := site.first_day(activity)) is None:
-        return changed
-    if activity.last_done_hours is not None and not activity.statutory:
-        return replace(changed, first_due_hours=None)
-    renewed = first_renewal(site.rule(activity, first_day))
-    due = site.rule(activity, first_day).periods_after(first_day, -1) * DAY_HOURS + period
-    return replace(changed, first_due_hours=due, renewed_hours=renewed)
+    if advice.advised_period_hours is None:
+        return study_of(instance).without_jobs(activity)
+    return study_of(instance).with_period(activity, advice.advised_period_hours)
 
 
 def _notes(advice: PeriodAdvice, tried: Sequence[AdvisedPeriod]) -> Iterator[str]:

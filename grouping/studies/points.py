@@ -1,4 +1,7 @@
-"""Solves the points of a study on an executor, and keeps each as it arrives."""
+"""Solves the points of a study on an executor, and keeps each as it arrives.
+
+The engines are slow to import, so this is loaded lazily.
+"""
 
 from __future__ import annotations
 
@@ -15,6 +18,7 @@ from grouping.engine.progress import Progress, ProgressListener
 from grouping.instance import Instance
 from grouping.model.plan import Plan
 from grouping.results.result import Result
+from grouping.solving.solve import solve, warm_up
 from grouping.studies.checkpoints import Checkpoint
 from grouping.studies.executors import InProcess, LocalProcesses
 from risk.simulation.threads import Executor
@@ -38,8 +42,6 @@ class Point:
 def solve_point(
     point: Point, progress: ProgressListener | None = None, cancel: Cancel | None = None
 ) -> Result:
-    from grouping.solving.solve import solve  # A study that runs elsewhere never needs it here.
-
     return solve(**vars(point), progress=progress, cancel=cancel)
 
 
@@ -90,10 +92,8 @@ def solve_points(
         report()
         left = [point for index, point in enumerate(points) if index not in done]
         if isinstance(executor, LocalProcesses) and any(p.method == "auto" for p in left):
-            from grouping.solving.solve import warm_up
-
             # Otherwise every process would compile them, and none could say so.
-            for instance in {bool(p.instance.shifts): p.instance for p in left}.values():
+            for instance in {point.instance._kind: point.instance for point in left}.values():
                 warm_up(report, instance)
         solve_here = functools.partial(solve_point, progress=report, cancel=cancel)
         function = solve_here if here else solve_point

@@ -1,49 +1,45 @@
-"""Simulates what a plan does in operation, and compares plans on common random numbers."""
+"""Simulates what a plan does in operation, and compares plans on common random numbers.
+
+The simulator is slow to import, so this is loaded lazily. Its results are in a module apart.
+"""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from grouping.instance import Instance
 from grouping.model.errors import InputError
-from grouping.model.names import lines_of, name_some
+from grouping.model.names import name_some
 from grouping.model.plan import Plan
 from grouping.results.operated_line import pace_of
-from grouping.results.operated_site import site_notes
 from grouping.results.operation import systems_of
 from grouping.results.scoring import (
     Score,
     can_fail,
     failure_warnings,
     has_downtime_cost,
-    prices_of,
     score,
 )
 from grouping.studies.checkpoints import Checkpoint, as_checkpoint
+from grouping.studies.kinds import study_of
 from grouping.studies.simulation_results import (
-    DIFFERENT_VIEWS,
     Comparison,
     CrossCheck,
     SimulatedActivity,
     SimulatedLine,
     Simulation,
 )
-from grouping.timing.calendar.site import site_of
-from grouping.timing.downtime import line_weight
+from grouping.studies.simulation_resuming import ResumingChunks
+from grouping.timing.time import time_of
 from risk.errors import ModelError
+from risk.simulation.crosscheck import ScoredStops
 from risk.simulation.line import Line
+from risk.simulation.outcome import ComponentOutcome, Outcome
+from risk.simulation.runs import RunListener, require_runs, simulate_lines
 from risk.simulation.site import Site, lines_in
 from risk.simulation.threads import Executor, Threads
-
-if TYPE_CHECKING:
-    from risk.simulation.crosscheck import ScoredStops
-    from risk.simulation.outcome import ComponentOutcome, Outcome
-    from risk.simulation.runs import RunListener
-
-__all__ = ["DIFFERENT_VIEWS", "Comparison", "Simulation", "compare", "simulate"]
 
 
 def simulate(
@@ -115,10 +111,6 @@ def compare(
     Raises:
         InputError: As for `simulate`, or there is no plan.
     """
-    # Numba is slow to import, and the report needs this module's names without it.
-    from grouping.studies.simulation_resuming import ResumingChunks
-    from risk.simulation.runs import simulate_lines
-
     if not plans:
         raise InputError("there is no plan to simulate")
     if not can_fail(instance):
@@ -127,7 +119,8 @@ def compare(
             "weibull_scale and weibull_shape, mtbf or another failure law"
         )
     scores = [score(instance, plan) for plan in plans.values()]
-    scored = [_scored_stops(each) for each in (scores if crosscheck else ())]
+    study = study_of(instance)
+    scored = [ScoredStops(*study.priced(each.exposures)) for each in scores if crosscheck]
     try:
         lines = systems_of(instance, list(plans.values()))
         executor = executor or Threads(workers)
@@ -158,18 +151,10 @@ def compare(
     return Comparison(simulations, dict(differences[1:]))
 
 
-def _scored_stops(scored: Score) -> ScoredStops:
-    from risk.simulation.crosscheck import ScoredStops
-
-    instance = scored.instance
-    if not instance.shifts:
-        return ScoredStops(tuple(map(tuple, scored.exposures)), prices_of(instance))
-    # Each stop has its own downtime rate, so its durations are given in money.
-    stops = []
-    for members in scored.exposures:
-        rate = prices_of(instance, lines_of(instance.by_id[members[0].name])[0]).downtime
-        stops.append(tuple(replace(each, duration=rate * each.duration) for each in members))
-    return ScoredStops(tuple(stops), replace(prices_of(instance), downtime=1.0))
+def require_simulable(instance: Instance, runs: int) -> None:
+    """Refuse at once what `compare` would refuse whatever the plans."""
+    require_runs(runs, seed=0)
+    simulate(instance, Plan(()), runs=2, crosscheck=False)
 
 
 def _figures(outcome: Outcome, pace: float) -> dict[str, Any]:
@@ -184,11 +169,9 @@ def _figures(outcome: Outcome, pace: float) -> dict[str, Any]:
 
 
 def _lines(instance: Instance, outcome: Outcome, paces: list[float]) -> tuple[SimulatedLine, ...]:
-    names = site_of(instance).lines if instance.shifts else ()
-    return tuple(
-        SimulatedLine(name, line_weight(instance, name), **_figures(own, pace))
-        for name, own, pace in zip(names, outcome.lines, paces, strict=True)
-    )
+    """Only a site's outcome has any."""
+    lines = zip(time_of(instance).lines.values(), outcome.lines, paces, strict=False)
+    return tuple(SimulatedLine(x.name, x.weight, **_figures(own, pace)) for x, own, pace in lines)
 
 
 def _scheduled_hours(system: Line | Site) -> list[float]:
@@ -211,9 +194,7 @@ def _crosscheck(scored: Score, outcome: Outcome) -> CrossCheck | None:
 
 
 def _activity(part: ComponentOutcome, scheduled_hours: float) -> SimulatedActivity:
-    modes = {}
-    for number, (name, failures) in enumerate(part.modes, start=1):
-        modes[name or f"mode {number}"] = failures
+    modes = {name or f"mode {n}": failures for n, (name, failures) in enumerate(part.modes, 1)}
     return SimulatedActivity(
         activity=part.name,
         failures=part.failures,
@@ -237,5 +218,4 @@ def _missing_data(instance: Instance) -> Iterator[str]:
         yield f"Repairs of {name_some(unpriced)} cost nothing: no corrective_cost."
     if not has_downtime_cost(instance):
         yield "Downtime costs nothing: no downtime_cost."
-    if instance.shifts:
-        yield from site_notes(instance)
+    yield from study_of(instance).simulation_notes()

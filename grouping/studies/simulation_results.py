@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
+from grouping import planning
 from risk.simulation.estimates import Difference, Estimate
 
 if TYPE_CHECKING:
@@ -118,17 +119,19 @@ class Simulation:
     def components(self) -> pd.DataFrame:
         """One row per task."""
         figures = ("failures", "availability", "repair_hours", "cost")
-        return _table([{"activity": a.activity} | _flat(a, figures) for a in self.activities])
+        rows = [{"activity": a.activity} | _flat(a, figures) for a in self.activities]
+        return planning.frames.of_rows(rows)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """By sheet name: "Line", or "Site" and "Lines"; then `components` as "Activities"."""
         estimates = {name: getattr(self, name) for name in _FIGURES}
         rows = [{"figure": name} | e.to_dict() for name, e in estimates.items() if e is not None]
+        whole, activities = planning.frames.of_rows(rows), self.components
         if not self.lines:
-            return {"Line": _table(rows), "Activities": self.components}
+            return {"Line": whole, "Activities": activities}
         lines = [{"line": e.line, "weight": e.weight} | _flat(e, _FIGURES) for e in self.lines]
-        return {"Site": _table(rows), "Lines": _table(lines), "Activities": self.components}
+        return {"Site": whole, "Lines": planning.frames.of_rows(lines), "Activities": activities}
 
     def to_dict(self) -> dict[str, Any]:
         """What `pmgroup simulate --json` prints for one plan."""
@@ -157,18 +160,16 @@ class Comparison:
             for figure, difference in self.differences.get(name, {}).items():
                 row |= _columns(f"{figure}_difference", difference)
             rows.append(row)
-        return _table(rows)
+        return planning.frames.of_rows(rows)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """By sheet name: `table` as "Plans", and every plan's "Activities" and a site's "Lines"."""
-        import pandas as pd
-
         own = {name: simulation.tables for name, simulation in self.simulations.items()}
         tables = {"Plans": self.table}
         for title in list(next(iter(own.values())))[1:]:
             parts = {name: each[title] for name, each in own.items()}
-            tables[title] = pd.concat(parts, names=["plan"]).reset_index(level=0)
+            tables[title] = planning.frames.stacked(parts, "plan")
         return tables
 
     def to_dict(self) -> dict[str, Any]:
@@ -189,9 +190,3 @@ def _flat(holder: object, figures: tuple[str, ...]) -> dict[str, Any]:
 
 def _columns(name: str, figure: Estimate | Difference) -> dict[str, Any]:
     return {name if key == "mean" else f"{name}_{key}": v for key, v in figure.to_dict().items()}
-
-
-def _table(rows: list[dict[str, Any]]) -> pd.DataFrame:
-    import pandas as pd  # Slow to import, and JSON output never needs it.
-
-    return pd.DataFrame(rows)

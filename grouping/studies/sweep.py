@@ -1,4 +1,4 @@
-"""Solves one instance at many tolerances, and says which tolerance to choose."""
+"""Solves one instance at many tolerances."""
 
 from __future__ import annotations
 
@@ -7,10 +7,9 @@ import itertools
 import os
 import time
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
+from grouping import studies
 from grouping.clock import Cancel
 from grouping.engine.goal import Goal, measure_of, require_data_for
 from grouping.engine.progress import Progress, ProgressListener
@@ -18,146 +17,25 @@ from grouping.instance import Instance
 from grouping.model import limits
 from grouping.model.errors import InputError
 from grouping.model.plan import Plan
-from grouping.results.front import days_late, lateness, result_table
+from grouping.results.front import days_late
 from grouping.results.measures import MEASURES, Measure, require_choice
-from grouping.results.result import PROOF_HOURS, Ending, Result, plan_format
-from grouping.results.scoring import Score, has_risk_data, is_cost_known
+from grouping.results.result import PROOF_HOURS, Ending, Result
 from grouping.rules.checker import check
+from grouping.rules.registry import settings_for
 from grouping.studies import decision
 from grouping.studies.checkpoints import Checkpoint, as_checkpoint
 from grouping.studies.executors import InProcess, LocalProcesses
-from grouping.studies.points import Point, solve_points
-from grouping.timing.time import nominal_plan
+from grouping.studies.simulation_results import Simulation
+from grouping.studies.sweep_results import Sweep
 from risk.simulation.threads import Executor
 
-if TYPE_CHECKING:
-    import pandas as pd
+__all__ = ["Sweep", "sweep"]
 
-    from grouping.studies.simulation_results import Simulation
-
-_SIMULATED = ("failures", "availability", "cost")
+_LOOK_BACK = 4
+"""How many of the points before it may give a point their plan."""
 _OTHER_FIRST_DATES = (
     "This plan is from a smaller tolerance. No bound is known here for its first due dates."
 )
-
-
-@dataclass(frozen=True)
-class Sweep:
-    """A result for each tolerance."""
-
-    instance: Instance
-    """As it was given. Each result's own has that row's tolerance."""
-    results: tuple[Result, ...]
-    """By rising tolerance. After Ctrl-C, for those that were reached."""
-    goal: Goal = field(default_factory=Goal)
-    """Its budgets are those of `answers`."""
-    common: tuple[Result, ...] = ()
-    """The same tolerances under common start, if they were compared."""
-    simulations: tuple[Simulation | None, ...] = ()
-    """Each plan in operation, if they were simulated."""
-    seconds: float = 0.0
-    """How long the whole sweep took."""
-    ended_by: Ending = "finished"
-    """Either "finished" or "interrupt"."""
-    against: Measure = "risk"
-    """What `dominated_by` and the chart set against downtime."""
-
-    def least_downtime(self, risk_budget: float | None = None) -> Result | None:
-        """The plan of least downtime, and then least risk, within `risk_budget`, if any is."""
-        allowed = decision.within(self.results, Goal(risk_budget=risk_budget))
-        return decision.least(allowed, decision.downtime, decision.risk)
-
-    def least_risk(self, downtime_budget_hours: float | None = None) -> Result | None:
-        """The plan of least risk, and then least downtime, within `downtime_budget_hours`."""
-        allowed = decision.within(self.results, Goal(downtime_budget_hours=downtime_budget_hours))
-        return decision.least(allowed, decision.risk, decision.downtime)
-
-    def smallest_tolerance(
-        self, risk_budget: float | None = None, downtime_budget_hours: float | None = None
-    ) -> Result | None:
-        """The first plan within `risk_budget` and `downtime_budget_hours`, if any is.
-
-        With no downtime budget, it is the first of least downtime.
-        """
-        budgets = Goal(risk_budget=risk_budget, downtime_budget_hours=downtime_budget_hours)
-        measures = [decision.downtime] if downtime_budget_hours is None else []
-        return decision.least(decision.within(self.results, budgets), *measures)
-
-    @property
-    def answers(self) -> dict[str, Result | None]:
-        """The choices within the goal's budgets; None where no tolerance meets them."""
-        goal = self.goal
-        allowed = Sweep(self.instance, tuple(decision.within(self.results, goal)))
-        answers = {
-            "least_downtime": allowed.least_downtime(),
-            "smallest_tolerance": allowed.smallest_tolerance(None, goal.downtime_budget_hours),
-        }
-        if has_risk_data(self.instance):
-            answers["least_risk"] = allowed.least_risk()
-        if goal.objective == "cost":
-            answers["least_cost"] = decision.least(allowed.results, decision.cost)
-        for measure in MEASURES[1:]:
-            is_priced = measure == "expected-cost" and is_cost_known(self.instance)
-            if is_priced or measure == self.against:
-                figures = decision.by(measure), decision.downtime
-                answers[f"least_{measure.replace('-', '_')}"] = decision.least(
-                    allowed.results, *figures
-                )
-        return answers
-
-    @cached_property
-    def dominated_by(self) -> tuple[float | None, ...]:
-        """For each result, a tolerance that does better, or as well and is smaller."""
-        found = decision.dominators(self.results, self.against)
-        return tuple(result.instance.tolerance if result else None for result in found)
-
-    @cached_property
-    def nominal(self) -> tuple[Score, ...]:
-        """The nominal plan at each tolerance, which pessimistic counts make depend on it."""
-        return tuple(Score(r.instance, nominal_plan(r.instance)) for r in self.results)
-
-    @property
-    def table(self) -> pd.DataFrame:
-        """One row per tolerance, with the columns of `Front.table`, `tolerance` and `dominated`."""
-        import pandas as pd
-
-        table = result_table(self.results)
-        table.insert(0, "tolerance", [result.instance.tolerance for result in self.results])
-        return table.join(pd.json_normalize(self._extras(), sep="_").filter(regex="^(?!nominal_d)"))
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `pmgroup sweep --json` prints."""
-        rows = zip(self.results, self._extras(), strict=True)
-        return {
-            "format": plan_format(self.instance),
-            "seconds": self.seconds,
-            "ended_by": self.ended_by,
-            "against": self.against,
-            "risk_budget": self.goal.risk_budget,
-            "downtime_budget_hours": self.goal.downtime_budget_hours,
-            "answers": {
-                question: result and {"tolerance": result.instance.tolerance} | _brief(result)
-                for question, result in self.answers.items()
-            },
-            "rows": [result.to_dict() | extras for result, extras in rows],
-        }
-
-    def _extras(self) -> list[dict[str, Any]]:
-        rows: list[dict[str, Any]] = [
-            {"dominated": better is not None, "dominated_by": better}
-            for better in self.dominated_by
-        ]
-        nominals = self.nominal if self.common else ()
-        for row, common, nominal in zip(rows, self.common, nominals, strict=False):
-            row["common_start"] = _brief(common)
-            row["nominal"] = {
-                "downtime_hours": nominal.indicators.downtime_hours,
-                "total_risk": nominal.risk.total if nominal.risk else None,
-            }
-        for row, run in zip(rows, self.simulations, strict=False):
-            if run:
-                row["simulated"] = {name: getattr(run, name).to_dict() for name in _SIMULATED}
-        return rows
 
 
 def sweep(
@@ -212,14 +90,14 @@ def sweep(
         variants = [v.replace(common_start=common) for v in variants for common in (True, False)]
     unbounded = dataclasses.replace(goal, risk_budget=None, downtime_budget_hours=None)
     settings = (unbounded, method, time_limit, iterations, seed, solver, workers)
-    points = [Point(variant, *settings) for variant in variants]
+    points = [studies.points.Point(variant, *settings) for variant in variants]
 
     def start_for(index: int, done: dict[int, Result]) -> Plan | None:
-        earlier = [done[i] for i in sorted(done) if i < index][-4:]
+        earlier = [done[i] for i in sorted(done) if i < index][-_LOOK_BACK:]
         best = _best_valid(variants[index], earlier, goal)
         return best.plan if best else None
 
-    done, interrupted = solve_points(
+    done, interrupted = studies.points.solve_points(
         points, executor, as_checkpoint(checkpoint), progress, start_for, cancel
     )
     carried = _carry_forward(done, goal)
@@ -250,7 +128,7 @@ def _at_tolerances(instance: Instance, tolerances: Iterable[float]) -> list[Inst
 def _refuse_early(instance: Instance, goal: Goal, compare: bool, runs: int | None) -> None:
     """What would otherwise fail only after every point is solved."""
     decision.within([_not_reached(instance)], goal)
-    if compare and instance.shifts:
+    if compare and "common_start" not in settings_for(instance._kind):
         raise InputError(
             "compare sets relaxed start beside common start, which cannot go with shifts: crews "
             "work through a stop's jobs in turn. Each row has its saving over the baseline anyway"
@@ -258,11 +136,7 @@ def _refuse_early(instance: Instance, goal: Goal, compare: bool, runs: int | Non
     if compare and instance.common_start:
         raise InputError("compare sets relaxed start beside common start: turn common_start off")
     if runs is not None:
-        from grouping.studies.simulation import simulate
-        from risk.simulation.runs import require_runs
-
-        require_runs(runs, seed=0)
-        simulate(instance, Plan(()), runs=2, crosscheck=False)  # Refuses if nothing can fail.
+        studies.simulation.require_simulable(instance, runs)
 
 
 def _best_valid(instance: Instance, results: Sequence[Result], goal: Goal) -> Result | None:
@@ -286,7 +160,8 @@ def _carry_forward(done: dict[int, Result], goal: Goal) -> dict[int, Result]:
     """
     carried: dict[int, Result] = {}
     for index, result in sorted(done.items()):
-        best = _best_valid(result.instance, [*list(carried.values())[-4:], result], goal)
+        earlier = list(carried.values())[-_LOOK_BACK:]
+        best = _best_valid(result.instance, [*earlier, result], goal)
         carried[index] = _with_plan(result, best.plan) if best and best.plan else result
     return carried
 
@@ -317,8 +192,6 @@ def _simulate(
     options: dict[str, Any],
 ) -> tuple[Simulation | None, ...]:
     """Every plan on common random numbers; none if Ctrl-C comes before the first runs."""
-    from grouping.studies.simulation import compare
-
     began = time.monotonic()
 
     def report(done: int, runs: int) -> None:
@@ -329,10 +202,12 @@ def _simulate(
 
     plans = {str(index): result.plan for index, result in enumerate(results) if result.plan}
     try:
-        found = compare(instance, plans, crosscheck=False, progress=report, **options).simulations
+        found = studies.simulation.compare(
+            instance, plans, crosscheck=False, progress=report, **options
+        )
     except KeyboardInterrupt:
         return ()
-    return tuple(found.get(str(index)) for index in range(len(results)))
+    return tuple(found.simulations.get(str(index)) for index in range(len(results)))
 
 
 def _not_reached(instance: Instance) -> Result:
@@ -344,9 +219,3 @@ def _not_reached(instance: Instance) -> Result:
         seconds=0.0,
         ended_by="interrupt",
     )
-
-
-def _brief(result: Result) -> dict[str, Any]:
-    total = result.risk.total if result.risk else None
-    brief = {"status": result.status, "downtime_hours": result.downtime_hours, "total_risk": total}
-    return brief | {"expected_cost": result.expected and result.expected.cost} | lateness(result)

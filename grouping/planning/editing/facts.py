@@ -10,8 +10,9 @@ from grouping.model.job import Job, LineStop
 from grouping.model.names import lines_of
 from grouping.model.pin import Pin
 from grouping.model.spans import Interval
+from grouping.model.times import DUST_HOURS
 from grouping.model.visit import Visit
-from grouping.planning.editing.draft import Draft, key_of
+from grouping.planning.drafts.draft import Draft, key_of
 from grouping.results.scoring import exposure_of, has_risk_data, prices_of
 from grouping.timing.calendar.turns import Turn
 from risk.score import Risk, member_risks
@@ -55,7 +56,7 @@ def facts_of(draft: Draft, job: Job) -> JobFacts:
         window=draft.window_of(job),
         pin=draft.pin_of(job),
         stops=stops,
-        is_in_shutdown=any(draft.hours_down(s) < s.end - s.start - 1e-6 for s in stops),
+        is_in_shutdown=any(draft.hours_down(s) < s.end - s.start - DUST_HOURS for s in stops),
         failure_probability=None if law is None else float(law.failure_probability(visit.age)),
         risk=_risks(draft.instance, together)[together.index(visit)] if has_risk else None,
         elsewhere=draft.costs_elsewhere(job, others[:_MOST_DAYS_TRIED]),

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from grouping.model.activity import Activity
 from grouping.model.names import craft_of
 from grouping.model.times import EQUAL_HOURS
-from grouping.planning.editing.draft import Draft
+from grouping.planning.drafts.draft import Draft
 
 
 def capacity(draft: Draft, craft: str, days: Iterable[int]) -> float | None:
@@ -31,24 +31,23 @@ def hours_on(draft: Draft, day: int) -> dict[str, float]:
 
 def weekly_hours(draft: Draft, tasks: Iterable[Activity]) -> list[float]:
     """The person-hours of these tasks."""
-    days, hours = draft.days, [0.0] * draft.weeks
-    for task in tasks:
-        for job in draft.by_task[task.id]:
-            for day, start, end in days.pieces(job):
-                hours[days.week_of(max(day, 0))] += task.people * (end - start)
+    hours = [0.0] * draft.weeks
+    for week, start, end, people in _pieces(draft, tasks):
+        hours[week] += people * (end - start)
     return hours
 
 
 def weekly_peaks(draft: Draft, tasks: Iterable[Activity]) -> list[int]:
     """The most people that these tasks hold at any one moment."""
-    days = draft.days
-    steps: dict[int, list[tuple[float, int]]] = defaultdict(list)
+    steps: list[list[tuple[float, int]]] = [[] for _ in range(draft.weeks)]
+    for week, start, end, people in _pieces(draft, tasks):
+        steps[week] += [(start + EQUAL_HOURS, people), (end, -people)]
+    return [max(itertools.accumulate(n for _, n in sorted(own)), default=0) for own in steps]
+
+
+def _pieces(draft: Draft, tasks: Iterable[Activity]) -> Iterator[tuple[int, float, float, int]]:
+    """The week, start, end and people of each day's part of each job."""
     for task in tasks:
         for job in draft.by_task[task.id]:
-            for day, start, end in days.pieces(job):
-                week = days.week_of(max(day, 0))
-                steps[week] += [(start + EQUAL_HOURS, task.people), (end, -task.people)]
-    return [
-        max(itertools.accumulate(people for _, people in sorted(steps[week])), default=0)
-        for week in range(draft.weeks)
-    ]
+            for day, start, end in draft.days.pieces(job):
+                yield draft.days.week_of(max(day, 0)), start, end, task.people

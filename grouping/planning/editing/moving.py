@@ -11,18 +11,16 @@ from grouping.instance import Instance
 from grouping.model.errors import InputError
 from grouping.model.job import Job
 from grouping.model.plan import Plan
-from grouping.model.times import DAY_HOURS
 from grouping.model.violation import Violation
-from grouping.planning.editing.draft import Change, Draft, key_of
-from grouping.planning.editing.line_draft import LineDraft
-from grouping.planning.editing.site_draft import SiteDraft
+from grouping.planning.drafts.draft import Change, Draft, key_of
+from grouping.planning.kinds import parts_for
 
 _DAYS_PAST_THE_END = 366
 
 
 @without_collection()
 def draft_of(instance: Instance, plan: Plan) -> Draft:
-    return (SiteDraft if instance.shifts else LineDraft)(instance, plan)
+    return parts_for(instance).draft(instance, plan)
 
 
 @dataclass(frozen=True)
@@ -67,26 +65,20 @@ def move(draft: Draft, jobs: Sequence[Job], day: int) -> Edit:
     going = list(jobs)
     while going:
         changes = list(zip(going, draft.placed(going, day), strict=True))
-        if not (twins := _twins(draft, changes)):
+        if not (repeats := _repeats(draft, changes)):
             moved = set(map(key_of, going))
             left = [job for job in jobs if key_of(job) not in moved]
             return Edit(draft, draft.changed(changes), changes, left)
-        going = [job for job in going if key_of(job) not in twins]
+        going = [job for job in going if key_of(job) not in repeats]
     raise InputError(f"{jobs[0].activity.id} already has a job on that day")
 
 
-def _twins(draft: Draft, changes: Sequence[Change]) -> set[tuple[str, float]]:
+def _repeats(draft: Draft, changes: Sequence[Change]) -> set[tuple[str, float]]:
     """The jobs that would meet another of their own task."""
     moving = {key_of(old) for old, _ in changes}
-
-    def meet(new: Job, other: Job) -> bool:
-        if draft.instance.shifts or new.activity.period_hours >= DAY_HOURS:
-            return new.day == other.day
-        return new.start < other.finish and other.start < new.finish
-
     return {
         key_of(old)
         for old, new in changes
         for other in draft.by_task[old.activity.id]
-        if key_of(other) not in moving and meet(new, other)
+        if key_of(other) not in moving and draft.is_repeat(new, other)
     }

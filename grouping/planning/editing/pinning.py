@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
 from grouping.instance import Instance
@@ -11,12 +11,11 @@ from grouping.model.errors import InputError
 from grouping.model.job import Job
 from grouping.model.pin import Pin
 from grouping.model.plan import JobStart, Plan
-from grouping.model.times import EQUAL_HOURS
-from grouping.planning.editing.draft import Draft
+from grouping.planning.drafts.draft import Draft
 from grouping.planning.editing.moving import draft_of
 from grouping.planning.replan import Replan, replan
 from grouping.rules.checker import check
-from grouping.timing.calendar.site import site_of
+from grouping.timing.time import time_of
 
 
 def pinned(draft: Draft, jobs: Iterable[Job]) -> Instance:
@@ -30,10 +29,8 @@ def pinned(draft: Draft, jobs: Iterable[Job]) -> Instance:
 
 
 def _pin(draft: Draft, job: Job) -> Pin:
-    instance, start = draft.instance, job.start
-    if instance.shifts:
-        midnight = draft.days.midnight(job.day)
-        start = midnight if site_of(instance).days.working_day_at(midnight) is None else start
+    midnight = draft.days.midnight(job.day)
+    start = job.start if time_of(draft.instance).is_at_work(midnight) else midnight
     return Pin(job.activity.id, draft.turn_of(job).number, start)
 
 
@@ -61,10 +58,15 @@ def mend(
     """
     draft = draft_of(instance, plan)
     jobs = [draft.job(*job) for job in to_pin]
-    for holding in _rows_to_pin(draft, jobs):
-        result = replan(pinned(draft, holding), plan, 0.0, freeze_hours=freeze_hours, **solving)
-        if result.plan or result.ended_by == "interrupt":
-            break
+
+    def around(held: list[Job]) -> Replan:
+        return replan(pinned(draft, held), plan, 0.0, freeze_hours=freeze_hours, **solving)
+
+    result = around(jobs)
+    # Pinning earlier jobs is the second choice, since moving them may shift a window along.
+    earlier = [other for job in jobs for other in draft.jobs_to_pin_first(job)]
+    if result.plan is None and result.ended_by != "interrupt" and earlier:
+        result = around([*earlier, *jobs])
     if result.plan is None:
         return result
     # A replan writes each task's dates into its instance, which nothing calls for on day one.
@@ -76,20 +78,3 @@ def mend(
     if check(as_given, mended):
         return result
     return dataclasses.replace(result, instance=as_given, plan=mended)
-
-
-def _rows_to_pin(draft: Draft, jobs: list[Job]) -> Iterator[list[Job]]:
-    """Only an unbroken row of pins may leave its windows, and a site's replan sees to that itself.
-
-    In continuous time it is the second choice, since earlier jobs may shift the window along.
-    """
-    yield jobs
-    astray = [] if draft.instance.shifts else [job for job in jobs if _is_astray(draft, job)]
-    earlier = [e for job in astray for e in draft.by_task[job.activity.id] if e.start < job.start]
-    if earlier:
-        yield [*earlier, *jobs]
-
-
-def _is_astray(draft: Draft, job: Job) -> bool:
-    earliest, latest = draft.window_of(job)
-    return not earliest - EQUAL_HOURS <= job.start <= latest + EQUAL_HOURS

@@ -13,7 +13,7 @@ from grouping.model.plan import JobStart, Plan
 from grouping.model.record import Entry
 from grouping.model.times import HOURS_PER_WEEK
 from grouping.model.violation import describe_time
-from grouping.planning.editing.draft import Draft
+from grouping.planning.drafts.draft import Draft
 from grouping.planning.editing.moving import draft_of
 from grouping.planning.editing.pinning import pinned
 from grouping.planning.outset import set_out
@@ -37,7 +37,9 @@ def first_open_day(draft: Draft, ticks: Iterable[Tick]) -> int:
 
     def last_day(tick: Tick) -> int:
         job = draft.job(tick.activity, tick.start_hours)
-        return tick.day if tick.day is not None else job.last_day if tick.is_done else job.day
+        if tick.day is not None:
+            return tick.day
+        return job.last_day if tick.is_done else job.day
 
     days = map(last_day, ticks)
     return next(filter(draft.days.stretch, itertools.count(max(days, default=-1) + 1)))
@@ -62,7 +64,8 @@ def told_by(draft: Draft, ticks: Sequence[Tick], day: int, rest_is_done: bool) -
 def _fault(draft: Draft, tick: Tick, job: Job, day: int) -> str | None:
     if (job.day if tick.day is None else tick.day) < day:
         return None
-    time, state = describe_time(draft.instance, job.start), "done" if tick.is_done else "missed"
+    time = describe_time(draft.instance, job.start)
+    state = "done" if tick.is_done else "missed"
     return (
         f"{tick.activity} at {time} is ticked as {state}, which is not before the new plan's "
         "first day: replan from a later day, or change the tick"
@@ -90,5 +93,5 @@ def follow_up(
     jobs = [draft.job(*job) for job in to_pin if job not in ticked]
     instance = pinned(draft, [job for job in jobs if job.day >= day])
     now = max(0.0, draft.days.midnight(day))
-    outset = set_out(instance, plan, None, told, now, until_hours, freeze_hours, ())
-    return replan_from(outset, **replanning)
+    situation = set_out(instance, plan, None, told, now, until_hours, freeze_hours, ())
+    return replan_from(situation, **replanning)

@@ -7,8 +7,8 @@ import pytest
 
 from grouping import InputError, check, nominal_plan, score
 from grouping.model.names import craft_of
+from grouping.planning.drafts.draft import key_of
 from grouping.planning.editing import loads
-from grouping.planning.editing.draft import key_of
 from grouping.planning.editing.facts import facts_of
 from grouping.planning.editing.moving import draft_of, move
 from grouping.results.weeks import weeks_of

@@ -6,8 +6,8 @@ from datetime import datetime
 import pytest
 
 from grouping import InputError, Pin, Span, check
+from grouping.planning.drafts.draft import key_of
 from grouping.planning.editing import loads
-from grouping.planning.editing.draft import key_of
 from grouping.planning.editing.facts import facts_of
 from grouping.planning.editing.moving import draft_of, move
 from grouping.planning.editing.pinning import mend, pinned, unpinned

@@ -1,4 +1,4 @@
-"""The jobs that a site's replan holds in place, and the room that they leave."""
+"""The jobs that are held in place on a site, and the room that they leave for another."""
 
 from __future__ import annotations
 
@@ -24,16 +24,16 @@ REACH_DAYS = 2
 """How far a stop's overhead is looked for on either side of a job."""
 
 
-class Board:
+class Occupancy:
     def __init__(self, site: Site, primitives: Primitives | None = None) -> None:
         self.site, self._primitives = site, primitives or primitives_of(site.instance)
         self._jobs: dict[tuple[int, str, str], list[Job]] = defaultdict(list)
         """By day, and then by task, by craft and by each line that they stop."""
 
-    def copy(self) -> Board:
-        board = Board(self.site, self._primitives)
-        board._jobs |= {key: list(jobs) for key, jobs in self._jobs.items()}
-        return board
+    def copy(self) -> Occupancy:
+        twin = Occupancy(self.site, self._primitives)
+        twin._jobs |= {key: list(jobs) for key, jobs in self._jobs.items()}
+        return twin
 
     def add(self, job: Job) -> None:
         activity = job.activity
@@ -44,15 +44,15 @@ class Board:
                 self._jobs[day, "line", name].append(job)
 
     def obstacle(self, job: Job, others: Iterable[Job] | None = None) -> str | None:
-        """Why the job cannot be done beside `others`, by default those on the board."""
+        """Why the job cannot be done beside `others`, by default those that are held."""
         return next(self._obstacles([job], self._near([job]) if others is None else others), None)
 
     def count_obstacles(self, jobs: Sequence[Job]) -> int:
-        """How often these jobs clash, with each other or with the board."""
+        """How often these jobs clash, with each other or with those that are held."""
         return sum(1 for _ in self._obstacles(jobs, self._near(jobs)))
 
     def added_hours(self, jobs: Sequence[Job]) -> float:
-        """The downtime that these jobs add to the board's."""
+        """The downtime that these jobs add to that of those that are held."""
         beside = self._on_lines(jobs, _lines_stopped)
         return round(self._downtime([*beside, *jobs]) - self._downtime(beside), 6)
 
@@ -86,7 +86,8 @@ class Board:
         busy, people = [], activity.people
         for (start, change), (end, _) in itertools.pairwise(sorted(steps)):
             people += change
-            busy += [(start, end)] if people > size else []
+            if people > size:
+                busy.append((start, end))
         return spans.merge(busy)
 
     def is_taken(self, activity: Activity, day: int) -> bool:

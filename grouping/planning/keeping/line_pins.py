@@ -3,19 +3,26 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from grouping.instance import Instance
 from grouping.model import spans
 from grouping.model.activity import Activity
 from grouping.model.due import cycle_hours
 from grouping.model.pin import Pin
-from grouping.model.plan import JobKey, JobStart
+from grouping.model.plan import JobKey
 from grouping.model.times import EQUAL_HOURS, MINUTE_HOURS
 from grouping.model.violation import describe_time
-from grouping.planning.current import Current
-from grouping.planning.earlier import Issued
-from grouping.planning.staying import NO_LONGER_DUE, STATUTORY_FIRST, Coming, Held, Reason, new_pins
+from grouping.planning.keeping.staying import (
+    NO_LONGER_DUE,
+    STATUTORY_FIRST,
+    Coming,
+    Issued,
+    Pins,
+    Reason,
+)
+from grouping.planning.standing.current import Current
 from grouping.timing.continuous.catch_up import clash, release_hours
 from grouping.timing.continuous.windows import is_overdue, windows_of
 
@@ -34,35 +41,29 @@ class Wish(NamedTuple):
         return self.start + self.activity.duration_hours - EQUAL_HOURS
 
 
-class LinePins:
-    """Grants the wishes that the new instance allows, and notes why it lets the others go."""
+class LinePins(Pins):
+    """Without shifts a job is pinned by its number, which events may have changed."""
 
     def __init__(
-        self,
-        current: Current,
-        coming: Sequence[Coming],
-        missed: Sequence[Issued],
-        answered: Collection[JobStart],
+        self, current: Current, coming: Sequence[Coming], missed: Sequence[Issued]
     ) -> None:
-        self.current, self.base = current, current.instance()
+        super().__init__(current, coming, missed)
         self.windows = windows_of(self.base)
         self.coming: dict[str, list[Coming]] = defaultdict(list)
-        self.missed: dict[str, list[float]] = defaultdict(list)
+        self.missed_starts: dict[str, list[float]] = defaultdict(list)
         for one in coming:
             self.coming[one.name].append(one)
         for job in missed:
-            self.missed[job.task.id].append(current.shifted(job.start))
-        self.new_pins = new_pins(current, self.base, answered)
-        self.released: dict[JobStart, str] = {}
+            self.missed_starts[job.task.id].append(current.shifted(job.start))
 
-    def held(self) -> Held:
+    def hold(self) -> tuple[Instance, dict[JobKey, float]]:
         starts: dict[JobKey, float] = {}
         wishes: list[Wish] = []
         for task in self.base.activities:
-            missed, coming = self.missed[task.id], self.coming[task.id]
+            missed, coming = self.missed_starts[task.id], self.coming[task.id]
             passed = self._passed_over(task)
             times = enumerate([*missed, *(one.start for one in coming)], start=1 - passed)
-            starts |= {(task.id, number): start for number, start in times}
+            starts |= {(task.id, number): start for number, start in times if number >= 1}
             wishes += self._wishes(task, 1 + len(missed) - passed)
         granted = self._possible(wishes)
         pins = [
@@ -71,7 +72,7 @@ class LinePins:
             for wish in self._numbered(task, sorted(granted[task.id], key=lambda w: w.number))
             if task.executions is None or wish.number <= task.executions
         ]
-        return Held(self.base.replace(pins=pins), starts, self.released)
+        return self.base.replace(pins=pins), starts
 
     def _is_on_track(self, task: Activity) -> bool:
         """Whether its next job still falls due when the earlier plan said."""
@@ -83,18 +84,20 @@ class LinePins:
 
         That is the one nearest to where the task now falls due, or else the first that must stay.
         """
-        missed, coming = self.missed[task.id], self.coming[task.id]
+        missed, coming = self.missed_starts[task.id], self.coming[task.id]
         stands_in = missed and coming and coming[0].reason in ("frozen", "pinned")
         if self._is_on_track(task) or (stands_in and not task.statutory):
             return len(missed)
-        starts = [*missed, *(one.start for one in coming[: 1 if missed else None])]
+        starts = [*missed, *(one.start for one in (coming[:1] if missed else coming))]
         due = max(0.0, self.base.first_due_hours(task))
         return min(range(len(starts)), key=lambda at: abs(starts[at] - due), default=0)
 
     def _wishes(self, task: Activity, first_number: int) -> list[Wish]:
         wishes = {}
         for number, one in enumerate(self.coming[task.id], start=first_number):
-            reason = one.reason or ("frozen" if number == 1 and self._waits(task, one) else None)
+            reason = one.reason
+            if not reason and number == 1 and self._waits(task, one):
+                reason = "frozen"
             if reason and number < 1:
                 self.released[task.id, one.start] = NO_LONGER_DUE
             elif reason:
@@ -157,14 +160,14 @@ class LinePins:
         return None
 
     def _in_the_way(self, wish: Wish, urgent: Sequence[Activity]) -> str | None:
-        rivals = (task for task in urgent if clash(self.base, wish.activity, task))
-        done_by = (self.windows.first(task).latest + task.duration_hours for task in rivals)
+        clashing = (task for task in urgent if clash(self.base, wish.activity, task))
+        done_by = (self.windows.first(task).latest + task.duration_hours for task in clashing)
         is_in_the_way = not wish.activity.statutory and wish.start < max(done_by, default=0.0)
         return STATUTORY_FIRST if is_in_the_way else None
 
     def _numbered(self, task: Activity, wishes: Sequence[Wish]) -> Iterator[Wish]:
         """Where a task's cycle has shifted, the times must say which job is which."""
-        if self._is_on_track(task) or not (self.coming[task.id] or self.missed[task.id]):
+        if self._is_on_track(task) or not (self.coming[task.id] or self.missed_starts[task.id]):
             yield from wishes
             return
         number, due = 0, self.base.first_due_hours(task)

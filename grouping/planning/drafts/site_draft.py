@@ -15,9 +15,9 @@ from grouping.model.names import lines_of
 from grouping.model.plan import Execution, Plan, Stop
 from grouping.model.violation import Violation
 from grouping.model.visit import Visit
-from grouping.planning.editing import site_placing
-from grouping.planning.editing.days import SiteDays
-from grouping.planning.editing.draft import BY_START, Change, Draft, key_of, moved_uids
+from grouping.planning.drafts import site_placing
+from grouping.planning.drafts.days import SiteDays
+from grouping.planning.drafts.draft import BY_START, Change, Draft, key_of, moved_uids
 from grouping.results.weeks import hours_by_week
 from grouping.rules.base.primitives import pairs_in
 from grouping.rules.checker import violations_in

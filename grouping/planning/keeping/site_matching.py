@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from grouping.model.job import Job
 from grouping.model.times import whole_days
-from grouping.planning.staying import Coming
+from grouping.planning.keeping.staying import Coming
 from grouping.timing.calendar.due_dates import Due, DueRule
 from grouping.timing.calendar.site import Site
 
@@ -50,23 +50,20 @@ def _by_date(rule: DueRule, own: Sequence[Match]) -> Iterator[Match]:
     dates = rule.fixed_dates
     places = {due.day: place for place, due in enumerate(dates)}
     planned = [None if m.coming.due is None else places.get(whole_days(m.coming.due)) for m in own]
-    claimed = {
-        at
-        for at, m in zip(planned, own, strict=True)
-        if at is not None and _may_stay(rule, dates[at], m)
-    }
+    pairs = list(zip(planned, own, strict=True))
+    claimed = {at for at, match in pairs if at is not None and _may_stay(rule, dates[at], match)}
     taken = -1
-    for place, match in zip(planned, own, strict=True):
+    for place, match in pairs:
         if place is None or place <= taken or not _may_stay(rule, dates[place], match):
             free = (at for at in range(taken + 1, len(dates)) if at not in claimed)
             day = match.job.day
-            place = next(
-                (at for at in free if dates[at].first <= day <= rule.deadline_of(dates[at])), None
-            )
+            fitting = (at for at in free if dates[at].first <= day <= rule.deadline_of(dates[at]))
+            place = next(fitting, None)
         if place is None or any(taken < at < place for at in claimed):
             yield match
         else:
-            yield match._replace(number=place + 1, due=dates[taken := place])
+            taken = place
+            yield match._replace(number=place + 1, due=dates[place])
 
 
 def _by_clock(rule: DueRule, row: Sequence[Match]) -> Iterator[Match]:

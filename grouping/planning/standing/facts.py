@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import datetime, time
+from datetime import datetime
 from functools import cache
 from typing import NamedTuple
 
 from grouping.instance import Instance
 from grouping.model.errors import InputError
 from grouping.model.record import Entry, Record
-from grouping.planning.timing import hours_at, moment_at
-from grouping.timing.calendar.site import site_of
+from grouping.planning.timing import Timing, hours_at, moment_at
+from grouping.timing.time import time_of
 
 _MOST_FAULTS = 20
 
@@ -28,7 +28,7 @@ class Fact(NamedTuple):
     """Or "list" for its `last_done`, or "under way" for a job that is yet to end."""
 
 
-def facts_of(instance: Instance, record: Record) -> Mapping[str, list[Fact]]:
+def facts_of(instance: Instance, record: Record) -> defaultdict[str, list[Fact]]:
     """By the task that each entry names, in order of time."""
     hours = cache(lambda when: hours_at(instance, when))
     facts = defaultdict(list)
@@ -40,15 +40,14 @@ def facts_of(instance: Instance, record: Record) -> Mapping[str, list[Fact]]:
 
 
 def with_list_and_covers(
-    instance: Instance, recorded: Mapping[str, Sequence[Fact]]
+    instance: Instance, timings: Mapping[str, Timing], recorded: Mapping[str, Sequence[Fact]]
 ) -> dict[str, list[Fact]]:
     """The list's `last_done` is one more job, and a job counts for all that its task covers."""
-    own = {name: list(recorded.get(name, ())) for name in instance.by_id}
-    for task in instance.activities:
-        if (done := task.last_done_hours) is not None:
-            is_timed = not instance.shifts and moment_at(instance, done).time() != time()
-            own[task.id].append(Fact(done, "done", is_timed, source="list"))
-    coverers = site_of(instance).coverers if instance.shifts else {}
+    own = {name: list(recorded.get(name, ())) for name in timings}
+    for name, timing in timings.items():
+        if (done := timing.activity.last_done_hours) is not None:
+            own[name].append(Fact(done, "done", timing.tells_the_time(done), source="list"))
+    coverers = time_of(instance).coverers
     covered = {name: list(_covers(own, others)) for name, others in coverers.items()}
     return {
         name: sorted([*facts, *covered.get(name, ())], key=lambda fact: fact.ended)
@@ -73,5 +72,7 @@ def require_past(instance: Instance, record: Record, now: float) -> None:
         )
 
     if ahead := [entry for entry in record.entries if entry.date.toordinal() > today.toordinal()]:
-        more = [f"and {len(ahead) - _MOST_FAULTS:,} more"] if len(ahead) > _MOST_FAULTS else []
-        raise InputError(*map(fault, ahead[:_MOST_FAULTS]), *more)
+        faults = list(map(fault, ahead[:_MOST_FAULTS]))
+        if len(ahead) > _MOST_FAULTS:
+            faults.append(f"and {len(ahead) - _MOST_FAULTS:,} more")
+        raise InputError(*faults)

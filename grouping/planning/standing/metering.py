@@ -8,7 +8,10 @@ from collections.abc import Sequence
 from grouping.model.activity import Activity
 from grouping.model.meters import Trigger
 from grouping.model.times import DAY_HOURS
-from grouping.planning.facts import Fact
+from grouping.planning.standing.facts import Fact
+
+_RESET_SHARE = 1.5
+"""A meter that is so many periods' use short of its due reading was reset or replaced."""
 
 Reading = tuple[float, float]
 """When, and what the meter showed."""
@@ -60,7 +63,7 @@ def _due(
     read, value = readings[-1]
     if due_reading is None or (done is not None and read < done):
         return due
-    if value < due_reading - 1.5 * trigger.amount:  # The meter was reset or replaced.
+    if value < due_reading - _RESET_SHARE * trigger.amount:
         return due
     return read + (due_reading - value) * hours_per_unit
 

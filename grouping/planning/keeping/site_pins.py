@@ -4,53 +4,45 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from grouping.instance import Instance
 from grouping.model.activity import Activity
 from grouping.model.job import Job
 from grouping.model.pin import Pin
-from grouping.model.plan import JobStart, Plan
+from grouping.model.plan import JobKey, Plan
 from grouping.model.times import DAY_HOURS, whole_days
-from grouping.planning.board import Board
-from grouping.planning.current import Current
-from grouping.planning.earlier import Issued
-from grouping.planning.site_matching import Match, matches_of
-from grouping.planning.staying import NO_LONGER_DUE, STATUTORY_FIRST, Coming, Held, new_pins
+from grouping.planning.keeping.site_matching import Match, matches_of
+from grouping.planning.keeping.staying import NO_LONGER_DUE, STATUTORY_FIRST, Coming, Issued, Pins
+from grouping.planning.occupancy import Occupancy
+from grouping.planning.standing.current import Current
 from grouping.timing.calendar.due_dates import Due
 from grouping.timing.calendar.jobs import job_at
 from grouping.timing.calendar.site import site_of
 from grouping.timing.calendar.turns import followed
 
 
-class SitePins:
+class SitePins(Pins):
     """Freezing never lets a job break a rule: only a planner's pin stands in for a window."""
 
     def __init__(
-        self,
-        current: Current,
-        coming: Sequence[Coming],
-        missed: Sequence[Issued],
-        answered: Collection[JobStart],
+        self, current: Current, coming: Sequence[Coming], missed: Sequence[Issued]
     ) -> None:
-        self.current, self.missed = current, missed
-        self.base = base = current.instance()
-        self.site = site = site_of(base)
-        jobs: dict[str, list[Match]] = {name: [] for name in base.by_id}
+        super().__init__(current, coming, missed)
+        self.site = site = site_of(self.base)
+        jobs: dict[str, list[Match]] = {name: [] for name in self.base.by_id}
         for one in (one for one in coming if one.name in jobs):
-            jobs[one.name].append(Match(one, job_at(site, base.by_id[one.name], one.start)))
+            jobs[one.name].append(Match(one, job_at(site, self.base.by_id[one.name], one.start)))
         self.matches = {name: matches_of(site, name, jobs) for name in jobs}
-        self.new_pins = new_pins(current, base, answered)
-        self.board = Board(site)
+        self.held = Occupancy(site)
         self.staying: dict[str, list[Match]] = {name: [] for name in jobs}
-        self.released: dict[JobStart, str] = {}
         self.displaced: set[str] = set()
 
-    def held(self) -> Held:
+    def hold(self) -> tuple[Instance, dict[JobKey, float]]:
         everyone = sorted(itertools.chain(*self.matches.values()), key=lambda m: m.job.start)
         for pin in (*self.base.pins, *self.new_pins):
             if self.site.days.working_day_at(pin.start_hours) is not None:
-                self.board.add(job_at(self.site, self.base.by_id[pin.activity], pin.start_hours))
+                self.held.add(job_at(self.site, self.base.by_id[pin.activity], pin.start_hours))
         for match in (m for m in everyone if m.coming.reason == "pinned"):
             self._hold(match, others=())
         others = [m for m in everyone if m.coming.reason != "pinned"]
@@ -66,30 +58,33 @@ class SitePins:
                 self._hold(match)
         pins = [pin for name in self.matches for pin in self._pins_of(name)]
         basis = dataclasses.replace(self.current.basis(), slipped=frozenset(self._slipped()))
+        # Jobs are compared by their starts alone, so numbers below 1 will do.
         numbered = enumerate([*(m.coming.issued for m in everyone), *self.missed])
         starts = {(job.task.id, -n): self.current.shifted(job.start) for n, job in numbered}
         starts |= {(pin.activity, 1): pin.start_hours for pin in self.base.pins}
-        return Held(self.current.instance(pins, basis), starts, self.released)
+        return self.current.instance(pins, basis), starts
 
     def _is_in_the_way(self, job: Job, reserved: Sequence[Job]) -> bool:
         if not any(other.day <= job.last_day and job.day <= other.last_day for other in reserved):
             return False
-        board = self.board
-        return board.is_taken(job.activity, job.day) or bool(
-            board.obstacle(job) and not board.obstacle(job, ())
-        )
+        if self.held.is_taken(job.activity, job.day):
+            return True
+        return bool(self.held.obstacle(job) and not self.held.obstacle(job, ()))
 
     def _release(self, match: Match, why: str) -> None:
         if match.coming.reason:
             self.released[match.coming.name, match.coming.start] = why
 
+    def _is_released(self, match: Match) -> bool:
+        return (match.coming.name, match.coming.start) in self.released
+
     def _hold(self, match: Match, others: Iterable[Job] | None = None) -> None:
         """A clash among a planner's pins is for the solve to explain."""
-        if why := self._why_not(match) or self.board.obstacle(match.job, others):
+        if why := self._why_not(match) or self.held.obstacle(match.job, others):
             self._release(match, why)
             return
         self.staying[match.coming.name].append(match)
-        self.board.add(match.job)
+        self.held.add(match.job)
 
     def _why_not(self, match: Match) -> str | None:
         task, number, day = match.job.activity, match.number, match.job.day
@@ -103,19 +98,17 @@ class SitePins:
                 pinned_to = self.site.days.date_of(whole_days(pin.start_hours))
                 return f"another of its jobs is pinned to {pinned_to}"
         if match.coming.reason == "pinned":
-            is_past = (
-                task.statutory and match.due and not match.due.overdue and day > match.due.last
-            )
+            due = match.due
+            is_past = task.statutory and due and not due.overdue and day > due.last
             return "the task is statutory, and due sooner" if is_past else None
         coverers = self.site.coverers.get(task.id, ()) if is_floating else ()
         if any(self._may_come_by(other, day) for other in coverers):
             return "a job that covers it may have to move"
         earlier = (m for m in self.matches[task.id] if m.job.day < day and m.number)
-        has_gone = any((task.id, m.coming.start) in self.released for m in earlier)
+        is_unsettled = is_floating or task.id in self.displaced
+        has_gone = is_unsettled and any(map(self._is_released, earlier))
         owed = None if is_floating else self._unplanned_due(task)
-        if (has_gone and (is_floating or task.id in self.displaced)) or (
-            owed and (task.statutory or day <= owed.first)
-        ):
+        if has_gone or (owed and (task.statutory or day <= owed.first)):
             return "its job before may have to move"
         return None
 
@@ -123,10 +116,8 @@ class SitePins:
         """Whether the task may need a job by this day that the earlier plan does not give it."""
         if any(pin.activity == name for pin in self.new_pins):
             return True
-        if any(
-            m.job.day <= day and (m.number is None or (name, m.coming.start) in self.released)
-            for m in self.matches[name]
-        ):
+        by_then = (m for m in self.matches[name] if m.job.day <= day)
+        if any(m.number is None or self._is_released(m) for m in by_then):
             return True
         due = self._unplanned_due(self.base.by_id[name])
         return due is not None and due.first <= day
@@ -137,20 +128,13 @@ class SitePins:
             return None
         rule = self.site.rule(task, first_day)
         dates = rule.fixed_dates[:1] if rule.is_fixed else [rule.due_after(None)]
-        if (
-            not dates
-            or dates[0].day >= rule.end
-            or any(m.number == 1 for m in self.matches[task.id])
-        ):
+        if not dates or any(match.number == 1 for match in self.matches[task.id]):
             return None
-        last = rule.deadline_of(dates[0])
-        covers = (
-            m.job.day for name in self.site.coverers.get(task.id, ()) for m in self.matches[name]
-        )
-        is_covered = any(
-            day <= last and (day >= dates[0].first or not rule.is_fixed) for day in covers
-        )
-        return None if is_covered else dates[0]
+        due, coverers = dates[0], self.site.coverers.get(task.id, ())
+        last = rule.deadline_of(due)
+        covers = (match.job.day for name in coverers for match in self.matches[name])
+        is_covered = any(day <= last and (day >= due.first or not rule.is_fixed) for day in covers)
+        return None if is_covered or due.day >= rule.end else due
 
     def _is_owed_alone(self, match: Match) -> bool:
         """Whether it catches up on a closed date that the due rule would now drop or merge."""
@@ -167,28 +151,23 @@ class SitePins:
 
     def _reserve_for_statutory_work(self, others: Sequence[Match]) -> Iterator[Job]:
         """Room for each that needs a new day: beside the other work, or else in its place."""
-        unplanned = ((self._unplanned_due(t), t) for t in self.base.activities if t.statutory)
         days_planned = max((m.job.day for m in others if m.coming.reason == "frozen"), default=0)
-        urgent = [
-            (due, task)
-            for due, task in unplanned
-            if due and (due.overdue or due.last <= days_planned)
-        ]
-        full, firm = self.board.copy(), self.board.copy()
-        for match in others if urgent else ():
+        unplanned = ((self._unplanned_due(t), t) for t in self.base.activities if t.statutory)
+        urgent = [(d, task) for d, task in unplanned if d and (d.overdue or d.last <= days_planned)]
+        if not urgent:
+            return
+        full, firm = self.held.copy(), self.held.copy()
+        for match in others:
             full.add(match.job)
             if self._has_no_other_day(match.job.activity):
                 firm.add(match.job)
         for due, task in sorted(urgent, key=lambda pair: (pair[0].overdue, pair[0].day)):
-            days, boards = range(due.first, due.last + 1), (full, firm)
-            tries = (
-                itertools.product(days, boards)
-                if due.overdue
-                else ((d, b) for b in boards for d in days)
-            )
-            if room := next(filter(None, (board.room_on(task, day) for day, board in tries)), None):
-                for board in (*boards, self.board):
-                    board.add(room[1])
+            tries = list(itertools.product((full, firm), range(due.first, due.last + 1)))
+            if due.overdue:  # The day then counts for more than sparing the other work.
+                tries.sort(key=lambda pair: pair[1])
+            if room := next(filter(None, (taken.room_on(task, day) for taken, day in tries)), None):
+                for taken in (full, firm, self.held):
+                    taken.add(room[1])
                 yield room[1]
 
     def _has_no_other_day(self, task: Activity) -> bool:
@@ -203,23 +182,17 @@ class SitePins:
         # Such pins take the place of the one overdue job.
         more = len(owed) - self._has_overdue_job(name) if owed else 0
         own = [pin for pin in self.new_pins if pin.activity == name]
-        astray = [
-            m.job.start for m in staying if m.coming.reason == "pinned" and not m.is_in_window
-        ]
+        by_hand = (match for match in staying if match.coming.reason == "pinned")
+        astray = [match.job.start for match in by_hand if not match.is_in_window]
         astray += [pin.start_hours for pin in own if self._is_astray(pin)]
         # Only an unbroken row of pins may leave its windows.
-        leading = [
-            m
-            for m in self.matches[name]
-            if m.job.start < max(astray, default=0.0)
-            and (name, m.coming.start) not in self.released
-        ]
+        last = max(astray, default=0.0)
+        leading = [m for m in self.matches[name] if m.job.start < last and not self._is_released(m)]
         for match in (*leading, *staying):
             if match.number and match not in owed:
                 pins[match.number + more] = Pin(name, match.number + more, match.coming.pin_hours)
-        pins |= {
-            pin.number + more: dataclasses.replace(pin, number=pin.number + more) for pin in own
-        }
+        for pin in own:
+            pins[pin.number + more] = dataclasses.replace(pin, number=pin.number + more)
         return [pins[number] for number in sorted(pins)]
 
     def _has_overdue_job(self, name: str) -> bool:
@@ -249,13 +222,9 @@ def with_late_jobs_pinned(instance: Instance, plan: Plan) -> Instance:
         return instance
     pins = {(pin.activity, pin.number): pin for pin in instance.pins}
     for name in () if instance.allow_late else sorted(slipped):
-        course = followed(site_of(instance), plan).courses[name]
-        late = [
-            t.number
-            for t, job in course.own_turns
-            if t.due.days_late(job.day) and not t.due.overdue
-        ]
-        for turn, job in course.own_turns:
+        turns = list(followed(site_of(instance), plan).courses[name].own_turns)
+        late = [t.number for t, job in turns if t.due.days_late(job.day) and not t.due.overdue]
+        for turn, job in turns:
             if turn.number <= max(late, default=0):
                 pins.setdefault((name, turn.number), Pin(name, turn.number, job.start))
     basis = dataclasses.replace(instance._basis, slipped=frozenset())

@@ -3,35 +3,32 @@
 from __future__ import annotations
 
 import dataclasses
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
-from typing import Any
+from typing import Any, TypeVar
 
 from grouping.instance import Instance
 from grouping.model.activity import Activity
-from grouping.model.basis import Basis, Series, UnderWay
+from grouping.model.basis import Basis, Edit, Series, UnderWay
 from grouping.model.errors import Doubt, InputError
+from grouping.model.names import name_some
 from grouping.model.pin import Pin
 from grouping.model.record import Record
 from grouping.model.spans import Span
 from grouping.model.times import (
     DAY_HOURS,
     EQUAL_HOURS,
-    MINUTE_HOURS,
     PeriodAfterLastDone,
-    whole_months,
 )
 from grouping.model.violation import describe_time
-from grouping.planning.facts import Fact
-from grouping.planning.state import State, states_of
-from grouping.planning.timing import SiteTiming
-from grouping.planning.under_way import with_rests, without_rests
+from grouping.planning.standing.conventions import Conventions
+from grouping.planning.standing.metering import takes_readings
+from grouping.planning.standing.state import states_of
+from grouping.planning.under_way import without_remainders
 from grouping.rules.base.ranges import SHORTEST_HOURS
 from grouping.timing.calendar.site import site_of
-from grouping.timing.time import time_of
 
-_SHORTEST_MONTH = 28
+Timed = TypeVar("Timed", Series, UnderWay, Edit)
 
 
 def offset_of(instance: Instance, basis: Basis) -> float:
@@ -50,7 +47,7 @@ def end_of(instance: Instance, basis: Basis) -> float:
 
 def as_listed(instance: Instance, basis: Basis) -> Instance:
     """Without what was derived: a due time from `last_done`, or a task from a job under way."""
-    instance = without_rests(instance, {job.activity for job in basis.under_way})
+    instance = without_remainders(instance, {job.activity for job in basis.under_way})
 
     def listed(task: Activity) -> Activity:
         if not isinstance(due := task.first_due_hours, PeriodAfterLastDone):
@@ -65,33 +62,31 @@ def as_listed(instance: Instance, basis: Basis) -> Instance:
 class Current:
     """Where a list stands at `now`. Times are hours from its start, unless they are `shifted`.
 
-    `listed` is `as_listed`. `series` and `under_way` are an earlier plan's, in those hours too.
+    The list, which `conventions` holds, is `as_listed`. `series` and `under_way` are an earlier
+    plan's, in the list's hours too.
     """
 
     def __init__(
         self,
-        listed: Instance,
+        conventions: Conventions,
         record: Record,
         now: float,
         end: float,
         series: Iterable[Series] = (),
         under_way: Iterable[UnderWay] = (),
     ) -> None:
-        self.listed = listed
-        under_way = [job for job in under_way if job.activity in listed.by_id]
-        self.now, self.end, self.under_way = now, end, under_way
-        going = defaultdict(list)
-        for name, start, due in under_way:
-            finish = time_of(listed).finish_of(listed.by_id[name], start)
-            going[name].append(Fact(finish, "done", True, due, source="under way"))
-        self.states = states_of(listed, record, now, series, going)
+        self.conventions, self.listed = conventions, conventions.instance
+        self.now, self.end = now, end
+        self.under_way = [job for job in under_way if job.activity in self.listed.by_id]
+        self.states = states_of(conventions, record, now, series, self.under_way)
 
     @classmethod
-    def under(cls, listed: Instance, record: Record, basis: Basis) -> Current:
+    def under(cls, conventions: Conventions, record: Record, basis: Basis) -> Current:
         """As it stood when a plan was made."""
-        listed, offset = as_listed(listed, basis), offset_of(listed, basis)
-        jobs = (UnderWay(*moved(job, offset)) for job in basis.under_way)
-        return cls(listed, record, offset, end_of(listed, basis), series_of(listed, basis), jobs)
+        listed = conventions.instance
+        now, end = offset_of(listed, basis), end_of(listed, basis)
+        jobs = (moved(job, now) for job in basis.under_way)
+        return cls(conventions, record, now, end, series_of(listed, basis), jobs)
 
     def shifted(self, hours: float) -> float:
         return round(hours - self.now, 9)
@@ -107,15 +102,14 @@ class Current:
         new = old.replace(
             activities=[self._activity(a, a.id in pinned_as_owed) for a in old.activities],
             start=old.date_at(self.now),
-            # A length of whole months would be taken for calendar months, and end on another day.
-            horizon_hours=horizon - MINUTE_HOURS * bool(old.shifts and whole_months(horizon)),
+            horizon_hours=self.conventions.horizon_to_state(horizon),
             executions="horizon",
             lines={name: dataclasses.replace(x, **self._spans(x)) for name, x in old.lines.items()},
             pins=pins,
             _basis=basis or self.basis(),
             **self._spans(old),
         )
-        return with_rests(new, old, self.now, self.under_way) if old.shifts else new
+        return self.conventions.with_work_under_way(new, self.now, self.under_way)
 
     def basis(self) -> Basis:
         is_as_listed = self.now == 0 and self.end == self.listed.horizon_hours
@@ -124,8 +118,8 @@ class Current:
             start=self.listed.date_at(self.now),
             list_start_hours=-self.now if self.now else None,
             end_hours=None if is_as_listed else self.shifted(self.end),
-            series=tuple(Series(*moved(one, -self.now)) for one in series),
-            under_way=tuple(UnderWay(*moved(job, -self.now)) for job in self.under_way),
+            series=tuple(moved(one, -self.now) for one in series),
+            under_way=tuple(moved(job, -self.now) for job in self.under_way),
         )
 
     def with_pins(self, carried: Collection[Pin] = ()) -> Instance:
@@ -142,10 +136,26 @@ class Current:
         for pin in self.listed.pins:
             if pin.activity in new.by_id and pin.start_hours >= self.now - EQUAL_HOURS:
                 passed = self.states[pin.activity].passed
-                number = self._number_by_date(pin, new) or (
-                    pin.number - passed if pin.number > passed else pin.number
-                )
+                counted_on = pin.number - passed if pin.number > passed else pin.number
+                number = self._number_by_date(pin, new) or counted_on
                 yield Pin(pin.activity, number, max(0.0, self.shifted(pin.start_hours)))
+
+    def record_notes(self, record: Record) -> Iterator[str]:
+        """On the entries that change nothing."""
+        tasks, entries = self.listed.by_id, record.entries
+        skipped = [tasks[name] for name, state in self.states.items() if state.idle_skips]
+        statutory = [task.id for task in skipped if task.statutory]
+        others = [task.id for task in skipped if not task.statutory]
+        unknown = [entry.task for entry in entries if entry.task not in tasks]
+        read = dict.fromkeys(entry.task for entry in entries if entry.event == "reading")
+        unread = [name for name in read if name in tasks and not takes_readings(tasks[name])]
+        lists = {
+            "Statutory work cannot be skipped, so its date is still owed": statutory,
+            "A skip closes no due date, unless it gives one or is near one": others,
+            "In the record, but not on the list": unknown,
+            "Readings are not used, as the list gives no single meter": unread,
+        }
+        return notes_on(lists)
 
     def _number_by_date(self, pin: Pin, new: Instance) -> int | None:
         def dates(instance: Instance) -> list[int]:
@@ -172,17 +182,15 @@ class Current:
 
     def _activity(self, task: Activity, has_owed_pins: bool) -> Activity:
         """Pins with a due date stand for all its dates that have closed."""
-        state, count = self.states[task.id], self.listed.fixed_count(task)
-        owed = (
-            d for d in state.owed if not (has_owed_pins and state.timing.has_closed(d, self.now))
-        )
-        due = next(owed, None if self.listed.shifts else self.listed.first_due_hours(task))
-        is_implied = self.listed.shifts and state.renewed == state.last_done
+        state = self.states[task.id]
+        timing, count = state.timing, self.listed.fixed_count(task)
+        owed = (d for d in state.owed if not (has_owed_pins and timing.has_closed(d, self.now)))
+        due = next(owed, timing.assumed_due())
         times = {
             "first_due_hours": due,
             "last_done_hours": state.last_done,
-            "renewed_hours": None if is_implied else state.renewed,
-            "counted_from_hours": _anchor_if_needed(state, due),
+            "renewed_hours": timing.renewal_to_state(state.renewed, state.last_done),
+            "counted_from_hours": timing.anchor_to_state(state.anchor, due),
             "until_hours": task.until_hours,
         }
         shifted: dict[str, Any] = {k: t if t is None else self.shifted(t) for k, t in times.items()}
@@ -196,21 +204,20 @@ class Current:
         )
 
 
-def _anchor_if_needed(state: State, due: float | None) -> float | None:
-    """From the 28th, or by a period that is not whole days, dates would otherwise drift."""
-    if not isinstance(state.timing, SiteTiming) or state.anchor in (None, due):
-        return None
-    rule, anchor = state.timing.rule, state.anchor or 0.0
-    day_of_month = rule.days.date_of(round(anchor / DAY_HOURS)).day
-    would_drift = day_of_month > _SHORTEST_MONTH if rule.months else rule.period_days % 1
-    return anchor if would_drift else None
-
-
 def series_of(listed: Instance, basis: Basis) -> list[Series]:
     """A plan's, in the list's hours."""
-    return [Series(*moved(one, offset_of(listed, basis))) for one in basis.series]
+    return [moved(one, offset_of(listed, basis)) for one in basis.series]
 
 
-def moved(item: tuple[object, ...], hours: float) -> Iterator[Any]:
-    """A task's id and its times, counted from `hours` earlier."""
-    return (round(x + hours, 9) if isinstance(x, int | float) else x for x in item)
+def moved(item: Timed, hours: float) -> Timed:
+    """With its times counted from `hours` earlier."""
+    times = {key: t for key, t in item._asdict().items() if isinstance(t, int | float)}
+    shifted: dict[str, Any] = {key: round(t + hours, 9) for key, t in times.items()}
+    return item._replace(**shifted)
+
+
+def notes_on(lists: Mapping[str, Iterable[str]]) -> Iterator[str]:
+    """A sentence for each label that has any tasks."""
+    for label, names in lists.items():
+        if distinct := list(dict.fromkeys(names)):
+            yield f"{label}: {name_some(distinct)}."

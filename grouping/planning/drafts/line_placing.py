@@ -11,7 +11,7 @@ from grouping.model.names import UNNAMED
 from grouping.model.plan import Execution, Plan
 from grouping.model.times import DAY_HOURS, EQUAL_HOURS
 from grouping.model.visit import Visit
-from grouping.planning.editing.draft import Draft, key_of
+from grouping.planning.drafts.draft import Draft, key_of
 from grouping.rules.checker import check
 from grouping.timing.downtime import downtime_hours, shutdowns_in
 
@@ -43,9 +43,8 @@ def placed(draft: Draft, visits: Sequence[Visit], day: int) -> list[Job]:
         rank = _untimely(instance, plan, visits, moved), hours, abs(start - usual), start
         options.append((rank, plan, moved))
     options.sort(key=lambda option: option[0])
-    clear = (
-        moved for _, plan, moved in options[:_MOST_CHECKED] if _is_clear(instance, plan, moved)
-    )
+    best = options[:_MOST_CHECKED]
+    clear = (moved for _, plan, moved in best if _is_clear(instance, plan, moved))
     chosen = next(clear, options[0][2])
     return [days.job(instance.by_id[e.activity], e.start_hours) for e in chosen]
 
@@ -84,8 +83,9 @@ def _untimely(
     alone, count = {stop.executions[0] for stop in lone}, 0
     for visit, execution in zip(visits, moved, strict=True):
         window = visit.window
-        is_bound = execution in alone and not window.may_move_alone
-        earliest, latest = (visit.due,) * 2 if is_bound else (window.earliest, window.latest)
+        earliest, latest = window.earliest, window.latest
+        if execution in alone and not window.may_move_alone:
+            earliest = latest = visit.due
         count += not earliest - EQUAL_HOURS <= execution.start_hours <= latest + EQUAL_HOURS
     return count
 

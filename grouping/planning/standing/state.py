@@ -5,19 +5,20 @@ from __future__ import annotations
 import bisect
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from grouping.instance import Instance
 from grouping.model.activity import Activity
-from grouping.model.basis import Series
+from grouping.model.basis import Series, UnderWay
 from grouping.model.record import Record
 from grouping.model.times import MINUTE_HOURS, Unstated
-from grouping.planning import metering
-from grouping.planning.facts import Fact, facts_of, with_list_and_covers
-from grouping.planning.timing import SiteTiming, Timing, timing_of
+from grouping.planning.standing import metering
+from grouping.planning.standing.conventions import Conventions
+from grouping.planning.standing.facts import Fact, facts_of, with_list_and_covers
+from grouping.planning.timing import Timing
 from grouping.timing.continuous.windows import day_of
+from grouping.timing.time import time_of
 
 Outcome = Literal["on-time", "late", "skipped", "missed"]
 
@@ -69,20 +70,23 @@ class State:
 
 
 def states_of(
-    instance: Instance,
+    conventions: Conventions,
     record: Record,
     now: float,
-    series: Iterable[Series] = (),
-    under_way: Mapping[str, Sequence[Fact]] | None = None,
+    series: Iterable[Series],
+    under_way: Iterable[UnderWay],
 ) -> dict[str, State]:
     """At `now`, by task. `series` are an earlier plan's, and `under_way` its jobs yet to end."""
-    recorded = dict(facts_of(instance, record))
-    for name, going in (under_way or {}).items():
-        recorded[name] = [*recorded.get(name, ()), *going]
+    instance = conventions.instance
+    recorded = facts_of(instance, record)
+    for name, start, due in under_way:
+        finish = time_of(instance).finish_of(instance.by_id[name], start)
+        recorded[name].append(Fact(finish, "done", True, due, source="under way"))
+    timings = {task.id: conventions.timing(task) for task in instance.activities}
     kept = {one.activity: one for one in series}
     return {
-        name: _state(timing_of(instance, instance.by_id[name]), facts, now, kept.get(name))
-        for name, facts in with_list_and_covers(instance, recorded).items()
+        name: _state(timings[name], facts, now, kept.get(name))
+        for name, facts in with_list_and_covers(instance, timings, recorded).items()
     }
 
 
@@ -100,8 +104,8 @@ def _state(timing: Timing, facts: Sequence[Fact], now: float, series: Series | N
     answering = sorted([*jobs, *skips], key=lambda fact: fact.ended)
     if metering.follows_readings(task, facts):
         _follow_meter(state, answering, facts, now)
-    elif isinstance(timing, SiteTiming) and timing.is_fixed:
-        _follow_dates(state, timing, answering, now)
+    elif timing.is_fixed:
+        _follow_dates(state, answering, now)
     else:
         _follow_clock(state, answering)
     state.miss(due for due in state.owed if timing.is_wanted(due) and timing.has_closed(due, now))
@@ -156,19 +160,17 @@ def _count(state: State, jobs: Sequence[Fact], failures: Sequence[float]) -> Non
         state.renewed = max(time for time in times if time is not None)
 
 
-def _follow_dates(state: State, timing: SiteTiming, facts: Sequence[Fact], now: float) -> None:
-    if (origin := _origin(state, timing, facts)) is None:
+def _follow_dates(state: State, facts: Sequence[Fact], now: float) -> None:
+    timing = state.timing
+    if (origin := _origin(state, facts)) is None:
         return
     first, state.anchor = origin
-    through = max(
-        [now + timing.activity.period_hours, *(f.due for f in facts if f.due is not None)]
-    )
+    named = [fact.due for fact in facts if fact.due is not None]
+    through = max([now + timing.activity.period_hours, *named])
     dates = [*timing.owed_by_pins, *timing.series(first, state.anchor, through)]
     wanted = [due for due in dates if timing.is_wanted(due)]
-    places, reaches = (
-        {due: place for place, due in enumerate(wanted)},
-        list(map(timing.reach, wanted)),
-    )
+    places = {due: place for place, due in enumerate(wanted)}
+    reaches = list(map(timing.reach, wanted))
     closed: set[int] = set()
     oldest = 0
     """The dates before this one are met or missed."""
@@ -201,18 +203,21 @@ def _follow_dates(state: State, timing: SiteTiming, facts: Sequence[Fact], now: 
     state.not_due = [wanted[at] for at in sorted(closed) if wanted[at] > state.owed[0]]
 
 
-def _origin(state: State, timing: SiteTiming, facts: Sequence[Fact]) -> tuple[float, float] | None:
+def _origin(state: State, facts: Sequence[Fact]) -> tuple[float, float] | None:
     """The first fixed date, and the day from which they are counted."""
-    task = timing.activity
+    timing, task = state.timing, state.timing.activity
     if (first := task.first_due_hours) is not None:
         return first, first if task.counted_from_hours is None else task.counted_from_hours
     if state.series is None:
-        listed = [] if task.last_done_hours is None else [Fact(task.last_done_hours, "done")]
-        if earliest := next(iter(listed or facts), None):
-            since = timing.rounded(earliest.ended)
-            first = timing.after(since) if earliest.due is None else timing.rounded(earliest.due)
-            is_counted_on = earliest.due is None and not task.on
-            state.series = Series(task.id, first, since if is_counted_on else first)
+        if task.last_done_hours is not None:
+            facts = [Fact(task.last_done_hours, "done")]
+        if facts and facts[0].due is not None:
+            first = timing.rounded(facts[0].due)
+            state.series = Series(task.id, first, first)
+        elif facts:
+            since = timing.rounded(facts[0].ended)
+            first = timing.after(since)
+            state.series = Series(task.id, first, first if task.on else since)
         elif task.on:
             state.series = Series(task.id, 0.0, 0.0)
         else:
@@ -256,10 +261,11 @@ def _answers_floating(state: State, due: float | None, job: Fact) -> bool:
     """Note the date that the job answers. True if that leaves `due` behind."""
     timing = state.timing
     if job.due is None:
-        is_met = due is not None and _time(timing, job) >= timing.reach(due)
-        if is_met and due is not None and timing.is_wanted(due):
+        if due is None or _time(timing, job) < timing.reach(due):
+            return False
+        if timing.is_wanted(due):
             state.answer(due, job)
-        return is_met
+        return True
     state.answer(timing.rounded(job.due), job)
     if due is not None and due < timing.reach(job.due) and timing.has_closed(due, job.ended):
         state.miss([due])

@@ -11,12 +11,12 @@ from grouping.model.job import Job, LineStop
 from grouping.model.names import UNNAMED
 from grouping.model.plan import Execution, JobStart, Plan, Stop, require_known_activities
 from grouping.model.spans import Interval
-from grouping.model.times import EQUAL_HOURS
+from grouping.model.times import DAY_HOURS, EQUAL_HOURS
 from grouping.model.violation import Violation
 from grouping.model.visit import Visit, Window
-from grouping.planning.editing import line_placing
-from grouping.planning.editing.days import Days
-from grouping.planning.editing.draft import BY_START, Change, Draft, key_of, moved_uids
+from grouping.planning.drafts import line_placing
+from grouping.planning.drafts.days import Days
+from grouping.planning.drafts.draft import BY_START, Change, Draft, key_of, moved_uids
 from grouping.rules.checker import check
 from grouping.timing.calendar.due_dates import Due
 from grouping.timing.calendar.turns import Turn
@@ -58,6 +58,18 @@ class LineDraft(Draft):
     def window_of(self, job: Job) -> Interval:
         window = self._visits[key_of(job)].window
         return window.earliest, window.latest
+
+    def is_repeat(self, job: Job, other: Job) -> bool:
+        if job.activity.period_hours >= DAY_HOURS:
+            return job.day == other.day
+        return job.start < other.finish and other.start < job.finish
+
+    def jobs_to_pin_first(self, job: Job) -> list[Job]:
+        """Only an unbroken row of pins may leave its windows."""
+        earliest, latest = self.window_of(job)
+        if earliest - EQUAL_HOURS <= job.start <= latest + EQUAL_HOURS:
+            return []
+        return [other for other in self.by_task[job.activity.id] if other.start < job.start]
 
     def placed(self, jobs: Sequence[Job], day: int) -> list[Job]:
         return line_placing.placed(self, [self._visits[key_of(job)] for job in jobs], day)

@@ -1,0 +1,1 @@
+"""A plan that is being edited, judged again after each change."""

@@ -1,0 +1,1 @@
+from . import search as search

@@ -1,0 +1,1 @@
+"""Where a site stands: each task's state, and the instance as it is on a later day."""
