@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import fields
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
+from grouping import report
 from grouping.files.atomic import check_output_path, extension_of, write_atomically
 from grouping.files.strict_json import json_bytes
 from grouping.files.text import Target, blaming, name_of
@@ -79,7 +80,7 @@ def save(result: Saveable, path: Target, *, format: str | None = None) -> None:
             can only be .json or .html.
         TypeError: It is no kind of result.
     """
-    if not isinstance(result, Result | Score | Sweep | Front | Batch | Tabled):
+    if not isinstance(result, Saveable):
         raise TypeError(f"cannot save a {type(result).__name__}: give a result, score or study")
     check_output(type(result), path, format=format)
     extension = extension_of(path, format)
@@ -90,20 +91,21 @@ def save(result: Saveable, path: Target, *, format: str | None = None) -> None:
     write_atomically(path, content)
 
 
+@dataclass(frozen=True)
+class _Violations:
+    found: Sequence[Violation]
+
+    @property
+    def tables(self) -> Mapping[str, pd.DataFrame]:
+        return {"Violations": report.table_files.violation_table(self.found)}
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"violations": [violation.to_dict() for violation in self.found]}
+
+
 def save_violations(violations: Sequence[Violation], path: Target) -> None:
     """Write what `check` found as .json, .csv or .xlsx."""
-    import pandas as pd
-
-    from grouping.files.sheets.writing import table_csv, tables_xlsx
-
-    check_output(Violation, path)
-    table = pd.DataFrame(map(vars, violations), columns=[f.name for f in fields(Violation)])
-    writers = {
-        ".json": lambda: json_bytes({"violations": [found.to_dict() for found in violations]}),
-        ".csv": lambda: table_csv(table),
-        ".xlsx": lambda: tables_xlsx({"Violations": table}),
-    }
-    write_atomically(path, writers[extension_of(path)]())
+    save(_Violations(violations), path)
 
 
 def check_output(
@@ -119,9 +121,7 @@ def check_output(
             cause += f"; {extension} cannot hold this kind of result"
         raise InputError(cause, source=name_of(path))
     if extension == ".ics" and instance is not None:
-        from grouping.report.plan_files.icalendar import require_start
-
-        require_start(instance)
+        report.require_start(instance)
     check_output_path(path)
 
 
@@ -134,85 +134,21 @@ def document(result: Saveable) -> dict[str, Any]:
     return head | result.to_dict() | plan_document(result)
 
 
-def _csv(result: Saveable) -> bytes:
-    from grouping.files.sheets.writing import table_csv
-    from grouping.report.plan_files.work_list import work_list_csv
-
-    if isinstance(result, Result | Score):
-        return work_list_csv(result)
-    if isinstance(result, Sweep | Front | Batch):
-        return table_csv(result.table)
-    return table_csv(next(iter(result.tables.values())))
-
-
-def _xlsx(result: Saveable) -> bytes:
-    from grouping.files.sheets.writing import tables_xlsx
-    from grouping.report.plan_files.workbook import plan_xlsx
-
-    if isinstance(result, Result | Score):
-        from grouping.report.wording import verdict
-
-        return plan_xlsx(result, verdict(result))
-    if isinstance(result, Sweep | Front | Batch):
-        return tables_xlsx({"Summary": result.table} | _stops_of_every_plan(result))
+def _html(result: Result | Score | Sweep | Front | Fits | Status) -> str:
     if isinstance(result, Status):
-        from grouping.report.status import scope
-        from grouping.report.status import verdict as status_verdict
-
-        lines = [scope(result), *status_verdict(result), *result.notes]
-        return tables_xlsx(result.tables, summary=lines)
-    return tables_xlsx(result.tables)
-
-
-def _stops_of_every_plan(study: Sweep | Front | Batch) -> dict[str, pd.DataFrame]:
-    import pandas as pd
-
-    plans: dict[Any, Result]
-    if isinstance(study, Batch):
-        column, plans = "file", dict(study.results)
-    elif isinstance(study, Sweep):
-        column, plans = "tolerance", {r.instance.tolerance: r for r in study.results}
-    else:
-        column, plans = "plan", dict(enumerate(study.results, start=1))
-    stops = {key: result.score.stops for key, result in plans.items() if result.score}
-    return {"Stops": pd.concat(stops, names=[column]).reset_index(level=0)} if stops else {}
-
-
-def _ics(result: Result | Score) -> bytes:
-    from grouping.report.plan_files.icalendar import plan_ics
-
-    return plan_ics(result)
-
-
-def _html(result: Result | Score | Sweep | Front | Fits | Status) -> bytes:
-    if isinstance(result, Status):
-        from grouping.report.status_page import render_status
-
-        return render_status(result).encode()
+        return report.render_status(result)
     if isinstance(result, Fits):
-        from grouping.report.fits.page import render_fits
-
-        return render_fits(result).encode()
-    from grouping.report.page import render_page
-
-    return render_page(result).encode()
+        return report.render_fits(result)
+    return report.render_page(result)
 
 
-def _picture(kind: str) -> Callable[[Any], bytes]:
-    def draw(result: Any) -> bytes:
-        from grouping.report.pictures import picture
-
-        return picture(result, kind)
-
-    return draw
-
-
+# Each writer's libraries are loaded only when it is called.
 _WRITERS: dict[str, Callable[[Any], bytes]] = {
     ".json": lambda result: json_bytes(document(result)),
-    ".csv": _csv,
-    ".xlsx": _xlsx,
-    ".ics": _ics,
-    ".html": _html,
-    ".png": _picture("png"),
-    ".svg": _picture("svg"),
+    ".csv": lambda result: report.table_files.csv(result),
+    ".xlsx": lambda result: report.table_files.xlsx(result),
+    ".ics": lambda result: report.plan_ics(result),
+    ".html": lambda result: _html(result).encode(),
+    ".png": lambda result: report.picture(result, "png"),
+    ".svg": lambda result: report.picture(result, "svg"),
 }

@@ -1,1 +1,5 @@
 """Fits failure laws to lives, and hands them over to the tasks."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -18,6 +18,8 @@ from risk.errors import ModelError, require_share
 from risk.fitting.estimate import fit_records
 from risk.fitting.records import Records, checked_records
 
+_MOST_CAUSES = 20
+
 
 def fit(
     path: Sources,
@@ -80,7 +82,7 @@ def fit_file(
                 unfitted[name] = str(error)
         if not fitted:
             causes = [f"{quote(name)}: {why}" if labels else why for name, why in unfitted.items()]
-            raise InputError(*causes[:20] or ["the records hold no failure"])
+            raise InputError(*causes[:_MOST_CAUSES] or ["the records hold no failure"])
     headings = tuple(label.name for label in labels)
     warnings = [*lives.warnings, *unused_columns(lives, headings)]
     warnings += [

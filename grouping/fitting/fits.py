@@ -1,6 +1,6 @@
 """The laws fitted to a file, and the ways to hand them on.
 
-Every command that saves a result imports this, so SciPy and the readers are imported late.
+Every command that saves a result imports this, so SciPy and the readers are loaded lazily.
 """
 
 from __future__ import annotations
@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from grouping import fitting
 from grouping.files.text import Source, Target, issue_warnings
 from grouping.instance import Instance
 
@@ -40,33 +41,14 @@ class Fits:
     @property
     def table(self) -> pd.DataFrame:
         """One row per group: its counts, and its shape and scale with their intervals."""
-        import pandas as pd
-
-        rows = []
-        for group in self._documents():
-            row = {key: group[key] for key in ("group", "failures", "censored")}
-            for key in ("weibull_shape", "weibull_scale"):
-                low, high = group.get(f"{key}_interval", (None, None))
-                row |= {key: group[key], f"{key}_low": low, f"{key}_high": high}
-            rows.append(row | {"unit": group["unit"], "warnings": " ".join(group["warnings"])})
-        return pd.DataFrame(rows)
+        return fitting.tables.fit_table(self._documents())
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """By sheet name: the fits and, for a history, "Lives", "Kinds" and the rows "Left out"."""
-        import pandas as pd
-
-        from grouping.files.lifetimes.lives import Life
-
         tables = {"Fits": self.table} if self.by else self.groups[ALL].tables
         if history := self._evidence.lives.history:
-            left = [(row, reason) for reason, rows in history.left_out.items() for row in rows]
-            lives = pd.DataFrame(history.lives, columns=Life._fields).astype({"end_row": "Int64"})
-            lives.insert(Life._fields.index("time") + 1, "unit", self._evidence.lives.unit)
-            tables["Lives"] = lives
-            kinds = [(kind.text, kind.kind.value, kind.orders) for kind in history.kinds]
-            tables["Kinds"] = pd.DataFrame(kinds, columns=["text", "kind", "orders"])
-            tables["Left out"] = pd.DataFrame(sorted(left), columns=["row", "reason"])
+            tables |= fitting.tables.history_tables(history, self._evidence.lives.unit)
         return tables
 
     def to_dict(self) -> dict[str, Any]:
@@ -104,9 +86,7 @@ class Fits:
             InputError: As for `apply`, or no task takes a fit, or the copy would replace the
                 original.
         """
-        from grouping.fitting.copies.writing import write_copy
-
-        target, matches = write_copy(handover_of(self), task_list, copy)
+        target, matches = fitting.write_copy(handover_of(self), task_list, copy)
         issue_warnings(task_list, matches.warnings)
         return target
 
@@ -130,6 +110,4 @@ def evidence_of(fits: Fits) -> Evidence:
 
 
 def handover_of(fits: Fits) -> Handover:
-    from grouping.fitting.handover import Handover
-
-    return Handover.of(fits.groups, fits._evidence)
+    return fitting.handover.Handover.of(fits.groups, fits._evidence)

@@ -22,6 +22,8 @@ from risk.fitting.records import Records
 
 _PLAIN_CHANCE = 0.001
 _MOST_LEVELS = 200
+_MOST_NUMBERED_LEVELS = 12
+"""A column with more distinct figures than this holds measurements."""
 _MOST_TESTED = 12
 _MOST_CHOICES = 8
 _MACHINES = {
@@ -101,17 +103,20 @@ def pooling_doubts(
             for name, parts in parted.items()
             if len(parts) > 1 and (label.key == "component" or _differ(parts, len(groups)))
         ]
-        if differing:
-            within = f" within {name_some(differing)}" if by else ""
-            test = f" (likelihood-ratio test, p < {_PLAIN_CHANCE})" * (label.key != "component")
-            sentence = f"the lives{within} differ by {quote(label.name)}{test}, so one law misleads"
-            by, groups = (*by, label), [part for parts in parted.values() for part in parts]
-            choices = [Choice("fit each", settings={"by": [each.name for each in by]})]
-            if label.key or _MACHINES.intersection(words_of(label.name).split()):
-                choices.append(Choice("fit one law all the same", settings={"pool": True}))
-            yield Doubt(
-                sentence, "pooled" if choices[1:] else "groups-differ", choices, column=label.name
-            )
+        if not differing:
+            continue
+        within = f" within {name_some(differing)}" if by else ""
+        finding = f"the lives{within} differ by {quote(label.name)}"
+        if label.key != "component":
+            finding += f" (likelihood-ratio test, p < {_PLAIN_CHANCE})"
+        by = (*by, label)
+        groups = [part for parts in parted.values() for part in parts]
+        code = "groups-differ"
+        choices = [Choice("fit each", settings={"by": [each.name for each in by]})]
+        if label.key or _MACHINES.intersection(words_of(label.name).split()):
+            code = "pooled"
+            choices.append(Choice("fit one law all the same", settings={"pool": True}))
+        yield Doubt(f"{finding}, so one law misleads", code, choices, column=label.name)
 
 
 def _differ(parts: Sequence[Group], tests: int) -> bool:
@@ -140,7 +145,8 @@ def grouping_choices(labels: Sequence[Label]) -> list[Choice]:
 
 
 def _parts(group: Group, label: Label) -> list[Group]:
-    spellings, places = Spellings(), defaultdict(list)
+    spellings = Spellings()
+    places = defaultdict(list)
     for at, place in enumerate(group.places.tolist()):
         if not label.is_failure_mode or group.records.failed[at]:
             places[spellings.of(label.cells[place])].append(at)
@@ -161,7 +167,7 @@ def _may_group(label: Label) -> bool:
     if label.is_failure_mode or not 1 < len(values) <= most:
         return False
     are_figures = all(is_number(value) for value in values if value)
-    if not label.key and are_figures and len(values) > 12:
+    if not label.key and are_figures and len(values) > _MOST_NUMBERED_LEVELS:
         return False
     return are_figures or not any(map(looks_like_date, values))
 

@@ -22,7 +22,7 @@ from grouping.values.units import DAY, unit_hours
 from risk.fitting.cautions import FEW_FAILURES
 from risk.fitting.estimate import Fit
 
-RIVAL_KEYS = ("mtbf", "availability", "weibull_location", "levels", "stress", "modes")
+CLASHING_KEYS = ("mtbf", "availability", "weibull_location", "levels", "stress", "modes")
 """A fit is the whole of a part's failures, so beside one of these it would clash or count twice."""
 
 
@@ -61,7 +61,8 @@ class Handover:
 
     def matched(self, candidates: Sequence[Candidate]) -> tuple[list[Law | None], Matches]:
         """The law of each candidate. Lives that are not grouped go by the name of their file."""
-        by, stem = self.evidence.by, Path(self.evidence.file_name).stem
+        by = self.evidence.by
+        stem = Path(self.evidence.file_name).stem
         cells = {name: group.cells or (stem,) for name, group in self.evidence.groups.items()}
         groups, matches = match(candidates, by or ("",), cells, list(self.laws))
         if not by and matches.groups_without_task:
@@ -75,7 +76,7 @@ class Handover:
         candidates = []
         for task in instance.activities:
             has = (task.weibull_location_hours, task.levels, task.stress, task.modes)
-            keys = [key for key, value in zip(RIVAL_KEYS[2:], has, strict=True) if value]
+            keys = [key for key, value in zip(CLASHING_KEYS[2:], has, strict=True) if value]
             candidates.append(named_candidate(task.id, task.description, keys))
         laws, matches = self.matched(candidates)
         activities = [
@@ -94,7 +95,7 @@ def named_candidate(task: str, description: str, keys: Collection[str]) -> Candi
 
 
 def obstacle_in(keys: Collection[str]) -> str:
-    return next((f"it has its own {key}" for key in RIVAL_KEYS if key in keys), "")
+    return next((f"it has its own {key}" for key in CLASHING_KEYS if key in keys), "")
 
 
 def _hours_in_unit(lives: Lifetimes, options: ReadOptions) -> tuple[float, list[str]]:

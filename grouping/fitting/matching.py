@@ -71,7 +71,8 @@ def match(
 ) -> tuple[list[str | None], Matches]:
     """The group of each candidate. `groups` has their cells under the headings `by`."""
     matches = Matches(too_little_data=[name for name in groups if name not in usable])
-    finder, met = _Finder(by, groups), set()
+    finder = _Finder(by, groups)
+    met = set()
     chosen: list[str | None] = []
     sharing = defaultdict(list)
     for candidate in candidates:
@@ -81,8 +82,10 @@ def match(
             reason = "no group matches"
         elif len(best) > 1:
             reason = f"each of {_some(best)} matches"
+        elif best[0] not in usable:
+            reason = "its group has too little data"
         else:
-            reason = candidate.obstacle if best[0] in usable else "its group has too little data"
+            reason = candidate.obstacle
         chosen.append(None if reason else best[0])
         if reason:
             matches.tasks_without_fit[reason].append(candidate.task)

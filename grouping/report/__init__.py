@@ -1,4 +1,4 @@
-"""Charts and the HTML page."""
+"""Results as a person reads them: sentences, tables, charts, pages and files to issue."""
 
 import lazy_loader
 

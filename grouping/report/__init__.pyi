@@ -1,1 +1,14 @@
 from . import charts as charts
+from . import listings as listings
+from . import site_listings as site_listings
+from . import site_sheets as site_sheets
+from . import table_files as table_files
+from . import wall as wall
+from . import week_listings as week_listings
+from .fits.plot import draw_fits as draw_fits
+from .fits_page import render_fits as render_fits
+from .page import render_page as render_page
+from .pictures import picture as picture
+from .plan_files.icalendar import plan_ics as plan_ics
+from .plan_files.icalendar import require_start as require_start
+from .status_page import render_status as render_status

@@ -7,20 +7,19 @@ from typing import Any
 
 import altair as alt
 
+from grouping import report
+from grouping.fitting.fits import Fits
 from grouping.model.errors import InputError
 from grouping.model.names import name_some
 from grouping.report import style, text
 from grouping.report.curves import sweep_panels
-from grouping.report.fits.plot import probability_plot
 from grouping.report.gantt import draw_gantt
 from grouping.report.interval_curve import interval_curve
-from grouping.report.listings import members_by_stop
 from grouping.results.front import Front
 from grouping.results.measures import NAMES, measured
-from grouping.results.result import Result
+from grouping.results.result import Result, score_of
 from grouping.results.scoring import Score
 from grouping.studies.sweep import Sweep
-from risk.score import Risk
 
 __all__ = ["curves", "gantt", "interval_curve", "probability_plot", "risk_per_stop", "tradeoff"]
 
@@ -38,7 +37,7 @@ def gantt(plan: Result | Score, stop: int | None = None, *, width: int = 900) ->
     Raises:
         InputError: There is no plan, or no such stop.
     """
-    score = score_of(plan)
+    score = score_of(plan, "draw")
     if stop is not None and not 1 <= stop <= len(score.plan.stops):
         raise InputError(f"there is no stop {stop}: the plan has {len(score.plan.stops)}")
     return draw_gantt(score, stop, width)
@@ -50,19 +49,16 @@ def risk_per_stop(plan: Result | Score, *, width: int = 900) -> alt.Chart:
     Raises:
         InputError: There is no plan, or no data for the risk.
     """
-    score = score_of(plan)
+    score = score_of(plan, "draw")
     if score.risk is None:
         raise InputError(*score.unscored)
-    members, rows = members_by_stop(score), []
-    for index, stop in enumerate(score.plan.stops):
-        risk = sum((share for _, share in members[index]), Risk())
+    rows = []
+    for index, (stop, risk) in enumerate(zip(score.plan.stops, score._stop_risks, strict=True)):
+        work = name_some([execution.activity for execution in stop.executions])
         about = {
             "stop": index + 1,
             "start": text.moment(score.instance, stop.start_hours),
-            "work": text.printable(
-                (f"{stop.line}: " if stop.line else "")
-                + name_some([e.activity for e in stop.executions])
-            ),
+            "work": text.printable(f"{stop.line}: {work}" if stop.line else work),
         }
         parts = zip(style.RISK_PARTS, risk.to_dict().values(), strict=False)
         rows += [about | {"part": part, "risk": amount} for part, amount in parts if amount]
@@ -157,6 +153,11 @@ def tradeoff(
     return style.styled(chart.add_params(selection), plans=rows)
 
 
+def probability_plot(fits: Fits) -> alt.LayerChart | alt.ConcatChart:
+    """For each group of `fits` its records, law and band; of over 24, those with most failures."""
+    return report.draw_fits(fits)
+
+
 def _points(study: Sweep | Front) -> list[dict[str, Any]]:
     swept = isinstance(study, Sweep)
     beaten = study.dominated_by if isinstance(study, Sweep) else [None] * len(study.results)
@@ -187,10 +188,3 @@ def _mark_labelled(rows: Sequence[dict[str, Any]], across: str, up: str) -> None
         if all(any(abs(row[key] - other[key]) > room[key] for key in room) for other in placed):
             placed.append(row)
             row["labelled"] = True
-
-
-def score_of(plan: Result | Score) -> Score:
-    score = plan.score if isinstance(plan, Result) else plan
-    if score is None:
-        raise InputError("there is no plan to draw")
-    return score

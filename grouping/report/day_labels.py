@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from grouping.instance import Instance
 from grouping.planning.editing.days import Days
 from grouping.report import text
 from grouping.results import site_labels
+from grouping.results.site_labels import line_label as line_label
 from grouping.results.weeks import Week
 
 
@@ -38,10 +38,6 @@ def week_labels(days: Days, index: int) -> tuple[int, str, str]:
         return index + 1, f"Week {index + 1}: days {own[0] + 1} to {own[-1] + 1}", ""
     week = Week(index, monday, [], {})
     return week.number, site_labels.week_label(week), site_labels.month_label(week)
-
-
-def line_label(instance: Instance, name: str) -> str:
-    return site_labels.line_label(instance, name) if instance.shifts else "The line"
 
 
 def length(hours: float) -> str:

@@ -15,7 +15,8 @@ from grouping.planning.editing.days import Days
 from grouping.planning.editing.draft import Draft, key_of
 from grouping.planning.editing.facts import JobFacts
 from grouping.report import text
-from grouping.report.day_labels import clock, day_label, length, line_label
+from grouping.report.day_labels import clock, day_label, length
+from grouping.results.site_labels import line_label
 from grouping.results.site_totals import is_weighted
 from grouping.timing.calendar.turns import Turn
 
@@ -75,7 +76,7 @@ def _as_on_the_board(days: Days, found: Violation) -> str:
 def downtime_change(draft: Draft, hours: float) -> str:
     """Such as "1.5 h more downtime"."""
     noun = "weighted downtime" if is_weighted(draft.instance) else "downtime"
-    if abs(hours) < 0.005:
+    if abs(hours) < text.LEAST_HOURS:
         return f"same {noun}"
     return f"{text.hours(abs(hours))} h {'more' if hours > 0 else 'less'} {noun}"
 

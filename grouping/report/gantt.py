@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterator
 from datetime import UTC
 from typing import Any
@@ -13,16 +14,22 @@ from grouping.model.names import UNNAMED
 from grouping.model.times import DAY_HOURS, HOURS_PER_WEEK
 from grouping.report import gantt_rows, style
 from grouping.report.gantt_rows import CALENDAR, KINDS, LINES, STOPS, WORK
+from grouping.report.kinds import layout_of
 from grouping.report.text import count, printable
 from grouping.results.scoring import Score
 from grouping.results.site_labels import task_label
+from grouping.timing.time import time_of
 
 _COLOURS = (
     *(style.INK, style.BLUE, style.RED, style.PURPLE, style.GREEN),
     *("#c4dcee", style.ORANGE, "#ebe7de", "#f0d3e3"),
 )
-_TIMES = ("start", "end", "due", "earliest", "latest")
+_DUE_TIMES = ("due", "earliest", "latest")
+_TIMES = ("start", "end", *_DUE_TIMES)
 _MOST_SITE_TASKS = 200
+_ROW_PIXELS = {13: 34, 31: 22, math.inf: 16}
+"""A row's height, by the most rows that get it."""
+_DIGIT_PIXELS, _NUMBER_MARGIN_PIXELS = 8, 4
 _STILL_WIDTH, _MOST_STILL_TASKS, _MOST_STILL_JOBS = 900, 300, 6000
 _DESCRIBED = (
     "isValid(datum.value) ? trim(names[datum.value] + ' ' + descriptions[datum.value]) : ''"
@@ -59,19 +66,16 @@ def draw_gantt(
 ) -> alt.LayerChart:
     """With `only`, the chart is for a picture: it has those tasks, and no close-ups."""
     instance = score.instance
-    lines, views = gantt_rows.line_rows(instance, only), _views(score)
+    lines = gantt_rows.line_rows(instance, only)
+    views = _views(score)
+    until = views[0][1]
+    pixel_hours = until / width
+    number_pixels = _NUMBER_MARGIN_PIXELS + _DIGIT_PIXELS * len(str(len(score.plan.stops)))
     work = list(gantt_rows.work_rows(score, lines))
-    stops = list(
-        gantt_rows.stop_rows(
-            score,
-            lines,
-            views[0][1],
-            room_hours=views[0][1] * (28 if instance.shifts else 20) / width,
-        )
-    )
+    stops = list(gantt_rows.stop_rows(score, lines, until, number_pixels * pixel_hours))
     calendar = list(gantt_rows.calendar_rows(instance, lines, max(end for _, end in views)))
     if only is not None:
-        views, pixel_hours = views[:1], views[0][1] / width
+        views = views[:1]
         stops = gantt_rows.joined(STOPS, stops, pixel_hours)
         calendar = gantt_rows.joined(CALENDAR, calendar, pixel_hours)
     used = {KINDS[row[2]] for row in (*work, *stops)} | {KINDS[row[0]] for row in calendar}
@@ -81,7 +85,7 @@ def draw_gantt(
     for line in lines.values():
         names += [line.label, *map(task_label, line.tasks)]
         descriptions += ["", *(task.description for task in line.tasks)]
-    step = 34 if len(names) <= 13 else 22 if len(names) <= 31 else 16
+    step = next(pixels for most_rows, pixels in _ROW_PIXELS.items() if len(names) <= most_rows)
     stopped = (lines.get(each.line or UNNAMED) for each in score.plan.stops[: len(views) - 1])
     values: dict[str, Any] = {
         "names": list(map(printable, names)),
@@ -110,17 +114,16 @@ def draw_gantt(
 
 
 def _layers(instance: Instance, palette: dict[str, str], step: int) -> Iterator[alt.Chart]:
-    kind = "T" if instance.start else "Q"
-    scale = alt.Scale(
-        type="utc" if instance.start else "linear",
-        domain=alt.ExprRef("views[stop]"),
-        **({} if instance.start else {"zero": False, "nice": False}),  # type: ignore[arg-type]
-    )
+    domain = alt.ExprRef("views[stop]")
     axis = alt.Axis(orient="top", grid=False, tickCount=12, labelOverlap=True, labelFlush=True)
     if instance.start:
+        kind = "T"
+        scale = alt.Scale(type="utc", domain=domain)
         formats = {"year": "%b %Y", "quarter": "%b", "month": "%b", "week": "%d %b"}
         axis.format = formats | {"date": "%d %b", "hours": "%H:%M", "minutes": "%H:%M"}
     else:
+        kind = "Q"
+        scale = alt.Scale(type="linear", domain=domain, zero=False, nice=False)
         axis.labelExpr = "stop ? datum.label + ' h' : datum.value ? datum.label : 'Week 0'"
 
     def across(first: str, last: str | None = None) -> list[Any]:
@@ -129,22 +132,20 @@ def _layers(instance: Instance, palette: dict[str, str], step: int) -> Iterator[
 
     def source(name: str, columns: tuple[str, ...]) -> alt.Chart:
         chart = alt.Chart(style.numbers(name, columns))
-        origin, unit = _position(instance, 0.0), _position(instance, 1.0) - _position(instance, 0.0)
+        origin = _position(instance, 0.0)
+        unit = _position(instance, 1.0) - origin
         factor = unit if instance.start else f"(stop ? 1 : {unit})"
         at = {f"at_{t}": f"{origin} + datum.{t} * {factor}" for t in _TIMES if t in columns}
-        if instance.shifts and "latest" in columns:  # A window's last day is open all day.
-            at["at_closes"] = f"{at['at_latest']} + {DAY_HOURS * unit}"
+        if "latest" in columns:  # A window's last day is open all day.
+            at["at_closes"] = f"{at['at_latest']} + {layout_of(instance).due_span_hours * unit}"
         chart = chart.transform_calculate(**at, legend=f"{list(KINDS)}[datum.kind]")
         return chart.transform_filter(_LINE_IS_SHOWN if "last" in columns else _WORK_IS_SHOWN)
 
-    def painted(label: str) -> dict[str, Any]:
-        return {"color": alt.ColorDatum(label)}
-
     row_axis = alt.Axis(
-        labelExpr=_DESCRIBED if instance.shifts else "names[datum.value]",
+        labelExpr=_DESCRIBED,
         labelFontWeight=alt.ExprRef("indexof(line_rows, datum.value) < 0 ? 'normal' : 'bold'"),
         labelColor=style.INK,
-        labelLimit=250 if instance.shifts else 170,
+        labelLimit=250,
         ticks=False,
         labelPadding=8,
         domain=False,
@@ -156,29 +157,26 @@ def _layers(instance: Instance, palette: dict[str, str], step: int) -> Iterator[
     # An outline keeps three hours visible on a chart of a year.
     outline = alt.Stroke("legend:N", scale=colour["scale"], legend=colour["legend"], title=None)
     stops, work = source("stops", STOPS), source("work", WORK)
-    bar: dict[str, Any] = {
-        "height": round(step * 0.62),
-        "clip": True,
-        "strokeWidth": 1.5,
-        "aria": False,
-    }
     plain: dict[str, Any] = {"clip": True, "aria": False}
-    due = painted("Due time and shift")
+    bar: dict[str, Any] = plain | {"height": round(step * 0.62), "strokeWidth": 1.5}
+    due = alt.ColorDatum("Due time and shift")
 
     calendar = source("calendar", CALENDAR)
-    if instance.shifts:  # Each line has its own stops and calendar, so they keep to its row.
+    # The stops and the calendar of a single line run through all rows.
+    is_one_line = len(time_of(instance).lines) == 1
+    if is_one_line:
+        yield calendar.mark_rect(opacity=0.6, **plain).encode(*across("start", "end"), colour)
+    else:
         yield source("lines", LINES).mark_rect(color="#f1f4f8", **plain).encode(row)
         yield calendar.mark_rect(**plain).encode(*across("start", "end"), row, colour)
-    else:
-        yield calendar.mark_rect(opacity=0.6, **plain).encode(*across("start", "end"), colour)
     yield work.mark_bar(height=round(step * 0.4), **plain).encode(
-        *across("earliest", "closes" if instance.shifts else "latest"), row, **painted("Window")
+        *across("earliest", "closes"), row, color=alt.ColorDatum("Window")
     )
-    if not instance.shifts:
+    if is_one_line:
         yield stops.mark_rect(
             color=style.BLUE, stroke=style.BLUE, strokeWidth=1, opacity=0.12, **plain
         ).encode(*across("start", "end"))
-    yield work.mark_rule(strokeWidth=1.5, **plain).encode(*across("due", "start"), row, **due)
+    yield work.mark_rule(strokeWidth=1.5, **plain).encode(*across("due", "start"), row, color=due)
     yield stops.mark_bar(**bar).encode(
         *across("start", "end"), row, colour, outline, tooltip=_stop_tips(instance)
     )
@@ -196,19 +194,20 @@ def _layers(instance: Instance, palette: dict[str, str], step: int) -> Iterator[
         .mark_bar(**bar)
         .encode(*across("start", "end"), row, colour, outline, tooltip=_work_tips(instance))
     )
-    size = step * (0.7 if instance.shifts else 1.5)  # A site's short jobs would be hidden.
+    size = step * 0.7  # Any larger, it would hide a short job.
     yield work.mark_point(shape="diamond", filled=True, size=size, opacity=1, **plain).encode(
-        *across("due"), row, **due, tooltip=[_time_tip(instance, "due", "Due")]
+        *across("due"), row, color=due, tooltip=[_time_tip(instance, "due", "Due")]
     )
 
 
 def _time_tip(instance: Instance, field: str, title: str) -> alt.Tooltip:
     if instance.start is None:
         return alt.Tooltip(f"{field}:Q", title=f"{title} (h)", format=",.1f")
+    is_whole_day = field in _DUE_TIMES and layout_of(instance).due_span_hours >= DAY_HOURS
     return alt.Tooltip(
         f"at_{field}:T",
         title=title,
-        format="%a %Y-%m-%d" + ("" if instance.shifts and field in _TIMES[2:] else " %H:%M"),
+        format="%a %Y-%m-%d" if is_whole_day else "%a %Y-%m-%d %H:%M",
         timeUnit="utcyearmonthdatehoursminutes",
     )
 
@@ -225,12 +224,14 @@ def _stop_tips(instance: Instance) -> list[alt.Tooltip]:
 
 def _work_tips(instance: Instance) -> list[alt.Tooltip]:
     titles = ("Start", "End", "Due", "Window opens", "Window closes")
-    return [
+    tips = [
         alt.Tooltip("activity:N", title="Task"),
         alt.Tooltip("place:N", title="Stop"),
         *(_time_tip(instance, field, title) for field, title in zip(_TIMES, titles, strict=True)),
-        *(() if instance.shifts else [alt.Tooltip("shift:Q", title="Moved (h)", format="+,.1f")]),
     ]
+    if not layout_of(instance).due_span_hours:  # Hours from a whole day would mean nothing.
+        tips.append(alt.Tooltip("shift:Q", title="Moved (h)", format="+,.1f"))
+    return tips
 
 
 def _views(score: Score) -> list[tuple[float, float]]:

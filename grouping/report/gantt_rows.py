@@ -17,8 +17,8 @@ from grouping.results.scoring import Score
 from grouping.results.site_labels import line_label
 from grouping.results.site_totals import tasks_by_line
 from grouping.results.weeks import stops_of_jobs
-from grouping.timing.calendar.site import site_of
 from grouping.timing.downtime import stop_downtime_hours
+from grouping.timing.time import time_of
 
 KINDS = (
     *("Stop", "Work", "Overdue work", "Late work", "Work while running"),
@@ -42,10 +42,10 @@ class LineRows(NamedTuple):
 
 
 def line_rows(instance: Instance, only: Collection[str] | None = None) -> Mapping[str, LineRows]:
-    lines, row = {}, 0
-    by_line = tasks_by_line(instance) if instance.shifts else {UNNAMED: instance.activities}
-    for name, tasks in by_line.items():
-        label = line_label(instance, name) if instance.shifts else "Line"
+    lines = {}
+    row = 0
+    for name, tasks in tasks_by_line(instance).items():
+        label = line_label(instance, name)
         lines[name] = LineRows(label, row, [t for t in tasks if only is None or t.id in only])
         row = lines[name].last + 1
     return lines
@@ -53,7 +53,8 @@ def line_rows(instance: Instance, only: Collection[str] | None = None) -> Mappin
 
 def first_tasks(score: Score, most_tasks: int, most_jobs: int) -> set[str]:
     """The ids from the top of the list, without any task whose jobs there is no room for."""
-    jobs, chosen = Counter(visit.activity.id for visit in score.visits), set[str]()
+    jobs = Counter(visit.activity.id for visit in score.visits)
+    chosen: set[str] = set()
     for task in score.instance.activities:
         if len(chosen) < most_tasks and jobs[task.id] <= most_jobs:
             chosen.add(task.id)
@@ -93,7 +94,8 @@ def row_choices(instance: Instance) -> list[tuple[str, int, int]]:
 
 def work_rows(score: Score, lines: Mapping[str, LineRows]) -> Iterator[tuple[Any, ...]]:
     """A job is drawn under each of its lines, and in pieces if it pauses."""
-    instance, numbers = score.instance, stops_of_jobs(score)
+    time = time_of(score.instance)
+    numbers = stops_of_jobs(score)
     rows = {
         (name, task.id): row
         for name, line in lines.items()
@@ -104,11 +106,8 @@ def work_rows(score: Score, lines: Mapping[str, LineRows]) -> Iterator[tuple[Any
         if (lines_of(task)[0], task.id) not in rows:
             continue
         stops = {score.plan.stops[n - 1].line or UNNAMED: n for n in numbers[task.id, visit.start]}
-        pieces = [(0, visit.start, visit.finish)]
-        if instance.shifts:
-            pieces = site_of(instance).days.work(visit.start, task.duration_hours)
         for name in lines_of(task):
-            for _, start, end in pieces:
+            for start, end in time.sittings(visit.start, task.duration_hours):
                 yield (
                     *(rows[name, task.id], stops.get(name, 0), KINDS.index(_kind(visit))),
                     *(start, end, visit.due, visit.window.earliest, visit.window.latest),
@@ -135,17 +134,10 @@ def calendar_rows(
     instance: Instance, lines: Mapping[str, LineRows], until: float
 ) -> Iterator[tuple[Any, ...]]:
     for name, line in lines.items():
-        if instance.shifts:
-            own = site_of(instance).lines[name]
-            blackouts, shutdowns = own.blackouts(0, until), own.shutdowns(0, until)
-        else:
-            blackouts, shutdowns = instance.blackout_intervals, instance.shutdown_intervals
-        for kind, spans in (("Blackout", blackouts), ("Planned shutdown", shutdowns)):
-            yield from (
-                (KINDS.index(kind), start, end, line.row, line.last)
-                for start, end in spans
-                if start < until
-            )
+        own = time_of(instance).lines[name]
+        for kind, spans in (("Blackout", own.blackouts), ("Planned shutdown", own.shutdowns)):
+            for start, end in spans(0, until):
+                yield KINDS.index(kind), start, end, line.row, line.last
 
 
 def _kind(visit: Visit) -> str:

@@ -25,6 +25,7 @@ def interval_curve(found: BestInterval) -> alt.LayerChart:
         return {"interval": point.interval, "y": value, "low": value - error, "high": value + error}
 
     ceiling = _HIGHEST_LOSS * min(map(loss, found.points))
+    shows_never = loss(found.run_to_failure) <= ceiling
     interval_label, cost_label, availability_label = labels(found)
     x = alt.X("interval:Q", title=interval_label)
     y = alt.Y(
@@ -53,7 +54,5 @@ def interval_curve(found: BestInterval) -> alt.LayerChart:
         chart,
         curve=[row(point) for point in found.points if loss(point) <= ceiling],
         best=[row(found.best)] if found.interval else [],
-        never=[{"y": row(found.run_to_failure)["y"]}]
-        if loss(found.run_to_failure) <= ceiling
-        else [],
+        never=[{"y": row(found.run_to_failure)["y"]}] if shows_never else [],
     )

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
+from grouping.instance import Instance
+from grouping.model.activity import Activity
 from grouping.model.names import name_some
+from grouping.model.plan import Stop
+from grouping.model.times import DAY_HOURS
 from grouping.model.visit import Visit
-from grouping.report import savings, text
+from grouping.report import text
 from grouping.results.scoring import Score
 from grouping.results.site_labels import line_label, marks_of, task_label
 from grouping.results.site_totals import is_weighted
@@ -18,6 +22,7 @@ from grouping.timing.time import time_of
 from risk.score import Risk
 
 RISK_HEADERS = ("Tentative risk", "Grouping risk", "Useful life", "Total risk")
+_SCENARIOS_PER_STOP = 5
 
 
 class Listing(NamedTuple):
@@ -26,29 +31,30 @@ class Listing(NamedTuple):
     title: str
 
 
+def from_columns(title: str, columns: Mapping[str, Sequence[str]]) -> Listing:
+    return Listing(list(columns), list(zip(*columns.values(), strict=True)), title)
+
+
 def facts(score: Score) -> Iterator[tuple[str, str]]:
     """A plan's main figures, as labels and values."""
     figures, risk = score.indicators, score.risk
     share = text.percent(figures.unavailability, 2)
     unit = "h weighted by line" if is_weighted(score.instance) else "h"
-    baseline = savings.baseline_name(score.instance)
+    baseline = time_of(score.instance).baseline_name
     yield "Downtime", f"{text.hours(figures.downtime_hours)} {unit}, {share} of the horizon"
     yield "Baseline", f"{text.hours(figures.nominal_downtime_hours)} h, with {baseline}"
     shares = (figures.advanced_share, figures.on_time_share, figures.delayed_share)
-    # On a site "delayed" would be taken for late, though such a job is within its window.
-    moves = "{} advanced, {} on time, {} delayed"
-    moves = "{} before, {} on and {} after the due date" if score.instance.shifts else moves
+    # "Delayed" would be taken for late, though such a job is within its window.
+    moves = "{} before, {} on and {} after the due date"
     yield "Jobs", f"{figures.executions:,}: " + moves.format(*(text.percent(x, 0) for x in shares))
     yield "People", f"at most {figures.most_people:,} at work at once"
     if (figures.mean_advance, figures.mean_delay) != (None, None):
         early, late = text.percent(figures.mean_advance, 0), text.percent(figures.mean_delay, 0)
         yield "Tolerance used", f"{early} to advance, {late} to delay, on average"
     if expected := score.expected:
-        yield "Expected cost", expected_cost(score)
-        failures, availability = (
-            text.number(expected.failures),
-            text.percent(expected.availability, 2),
-        )
+        yield "Expected cost", _expected_cost(score)
+        failures = text.number(expected.failures)
+        availability = text.percent(expected.availability, 2)
         yield "Expected failures", f"{failures}, at an availability of {availability}"
     if risk:
         parts = "{3} = {0} tentative + {1} grouping + {2} useful life"
@@ -60,13 +66,14 @@ def facts(score: Score) -> Iterator[tuple[str, str]]:
         yield "Total cost", f"{text.money(score.total_cost)} for downtime and preventive work"
 
 
-def expected_cost(score: Score) -> str:
+def _expected_cost(score: Score) -> str:
     assert score.expected is not None
     words = f"{text.money(score.expected.cost)} for downtime, preventive work and failures"
-    days = round((score.expected.length_hours - score.instance.horizon_hours) / 24)
-    words += f", until {text.count(days, 'day')} past the horizon" if days else ""
-    runs = score.expected.simulated_runs
-    return words + (f", from {runs:,} simulated runs" if runs else "")
+    if days := round((score.expected.length_hours - score.instance.horizon_hours) / DAY_HOURS):
+        words += f", until {text.count(days, 'day')} past the horizon"
+    if runs := score.expected.simulated_runs:
+        words += f", from {runs:,} simulated runs"
+    return words
 
 
 def members_by_stop(score: Score) -> dict[int | None, list[tuple[Visit, Risk]]]:
@@ -75,7 +82,7 @@ def members_by_stop(score: Score) -> dict[int | None, list[tuple[Visit, Risk]]]:
     A job that stops several lines is in a stop of each, and brings its risk to one.
     """
     members: dict[int | None, list[tuple[Visit, Risk]]] = defaultdict(list)
-    numbers = stops_of_jobs(score) if score.instance.shifts else {}
+    numbers = stops_of_jobs(score)
     pairs = zip(score.visits, score.visit_risks, strict=True)
     for visit, risk in sorted(pairs, key=lambda pair: pair[0].start):
         members[visit.stop].append((visit, risk))
@@ -88,7 +95,7 @@ def members_by_stop(score: Score) -> dict[int | None, list[tuple[Visit, Risk]]]:
 def shortened(listing: Listing, most: int) -> Listing:
     if len(listing.rows) <= most:
         return listing
-    title = _first_of(f"{listing.title}", most, len(listing.rows))
+    title = _first_of(listing.title, most, len(listing.rows))
     return Listing(listing.headers, listing.rows[:most], title)
 
 
@@ -97,36 +104,57 @@ def _first_of(title: str, shown: int, total: int) -> str:
 
 
 def stops(score: Score, most_names: int = 8, most_rows: int | None = None) -> Listing:
-    instance, rows = score.instance, []
-    places = {name: place for place, name in enumerate(instance.by_id)} if instance.shifts else {}
-    flagged = {(v.activity.id, v.start): label(v) for v in score.visits if marks_of(v)}
-    for index, stop in enumerate(score.plan.stops[:most_rows]):
+    instance = score.instance
+    places = {name: place for place, name in enumerate(instance.by_id)}
+    flagged = {(v.activity.id, v.start): _label(v) for v in score.visits if marks_of(v)}
+
+    def tasks(stop: Stop) -> str:
         jobs = sorted(stop.executions, key=lambda e: (e.start_hours, places.get(e.activity, 0)))
-        labels = [flagged.get((e.activity, e.start_hours), e.activity) for e in jobs[:most_names]]
-        work = name_some(labels + [""] * (len(jobs) - len(labels)), most_names)
-        rows.append(
-            [
-                str(index + 1),
-                *([line_label(instance, stop.line)] if instance.shifts else []),
-                text.moment(instance, stop.start_hours),
-                text.hours_cell(stop_downtime_hours(instance, stop)),
-                *([_money(score, score._stop_risks[index])] if score.risk else []),
-                ("in a shutdown: " if shutdowns_in(instance, stop) else "") + work,
-            ]
-        )
-    headers = ["Stop", *_line_header(score), text.moment_header(instance, "Start"), "Downtime (h)"]
-    title = _first_of("Stops", len(rows), len(score.plan.stops))
-    return Listing([*headers, *(["Risk"] if score.risk else []), "Tasks"], rows, title)
+        labels = [flagged.get((e.activity, e.start_hours), e.activity) for e in jobs]
+        names = name_some(labels, most_names)
+        return f"in a shutdown: {names}" if shutdowns_in(instance, stop) else names
+
+    shown = score.plan.stops[:most_rows]
+    columns = {"Stop": [str(index + 1) for index in range(len(shown))]}
+    if _names_lines(instance):
+        columns["Line"] = [line_label(instance, stop.line) for stop in shown]
+    columns |= _moments(instance, "Start", [stop.start_hours for stop in shown])
+    columns["Downtime (h)"] = [text.hours_cell(stop_downtime_hours(instance, s)) for s in shown]
+    if score.risk:
+        risks = score._stop_risks[:most_rows]
+        columns["Risk"] = [text.money(risk.total, score.risk.total) for risk in risks]
+    columns["Tasks"] = list(map(tasks, shown))
+    return from_columns(_first_of("Stops", len(shown), len(score.plan.stops)), columns)
+
+
+def by_stop(score: Score, list_work: bool) -> dict[str, Any]:
+    """For the page: each stop with its work and its scenarios, and the tables that follow."""
+    members = members_by_stop(score)
+    summary = stops(score)
+    details = [
+        {
+            "cells": cells,
+            "work": work(score, members[index], "Work") if list_work else None,
+            "scenarios": score.risk and scenarios(score, index + 1, _SCENARIOS_PER_STOP),
+        }
+        for index, cells in enumerate(summary.rows)
+    ]
+    running = work(score, members[None] if list_work else [], "Work while running")
+    return {
+        "scored": score.risk is not None,
+        "stop_headers": summary.headers,
+        "stops": details,
+        "tables": [late(score), activities(score), running],
+    }
 
 
 def stop_risks(score: Score) -> Listing:
-    members = members_by_stop(score)
     rows = [
         [
             str(index + 1),
             text.moment(score.instance, stop.start_hours),
             str(len(stop.executions)),
-            *risk_cells(sum((share for _, share in members[index]), Risk()), score.risk),
+            *risk_cells(score._stop_risks[index], score.risk),
         ]
         for index, stop in enumerate(score.plan.stops)
     ]
@@ -136,42 +164,30 @@ def stop_risks(score: Score) -> Listing:
 
 def activities(score: Score) -> Listing:
     """Jobs and risk per task, or the next due time where there is no risk data."""
-    instance = score.instance
-    shares = defaultdict(list)
-    for visit, share in zip(score.visits, score.visit_risks, strict=True):
-        shares[visit.activity.id].append(share)
-    when = text.day if instance.shifts else text.moment
-    rows = [
-        [task_label(instance.by_id[name]), str(len(shares[name]))]
-        + (
-            risk_cells(sum(shares[name], Risk()), score.risk)
-            if score.risk
-            else ["-" if due is None else when(instance, due)]
-        )
-        for name, due in time_of(instance).dues_after(score.plan, score.visits).items()
-    ]
-    last = RISK_HEADERS if score.risk else [text.moment_header(instance, "Next due")]
+    rows = []
+    for task, jobs, next_due, risk in score._task_totals:
+        if score.risk:
+            cells = risk_cells(risk, score.risk)
+        else:
+            cells = ["-" if next_due is None else text.due(score.instance, next_due)]
+        rows.append([task_label(task), str(jobs), *cells])
+    last = RISK_HEADERS if score.risk else [text.moment_header(score.instance, "Next due")]
     return Listing(("Task", "Jobs", *last), rows, "Tasks")
 
 
 def work(score: Score, members: Sequence[tuple[Visit, Risk]], title: str) -> Listing:
-    """Jobs with their times. The shift is the start less the due time; a site has the due date."""
-    instance = score.instance
-    rows = [
-        [
-            label(visit),
-            text.moment(instance, visit.start),
-            text.hours_cell(visit.activity.duration_hours),
-            text.day(instance, visit.due)
-            if instance.shifts
-            else f"{visit.start - visit.due:+z,.1f}",
-            *([_money(score, share.total)] if score.risk else []),
-        ]
-        for visit, share in members
-    ]
-    headers = ["Task", text.moment_header(instance, "Start"), "Duration (h)"]
-    headers.append("Due" if instance.shifts else "Moved (h)")
-    return Listing(headers + (["Risk"] if score.risk else []), rows, title)
+    """Jobs with their times: the day on which each is due, or the hours by which it has moved."""
+    visits = [visit for visit, _ in members]
+    columns = {"Task": list(map(_label, visits))}
+    columns |= _moments(score.instance, "Start", [visit.start for visit in visits])
+    columns["Duration (h)"] = [text.hours_cell(visit.activity.duration_hours) for visit in visits]
+    if all(visit.day is None for visit in visits):
+        columns["Moved (h)"] = [f"{visit.start - visit.due:+z,.1f}" for visit in visits]
+    else:
+        columns["Due"] = [text.due(score.instance, visit.due) for visit in visits]
+    if score.risk:
+        columns["Risk"] = [text.money(risk.total, score.risk.total) for _, risk in members]
+    return from_columns(title, columns)
 
 
 def scenarios(score: Score, stop: int, limit: int) -> Listing:
@@ -189,39 +205,40 @@ def scenarios(score: Score, stop: int, limit: int) -> Listing:
 
 
 def late(score: Score) -> Listing:
-    instance = score.instance
-    when = text.day if instance.shifts else text.moment
-    rows = [
-        [
-            f"{task_label(job.activity)} {job.activity.description}".strip(),
-            *([", ".join(job.activity.line) or "-"] if instance.shifts else []),
-            when(instance, job.due),
-            text.moment(instance, job.start),
-            str(job.days),
-        ]
-        for job in score._late_jobs
-    ]
-    times = (text.moment_header(instance, word) for word in ("Due", "Planned"))
-    return Listing(("Task", *_line_header(score), *times, "Days late"), rows, "Late jobs")
+    instance, jobs = score.instance, score._late_jobs
+    columns = task_columns(instance, [job.activity for job in jobs])
+    columns[text.moment_header(instance, "Due")] = [text.due(instance, job.due) for job in jobs]
+    columns |= _moments(instance, "Planned", [job.start for job in jobs])
+    columns["Days late"] = [str(job.days) for job in jobs]
+    return from_columns("Late jobs", columns)
 
 
-def label(visit: Visit) -> str:
-    is_late = bool(visit.days_late) and not visit.overdue
-    return task_label(visit.activity) + " (overdue)" * visit.overdue + " (late)" * is_late
+def task_columns(instance: Instance, tasks: Sequence[Activity]) -> dict[str, list[str]]:
+    columns = {"Task": [f"{task_label(task)} {task.description}".strip() for task in tasks]}
+    if _names_lines(instance):
+        columns["Line"] = [", ".join(task.line) or "-" for task in tasks]
+    return columns
 
 
-def _line_header(score: Score) -> list[str]:
-    return ["Line"] if score.instance.shifts else []
+def _names_lines(instance: Instance) -> bool:
+    return any(time_of(instance).lines)
+
+
+def _moments(instance: Instance, word: str, times: Sequence[float]) -> dict[str, list[str]]:
+    return {text.moment_header(instance, word): [text.moment(instance, at) for at in times]}
+
+
+def _label(visit: Visit) -> str:
+    label = task_label(visit.activity)
+    if visit.overdue:
+        return f"{label} (overdue)"
+    return f"{label} (late)" if visit.days_late else label
 
 
 def risk_cells(risk: Risk | None, whole: Risk | None = None) -> list[str]:
     if risk is None:
         return ["-"] * len(RISK_HEADERS)
     return [text.money(part, (whole or risk).total) for part in risk.to_dict().values()]
-
-
-def _money(score: Score, amount: float) -> str:
-    return text.money(amount, score.risk.total if score.risk else 0.0)
 
 
 def _chance(probability: float) -> str:

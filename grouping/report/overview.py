@@ -9,11 +9,10 @@ from typing import Any
 from grouping.instance import Instance
 from grouping.model.activity import Activity
 from grouping.model.names import lines_of
-from grouping.model.times import whole_days
+from grouping.report.kinds import layout_of
 from grouping.rules.base.rule import Fact
 from grouping.rules.registry import TASK_KEYS, settings_for
 from grouping.rules.stop_overhead import describe_overhead
-from grouping.timing.calendar.site import site_of
 from grouping.timing.time import time_of
 from grouping.values.units import format_rate, short_time
 
@@ -26,14 +25,8 @@ def setting_facts(instance: Instance) -> Iterator[Fact]:
         if setting.is_given(instance):
             yield from setting.facts(time_of(instance))
         if key == "horizon":
-            yield (
-                "Rules",
-                ", ".join(filter(None, (s.in_brief(instance) for s in settings.values()))),
-            )
-
-
-def _line_name(name: str) -> str:
-    return name or "(no line)"
+            briefs = (each.in_brief(instance) for each in settings.values())
+            yield "Rules", ", ".join(filter(None, briefs))
 
 
 def line_table(instance: Instance) -> Table:
@@ -43,7 +36,7 @@ def line_table(instance: Instance) -> Table:
     tasks = Counter(name for activity in instance.activities for name in lines_of(activity))
     rows = [
         {
-            "Line": _line_name(name),
+            "Line": name or "(no line)",
             "Tasks": tasks[name],
             "Weight": f"{line.weight:g}",
             "Stop overhead": describe_overhead(line.before, line.after)
@@ -51,24 +44,26 @@ def line_table(instance: Instance) -> Table:
             else None,
             "Downtime cost": None if line.rate is None else format_rate(line.rate),
         }
-        for name, line in site_of(instance).lines.items()
+        for name, line in time_of(instance).lines.items()
     ]
     return _without_empty_columns(rows)
 
 
 def due_rule(instance: Instance, activity: Activity) -> str:
-    return "schedule" if site_of(instance).has_fixed_dates(activity) else "completion"
+    return "schedule" if time_of(instance).has_fixed_dates(activity) else "completion"
 
 
 def activity_table(instance: Instance) -> Table:
-    has_two_rules = instance.shifts and any(
+    time = time_of(instance)
+    has_two_rules = "due_from" in settings_for(instance._kind) and any(
         due_rule(instance, activity) != instance.due_from for activity in instance.activities
     )
-    unplanned = {activity.id for activity in time_of(instance).never_due()}
+    unplanned = {activity.id for activity in time.never_due()}
     rows = []
     for activity in instance.activities:
-        due, overdue = time_of(instance).first_due(activity)
+        due, overdue = time.first_due(activity)
         remarks = ["not due in the horizon"] if activity.id in unplanned else []
+        early, late = layout_of(instance).tolerances(activity)
         crew = activity.craft and f"{activity.people} {activity.craft}"
         rows.append(
             {
@@ -76,7 +71,7 @@ def activity_table(instance: Instance) -> Table:
                 "Line": ", ".join(activity.line) or None,
                 "Period": short_time(activity.period_hours),
                 "Duration": short_time(activity.duration_hours),
-                "Tolerance": _tolerance(instance, activity),
+                "Tolerance": early if early == late else f"-{early} +{late}",
                 "Due from": due_rule(instance, activity) if has_two_rules else None,
                 "First due": "chosen by the plan" if due is None else _day(instance, due),
                 "Count": instance.fixed_count(activity),
@@ -85,14 +80,6 @@ def activity_table(instance: Instance) -> Table:
             }
         )
     return _without_empty_columns(rows)
-
-
-def _tolerance(instance: Instance, activity: Activity) -> str:
-    """On a calendar, the whole days that it comes to."""
-    early, late = (f"{share * 100:.3g}%" for share in instance.tolerances(activity))
-    if instance.shifts:
-        early, late = (f"{whole_days(hours)} d" for hours in instance.allowance_hours(activity))
-    return early if early == late else f"-{early} +{late}"
 
 
 def _day(instance: Instance, hours: float) -> str:

@@ -15,8 +15,8 @@ from markupsafe import Markup
 from grouping.report import charts, listings, savings, study_listings, text, wording
 from grouping.report.curves import sweep_panels
 from grouping.report.gantt_rows import row_choices
+from grouping.report.kinds import layout_of
 from grouping.report.pictures import VEGA_LITE, specification
-from grouping.report.wall import wall_view
 from grouping.results.front import Front
 from grouping.results.result import Result
 from grouping.results.scoring import Score
@@ -25,7 +25,6 @@ from grouping.rules.checker import check
 from grouping.studies.simulation_results import DIFFERENT_VIEWS
 from grouping.studies.sweep import Sweep
 
-_SCENARIOS_PER_STOP = 5
 _MOST_LISTED_EXECUTIONS = 20_000
 """Past this, over all plans together, only the plan that the page opens on lists its work."""
 
@@ -47,33 +46,31 @@ def render_page(subject: Result | Score | Sweep | Front) -> str:
     first = _first_shown(subject, plans)
     list_all = sum(len(plan.score.visits) for plan in plans) <= _MOST_LISTED_EXECUTIONS
     study = _study_view(subject, first) if isinstance(subject, Sweep | Front) else {}
+    views = [_plan_view(plan, list_all or plan.index == first) for plan in plans]
     specs = {
-        "plans": {plan.index: _plan_specs(plan.score) for plan in plans},
+        "plans": {view["index"]: view.pop("specs") for view in views},
         "study": study.pop("specs", {}),
         "first": first,
     }
     failed = subject.results[0] if isinstance(subject, Front) else subject
-    page = templates().get_template("page.html")
-    return page.render(
-        name=subject.instance.name or "Maintenance plan",
-        scope=wording.scope(subject.instance),
-        tolerance=None
-        if isinstance(subject, Sweep)
-        else wording.tolerance_in_force(subject.instance),
+    instance = subject.instance
+    return fill(
+        "page.html",
+        name=instance.name or "Maintenance plan",
+        scope=wording.scope(instance),
+        tolerance=None if isinstance(subject, Sweep) else wording.tolerance_in_force(instance),
         verdict=wording.verdict(subject),
-        is_site=bool(subject.instance.shifts),
-        baseline=savings.baseline_name(subject.instance),
+        layout=layout_of(instance),
         study=study,
         failed=failed if isinstance(failed, Result) and not plans else None,
-        plans=[_plan_view(plan, list_all or plan.index == first) for plan in plans],
+        plans=views,
         first=first,
         specs=specs,
         vega=Markup(_vega() if plans else ""),
-        version=version("pmgroup"),
     )
 
 
-def templates() -> jinja2.Environment:
+def fill(template: str, **values: Any) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("grouping.report"),
         autoescape=True,
@@ -84,7 +81,7 @@ def templates() -> jinja2.Environment:
     )
     environment.tests["figure"] = text.is_figure
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    return environment
+    return environment.get_template(template).render(values, version=version("pmgroup"))
 
 
 def _plans(subject: Result | Score | Sweep | Front) -> Iterator[_Shown]:
@@ -92,12 +89,13 @@ def _plans(subject: Result | Score | Sweep | Front) -> Iterator[_Shown]:
         yield _Shown(0, "", subject)
         return
     for index, result in enumerate([subject] if isinstance(subject, Result) else subject.results):
-        label = f"Plan {index + 1}" if isinstance(subject, Front) else ""
+        label = ""
+        exchange = None
         if isinstance(subject, Sweep):
             label = f"The plan at {text.tolerance(result.instance.tolerance)} tolerance"
-        exchange = None
-        if isinstance(subject, Front) and index:
-            exchange = wording.exchange(result, subject)
+        elif isinstance(subject, Front):
+            label = f"Plan {index + 1}"
+            exchange = wording.exchange(result, subject) if index else None
         if result.score:
             yield _Shown(index, label, result.score, result, exchange)
 
@@ -105,8 +103,9 @@ def _plans(subject: Result | Score | Sweep | Front) -> Iterator[_Shown]:
 def _first_shown(subject: object, plans: list[_Shown]) -> int | None:
     best = subject.cheapest if isinstance(subject, Front) else None
     if isinstance(subject, Sweep):
-        by_risk = subject.goal.downtime_budget_hours is not None and "least_risk"
-        questions = ("least_cost", "least_expected_cost", by_risk or "", "least_downtime")
+        questions = ["least_cost", "least_expected_cost", "least_risk", "least_downtime"]
+        if subject.goal.downtime_budget_hours is None:
+            questions.remove("least_risk")
         best = next(filter(None, map(subject.answers.get, questions)), None)
     indices = [plan.index for plan in plans if plan.result is best] or [p.index for p in plans]
     return indices[0] if indices else None
@@ -134,19 +133,17 @@ def _study_view(study: Sweep | Front, first: int | None) -> dict[str, Any]:
     }
 
 
-def _plan_specs(score: Score) -> dict[str, Any]:
-    specs = {"gantt": specification(charts.gantt(score))}
-    if score.risk and score.plan.stops and not score.instance.shifts:
-        specs["risk"] = specification(charts.risk_per_stop(score))
-    return specs
-
-
 def _plan_view(plan: _Shown, list_work: bool) -> dict[str, Any]:
     score, result = plan.score, plan.result
     notes = wording.caveats(result or score)
     if result is None and (violations := check(score.instance, score.plan)):
         notes.insert(0, wording.broken_rules(violations))
-    view = {
+    parts = layout_of(score.instance).page_parts(score, list_work)
+    specs = {"gantt": specification(charts.gantt(score))}
+    if score.risk and parts.get("stops"):
+        specs["risk"] = specification(charts.risk_per_stop(score))
+    return parts | {
+        "specs": specs,
         "index": plan.index,
         "label": plan.label,
         "verdict": wording.verdict(score),
@@ -157,44 +154,21 @@ def _plan_view(plan: _Shown, list_work: bool) -> dict[str, Any]:
         "row_choices": row_choices(score.instance),
         "stop_names": list(_stop_names(score)),
     }
-    if score.instance.shifts:
-        tables = [listings.activities(score), *([listings.stops(score)] if list_work else [])]
-        return view | {"wall": wall_view(score, list_work), "tables": tables}
-    members, summary = listings.members_by_stop(score), listings.stops(score)
-    stops = [
-        {
-            "cells": cells,
-            "work": listings.work(score, members[number - 1], "Work") if list_work else None,
-            "scenarios": score.risk and listings.scenarios(score, number, _SCENARIOS_PER_STOP),
-        }
-        for number, cells in enumerate(summary.rows, start=1)
-    ]
-    running = listings.work(score, members[None] if list_work else [], "Work while running")
-    return view | {
-        "scored": score.risk is not None,
-        "stop_headers": summary.headers,
-        "stops": stops,
-        "tables": [listings.late(score), listings.activities(score), running],
-    }
 
 
 def _stop_names(score: Score) -> Iterator[str]:
+    unit = "" if score.instance.start else " h"
     for number, stop in enumerate(score.plan.stops, start=1):
-        when = text.moment(score.instance, stop.start_hours) + (
-            "" if score.instance.start else " h"
-        )
-        yield f"Stop {number}: {when}" + (f", {stop.line}" if stop.line else "")
+        name = f"Stop {number}: {text.moment(score.instance, stop.start_hours)}{unit}"
+        yield f"{name}, {stop.line}" if stop.line else name
 
 
 def cards(score: Score, result: Result | None) -> Iterator[tuple[str, str, str]]:
     """Label, figure and remark."""
     figures = score.indicators
     if late := score._late_jobs:
-        yield (
-            "Late jobs",
-            f"{len(late):,}",
-            f"by up to {text.count(max(job.days for job in late), 'day')}",
-        )
+        longest = text.count(max(job.days for job in late), "day")
+        yield "Late jobs", f"{len(late):,}", f"by up to {longest}"
     remark = f"{text.percent(figures.unavailability)} of the horizon"
     if result:
         proved = result.status == "optimal"

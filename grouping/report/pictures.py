@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 from contextlib import closing
 from functools import partial
 from typing import Any
@@ -14,7 +15,7 @@ from grouping.report import charts, text, wording
 from grouping.report.drawing import draw
 from grouping.report.gantt import still_gantt
 from grouping.results.front import Front
-from grouping.results.result import Result
+from grouping.results.result import Result, score_of
 from grouping.results.scoring import Score
 from grouping.studies.sweep import Sweep
 from grouping.studies.worker import Worker, WorkerLostError
@@ -39,13 +40,9 @@ def picture(subject: Subject, kind: str) -> bytes:
 
 def _main_chart(subject: Subject) -> alt.TopLevelMixin:
     if isinstance(subject, BestInterval):
-        from grouping.report.interval_curve import interval_curve
-
-        return interval_curve(subject)
+        return charts.interval_curve(subject)
     if isinstance(subject, Fits):
-        from grouping.report.fits.plot import probability_plot
-
-        return probability_plot(subject)
+        return charts.probability_plot(subject)
     chart: Any
     remarks: list[str] = []
     if isinstance(subject, Sweep):
@@ -53,7 +50,7 @@ def _main_chart(subject: Subject) -> alt.TopLevelMixin:
     elif isinstance(subject, Front):
         chart = charts.tradeoff(subject)
     else:
-        chart, remarks = still_gantt(charts.score_of(subject))
+        chart, remarks = still_gantt(score_of(subject, "draw"))
     chart.title = {
         "text": text.printable(subject.instance.name)[:100] or "Maintenance plan",
         "subtitle": [*map(text.printable, wording.verdict(subject)), *remarks],
@@ -65,6 +62,11 @@ def _main_chart(subject: Subject) -> alt.TopLevelMixin:
 def render(chart: alt.TopLevelMixin, kind: str) -> bytes:
     """A small chart, drawn in this process."""
     return draw(specification(chart), kind, VEGA_LITE)
+
+
+def embedded(chart: alt.TopLevelMixin) -> str:
+    """A small chart as SVG in Base64, for a page that has no script."""
+    return base64.b64encode(render(chart, "svg")).decode()
 
 
 def specification(chart: alt.TopLevelMixin) -> dict[str, Any]:

@@ -12,8 +12,8 @@ from grouping.planning.replan import Replan
 from grouping.report import text
 from grouping.report.listings import Listing
 from grouping.results.site_labels import task_label
-from grouping.timing.calendar.site import site_of
 from grouping.timing.downtime import shutdowns_in
+from grouping.timing.time import time_of
 
 
 class Changes(NamedTuple):
@@ -46,28 +46,32 @@ def changes_of(result: Replan) -> Changes:
 
 def missed(result: Replan, moves: Sequence[Move]) -> Listing:
     """A row for each task, however many of its jobs were missed."""
-    instance, by_task = result.instance, defaultdict(list)
-    for move in moves:
+    instance = result.instance
+    by_task = defaultdict(list)
+    for move in sorted(moves, key=lambda move: not instance.by_id[move.activity].statutory):
         by_task[move.activity].append(move)
-    first_jobs = {}
-    for job in sorted(
-        result.plan.executions() if result.plan else (), key=lambda j: -j.start_hours
-    ):
-        first_jobs[job.activity] = job.start_hours
-    coverers = site_of(instance).coverers if instance.shifts else {}
+    jobs = result.plan.executions() if result.plan else ()
+    first_jobs: dict[str, float] = {}
+    for job in sorted(jobs, key=lambda job: job.start_hours):
+        first_jobs.setdefault(job.activity, job.start_hours)
+
+    def made_up(name: str, own: Sequence[Move]) -> tuple[float | None, str]:
+        """When, and by what."""
+        for move in own:
+            if move.new_start_hours is not None:
+                return move.new_start_hours, "a job of its own"
+        names = (name, *time_of(instance).coverers.get(name, ()))
+        if not (options := [(first_jobs[other], other) for other in names if other in first_jobs]):
+            return None, "-"
+        start, by = min(options)
+        return start, "its next job" if by == name else by
+
     rows = []
-    for name, own in sorted(
-        by_task.items(), key=lambda pair: not instance.by_id[pair[0]].statutory
-    ):
-        made_up = [move.new_start_hours for move in own if move.new_start_hours is not None]
-        options = [(first_jobs[n], n) for n in (name, *coverers.get(name, ())) if n in first_jobs]
-        start, by = (made_up[0], name) if made_up else min(options, default=(None, name))
-        how = "a job of its own" if made_up else "its next job" if by == name else by
+    for name, own in by_task.items():
         label = task_label(instance.by_id[name]) + (f" ({len(own)} jobs)" if len(own) > 1 else "")
         was = min(move.old_start_hours or 0.0 for move in own)
-        rows.append(
-            [label, _time(result, was), _time(result, start), "-" if start is None else how]
-        )
+        start, how = made_up(name, own)
+        rows.append([label, _time(result, was), _time(result, start), how])
     return Listing(("Task", *_headers(result), "Made up by"), rows, "Missed")
 
 

@@ -5,19 +5,13 @@ from __future__ import annotations
 from grouping.instance import Instance
 from grouping.report import text
 from grouping.results.indicators import Indicators
-
-_NOTHING_HOURS = 0.005
-"""Less than this would be written as 0 h."""
-
-
-def baseline_name(instance: Instance) -> str:
-    return "each job on its due date" if instance.shifts else "each task on its own clock"
+from grouping.timing.time import time_of
 
 
 def comparison(instance: Instance, figures: Indicators) -> str:
     """The end of a sentence that has given the downtime."""
-    baseline = baseline_name(instance)
-    if abs(figures.saving_hours) < _NOTHING_HOURS:
+    baseline = time_of(instance).baseline_name
+    if abs(figures.saving_hours) < text.LEAST_HOURS:
         return f", the same as with {baseline}."
     share = f" ({saving_share(figures)})" if figures.saving else ""
     side = "less" if figures.saving_hours > 0 else "more"
@@ -33,14 +27,14 @@ def saving_share(figures: Indicators) -> str:
 def sources(figures: Indicators) -> str | None:
     """None where there is neither a saving nor a loss to account for."""
     sharing, fewer = figures.saving_from_sharing_hours, figures.saving_from_fewer_jobs_hours
-    is_saving = figures.saving_hours >= _NOTHING_HOURS
-    if abs(fewer) < _NOTHING_HOURS:
+    is_saving = figures.saving_hours >= text.LEAST_HOURS
+    if abs(fewer) < text.LEAST_HOURS:
         if is_saving:
             return "All of the saving comes from sharing stops."
-        if figures.saving_hours > -_NOTHING_HOURS:
+        if figures.saving_hours > -text.LEAST_HOURS:
             return None
         return "Nothing is saved against that baseline, which need not keep the site's rules."
-    if is_saving and abs(sharing) < _NOTHING_HOURS:
+    if is_saving and abs(sharing) < text.LEAST_HOURS:
         return "All of the saving comes from doing fewer jobs, and none from sharing stops."
     if sharing > 0 and fewer > 0:
         return (

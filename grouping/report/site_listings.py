@@ -5,16 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from grouping.report import text
-from grouping.report.listings import Listing
+from grouping.report.listings import Listing, from_columns, task_columns
 from grouping.results.scoring import Score
-from grouping.results.site_labels import craft_label, line_label, task_label
-from grouping.results.site_totals import (
-    craft_totals,
-    is_weighted,
-    line_totals,
-    overdue_jobs,
-)
-from grouping.results.weeks import Week
+from grouping.results.site_labels import craft_label, line_label
+from grouping.results.site_totals import craft_totals, is_weighted, line_totals, overdue_jobs
+from grouping.results.weeks import Week, bare_weeks
 
 
 def lines(score: Score) -> Listing:
@@ -31,12 +26,12 @@ def lines(score: Score) -> Listing:
         columns["Weighted (h)"] = [text.hours_cell(line.hours * line.weight) for line in totals]
     if score.risk:
         columns["Risk"] = [text.money(line.risk, score.risk.total) for line in totals]
-    return Listing(list(columns), list(zip(*columns.values(), strict=True)), "Lines")
+    return from_columns("Lines", columns)
 
 
-def crafts(score: Score, weeks: Sequence[Week]) -> Listing:
+def crafts(score: Score, weeks: Sequence[Week] = ()) -> Listing:
     rows = []
-    for craft in craft_totals(score.instance, weeks):
+    for craft in craft_totals(score.instance, weeks or bare_weeks(score)):
         load = craft.busiest.loads[craft.name]
         rows.append(
             [
@@ -53,23 +48,16 @@ def crafts(score: Score, weeks: Sequence[Week]) -> Listing:
 
 
 def overdue(score: Score) -> Listing:
-    instance = score.instance
-    rows = [
-        [*_task(score, v.activity.id), text.day(instance, v.due), text.moment(instance, v.start)]
-        for v in overdue_jobs(score)
-    ]
-    return Listing(("Task", "Line", "Was due", "Planned"), rows, "Overdue at the start")
+    instance, jobs = score.instance, overdue_jobs(score)
+    columns = task_columns(instance, [job.activity for job in jobs])
+    columns["Was due"] = [text.due(instance, job.due) for job in jobs]
+    columns["Planned"] = [text.moment(instance, job.start) for job in jobs]
+    return from_columns("Overdue at the start", columns)
 
 
 def first_dues(score: Score) -> Listing:
-    rows = [
-        [*_task(score, name), f"{first:%a %Y-%m-%d}"]
-        for name, first in score.plan.first_due
-        if name in score.instance.by_id
-    ]
-    return Listing(("Task", "Line", "First due"), rows, "First due dates that the plan chose")
-
-
-def _task(score: Score, name: str) -> tuple[str, str]:
-    activity = score.instance.by_id[name]
-    return f"{task_label(activity)} {activity.description}".strip(), ", ".join(activity.line) or "-"
+    by_id = score.instance.by_id
+    chosen = {name: day for name, day in score.plan.first_due if name in by_id}
+    columns = task_columns(score.instance, [by_id[name] for name in chosen])
+    columns["First due"] = [f"{day:%a %Y-%m-%d}" for day in chosen.values()]
+    return from_columns("First due dates that the plan chose", columns)

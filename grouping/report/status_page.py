@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import base64
-from importlib.metadata import version
-
 import altair as alt
 
 from grouping.planning.status import Status
 from grouping.report import status as words
 from grouping.report import text
 from grouping.report.listings import shortened
-from grouping.report.page import templates
-from grouping.report.pictures import render
+from grouping.report.page import fill
+from grouping.report.pictures import embedded
 from grouping.report.style import BLUE, GREY, ORANGE, RED, colours, named, styled
 
 _OUTCOMES = dict(zip(words.OUTCOME_LABELS, (BLUE, ORANGE, GREY, RED), strict=True))
@@ -27,29 +24,22 @@ def render_status(status: Status) -> str:
     ]
     sections.append((words.hours(status), _hours(status)))
     statutory = sum(task.statutory for task, _ in status._overdue)
-    page = templates().get_template("status.html")
-    return page.render(
+    due_dates = text.count(len(status.dates), "due date")
+    overdue = words.overdue(status)
+    return fill(
+        "status.html",
         name=status._listed.name or "Maintenance status",
         scope=words.scope(status),
         lead=" ".join(words.verdict(status)),
         cards=[
             ("Overdue tasks", f"{len(status._overdue):,}", f"{statutory:,} statutory"),
             ("Backlog", f"{text.hours(status.backlog_hours)} h", "one job for each overdue task"),
-            (
-                "Compliance",
-                text.percent(status.compliance, 0),
-                f"of {text.count(len(status.dates), 'due date')}",
-            ),
+            ("Compliance", text.percent(status.compliance, 0), f"of {due_dates}"),
         ],
         notes=status.notes,
-        overdue=words.overdue(status),
-        first_overdue=shortened(words.overdue(status), _MOST_OVERDUE),
-        sections=[
-            (listing, base64.b64encode(render(chart, "svg")).decode())
-            for listing, chart in sections
-            if listing.rows
-        ],
-        version=version("pmgroup"),
+        overdue=overdue,
+        first_overdue=shortened(overdue, _MOST_OVERDUE),
+        sections=[(listing, embedded(chart)) for listing, chart in sections if listing.rows],
     )
 
 

@@ -13,6 +13,7 @@ from grouping.studies.batch import Batch
 from grouping.studies.sweep import Sweep
 
 _EXPECTED_HEADERS = ("Expected cost", "Expected failures")
+_OUTCOME_HEADERS = ("Status", "Downtime (h)", "Gap", "Saving", "Stops")
 
 
 def sweep_rows(study: Sweep) -> Listing:
@@ -33,20 +34,20 @@ def sweep_details(study: Sweep) -> list[Listing]:
     """The sweep's other tables, where they have rows."""
     labelled = [(text.tolerance(result.instance.tolerance), result) for result in study.results]
     found = (
-        _expected_rows("Tolerance", labelled),
+        _expected_rows(labelled),
         saving_parts("Tolerance", labelled),
         *(_sweep_indicators(study), _sweep_comparison(study), _sweep_simulations(study)),
     )
     return [listing for listing in found if listing.rows]
 
 
-def _expected_rows(header: str, results: Iterable[tuple[str, Result]]) -> Listing:
+def _expected_rows(results: Iterable[tuple[str, Result]]) -> Listing:
     rows = [
         [name, *_expected_cells(result), text.percent(result.expected.availability, 2)]
         for name, result in results
         if result.expected
     ]
-    return Listing((header, *_EXPECTED_HEADERS, "Availability"), rows, "In operation")
+    return Listing(("Tolerance", *_EXPECTED_HEADERS, "Availability"), rows, "In operation")
 
 
 def saving_parts(header: str, results: Iterable[tuple[str, Result]]) -> Listing:
@@ -146,9 +147,6 @@ def _with_days_late(listing: Listing, results: Sequence[Result]) -> Listing:
         for row, result in zip(listing.rows, results, strict=True)
     ]
     return Listing([listing.headers[0], "Days late", *listing.headers[1:]], rows, listing.title)
-
-
-_OUTCOME_HEADERS = ("Status", "Downtime (h)", "Gap", "Saving", "Stops")
 
 
 def _outcome(result: Result) -> list[str]:

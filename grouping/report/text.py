@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import re
+from datetime import datetime
 from typing import TYPE_CHECKING
+
+from grouping import timing
 
 if TYPE_CHECKING:
     from grouping.instance import Instance
@@ -11,6 +14,8 @@ if TYPE_CHECKING:
 # Control characters, line separators, direction overrides and what XML cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _FIGURE = re.compile(r"[-+−]?[\d,.]+(e[-+]?\d+)?( ?(%|h|s))?( ± .*)?|-|infeasible|unknown|")
+LEAST_HOURS = 0.005
+"""Less than this would be written as 0 h."""
 
 
 def printable(text: object) -> str:
@@ -68,9 +73,12 @@ def moment(instance: Instance, at_hours: float) -> str:
     return hours_cell(at_hours) if date is None else f"{date:%a %Y-%m-%d %H:%M}"
 
 
-def day(instance: Instance, at_hours: float) -> str:
-    """For an instance that has dates."""
-    return f"{instance.date_at(at_hours):%a %Y-%m-%d}"
+def due(instance: Instance, at_hours: float) -> str:
+    """A due time: a whole day where it is one, or else a moment."""
+    when = timing.time_of(instance).due_date(at_hours)
+    if when is None or isinstance(when, datetime):
+        return moment(instance, at_hours)
+    return f"{when:%a %Y-%m-%d}"
 
 
 def moment_header(instance: Instance, word: str) -> str:

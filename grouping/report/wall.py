@@ -7,8 +7,8 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from grouping.instance import Instance
 from grouping.report import listings, site_listings, text
+from grouping.report.week_listings import week_page
 from grouping.results import site_labels as labels
 from grouping.results.scoring import Score
 from grouping.results.site_totals import craft_totals, line_totals
@@ -16,8 +16,6 @@ from grouping.results.weeks import Week, weeks_of
 
 _MOST_COLUMNS = 56
 """A year, with room for the windows that reach past its end."""
-_PAGE_ROWS, _SMALLEST_ZOOM = 60, 0.65
-_DESCRIPTION_CHARACTERS, _REMARK_CHARACTERS = 46, 110
 
 
 def wall_view(score: Score, list_work: bool) -> dict[str, Any]:
@@ -45,17 +43,13 @@ class _Grid:
         self.most_hours = max((h for week in weeks for h in week.hours_down.values()), default=0.0)
 
     def block(self, weeks: Sequence[Week]) -> dict[str, Any]:
-        shut = [week.shut_lines for week in weeks]
         return {
             "months": _runs(map(labels.month_label, weeks)),
             "weeks": [(week, labels.week_label(week)) for week in weeks],
             "lines": [
                 (
                     labels.line_label(self.instance, name),
-                    [
-                        self._down(week, name, name in s)
-                        for week, s in zip(weeks, shut, strict=True)
-                    ],
+                    [self._down(week, name) for week in weeks],
                     text.hours_cell(sum(week.hours_down.get(name, 0.0) for week in weeks)),
                 )
                 for name in self.lines
@@ -72,11 +66,11 @@ class _Grid:
             ],
         }
 
-    def _down(self, week: Week, line: str, is_shut: bool) -> dict[str, Any]:
+    def _down(self, week: Week, line: str) -> dict[str, Any]:
         hours = week.hours_down.get(line)
         # The root keeps ordinary weeks apart when one long stop sets the scale.
         heat = 0.08 + 0.5 * math.sqrt(hours / self.most_hours) if hours else 0.0
-        return {"hours": _short(hours), "heat": round(heat, 2), "is_shut": is_shut}
+        return {"hours": _short(hours), "heat": round(heat, 2), "is_shut": line in week.shut_lines}
 
 
 def _load(week: Week, craft: str, busiest: Week) -> dict[str, Any]:
@@ -94,31 +88,10 @@ def _short(hours: float | None) -> str:
     """Few enough characters for a week's column."""
     if hours is None:
         return ""
-    return f"{hours / 1000:.2g}k" if hours >= 999.5 else f"{round(hours, int(hours < 10)):g}"
+    decimals = 1 if hours < 10 else 0
+    return f"{hours / 1000:.2g}k" if hours >= 999.5 else f"{round(hours, decimals):g}"
 
 
 def _runs(cells: Iterable[str]) -> list[tuple[str, int]]:
     """Neighbours that are equal, as one cell and its span."""
     return [(cell, len(list(run))) for cell, run in itertools.groupby(cells)]
-
-
-def week_page(instance: Instance, week: Week) -> dict[str, Any]:
-    days, height = [], 0
-    for day in labels.listed_days(week):
-        remarks = " · ".join(labels.day_remarks(instance, day))
-        rows = [labels.piece_cells(instance, day, piece) for piece in day.pieces]
-        days.append((labels.day_label(day), remarks, bool(day.shutdowns), rows))
-        height += 2 + len(remarks) // _REMARK_CHARACTERS + len(rows)
-        height += sum(
-            len(p.visit.activity.description) > _DESCRIPTION_CHARACTERS for p in day.pieces
-        )
-    zoom = min(1.0, _PAGE_ROWS / height)
-    return {
-        "index": week.index,
-        "site": instance.name,
-        "title": labels.week_label(week),
-        "load": labels.load_label(week),
-        "days": days,
-        # A week too long for one legible page runs on to the next.
-        "zoom": round(zoom, 2) if zoom >= _SMALLEST_ZOOM else 1,
-    }

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from grouping.instance import Instance
 from grouping.model.activity import Activity
 from grouping.model.names import name_some
-from grouping.model.times import HOURS_PER_WEEK
 from grouping.model.violation import Violation
 from grouping.report import savings, text
+from grouping.report.kinds import layout_of
 from grouping.results.front import Front, days_late
 from grouping.results.measures import NAMES, Measure, measured
 from grouping.results.result import Result
@@ -17,8 +17,7 @@ from grouping.results.scoring import Score
 from grouping.results.site_totals import is_weighted
 from grouping.studies import decision
 from grouping.studies.sweep import Sweep
-from grouping.timing.calendar.site import site_of
-from grouping.timing.continuous.windows import is_overdue
+from grouping.timing.time import time_of
 
 _ENDINGS = {
     "time limit": " The time limit ended the search.",
@@ -32,13 +31,9 @@ STUDY_RISK_NOT_PROVED = "Risk and expected cost are not proved least."
 def scope(instance: Instance) -> str:
     """What was planned, and over which time."""
     size = text.count(len(instance.activities), "task")
-    if instance.shifts:
-        site = site_of(instance)
-        lines = f" on {len(site.lines)} lines" if len(site.lines) > 1 else ""
-        return f"{size}{lines} from {site.days.start} to {site.days.date_of(site.horizon_days - 1)}"
-    weeks = f"{instance.horizon_hours / HOURS_PER_WEEK:,.1f}".removesuffix(".0")
-    since = f" from {instance.start:%Y-%m-%d}" if instance.start else ""
-    return f"{size} over {weeks} {'week' if weeks == '1' else 'weeks'}{since}"
+    if (lines := len(time_of(instance).lines)) > 1:
+        size += f" on {lines} lines"
+    return f"{size} {layout_of(instance).horizon()}"
 
 
 def tolerance_in_force(instance: Instance) -> str:
@@ -66,16 +61,12 @@ def _statutory_first(sentences: list[str]) -> list[str]:
 
 
 def lateness(score: Score) -> list[str]:
-    statutory = statutory_lateness([(job.activity, job.days) for job in score._late_jobs])
-    return list(filter(None, (statutory, _lateness(score))))
-
-
-def _lateness(score: Score) -> str | None:
-    late = [job.days for job in score._late_jobs]
-    if not late:
-        return None
-    total = text.count(sum(late), "day") + (" in all" if len(late) > 1 else "")
-    return f"{text.count(len(late), 'job is', 'jobs are')} late, by {total}."
+    if not (late := score._late_jobs):
+        return []
+    statutory = statutory_lateness([(job.activity, job.days) for job in late])
+    total = text.count(sum(job.days for job in late), "day") + (" in all" if len(late) > 1 else "")
+    sentence = f"{text.count(len(late), 'job is', 'jobs are')} late, by {total}."
+    return [statutory, sentence] if statutory else [sentence]
 
 
 def statutory_lateness(late: Sequence[tuple[Activity, int]]) -> str | None:
@@ -97,7 +88,7 @@ def _headline(score: Score) -> str:
     elif lines > 1:
         done = f"{lines} lines are down for a total of {hours} in {stops}"
     else:
-        is_of_several = lines and instance.shifts and len(site_of(instance).lines) > 1
+        is_of_several = lines and len(time_of(instance).lines) > 1
         done = f"{'One' if is_of_several else 'The'} line is down for {hours} in {stops}"
     return done + savings.comparison(instance, figures)
 
@@ -116,7 +107,7 @@ def _study_remarks(instance: Instance, results: Sequence[Result]) -> Iterator[st
     jobs = (job for result in results if result.score for job in result.score._late_jobs)
     if names := list(dict.fromkeys(job.activity.id for job in jobs if job.activity.statutory)):
         yield f"{_STATUTORY}: {name_some(names)}."
-    if late := sum(bool(result.score and _lateness(result.score)) for result in results):
+    if late := sum(bool(result.score and result.score._late_jobs) for result in results):
         yield f"Jobs are late in {late} of {text.count(len(results), 'plan')}."
     if is_weighted(instance):
         yield "Downtime is weighted by line."
@@ -135,7 +126,7 @@ def proof(result: Result) -> str:
         )
     if result.plan and result.plan.first_due and result.bound_hours is not None:
         downtime += " That holds for the first due dates that the plan chose."
-    risk = " Risk and expected cost are not proved least." if result.risk else ""
+    risk = f" {STUDY_RISK_NOT_PROVED}" if result.risk else ""
     return downtime + risk + _ENDINGS.get(result.ended_by, "")
 
 
@@ -184,12 +175,12 @@ def study_caveats(results: Sequence[Result]) -> list[str]:
 
 def sweep_caveats(study: Sweep) -> list[str]:
     """Why the widest tolerance without a plan has none, and what the sweep leaves as it is."""
-    failed = [result for result in study.results if not result.plan][-1:]
-    found = [
-        f"At {text.tolerance(result.instance.tolerance)}: {no_plan(result)}"
-        + "".join(f" Would help: {_sentence(r)}" for r in _remedies(result)[:1])
-        for result in failed
-    ]
+    found = []
+    if failed := next((result for result in reversed(study.results) if not result.plan), None):
+        why = f"At {text.tolerance(failed.instance.tolerance)}: {no_plan(failed)}"
+        if failed.conflict and failed.conflict.remedies:
+            why += f" Would help: {_sentence(failed.conflict.remedies[0])}"
+        found.append(why)
     own = [activity.id for activity in study.instance.activities if activity.has_own_tolerance]
     if 0 < len(own) < len(study.instance.activities):
         found.append(f"These keep their own tolerance in every row: {name_some(own)}.")
@@ -220,16 +211,11 @@ def _sweep_headline(study: Sweep) -> str:
     if best is first:
         rest = ", and no wider tolerance lowers it" if len(planned) > 1 else ""
         return f"Downtime is {start} tolerance{rest}."
+    lead = "Downtime falls"
     if days_late(best) < days_late(first):  # Downtime may rise meanwhile.
-        return (
-            f"Days late fall from {days_late(first):,} to {days_late(best):,} as downtime goes "
-            f"from {start} tolerance to {text.hours(best.downtime_hours)} h "
-            f"at {text.tolerance(best.instance.tolerance)}."
-        )
-    return (
-        f"Downtime falls from {start} tolerance to {text.hours(best.downtime_hours)} h "
-        f"at {text.tolerance(best.instance.tolerance)}."
-    )
+        lead = f"Days late fall from {days_late(first):,} to {days_late(best):,} as downtime goes"
+    end = f"{text.hours(best.downtime_hours)} h at {text.tolerance(best.instance.tolerance)}"
+    return f"{lead} from {start} tolerance to {end}."
 
 
 def sweep_answers(study: Sweep) -> list[tuple[str, str]]:
@@ -294,10 +280,6 @@ def front_proof(front: Front) -> str:
     )
 
 
-def _remedies(result: Result) -> tuple[str, ...]:
-    return result.conflict.remedies if result.conflict else ()
-
-
 def _choice(result: Result, against: Measure) -> str:
     parts = (
         days_late(result) and f"{text.count(days_late(result), 'day')} late",
@@ -310,9 +292,7 @@ def _choice(result: Result, against: Measure) -> str:
 
 
 def _overdue(instance: Instance) -> list[str]:
-    if instance.shifts:  # A site's overdue jobs have a table of their own.
-        return []
-    overdue = [activity.id for activity in instance.activities if is_overdue(instance, activity)]
+    overdue = [task.id for task in instance.activities if time_of(instance).first_due(task)[1]]
     return [f"Overdue at the start: {name_some(overdue)}."] if overdue else []
 
 

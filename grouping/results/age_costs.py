@@ -16,14 +16,15 @@ from grouping.model.plan import Plan
 from grouping.results.measures import Measure
 from grouping.results.operation import systems_of
 from grouping.results.scoring import prices_of
-from grouping.timing.calendar.site import site_of
 from grouping.timing.downtime import stop_downtime_hours
+from grouping.timing.time import time_of
 from risk.component import Component
 from risk.expected.curves import ALL_COLUMNS, COST, FAILURES, REPAIR_TIME, Curves
 from risk.expected.formula import expect
 from risk.expected.wearers import Array, wearers_of
 from risk.simulation.site import lines_in
 
+_COLUMNS = len((FAILURES, COST, REPAIR_TIME))
 _SLICES = 4000
 _TABLED_PERIODS = 3
 _LEAST_SHARE_OF_RATE = 0.02
@@ -76,10 +77,11 @@ class AgeCosts:
 
 def alone(instance: InstanceData, components: Sequence[Component]) -> AgeCosts:
     """Without a plan: as if each activity had its lines to itself."""
-    weights = np.zeros((len(components), 3))
+    weights = np.zeros((len(components), _COLUMNS))
     for row, activity, component in zip(weights, instance.activities, components, strict=True):
         if component.modes:
-            row[COST], row[REPAIR_TIME] = 1.0, prices_of(instance, *lines_of(activity)).downtime
+            row[COST] = 1.0
+            row[REPAIR_TIME] = prices_of(instance, *lines_of(activity)).downtime
             costs = map(component.corrective_cost_of, component.modes)
             row[FAILURES] = not (row[REPAIR_TIME] or any(costs))  # Fewer are still better.
     per_job = np.array([component.preventive_cost for component in components], dtype=float)
@@ -88,19 +90,24 @@ def alone(instance: InstanceData, components: Sequence[Component]) -> AgeCosts:
 
 def near(instance: Instance, plan: Plan, measure: Measure) -> AgeCosts:
     """For plans like this one. For expected failures, a failure costs 1 and nothing else does."""
-    (system,), is_cost = systems_of(instance, [plan]), measure == "expected-cost"
-    size, number = len(instance.activities), {a.id: n for n, a in enumerate(instance.activities)}
-    weights, pace = np.zeros((size, 3)), np.ones(size)
+    (system,) = systems_of(instance, [plan])
+    is_cost = measure == "expected-cost"
+    number = {name: at for at, name in enumerate(instance.by_id)}
+    size = len(number)
+    weights = np.zeros((size, _COLUMNS))
     weights[:, COST if is_cost else FAILURES] = 1.0
+    pace = np.ones(size)
     in_stops = np.zeros(size)
     for stop in plan.stops:
         members = [number[execution.activity] for execution in stop.executions]
         in_stops[members] += stop_downtime_hours(instance, stop)
-    per_hour, overrun, pays_to_stand = {}, 0.0, False
-    names = site_of(instance).lines if instance.shifts else ("",)
-    for name, line in zip(names, lines_in(system), strict=True):
+    per_hour = {}
+    overrun = 0.0
+    pays_to_stand = False
+    for name, line in zip(time_of(instance).lines, lines_in(system), strict=True):
         members = list(getattr(line, "members", range(size)))
-        found, scheduled = expect(line, _SLICES), line.length - line.shutdown_time
+        found = expect(line, _SLICES)
+        scheduled = line.length - line.shutdown_time
         stopped = max(scheduled - found.planned_uptime, 1e-9)
         own_share = np.minimum(in_stops[members] / stopped, 1.0)
         uptime = max(found.planned_uptime - found.repair_times.sum(), 1e-9)

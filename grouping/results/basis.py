@@ -6,28 +6,19 @@ import dataclasses
 from collections.abc import Sequence
 
 from grouping.instance import Instance
-from grouping.model.basis import Basis, Series
+from grouping.model.basis import Basis
 from grouping.model.plan import JobStart, Plan
-from grouping.model.times import DAY_HOURS, EQUAL_HOURS
+from grouping.model.times import EQUAL_HOURS
 from grouping.model.visit import Visit
-from grouping.timing.calendar.site import site_of
-from grouping.timing.calendar.turns import first_days_of
+from grouping.results.kinds import scorer_of
 
 
 def basis_of(instance: Instance, plan: Plan, visits: Sequence[Visit]) -> Basis:
     """With what a newer list might not give again: its jobs' due dates, and their series."""
     known = (b for b in (plan._basis, instance._basis) if b and b.start == instance.start)
     basis = next(known, Basis(start=instance.start))
-    basis = dataclasses.replace(basis, dues=dues_of(instance, visits))
-    if not instance.shifts:
-        return basis
-    site, series = site_of(instance), {one.activity: one for one in basis.series}
-    chosen = first_days_of(site, plan)
-    for task in (task for task in instance.activities if task.first_due_hours is None):
-        if task.id in chosen or site.has_fixed_dates(task):
-            rule = site.rule(task, chosen.get(task.id, site.first_day(task) or 0))
-            series[task.id] = Series(task.id, rule.first_day * DAY_HOURS, rule.anchor * DAY_HOURS)
-    return dataclasses.replace(basis, series=tuple(series.values()))
+    series = {one.activity: one for one in (*basis.series, *scorer_of(instance).series(plan))}
+    return dataclasses.replace(basis, dues=dues_of(instance, visits), series=tuple(series.values()))
 
 
 def dues_of(instance: Instance, visits: Sequence[Visit]) -> dict[JobStart, float]:

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from grouping import results
 from grouping.instance import Instance
+from grouping.results.job_columns import RISK_COLUMNS
 from grouping.results.measures import Measure, measured
 from grouping.results.result import Ending, Result, plan_format
 from grouping.results.scoring import EXPECTED, is_cost_known
-from grouping.results.tables import RISK_COLUMNS
 from grouping.timing.calendar.site import site_of
 from grouping.timing.calendar.turns import late_turns
 
@@ -70,24 +71,21 @@ def lateness(result: Result) -> dict[str, int | None]:
     return {"days_late": days_late(result) if result.plan else None}
 
 
-def result_table(results: Sequence[Result]) -> pd.DataFrame:
+def result_table(solved: Sequence[Result]) -> pd.DataFrame:
     """One row per result: its status, downtime, risk and indicators."""
-    import pandas as pd  # Slow to import, and JSON output never needs it.
+    return results.tables.frame(list(map(_row, solved)))
 
-    rows = []
-    for result in results:
-        parts = result.risk.to_dict().values() if result.risk else [None] * len(RISK_COLUMNS)
-        rows.append(
-            {
-                "status": result.status,
-                **lateness(result),
-                "downtime_hours": result.downtime_hours,
-                "bound_hours": result.bound_hours,
-                "gap": result.gap,
-                **dict(zip(RISK_COLUMNS, parts, strict=True)),
-                **(vars(result.score.indicators) if result.score else {}),
-                "seconds": result.seconds,
-                **{f"expected_{name}": getattr(result.expected, name, None) for name in EXPECTED},
-            }
-        )
-    return pd.DataFrame(rows)
+
+def _row(result: Result) -> dict[str, Any]:
+    parts = result.risk.to_dict().values() if result.risk else [None] * len(RISK_COLUMNS)
+    return {
+        "status": result.status,
+        **lateness(result),
+        "downtime_hours": result.downtime_hours,
+        "bound_hours": result.bound_hours,
+        "gap": result.gap,
+        **dict(zip(RISK_COLUMNS, parts, strict=True)),
+        **(vars(result.score.indicators) if result.score else {}),
+        "seconds": result.seconds,
+        **{f"expected_{name}": getattr(result.expected, name, None) for name in EXPECTED},
+    }

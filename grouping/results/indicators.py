@@ -2,26 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from grouping.instance import Instance
-from grouping.model.due import cycle_hours
 from grouping.model.names import lines_of
+from grouping.model.plan import Plan
 from grouping.model.times import EQUAL_HOURS
-from grouping.model.visit import Visit
 from grouping.results.job_columns import RUNNING, Column, JobColumns
-from grouping.timing.calendar.site import site_of
-from grouping.timing.continuous.trace import next_dues
+from grouping.results.kinds import scorer_of
 from grouping.timing.downtime import line_weight
 from grouping.timing.time import time_of
-
-if TYPE_CHECKING:
-    from grouping.results.scoring import Score
 
 
 @dataclass(frozen=True)
@@ -64,23 +57,26 @@ class Indicators:
     """The most that are at work at one time."""
 
 
-def indicators(score: Score) -> Indicators:
-    instance, plan, visits, jobs = score.instance, score.plan, score.visits, score._columns
-    downtime = score._downtime_hours
-    nominal, nominal_counts = time_of(instance).baseline_figures(plan)
-    like_for_like, counts = nominal, Counter(dict(zip(instance.by_id, jobs.counts(), strict=True)))
+def indicators(
+    instance: Instance, plan: Plan, jobs: JobColumns, downtime: float, preventive_cost: float
+) -> Indicators:
+    time, scorer = time_of(instance), scorer_of(instance)
+    nominal, nominal_counts = time.baseline_figures(plan)
+    counts = Counter(dict(zip(instance.by_id, jobs.counts(), strict=True)))
+    like_for_like = nominal
     if nominal_counts - counts:
-        like_for_like, _ = time_of(instance).baseline_figures(plan, counts)
+        like_for_like, _ = time.baseline_figures(plan, counts)
     can_stop = {name for a in instance.activities if not a.running for name in lines_of(a)}
     weights = sum(line_weight(instance, name) for name in can_stop)
     # Shutting the line down first does not make punctual work early.
-    lead = 0.0 if instance.shifts else instance.overhead_before_hours
-    shifts = jobs.shift + lead * (jobs.stop != RUNNING)
-    advanced, delayed = (int(np.sum(side * shifts > EQUAL_HOURS)) for side in (-1, 1))
-    total = max(1, len(visits))
+    shifts = jobs.shift + np.where(jobs.stop == RUNNING, 0.0, scorer.lead_hours())
+    advanced = int(np.sum(shifts < -EQUAL_HOURS))
+    delayed = int(np.sum(shifts > EQUAL_HOURS))
+    early, late = np.array(list(map(instance.allowance_hours, instance.activities))).T
+    total = max(1, len(shifts))
     return Indicators(
         stops=len(plan.stops),
-        executions=len(visits),
+        executions=len(shifts),
         downtime_hours=downtime,
         unavailability=downtime / (instance.horizon_hours * (weights or 1.0)),
         nominal_downtime_hours=nominal,
@@ -88,42 +84,37 @@ def indicators(score: Score) -> Indicators:
         saving=(nominal - downtime) / nominal if nominal else 0.0,
         advanced_share=advanced / total,
         delayed_share=delayed / total,
-        on_time_share=(len(visits) - advanced - delayed) / total,
-        mean_advance=_tolerance_used(instance, jobs, -shifts, side=0),
-        mean_delay=_tolerance_used(instance, jobs, shifts, side=1),
-        unplanned_due=0 if instance.shifts else _unplanned_due(instance, visits),
-        preventive_cost=score._preventive_cost,
+        on_time_share=(len(shifts) - advanced - delayed) / total,
+        mean_advance=_tolerance_used(jobs, -shifts, early),
+        mean_delay=_tolerance_used(jobs, shifts, late),
+        unplanned_due=scorer.unplanned_due(jobs.visits),
+        preventive_cost=preventive_cost,
         saving_from_fewer_jobs_hours=round(nominal - like_for_like, 8),
         saving_from_sharing_hours=round(like_for_like - downtime, 8),
-        most_people=_most_people(instance, visits, jobs),
+        most_people=_most_people(instance, jobs),
     )
 
 
-def _most_people(instance: Instance, visits: list[Visit], jobs: JobColumns) -> int:
-    starts, hours = np.array([v.start for v in visits]), jobs.of_task(lambda a: a.duration_hours)
-    work = np.array([starts, starts + hours, jobs.of_task(lambda a: a.people)]).T
-    if instance.shifts:  # Nobody is at work while a job pauses.
-        days = site_of(instance).days
-        pausing = np.flatnonzero(hours > days.longest_stretch)
-        pieces = [(*p[1:], work[at, 2]) for at in pausing for p in days.work(starts[at], hours[at])]
-        work = np.vstack([np.delete(work, pausing, axis=0), *pieces])
+def _most_people(instance: Instance, jobs: JobColumns) -> int:
+    starts = np.array([visit.start for visit in jobs.visits])
+    finishes = np.array([visit.finish for visit in jobs.visits])
+    hours, people = jobs.of_task(lambda a: a.duration_hours), jobs.of_task(lambda a: a.people)
+    # Nobody is at work while a job pauses.
+    pauses = finishes > starts + hours + EQUAL_HOURS
+    sittings = [
+        (*sitting, people[at])
+        for at in np.flatnonzero(pauses)
+        for sitting in time_of(instance).sittings(starts[at], hours[at])
+    ]
+    work = np.vstack([np.array([starts, starts + hours, people]).T[~pauses], *sittings])
     order = np.argsort(np.concatenate([work[:, 0], work[:, 1] - 2 * EQUAL_HOURS]), kind="stable")
     return int(np.concatenate([work[:, 2], -work[:, 2]])[order].cumsum().max(initial=0))
 
 
-def _tolerance_used(instance: Instance, jobs: JobColumns, moved: Column, side: int) -> float | None:
-    each = np.array([instance.allowance_hours(activity)[side] for activity in instance.activities])
-    if not each.any():
+def _tolerance_used(jobs: JobColumns, moved: Column, allowances: Column) -> float | None:
+    """`moved` is by job, and `allowances` by task. Both are hours."""
+    if not allowances.any():
         return None
-    allowed = each[jobs.task]
+    allowed = allowances[jobs.task]
     counts = (moved > EQUAL_HOURS) & (allowed > 0)
     return float(sum((moved[counts] / allowed[counts]).tolist()) / max(1, len(moved)))
-
-
-def _unplanned_due(instance: Instance, visits: list[Visit]) -> int:
-    missed = 0
-    for name, due in next_dues(instance, visits).items():
-        activity = instance.by_id[name]
-        time_left = instance.horizon_hours - EQUAL_HOURS - max(due, 0.0)
-        missed += max(0, math.ceil(time_left / cycle_hours(activity)))
-    return missed

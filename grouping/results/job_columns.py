@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,16 +12,27 @@ from numpy.typing import NDArray
 from grouping.instance import Instance
 from grouping.model.activity import Activity
 from grouping.model.visit import Visit
+from risk.score import Risk
 
 Column = NDArray[Any]
 RUNNING = -1
+RISK_COLUMNS = ("tentative_risk", "grouping_risk", "useful_life_cost", "total_risk")
+
+
+class TaskTotal(NamedTuple):
+    task: Activity
+    jobs: int
+    next_due: float | None
+    """After the plan. None where its `until` comes first."""
+    risk: Risk
 
 
 class JobColumns:
     """Each has a value for each visit."""
 
     def __init__(self, instance: Instance, visits: Sequence[Visit]) -> None:
-        self._activities, self._visits = instance.activities, visits
+        self.visits = visits
+        self._activities = instance.activities
         places = {name: place for place, name in enumerate(instance.by_id)}
         self.task = np.array([places[visit.activity.id] for visit in visits], dtype=int)
         """Its place among the activities."""
@@ -40,10 +51,16 @@ class JobColumns:
     def failure_probabilities(self) -> Column:
         """At each job's age; 0 where the lifetime is unknown."""
         order = np.argsort(self.task, kind="stable")
-        ages = np.array([visit.age for visit in self._visits], dtype=float)[order]
+        ages = np.array([visit.age for visit in self.visits], dtype=float)[order]
         edges = itertools.pairwise(itertools.accumulate(self.counts(), initial=0))
         found = np.zeros(len(ages))
         for activity, (first, end) in zip(self._activities, edges, strict=True):
             if activity.lifetime:
                 found[order[first:end]] = activity.lifetime.failure_probability(ages[first:end])
         return found
+
+
+def summed_risks(rows: Column, groups: Column, count: int) -> list[Risk]:
+    """The risk of each of `count` groups, given each job's parts of the risk and its group."""
+    parts = (np.bincount(groups, part, count).astype(float).tolist() for part in rows.T)
+    return list(map(Risk, *parts))

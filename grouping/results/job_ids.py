@@ -32,7 +32,8 @@ def uids_of(instance: Instance, plan: Plan, visits: Iterable[Visit]) -> dict[Job
     """No two are alike: a row that was added to a work list, or copied in it, gets a new one."""
     owners = {uid: job for job, uid in reversed(list((plan.uids or {}).items()))}
     issued = {job: uid for uid, job in owners.items()}
-    uids, dating = {}, _dating(instance, plan)
+    uids = {}
+    dating = _dating(instance, plan)
     for visit in visits:
         name, number = visit.activity.id, visit.activity.completed + visit.number
         job = name, visit.start

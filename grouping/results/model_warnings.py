@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
+from grouping.instance import Instance
 from grouping.model.activity import Activity
+from grouping.model.names import name_some
 from risk.laws import Weibull
 
 _SATURATED = 1.5
@@ -12,12 +12,13 @@ _SATURATED = 1.5
 _FAR_OFTENER = 3
 
 
-def model_warnings(activities: tuple[Activity, ...]) -> Iterator[tuple[str, list[str]]]:
-    """Each warning, with {} for the names, and the activities that it is about."""
-    failing = [activity for activity in activities if activity.lifetime]
-    for applies, warning in _WARNINGS:
-        if names := [activity.id for activity in failing if applies(activity)]:
-            yield warning, names
+def failure_warnings(instance: Instance) -> list[str]:
+    failing = [activity for activity in instance.activities if activity.lifetime]
+    return [
+        warning.format(name_some(names))
+        for applies, warning in _WARNINGS
+        if (names := [activity.id for activity in failing if applies(activity)])
+    ]
 
 
 def _saturates(activity: Activity) -> bool:

@@ -2,18 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from grouping.instance import Instance
 from grouping.model.activity import Activity
-from grouping.model.plan import Plan, Stop, require_known_activities
+from grouping.model.plan import Execution, Plan, Stop, require_known_activities
 from risk.simulation.line import Line, Outage, Task
-
-
-def length_hours(instance: Instance, plan: Plan) -> float:
-    """The later of the horizon and the last stop's end."""
-    return max([instance.horizon_hours, *(stop.end_hours for stop in plan.stops)])
 
 
 def pace_of(activities: Sequence[Activity]) -> float:
@@ -27,32 +22,22 @@ def line_of(instance: Instance, plan: Plan, length: float) -> Line:
     require_known_activities(instance, plan.executions())
     index = {activity.id: number for number, activity in enumerate(instance.activities)}
     shutdowns = [Outage(s, min(e, length)) for s, e in instance.shutdown_intervals if s < length]
-    is_sure = not any(a.component.maintenance.is_random for a in instance.activities)
+    has_random_work = any(a.component.maintenance.is_random for a in instance.activities)
 
-    def end_of(stop: Stop) -> float:
-        if is_sure:
-            return stop.end_hours
-        ends = (
-            (instance.by_id[e.activity], instance._down_interval(e.activity, e.start_hours)[1])
-            for e in stop.executions
-        )
-        return sure_end(stop, list(ends))
+    def outage_of(stop: Stop) -> Outage:
+        end = stop.end_hours
+        if has_random_work:
+            ends = [
+                (instance.by_id[e.activity], instance._down_interval(e.activity, e.start_hours)[1])
+                for e in stop.executions
+            ]
+            end = sure_end(stop, ends)
+        tasks = [Task(index[e.activity], e.start_hours) for e in stop.executions]
+        return Outage(stop.start_hours, end, tuple(tasks), instance.overhead_after_hours)
 
-    stops = [
-        Outage(
-            stop.start_hours,
-            end_of(stop),
-            tuple([Task(index[e.activity], e.start_hours) for e in stop.executions]),
-            instance.overhead_after_hours,
-        )
-        for stop in plan.stops
-    ]
-
-    def running_work() -> Iterator[Outage]:
-        for execution in plan.running:
-            duration = instance.by_id[execution.activity].duration_hours
-            finish = min(execution.start_hours + duration, length)
-            yield Outage(finish, finish, (Task(index[execution.activity], finish),), halts=False)
+    def while_running(job: Execution) -> Outage:
+        finish = min(job.start_hours + instance.by_id[job.activity].duration_hours, length)
+        return Outage(finish, finish, (Task(index[job.activity], finish),), halts=False)
 
     return Line(
         components=tuple(
@@ -60,7 +45,7 @@ def line_of(instance: Instance, plan: Plan, length: float) -> Line:
             for a in instance.activities
         ),
         length=length,
-        outages=(*shutdowns, *stops, *running_work()),
+        outages=(*shutdowns, *map(outage_of, plan.stops), *map(while_running, plan.running)),
         downtime_cost=instance.downtime_cost_per_hour or 0.0,
         shutdown_time=sum(shutdown.end - shutdown.start for shutdown in shutdowns),
     )

@@ -14,7 +14,6 @@ from grouping.model.names import UNNAMED, lines_of, name_some
 from grouping.model.plan import Plan, Stop
 from grouping.model.violation import describe_line, describe_time
 from grouping.results.operated_line import pace_of, sure_end
-from grouping.results.scoring import has_downtime_cost
 from grouping.timing.calendar.due_dates import DueRule
 from grouping.timing.calendar.jobs import job_at
 from grouping.timing.calendar.site import site_of
@@ -49,7 +48,7 @@ def components_of(rules: Iterable[DueRule]) -> tuple[Component, ...]:
 def site_notes(instance: Instance) -> Iterator[str]:
     site = site_of(instance)
     free = [name or "(no line)" for name, line in site.lines.items() if line.rate is None]
-    if free and has_downtime_cost(instance):
+    if 0 < len(free) < len(site.lines):
         yield f"Downtime of {name_some(free)} costs nothing: no downtime_cost."
     if undated := [a.id for a in instance.activities if a.lifetime and site.first_day(a) is None]:
         yield (
@@ -62,8 +61,10 @@ class _Layout:
     """What the plans of one site share."""
 
     def __init__(self, instance: Instance, components: Sequence[Component], length: float) -> None:
-        self.instance, self.site = instance, site_of(instance)
-        self.components, self.length = components, length
+        self.instance = instance
+        self.site = site_of(instance)
+        self.components = components
+        self.length = length
         self.number = {activity.id: at for at, activity in enumerate(instance.activities)}
         self.places: dict[str, dict[str, int]] = {name: {} for name in self.site.lines}
         """For each line, where each of its activities stands among its components."""
@@ -115,7 +116,8 @@ class _Layout:
         return {name: own / total if total else 1 / len(weights) for name, own in weights.items()}
 
     def _stop(self, stop: Stop) -> Outage:
-        name, by_id = stop.line or UNNAMED, self.instance.by_id
+        name = stop.line or UNNAMED
+        by_id = self.instance.by_id
         places = self.places.get(name, {})
         jobs = [job_at(self.site, by_id[e.activity], e.start_hours) for e in stop.executions]
         strangers = [job.activity.id for job in jobs if job.activity.id not in places]

@@ -7,8 +7,7 @@ from collections.abc import Sequence
 from grouping.instance import Instance
 from grouping.model.errors import InputError
 from grouping.model.plan import Plan
-from grouping.results.operated_line import length_hours, line_of
-from grouping.results.operated_site import sites_of
+from grouping.results.kinds import scorer_of
 from risk.errors import ModelError
 from risk.expected.operation import MOST_ERROR, Expected, by_formula, expected_of
 from risk.simulation.line import Line
@@ -19,10 +18,8 @@ _FEW_SLICES = 1000
 
 def systems_of(instance: Instance, plans: Sequence[Plan]) -> Sequence[Line | Site]:
     """The plans as the simulator runs them: from one state, until the last of them ends."""
-    length = max(length_hours(instance, plan) for plan in plans)
-    if instance.shifts:
-        return sites_of(instance, plans, length)
-    return [line_of(instance, plan, length) for plan in plans]
+    ends = (stop.end_hours for plan in plans for stop in plan.stops)
+    return scorer_of(instance).systems(plans, max([instance.horizon_hours, *ends]))
 
 
 def expected_under(instance: Instance, plan: Plan) -> Expected | str:

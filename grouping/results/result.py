@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from grouping.clock import without_collection
 from grouping.instance import Instance
+from grouping.model.errors import InputError
 from grouping.model.plan import JobStart, Plan
 from grouping.results.basis import basis_of
 from grouping.results.job_ids import uids_of
@@ -114,7 +115,12 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The plan file's content, as `pmgroup solve --json` prints it."""
         start, score = self.instance.start, self.score
-        uids = uids_of(self.instance, score.plan, score.visits) if start and score else None
+        figures = dict.fromkeys(("risk", "expected", "indicators"))
+        plan = Plan(()).to_dict() | {"basis": None}
+        if score:
+            figures = score.to_dict()
+            uids = uids_of(self.instance, score.plan, score.visits) if start else None
+            plan = plan_document(score, uids)
         return {
             "format": plan_format(self.instance),
             "name": self.instance.name,
@@ -126,12 +132,16 @@ class Result:
             "bound_hours": self.bound_hours,
             "gap": self.gap,
             "seconds": self.seconds,
-            **(
-                self.score.to_dict()
-                if self.score
-                else dict.fromkeys(("risk", "expected", "indicators"))
-            ),
+            **figures,
             "notes": list(self.notes),
             "conflict": asdict(self.conflict) if self.conflict else None,
-            **(plan_document(score, uids) if score else Plan(()).to_dict() | {"basis": None}),
+            **plan,
         }
+
+
+def score_of(subject: Result | Score, purpose: str) -> Score:
+    """Refuses a result without a plan. `purpose` is a verb, such as "draw"."""
+    score = subject.score if isinstance(subject, Result) else subject
+    if score is None:
+        raise InputError(f"there is no plan to {purpose}")
+    return score

@@ -4,28 +4,27 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from grouping import results
 from grouping.clock import without_collection
 from grouping.instance import Instance
 from grouping.model.errors import InputError
 from grouping.model.instance_data import InstanceData
-from grouping.model.names import lines_of, name_some
+from grouping.model.names import UNNAMED, lines_of, name_some
 from grouping.model.plan import Plan, require_known_activities
 from grouping.model.visit import Visit
-from grouping.results import tables
 from grouping.results.indicators import Indicators, indicators
-from grouping.results.job_columns import RUNNING, Column, JobColumns
+from grouping.results.job_columns import RUNNING, Column, JobColumns, TaskTotal, summed_risks
+from grouping.results.kinds import scorer_of
 from grouping.results.lateness import LateJob, late_document, late_jobs
-from grouping.results.model_warnings import model_warnings
-from grouping.results.site_figures import site_figures
-from grouping.timing.calendar.site import site_of
+from grouping.results.model_warnings import failure_warnings
 from grouping.timing.downtime import line_hours, weighted_hours
-from grouping.timing.time import trace
+from grouping.timing.time import time_of, trace
 from risk.scenarios import costliest_scenarios
 from risk.score import Exposure, Members, Prices, Risk, risk_rows
 
@@ -68,6 +67,8 @@ class Score:
     def _risk_rows(self) -> Column:
         """The parts of each of `visit_risks`."""
         instance, jobs = self.instance, self._columns
+        if not has_risk_data(instance):
+            return np.zeros((len(self.visits), len(fields(Risk))))
         opens = (np.diff(jobs.stop, prepend=RUNNING) != 0) | (jobs.stop == RUNNING)
         members = Members(
             stop=np.cumsum(opens) - 1,
@@ -82,18 +83,22 @@ class Score:
         return risk_rows(members, prices_of(instance), own[opens][members.stop])
 
     @cached_property
-    def _stop_risks(self) -> list[float]:
-        """The total of each stop."""
-        stop, totals = self._columns.stop, self._risk_rows.sum(axis=1)
+    def _stop_risks(self) -> list[Risk]:
+        stop = self._columns.stop
         is_stopped = stop != RUNNING
-        return list(
-            np.bincount(stop[is_stopped], totals[is_stopped], len(self.plan.stops)).tolist()
-        )
+        return summed_risks(self._risk_rows[is_stopped], stop[is_stopped], len(self.plan.stops))
+
+    @cached_property
+    def _task_totals(self) -> list[TaskTotal]:
+        tasks, jobs = self.instance.activities, self._columns
+        dues = time_of(self.instance).dues_after(self.plan, self.visits)
+        risks = summed_risks(self._risk_rows, jobs.task, len(tasks))
+        return list(map(TaskTotal, tasks, jobs.counts(), (dues[task.id] for task in tasks), risks))
 
     @cached_property
     def _preventive_cost(self) -> float:
         if not any(activity.preventive_cost for activity in self.instance.activities):
-            return 0.0
+            return 0.0  # Without tracing the plan.
         return float(sum(self._columns.of_task(lambda a: a.preventive_cost).tolist()))
 
     @cached_property
@@ -119,15 +124,15 @@ class Score:
     def _operation(self) -> Expected | str | None:
         if not can_fail(self.instance):
             return None
-        from grouping.results.operation import expected_under  # Which builds on this module.
-
-        return expected_under(self.instance, self.plan)
+        return results.operation.expected_under(self.instance, self.plan)
 
     @cached_property
     @without_collection()
     def indicators(self) -> Indicators:
         """Downtime, the saving, and how far the jobs have moved."""
-        return indicators(self)
+        return indicators(
+            self.instance, self.plan, self._columns, self._downtime_hours, self._preventive_cost
+        )
 
     @cached_property
     def _late_jobs(self) -> list[LateJob]:
@@ -172,7 +177,7 @@ class Score:
     @property
     def stops(self) -> pd.DataFrame:
         """One row per stop, numbered from 1: its times, `downtime_hours`, tasks and risk."""
-        return tables.stop_table(self.instance, self.plan, self.visits, self.visit_risks)
+        return results.tables.stop_table(self.instance, self.plan, self._stop_risks)
 
     @property
     def executions(self) -> pd.DataFrame:
@@ -180,12 +185,12 @@ class Score:
 
         Times are in columns such as `start_hours` and, given a start date, `start`.
         """
-        return tables.execution_table(self.instance, self.visits, self.visit_risks)
+        return results.tables.execution_table(self.instance, self.visits, self.visit_risks)
 
     @property
     def activities(self) -> pd.DataFrame:
         """One row per task: its number of jobs, its next due time after the plan, and its risk."""
-        return tables.activity_table(self.instance, self.plan, self.visits, self.visit_risks)
+        return results.tables.activity_table(self.instance, self._task_totals)
 
     def scenarios(self, stop: int, limit: int = 31) -> pd.DataFrame:
         """The ways in which a stop's components may have failed, by falling expected cost.
@@ -204,15 +209,15 @@ class Score:
             raise InputError(f"there is no stop {stop}: the plan has {len(self.plan.stops)}")
         rows = np.flatnonzero(self._columns.stop == stop - 1)
         members = [exposure_of(self.visits[row]) for row in rows]
-        prices = prices_of(self.instance, self.plan.stops[stop - 1].line)
-        return tables.scenario_table(costliest_scenarios(members, prices, limit))
+        prices = prices_of(self.instance, self.plan.stops[stop - 1].line or UNNAMED)
+        return results.tables.scenario_table(costliest_scenarios(members, prices, limit))
 
     @without_collection()
     def to_dict(self) -> dict[str, Any]:
         """The figures as JSON values, as they stand in a plan file."""
-        unknown, instance = dict.fromkeys(Risk().to_dict()), self.instance
+        instance = self.instance
         return {
-            "risk": self.risk.to_dict() if self.risk else unknown,
+            "risk": self.risk.to_dict() if self.risk else dict.fromkeys(Risk().to_dict()),
             "expected": self.expected.to_dict() if self.expected else dict.fromkeys(EXPECTED),
             "indicators": asdict(self.indicators),
             "total_cost": self.total_cost,
@@ -220,7 +225,7 @@ class Score:
             "warnings": self.warnings,
             "late": late_document(instance, self._late_jobs),
             "statutory": [task.id for task in instance.activities if task.statutory],
-            **(site_figures(site_of(instance), self.plan, self.visits) if instance.shifts else {}),
+            **scorer_of(instance).own_keys(self.plan, self.visits),
         }
 
 
@@ -234,11 +239,11 @@ def score(instance: Instance, plan: Plan) -> Score:
     return Score(instance, plan)
 
 
-def prices_of(instance: InstanceData, *lines: str | None) -> Prices:
-    """On a site, downtime costs what all of `lines` lose."""
+def prices_of(instance: InstanceData, *lines: str) -> Prices:
+    """Downtime costs what all of `lines` lose, or without any the instance's own rate."""
     rate = instance.downtime_cost_per_hour or 0.0
-    if instance.shifts and lines:
-        known = site_of(instance).lines
+    if lines:
+        known = time_of(instance).lines
         rate = sum(known[name].rate or 0.0 for name in lines if name in known)
     return Prices(
         downtime=rate,
@@ -263,10 +268,6 @@ def can_fail(instance: InstanceData) -> bool:
 def is_cost_known(instance: Instance) -> bool:
     """Whether the expected cost weighs failures and downtime, so that advice may rest on it."""
     return can_fail(instance) and has_downtime_cost(instance)
-
-
-def failure_warnings(instance: Instance) -> list[str]:
-    return [text.format(name_some(names)) for text, names in model_warnings(instance.activities)]
 
 
 def exposure_of(visit: Visit) -> Exposure:

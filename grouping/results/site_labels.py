@@ -13,16 +13,19 @@ from grouping.model.visit import Visit
 from grouping.results.weeks import Day, Piece, Week
 from grouping.timing.calendar.site import site_of
 from grouping.timing.downtime import stop_downtime_hours
+from grouping.timing.time import time_of
 
 WEEK_HEADINGS = (
     *("Craft", "From", "To", "Task", "Description"),
     *("Line", "People", "Stop", "Latest", "Remark"),
 )
 """None may be "Start" or "Done", or a sheet of weeks would be read back as a work list."""
+_WEEKDAY_REACH_MINUTES = 6 * DAY_HOURS * 60
+"""Any further off, a weekday alone could mean two dates."""
 
 
 def line_label(instance: Instance, name: str | None) -> str:
-    return name or ("The line" if len(site_of(instance).lines) == 1 else "No line given")
+    return name or ("The line" if len(time_of(instance).lines) == 1 else "No line given")
 
 
 def craft_label(craft: str) -> str:
@@ -63,13 +66,13 @@ def day_remarks(instance: Instance, day: Day) -> Iterator[str]:
 
     def between(start: float, end: float) -> str:
         is_dated = not (_is_on(day, start) and _is_on(day, end))
-        return "–".join(clock(instance, day, hours, is_dated) for hours in (start, end))
+        return "–".join(_clock(instance, day, hours, is_dated) for hours in (start, end))
 
     if day.stretch is None:
         yield "Holiday" if day.is_holiday else "Not a working day"
     for (start, end), names in day.shutdowns.items():
-        is_site = len(names) == len(site_of(instance).lines) > 1
-        which = "all lines" if is_site else ", ".join(line_label(instance, n) for n in names)
+        is_every_line = len(names) == len(site_of(instance).lines) > 1
+        which = "all lines" if is_every_line else ", ".join(line_label(instance, n) for n in names)
         yield f"Shutdown: {which}" + ("" if end - start == DAY_HOURS else f" {between(start, end)}")
     for stop in day.stops.values():
         if stop_downtime_hours(instance, stop) > EQUAL_HOURS:  # Or the shutdown says it all.
@@ -86,26 +89,25 @@ def piece_cells(instance: Instance, day: Day, piece: Piece) -> tuple[str | int, 
     visit, activity = piece.visit, piece.visit.activity
     latest = day.date + timedelta(days=visit.window.latest / DAY_HOURS - day.number)
     covers = f"(covers {', '.join(activity.covers)})" if activity.covers else ""
-    remarks = (
-        *marks_of(visit),
-        f"day {piece.part} of {piece.parts}" if piece.parts > 1 else "",
-    )
+    remarks = marks_of(visit)
+    if piece.parts > 1:
+        remarks.append(f"day {piece.part} of {piece.parts}")
     return (
         craft_label(craft_of(activity)),
-        clock(instance, day, piece.start),
-        clock(instance, day, piece.end),
+        _clock(instance, day, piece.start),
+        _clock(instance, day, piece.end),
         activity.id,
         f"{activity.description} {covers}".strip(),
         ", ".join(activity.line),
         activity.people,
         "stop " + ", ".join(map(str, piece.stops)) if piece.stops else "running",
         f"{latest.day} {latest:%b}",
-        ", ".join(filter(None, remarks)),
+        ", ".join(remarks),
     )
 
 
 def task_label(task: Activity) -> str:
-    return task.id + " (statutory)" * task.statutory
+    return f"{task.id} (statutory)" if task.statutory else task.id
 
 
 def marks_of(visit: Visit) -> list[str]:
@@ -119,13 +121,13 @@ def marks_of(visit: Visit) -> list[str]:
     return [word for word, applies in marks.items() if applies]
 
 
-def clock(instance: Instance, day: Day, hours: float, is_dated: bool = False) -> str:
+def _clock(instance: Instance, day: Day, hours: float, is_dated: bool = False) -> str:
     """A time of day. If it falls on another date than `day`, that is named too."""
     minutes = round((hours - day.number * DAY_HOURS) * 60)
     if _is_on(day, hours) and not is_dated:
         return f"{minutes // 60:02}:{minutes % 60:02}"
     moment = instance.date_at(round(hours * 60) / 60)
-    return format(moment, "%a %H:%M" if abs(minutes) < 6 * DAY_HOURS * 60 else "%d %b %H:%M")
+    return format(moment, "%a %H:%M" if abs(minutes) < _WEEKDAY_REACH_MINUTES else "%d %b %H:%M")
 
 
 def _is_on(day: Day, hours: float) -> bool:

@@ -14,8 +14,8 @@ from grouping.model.names import UNNAMED, lines_of
 from grouping.model.visit import Visit
 from grouping.results.scoring import Score
 from grouping.results.weeks import Week
-from grouping.timing.calendar.site import site_of
-from grouping.timing.downtime import line_hours, line_weight
+from grouping.timing.downtime import line_weight
+from grouping.timing.time import time_of
 
 
 class LineTotal(NamedTuple):
@@ -39,12 +39,13 @@ class CraftTotal(NamedTuple):
 
 def line_totals(score: Score) -> list[LineTotal]:
     instance = score.instance
-    tasks, hours = tasks_by_line(instance), line_hours(instance, score.plan)
+    tasks = tasks_by_line(instance)
+    hours = score._line_hours
     jobs = Counter(name for visit in score.visits for name in lines_of(visit.activity))
     stops = Counter(stop.line or UNNAMED for stop in score.plan.stops)
     risks: dict[str, float] = defaultdict(float)
-    for visit, share in zip(score.visits, score.visit_risks if score.risk else (), strict=False):
-        risks[lines_of(visit.activity)[0]] += share.total
+    for total in score._task_totals:
+        risks[lines_of(total.task)[0]] += total.risk.total
     return [
         LineTotal(
             name,
@@ -83,7 +84,7 @@ def _lines_in_order(instance: Instance) -> list[str]:
     def by_name(name: str) -> list[str]:
         return [p.zfill(20) if p.isdigit() else p.casefold() for p in re.split(r"(\d+)", name)]
 
-    names = list(site_of(instance).lines)
+    names = list(time_of(instance).lines)
     runs = [name for name, _ in itertools.groupby(lines_of(a)[0] for a in instance.activities)]
     return names if len(runs) == len(set(runs)) else sorted(names, key=by_name)
 

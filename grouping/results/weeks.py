@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 from grouping.model.names import UNNAMED, craft_of
@@ -14,7 +15,7 @@ from grouping.model.spans import Interval
 from grouping.model.times import DAY_HOURS
 from grouping.model.visit import Visit
 from grouping.results.scoring import Score
-from grouping.results.site_figures import workload
+from grouping.results.workload import workload
 from grouping.timing.calendar.site import Site, site_of
 
 
@@ -80,7 +81,7 @@ class Week:
         }
         return Counter(name for name, _ in found)
 
-    @property
+    @cached_property
     def shut_lines(self) -> set[str]:
         return {name for day in self.days for names in day.shutdowns.values() for name in names}
 
@@ -94,7 +95,8 @@ def bare_weeks(score: Score) -> list[Week]:
 
 
 def weeks_of(score: Score) -> list[Week]:
-    site, weeks = site_of(score.instance), bare_weeks(score)
+    site = site_of(score.instance)
+    weeks = bare_weeks(score)
     days = {day.number: day for week in weeks for day in week.days}
     days_of_stop: dict[int, set[int]] = defaultdict(set)
     for number, piece in sorted(_pieces(site, score), key=_by_craft_and_time):
@@ -159,7 +161,8 @@ def _by_craft_and_time(placed: tuple[int, Piece]) -> tuple[str, float]:
 
 def hours_by_week(site: Site, stop: Stop, first: int, last: int) -> Iterator[tuple[int, float]]:
     """Overhead and Sunday's night shift count in the week of their jobs."""
-    days, start = site.days, stop.start_hours
+    days = site.days
+    start = stop.start_hours
     line = site.lines.get(stop.line or UNNAMED)
     for index in range(days.week_of(first), days.week_of(last) + 1):
         monday = 7 * (index + 1) - days.weekday(0)

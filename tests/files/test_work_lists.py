@@ -108,7 +108,7 @@ def test_a_start_typed_from_a_rounded_end_joins_that_work(tmp_path):
 def test_edits_in_a_workbook_saved_by_another_program(tmp_path):
     result = small_result()
     book = openpyxl.load_workbook(io.BytesIO(plan_xlsx(result)))
-    assert book.sheetnames == ["Summary", "Stops", "Work list", "Risk"]
+    assert book.sheetnames == ["Summary", "Stops", "Work list", "Next due"]
     work = book["Work list"]
     work.cell(5, [cell.value for cell in work[1]].index("Start") + 1).value += timedelta(days=2)
     book["Stops"]["B2"] = START

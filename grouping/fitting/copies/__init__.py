@@ -1,1 +1,5 @@
 """Copies of a task list that hold the fitted laws, and differ from it in nothing else."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -14,7 +14,8 @@ class DelimitedEditor:
         self._separator = separator
         text = decode(content)
         declared = declared_separator(text.content)
-        self._encoding, self._preamble = text.encoding, declared[0] if declared else ""
+        self._encoding = text.encoding
+        self._preamble = declared[0] if declared else ""
         mark = re.escape(separator)
         field = re.compile(rf'((?: *"(?:[^"]++|"")*+")?[^{mark}\r\n]*)({mark}|\r*\n|\r|\Z)')
         self._rows: list[list[str]] = [[]]

@@ -42,7 +42,8 @@ def _edited_toml(text: str, changes: list[dict[str, Any]]) -> str:
     """Comments stay, and one below a task stays above what follows it."""
     document: Any = tomlkit.parse(text.replace("\r\n", "\n"))
     for task, new in zip(document["activities"], changes, strict=True):
-        body, below = getattr(task.value, "body", []), []
+        body = getattr(task.value, "body", [])
+        below = []
         while body and body[-1][0] is None:
             below.append(body.pop())
         task.update(new)

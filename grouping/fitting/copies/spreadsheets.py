@@ -18,9 +18,10 @@ from grouping.files.task_lists.columns import map_columns
 from grouping.files.task_lists.reading import task_tables
 from grouping.files.task_lists.rows.layout import Layout
 from grouping.files.task_lists.rule_sheets import read_rule_sheets
+from grouping.fitting import copies
 from grouping.fitting.copies.delimited import DelimitedEditor
 from grouping.fitting.copies.figures import LAW_KEYS, figure_text, law_cells, rounded
-from grouping.fitting.handover import RIVAL_KEYS, Handover, Law, obstacle_in
+from grouping.fitting.handover import CLASHING_KEYS, Handover, Law, obstacle_in
 from grouping.fitting.matching import Candidate, Matches
 from grouping.model.errors import InputError
 from grouping.model.kind import Kind
@@ -49,7 +50,7 @@ def spreadsheet_with_laws(content: bytes, fits: Handover) -> tuple[bytes, Matche
     sheets = read_sheets(content, _EVERY_LIST, account)
     editor = _editor(content, account)
     _, others, _ = read_rule_sheets(sheets, Kind.CALENDAR, account, [])
-    lists = [_List(table, editor) for table in task_tables(others, [], _EVERY_LIST, account)]
+    lists = [_TaskSheet(table, editor) for table in task_tables(others, [], _EVERY_LIST, account)]
     tasks = [(own, row, task) for own in lists for row, task in own.candidates(fits)]
     laws, matches = fits.matched([task for _, _, task in tasks])
     for (own, row, _), law in zip(tasks, laws, strict=True):
@@ -62,34 +63,31 @@ def _editor(content: bytes, account: Account) -> Editor:
     if account.kind == "csv":
         return DelimitedEditor(content, account.separator or ",")
     if account.kind == "xlsx":
-        from grouping.fitting.copies.xlsx import XlsxEditor
-
-        return XlsxEditor(content)
+        return copies.XlsxEditor(content)
     if account.kind == "ods":
-        from grouping.fitting.copies.ods import OdsEditor
-
-        return OdsEditor(content)
+        return copies.OdsEditor(content)
     raise InputError("a copy of an .xls file cannot be written: save it as .xlsx")
 
 
-class _List:
-    """One sheet of tasks."""
-
+class _TaskSheet:
     def __init__(self, table: Table, editor: Editor) -> None:
         map_columns(table)
-        self._sheet, self._editor, self._columns = table.sheet, editor, table.columns
-        self._heading, self._layout = table.columns.headings[-1].number, Layout(table)
+        self._sheet = table.sheet
+        self._editor = editor
+        self._columns = table.columns
+        self._heading = table.columns.headings[-1].number
+        self._layout = Layout(table)
         self._own = {str(column.key): column for column in table.columns.of(*LAW_KEYS)}
         self._indices = {key: column.index for key, column in self._own.items()}
         self._width = max(editor.width(table.sheet.name), len(table.columns))
         self._decimal_mark = "," if "," in table.habits(self._layout.valued).decimal_marks else "."
 
     def candidates(self, fits: Handover) -> Iterator[tuple[Row, Candidate]]:
-        columns, asset = self._columns, ""
+        columns = self._columns
+        asset = ""
         naming = columns.of("id", "name", "description")
-        assets = [column for column in columns if ORDERS.knows(column, "asset")] or columns.of(
-            "asset"
-        )
+        assets = [column for column in columns if ORDERS.knows(column, "asset")]
+        assets = assets or columns.of("asset")
         parts = [column for column in columns if ORDERS.knows(column, "component")]
         alike = {
             by: c for by in fits.evidence.by for c in columns if words_of(c.heading) == words_of(by)
@@ -103,10 +101,8 @@ class _List:
             told = [own[0], place, *own[1:2]] if has_id else [_joined(place, *own[:1]), *own[1:2]]
             cells = {by: name_in(row.at(column.index)) for by, column in alike.items()}
             names = (*own, *places, place)
-            yield (
-                row,
-                Candidate(told[0], _joined(*told[1:]), names, cells, place, self._obstacle(row)),
-            )
+            task = Candidate(told[0], _joined(*told[1:]), names, cells, place, self._obstacle(row))
+            yield row, task
 
     def write(self, row: Row, law: Law, unit: str) -> None:
         cells = law_cells(law, unit, self._decimal_mark)
@@ -116,7 +112,8 @@ class _List:
             cells["weibull_scale"] = self._figure(law.weibull_scale_hours / size)
         for key, value in cells.items():
             if key not in self._indices:
-                self._indices[key], self._width = self._width, self._width + 1
+                self._indices[key] = self._width
+                self._width += 1
                 self._editor.put(self._sheet.name, (self._heading, self._indices[key]), key)
             self._editor.put(self._sheet.name, (row.number, self._indices[key]), value)
 
@@ -127,8 +124,8 @@ class _List:
         positions = ((row.number, column.index) for column in self._own.values())
         if any(self._editor.has_formula(self._sheet.name, position) for position in positions):
             return "a formula gives its law"
-        rivals = self._columns.of(*RIVAL_KEYS)
-        return obstacle_in([str(c.key) for c in rivals if is_ticked(row.at(c.index))])
+        clashing = self._columns.of(*CLASHING_KEYS)
+        return obstacle_in([str(c.key) for c in clashing if is_ticked(row.at(c.index))])
 
 
 def _joined(*names: str) -> str:

@@ -40,7 +40,8 @@ class XlsxEditor:
         self._sheet(sheet).put(position, value)
 
     def content(self) -> bytes:
-        output, changed = io.BytesIO(), dict[str, Any]()
+        output = io.BytesIO()
+        changed: dict[str, Any] = {}
         with damage_explained(), zipfile.ZipFile(output, "w") as copy:
             for name, sheet in self._sheets.items():
                 path = self._book.paths[name]
@@ -49,16 +50,13 @@ class XlsxEditor:
                     rows = self._book.rows(path, Hazards())
                     headings = next(row.cells for row in rows if row.number == sheet.heading)
                     sheet.take_in_new_columns(list(parts.values()), headings)
-                changed |= parts | {path: sheet.root} if sheet.is_changed else {}
+                if sheet.is_changed:
+                    changed |= parts | {path: sheet.root}
             for member in self._archive.infolist():
-                root = changed.get(member.filename)
-                is_kept = root is None
-                copy.writestr(
-                    member,
-                    self._archive.read(member)
-                    if is_kept
-                    else etree.tostring(root, encoding="UTF-8", standalone=True),
-                )
+                if (root := changed.get(member.filename)) is None:
+                    copy.writestr(member, self._archive.read(member))
+                else:
+                    copy.writestr(member, etree.tostring(root, encoding="UTF-8", standalone=True))
         return output.getvalue()
 
     def _sheet(self, name: str) -> _Sheet:
@@ -73,22 +71,25 @@ class XlsxEditor:
         return etree.fromstring(self._archive.read(path), etree.XMLParser(resolve_entities=False))
 
     def _tables_of(self, path: str) -> list[str]:
-        has_links = (links := get_rels_path(path)) in self._archive.namelist()
-        found = get_dependents(self._archive, links) if has_links else ()
-        return [
-            link.target
-            for link in getattr(found, "Relationship", found)
-            if link.Type.endswith("/table")
-        ]
+        if (part := get_rels_path(path)) not in self._archive.namelist():
+            return []
+        found = get_dependents(self._archive, part)
+        links = getattr(found, "Relationship", found)
+        return [link.target for link in links if link.Type.endswith("/table")]
 
 
 class _Sheet:
     def __init__(self, root: Any, formats: dict[int, NumberFormat]) -> None:
-        self._formats, self.root, self.is_changed = formats, root, False
-        self.heading, self._added = 0, dict[int, object]()
-        """The row in which columns were added, and their headings by index."""
+        self.root = root
+        self.is_changed = False
+        self.heading = 0
+        """The row in which columns were added."""
+        self._added: dict[int, object] = {}
+        """Their headings, by index."""
+        self._formats = formats
         self._namespace = root.tag.removesuffix("worksheet")
-        self._rows, number = {}, 0
+        self._rows = {}
+        number = 0
         for row in root.iterfind("{*}sheetData/{*}row"):
             number = int(float(row.get("r", number + 1)))
             self._rows[number] = row
@@ -97,7 +98,8 @@ class _Sheet:
 
     def cells(self, number: int) -> dict[int, Any]:
         """By index. One without a reference follows the one before it."""
-        cells, index = {}, -1
+        cells = {}
+        index = -1
         for cell in self._rows[number]:
             index = coordinate_to_tuple(cell.get("r"))[1] - 1 if cell.get("r") else index + 1
             cells[index] = cell
@@ -125,7 +127,8 @@ class _Sheet:
         else:
             self._add(cell, "v").text = repr(value)
         if is_heading:
-            self.heading, self._added[index] = number, value
+            self.heading = number
+            self._added[index] = value
             self._widen(index)
         self.is_changed = True
 
@@ -136,8 +139,8 @@ class _Sheet:
             raise InputError("two tables stand side by side: give the task list a sheet of its own")
         names = dict(enumerate(headings)) | self._added
         for table in own:
-            columns, right = table.find("{*}tableColumns"), range_boundaries(table.get("ref"))[2]
-            for index in range(right, self._reach):
+            columns = table.find("{*}tableColumns")
+            for index in range(range_boundaries(table.get("ref"))[2], self._reach):
                 if not isinstance(name := names.get(index), str) or not name:
                     self.put((self.heading, index), name := f"Column {column_letter(index)}")
                 number = 1 + max(int(column.get("id")) for column in columns)
@@ -146,10 +149,8 @@ class _Sheet:
         filters = (f for part in (self.root, *own) for f in part.iterfind("{*}autoFilter"))
         for part in (*own, *filters):
             if range_boundaries(part.get("ref"))[1] == self.heading:
-                part.set(
-                    "ref",
-                    re.sub(r":\$?[A-Z]+", f":{column_letter(self._reach - 1)}", part.get("ref")),
-                )
+                last = column_letter(self._reach - 1)
+                part.set("ref", re.sub(r":\$?[A-Z]+", f":{last}", part.get("ref")))
 
     def _widen(self, index: int) -> None:
         self._reach = index + 1

@@ -1,1 +1,1 @@
-"""Fitted laws in words, tables, a probability plot and a page."""
+"""Fitted laws in words, tables and a probability plot."""

@@ -1,20 +1,24 @@
-"""The probability plot: records on paper whose axes make a Weibull law a straight line."""
+"""The probability plot: records on paper whose axes make a Weibull law a straight line.
+
+It needs SciPy, for which the other charts should not wait, so it is loaded lazily.
+"""
 
 from __future__ import annotations
 
 import json
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import altair as alt
 import numpy as np
 
 from grouping.fitting.fits import Fits, evidence_of
 from grouping.report import style
+from grouping.report.fits import wording
 from grouping.report.text import count, printable
-
-if TYPE_CHECKING:
-    from risk.fitting.records import Array
+from risk.fitting.empirical import plotting_positions
+from risk.fitting.estimate import confidence_band
+from risk.fitting.records import Array
 
 _BAND = "#aad9f4"
 _MOST_PANELS = 24
@@ -46,10 +50,7 @@ _TICKS_PER_AXIS = 16
 """No two labels are nearer than this part of the axis."""
 
 
-def probability_plot(fits: Fits) -> alt.LayerChart | alt.ConcatChart:
-    """For each group of `fits` its records, law and band; of over 24, those with most failures."""
-    from grouping.report.fits import wording
-
+def draw_fits(fits: Fits) -> alt.LayerChart | alt.ConcatChart:
     names = fullest(fits, _MOST_PANELS)
     if len(names) == 1:
         return one_plot(fits, names[0])
@@ -81,11 +82,6 @@ def fullest(fits: Fits, most: int) -> list[str]:
 def _panel(
     fits: Fits, name: str, datasets: dict[str, Any], width: int, height: int
 ) -> alt.LayerChart:
-    # A plan's report imports this module with the other charts, and should not wait for SciPy.
-    from grouping.report.fits import wording
-    from risk.fitting.empirical import plotting_positions
-    from risk.fitting.estimate import confidence_band
-
     evidence, fit = evidence_of(fits), fits.groups[name]
     records = evidence.groups[name].records.informative
     ages, heights = _thinned(*plotting_positions(records, fit.law))
@@ -161,11 +157,9 @@ def _round_ages(first: float, last: float) -> list[float]:
     ages = [float(f"{step}e{power}") for power in powers for step in steps]
     digits = 2 + max(0, round(-math.log10(decades)))
     inside = [age for age in ages if first <= age <= last]
-    return (
-        inside
-        if len(inside) > 2
-        else [float(f"{a:.{digits}g}") for a in np.linspace(first, last, 6)[1:-1]]
-    )
+    if len(inside) > 2:
+        return inside
+    return [float(f"{age:.{digits}g}") for age in np.linspace(first, last, 6)[1:-1]]
 
 
 def _share_axis(bottom: float, top: float) -> alt.Axis:

@@ -133,18 +133,10 @@ def _by_group(fits: Fits, first: Fit) -> Listing:
             shape = figures(fit.law.shape, fit.shape_interval)
             rows.append((*counts, *shape, *figures(fit.law.scale, fit.scale_interval)))
         else:
-            rows.append((*counts, *"----"))
+            rows.append((*counts, "-", "-", "-", "-"))
     within = f"{level(first)} within"
-    headers = (
-        "Group",
-        "Failed",
-        "Suspended",
-        "Shape",
-        within,
-        with_unit("Scale", first.unit),
-        within,
-    )
-    return Listing(headers, rows, "")
+    scale = with_unit("Scale", first.unit)
+    return Listing(("Group", "Failed", "Suspended", "Shape", within, scale, within), rows, "")
 
 
 def _point(value: date | float) -> str:

@@ -12,17 +12,15 @@ from grouping.instance import Instance
 from grouping.model.errors import Choice, Doubt, InputError
 from grouping.model.plan import Stop
 from grouping.model.spans import Interval
-from grouping.model.times import whole_days
-from grouping.model.violation import describe_day, describe_time
+from grouping.model.violation import describe_span
 from grouping.model.visit import Visit
 from grouping.planning.replan import Replan
-from grouping.report.plan_files.work_list import score_of
 from grouping.results.job_ids import uids_of
-from grouping.results.result import Result
+from grouping.results.result import Result, score_of
 from grouping.results.scoring import Score
 from grouping.results.site_labels import marks_of
 from grouping.results.weeks import stops_of_jobs
-from grouping.timing.calendar.site import site_of
+from grouping.timing.time import time_of
 from grouping.values.timeline import today
 
 _SEQUENCE_EPOCH = datetime(2025, 1, 1, tzinfo=UTC)
@@ -38,7 +36,7 @@ def require_start(instance: Instance) -> None:
 
 def plan_ics(result: Result | Score) -> bytes:
     """Times are local, with no zone. A replan's file also cancels the jobs that it lacks."""
-    score = score_of(result)
+    score = score_of(result, "write")
     require_start(score.instance)
     calendar = Calendar()
     calendar.add("prodid", "-//pmgroup//maintenance plan//EN")
@@ -46,7 +44,8 @@ def plan_ics(result: Result | Score) -> bytes:
     calendar.add("name", _text(score.instance.name or "Maintenance plan"))
     issued = datetime.now(UTC).replace(microsecond=0)
     sequence = _next_sequence(issued)
-    numbers, uids = stops_of_jobs(score), uids_of(score.instance, score.plan, score.visits)
+    numbers = stops_of_jobs(score)
+    uids = uids_of(score.instance, score.plan, score.visits)
     for visit in sorted(score.visits, key=lambda visit: visit.start):
         job = visit.activity.id, visit.start
         stops = {n: score.plan.stops[n - 1] for n in numbers[job]}
@@ -81,43 +80,27 @@ def _revision(uid: str, issued: datetime, sequence: int) -> Event:
 def _describe(event: Event, instance: Instance, visit: Visit, stops: Mapping[int, Stop]) -> None:
     """A job that pauses is one event, as its line stays down and a replan moves it whole."""
     activity = visit.activity
-    sittings = _sittings(instance, visit)
-    remarks = (
-        *marks_of(visit),
-        f"over {len(sittings)} working days" * (len(sittings) > 1),
-    )
-    words = (activity.id, activity.description, *(f"({remark})" for remark in remarks if remark))
+    sittings = time_of(instance).sittings(visit.start, activity.duration_hours)
+    remarks = marks_of(visit)
+    if len(sittings) > 1:
+        remarks.append(f"over {len(sittings)} working days")
+    words = (activity.id, activity.description, *(f"({remark})" for remark in remarks))
     event.add("dtstart", instance.date_at(visit.start))
     event.add("dtend", instance.date_at(visit.finish))
     event.add("summary", _text(" ".join(filter(None, words))))
     event.add("description", _text("\n".join(_details(instance, visit, stops, sittings))))
     categories = vCategory(["Running" if visit.stop is None else "Line stopped"])
-    if instance.shifts and activity.craft:
+    if activity.craft:
         categories.cats.append(_text(activity.craft))
     event.add("categories", categories)
     if activity.line:
         event.add("location", _text(", ".join(activity.line)))
 
 
-def _sittings(instance: Instance, visit: Visit) -> list[Interval]:
-    """When the crew is at work on a job."""
-    if not instance.shifts:
-        return [(visit.start, visit.finish)]
-    pieces = site_of(instance).days.work(visit.start, visit.activity.duration_hours)
-    return [(start, end) for _, start, end in pieces]
-
-
 def _details(
     instance: Instance, visit: Visit, stops: Mapping[int, Stop], sittings: Sequence[Interval]
 ) -> Iterator[str]:
-    def between(start: float, end: float) -> str:
-        return f"{describe_time(instance, start)} to {describe_time(instance, end)}"
-
-    def when(hours: float) -> str:
-        if instance.shifts:
-            return describe_day(instance, whole_days(hours))
-        return describe_time(instance, hours)
-
+    when = time_of(instance).describe_due
     activity = visit.activity
     if activity.line:
         yield f"Line: {', '.join(activity.line)}"
@@ -127,9 +110,9 @@ def _details(
         yield "Done while the line runs"
     for number, stop in stops.items():
         which = f" ({stop.line})" if len(stops) > 1 else ""
-        yield f"Stop {number}{which}: {between(stop.start_hours, stop.end_hours)}"
+        yield f"Stop {number}{which}: {describe_span(instance, stop.start_hours, stop.end_hours)}"
     if len(sittings) > 1:
-        yield from (f"At work: {between(*sitting)}" for sitting in sittings)
+        yield from (f"At work: {describe_span(instance, *sitting)}" for sitting in sittings)
     yield f"Due: {when(visit.due)}"
     yield f"May start: {when(visit.window.earliest)} to {when(visit.window.latest)}"
     if activity.craft or activity.people > 1:

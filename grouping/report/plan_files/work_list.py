@@ -1,4 +1,4 @@
-"""A plan as JSON, and as the work list that a planner edits and gives back."""
+"""A plan as the work list that a planner edits and gives back."""
 
 from __future__ import annotations
 
@@ -8,55 +8,39 @@ from grouping.files.plans.basis import stamps_of
 from grouping.files.plans.form import TIMES
 from grouping.files.sheets.writing import table_csv
 from grouping.instance import Instance
-from grouping.model.errors import InputError
 from grouping.results.basis import basis_of
+from grouping.results.job_columns import RISK_COLUMNS
 from grouping.results.job_ids import uids_of
-from grouping.results.result import Result
+from grouping.results.result import Result, score_of
 from grouping.results.scoring import Score
-from grouping.results.tables import RISK_COLUMNS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 def work_list_csv(result: Result | Score) -> bytes:
-    return table_csv(work_list(score_of(result)))
+    return table_csv(work_list(score_of(result, "write")))
 
 
 def work_list(score: Score) -> pd.DataFrame:
     """The executions, with an empty `done` column to fill in, the `as_issued` stamp and the id."""
-    table = score.executions
+    instance, table = score.instance, score.executions
+    if not any(visit.days_late for visit in score.visits):
+        table = table.drop(columns="days_late", errors="ignore")
+    if not score.risk:
+        table = table.drop(columns=list(RISK_COLUMNS))
     table["done"] = None
-    rows = sorted(score.visits, key=lambda visit: visit.start)
-    carried = stamps_of(basis_of(score.instance, score.plan, ()), rows)
+    visits = sorted(score.visits, key=lambda visit: visit.start)
+    carried = stamps_of(basis_of(instance, score.plan, ()), visits)
     table["as_issued"] = [
-        _stamp(score.instance, v.start, c) for v, c in zip(rows, carried, strict=True)
+        _stamp(instance, visit.start, basis) for visit, basis in zip(visits, carried, strict=True)
     ]
-    if score.instance.start:
-        uids = uids_of(score.instance, score.plan, score.visits)
-        table["uid"] = [
-            uids[job] for job in zip(table["activity"], table["start_hours"], strict=True)
-        ]
-    columns = (
-        *(("stop", "line") if score.instance.shifts else ("stop",)),
-        *("activity", "description", "number"),
-        *(TIMES if score.instance.start else ()),
-        *(f"{time}_hours" for time in TIMES),
-        *("shift_hours", "craft", "people", "overdue"),
-        *(("days_late",) if any(visit.days_late for visit in score.visits) else ()),
-        *(("statutory",) if "statutory" in table else ()),
-        *(RISK_COLUMNS if score.risk else ()),
-        *("done", "as_issued"),
-        *(("uid",) if score.instance.start else ()),
-    )
-    return table[list(columns)]
-
-
-def score_of(result: Result | Score) -> Score:
-    score = result.score if isinstance(result, Result) else result
-    if score is None:
-        raise InputError("there is no plan to write")
-    return score
+    if instance.start:
+        uids = uids_of(instance, score.plan, score.visits)
+        table["uid"] = [uids[visit.activity.id, visit.start] for visit in visits]
+        for time in TIMES:  # The dates come before the hours.
+            table.insert(table.columns.get_loc("start_hours"), time, table.pop(time))
+    return table
 
 
 def _stamp(instance: Instance, hours: float, basis: str) -> str:

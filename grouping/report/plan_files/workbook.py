@@ -4,25 +4,23 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from grouping.files.plans.form import TIMES
 from grouping.files.sheets.writing import Book, plain_rows
 from grouping.planning.replan import Replan
-from grouping.report.plan_files.wall_sheets import add_site_lists, add_wall_sheets
+from grouping.report import wording
+from grouping.report.kinds import layout_of
 from grouping.report.plan_files.work_list import work_list
-from grouping.results.result import Result
+from grouping.results.job_columns import RISK_COLUMNS
+from grouping.results.result import Result, score_of
 from grouping.results.scoring import Score
 from grouping.results.site_totals import is_weighted, overdue_jobs
-from grouping.results.tables import RISK_COLUMNS
-from grouping.timing.calendar.site import site_of
+from grouping.timing.time import time_of
 
 if TYPE_CHECKING:
     import pandas as pd
-
-WORK_LIST_SHEET, STOPS_SHEET = "Work list", "Stops"
 
 _AMOUNT, _SHARE = "#,##0.0", "0.0%"
 _SUMMARY_WIDTH = 90
@@ -31,8 +29,6 @@ _ALERT = {"bold": True, "font_color": "#B3261E"}
 _STATUS = {
     "optimal": "optimal: no plan has less downtime",
     "feasible": "feasible: it obeys every rule, but a plan with less downtime may exist",
-    "infeasible": "infeasible: no plan obeys every rule",
-    "unknown": "unknown: no plan was found in time",
 }
 _HOW_TO_EDIT = (
     "To move work, change its start in the yellow column of the work list, then give this file "
@@ -40,29 +36,26 @@ _HOW_TO_EDIT = (
 )
 
 
-def plan_xlsx(result: Result | Score, verdict: Sequence[str] = ()) -> bytes:
-    """`verdict` heads the summary. A replan gets one more sheet, of what moved."""
-    score = result.score if isinstance(result, Result) else result
+def plan_xlsx(result: Result | Score) -> bytes:
+    """A replan gets one more sheet, of what moved."""
+    score = score_of(result, "write")
+    layout = layout_of(score.instance)
+    unscored = [] if score.risk else list(RISK_COLUMNS)
     book = Book()
-    _add_summary(book, result, score, verdict)
-    if score is not None:
-        is_site = bool(score.instance.shifts)
-        no_risk = [] if score.risk else list(RISK_COLUMNS)
-        if is_site:
-            add_wall_sheets(book, score)
-        _add(book, STOPS_SHEET, _dates_for_hours(score.stops.drop(columns=no_risk)))
-        _add_work_list(book, score)
-        if is_site:
-            add_site_lists(book, score)
-        name = "Next due" if is_site and no_risk else "Risk"
-        _add(book, name, _dates_for_hours(score.activities.drop(columns=no_risk)))
+    _add_summary(book, result, score)
+    layout.add_week_sheets(book, score)
+    _add(book, "Stops", score.stops.drop(columns=unscored))
+    _add_work_list(book, score)
+    layout.add_list_sheets(book, score)
+    _add(book, "Risk" if score.risk else "Next due", score.activities.drop(columns=unscored))
     if isinstance(result, Replan):
-        _add(book, "Moves", _dates_for_hours(result.move_table))
+        _add(book, "Moves", result.move_table)
     return book.close()
 
 
 def _add(book: Book, name: str, table: pd.DataFrame) -> None:
-    book.add_table(name, list(table.columns), plain_rows(table))
+    shown = _dates_for_hours(table)
+    book.add_table(name, list(shown.columns), plain_rows(shown))
 
 
 def _dates_for_hours(table: pd.DataFrame) -> pd.DataFrame:
@@ -82,8 +75,8 @@ def _add_work_list(book: Book, score: Score) -> None:
         table = table.drop(columns="description")
     if "days_late" in table:
         table["days_late"] = table["days_late"].astype(object).where(table["days_late"] > 0)
-    # A site's stops overlap in time, so its rows are ruled off by day.
-    groups = list(table["start"].map(_date_of) if score.instance.shifts else table["stop"])
+    layout = layout_of(score.instance)
+    groups = layout.work_groups(table)
     rules = [
         {"top": 1, "top_color": "#B8C2CC"} if group != previous else {}
         for previous, group in itertools.pairwise([None, *groups])
@@ -99,30 +92,22 @@ def _add_work_list(book: Book, score: Score) -> None:
     }
     keys = list(table.columns)
     sheet = book.add_table(
-        WORK_LIST_SHEET, keys, plain_rows(table), column_styles=styles, row_styles=rules
+        "Work list", keys, plain_rows(table), column_styles=styles, row_styles=rules
     )
     sheet.freeze_panes(1, keys.index("activity") + 1)
     sheet.set_column(keys.index("done"), keys.index("done"), 17)
     sheet.print_area(0, 0, len(groups), keys.index("done"))
-    if score.instance.shifts:  # There the heading would be taken for the length of a shift.
-        column = keys.index("shift_hours")
+    for column in map(keys.index, layout.hidden_columns):
         sheet.set_column(column, column, None, None, {"hidden": True})
 
 
-def _date_of(moment: pd.Timestamp) -> date:
-    return moment.date()
-
-
-def _add_summary(
-    book: Book, result: Result | Score, score: Score | None, verdict: Sequence[str]
-) -> None:
+def _add_summary(book: Book, result: Result | Score, score: Score) -> None:
     sheet = book.add_sheet("Summary")
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 36)
     sheet.set_column(1, 1, _SUMMARY_WIDTH)
     book.write(sheet, 0, 0, result.instance.name or "Maintenance plan", bold=True, font_size=15)
-    rows = [("" if n else "Result", sentence, "") for n, sentence in enumerate(verdict)]
-    for row, (label, value, number_format) in enumerate([*rows, *_summary(result, score)], start=2):
+    for row, (label, value, number_format) in enumerate(_summary(result, score), start=2):
         style = {"num_format": number_format} if number_format else {}
         book.write(sheet, row, 0, label, bold=True)
         book.write(sheet, row, 1, value, align="left", text_wrap=True, **style)
@@ -130,57 +115,45 @@ def _add_summary(
             book.fit_row(sheet, row, math.ceil(len(value) / _SUMMARY_WIDTH))
 
 
-def _summary(result: Result | Score, score: Score | None) -> Iterator[tuple[str, Any, str]]:
-    instance = result.instance
+def _summary(result: Result | Score, score: Score) -> Iterator[tuple[str, Any, str]]:
+    """Each row's label, value and number format."""
+    instance, figures = score.instance, score.indicators
+    layout = layout_of(instance)
+    for number, sentence in enumerate(wording.verdict(score)):
+        yield "" if number else "Result", sentence, ""
     if isinstance(result, Result):
-        yield "Status", _STATUS[result.status], ""
-    if instance.start and instance.shifts:
-        yield "From", instance.start.date(), ""
-        last_day = timedelta(days=site_of(instance).horizon_days - 1)
-        yield "To", instance.start.date() + last_day, ""
-        yield "Shifts", ", ".join(instance.shifts), ""
-    elif instance.start:
-        yield "From", instance.start, ""
-        yield "To", instance.date_at(instance.horizon_hours), ""
-    else:
-        yield "Horizon (h)", instance.horizon_hours, _AMOUNT
-    if score is not None:
-        figures = score.indicators
-        yield "Stops", figures.stops, ""
-        yield "Jobs", figures.executions, ""
-        yield "Most people at work at once", figures.most_people, ""
-        if instance.shifts:
-            lists: dict[str, Sequence[object]] = {
-                "Late jobs": score._late_jobs,
-                "Overdue jobs": overdue_jobs(score),
-                "First due dates chosen": score.plan.first_due,
-            }
-            yield from ((label, len(found), "") for label, found in lists.items() if found)
-        weighted = ", weighted by line" if is_weighted(instance) else ""
-        yield f"Downtime{weighted} (h)", figures.downtime_hours, _AMOUNT
-        if isinstance(result, Result):
-            yield "Lower bound (h)", result.bound_hours, _AMOUNT
-        baseline = "Each job on its due date" if instance.shifts else "Downtime without grouping"
-        yield f"{baseline} (h)", figures.nominal_downtime_hours, _AMOUNT
-        yield "Saving", figures.saving, _SHARE
-        yield "Saved by sharing stops (h)", figures.saving_from_sharing_hours, _AMOUNT
-        yield "Saved by doing fewer jobs (h)", figures.saving_from_fewer_jobs_hours, _AMOUNT
-        yield "Unavailability", figures.unavailability, _SHARE
-        if score.expected:
-            yield "Expected cost", score.expected.cost, _AMOUNT
-            yield "Expected failures", score.expected.failures, _AMOUNT
-            yield "Expected availability", score.expected.availability, _SHARE
-        if score.risk:
-            for key, amount in zip(RISK_COLUMNS, score.risk.to_dict().values(), strict=True):
-                yield key.replace("_", " ").capitalize(), amount, _AMOUNT
-    notes = score.unscored + score.warnings if score else []
+        yield "Status", _STATUS.get(result.status, result.status), ""
+    for label, value in layout.horizon_cells().items():
+        yield label, value, _AMOUNT if isinstance(value, float) else ""
+    yield "Stops", figures.stops, ""
+    yield "Jobs", figures.executions, ""
+    yield "Most people at work at once", figures.most_people, ""
+    counts = {
+        "Late jobs": len(score._late_jobs),
+        "Overdue jobs": len(overdue_jobs(score)),
+        "First due dates chosen": len(score.plan.first_due),
+    }
+    yield from ((label, count, "") for label, count in counts.items() if count)
+    weighted = ", weighted by line" if is_weighted(instance) else ""
+    yield f"Downtime{weighted} (h)", figures.downtime_hours, _AMOUNT
+    if isinstance(result, Result):
+        yield "Lower bound (h)", result.bound_hours, _AMOUNT
+    baseline = time_of(instance).baseline_name.capitalize()
+    yield f"{baseline} (h)", figures.nominal_downtime_hours, _AMOUNT
+    yield "Saving", figures.saving, _SHARE
+    yield "Saved by sharing stops (h)", figures.saving_from_sharing_hours, _AMOUNT
+    yield "Saved by doing fewer jobs (h)", figures.saving_from_fewer_jobs_hours, _AMOUNT
+    yield "Unavailability", figures.unavailability, _SHARE
+    if score.expected:
+        yield "Expected cost", score.expected.cost, _AMOUNT
+        yield "Expected failures", score.expected.failures, _AMOUNT
+        yield "Expected availability", score.expected.availability, _SHARE
+    if score.risk:
+        for key, amount in zip(RISK_COLUMNS, score.risk.to_dict().values(), strict=True):
+            yield key.replace("_", " ").capitalize(), amount, _AMOUNT
+    notes = score.unscored + score.warnings
     if isinstance(result, Result):
         notes += result.notes
-        if result.conflict:
-            yield "Conflict", result.conflict.message, ""
-            yield from (("Remedy", remedy, "") for remedy in result.conflict.remedies)
     yield from (("Note", note, "") for note in dict.fromkeys(notes))
-    if score is not None:
-        yield "Editing", _HOW_TO_EDIT, ""
-        if instance.shifts:
-            yield "", "Edits to Year, Weeks and Load are not read. score writes them anew.", ""
+    yield "Editing", _HOW_TO_EDIT, ""
+    yield from (("", note, "") for note in layout.editing_notes)

@@ -6,13 +6,12 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Sequence
-from datetime import date
 from typing import Any
 
 from grouping.files.sheets.writing import HEADING, Book
 from grouping.instance import Instance
+from grouping.model.activity import Activity
 from grouping.results import site_labels as labels
-from grouping.results.lateness import LateJob
 from grouping.results.scoring import Score
 from grouping.results.site_totals import (
     craft_totals,
@@ -23,6 +22,7 @@ from grouping.results.site_totals import (
 )
 from grouping.results.weeks import Week, weeks_of
 from grouping.timing.calendar.site import site_of
+from grouping.timing.time import time_of
 
 _WEEKS_SHEET = "Weeks"
 _TITLE = {"bold": True, "font_size": 14}
@@ -35,11 +35,12 @@ _ALERT = {"bold": True, "font_color": "#B3261E"}
 _LOAD = {"num_format": "[<10]0.0;#,##0"}
 _SHUTDOWN = {"bg_color": "#F0D3E3"}
 _A3 = 8
+_WEEKS_PER_PAGE = 60
 _WIDEST = {"Description": 48, "Line": 18, "Task": 32, "Craft": 20}
 _FIRST_WEEK_COLUMN, _FIRST_GRID_ROW = 3, 5
 
 
-def add_wall_sheets(book: Book, score: Score) -> None:
+def add_week_sheets(book: Book, score: Score) -> None:
     weeks = weeks_of(score)
     year, pages, load = (book.add_sheet(name) for name in ("Year", _WEEKS_SHEET, "Load"))
     first_rows = _fill_weeks(book, pages, score.instance, weeks)
@@ -47,7 +48,7 @@ def add_wall_sheets(book: Book, score: Score) -> None:
     _fill_load(book, load, score.instance, weeks)
 
 
-def add_site_lists(book: Book, score: Score) -> None:
+def add_list_sheets(book: Book, score: Score) -> None:
     """Each line's figures, and where there are any: late and overdue jobs and chosen dates."""
     instance = score.instance
     keys = ["line", "tasks", "jobs", "stops", "downtime_hours", "weight", "weighted_hours"]
@@ -62,40 +63,29 @@ def add_site_lists(book: Book, score: Score) -> None:
     shown = len(keys) if is_weighted(instance) else keys.index("weight")
     book.add_table("Lines", keys[:shown], rows)
 
-    def day(hours: float) -> date:
-        return site_of(instance).days.date_of(round(hours / 24))
-
-    def latest(job: LateJob) -> date:
-        days = site_of(instance).days
-        return days.date_of(days.day_at(job.start) - job.days)
-
-    def about(name: str) -> list[Any]:
-        activity = instance.by_id[name]
-        description = f"{activity.description}{' (statutory)' * activity.statutory}".strip()
-        return [name, description, ", ".join(activity.line), activity.craft]
-
-    lists = {
-        ("Late", "due", "latest", "planned", "days_late"): [
-            [
-                *about(job.activity.id),
-                day(job.due),
-                latest(job),
-                instance.date_at(job.start),
-                job.days,
-            ]
-            for job in score._late_jobs
-        ],
-        ("Overdue", "was_due", "planned"): [
-            [*about(v.activity.id), day(v.due), instance.date_at(v.start)]
-            for v in overdue_jobs(score)
-        ],
-        ("First due", "first_due"): [
-            [*about(name), first] for name, first in score.plan.first_due if name in instance.by_id
-        ],
-    }
-    for (name, *own), found in lists.items():
+    def add(name: str, keys: Sequence[str], found: Sequence[tuple[Any, ...]]) -> None:
+        """Each row begins with its task."""
         if found:
-            book.add_table(name, ["task", "description", "line", "craft", *own], found)
+            rows = [[*_task_cells(task), *cells] for task, *cells in found]
+            book.add_table(name, ["task", "description", "line", "craft", *keys], rows)
+
+    days = site_of(instance).days
+    due_date, date_at = time_of(instance).due_date, instance.date_at
+    late = [
+        (task, due_date(due), days.date_of(days.day_at(start) - count), date_at(start), count)
+        for task, due, start, count in score._late_jobs
+    ]
+    add("Late", ["due", "latest", "planned", "days_late"], late)
+    overdue = [(job.activity, due_date(job.due), date_at(job.start)) for job in overdue_jobs(score)]
+    add("Overdue", ["was_due", "planned"], overdue)
+    by_id = instance.by_id
+    chosen = [(by_id[name], day) for name, day in score.plan.first_due if name in by_id]
+    add("First due", ["first_due"], chosen)
+
+
+def _task_cells(task: Activity) -> list[str | None]:
+    description = f"{task.description} (statutory)" if task.statutory else task.description
+    return [task.id, description.strip(), ", ".join(task.line), task.craft]
 
 
 def _fill_weeks(book: Book, sheet: Any, instance: Instance, weeks: list[Week]) -> dict[int, int]:
@@ -106,7 +96,8 @@ def _fill_weeks(book: Book, sheet: Any, instance: Instance, weeks: list[Week]) -
         for day in week.days
     }
     widths = _widths([row for rows in cells.values() for row in rows])
-    row, first_rows = 0, {}
+    row = 0
+    first_rows = {}
 
     def banner(words: str, **style: Any) -> None:
         nonlocal row
@@ -184,7 +175,7 @@ def _start_grid(
     sheet.hide_gridlines(2)
     sheet.set_paper(_A3)
     sheet.set_margins(0.4, 0.4, 0.5, 0.7)
-    sheet.fit_to_pages(math.ceil(len(weeks) / 60), 0)
+    sheet.fit_to_pages(math.ceil(len(weeks) / _WEEKS_PER_PAGE), 0)
     sheet.repeat_rows(2, 4)
     sheet.repeat_columns(0, 2)
 
@@ -206,7 +197,7 @@ def _fill_year(
         for name, count in week.jobs.items():
             counts[name][week.index] = count
     jobs = Counter(visit.activity.id for visit in score.visits)
-    shut, tasks = [week.shut_lines for week in weeks], tasks_by_line(instance)
+    tasks = tasks_by_line(instance)
     row = _FIRST_GRID_ROW
     for line in line_totals(score):
         book.write(sheet, row, 0, labels.line_label(instance, line.name), **_BAND)
@@ -214,7 +205,7 @@ def _fill_year(
         book.write(sheet, row, 2, line.hours, num_format="#,##0.0", **_BAND)
         for week in weeks:
             hours = week.hours_down.get(line.name)
-            style = _CELL | _BAND | (_SHUTDOWN if line.name in shut[week.index] else {})
+            style = _CELL | _BAND | (_SHUTDOWN if line.name in week.shut_lines else {})
             style["num_format"] = "0" if (hours or 0) >= 100 else "0.0"
             book.write(sheet, row, _FIRST_WEEK_COLUMN + week.index, hours, **style)
         for task in tasks.get(line.name, ()):
@@ -240,24 +231,19 @@ def _fill_load(book: Book, sheet: Any, instance: Instance, weeks: list[Week]) ->
         "working hours; a craft without a crew has none."
     )
     _start_grid(book, sheet, weeks, "Weekly load by craft", hint, ("Craft", "", "Total"))
-    row, last_column = _FIRST_GRID_ROW, _FIRST_WEEK_COLUMN + len(weeks) - 1
+    row = _FIRST_GRID_ROW
+    last_column = _FIRST_WEEK_COLUMN + len(weeks) - 1
     for craft in craft_totals(instance, weeks):
         loads = [week.loads[craft.name] for week in weeks]
         series: list[tuple[str, float | None, list[float | None], dict[str, Any]]] = [
             ("Planned (h)", craft.hours, [load.hours or None for load in loads], _BAND | _LOAD)
         ]
         if craft.people is not None:
-            capacity = sum(load.capacity or 0.0 for load in loads)
+            capacities = [load.capacity for load in loads]
+            capacity = sum(filter(None, capacities))
             share = craft.hours / capacity if capacity else None
-            series += [
-                (
-                    f"Capacity, crew of {craft.people} (h)",
-                    capacity,
-                    [x.capacity for x in loads],
-                    _HINT,
-                ),
-                ("Load", share, [load.share for load in loads], {"num_format": "0%"}),
-            ]
+            series.append((f"Capacity, crew of {craft.people} (h)", capacity, capacities, _HINT))
+            series.append(("Load", share, [load.share for load in loads], {"num_format": "0%"}))
         book.write(sheet, row, 0, labels.craft_label(craft.name), **_BAND)
         for name, total, values, own in series:
             style = {"num_format": "#,##0"} | own

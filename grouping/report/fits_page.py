@@ -2,33 +2,32 @@
 
 from __future__ import annotations
 
-import base64
-from importlib.metadata import version
-
 from grouping.fitting.fits import Fits, evidence_of
 from grouping.report.fits import wording
 from grouping.report.fits.plot import fullest, one_plot
-from grouping.report.page import templates
-from grouping.report.pictures import render
+from grouping.report.page import fill
+from grouping.report.pictures import embedded
 
 _MOST_PLOTS = 60
 _MOST_LIVES = 5_000
 
 
 def render_fits(fits: Fits) -> str:
-    evidence, names = evidence_of(fits), fullest(fits, _MOST_PLOTS)
-    history, first = evidence.lives.history, fits.groups[names[0]]
+    evidence = evidence_of(fits)
+    history = evidence.lives.history
+    names = fullest(fits, _MOST_PLOTS)
+    first = fits.groups[names[0]]
     size = (440, 290) if len(names) > 1 else (760, 420)
     plots = [
         {
             "words": f"Probability plot of {name}. {wording.law_in_words(fits.groups[name])}.",
-            "svg": base64.b64encode(render(one_plot(fits, name, *size), "svg")).decode(),
+            "svg": embedded(one_plot(fits, name, *size)),
         }
         for name in names
     ]
     lead = wording.headline(fits) + "."
-    page = templates().get_template("fits.html")
-    return page.render(
+    return fill(
+        "fits.html",
         name=evidence.file_name or "Failure records",
         lead=lead if fits.by else f"{wording.law_in_words(first)}. {lead}",
         level=wording.level(first),
@@ -42,5 +41,4 @@ def render_fits(fits: Fits) -> str:
             "kinds": wording.kinds(history),
             "lives": wording.lives(history, evidence.lives.unit, _MOST_LIVES),
         },
-        version=version("pmgroup"),
     )

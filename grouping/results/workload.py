@@ -1,24 +1,12 @@
-"""What a calendar plan reports beside its stops."""
+"""The hours that a calendar plan asks of each craft."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from grouping.model.names import craft_of
-from grouping.model.plan import Plan
 from grouping.model.visit import Visit
 from grouping.timing.calendar.site import Site
-from grouping.timing.downtime import line_hours
-
-
-def site_figures(site: Site, plan: Plan, visits: Sequence[Visit]) -> dict[str, Any]:
-    """The keys that a format 2 plan adds."""
-    return {
-        "lines": line_hours(site.instance, plan),
-        "workload": workload(site, visits),
-        "first_due": {},  # The plan fills it, if it chose any.
-    }
 
 
 def workload(site: Site, visits: Sequence[Visit]) -> dict[str, list[float]]:

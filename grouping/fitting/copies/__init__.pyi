@@ -1,0 +1,2 @@
+from .ods import OdsEditor as OdsEditor
+from .xlsx import XlsxEditor as XlsxEditor
