@@ -5,59 +5,60 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import asdict, is_dataclass
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any
 
-from grouping.cli import terminal
+from grouping.cli import commands, terminal
 from grouping.cli.doubts import question, with_flags
-from grouping.cli.options import Json
-from grouping.cli.reading import InstanceSource, reads_instance
+from grouping.cli.reading import InstanceSource
+from grouping.files.instances.reading import Reading
+from grouping.instance import Instance
+from grouping.model.activity import Activity
 from grouping.model.errors import InputError
-from grouping.rules.registry import SETTINGS
-
-if TYPE_CHECKING:
-    from grouping.files.instances.reading import Reading
-    from grouping.instance import Instance
-    from grouping.model.activity import Activity
+from grouping.report.overview import activity_table, line_table, setting_facts
+from grouping.rules.registry import SETTINGS, TASK_KEYS
+from grouping.timing.time import time_of
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 
 
-@reads_instance
-def inspect(source: InstanceSource, as_json: Json = False) -> None:
-    """Show how a file was read."""
-    from grouping.report.overview import activity_table, line_table, setting_facts
-
+def run(given: commands.Inspect) -> None:
+    source = InstanceSource(*given.source)
     try:
-        reading = source.read(may_ask=not as_json)
+        reading = source.read(may_ask=not given.as_json)
     except InputError as error:
-        if as_json:
+        if given.as_json:
             faults = [cause for cause in error.causes if cause not in error.doubts]
             terminal.print_json({"questions": list(map(question, error.doubts)), "faults": faults})
         raise
-    account = reading.account
-    if as_json:
+    if given.as_json:
         terminal.print_json(_document(reading))
     else:
-        form = (account.kind.upper(), account.encoding, _SEPARATORS.get(account.separator or ""))
-        file = f"{source.path} ({', '.join(filter(None, form))})"
-        terminal.print_facts([("File", file), *setting_facts(reading.instance)])
-        if account.columns:
-            rows = [
-                (f"{c.sheet} {c.letter}".strip(), c.heading, c.key or "(not used)", c.unit)
-                for c in account.columns
-            ]
-            terminal.print_table(("Column", "Heading", "Read as", "Unit"), rows)
-        for table in (line_table(reading.instance), activity_table(reading.instance)):
-            if table:
-                terminal.print_table(list(table[0]), (list(row.values()) for row in table))
-        for line in ["", *account.notes] if account.notes else ():
-            terminal.say(line and f"Note: {line}")
-    source.warn(account.warnings)
+        _print(source.path, reading)
+    source.warn(reading.account.warnings)
+
+
+def _print(path: Path, reading: Reading) -> None:
+    account = reading.account
+    form = (account.kind.upper(), account.encoding, _SEPARATORS.get(account.separator or ""))
+    file = f"{path} ({', '.join(filter(None, form))})"
+    terminal.print_facts([("File", file), *setting_facts(reading.instance)])
+    if account.columns:
+        rows = [
+            (f"{c.sheet} {c.letter}".strip(), c.heading, c.key or "(not used)", c.unit)
+            for c in account.columns
+        ]
+        terminal.print_table(("Column", "Heading", "Read as", "Unit"), rows)
+    for table in (line_table(reading.instance), activity_table(reading.instance)):
+        if table:
+            terminal.print_table(list(table[0]), (list(row.values()) for row in table))
+    if account.notes:
+        terminal.say()
+    for note in account.notes:
+        terminal.say(f"Note: {note}")
 
 
 def _document(reading: Reading) -> dict[str, Any]:
-    from grouping.timing.time import time_of
-
     instance = reading.instance
     names = (name for setting in SETTINGS.values() for name in setting.fields)
     return {
@@ -80,11 +81,9 @@ def _plain(value: Any) -> Any:
 
 
 def _activity_document(instance: Instance, activity: Activity) -> dict[str, Any]:
-    from grouping.report.overview import due_rule
-    from grouping.timing.time import time_of
-
     early, late = instance.tolerances(activity)
-    hours, is_overdue = time_of(instance).first_due(activity)
+    time = time_of(instance)
+    hours, is_overdue = time.first_due(activity)
     same_names = (
         *("description", "completed", "craft", "people", "running", "statutory"),
         *("weibull_scale_hours", "weibull_shape", "corrective_cost", "preventive_cost"),
@@ -101,11 +100,13 @@ def _activity_document(instance: Instance, activity: Activity) -> dict[str, Any]
         "executions": instance.fixed_count(activity),
         **{name: getattr(activity, name) for name in same_names},
     }
-    if not instance.shifts:
-        return document
-    on_calendar = ("line", "covers", "season", "on", "until_hours", "last_done_hours")
-    return document | {
-        **{name: getattr(activity, name) for name in on_calendar},
-        "due_from": due_rule(instance, activity),
-        "first_due": None if hours is None else f"{instance.date_at(hours):%Y-%m-%d}",
-    }
+    for key in ("line", "covers", "season", "on", "until"):
+        if instance._kind in (rule := TASK_KEYS[key]).kinds:
+            document[rule.field] = getattr(activity, rule.field)
+    if instance._kind in TASK_KEYS["due_from"].kinds:
+        document |= {
+            "last_done_hours": activity.last_done_hours,
+            "due_from": "schedule" if time.has_fixed_dates(activity) else "completion",
+            "first_due": None if hours is None else _plain(time.due_date(hours)),
+        }
+    return document

@@ -7,15 +7,14 @@ import os
 import sys
 import time
 from collections.abc import Iterator
-from typing import IO, TYPE_CHECKING
+from typing import IO
+
+from rich.status import Status
+from rich.text import Text
 
 from grouping.cli.terminal import console_on
+from grouping.engine.progress import Progress
 from grouping.report.text import printable
-
-if TYPE_CHECKING:
-    from rich.status import Status
-
-    from grouping.engine.progress import Progress
 
 _SECONDS_BETWEEN_LOG_LINES = 5.0
 
@@ -52,8 +51,6 @@ class ProgressLine:
     def update(self, text: str) -> None:
         line = f"{self._label}: {printable(text)}"
         if self.spinner:
-            from rich.text import Text
-
             self.spinner.update(Text(line))
         elif time.monotonic() - self._logged_at >= _SECONDS_BETWEEN_LOG_LINES:
             self._logged_at = time.monotonic()

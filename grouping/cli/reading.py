@@ -2,30 +2,29 @@
 
 from __future__ import annotations
 
-import functools
-import inspect
+import shlex
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_args, get_type_hints
+from typing import Any, TypeVar
 
-import typer
-
-from grouping.cli import asking, terminal
-from grouping.cli.doubts import flag_of
-from grouping.cli.reading_flags import RECORD_FLAG, SETTING_FLAGS, SHEET_FLAGS
+from grouping import cli
+from grouping.cli import terminal
+from grouping.cli.doubts import flag_of, flags_of
+from grouping.files.answers import load_answers, read_asking, save_answers, with_answers
+from grouping.files.instances.reading import Reading, read
+from grouping.files.options import AND, KEYS_OF_SEVERAL_COLUMNS, ReadOptions
+from grouping.files.plans.reading import PlanFile
+from grouping.files.records.reading import RecordFile
+from grouping.instance import Instance
 from grouping.model.errors import Choice, Doubt, InputError, prefixed
-from grouping.rules.shifts import shifts_choice
-
-if TYPE_CHECKING:
-    from datetime import datetime
-
-    from grouping.files.instances.reading import Reading
-    from grouping.files.options import ReadOptions
-    from grouping.files.plans.reading import PlanFile
-    from grouping.instance import Instance
-    from grouping.model.plan import Plan
-    from grouping.model.record import Record
+from grouping.model.plan import Plan
+from grouping.model.record import Record
+from grouping.planning.status import status_under
+from grouping.rules.shifts import offer_of_shifts
+from grouping.values.timeline import start_doubt
 
 T = TypeVar("T")
 
@@ -33,19 +32,17 @@ _ABOUT_THE_LISTS_START = ("never-due", "done-ahead", "undated-statutory")
 """Warnings that no longer hold once the record or a later day has moved the list on."""
 _FILE_FLAGS = ("answers", "save_answers")
 _TABLES = {"columns", "units", "meanings", "skip_where", "usage", "class_tolerances"}
-_FILE_HELP = "The instance: TOML, JSON, CSV, TSV or XLSX."
-_FILE = Annotated[Path, typer.Argument(metavar="FILE", help=_FILE_HELP)]
-_OPTIONAL_FILE = Annotated[Path | None, typer.Argument(metavar="[FILE]", help=_FILE_HELP)]
+_MOST_DIGITS = 6
+"""Of a number in a range, which is spelt out."""
 
 
 @dataclass(frozen=True)
 class InstanceSource:
-    """The FILE argument and the flags that go with it."""
+    """Its first fields are those of `InstanceFlags`."""
 
     path: Path
-    settings: dict[str, Any] = field(default_factory=dict)
-    """The instance keys that flags give, as text."""
-    reading_flags: dict[str, Any] = field(default_factory=dict)
+    settings: dict[str, Any]
+    reading_flags: dict[str, Any]
     records: Sequence[Path] = ()
     needs_crews: bool = True
 
@@ -55,9 +52,6 @@ class InstanceSource:
     @property
     def options(self) -> ReadOptions:
         """The saved answers, with the flags on top."""
-        from grouping.files.answers import load_answers
-        from grouping.files.options import ReadOptions
-
         given = {key: value for key, value in self.reading_flags.items() if key not in _FILE_FLAGS}
         for key in given.keys() & _TABLES:
             given[key] = _assignments(key, given[key])
@@ -73,8 +67,6 @@ class InstanceSource:
 
     def read(self, path: Path | None = None, may_ask: bool = True) -> Reading:
         """The instance as it stands at its start. `path` reads another file alike."""
-        from grouping.planning.status import status_under
-
         reading, record = self.read_with_record(path, may_ask=may_ask)
         if record is None:
             return reading
@@ -90,11 +82,6 @@ class InstanceSource:
         is_moving_on: bool = False,
     ) -> tuple[Reading, Record | None]:
         """The list with the account of its reading, and the record if one is given."""
-        from grouping.files.instances.reading import read
-        from grouping.files.records.reading import RecordFile
-        from grouping.model.record import Record
-        from grouping.values.timeline import start_doubt
-
         file = path or self.path
 
         def read_all(options: ReadOptions, settings: Any) -> tuple[Reading, Record | None]:
@@ -138,24 +125,33 @@ class InstanceSource:
 
     def settled(self, file: Path, read: Callable[[ReadOptions, Any], T], may_ask: bool = True) -> T:
         """What `read` makes of the options and settings, after any questions at the terminal."""
-        from grouping.files.answers import read_asking, with_answers
-
-        options, answers = self.options, self._answers.setdefault(file, [])
+        options = self.options
+        answers = self._answers.setdefault(file, [])
+        known = len(answers)
         # What is saved is each guess that was accepted, so that a new one is asked about.
         is_listing = options.accept is True and "save_answers" in self.reading_flags
-        options = replace(options, accept=False) if is_listing else options
-        with asking.conversation(file, answers, may_ask) as ask:
+        if is_listing:
+            options = replace(options, accept=False)
 
-            def answer(doubt: Doubt) -> Choice | None:
-                return doubt.choices[0] if is_listing and doubt.code == "mapping" else ask(doubt)
+        def answer(doubt: Doubt) -> Choice | None:
+            if is_listing and doubt.code == "mapping":
+                return doubt.choices[0]
+            is_someone_there = sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()
+            # A pipe cannot be read again after an answer.
+            if may_ask and is_someone_there and file.is_file():
+                return cli.asking.ask(file, doubt)
+            return None
 
+        try:
             found = read_asking(read, options, self.settings, answer, answers)
+        finally:
+            if len(answers) > known:
+                flags = shlex.join(word for choice in answers for word in flags_of(choice))
+                terminal.tell(f"Your answers as flags, which --save-answers FILE keeps:\n  {flags}")
         self._save(with_answers(options, {}, answers)[0], file)
         return found
 
     def _save(self, options: ReadOptions, read: Path) -> None:
-        from grouping.files.answers import save_answers
-
         if target := self.reading_flags.get("save_answers"):
             if target.exists() and target.samefile(read):
                 raise InputError("--save-answers would overwrite this input", source=str(read))
@@ -175,17 +171,13 @@ class InstanceSource:
         """As `load`. For a spreadsheet without shifts, one line says what they would give."""
         reading = self.read()
         self.warn(reading.account.warnings)
-        if reading.account.is_task_list and not reading.instance.shifts:
-            gain = "work in working hours only, and due dates that keep to the calendar"
-            sentence = "This plans one line round the clock."
-            terminal.tell(Doubt(sentence, "no-shifts", [shifts_choice(gain)]))
+        gain = "work in working hours only, and due dates that keep to the calendar"
+        if reading.account.is_task_list and (offer := offer_of_shifts(reading.instance, gain)):
+            terminal.tell(Doubt("This plans one line round the clock.", "no-shifts", offer))
         return reading.instance
 
     def load_with_plan(self, plan_path: Path) -> tuple[Instance, Plan]:
         """The instance and a plan for it. With a record, or no start, it takes the plan's."""
-        from grouping.files.plans.reading import PlanFile
-        from grouping.planning.status import status_under
-
         plan_file = PlanFile(plan_path, self.options)
         instance, record = self.read_for(plan_file)
         if record is not None:
@@ -202,53 +194,12 @@ class InstanceSource:
             terminal.warn(prefixed(f"{path or self.path}: ", warning))
 
 
-def reads_instance(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Turn a command's first parameter, an `InstanceSource`, into FILE and the shared flags.
-
-    A flag is left out where the command has a parameter of the same name, as `sweep` has
-    `tolerance`. FILE is optional where the parameter is an `InstanceSource | None`.
-    """
-    hints = get_type_hints(command, include_extras=True)
-    source, *own = inspect.signature(command).parameters.values()
-    shared = {
-        name: kind
-        for name, kind in (SETTING_FLAGS | SHEET_FLAGS | {"record": RECORD_FLAG}).items()
-        if name not in hints
-    }
-    keyword = inspect.Parameter.KEYWORD_ONLY
-    parameters = [
-        inspect.Parameter("file", keyword, annotation=_FILE)
-        if hints[source.name] is InstanceSource
-        else inspect.Parameter("file", keyword, default=None, annotation=_OPTIONAL_FILE),
-        *(parameter.replace(kind=keyword, annotation=hints[parameter.name]) for parameter in own),
-        *(inspect.Parameter(n, keyword, default=None, annotation=k) for n, k in shared.items()),
-    ]
-
-    @functools.wraps(command)
-    def run(file: Path | None, **arguments: Any) -> Any:
-        flags = {name: arguments.pop(name, None) for name in shared}
-        given = {name: value for name, value in flags.items() if value not in (None, [])}
-        settings = {name: value for name, value in given.items() if name in SETTING_FLAGS}
-        reading_flags = {name: value for name, value in given.items() if name in SHEET_FLAGS}
-        if file is None and given:
-            flag = get_args(shared[next(iter(given))])[1].default.partition("/")[0]
-            raise typer.BadParameter(f"{flag} applies to an instance, and no FILE is given")
-        arguments[source.name] = file and InstanceSource(
-            file, settings, reading_flags, given.get("record", ())
-        )
-        return command(**arguments)
-
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return run
-
-
 def numbers_in(flag: str, text: str) -> list[int]:
     """The numbers in a list such as "7,12-15"."""
     numbers: list[int] = []
     for part in text.split(","):
         ends = [end.strip() for end in part.split("-", 1)]
-        valid = all(end.isdecimal() and len(end) <= 6 for end in ends)
+        valid = all(end.isdecimal() and len(end) <= _MOST_DIGITS for end in ends)
         if not valid or int(ends[0]) > int(ends[-1]):
             raise InputError(f"{flag} must be numbers such as 7,12-15, not {text!r}")
         numbers += range(int(ends[0]), int(ends[-1]) + 1)
@@ -257,8 +208,6 @@ def numbers_in(flag: str, text: str) -> list[int]:
 
 def _assignments(name: str, texts: Iterable[str]) -> dict[str, Any]:
     """A flag that is repeated for one key adds to it where the key may have several values."""
-    from grouping.files.options import AND, KEYS_OF_SEVERAL_COLUMNS
-
     pairs: dict[str, Any] = {}
     for text in texts:
         # The side that comes from the file may hold a "=" of its own.

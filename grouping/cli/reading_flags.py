@@ -2,112 +2,122 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from inspect import Parameter
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple, get_args
 
 import typer
 
+from grouping.cli.options import Text, Texts, argument, flag
 from grouping.rules.base.rule import Setting
 from grouping.rules.registry import SETTINGS
 
-_SHEET = "Reading a spreadsheet"
-_Text, _Texts = str | None, list[str] | None
 
+class InstanceFlags(NamedTuple):
+    """The FILE argument and the flags that were given with it."""
 
-def _flag(kind: Any, panel: str, flag: str, metavar: str | None, text: str) -> Any:
-    option = typer.Option(
-        flag, metavar=metavar, help=text, rich_help_panel=panel, show_default=False
-    )
-    return Annotated[kind, option]
+    path: Path
+    settings: dict[str, Any]
+    """The instance's keys, as text."""
+    reading_flags: dict[str, Any]
+    records: Sequence[Path]
 
 
 def _setting_flag(setting: Setting) -> Any:
     name = setting.key.replace("_", "-")
     if setting.metavar is None:
-        return _flag(bool | None, setting.panel, f"--{name}/--no-{name}", None, setting.help)
-    kind = _Texts if setting.columns else _Text
-    return _flag(kind, setting.panel, f"--{name}", setting.metavar, setting.help)
+        return Annotated[bool | None, flag(f"--{name}/--no-{name}", None, setting.help)]
+    kind = Texts if setting.columns else Text
+    return Annotated[kind, flag(f"--{name}", setting.metavar, setting.help)]
 
 
-SETTING_FLAGS = {key: _setting_flag(setting) for key, setting in SETTINGS.items()}
+def _sheet_flag(kind: Any, name: str, metavar: str | None, text: str) -> Any:
+    return Annotated[kind, flag(name, metavar, text)]
+
+
+def _parameter(name: str, annotation: Any, default: object = None) -> Parameter:
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+
+_SETTING_FLAGS = {key: _setting_flag(setting) for key, setting in SETTINGS.items()}
 SHEET_FLAGS = {
-    "accept": _flag(
-        bool | None, _SHEET, "--accept", None, "Take the proposed meaning of the columns."
+    "accept": _sheet_flag(
+        bool | None, "--accept", None, "Take the proposed meaning of the columns."
     ),
-    "sheets": _flag(_Texts, _SHEET, "--sheet", "NAME", "The sheet with the tasks, or all."),
-    "columns": _flag(
-        _Texts,
-        _SHEET,
+    "sheets": _sheet_flag(Texts, "--sheet", "NAME", "The sheet with the tasks, or all."),
+    "columns": _sheet_flag(
+        Texts,
         "--column",
         "KEY=HEADING",
         "A key's column: period=Takt, line=Asset. Repeat period for several limits.",
     ),
-    "units": _flag(
-        _Texts,
-        _SHEET,
-        "--unit",
-        "KEY=UNIT",
-        "Unit of bare numbers, by key or heading: duration=min.",
+    "units": _sheet_flag(
+        Texts, "--unit", "KEY=UNIT", "Unit of bare numbers, by key or heading: duration=min."
     ),
-    "meanings": _flag(
-        _Texts,
-        _SHEET,
-        "--meaning",
-        "WORD=TIME",
-        'What a cell means: "biweekly=2 weeks", TEST=stopped.',
+    "meanings": _sheet_flag(
+        Texts, "--meaning", "WORD=TIME", 'What a cell means: "biweekly=2 weeks", TEST=stopped.'
     ),
-    "skip_rows": _flag(_Text, _SHEET, "--skip-rows", "ROWS", "Rows to leave out: 7,12-15."),
-    "skip_where": _flag(
-        _Texts,
-        _SHEET,
-        "--skip-where",
-        "KEY=CELL",
-        "Rows to leave out, by key or heading: Status=Draft.",
+    "skip_rows": _sheet_flag(Text, "--skip-rows", "ROWS", "Rows to leave out: 7,12-15."),
+    "skip_where": _sheet_flag(
+        Texts, "--skip-where", "KEY=CELL", "Rows to leave out, by key or heading: Status=Draft."
     ),
-    "repeats": _flag(
-        _Text, _SHEET, "--repeats", "RULE", "Rows with one id: separate, steps or same."
-    ),
-    "date_order": _flag(_Text, _SHEET, "--date-order", "ORDER", "day-first or month-first."),
-    "decimal": _flag(_Text, _SHEET, "--decimal", "MARK", "point or comma."),
-    "encoding": _flag(_Text, _SHEET, "--encoding", "NAME", "Such as cp1250."),
-    "running_hours_per_day": _flag(
+    "repeats": _sheet_flag(Text, "--repeats", "RULE", "Rows with one id: separate, steps or same."),
+    "date_order": _sheet_flag(Text, "--date-order", "ORDER", "day-first or month-first."),
+    "decimal": _sheet_flag(Text, "--decimal", "MARK", "point or comma."),
+    "encoding": _sheet_flag(Text, "--encoding", "NAME", "Such as cp1250."),
+    "running_hours_per_day": _sheet_flag(
         float | None,
-        _SHEET,
         "--running-hours-per-day",
         "HOURS",
         "Turns periods in hours into calendar time; 24 if they are that already.",
     ),
-    "usage": _flag(
-        _Texts,
-        _SHEET,
+    "usage": _sheet_flag(
+        Texts,
         "--usage",
         "METER=RATE",
         'How fast a meter runs: "km=120 per day", "Kiln: hours=80 per week".',
     ),
-    "class_tolerances": _flag(
-        _Texts,
-        _SHEET,
+    "class_tolerances": _sheet_flag(
+        Texts,
         "--class-tolerance",
         "CLASS=SHARE",
         'By priority or class: High=5%, "Statutory: yes=10%,0%" (early, late).',
     ),
-    "default_duration": _flag(
-        _Text, _SHEET, "--default-duration", "TIME", "For rows that give no duration."
+    "default_duration": _sheet_flag(
+        Text, "--default-duration", "TIME", "For rows that give no duration."
     ),
-    "answers": _flag(Path | None, _SHEET, "--answers", "FILE", "Read with these saved answers."),
-    "save_answers": _flag(
-        Path | None,
-        _SHEET,
-        "--save-answers",
-        "FILE",
-        "Keep these flags and what you answer, as JSON.",
+    "answers": _sheet_flag(Path | None, "--answers", "FILE", "Read with these saved answers."),
+    "save_answers": _sheet_flag(
+        Path | None, "--save-answers", "FILE", "Keep these flags and what you answer, as JSON."
     ),
 }
-RECORD_FLAG = Annotated[
+_RECORD_FLAG = Annotated[
     list[Path] | None,
-    typer.Option(
+    flag(
         "--record",
-        metavar="FILE",
-        help="What was done: a record, a work-order export or a ticked work list. May be repeated.",
+        "FILE",
+        "What was done: a record, a work-order export or a ticked work list. May be repeated.",
     ),
 ]
+INSTANCE_FLAGS = {
+    name: _parameter(name, annotation)
+    for name, annotation in (_SETTING_FLAGS | SHEET_FLAGS | {"record": _RECORD_FLAG}).items()
+}
+_FILE_HELP = "The instance: TOML, JSON, CSV, TSV or XLSX."
+FILE = _parameter("file", Annotated[Path, argument("FILE", _FILE_HELP)], Parameter.empty)
+OPTIONAL_FILE = _parameter("file", Annotated[Path | None, argument("[FILE]", _FILE_HELP)])
+
+
+def instance_flags(file: Path | None, values: dict[str, Any]) -> InstanceFlags | None:
+    """From the values of `INSTANCE_FLAGS`. None without a file."""
+    given = {name: value for name, value in values.items() if value not in (None, [])}
+    if file:
+        settings = {name: value for name, value in given.items() if name in SETTINGS}
+        reading_flags = {name: value for name, value in given.items() if name in SHEET_FLAGS}
+        return InstanceFlags(file, settings, reading_flags, given.get("record", ()))
+    if given:
+        _, option = get_args(INSTANCE_FLAGS[next(iter(given))].annotation)
+        name = option.default.partition("/")[0]
+        raise typer.BadParameter(f"{name} applies to an instance, and no FILE is given")
+    return None

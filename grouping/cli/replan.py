@@ -2,201 +2,188 @@
 
 from __future__ import annotations
 
+from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from grouping.cli import terminal
-from grouping.cli.options import Json, Out, PlanFile
+from grouping.cli import commands, terminal
 from grouping.cli.progress import show_progress
-from grouping.cli.reading import InstanceSource, numbers_in, reads_instance
+from grouping.cli.reading import InstanceSource, numbers_in
 from grouping.cli.results import check_instance_output, check_outputs, deliver
-from grouping.cli.solving import SolveFlags, takes_solve_flags
+from grouping.cli.showing import (
+    print_notes,
+    print_result,
+    print_title,
+)
+from grouping.cli.solving import goal_of
 from grouping.cli.stopwatch import Stopwatch
+from grouping.files.instances.writing import save_instance
+from grouping.files.plans.earlier import earlier_plan
+from grouping.files.plans.reading import PlanFile
+from grouping.files.plans.ticks import parse_done
+from grouping.files.records.reading import RecordFile
+from grouping.files.records.writing import check_record_path, require_nothing_lost, write_record
+from grouping.files.text import blaming
+from grouping.instance import Instance
+from grouping.model.errors import InputError
+from grouping.model.record import Entry, Record
+from grouping.planning.outset import require_same_start, set_out
+from grouping.planning.recording import Told
+from grouping.planning.replan import Replan, replan_from, require_price
+from grouping.planning.timing import moment_at
+from grouping.report import listings, replan_listings, text, wording
+from grouping.solving.engines import engines_for
+from grouping.values.fields import quote
+from grouping.values.timeline import Timeline
+from grouping.values.units import parse_time
 
-if TYPE_CHECKING:
-    from datetime import datetime
+_ROWS, _LEAST_ROWS = 15, 3
+"""For all tables together, and for each."""
+_MOST_RELEASES = 2
+_LONGEST_FILE_NAME = 255
 
-    from grouping.instance import Instance
-    from grouping.model.record import Entry
 
-
-@reads_instance
-@takes_solve_flags
-def replan(
-    source: InstanceSource,
-    flags: SolveFlags,
-    plan_path: PlanFile,
-    new_start: Annotated[
-        str | None,
-        typer.Option(
-            "--from",
-            metavar="DATE",
-            help="The new start: a date, or a time in PLAN.  [default: the old]",
-        ),
-    ] = None,
-    done: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--done",
-            metavar="FILE|ID=DATE",
-            help="More that was done: a file as for --record, or one job.",
-        ),
-    ] = None,
-    as_planned: Annotated[
-        bool, typer.Option("--as-planned", help="All else before --from was done as planned.")
-    ] = False,
-    missed: Annotated[
-        list[str] | None,
-        typer.Option("--missed", metavar="ID", help="Its latest job was not done."),
-    ] = None,
-    freeze: Annotated[
-        str, typer.Option("--freeze", metavar="TIME", help="Work that starts this soon stays put.")
-    ] = "1 week",
-    keep: Annotated[
-        str | None, typer.Option("--keep", metavar="STOPS", help="Stops that stay put: 7,12-15.")
-    ] = None,
-    move_price: Annotated[
-        str | None,
-        typer.Option(
-            "--move-price",
-            metavar="TIME",
-            help="Downtime that moving a job must save, a quarter of it for distant jobs. "
-            "0 plans afresh.  [default: 4 h]",
-        ),
-    ] = None,
-    until: Annotated[
-        str | None,
-        typer.Option("--until", metavar="DATE", help="The new horizon's end.  [default: the old]"),
-    ] = None,
-    save_instance: Annotated[
-        Path | None,
-        typer.Option(
-            "--save-instance",
-            metavar="PATH",
-            help="Write the list with the record worked into it: .toml, .json or .xlsx.",
-        ),
-    ] = None,
-    save_record: Annotated[
-        Path | None,
-        typer.Option(
-            "--save-record",
-            metavar="PATH",
-            help="Write the whole record, with all that was added to it: .csv or .xlsx.",
-        ),
-    ] = None,
-    as_json: Json = False,
-    out: Out = None,
-) -> None:
-    """Mend a plan after missed work, edits or a changed list, and show what moved.
-
-    FILE is the list, the same every week or a newer export. Say what was done with --record,
-    --as-planned, --done or the Done column of PLAN. Starts edited in PLAN are pinned.
-    """
+def run(given: commands.Replan) -> None:
     stopwatch = Stopwatch()
-    from grouping.cli.replan_showing import print_replan
-    from grouping.files.instances import writing as instance_writer
-    from grouping.files.plans.earlier import earlier_plan
-    from grouping.files.plans.reading import PlanFile as WrittenPlan
-    from grouping.files.records.writing import check_record_path, require_nothing_lost, write_record
-    from grouping.files.text import blaming
-    from grouping.model.errors import InputError
-    from grouping.model.record import Record
-    from grouping.planning.outset import require_same_start, set_out
-    from grouping.planning.recording import Told
-    from grouping.planning.replan import replan_from, require_price
-    from grouping.results.result import Result
-    from grouping.values.timeline import Timeline
-    from grouping.values.units import parse_time
-
     stopwatch.loaded()
-    written = WrittenPlan(plan_path, source.options)
-    listed, record = source.read_for(written, is_moving_on=new_start is not None)
+    source = InstanceSource(*given.source)
+    goal = goal_of(given.solving)
+    written = PlanFile(given.plan_path, source.options)
+    listed, record = source.read_for(written, is_moving_on=given.new_start is not None)
     if record is None:
-        with blaming(plan_path):
+        with blaming(given.plan_path):
             require_same_start(listed, written.basis.start)
     plan, ticks = earlier_plan(written, listed, record or Record())
-    source.warn(written.account.warnings, plan_path)
+    source.warn(written.account.warnings, given.plan_path)
     timeline = Timeline(written.basis.start or listed.start, source.options.date_order)
     with blaming("--from"):
-        from_hours = 0.0 if new_start is None else timeline.hours(new_start)
+        from_hours = 0.0 if given.new_start is None else timeline.hours(given.new_start)
     with blaming("--until"):
-        until_hours = None if until is None else timeline.hours(until)
+        until_hours = None if given.until is None else timeline.hours(given.until)
     with blaming("--freeze"):
-        freeze_hours = parse_time(freeze)
+        freeze_hours = parse_time(given.freeze)
     with blaming("--move-price"):
-        price_hours = require_price(None if move_price is None else parse_time(move_price))
-    kept = numbers_in("--keep", keep) if keep else ()
-    if missed and not as_planned:
+        price_hours = None if given.move_price is None else parse_time(given.move_price)
+        price_hours = require_price(price_hours)
+    kept = numbers_in("--keep", given.keep) if given.keep else ()
+    if given.missed and not given.as_planned:
         raise InputError("--missed names exceptions to --as-planned: give that too")
-    is_told = as_planned or done or any(ticks) or record is not None
+    is_told = given.as_planned or given.done or any(ticks) or record is not None
     if not is_told and any(e.start_hours < from_hours for e in plan.executions()):
         raise InputError(
             "say what was done before --from: give --record FILE, --as-planned or --done ID=DATE, "
             "or fill in the Done column of the work list"
         )
-    entries = [*ticks.entries, *_entries(source, listed, timeline.start, done or [])]
-    told = Told(entries, as_planned, [*ticks.missed, *(missed or ())])
+    entries = [*ticks.entries, *_entries(source, listed, timeline.start, given.done or [])]
+    told = Told(entries, given.as_planned, [*ticks.missed, *(given.missed or ())])
     outset = set_out(listed, plan, record, told, from_hours, until_hours, freeze_hours, kept)
 
-    others = [source.path, plan_path, *map(Path, done or ())]
-    inputs = [*others, *source.records, *filter(None, [save_record])]
-    check_outputs(out, Result, listed, inputs)
-    check_instance_output(save_instance, listed, [*inputs, *(out or ())])
-    if save_record:  # Before the search, so that nothing that happens there can lose an entry.
-        check_record_path(save_record)
-        if listed.start is None:
-            raise InputError("a record has dates, so --save-record needs a start date")
-        if any(save_record.resolve() == path.resolve() for path in (*others, *(out or ()))):
-            raise InputError("--save-record needs a file of its own", source=str(save_record))
-        require_nothing_lost(outset.record, save_record, source.options, listed)
-        write_record(outset.record, save_record)
-        terminal.tell(f"Wrote {save_record}")
+    others = [source.path, given.plan_path, *map(Path, given.done or ())]
+    inputs = [*others, *source.records, *filter(None, [given.save_record])]
+    check_outputs(given.out, Replan, listed, inputs)
+    check_instance_output(given.save_instance, listed, [*inputs, *(given.out or ())])
+    if given.save_record:  # Before the search, so that nothing there can lose an entry.
+        _save_record(
+            outset.record, given.save_record, source, listed, [*others, *(given.out or ())]
+        )
     with show_progress("Replanning") as progress:
-        other_work = stopwatch.other_work(flags.time_limit, out, as_json)
+        other_work = stopwatch.other_work(given.solving.time_limit, given.out, given.as_json)
         result = replan_from(
             outset,
-            flags.goal,
+            goal,
             price_hours,
             progress=progress,
             _other_work=other_work,
-            **flags.settings,
+            **given.solving.settings,
         )
     try:
-        if save_instance:
-            instance_writer.save_instance(result.instance, save_instance)
+        if given.save_instance:
+            save_instance(result.instance, given.save_instance)
     finally:
-        deliver(result, out, as_json, lambda: print_replan(result))
-    if save_instance:
-        terminal.tell(f"Wrote {save_instance}")
-    elif out and not save_record and outset.record != record:
+        deliver(result, given.out, given.as_json, lambda: _print(result))
+    if given.save_instance:
+        terminal.tell(f"Wrote {given.save_instance}")
+    elif given.out and not given.save_record and outset.record != record:
         terminal.warn("check, score and the next replan need the record from --save-record.")
     if result.plan is None:
         raise typer.Exit(1)
+
+
+def _save_record(
+    record: Record, path: Path, source: InstanceSource, listed: Instance, others: list[Path]
+) -> None:
+    check_record_path(path)
+    if listed.start is None:
+        raise InputError("a record has dates, so --save-record needs a start date")
+    if any(path.resolve() == other.resolve() for other in others):
+        raise InputError("--save-record needs a file of its own", source=str(path))
+    require_nothing_lost(record, path, source.options, listed)
+    write_record(record, path)
+    terminal.tell(f"Wrote {path}")
 
 
 def _entries(
     source: InstanceSource, listed: Instance, start: datetime | None, done: list[str]
 ) -> list[Entry]:
     """`start` is the earlier plan's."""
-    from grouping.files.plans.ticks import parse_done
-    from grouping.files.records.reading import RecordFile
-    from grouping.files.text import blaming
-    from grouping.model.errors import InputError
-    from grouping.planning.timing import moment_at
-    from grouping.values.fields import quote
-
-    entries, origin = [], start or moment_at(listed, 0.0)
-    for text in done:
-        if "=" in text and not Path(text[:255]).exists():
-            with blaming(f"--done {quote(text)}"):
-                entries.append(parse_done(text, listed, start, source.options))
+    entries = []
+    origin = start or moment_at(listed, 0.0)
+    for written in done:
+        if "=" in written and not Path(written[:_LONGEST_FILE_NAME]).exists():
+            with blaming(f"--done {quote(written)}"):
+                entries.append(parse_done(written, listed, start, source.options))
             continue
-        file = RecordFile(text, source.options, origin)
+        file = RecordFile(written, source.options, origin)
         found = file.record_for(listed).entries
         if file.is_work_list and not found:
-            raise InputError("nothing is filled in under Done", source=text)
-        source.warn(file.account.warnings, Path(text))
+            raise InputError("nothing is filled in under Done", source=written)
+        source.warn(file.account.warnings, Path(written))
         entries += found
     return entries
+
+
+def _print(result: Replan) -> None:
+    """On one screen: what is late, what was missed and where it went, and what moved."""
+    if (score := result.score) is None:
+        print_result(result)
+        return
+    print_title(result.instance)
+    changed = text.count(len(result.moves), "job") if result.moves else "Nothing"
+    for sentence in (
+        *wording.lateness(score),
+        f"{changed} changed; {result.unchanged:,} stayed as planned.",
+    ):
+        terminal.say(sentence, "bold")
+    proof = "proved least"
+    if result.status != "optimal":
+        proof = f"at most {text.percent(result.gap)} above the least"
+    terminal.say(f"Downtime from here on is {text.hours(result.downtime_hours)} h, {proof}.")
+    terminal.say(f"People at work at once: at most {score.indicators.most_people:,}.")
+    changes = replan_listings.changes_of(result)
+    tables = [
+        listings.late(score),
+        replan_listings.missed(result, changes.missed),
+        replan_listings.moved(
+            result, changes.into_shutdowns, "Pull into a shutdown, where the line is down anyway"
+        ),
+        replan_listings.moved(result, changes.others, "What moved"),
+    ]
+    tables = [table for table in tables if table.rows]
+    most = max(_LEAST_ROWS, _ROWS // max(1, len(tables)))
+    for table in tables:
+        terminal.print_table(*listings.shortened(table, most))
+    if any(len(table.rows) > most for table in tables):
+        terminal.say("The .xlsx and .json files of --out have every row.", "dim")
+    print_notes(_own_notes(result))
+
+
+def _own_notes(result: Replan) -> list[str]:
+    """Without those that the tables say, or that were as true of the earlier plan."""
+    standing = set(engines_for(result.instance).notes(result.instance))
+    notes = [note for note in result.notes if note not in standing]
+    releases = [note for note in notes if " is not kept at " in note][_MOST_RELEASES:]
+    notes = [note for note in notes if note not in releases]
+    if releases:
+        notes.append(f"{text.count(len(releases), 'more job is', 'more jobs are')} not kept.")
+    return notes

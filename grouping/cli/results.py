@@ -8,44 +8,38 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from grouping.cli import terminal
-
-if TYPE_CHECKING:
-    from grouping.instance import Instance
-    from grouping.output import Saveable
+from grouping.clock import without_collection
+from grouping.files.instances.writing import check_instance_path
+from grouping.instance import Instance
+from grouping.model.errors import InputError
+from grouping.output import PICTURES, NoPlanError, Saveable, check_output, document, save
 
 
 def check_outputs(
     out: Sequence[Path] | None, kind: type, instance: Instance | None, inputs: Iterable[Path]
 ) -> None:
     """Refuse a bad `--out` before the work starts."""
-    if out:
-        from grouping.output import check_output
-
-        refuse_overwriting(out, inputs)
-        for path in out:
-            check_output(kind, path, instance)
+    refuse_overwriting(out, inputs)
+    for path in out or ():
+        check_output(kind, path, instance)
 
 
 def check_instance_output(path: Path | None, instance: Instance, others: Iterable[Path]) -> None:
     """Refuse a bad `--save-instance` before the work starts."""
     if path:
-        from grouping.files.instances.writing import check_instance_path
-        from grouping.model.errors import InputError
-
         check_instance_path(path, instance)
         if any(path.resolve() == other.resolve() for other in others):
             cause = "--save-instance needs a file of its own, not an input or an --out"
             raise InputError(cause, source=str(path))
 
 
-def refuse_overwriting(out: Sequence[Path], inputs: Iterable[Path], flag: str = "--out") -> None:
-    from grouping.model.errors import InputError
-
+def refuse_overwriting(
+    out: Sequence[Path] | None, inputs: Iterable[Path], flag: str = "--out"
+) -> None:
     for source in inputs:
-        for path in out:
+        for path in out or ():
             if path.is_file() and source.is_file() and path.samefile(source):
                 raise InputError(f"{flag} would overwrite this input file", source=str(path))
 
@@ -58,12 +52,7 @@ def deliver(
     also: Sequence[tuple[Saveable, Path]] = (),
 ) -> None:
     """Save and print. A file that fails costs neither the other files nor the printed result."""
-    from grouping.clock import without_collection
-
     with _first_interrupt_waits(), without_collection():
-        from grouping.model.errors import InputError
-        from grouping.output import PICTURES, NoPlanError, document, save
-
         files = [*((result, path) for path in out or ()), *also]
         told: list[str] = []
         failures: list[Exception] = []
@@ -84,7 +73,10 @@ def deliver(
         write(pictures=False)
         unprinted = None
         try:
-            terminal.print_json(document(result)) if as_json else show()
+            if as_json:
+                terminal.print_json(document(result))
+            else:
+                show()
             sys.stdout.flush()
         except Exception as error:
             unprinted = error

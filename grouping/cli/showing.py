@@ -8,6 +8,7 @@ from grouping.cli import terminal
 from grouping.cli.doubts import with_flags
 from grouping.cli.terminal import print_facts, print_table, say
 from grouping.instance import Instance
+from grouping.model.kind import Kind
 from grouping.model.names import name_some
 from grouping.report import listings, site_listings, study_listings, text, wording
 from grouping.results.front import Front
@@ -22,6 +23,7 @@ _MOST_STOPS = 500
 """A table of thousands takes longer to print than to plan."""
 _MOST_SITE_ROWS = 10
 """A site has hundreds of stops and tasks. The files list them all."""
+_MOST_SITE_NAMES = 4
 
 
 def print_result(result: Result) -> None:
@@ -35,11 +37,8 @@ def print_result(result: Result) -> None:
     say()
     status = ("Status", f"{result.status}, after {result.seconds:.1f} s")
     print_facts([status, *listings.facts(score)])
-    print_late(score)
-    if score.instance.shifts:
-        _print_site(score)
-    elif score.plan.stops:
-        print_table(*listings.stops(score, most_rows=_MOST_STOPS))
+    _print_late(score)
+    _PLAN_TABLES[score.instance._kind](score, with_tasks=False)
     if running := score.plan.running:
         names = name_some(list(dict.fromkeys(execution.activity for execution in running)))
         say()
@@ -52,13 +51,8 @@ def print_score(score: Score) -> None:
     _print_verdict(score)
     say()
     print_facts(listings.facts(score))
-    print_late(score)
-    if score.instance.shifts:
-        _print_site(score, listings.activities(score))
-    else:
-        if score.plan.stops:
-            print_table(*(listings.stop_risks(score) if score.risk else listings.stops(score)))
-        print_table(*listings.activities(score))
+    _print_late(score)
+    _PLAN_TABLES[score.instance._kind](score, with_tasks=True)
     print_notes(wording.caveats(score))
 
 
@@ -114,9 +108,9 @@ def print_batch(batch: Batch) -> None:
     )
 
 
-def print_late(score: Score, most_rows: int = _MOST_SITE_ROWS) -> None:
+def _print_late(score: Score) -> None:
     if (late := listings.late(score)).rows:
-        print_table(*listings.shortened(late, most_rows))
+        print_table(*listings.shortened(late, _MOST_SITE_ROWS))
 
 
 def print_title(instance: Instance, tolerance: bool = True, space: bool = True) -> None:
@@ -140,16 +134,30 @@ def _print_verdict(subject: Result | Score | Sweep | Front) -> None:
         say(sentence, "bold")
 
 
-def _print_site(score: Score, *more: listings.Listing) -> None:
+def _print_line(score: Score, with_tasks: bool) -> None:
+    if score.plan.stops and with_tasks:
+        print_table(*(listings.stop_risks(score) if score.risk else listings.stops(score)))
+    elif score.plan.stops:
+        print_table(*listings.stops(score, most_rows=_MOST_STOPS))
+    if with_tasks:
+        print_table(*listings.activities(score))
+
+
+def _print_site(score: Score, with_tasks: bool) -> None:
     print_table(*site_listings.lines(score))
     print_table(*site_listings.crafts(score, bare_weeks(score)))
-    stops = listings.stops(score, 4, _MOST_SITE_ROWS)
-    long = [site_listings.first_dues(score), stops, *more]
+    stops = listings.stops(score, _MOST_SITE_NAMES, _MOST_SITE_ROWS)
+    long = [site_listings.first_dues(score), stops]
+    if with_tasks:
+        long.append(listings.activities(score))
     for listing in (listing for listing in long if listing.rows):
         print_table(*listings.shortened(listing, _MOST_SITE_ROWS))
     if max(len(score.plan.stops), *(len(listing.rows) for listing in long)) > _MOST_SITE_ROWS:
         say()
         say("The .xlsx and .html files of --out have every row, and each week's jobs.", "dim")
+
+
+_PLAN_TABLES = {Kind.CONTINUOUS: _print_line, Kind.CALENDAR: _print_site}
 
 
 def _print_no_plan(result: Result) -> None:

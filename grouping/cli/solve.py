@@ -3,103 +3,80 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import typer
 
-from grouping.cli.options import Json, Out, Scheduler
+from grouping.cli import commands
 from grouping.cli.progress import show_progress
-from grouping.cli.reading import InstanceSource, reads_instance
+from grouping.cli.reading import InstanceSource
 from grouping.cli.results import check_outputs, deliver
-from grouping.cli.solving import SolveFlags, takes_solve_flags
+from grouping.cli.showing import (
+    print_batch,
+    print_result,
+)
+from grouping.cli.solving import StudyCheckpoint, goal_of, study_settings
 from grouping.cli.stopwatch import Stopwatch
-from grouping.cli.studying import CheckpointFolder, Resumption, study_place
-
-if TYPE_CHECKING:
-    from grouping.instance import Instance
+from grouping.clock import without_collection
+from grouping.engine.run import Settings
+from grouping.instance import Instance
+from grouping.model.errors import InputError, prefixed
+from grouping.results.result import Result
+from grouping.solving.solve import solve_with
+from grouping.studies.batch import Batch, solve_many
+from grouping.studies.executors import open_executor
 
 _INSTANCE_EXTENSIONS = (".toml", ".json", ".csv", ".tsv", ".xlsx", ".xls", ".ods")
 _EACH = "{name}"
 
 
-@reads_instance
-@takes_solve_flags
-def solve(
-    source: InstanceSource,
-    flags: SolveFlags,
-    as_json: Json = False,
-    out: Out = None,
-    scheduler: Scheduler = None,
-    checkpoint: CheckpointFolder = None,
-) -> None:
-    """Find the plan of least downtime, then of lowest risk.
-
-    Ctrl-C keeps the best plan so far. FILE may be a folder of instance files; then
-    --out "plans/{name}.html" writes one file for each.
-    """
-    if source.path.is_dir():
-        _solve_folder(source, flags, as_json, out or [], scheduler, checkpoint)
-        return
+def run(given: commands.Solve) -> None:
     stopwatch = Stopwatch()
-    from grouping.cli.showing import print_result
-    from grouping.clock import without_collection
-    from grouping.engine.run import Settings
-    from grouping.results.result import Result
-    from grouping.solving.solve import solve_with
-    from grouping.studies.batch import solve_many
-    from grouping.studies.executors import open_executor
-
     stopwatch.loaded()
+    source = InstanceSource(*given.source)
+    if source.path.is_dir():
+        _solve_folder(source, given)
+        return
+    goal = goal_of(given.solving)
     with without_collection():
-        instance, goal = source.load_to_solve(), flags.goal
-    check_outputs(out, Result, instance, source.inputs)
+        instance = source.load_to_solve()
+    check_outputs(given.out, Result, instance, source.inputs)
+    settings = given.solving.settings
     with show_progress("Solving") as progress:
-        if scheduler is None and checkpoint is None:
-            other_work = stopwatch.other_work(flags.time_limit, out, as_json)
+        if given.scheduler is None and given.checkpoint is None:
+            other_work = stopwatch.other_work(given.solving.time_limit, given.out, given.as_json)
             result = solve_with(
-                instance, goal, Settings(**flags.settings), progress, other_work=other_work
+                instance, goal, Settings(**settings), progress, other_work=other_work
             )
         else:
-            with open_executor(1, scheduler) as executor:
-                place = flags.settings
-                place.update(executor=executor, checkpoint=checkpoint, progress=progress)
-                result = solve_many({"": instance}, goal, **place).results[""]
-    deliver(result, out, as_json, lambda: print_result(result))
+            with open_executor(1, given.scheduler) as executor:
+                settings.update(executor=executor, checkpoint=given.checkpoint, progress=progress)
+                result = solve_many({"": instance}, goal, **settings).results[""]
+    deliver(result, given.out, given.as_json, lambda: print_result(result))
     if result.plan is None:
         raise typer.Exit(1)
 
 
-def _solve_folder(
-    source: InstanceSource,
-    flags: SolveFlags,
-    as_json: bool,
-    out: list[Path],
-    scheduler: str | None,
-    checkpoint: Path | None,
-) -> None:
-    from grouping.cli.showing import print_batch
-    from grouping.results.result import Result
-    from grouping.studies.batch import Batch, solve_many
-
-    summaries = [path for path in out if _EACH not in str(path)]
-    instances, goal = _load_folder(source), flags.goal
+def _solve_folder(source: InstanceSource, given: commands.Solve) -> None:
+    goal = goal_of(given.solving)
+    summaries = [path for path in given.out or () if _EACH not in str(path)]
+    instances = _load_folder(source)
     inputs = [source.path / name for name in instances]
     stems = [path.stem for path in inputs]
     each = [
         (path.name, Path(str(pattern).replace(_EACH, _short_name(path, stems))))
-        for pattern in out
+        for pattern in given.out or ()
         if pattern not in summaries
         for path in inputs
     ]
     check_outputs(summaries, Batch, None, inputs)
     for name, path in each:
         check_outputs([path], Result, instances[name], inputs)
-    resumption = Resumption(checkpoint)
-    with study_place("Solving", flags, scheduler, len(instances)) as place:
-        batch = solve_many(instances, goal, **place, checkpoint=resumption.checkpoint)
+    saved = StudyCheckpoint(given.checkpoint)
+    with study_settings("Solving", given.solving, given.scheduler, len(instances)) as settings:
+        batch = solve_many(instances, goal, **settings, checkpoint=saved.checkpoint)
     plans = [(batch.results[name], path) for name, path in each if name in batch.results]
-    deliver(batch, summaries, as_json, lambda: print_batch(batch), plans)
-    resumption.end(batch.ended_by)
+    deliver(batch, summaries, given.as_json, lambda: print_batch(batch), plans)
+    saved.end(batch.ended_by)
     if not all(result.plan for result in batch.results.values()):
         raise typer.Exit(1)
 
@@ -110,8 +87,6 @@ def _short_name(path: Path, stems: list[str]) -> str:
 
 def _load_folder(source: InstanceSource) -> dict[str, Instance]:
     """Every instance in the folder. One message lists all the files that cannot be read."""
-    from grouping.model.errors import InputError, prefixed
-
     instances, faults = {}, []
     for path in sorted(source.path.iterdir()):
         scratch = path.name.startswith((".", "~$"))  # Hidden files, and Excel's locks.

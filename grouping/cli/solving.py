@@ -1,115 +1,102 @@
-"""The flags that steer a solve, shared by every command that solves."""
+"""From the flags to a solve or a simulation: its goal, where it runs, and how it resumes."""
 
 from __future__ import annotations
 
-import functools
-import inspect
-import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, Literal, get_type_hints
+import contextlib
+import os
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
 
-import typer
+from grouping.cli import terminal
+from grouping.cli.options import SolveFlags
+from grouping.cli.progress import show_progress
+from grouping.engine.goal import Goal
+from grouping.files.text import blaming
+from grouping.report.text import count
+from grouping.studies.checkpoints import Checkpoint
+from grouping.studies.executors import DaskCluster, InProcess, open_executor
+from grouping.values.units import parse_time
+from risk.simulation.notice import on_compiling
+from risk.simulation.threads import Executor, Threads, available_cores
 
-from grouping.cli.options import Seed, Workers
-
-if TYPE_CHECKING:
-    from grouping.engine.goal import Goal
-
-Against = Annotated[
-    Literal["risk", "expected-cost", "expected-failures"] | None,
-    typer.Option("--against", help="What to set against downtime.  [default: the paper's risk]"),
-]
+_CACHE_SECONDS = 30 * 24 * 3600
+_FEWEST_PARALLEL_POINTS = 4
+"""Fewer points do not repay the start of a process, and each can use every core itself."""
 
 
-@dataclass(frozen=True)
-class SolveFlags:
-    method: Annotated[
-        Literal["auto", "milp"], typer.Option("--method", help="milp uses the Pyomo model alone.")
-    ] = "auto"
-    time_limit: Annotated[
-        float, typer.Option("--time-limit", metavar="SECONDS", help="For one whole solve.")
-    ] = 30
-    objective: Annotated[
-        Literal["downtime", "cost", "expected-cost"],
-        typer.Option(
-            "--objective",
-            help="expected-cost is what operating costs. cost has the paper's risk for failures.",
-        ),
-    ] = "downtime"
-    ties: Annotated[
-        Literal["risk", "any", "expected-cost", "expected-failures"],
-        typer.Option("--ties", help="What to lower among plans of least downtime; any for none."),
-    ] = "risk"
-    risk_budget: Annotated[
-        float | None,
-        typer.Option("--risk-budget", metavar="COST", help="Least downtime within this risk."),
-    ] = None
-    downtime_budget: Annotated[
-        str | None,
-        typer.Option(
-            "--downtime-budget", metavar="TIME", help='Lower --ties within this downtime: "600 h".'
-        ),
-    ] = None
-    iterations: Annotated[
-        int | None,
-        typer.Option("--iterations", metavar="N", min=1, help="A limit that repeats with a seed."),
-    ] = None
-    seed: Seed = 0
-    solver: Annotated[str, typer.Option("--solver", metavar="NAME", help="A Pyomo solver.")] = (
-        "highs"
+def goal_of(flags: SolveFlags) -> Goal:
+    with blaming("--downtime-budget"):
+        hours = None if flags.downtime_budget is None else parse_time(flags.downtime_budget)
+    return Goal(
+        objective=flags.objective,
+        ties=flags.ties,
+        risk_budget=flags.risk_budget,
+        downtime_budget_hours=hours,
     )
-    workers: Workers = None
-
-    def __post_init__(self) -> None:
-        from grouping.model.errors import InputError
-
-        if not 0 < self.time_limit <= math.inf:
-            raise InputError(f"--time-limit must be more than 0 seconds, not {self.time_limit:g}")
-
-    @property
-    def goal(self) -> Goal:
-        from grouping.engine.goal import Goal
-        from grouping.files.text import blaming
-        from grouping.values.units import parse_time
-
-        with blaming("--downtime-budget"):
-            hours = None if self.downtime_budget is None else parse_time(self.downtime_budget)
-        return Goal(
-            objective=self.objective,
-            ties=self.ties,
-            risk_budget=self.risk_budget,
-            downtime_budget_hours=hours,
-        )
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        """The keyword arguments of `solve`."""
-        names = ("method", "time_limit", "iterations", "seed", "solver", "workers")
-        return {name: getattr(self, name) for name in names}
 
 
-def takes_solve_flags(
-    command: Callable[..., Any], without: tuple[str, ...] = ()
-) -> Callable[..., Any]:
-    """Turn a command's parameter `flags`, a `SolveFlags`, into the flags themselves."""
+class StudyCheckpoint:
+    """In the cache, unless a folder is named. Call `end` once the result is delivered."""
 
-    def parameters_of(holder: Any) -> list[inspect.Parameter]:
-        hints = get_type_hints(holder, include_extras=True)
-        return [
-            parameter.replace(kind=parameter.KEYWORD_ONLY, annotation=hints[name])
-            for name, parameter in inspect.signature(holder).parameters.items()
-            if name not in ("flags", *without)
-        ]
+    def __init__(self, folder: Path | None) -> None:
+        self._temporary = folder is None
+        self.checkpoint = _cache() if folder is None else Checkpoint(folder)
 
-    shared = parameters_of(SolveFlags)
-    parameters = parameters_of(command) + shared
+    def end(self, ended_by: str) -> None:
+        checkpoint = self.checkpoint
+        if checkpoint and checkpoint.resumed:
+            terminal.tell(f"Resumed: {count(checkpoint.resumed, 'point')} from {checkpoint.folder}")
+        if ended_by == "interrupt":
+            advice = " Run the same command again to go on from here." if checkpoint else ""
+            terminal.warn(f"Interrupted: the result is not complete.{advice}")
+        elif checkpoint and self._temporary:
+            checkpoint.discard()
 
-    @functools.wraps(command)
-    def run(**arguments: Any) -> Any:
-        flags = SolveFlags(**{flag.name: arguments.pop(flag.name) for flag in shared})
-        return command(flags=flags, **arguments)
 
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return run
+@contextlib.contextmanager
+def study_settings(
+    label: str, flags: SolveFlags, scheduler: str | None, points: int
+) -> Iterator[dict[str, Any]]:
+    """A study's keyword arguments: the solve's settings, an executor and the progress line."""
+    cores = flags.workers or available_cores()
+    tasks = points if points >= _FEWEST_PARALLEL_POINTS else 1
+    with show_progress(label) as progress, open_executor(cores, scheduler, tasks=tasks) as executor:
+        settings = flags.settings | {"progress": progress, "executor": executor}
+        if not isinstance(executor, InProcess):
+            settings["workers"] = 1 if scheduler else max(1, cores // tasks)
+        yield settings
+
+
+@contextlib.contextmanager
+def simulation_settings(
+    label: str, things: str, workers: int | None, scheduler: str | None
+) -> Iterator[dict[str, Any]]:
+    """A simulation's keyword arguments `executor` and `progress`."""
+    with (
+        show_progress(label) as line,
+        on_compiling(line.compiling),
+        contextlib.ExitStack() as stack,
+    ):
+        executor: Executor = Threads(workers)
+        if scheduler is not None:
+            executor = stack.enter_context(DaskCluster(scheduler))
+        yield {
+            "executor": executor,
+            "progress": lambda done, total: line.update(f"{done:,} of {total:,} {things}"),
+        }
+
+
+def _cache() -> Checkpoint | None:
+    try:
+        base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+        checkpoint = Checkpoint(Path(base or Path.home() / ".cache") / "pmgroup" / "studies")
+    except (ValueError, RuntimeError) as error:
+        terminal.warn(f"Warning: this study cannot be resumed without --checkpoint: {error}")
+        return None
+    for path in checkpoint.folder.glob("point-*.json"):
+        with contextlib.suppress(OSError):  # Another study may remove it first.
+            if time.time() - path.stat().st_mtime > _CACHE_SECONDS:
+                path.unlink()
+    return checkpoint

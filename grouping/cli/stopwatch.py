@@ -6,10 +6,10 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-if TYPE_CHECKING:
-    from grouping.engine.closing import OtherWork
+from grouping.cli import process
+from grouping.engine.closing import OtherWork
 
 
 class _Effort(NamedTuple):
@@ -33,13 +33,7 @@ _FILES = {
 _MOST_FOR_LOADING = 0.5
 """Of the limit. A start from a cold disk says little of the time that the rest will take."""
 
-_launched: list[float] = []
 _waits: list[float] = []
-
-
-def launch() -> None:
-    """The process runs one command, whose limit starts now."""
-    _launched.append(time.monotonic())
 
 
 @contextmanager
@@ -53,18 +47,17 @@ def paused() -> Iterator[None]:
 
 
 class Stopwatch:
-    """Make it first, and call `loaded` between a command's imports and its reading."""
+    """Make it and call `loaded` once a command's modules are imported, before it reads."""
 
     def __init__(self) -> None:
-        self._began, self._start_up = _launched[0] if _launched else time.monotonic(), 0.0
+        self._began = process.launched or time.monotonic()
+        self._start_up = 0.0
         _waits.clear()
 
     def loaded(self) -> None:
         self._start_up = time.monotonic() - self._began
 
     def other_work(self, limit: float, out: Sequence[Path] | None, as_json: bool) -> OtherWork:
-        from grouping.engine.closing import OtherWork
-
         suffixes = (path.suffix.lower() for path in out or ())
         efforts = [_JSON if as_json else _TABLES, *(_FILES[s] for s in suffixes if s in _FILES)]
         checks, start_ups = map(sum, zip(*efforts, strict=True))

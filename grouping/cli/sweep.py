@@ -3,68 +3,43 @@
 from __future__ import annotations
 
 import math
-from typing import Annotated
 
 import typer
 
-from grouping.cli.options import Json, Out, Scheduler
-from grouping.cli.reading import InstanceSource, reads_instance
+from grouping.cli import commands
+from grouping.cli.reading import InstanceSource
 from grouping.cli.results import check_outputs, deliver
-from grouping.cli.solving import Against, SolveFlags, takes_solve_flags
-from grouping.cli.studying import CheckpointFolder, Resumption, study_place
+from grouping.cli.showing import (
+    print_sweep,
+)
+from grouping.cli.solving import StudyCheckpoint, goal_of, study_settings
+from grouping.files.text import blaming
+from grouping.model import limits
+from grouping.model.errors import InputError
+from grouping.studies.sweep import Sweep, sweep
+from grouping.values.units import parse_tolerance
 
 
-@reads_instance
-@takes_solve_flags
-def sweep(
-    source: InstanceSource,
-    flags: SolveFlags,
-    tolerance: Annotated[
-        str,
-        typer.Option(
-            "--tolerance", metavar="SHARES", help="from:to:step such as 0:20:1%, or a comma list."
-        ),
-    ] = "0:20:1%",
-    against: Against = None,
-    compare: Annotated[
-        bool, typer.Option("--compare", help="Show common start and the nominal plan too.")
-    ] = False,
-    runs: Annotated[
-        int | None,
-        typer.Option("--runs", metavar="N", min=2, help="Simulate each plan this many times."),
-    ] = None,
-    as_json: Json = False,
-    out: Out = None,
-    scheduler: Scheduler = None,
-    checkpoint: CheckpointFolder = None,
-) -> None:
-    """Solve at many tolerances, and say which to choose.
-
-    The budgets choose among the tolerances. An interrupted sweep resumes when run again.
-    """
-    from grouping.cli.showing import print_sweep
-    from grouping.files.text import blaming
-    from grouping.studies.sweep import Sweep, sweep
-
+def run(given: commands.Sweep) -> None:
     with blaming("--tolerance"):
-        tolerances = parse_tolerances(tolerance)
-    instance, goal = source.load(), flags.goal
-    check_outputs(out, Sweep, instance, source.inputs)
-    resumption = Resumption(checkpoint)
-    with study_place("Sweeping", flags, scheduler, len(tolerances) * (1 + compare)) as place:
-        place |= {"compare": compare, "runs": runs, "checkpoint": resumption.checkpoint}
-        study = sweep(instance, tolerances, goal, against=against, **place)
-    deliver(study, out, as_json, lambda: print_sweep(study))
-    resumption.end(study.ended_by)
+        tolerances = parse_tolerances(given.tolerance)
+    source = InstanceSource(*given.source)
+    goal = goal_of(given.solving)
+    instance = source.load()
+    check_outputs(given.out, Sweep, instance, source.inputs)
+    saved = StudyCheckpoint(given.checkpoint)
+    points = 2 * len(tolerances) if given.compare else len(tolerances)
+    with study_settings("Sweeping", given.solving, given.scheduler, points) as settings:
+        settings |= {"compare": given.compare, "runs": given.runs, "checkpoint": saved.checkpoint}
+        study = sweep(instance, tolerances, goal, against=given.against, **settings)
+    deliver(study, given.out, given.as_json, lambda: print_sweep(study))
+    saved.end(study.ended_by)
     if not any(result.plan for result in study.results):
         raise typer.Exit(1)
 
 
 def parse_tolerances(written: str) -> list[float]:
     """The fractions in "0:20:1%" or "0,5,10%". A closing % holds for every number."""
-    from grouping.model import limits
-    from grouping.model.errors import InputError
-    from grouping.values.units import parse_tolerance
 
     def share(part: str) -> float:
         part = part.strip()

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-import functools
 import re
 import sys
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
 
 from grouping.cli.doubts import with_flags
 from grouping.files.strict_json import json_text
 from grouping.report.text import is_figure, printable
-
-if TYPE_CHECKING:
-    from rich.console import Console
 
 _NARROWEST_TEXT = 10
 _DATE = re.compile(r"(\w{3} )?\d{4}-\d\d-\d\d( \d\d:\d\d)?")
@@ -39,10 +39,10 @@ def warn(text: str) -> None:
     _write(sys.stderr, _printable_lines(with_flags(text)), "yellow")
 
 
-def prompt(text: str) -> None:
-    """A question on standard error, with the cursor left behind it."""
-    lines = _printable_lines(text.removesuffix("\n")) + "\n" * text.endswith("\n")
-    console_on(sys.stderr).print(lines, style="bold", end="", soft_wrap=True)
+def prompt(text: str, end: str = "\n") -> None:
+    """A question on standard error."""
+    lines = _printable_lines(text)
+    console_on(sys.stderr).print(lines, style="bold", end=end, soft_wrap=True)
 
 
 def error(message: str) -> None:
@@ -60,8 +60,6 @@ def print_json(document: Mapping[str, Any]) -> None:
 
 def print_facts(facts: Iterable[tuple[str, str]]) -> None:
     """Labels and their values, in two columns."""
-    from rich.table import Table
-
     grid = Table.grid(padding=(0, 2))
     grid.add_column(style="dim", no_wrap=True)
     grid.add_column(overflow="fold")
@@ -74,9 +72,6 @@ def print_table(
     headers: Sequence[str], rows: Iterable[Sequence[object]], title: str | None = None
 ) -> None:
     """A table after an empty line. Figures align right and stay whole; other text wraps."""
-    from rich import box
-    from rich.table import Table
-
     cells = [["-" if cell is None else printable(cell) for cell in row] for row in rows]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     needed = 0
@@ -108,7 +103,7 @@ def print_table(
 def console_on(stream: IO[str]) -> Console:
     if hasattr(stream, "reconfigure"):
         stream.reconfigure(errors="backslashreplace")  # A name may not fit the stream's encoding.
-    return _console_type()(file=stream, markup=False, emoji=False, highlight=False)
+    return _PipeAwareConsole(file=stream, markup=False, emoji=False, highlight=False)
 
 
 def _write(stream: IO[str], text: str, style: str) -> None:
@@ -116,12 +111,6 @@ def _write(stream: IO[str], text: str, style: str) -> None:
     console_on(stream).print(text, style=style, soft_wrap="\n" in text or not stream.isatty())
 
 
-@functools.cache
-def _console_type() -> type[Console]:
-    from rich.console import Console
-
-    class PipeAwareConsole(Console):
-        def on_broken_pipe(self) -> None:
-            raise BrokenPipeError  # Rich would exit with 1, which here means "no plan".
-
-    return PipeAwareConsole
+class _PipeAwareConsole(Console):
+    def on_broken_pipe(self) -> None:
+        raise BrokenPipeError  # Rich would exit with 1, which here means "no plan".

@@ -217,7 +217,7 @@ def test_names_stay_text_in_the_terminal():
 def test_help_and_version_import_nothing_heavy():
     probe = (
         "import sys, grouping.cli.app as a; a.application(); "
-        "print({'numpy', 'pandas', 'numba', 'pyomo', 'altair', 'pydantic'} & set(sys.modules))"
+        "print({'numpy', 'pandas', 'numba', 'pyomo', 'altair', 'rich'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", probe], text=True) == "set()\n"
     assert run("--version").out.startswith("pmgroup 1.")

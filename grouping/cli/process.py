@@ -1,19 +1,34 @@
-"""Keeps Python's garbage collector from slowing a command that holds a large plan."""
+"""What belongs to the whole process: its exit codes, its start and its garbage collection."""
 
 from __future__ import annotations
 
 import gc
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+CLOSED_PIPE = 141
 
 _TIMED_COMMANDS = ("solve", "replan", "status")
 """They end in a limited time, so garbage that is never collected cannot pile up."""
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
+launched: float | None = None
+"""By `time.monotonic`. None where commands are called from another program."""
+
+
+def note_launch() -> None:
+    """The process runs one command, whose time limit starts now."""
+    global launched
+    launched = time.monotonic()
+
+
 @contextmanager
 def seldom_collected(command: Sequence[str]) -> Iterator[None]:
-    """For the whole of a process."""
+    """Keeps the collector from slowing a command that holds a large plan."""
     if any(word in _TIMED_COMMANDS for word in command):
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         gc.callbacks.append(_spare_large_structures)
