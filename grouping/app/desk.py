@@ -6,8 +6,8 @@ import asyncio
 from dataclasses import dataclass, field
 
 from grouping.app import calls
+from grouping.app.call_queue import Call, CallQueue
 from grouping.app.store import Store
-from grouping.app.worker import Call, Worker
 from grouping.model.errors import InputError
 from grouping.results.result import Result
 
@@ -27,7 +27,7 @@ class Search:
 @dataclass
 class Desk:
     store: Store
-    worker: Worker = field(default_factory=Worker)
+    queue: CallQueue = field(default_factory=CallQueue)
     search: Search | None = None
     failure: tuple[str, Result] | None = None
     """The last solve that gave no plan, and the revision that it was for."""
@@ -48,6 +48,5 @@ class Desk:
             await self.catch_up()
             instance = self.store.work.instance
             if self.search is None:  # The kernels are compiled while the planner is still reading.
-                is_site = instance is None or bool(instance.shifts)
-                self.worker.submit_once(is_site, calls.prepare, instance)
+                self.queue.submit_once(instance and instance._kind, calls.prepare, instance)
             await asyncio.sleep(_WATCH_SECONDS)

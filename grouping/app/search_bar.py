@@ -43,7 +43,7 @@ class SearchBar:
         if search is None:
             self._doing.text = self._best.text = ""
             return
-        call, is_compiling = search.call, self._desk.worker.is_compiling
+        call, is_compiling = search.call, self._desk.queue.is_compiling
         seconds = 0.0 if is_compiling or not call.progress else time.monotonic() - call.began
         best = call.progress.downtime_hours if call.progress else None
         self._label.text = search.label
@@ -58,8 +58,10 @@ class SearchBar:
 
     def _on_stop(self) -> None:
         if search := self._desk.search:
-            worker = self._desk.worker
-            (worker.stop if self._stop.text == "Stop" else worker.give_up)(search.call)
+            if self._stop.text == "Stop":
+                self._desk.queue.stop(search.call)
+            else:
+                self._desk.queue.give_up(search.call)
             self.update_from_desk()
 
 

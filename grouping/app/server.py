@@ -46,7 +46,7 @@ def serve(file: Path | None, port: int, on_ready: Callable[[str, Path], None]) -
         app.on_startup(lambda: asyncio.to_thread(read_ahead, desk.store.work.case))
         app.on_startup(lambda: on_ready(f"http://{_HOST}:{port}/{token}/", desk.store.path))
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that it tidies up too.
-        with contextlib.closing(desk.worker), contextlib.suppress(KeyboardInterrupt):
+        with contextlib.closing(desk.queue), contextlib.suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
 
 

@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 
 from nicegui import ui
 
+from grouping.app.call_queue import CrashError
 from grouping.app.desk import Desk, Search
 from grouping.app.store import OutdatedError
 from grouping.app.work import Work
-from grouping.app.worker import CrashError
 from grouping.model.errors import InputError
 
 T = TypeVar("T")
@@ -68,7 +68,7 @@ class Tab:
         async with self.turn:
             if self._is_held_up():
                 return None
-            call, seen = self.desk.worker.submit(function, args, kwargs), self.work.revision
+            call, seen = self.desk.queue.submit(function, args, kwargs), self.work.revision
             self.desk.search = Search(label, call, kwargs.get("time_limit"))
         try:
             answer = await asyncio.wrap_future(call.answer)

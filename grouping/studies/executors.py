@@ -6,6 +6,7 @@ Each executor takes an item only when there is room to run it, so it may build o
 from __future__ import annotations
 
 import contextlib
+import importlib
 import itertools
 import math
 import os
@@ -16,6 +17,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator
+from concurrent.futures import CancelledError
 from typing import Any, Self
 
 from grouping.model.errors import InputError
@@ -31,6 +33,10 @@ _GRACE_SECONDS = 5.0
 """How long interrupted tasks get to hand in what they have."""
 _PATIENCE_SECONDS = 5.0
 """How long a cluster may be without a worker before the user is told."""
+_RECOUNT_SECONDS = 1
+"""How often to look for workers that have joined a cluster."""
+_WAKING_SECONDS = 0.2
+"""On Windows, Ctrl-C does not break into a wait."""
 
 
 class _Closing:
@@ -125,8 +131,8 @@ class LocalProcesses(_Closing):
 
 def _next_of(finished: queue.SimpleQueue[Answer]) -> Answer:
     while True:
-        with contextlib.suppress(queue.Empty):  # On Windows, Ctrl-C does not break into a wait.
-            return finished.get(timeout=0.2)
+        with contextlib.suppress(queue.Empty):
+            return finished.get(timeout=_WAKING_SECONDS)
 
 
 def _last_answers(
@@ -158,7 +164,7 @@ class DaskCluster(_Closing):
 
     def __init__(self, address: str, timeout: float = 10.0) -> None:
         try:
-            from distributed import Client
+            self._dask = importlib.import_module("distributed")  # It is an optional extra.
         except ImportError:
             raise InputError(
                 "a scheduler needs Dask, which is not installed: install pmgroup with its "
@@ -167,7 +173,7 @@ class DaskCluster(_Closing):
         if not address.strip():  # Dask would start a cluster of its own.
             raise InputError("the scheduler's address is empty; it looks like tcp://HOST:8786")
         try:
-            self._client = Client(address, timeout=timeout, set_as_default=False)
+            self._client = self._dask.Client(address, timeout=timeout, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(f"no Dask scheduler answers at {address!r}: {error}") from None
         self._address = address
@@ -183,11 +189,6 @@ class DaskCluster(_Closing):
             InputError: There are workers, and none can import pmgroup.
             ChildProcessError: The scheduler was lost, or one item ended several workers.
         """
-        from concurrent.futures import CancelledError
-
-        from distributed import KilledWorker, wait
-        from distributed.comm import CommClosedError
-
         waiting: Iterator[tuple[int, Item]] = enumerate(items)
         running: dict[Any, tuple[int, Item, Collection[str]]] = {}
         complain_at = time.monotonic() + _PATIENCE_SECONDS
@@ -216,10 +217,10 @@ class DaskCluster(_Closing):
                     complain_at = math.inf
                     warnings.warn(_NO_WORKER.format(self._address), stacklevel=2)
                 with contextlib.suppress(TimeoutError), self._client.as_current():
-                    wait(list(running), timeout=1, return_when="FIRST_COMPLETED")  # Workers join.
-        except KilledWorker as error:
+                    self._dask.wait(list(running), _RECOUNT_SECONDS, "FIRST_COMPLETED")
+        except self._dask.KilledWorker as error:
             raise WorkerLostError("the same point ended several Dask workers") from error
-        except (CancelledError, CommClosedError) as error:
+        except (CancelledError, self._dask.comm.CommClosedError) as error:
             raise WorkerLostError(_SCHEDULER_LOST) from error
         finally:
             for future in running:
@@ -241,7 +242,8 @@ class DaskCluster(_Closing):
             raise WorkerLostError(_SCHEDULER_LOST)
         threads = self._client.nthreads()
         new = list(threads.keys() - self._faults.keys())
-        self._faults |= self._faults_of(new) if new else {}
+        if new:
+            self._faults |= self._faults_of(new)
         usable = {name: n for name, n in threads.items() if self._faults.get(name, "") is None}
         faults = [fault for name in threads if (fault := self._faults.get(name))]
         if faults and len(faults) == len(threads):

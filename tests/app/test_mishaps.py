@@ -62,7 +62,7 @@ def test_a_crash_is_a_message_and_a_kill_loses_nothing(watched, tmp_path):
         go(page, "Plan")
         begin_long_search(page)
         children = psutil.Process(server.process.pid).children()
-        (worker,) = [child for child in children if "spawn_main" in " ".join(child.cmdline())]
+        (worker,) = [child for child in children if "studies.worker" in " ".join(child.cmdline())]
         worker.kill()
         expect(page.get_by_text("Making the plan failed: its process ended")).to_be_visible()
         begin_long_search(page)
