@@ -9,8 +9,8 @@ from functools import partial
 from nicegui import background_tasks, events, ui
 
 from grouping.app import widgets
-from grouping.app.desk import Desk
 from grouping.app.search_bar import SearchBar
+from grouping.app.shared import SharedState
 from grouping.app.steps import STEPS, Step
 from grouping.app.tab import Tab
 from grouping.report.style import BLUE
@@ -20,14 +20,16 @@ _BY_KEY = {step.key: step for step in STEPS}
 
 
 class Frame:
-    def __init__(self, desk: Desk) -> None:
-        self.desk, self.tab = desk, Tab(desk, self._show)
-        self._step, self._failure = STEPS[0], desk.failure
+    def __init__(self, shared: SharedState) -> None:
+        self.shared = shared
+        self.tab = Tab(shared, self._show)
+        self._step = STEPS[0]
+        self._failure = shared.failure
         self._drawing: asyncio.Task[None] | None = None
         ui.colors(primary=BLUE)
         with ui.element("div").classes("frame"):
             self._header()
-            self._search_bar = SearchBar(desk)
+            self._search_bar = SearchBar(shared)
             self._trouble = ui.label().classes("notice warn trouble").props("role=alert")
             self._main = widgets.box("step")
         ui.keyboard(self._on_key, repeating=False, ignore=["input", "select", "textarea"])
@@ -58,14 +60,15 @@ class Frame:
                     self._tabs[step.key] = tab
             with ui.element("div").classes("tools"):
                 self._saved = ui.label().classes("muted saved")
-                self._saved.props["title"] = f"In {self.desk.store.path.resolve()}"
+                self._saved.props["title"] = f"In {self.shared.store.path.resolve()}"
                 self._undo = widgets.icon_button("undo", "Undo", self.tab.undo)
                 self._redo = widgets.icon_button("redo", "Redo", self.tab.redo)
 
     def _update_header(self) -> None:
         work, draft = self.tab.work, self.tab.work.case.draft
         self._title.text = (work.instance and work.instance.name) or (draft.name if draft else "")
-        self._saved.text = ("Saving…" if self.tab.turn.locked() else "Saved") if draft else ""
+        saving = "Saving…" if self.tab.lock.locked() else "Saved"
+        self._saved.text = saving if draft else ""
         for button, word, change in (
             (self._undo, "Undo", work.undoable),
             (self._redo, "Redo", work.redoable),
@@ -74,45 +77,48 @@ class Frame:
             widgets.set_prop(button, "title", f"{word}: {change}" if change else word)
         for key, tab in self._tabs.items():
             widgets.set_prop(tab, "aria-selected", str(key == self._step.key).lower())
-            widgets.set_prop(tab, "data-waiting", str(bool(self._lack(_BY_KEY[key]))).lower())
-        self._trouble.text = self.desk.trouble or ""
-        self._trouble.visible = bool(self.desk.trouble)
+            widgets.set_prop(
+                tab, "data-waiting", str(bool(self._prerequisite(_BY_KEY[key]))).lower()
+            )
+        self._trouble.text = self.shared.trouble or ""
+        self._trouble.visible = bool(self.shared.trouble)
 
     def _tick(self) -> None:
-        latest = self.desk.store.work
-        if not self.tab.turn.locked() and latest.revision != self.tab.work.revision:
+        latest = self.shared.store.work
+        if not self.tab.lock.locked() and latest.revision != self.tab.work.revision:
             self.tab.work = latest
-            self.tab.tell(f"Brought up to date. {latest.news}")
+            self.tab.notify(f"Brought up to date. {latest.news}")
             self._show(None)
-        elif self.desk.failure is not self._failure and self._step.key == "plan":
+        elif self.shared.failure is not self._failure and self._step.key == "plan":
             self._show(None)
-        self._search_bar.update_from_desk()
+        self._search_bar.refresh()
         self._update_header()
 
     def _show(self, key: str | None) -> None:
-        self._step, self._failure = _BY_KEY.get(key or "", self._step), self.desk.failure
+        self._step = _BY_KEY.get(key or "", self._step)
+        self._failure = self.shared.failure
         if self._drawing:
             self._drawing.cancel()
         if self.tab.is_open:
             self._drawing = background_tasks.create(self._draw(self._step), name="draw a step")
 
     async def _draw(self, step: Step) -> None:
-        async with self.tab.turn:  # A field that was just left is still being saved.
-            lack = self._lack(step)
+        async with self.tab.lock:  # A field that was just left is still being saved.
+            missing = self._prerequisite(step)
         if not self.tab.is_open:
             return
         self._update_header()
         for lost in self.tab.unsaved.values():
-            self.tab.tell(lost, bad=True)
+            self.tab.notify(lost, bad=True)
         self.tab.unsaved.clear()
         self._main.clear()
         self._main.props(remove="data-step")
-        self._main.classes(replace="step wide" if step.wide and not lack else "step")
+        self._main.classes(replace="step wide" if step.wide and not missing else "step")
         with self._main:
             ui.navigate.history.replace(step.key)
             try:
-                if lack:
-                    self._show_lack(*lack)
+                if missing:
+                    self._show_prerequisite(*missing)
                 elif inspect.isawaitable(shown := step.show(self.tab)):
                     await shown
             except Exception as error:
@@ -122,7 +128,7 @@ class Frame:
         if self.tab.is_open:
             widgets.set_prop(self._main, "data-step", step.key)
 
-    def _lack(self, step: Step) -> tuple[str, str, str] | None:
+    def _prerequisite(self, step: Step) -> tuple[str, str, str] | None:
         """What must be done before the step, the words on its button, and where that leads."""
         case = self.tab.work.case
         if step.needs and case.is_in_doubt:
@@ -133,7 +139,7 @@ class Frame:
             return "There is no plan yet.", "Go to Plan", "plan"
         return None
 
-    def _show_lack(self, sentence: str, action: str, key: str) -> None:
+    def _show_prerequisite(self, sentence: str, action: str, key: str) -> None:
         with ui.element("div").classes("empty"):
             ui.label(sentence).classes("lead")
             widgets.button(action, partial(self._show, key), primary=True)
@@ -145,4 +151,4 @@ class Frame:
 
     def _on_fault(self, error: Exception) -> None:
         said = f"{type(error).__name__}: {error}"
-        self.tab.tell(f"Something went wrong in the app ({said}). Your work is safe.", bad=True)
+        self.tab.notify(f"Something went wrong in the app ({said}). Your work is safe.", bad=True)

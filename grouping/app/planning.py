@@ -22,9 +22,12 @@ from grouping.report.listings import Listing
 from grouping.report.overview import setting_facts
 from grouping.report.page import cards
 from grouping.results.result import Advice, Result
+from grouping.timing.time import time_of
 
 _MOST_ROWS = 12
 _MOST_VIOLATIONS = 5
+_MOST_FACTS = 24
+_CHANGED = "It keeps every rule, and was changed since its search."
 _AFRESH = (
     "Making the plan again may move any job that is not pinned, and clears your ticks. "
     "To keep an issued plan steady, replan it under Issue."
@@ -42,14 +45,14 @@ class Summary(NamedTuple):
 async def show(tab: Tab) -> None:
     case, instance = tab.work.case, tab.work.instance
     assert instance
-    revision, failure = tab.desk.failure or ("", None)
+    revision, failure = tab.shared.failure or ("", None)
     with widgets.heading("Plan", widgets.sentence(wording.scope(instance))):
         searching.show_settings(tab)
         label = "Make the plan again" if case.plan else "Make the plan"
         widgets.button(label, partial(_make, tab), primary=not case.result).classes("searches")
     if any(tab.work.marks.values()):
         ui.label(_AFRESH).classes("muted")
-    with widgets.meanwhile("Working out the figures…"):
+    with widgets.while_waiting("Working out the figures…"):
         summary = await asyncio.to_thread(summary_of, case)
         rules = [] if case.plan else await asyncio.to_thread(_rules, case)
     if failure and revision == tab.work.revision:
@@ -73,20 +76,20 @@ async def begin(tab: Tab) -> None:
 
 
 async def _make(tab: Tab) -> None:
-    async with tab.turn:
+    async with tab.lock:
         work = tab.work
     if work.instance is None or work.case.is_in_doubt:
         return
-    if unsaid := work.case.draft and work.case.draft.unsaid:
-        tab.tell(f"First answer this. {widgets.sentence(unsaid[0])}", bad=True)
+    if open_questions := work.case.draft and work.case.draft.open_questions:
+        tab.notify(f"First answer this. {widgets.sentence(open_questions[0])}", bad=True)
         tab.go("open" if work.plan else "plan")
         return
     result = await searching.solved(tab, "Making the plan", work.instance)
     if result and result.plan:
-        tab.desk.failure = None
+        tab.shared.failure = None
         await tab.save("Made a plan", result=result, marks={})
     elif result:
-        tab.desk.failure = work.revision, result
+        tab.shared.failure = work.revision, result
     if result:
         tab.redraw()
 
@@ -98,14 +101,14 @@ def summary_of(case: Case) -> Summary | None:
     score, result = case.valid_score, case.result
     if score is None:
         return None
-    tables = [listings.stops(score)]
-    if score.instance.shifts:
-        tables = [listings.late(score), site_listings.lines(score), site_listings.overdue(score)]
+    has_several_lines = len(time_of(score.instance).lines) > 1
+    downtime = site_listings.lines(score) if has_several_lines else listings.stops(score)
+    tables = [listings.late(score), downtime]
+    if score.instance.start:
+        tables.append(site_listings.overdue(score))
     return Summary(
         wording.verdict(result or score),
-        wording.proof(result)
-        if result
-        else "It keeps every rule, and was changed since its search.",
+        wording.proof(result) if result else _CHANGED,
         list(cards(score, result)),
         list(map(plainly, wording.caveats(result or score))),
         [listings.shortened(table, _MOST_ROWS) for table in tables if table.rows],
@@ -118,11 +121,7 @@ def _rules(case: Case) -> list[tuple[str, str]]:
     tolerance = text_of(values_of(case.draft, instance)["tolerance"])
     facts = [fact for fact in setting_facts(instance) if fact[0] not in ("Name", "Rules", "Pin")]
     pins = [("Pins", text.count(len(instance.pins), "job"))] if instance.pins else []
-    return [
-        ("Tolerance", f"{tolerance}, for tasks without their own"),
-        *facts[: 2 * _MOST_ROWS],
-        *pins,
-    ]
+    return [("Tolerance", f"{tolerance}, for tasks without their own"), *facts[:_MOST_FACTS], *pins]
 
 
 def _show_plan(tab: Tab, summary: Summary) -> None:

@@ -12,19 +12,19 @@ from grouping.app.redrafting import redraft
 from grouping.app.tab import Tab
 from grouping.files.task_lists.option_checks import check_choice
 from grouping.model.errors import Choice, InputError
-from grouping.rules.base.rule import EXAMPLE_SHIFT
+from grouping.rules.shifts import offer_of_shifts
 
 
 def show_missing_rules(tab: Tab) -> None:
     """Asks for the rules without which a first plan disappoints, until they are given."""
     draft, instance = tab.work.case.draft, tab.work.instance
     assert draft and instance
-    if draft.outcome.account.is_task_list and not instance.shifts and "shifts" not in draft.rules:
+    offer = offer_of_shifts(instance, "shifts")
+    if offer and draft.outcome.account.is_task_list and "shifts" not in draft.rules:
         why = "No shifts are set yet, so the list counts as one line, worked round the clock."
         with widgets.card("When do your people work?", why):
-            shifts = {"shifts": EXAMPLE_SHIFT}
-            show_choices(tab, [Choice("shifts", settings=shifts, needs="days and hours")])
-    for doubt in draft.unsaid[:1]:
+            show_choices(tab, offer)
+    for doubt in draft.open_questions[:1]:
         with widgets.card("Before the plan", widgets.sentence(doubt)):
             show_choices(tab, doubt.choices)
     may_move = any(any(instance.tolerances(activity)) for activity in instance.activities)
@@ -40,13 +40,13 @@ def show_choices(tab: Tab, choices: Sequence[Choice]) -> None:
         if choice.needs:
             _show_with_field(tab, choice)
         else:
-            action = partial(choose, tab, choice, partial(tab.tell, bad=True))
+            action = partial(choose, tab, choice, partial(tab.notify, bad=True))
             widgets.button(widgets.sentence(choice.label), action).classes("choice")
     if others := {choice.label: choice for choice in choices if not choice.likely}:
         ui.select(
             list(others),
             label="Something else",
-            on_change=lambda event: choose(tab, others[event.value], partial(tab.tell, bad=True)),
+            on_change=lambda event: choose(tab, others[event.value], partial(tab.notify, bad=True)),
         ).props("dense outlined").classes("w-full")
 
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 
 from grouping.app import widgets
-from grouping.app.opened.drafts import Draft
+from grouping.app.source.drafts import Draft
 from grouping.app.tab import Tab
 from grouping.app.work import Work
 from grouping.model.errors import Doubt
@@ -23,7 +23,8 @@ async def redraft(
 
     `strictly` refuses an edit that brings a fault, where it would else be saved and shown.
     """
-    faults, had_plan = "", tab.work.plan is not None
+    faults = ""
+    had_plan = tab.work.plan is not None
 
     def revised(work: Work) -> Work | None:
         nonlocal faults
@@ -35,7 +36,7 @@ async def redraft(
     if not await tab.revise(change, revised):
         return faults
     if had_plan and tab.work.plan is None:
-        tab.tell("The plan does not carry over to this change. Undo brings it back.")
+        tab.notify("The plan does not carry over to this change. Undo brings it back.")
     return None
 
 

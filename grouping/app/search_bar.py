@@ -7,7 +7,7 @@ import time
 from nicegui import ui
 
 from grouping.app import widgets
-from grouping.app.desk import Desk, Search
+from grouping.app.shared import Search, SharedState
 from grouping.report import text
 
 _PHASES = {
@@ -24,8 +24,8 @@ _COMPILING = "Preparing the planner for this computer. That takes a minute or tw
 
 
 class SearchBar:
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, shared: SharedState) -> None:
+        self._shared = shared
         self._bar = ui.element("div").classes("search-bar").props('role=status aria-label="Search"')
         with self._bar:
             with ui.element("div").classes("beside"):
@@ -35,15 +35,15 @@ class SearchBar:
                 self._best = ui.label().classes("best")
                 self._stop = widgets.button("Stop", self._on_stop)
             self._share = ui.linear_progress(show_value=False, size="3px").props("instant-feedback")
-        self.update_from_desk()
+        self.refresh()
 
-    def update_from_desk(self) -> None:
-        search = self._desk.search
+    def refresh(self) -> None:
+        search = self._shared.search
         self._bar.visible = search is not None
         if search is None:
             self._doing.text = self._best.text = ""
             return
-        call, is_compiling = search.call, self._desk.queue.is_compiling
+        call, is_compiling = search.call, self._shared.queue.is_compiling
         seconds = 0.0 if is_compiling or not call.progress else time.monotonic() - call.began
         best = call.progress.downtime_hours if call.progress else None
         self._label.text = search.label
@@ -57,12 +57,12 @@ class SearchBar:
         self._share.value = min(1.0, round(seconds / search.seconds, 3)) if search.seconds else 0.0
 
     def _on_stop(self) -> None:
-        if search := self._desk.search:
+        if search := self._shared.search:
             if self._stop.text == "Stop":
-                self._desk.queue.stop(search.call)
+                self._shared.queue.stop(search.call)
             else:
-                self._desk.queue.give_up(search.call)
-            self.update_from_desk()
+                self._shared.queue.give_up(search.call)
+            self.refresh()
 
 
 def _doing(search: Search, seconds: float) -> str:

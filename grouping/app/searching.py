@@ -27,4 +27,6 @@ async def solved(tab: Tab, label: str, instance: Instance) -> Result | None:
     """It sets out from the present plan, so where that still holds it does no worse."""
     start = await asyncio.to_thread(tab.work.case.plan_for, instance)
     goal = Goal(objective=tab.view.get("aim", "downtime")) if is_cost_known(instance) else Goal()
-    return await tab.run(label, calls.solve, instance, goal, time_limit=tab.time_limit, start=start)
+    return await tab.run_in_worker(
+        label, calls.solve, instance, goal, time_limit=tab.time_limit, start=start
+    )

@@ -17,9 +17,9 @@ from fastapi import FastAPI
 from nicegui import app, ui
 from starlette.formparsers import MultiPartParser
 
-from grouping.app.desk import Desk
 from grouping.app.frame import Frame
 from grouping.app.guard import MOST_BODY_BYTES, Guard
+from grouping.app.shared import SharedState
 from grouping.app.steps import STEPS, read_ahead
 from grouping.app.store import open_store
 from grouping.model.errors import InputError
@@ -34,19 +34,19 @@ def serve(file: Path | None, port: int, on_ready: Callable[[str, Path], None]) -
     """Run until Ctrl-C. `on_ready` hears the address and the folder of the work."""
     gc.freeze()  # Searching the imported modules for garbage would hold up a drag.
     with _listening(port) as listener:
-        desk = Desk(open_store(file))
+        shared = SharedState(open_store(file))
         port, token = listener.getsockname()[1], secrets.token_hex(16)
         config = uvicorn.Config(
-            Guard(_site(desk, token), port, token),
+            Guard(_site(shared, token), port, token),
             log_level="error",
             proxy_headers=False,
             timeout_graceful_shutdown=2,
         )
-        app.on_startup(desk.watch)
-        app.on_startup(lambda: asyncio.to_thread(read_ahead, desk.store.work.case))
-        app.on_startup(lambda: on_ready(f"http://{_HOST}:{port}/{token}/", desk.store.path))
+        app.on_startup(shared.watch)
+        app.on_startup(lambda: asyncio.to_thread(read_ahead, shared.store.work.case))
+        app.on_startup(lambda: on_ready(f"http://{_HOST}:{port}/{token}/", shared.store.path))
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that it tidies up too.
-        with contextlib.closing(desk.queue), contextlib.suppress(KeyboardInterrupt):
+        with contextlib.closing(shared.queue), contextlib.suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
 
 
@@ -64,7 +64,7 @@ def _static(name: str) -> str:
     return (_PACKAGE / "static" / name).read_text("utf-8").strip()
 
 
-def _site(desk: Desk, token: str) -> FastAPI:
+def _site(shared: SharedState, token: str) -> FastAPI:
     MultiPartParser.spool_max_size = MOST_BODY_BYTES  # Larger uploads would go to a shared folder.
     styles = "\n".join(path.read_text("utf-8") for path in sorted(_PACKAGE.rglob("*.css")))
     ui.add_head_html(f"<style>{styles}</style><script>{_static('drop.js')}</script>", shared=True)
@@ -72,8 +72,8 @@ def _site(desk: Desk, token: str) -> FastAPI:
     def add_page(path: str, step: str | None) -> None:
         @ui.page(path)
         async def page() -> None:
-            await desk.catch_up()
-            await Frame(desk).open(step)
+            await shared.catch_up()
+            await Frame(shared).open(step)
 
     add_page("/", None)
     for step in STEPS:

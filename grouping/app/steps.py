@@ -8,9 +8,9 @@ from typing import Literal, NamedTuple
 from grouping.app import planning
 from grouping.app.board import elements as board
 from grouping.app.comparing import step as comparing
-from grouping.app.opened.source_tables import sheet_names, source_table
 from grouping.app.opening import step as opening
 from grouping.app.rules import step as rules
+from grouping.app.source.tables import sheet_names, source_table
 from grouping.app.tab import Tab
 from grouping.app.work import Case
 from grouping.timing import calendar

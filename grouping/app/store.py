@@ -9,9 +9,9 @@ import threading
 from collections.abc import Iterator
 from pathlib import Path
 
+from grouping.app.case_files import CaseFiles, StoredCase
 from grouping.app.folder import JOURNAL, Folder, Journal, name_for
-from grouping.app.opened.drafts import Draft
-from grouping.app.shelf import Shelf, Shelved
+from grouping.app.source.drafts import Draft
 from grouping.app.work import Case, Work
 from grouping.files.plans.reading import load_plan
 from grouping.files.text import blaming, read_bytes
@@ -48,13 +48,15 @@ def open_store(file: Path | None) -> Store:
 
 class Store:
     def __init__(self, path: Path) -> None:
-        self.path, self.work = path, Work()
+        self.path = path
+        self.work = Work()
         self.trouble: str | None = None
         """Why a file that another program wrote into the folder was not taken in."""
         self._folder = Folder(path)
-        self._shelf = Shelf(self._folder)
-        self._journal, self._seen = Journal(), list[object]()
-        self._turn = threading.Lock()
+        self._cases = CaseFiles(self._folder)
+        self._journal = Journal()
+        self._seen: list[object] = []
+        self._lock = threading.Lock()
         self.refresh()
 
     def refresh(self) -> Work:
@@ -79,9 +81,9 @@ class Store:
         with self._latest(seen):
             return self._go(1, f"Redone: {seen.redoable}") if seen.redoable else self.work
 
-    def case(self, shelved: Shelved) -> Case:
-        with self._turn:
-            return self._shelf.take(shelved)
+    def case(self, stored: StoredCase) -> Case:
+        with self._lock:
+            return self._cases.load(stored)
 
     def open_if_new(self, name: str, content: bytes) -> None:
         """A file that is as it was last time leaves the work on it as it is."""
@@ -92,7 +94,7 @@ class Store:
 
     @contextlib.contextmanager
     def _latest(self, seen: Work | None = None) -> Iterator[None]:
-        with self._turn, self._folder.locked():
+        with self._lock, self._folder.locked():
             if not self.looks_unchanged:
                 self._show(self._folder.finished(self._folder.journal()))
                 self._take_in_edits()
@@ -106,7 +108,7 @@ class Store:
 
     def _add_step(self, change: str, work: Work) -> Work:
         parts = {"case": work.case, "marks": work.marks, "comparisons": work.comparisons}
-        state = self._shelf.json(parts)
+        state = self._cases.json(parts)
         return self._commit(
             self._journal.with_step(change, self._folder.keep(state, ".json"), state)
         )
@@ -127,10 +129,11 @@ class Store:
             if case[part]
         }
         self._show(journal := self._folder.commit(journal, copies))
-        self.trouble, self._seen = None, [] if journal.earlier_copies else self._signature()
+        self.trouble = None
+        self._seen = [] if journal.earlier_copies else self._signature()
         return self.work
 
-    def _state(self, journal: Journal) -> Shelved:
+    def _state(self, journal: Journal) -> StoredCase:
         if journal.position < 0:
             return {}
         return json.loads(self._folder.kept(journal.steps[journal.position]["state"]))
@@ -139,7 +142,7 @@ class Store:
         if journal.revision != self.work.revision:
             state, at = self._state(journal), journal.position
             self.work = Work(
-                self._shelf.take(state["case"]) if state else Case(),
+                self._cases.load(state["case"]) if state else Case(),
                 state.get("marks", {}),
                 state.get("comparisons", {}),
                 journal.revision,
@@ -160,11 +163,11 @@ class Store:
                 case = case.redrafted(draft := Draft(INSTANCE, content))
                 if case.is_in_doubt:
                     raise InputError(*draft.outcome.causes, source=INSTANCE)
-                self._shelf.hold(case.instance, content, ".toml")
+                self._cases.add(case.instance, content, ".toml")
             if (content := edits[PLAN]) and case.instance:
                 with blaming(PLAN):
                     case = case.with_plan(load_plan(content, case.instance))
-                self._shelf.hold(case.plan, content, ".json")
+                self._cases.add(case.plan, content, ".json")
         except InputError as error:
             self.trouble = f"Another program changed a file, and it cannot be used. {error}"
         if case is not self.work.case and not case.is_in_doubt:

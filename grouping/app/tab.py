@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import asyncio
-import functools
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 from nicegui import ui
 
 from grouping.app.call_queue import CrashError
-from grouping.app.desk import Desk, Search
+from grouping.app.shared import Search, SharedState
 from grouping.app.store import OutdatedError
 from grouping.app.work import Work
 from grouping.model.errors import InputError
@@ -20,15 +19,16 @@ _DEFAULT_SECONDS = 30
 
 
 class Tab:
-    def __init__(self, desk: Desk, show: Callable[[str | None], None]) -> None:
-        self.desk, self.work = desk, desk.store.work
-        """`work` is the revision that this tab shows, which may not be the latest."""
+    def __init__(self, shared: SharedState, show: Callable[[str | None], None]) -> None:
+        self.shared = shared
+        self.work = shared.store.work
+        """The revision that this tab shows, which may not be the latest."""
         self.view: dict[str, Any] = {}
         """Filters and the like, which outlast a redraw."""
         self.unsaved: dict[str, str] = {}
         """For each field that shows a fault, what is lost when the step is left."""
         self.time_limit: float = _DEFAULT_SECONDS
-        self.turn = asyncio.Lock()
+        self.lock = asyncio.Lock()
         """Held while `work` is being replaced."""
         self._show, self._client = show, ui.context.client
 
@@ -51,51 +51,56 @@ class Tab:
         """Save what `revised` makes of the work, unless that is None. It runs in a thread."""
 
         def write(work: Work) -> Work | None:
-            return (new := revised(work)) and self.desk.store.save(change, new)
+            return (new := revised(work)) and self.shared.store.save(change, new)
 
         return await self._write(write)
 
     async def undo(self) -> None:
-        await self._travel(self.desk.store.undo)
+        await self._step_through_history(self.shared.store.undo)
 
     async def redo(self) -> None:
-        await self._travel(self.desk.store.redo)
+        await self._step_through_history(self.shared.store.redo)
 
-    async def run(
+    async def run_in_worker(
         self, label: str, function: Callable[..., T], *args: Any, **kwargs: Any
     ) -> T | None:
         """Call in the worker, with progress and Stop. None after saying why there is no answer."""
-        async with self.turn:
-            if self._is_held_up():
+        async with self.lock:
+            if self._is_blocked():
                 return None
-            call, seen = self.desk.queue.submit(function, args, kwargs), self.work.revision
-            self.desk.search = Search(label, call, kwargs.get("time_limit"))
+            seen = self.work.revision
+            call = self.shared.queue.submit(function, args, kwargs)
+            self.shared.search = Search(label, call, kwargs.get("time_limit"))
         try:
             answer = await asyncio.wrap_future(call.answer)
         except InputError as error:
-            self.tell(str(error), bad=True)
+            self.notify(str(error), bad=True)
         except CrashError as error:
-            self.tell(f"{label} failed: {error}. Your work is safe; please try again.", bad=True)
+            self.notify(f"{label} failed: {error}. Your work is safe; please try again.", bad=True)
         else:
             if answer is None and call.is_stopping:
-                self.tell("Stopped before there was anything to keep.")
-            elif seen != (latest := self.desk.store.work).revision:
-                self.tell(f"{label} was for work that has changed since ({latest.news}).", bad=True)
+                self.notify("Stopped before there was anything to keep.")
+            elif seen != (latest := self.shared.store.work).revision:
+                self.notify(
+                    f"{label} was for work that has changed since ({latest.news}).", bad=True
+                )
             else:
                 return answer
         finally:
-            self.desk.search = None
+            self.shared.search = None
         return None
 
-    async def attempt(self, function: Callable[..., T], *args: Any, **kwargs: Any) -> T | None:
+    async def run_in_thread(
+        self, function: Callable[..., T], *args: Any, **kwargs: Any
+    ) -> T | None:
         """Call in a thread, where nothing may be solved. None after telling of bad input."""
         try:
-            return await asyncio.to_thread(functools.partial(function, *args, **kwargs))
+            return await asyncio.to_thread(function, *args, **kwargs)
         except InputError as error:
-            self.tell(str(error), bad=True)
+            self.notify(str(error), bad=True)
             return None
 
-    def tell(self, text: str, bad: bool = False) -> None:
+    def notify(self, text: str, bad: bool = False) -> None:
         if self.is_open:
             lasting: Any = {"timeout": 15_000, "close_button": "Close"} if bad else {}
             with self._client:
@@ -106,33 +111,33 @@ class Tab:
             with self._client:
                 ui.download.content(content, name)
 
-    async def _travel(self, move: Callable[[Work], Work]) -> None:
+    async def _step_through_history(self, move: Callable[[Work], Work]) -> None:
         before = self.work
         if await self._write(move) and self.work is not before:
-            self.tell(self.work.news)
+            self.notify(self.work.news)
             self.redraw()
 
     async def _write(self, write: Callable[[Work], Work | None]) -> bool:
-        async with self.turn:
+        async with self.lock:
             try:
-                if not self._is_held_up():
+                if not self._is_blocked():
                     written = await asyncio.to_thread(write, self.work)
                     self.work = written or self.work
                     return written is not None
             except OutdatedError as news:
-                self.tell(
+                self.notify(
                     f"Not saved, since the work was just changed elsewhere ({news}). "
                     "You now see that version.",
                     bad=True,
                 )
             except (InputError, OSError) as error:
-                self.tell(f"Not saved. {error}", bad=True)
-            self.work = self.desk.store.work
+                self.notify(f"Not saved. {error}", bad=True)
+            self.work = self.shared.store.work
         self.redraw()
         return False
 
-    def _is_held_up(self) -> bool:
+    def _is_blocked(self) -> bool:
         """A search's answer is for the work as it was when the search began."""
-        if search := self.desk.search:
-            self.tell(f"Not now: wait for “{search.label}” to end, or stop it.", bad=True)
+        if search := self.shared.search:
+            self.notify(f"Not now: wait for “{search.label}” to end, or stop it.", bad=True)
         return search is not None

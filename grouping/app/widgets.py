@@ -125,7 +125,9 @@ def choice_field(
     field = ui.select(
         dict(choices), label=label, value=value, multiple=multiple, with_input=is_long
     )
-    return field.props(f"{_FIELD} options-dense{' use-chips' * multiple}")
+    if multiple:
+        field.props("use-chips")
+    return field.props(f"{_FIELD} options-dense")
 
 
 def on_leaving(field: ui.input, changed: Callable[[str], Awaitable[object]]) -> None:
@@ -157,7 +159,7 @@ def dialog(title: str) -> Iterator[ui.dialog]:
 
 
 @contextlib.contextmanager
-def meanwhile(sentence: str) -> Iterator[None]:
+def while_waiting(sentence: str) -> Iterator[None]:
     """Shows while something is awaited, unless that is over in a moment."""
     label = ui.label(sentence).classes("muted meanwhile")
     yield

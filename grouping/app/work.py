@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from grouping.app.opened.drafts import Draft
+from grouping.app.source.drafts import Draft
 from grouping.instance import Instance
 from grouping.model.plan import Plan
 from grouping.model.violation import Violation
@@ -66,7 +66,7 @@ class Case:
         if instance == self.instance:
             return self
         if self.draft and self.instance:
-            draft = self.draft.towards(self.instance, instance)
+            draft = self.draft.changed_to(self.instance, instance)
             return Case(draft, instance, self.plan_for(instance))
         return Case(Draft.of(instance, "tasks"), instance)
 
@@ -94,7 +94,7 @@ class Work:
     marks: Mapping[str, Any] = field(default_factory=dict)
     """What the planner has noted on the plan, such as ticks. It must fit into JSON."""
     comparisons: Mapping[str, Any] = field(default_factory=dict)
-    """What-ifs and studies, as JSON. A `Case` that is saved in it comes back as `Shelf` has it."""
+    """What-ifs and studies, as JSON. A `Case` that is saved in it comes back as a `StoredCase`."""
     revision: str = ""
     news: str = ""
     """What made this revision, in words."""

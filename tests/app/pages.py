@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from grouping.app.opened.drafts import Draft
+from grouping.app.source.drafts import Draft
 from grouping.app.work import Case
 
 # In the past, since the schedule opens on today's week if the plan holds it.

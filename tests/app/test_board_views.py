@@ -9,7 +9,7 @@ import pytest
 from grouping import InputError, Pin, Span, nominal_plan
 from grouping.app.board import downloads, panels, views
 from grouping.app.board.marks import Marks
-from grouping.app.board.scene import Filter, Scene
+from grouping.app.board.model import Board, Filter
 from grouping.app.work import Case, Work
 from grouping.planning.editing.draft import key_of
 from grouping.planning.editing.moving import draft_of, move
@@ -33,25 +33,25 @@ def generated_line(seed):
 def test_every_job_and_hour_is_shown_and_every_card_leads_to_its_details(make, seeds):
     for seed in range(seeds):
         instance, dice = make(seed), random.Random(seed)
-        scene = Scene(draft := draft_of(instance, nominal_plan(instance)), Marks())
-        every = Filter(scene, {})
-        weeks = [views.week(scene, every, {"week": index}) for index in range(draft.weeks)]
+        board = Board(draft := draft_of(instance, nominal_plan(instance)), Marks())
+        every = Filter(board, {})
+        weeks = [views.week(board, every, {"week": index}) for index in range(draft.weeks)]
         cards = [
             c for w in weeks for row in w["rows"] for cell in row["cells"] for c in cell["cards"]
         ]
-        jobs = {key_of(scene.find(card)[0]) for card in cards if card["stop"] is None}
+        jobs = {key_of(board.find(card)[0]) for card in cards if card["stop"] is None}
         assert jobs == {(e.activity, e.start_hours) for e in draft.plan.executions()}
-        hours = (w["hours"] for row in views.year(scene, every, {})["rows"] for w in row["weeks"])
+        hours = (w["hours"] for row in views.year(board, every, {})["rows"] for w in row["weeks"])
         assert sum(hours) == pytest.approx(sum(line_hours(instance, draft.plan).values()))
         for card in dice.sample(cards, min(4, len(cards))):
-            job, stop = scene.find(card)
-            assert panels.details(scene, job, stop)["item"]["key"] == card["key"]
+            job, stop = board.find(card)
+            assert panels.details(board, job, stop)["item"]["key"] == card["key"]
             try:
                 edit = move(draft, stop.jobs if stop else [job], job.day + dice.randint(-9, 9))
             except InputError:
                 continue
-            assert (panels.verdict(scene, edit)["kind"] == "bad") == bool(edit.newly_broken)
-            after = Scene(edit.after, scene.marks.after_edit(edit))
+            assert (panels.verdict(board, edit)["kind"] == "bad") == bool(edit.newly_broken)
+            after = Board(edit.after, board.marks.after_edit(edit))
             assert bool(panels.state(after)["broken"]) == bool(edit.after.violations)
             json.dumps([view(after, every, {"week": 0}) for view in views.VIEWS.values()])
 
@@ -108,3 +108,20 @@ def test_a_broken_rule_speaks_of_days_but_leaves_a_name_that_looks_like_a_time()
     draft = planned(instance, **{name: (100,)})
     (rule,) = broken_rules(draft.days, draft.violations)
     assert rule.sentence == "job 1 of Service at 500 h is pinned to Day 3 00:00"
+
+
+@pytest.mark.parametrize(
+    ("shifts", "unit"),
+    [
+        ((), "people at once"),
+        (["24/7"], "people at once"),
+        (["Mon-Fri 06:00-16:00"], "person-hours"),
+    ],
+)
+def test_the_load_is_the_peak_where_work_never_pauses(shifts, unit):
+    tasks = [task("A", 4, 2, line=(), craft="Fitter")]
+    instance = LINE.replace(
+        activities=tasks, start=datetime(2021, 1, 4), shifts=shifts, crews={"Fitter": 2}
+    )
+    board = Board(draft_of(instance, nominal_plan(instance)), Marks())
+    assert [row["unit"] for row in views.load(board, Filter(board, {}), {})["rows"]] == [unit]

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from grouping import load, save_instance
-from grouping.app.opened.drafts import Draft
-from grouping.app.opened.source_tables import sheet_names, source_table
+from grouping.app.source.drafts import Draft
+from grouping.app.source.tables import sheet_names, source_table
 from grouping.files.sheets.corrections import Correction
 
 EXAMPLES = Path(__file__).parents[2] / "instances"
@@ -58,19 +58,21 @@ def test_rows_are_corrected_added_and_left_out_in_any_format(kind):
 
 
 def test_a_rule_replaces_the_files_own_list_and_none_takes_it_away():
-    plant = example("bottling-plant.xlsx").ruled({"crews": {"Fitter": 9}, "shutdowns": None})
+    plant = example("bottling-plant.xlsx").with_rules({"crews": {"Fitter": 9}, "shutdowns": None})
     assert (plant.outcome.instance.crews, plant.outcome.instance.shutdowns) == ({"Fitter": 9}, ())
 
 
 def test_calendar_rules_wait_while_there_are_no_shifts():
-    site = settled().ruled({"shifts": "Mon-Fri 06:00-16:00", "holidays": ["DE-BY"]})
-    line = site.ruled({"shifts": None})
+    site = settled().with_rules({"shifts": "Mon-Fri 06:00-16:00", "holidays": ["DE-BY"]})
+    line = site.with_rules({"shifts": None})
     assert (line.outcome.causes, line.outcome.instance.holidays) == ((), ())
-    assert line.ruled({"shifts": "24/7"}).outcome.instance.holidays == ("DE-BY",)
+    assert line.with_rules({"shifts": "24/7"}).outcome.instance.holidays == ("DE-BY",)
 
 
 def test_a_list_without_a_start_keeps_the_day_on_which_it_was_opened():
-    draft = dataclasses.replace(settled(), opened=datetime(2020, 3, 2)).ruled({"shifts": "24/7"})
+    draft = dataclasses.replace(settled(), opened=datetime(2020, 3, 2)).with_rules(
+        {"shifts": "24/7"}
+    )
     assert draft.outcome.instance.start == datetime(2020, 3, 2)
 
 
@@ -85,10 +87,10 @@ def test_a_changed_instance_keeps_its_file_while_only_rules_and_tolerances_diffe
     old = draft.outcome.instance
     a, b = old.activities
     wider = old.replace(move_alone=True, activities=[a, dataclasses.replace(b, late_tolerance=0.3)])
-    kept = draft.towards(old, wider)
+    kept = draft.changed_to(old, wider)
     assert (kept.content, kept.outcome.instance) == (LIST, wider)
     later = wider.replace(activities=[dataclasses.replace(a, first_due_hours=5.0), b])
-    anew = kept.towards(wider, later)
+    anew = kept.changed_to(wider, later)
     assert anew.content != LIST
     assert anew.outcome.instance == later
     export = anew.for_export("next.csv", LIST).outcome.instance

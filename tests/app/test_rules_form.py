@@ -5,8 +5,9 @@ from datetime import date
 import pytest
 from playwright.sync_api import expect
 
-from grouping.app.opened.drafts import Draft
 from grouping.app.rules.rows import rows_of, rules_from, text_of, values_of
+from grouping.app.rules.words import plainly
+from grouping.app.source.drafts import Draft
 from grouping.files.instances.templates import example_path, template_bytes
 from grouping.rules.registry import SETTINGS
 from tests.app.pages import button, enter, go, pick, saved, small_site
@@ -26,6 +27,11 @@ def test_every_setting_has_its_words():
     assert all(setting.label and setting.help for setting in SETTINGS.values())
 
 
+def test_a_sentence_names_a_key_by_its_label_and_keeps_other_words():
+    said = plainly("at the start, downtime_cost_per_hour is unknown: no downtime_cost.")
+    assert said == "at the start, downtime_cost_per_hour is unknown: no “Cost of downtime”."
+
+
 @pytest.mark.parametrize("name", DRAFTS)
 def test_what_the_form_shows_reads_back_as_the_same_instance(name):
     draft = DRAFTS[name]
@@ -35,9 +41,9 @@ def test_what_the_form_shows_reads_back_as_the_same_instance(name):
         if key in ("crews", "pins") or instance._kind not in setting.kinds:
             continue
         if setting.columns:
-            draft = draft.ruled(rules_from(key, rows_of(key, values), values))
+            draft = draft.with_rules(rules_from(key, rows_of(key, values), values))
         elif setting.metavar:
-            draft = draft.ruled({key: text_of(values.get(key)) or None})
+            draft = draft.with_rules({key: text_of(values.get(key)) or None})
         assert draft.outcome.instance == instance, (key, draft.outcome.causes)
 
 

@@ -151,7 +151,7 @@ def test_a_damaged_journal_says_how_to_go_on(store, tmp_path):
 def test_a_file_resumes_its_work_and_a_newer_export_keeps_the_rules(tmp_path):
     (file := tmp_path / "tasks.csv").write_text(TASKS)
     store = open_store(file)
-    ruled = store.work.case.draft.ruled({"tolerance": "7%", "shifts": "24/7"})
+    ruled = store.work.case.draft.with_rules({"tolerance": "7%", "shifts": "24/7"})
     work = saved(store, case=store.work.case.redrafted(ruled))
     for name in (file, store.path, store.path / "instance.toml"):
         assert open_store(name).work.revision == work.revision

@@ -36,13 +36,14 @@ def _subject(work: Work, marks: Marks, extension: str) -> Result | Score:
     moves = marks.moves if result else None
     if not (marks.cancelled if extension == "ics" else moves):
         return result or score
+    verdict = work.case.verdict or {"status": "feasible", "bound_hours": None, "seconds": 0.0}
     return Replan(
         instance=score.instance,
         plan=score.plan,
-        status=result.status if result else "feasible",
-        bound_hours=result.bound_hours if result else None,
-        seconds=result.seconds if result else 0.0,
-        notes=result.notes if result else (),
+        status=verdict["status"],
+        bound_hours=verdict["bound_hours"],
+        seconds=verdict["seconds"],
+        notes=tuple(verdict.get("notes", ())),
         moves=tuple(moves or ()),
         cancelled=marks.cancelled,
     )

@@ -7,8 +7,8 @@ from typing import Any
 
 from nicegui import events, ui
 
-from grouping.app.board.scene import Json
-from grouping.app.board.session import Session, scene_of
+from grouping.app.board.model import Json
+from grouping.app.board.session import Session, board_of
 from grouping.app.tab import Tab
 from grouping.model.errors import InputError
 from grouping.report import text
@@ -40,7 +40,7 @@ class _Linked(ui.element, esm={"pmgroup-board": "js"}):
             if request in _REQUESTS:
                 await getattr(self._session, request)(reply, **arguments)
         except InputError as error:
-            self._session.tab.tell(str(error), bad=True)
+            self._session.tab.notify(str(error), bad=True)
         finally:
             reply(None)
 
@@ -64,7 +64,7 @@ def _printable(value: Any) -> Any:
 
 async def _session(tab: Tab) -> Session:
     work = tab.work
-    return Session(tab, work, await asyncio.to_thread(scene_of, work))
+    return Session(tab, work, await asyncio.to_thread(board_of, work))
 
 
 async def show_schedule(tab: Tab) -> None:

@@ -79,10 +79,8 @@ class Marks:
         earlier = {uid: (name, t - hours_on) for uid, (name, t) in self.cancelled.items()}
         cancelled = {uid: job for uid, job in earlier.items() if job[1] >= 0}
         day_at = days_of(result.instance).job
-        tasks, put = (
-            result.instance.by_id,
-            {(name, round(t - hours_on, 6)) for name, t in self.by_hand},
-        )
+        tasks = result.instance.by_id
+        put = {(name, round(t - hours_on, 6)) for name, t in self.by_hand}
         released = [
             name
             for name, _, _, old, new in map(dataclasses.astuple, result.moves)

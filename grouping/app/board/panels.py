@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from datetime import datetime
 
 from grouping.app.board import views
-from grouping.app.board.scene import Json, Scene
+from grouping.app.board.model import Board, Json
 from grouping.app.widgets import sentence
 from grouping.model.job import Job, LineStop
 from grouping.model.names import craft_of, name_some
@@ -17,12 +18,13 @@ from grouping.report import edit_wording, text
 from grouping.report.edit_wording import BrokenRule
 from grouping.results.site_labels import craft_label
 from grouping.results.site_totals import is_weighted
+from grouping.timing.time import time_of
 
 _MOST_LISTED = 200
 
 
-def state(scene: Scene) -> Json:
-    draft, marks = scene.draft, scene.marks
+def state(board: Board) -> Json:
+    draft, marks = board.draft, board.marks
     noun = "weighted downtime" if is_weighted(draft.instance) else "downtime"
     moved = f"{text.count(len(marks.by_hand), 'job')} moved by hand: "
     change = moved + edit_wording.downtime_change(draft, marks.added_hours)
@@ -32,32 +34,32 @@ def state(scene: Scene) -> Json:
         "late": f"{text.count(late, 'job')} late" if (late := draft.late_jobs) else "",
         "byHand": change if marks.by_hand else "",
         "overrules": any(edit_wording.off_window(job, draft.turn_of(job)) for job in by_hand),
-        "brokenCount": len(scene.broken),
-        "broken": [_rule(scene, rule) for rule in scene.broken[:_MOST_LISTED]],
-        "moves": None if marks.moves is None else _moves(scene),
+        "brokenCount": len(board.broken),
+        "broken": [_rule(board, rule) for rule in board.broken[:_MOST_LISTED]],
+        "moves": None if marks.moves is None else _moves(board),
     }
 
 
-def _rule(scene: Scene, rule: BrokenRule) -> Json:
+def _rule(board: Board, rule: BrokenRule) -> Json:
     """With the job to look at: one that was moved by hand, if it names one."""
-    draft, names = scene.draft, rule.violation.activities
+    draft, names = board.draft, rule.violation.activities
     jobs = [job for job in draft.by_day.get(rule.day, ()) if job.activity.id in names]
-    jobs.sort(key=lambda job: (job.activity.id, job.start) not in scene.marks.by_hand)
-    item = scene.item(jobs[0]) if jobs else None
+    jobs.sort(key=lambda job: (job.activity.id, job.start) not in board.marks.by_hand)
+    item = board.item(jobs[0]) if jobs else None
     said = rule.sentence if rule.sentence.startswith(names) else sentence(rule.sentence)
     return {"sentence": said + ".", "day": max(rule.day, 0), "item": item}
 
 
-def _moves(scene: Scene) -> Json:
-    moves = scene.marks.moves or ()
-    rows = [_move(scene, move) for move in moves[:_MOST_LISTED]]
-    released = name_some(list(scene.marks.released))
-    return {"count": len(moves), "rows": rows, "notes": scene.marks.notes, "released": released}
+def _moves(board: Board) -> Json:
+    moves = board.marks.moves or ()
+    rows = [_move(board, move) for move in moves[:_MOST_LISTED]]
+    released = name_some(list(board.marks.released))
+    return {"count": len(moves), "rows": rows, "notes": board.marks.notes, "released": released}
 
 
-def _move(scene: Scene, move: Move) -> Json:
-    days, old, new = scene.draft.days, move.old_start_hours, move.new_start_hours
-    job = next((j for j in scene.draft.by_task.get(move.activity, ()) if j.start == new), None)
+def _move(board: Board, move: Move) -> Json:
+    days, old, new = board.draft.days, move.old_start_hours, move.new_start_hours
+    job = next((j for j in board.draft.by_task.get(move.activity, ()) if j.start == new), None)
     now = "" if new is None else labels.clock(days, new)
     if old is None:
         change = f"Added: {now}"
@@ -68,13 +70,13 @@ def _move(scene: Scene, move: Move) -> Json:
         change = f"Dropped: was {labels.clock(days, old)}"
     else:
         change = f"{labels.clock(days, old)} → {labels.clock(days, new, days.holding(old))}"
-    item = scene.item(job) if job else None
+    item = board.item(job) if job else None
     return {"name": move.activity, "change": change, "item": item, "day": job and job.day}
 
 
-def verdict(scene: Scene, edit: Edit) -> Json:
+def verdict(board: Board, edit: Edit) -> Json:
     """Of a move that is being considered, or has just been made."""
-    days = scene.draft.days
+    days = board.draft.days
     broken = edit_wording.broken_rules(days, edit.newly_broken)
     offs = [
         f"{new.activity.id} is {off}."
@@ -87,39 +89,41 @@ def verdict(scene: Scene, edit: Edit) -> Json:
         said.append(f"Staying behind, with a job on that day already: {names}.")
     rules = f"breaks {text.count(len(broken), 'rule')}" if broken else "breaks no rule"
     change = edit_wording.downtime_change(edit.after, edit.added_hours)
-    is_dearer = edit.added_hours > 0
-    return {
-        "kind": "bad" if broken else "warn" if said else "dearer" if is_dearer else "good",
-        "headline": sentence(f"{rules}, {change}"),
-        "detail": " ".join(said),
-    }
+    kind = "good"
+    if broken:
+        kind = "bad"
+    elif said:
+        kind = "warn"
+    elif edit.added_hours > 0:
+        kind = "dearer"
+    return {"kind": kind, "headline": sentence(f"{rules}, {change}"), "detail": " ".join(said)}
 
 
-def details(scene: Scene, job: Job, stop: LineStop | None) -> Json:
-    draft = scene.draft
+def details(board: Board, job: Job, stop: LineStop | None) -> Json:
+    draft = board.draft
     jobs = stop.jobs if stop else [job]
     # For a stop: the days to which it can go with each job inside its window.
     dues = [(draft.turn_of(member).due, member.day - job.day) for member in jobs]
     lines = [stop] if stop else draft.stops_of(job)
     shared = {
-        "item": scene.item(job, stop),
+        "item": board.item(job, stop),
         "first": max(due.first - offset for due, offset in dues),
         "last": min(due.last - offset for due, offset in dues),
         "stopDays": [s.jobs[0].day for own in lines for s in draft.stops[own.line]],
         "pinned": all(map(draft.is_pinned, jobs)) or (not stop and bool(draft.pin_of(job))),
     }
-    return shared | (_of_stop(scene, stop) if stop else _of_job(scene, facts_of(draft, job)))
+    return shared | (_of_stop(board, stop) if stop else _of_job(board, facts_of(draft, job)))
 
 
-def _of_stop(scene: Scene, stop: LineStop) -> Json:
-    draft, days = scene.draft, scene.draft.days
+def _of_stop(board: Board, stop: LineStop) -> Json:
+    draft, days = board.draft, board.draft.days
     members = [
-        scene.item(job)
+        board.item(job)
         | {"name": job.activity.id, "about": job.activity.description}
         | {"time": labels.span(days, job.start, job.finish, stop.jobs[0].day)}
         for job in stop.jobs
     ]
-    name = views.stop_name(scene, stop)
+    name = views.stop_name(board, stop)
     return {
         "title": name if name == "Stop" else f"Stop of {name}",
         "facts": [
@@ -130,44 +134,44 @@ def _of_stop(scene: Scene, stop: LineStop) -> Json:
     }
 
 
-def _of_job(scene: Scene, facts: JobFacts) -> Json:
+def _of_job(board: Board, facts: JobFacts) -> Json:
     job, task = facts.job, facts.job.activity
-    return views.tick_of(scene, job) | {
+    return views.tick_of(board, job) | {
         "title": task.id,
         "about": task.description,
-        "tags": views.tags(scene, job),
-        "facts": list(_facts(scene, facts)),
-        "reasons": list(_reasons(scene, job, edit_wording.reasons(scene.draft, facts))),
+        "tags": views.tags(board, job),
+        "facts": list(_facts(board, facts)),
+        "reasons": list(_reasons(board, job, edit_wording.reasons(board.draft, facts))),
         "due": facts.turn.due.day,
         "full": [day for day, hours in facts.elsewhere.items() if hours is None],
         "stops": [
-            scene.item(stop.jobs[0], stop) | {"name": views.stop_name(scene, stop)}
+            board.item(stop.jobs[0], stop) | {"name": views.stop_name(board, stop)}
             for stop in facts.stops
             if len(stop.jobs) > 1
         ],
     }
 
 
-def _reasons(scene: Scene, job: Job, others: Iterable[str]) -> Iterator[str]:
-    if (was := scene.marks.by_hand.get((job.activity.id, job.start))) is not None:
-        yield f"You moved it here from {labels.clock(scene.draft.days, was)}."
+def _reasons(board: Board, job: Job, others: Iterable[str]) -> Iterator[str]:
+    if (was := board.marks.by_hand.get((job.activity.id, job.start))) is not None:
+        yield f"You moved it here from {labels.clock(board.draft.days, was)}."
     yield from others
 
 
-def _facts(scene: Scene, facts: JobFacts) -> Iterator[tuple[str, str]]:
-    days, job, task = scene.draft.days, facts.job, facts.job.activity
+def _facts(board: Board, facts: JobFacts) -> Iterator[tuple[str, str]]:
+    days, job, task = board.draft.days, facts.job, facts.job.activity
 
     def when(hours: float) -> str:
-        if days.instance.shifts:
+        due = time_of(days.instance).due_date(hours)
+        if due and not isinstance(due, datetime):  # A whole day.
             return labels.day_label(days, days.holding(hours))
-        has_name = hours >= 0 or days.instance.start
-        return labels.clock(days, hours) if has_name else "before the start"
+        return labels.clock(days, hours) if due or hours >= 0 else "before the start"
 
     yield "When", labels.span(days, job.start, job.finish)
     yield "Due", when(facts.visit.due)
     yield "Window", " to ".join(dict.fromkeys(map(when, facts.window)))
     if task.line:
-        yield "Line", ", ".join(task.line) + ", kept running" * task.running
+        yield "Line", ", ".join(task.line) + (", kept running" if task.running else "")
     people = text.count(task.people, "person", "people")
     craft = f" ({craft_label(craft_of(task))})" if task.craft else ""
     yield "Work", f"{labels.length(task.duration_hours)}, {people}{craft}"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from grouping.app.board.scene import Filter, Json, Scene
+from grouping.app.board.model import Board, Filter, Json
 from grouping.model.activity import Activity
 from grouping.model.job import Job, LineStop
 from grouping.model.names import craft_of, lines_of
@@ -21,9 +21,9 @@ _SPARE_WEEKS = 2
 _FEW_TASKS, _MOST_FOUND, _MOST_TASK_ROWS = 20, 60, 150
 
 
-def calendar(scene: Scene) -> Json:
+def calendar(board: Board) -> Json:
     """What every view needs: the weeks with their days, and the names to filter by."""
-    draft, days = scene.draft, scene.draft.days
+    draft, days = board.draft, board.draft.days
 
     def day(number: int) -> Json:
         date = days.date_of(number)
@@ -44,27 +44,30 @@ def calendar(scene: Scene) -> Json:
         "planned": draft.weeks,
         "horizon": days.horizon,
         "start": (first := days.date_of(0)) and first.isoformat(),
-        "lines": [labels.line_label(draft.instance, name) for name in scene.lines],
-        "crafts": list(map(craft_label, scene.crafts)),
+        "lines": [labels.line_label(draft.instance, name) for name in board.lines],
+        "crafts": list(map(craft_label, board.crafts)),
     }
 
 
-def year(scene: Scene, chosen: Filter, view: Json) -> Json:
+def year(board: Board, chosen: Filter, view: Json) -> Json:
     """A line's tasks are listed where it is unfolded, or is all that the filters leave."""
-    draft = scene.draft
+    draft = board.draft
     tasks: dict[str, list[Activity]] = defaultdict(list)
     for task in chosen.tasks.values():
         for name in lines_of(task):
-            tasks[name] += [task] if chosen.line in (None, name) else []
-    listed = [name for name in scene.lines if tasks[name]]
+            if chosen.line in (None, name):
+                tasks[name].append(task)
+    listed = [name for name in board.lines if tasks[name]]
     is_unfolded = len(listed) == 1 or bool(chosen.search) or len(chosen.tasks) <= _FEW_TASKS
-    rows, room = [], _MOST_FOUND
+    rows = []
+    room = _MOST_FOUND
     for name in listed:
-        place = scene.lines.index(name)
+        place = board.lines.index(name)
         is_open = is_unfolded != (place in view.get("toggled", ()))
-        shown = tasks[name][: room if chosen.search else _MOST_TASK_ROWS] if is_open else []
+        most = room if chosen.search else _MOST_TASK_ROWS
+        shown = tasks[name][:most] if is_open else []
         room -= len(shown)
-        weeks = _line_weeks(scene, chosen, name)
+        weeks = _line_weeks(board, chosen, name)
         rows.append(
             {
                 "line": place,
@@ -73,41 +76,42 @@ def year(scene: Scene, chosen: Filter, view: Json) -> Json:
                 "open": is_open,
                 "weeks": weeks,
                 "total": text.hours_cell(sum(week["hours"] for week in weeks)),
-                "tasks": [_task_row(scene, task) for task in shown],
+                "tasks": [_task_row(board, task) for task in shown],
             }
         )
     return {"rows": rows}
 
 
-def _line_weeks(scene: Scene, chosen: Filter, line: str) -> list[Json]:
-    draft = scene.draft
+def _line_weeks(board: Board, chosen: Filter, line: str) -> list[Json]:
+    draft = board.draft
     weeks = [{"hours": 0.0, "stops": 0} for _ in range(draft.weeks)]
     for stop in filter(chosen.shows, draft.stops.get(line, ())):
         for index, hours in draft.hours_by_week(stop):
             week = weeks[min(max(index, 0), len(weeks) - 1)]
-            week["hours"], week["stops"] = week["hours"] + hours, week["stops"] + 1
+            week["hours"] += hours
+            week["stops"] += 1
             week["broken"] = week.get("broken") or bool(
-                scene.broken and any(map(scene.is_broken, stop.jobs))
+                board.broken and any(map(board.is_broken, stop.jobs))
             )
     for index, week in enumerate(weeks):
         week["shut"] = any(draft.days.shutdown_on(line, d) for d in draft.days.days_of(index))
     return weeks
 
 
-def _task_row(scene: Scene, task: Activity) -> Json:
+def _task_row(board: Board, task: Activity) -> Json:
     by_week: dict[int, list[Job]] = defaultdict(list)
-    for job in scene.draft.by_task[task.id]:
-        by_week[scene.draft.days.week_of(max(job.day, 0))].append(job)
+    for job in board.draft.by_task[task.id]:
+        by_week[board.draft.days.week_of(max(job.day, 0))].append(job)
     marks = [
-        scene.item(jobs[0])
-        | {"week": week, "count": len(jobs), "broken": any(map(scene.is_broken, jobs))}
+        board.item(jobs[0])
+        | {"week": week, "count": len(jobs), "broken": any(map(board.is_broken, jobs))}
         for week, jobs in by_week.items()
     ]
     return {"name": task.id, "about": task.description, "running": task.running, "marks": marks}
 
 
-def week(scene: Scene, chosen: Filter, view: Json) -> Json:
-    draft, days, index = scene.draft, scene.draft.days, view["week"]
+def week(board: Board, chosen: Filter, view: Json) -> Json:
+    draft, days, index = board.draft, board.draft.days, view["week"]
     listed = [
         day
         for day in days.days_of(index)
@@ -117,138 +121,146 @@ def week(scene: Scene, chosen: Filter, view: Json) -> Json:
     hours = {day: loads.hours_on(draft, day) for day in listed}
 
     def cell(craft: str, day: int) -> Json:
-        cards = [_card(scene, job, day) for job in jobs[day] if craft_of(job.activity) == craft]
-        return {"cards": cards} | _load(scene, craft, hours[day][craft], [day])
+        cards = [_card(board, job, day) for job in jobs[day] if craft_of(job.activity) == craft]
+        return {"cards": cards} | _load(board, craft, hours[day][craft], [day])
 
     crafts = {craft_of(task) for task in chosen.tasks.values()}
     crafts &= {*draft.instance.crews, *(craft for own in hours.values() for craft in own)}
     rows = [
         {
             "name": craft_label(craft),
-            "crew": _crew(scene, craft),
+            "crew": _crew(board, craft),
             "cells": [cell(craft, day) for day in listed],
         }
-        | _load(scene, craft, sum(own[craft] for own in hours.values()), listed)
-        for craft in scene.crafts
+        | _load(board, craft, sum(own[craft] for own in hours.values()), listed)
+        for craft in board.crafts
         if craft in crafts
     ]
-    stops = [{"cards": list(_stops_on(scene, chosen, day, jobs[day]))} for day in listed]
-    has_stops = any(draft.stops.values())
+    if any(draft.stops.values()):
+        stops = [{"cards": list(_stops_on(board, chosen, day, jobs[day]))} for day in listed]
+        rows.insert(0, {"name": "Stops", "stops": True, "cells": stops})
     count = len({key_of(job) for own in jobs.values() for job in own})
     return {
         "index": index,
-        "days": [_day(scene, chosen, day) for day in listed],
-        "rows": [{"name": "Stops", "stops": True, "cells": stops}] * has_stops + rows,
+        "days": [_day(board, chosen, day) for day in listed],
+        "rows": rows,
         "count": count,
-        "next": None if count else _nearest_week(scene, chosen, index),
+        "next": None if count else _nearest_week(board, chosen, index),
     }
 
 
-def _day(scene: Scene, chosen: Filter, day: int) -> Json:
-    days, instance = scene.draft.days, scene.draft.instance
-    lines = [name for name in scene.lines if chosen.line in (None, name)]
+def _day(board: Board, chosen: Filter, day: int) -> Json:
+    days, instance = board.draft.days, board.draft.instance
+    lines = [name for name in board.lines if chosen.line in (None, name)]
     shut = [labels.line_label(instance, name) for name in lines if days.shutdown_on(name, day)]
-    note = "Shutdown" + (f": {', '.join(shut)}" if len(shut) < len(lines) else "") if shut else ""
-    if days.stretch(day) is None:
-        note = "Holiday" if days.is_holiday(day) else "No shift"
     is_open = days.stretch(day) is not None
-    note = note or ("Past the end" if day >= days.horizon else "")
+    note = ""
+    if not is_open:
+        note = "Holiday" if days.is_holiday(day) else "No shift"
+    elif shut:
+        note = f"Shutdown: {', '.join(shut)}" if len(shut) < len(lines) else "Shutdown"
+    elif day >= days.horizon:
+        note = "Past the end"
     return {"day": day, "label": labels.day_label(days, day), "note": note, "open": is_open}
 
 
-def _crew(scene: Scene, craft: str) -> str:
-    people = scene.draft.instance.crews.get(craft)
+def _crew(board: Board, craft: str) -> str:
+    people = board.draft.instance.crews.get(craft)
     return "" if people is None else text.count(people, "person", "people")
 
 
-def _load(scene: Scene, craft: str, hours: float, days: Sequence[int]) -> Json:
-    """Round the clock, hours of capacity would say little: only the peak matters there."""
-    draft = scene.draft
-    capacity = loads.capacity(draft, craft, days) if draft.instance.shifts else None
-    if not capacity:
+def _load(board: Board, craft: str, hours: float, days: Sequence[int]) -> Json:
+    capacity = loads.capacity(board.draft, craft, days)
+    if not capacity or board.is_round_the_clock:
         return {"load": f"{text.hours(round(hours, 1))} h" if hours else "", "share": None}
     load = f"{text.hours(round(hours, 1))} of {text.hours(round(capacity, 1))} h"
     return {"load": load, "share": hours / capacity}
 
 
-def tags(scene: Scene, job: Job) -> list[str]:
+def tags(board: Board, job: Job) -> list[str]:
     """The few words that set a job apart."""
-    draft, turn = scene.draft, scene.draft.turn_of(job)
-    words = (
-        "moved" * (key_of(job) in scene.marks.by_hand),
-        "pinned" * draft.is_pinned(job),
-        "statutory" * job.activity.statutory,
-        "overdue" * turn.due.overdue,
-        off_window(job, turn),
-    )
-    return list(filter(None, words))
+    draft, turn = board.draft, board.draft.turn_of(job)
+    off = off_window(job, turn)
+    applies = {
+        "moved": key_of(job) in board.marks.by_hand,
+        "pinned": draft.is_pinned(job),
+        "statutory": job.activity.statutory,
+        "overdue": turn.due.overdue,
+        off: bool(off),
+    }
+    return [word for word in applies if applies[word]]
 
 
-def tick_of(scene: Scene, job: Job) -> Json:
-    tick = scene.marks.ticks.get(key_of(job))
+def tick_of(board: Board, job: Job) -> Json:
+    tick = board.marks.ticks.get(key_of(job))
     return {"tick": tick and ("done" if tick.is_done else "missed"), "doneOn": tick and tick.day}
 
 
-def _card(scene: Scene, job: Job, day: int) -> Json:
-    days, task = scene.draft.days, job.activity
+def _card(board: Board, job: Job, day: int) -> Json:
+    days, task = board.draft.days, job.activity
     pieces = days.pieces(job)
     part = next((n for n, piece in enumerate(pieces) if piece[0] == day), 0)
-    where = " · ".join(filter(None, (", ".join(task.line), "running" * task.running)))
+    where = [", ".join(task.line), "running" if task.running else ""]
+    words = tags(board, job)
+    if len(pieces) > 1:
+        words.insert(0, f"day {part + 1} of {len(pieces)}")
     return (
-        scene.item(job)
-        | tick_of(scene, job)
+        board.item(job)
+        | tick_of(board, job)
         | {
             "name": task.id,
             "about": task.description,
-            "where": where,
+            "where": " · ".join(filter(None, where)),
             "time": labels.span(days, *pieces[part][1:], day),
             "part": part,
             "lastDay": job.last_day,
-            "tags": [f"day {part + 1} of {len(pieces)}"] * (len(pieces) > 1) + tags(scene, job),
+            "tags": words,
             "running": task.running,
-            "broken": scene.is_broken(job),
+            "broken": board.is_broken(job),
         }
     )
 
 
-def _stops_on(scene: Scene, chosen: Filter, day: int, jobs: Sequence[Job]) -> Iterator[Json]:
-    draft = scene.draft
+def _stops_on(board: Board, chosen: Filter, day: int, jobs: Sequence[Job]) -> Iterator[Json]:
+    draft = board.draft
     stops = {(s.start, s.line): s for job in jobs for s in draft.stops_of(job)}
-    for stop in sorted(stops.values(), key=lambda stop: (scene.lines.index(stop.line), stop.start)):
+    for stop in sorted(stops.values(), key=lambda stop: (board.lines.index(stop.line), stop.start)):
         if chosen.line in (None, stop.line):
-            yield scene.item(stop.jobs[0], stop) | {
-                "name": stop_name(scene, stop),
+            time = f"until {labels.clock(draft.days, stop.end, day)}"
+            if day == stop.jobs[0].day:
+                time = labels.span(draft.days, stop.start, stop.end, day)
+            yield board.item(stop.jobs[0], stop) | {
+                "name": stop_name(board, stop),
                 "about": text.count(len(stop.jobs), "job"),
-                "time": labels.span(draft.days, stop.start, stop.end, day)
-                if day == stop.jobs[0].day
-                else f"until {labels.clock(draft.days, stop.end, day)}",
+                "time": time,
                 "where": labels.length(stop.end - stop.start),
-                "tags": ["pinned"] * all(map(draft.is_pinned, stop.jobs)),
-                "broken": any(map(scene.is_broken, stop.jobs)),
+                "tags": ["pinned"] if all(map(draft.is_pinned, stop.jobs)) else [],
+                "broken": any(map(board.is_broken, stop.jobs)),
             }
 
 
-def stop_name(scene: Scene, stop: LineStop) -> str:
-    return labels.line_label(scene.draft.instance, stop.line) if len(scene.lines) > 1 else "Stop"
+def stop_name(board: Board, stop: LineStop) -> str:
+    return labels.line_label(board.draft.instance, stop.line) if len(board.lines) > 1 else "Stop"
 
 
-def _nearest_week(scene: Scene, chosen: Filter, index: int) -> int | None:
+def _nearest_week(board: Board, chosen: Filter, index: int) -> int | None:
     """The next that has a job to show, or else the last."""
-    draft = scene.draft
+    draft = board.draft
     days = {max(job.day, 0) for name in chosen.tasks for job in draft.by_task[name]}
     weeks = set(map(draft.days.week_of, days))
     return min((week for week in weeks if week > index), default=max(weeks, default=None))
 
 
-def load(scene: Scene, chosen: Filter, view: Json) -> Json:
+def load(board: Board, chosen: Filter, view: Json) -> Json:
     """Each craft's whole load, and within it the part that the filters leave."""
-    draft, rows = scene.draft, []
-    for place, craft in enumerate(scene.crafts):
+    draft = board.draft
+    rows = []
+    for place, craft in enumerate(board.crafts):
         every = [task for task in draft.instance.activities if craft_of(task) == craft]
         if not (own := [task for task in every if task.id in chosen.tasks]):
             continue
         crew = draft.instance.crews.get(craft)
-        by_peak = crew is not None and not draft.instance.shifts
+        by_peak = crew is not None and board.is_round_the_clock
         measure = loads.weekly_peaks if by_peak else loads.weekly_hours
         whole = measure(draft, every)
         weeks = map(draft.days.days_of, range(draft.weeks))
@@ -256,7 +268,7 @@ def load(scene: Scene, chosen: Filter, view: Json) -> Json:
             {
                 "craft": place,
                 "name": craft_label(craft),
-                "crew": _crew(scene, craft),
+                "crew": _crew(board, craft),
                 "unit": "people at once" if by_peak else "person-hours",
                 "whole": whole,
                 "part": whole if len(own) == len(every) else measure(draft, own),

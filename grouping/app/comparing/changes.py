@@ -9,10 +9,11 @@ from typing import Any
 from nicegui import ui
 
 from grouping.app import widgets
-from grouping.app.opened.drafts import Draft
 from grouping.app.redrafting import new_faults
 from grouping.app.rules.rows import text_of, values_of
+from grouping.app.source.drafts import Draft
 from grouping.app.tab import Tab
+from grouping.rules.registry import settings_for
 
 Change = Callable[[Draft, Any], tuple[str, Draft]]
 """From a field's value to the change in words, and the draft with it."""
@@ -30,38 +31,40 @@ async def show_form(tab: Tab, plan: Callable[[str, Draft], Awaitable[None]]) -> 
     """Each field that is filled in adds a change. `plan` is given their name and their draft."""
     base, instance = tab.work.case.draft, tab.work.instance
     assert base and instance
-    tolerance = text_of((await asyncio.to_thread(values_of, base, instance))["tolerance"])
+    values = await asyncio.to_thread(values_of, base, instance)
+    tolerance = text_of(values["tolerance"])
     changes: dict[ui.input | ui.select, Change] = {}
 
     def one_more(draft: Draft, craft: str) -> tuple[str, Draft]:
         crews = {**instance.crews, craft: instance.crews[craft] + 1}
-        return f"one more {craft or 'person'}", draft.ruled({"crews": crews})
+        return f"one more {craft or 'person'}", draft.with_rules({"crews": crews})
 
     def wider(draft: Draft, share: str) -> tuple[str, Draft]:
         name = f"tolerance {share}{' for all' if for_all.value else ''}"
         return name, draft.with_tolerance(share, bool(for_all.value))
 
     def with_shift(draft: Draft, shift: str) -> tuple[str, Draft]:
-        return f"shift {shift}", draft.ruled({"shifts": [*instance.shifts, shift]})
+        return f"shift {shift}", draft.with_rules({"shifts": [*values["shifts"], shift]})
 
     async def start() -> None:
         names: list[str] = []
         draft = base
         for field, change in changes.items():
             widgets.set_fault(field, "")
-            value = (
-                (field.value or "").strip() or None if isinstance(field, ui.input) else field.value
-            )
+            value = field.value
+            if isinstance(field, ui.input):
+                value = (value or "").strip() or None
             if value is not None:
                 name, changed = change(draft, value)
                 if fault := await asyncio.to_thread(_fault, draft, changed, change is wider):
                     widgets.set_fault(field, fault)
                     return
-                names, draft = [*names, name], changed
+                names.append(name)
+                draft = changed
         if names:
             await plan(widgets.sentence(", ".join(names)), draft)
         else:
-            tab.tell("Fill in at least one of the changes first.")
+            tab.notify("Fill in at least one of the changes first.")
 
     hint = "For any other change, keep a copy of your plan, change the rules and plan again."
     with widgets.card("What if…", hint), widgets.box("what-if"):
@@ -70,7 +73,7 @@ async def show_form(tab: Tab, plan: Callable[[str, Draft], Awaitable[None]]) -> 
             craft = widgets.choice_field("…we had one more", crews, None).props("clearable")
             changes[craft] = one_more
         changes[widgets.text_field("…the tolerance were", "", f"Now {tolerance}")] = wider
-        if instance.shifts:
+        if "shifts" in settings_for(instance._kind):
             shift = widgets.text_field("…we also worked", "", "Such as Sat 06:00-12:00")
             changes[shift] = with_shift
         widgets.button("Plan this what-if", start, primary=True).classes("searches")

@@ -13,10 +13,10 @@ def with_comparison(work: Work, kind: str, value: object) -> Work:
     return work.changed(comparisons={**work.comparisons, kind: value})
 
 
-async def use(tab: Tab, name: str, shelved: Mapping[str, Any]) -> None:
+async def use(tab: Tab, name: str, stored: Mapping[str, Any]) -> None:
     def revised(work: Work) -> Work:
-        return work.changed(case=tab.desk.store.case(shelved), marks={})
+        return work.changed(case=tab.shared.store.case(stored), marks={})
 
     if await tab.revise(f"Used “{name}” as the plan", revised):
-        tab.tell(f"“{name}” is now the plan, with its rules. Undo brings back the one before.")
+        tab.notify(f"“{name}” is now the plan, with its rules. Undo brings back the one before.")
         tab.go("plan")

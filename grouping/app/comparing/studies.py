@@ -10,7 +10,8 @@ from typing import Any
 
 from nicegui import ui
 
-from grouping.app import calls, widgets
+from grouping.app import widgets
+from grouping.app.comparing import calls
 from grouping.app.comparing.changes import ALL_THEIR_OWN, for_all_box
 from grouping.app.comparing.keeping import use, with_comparison
 from grouping.app.rules.words import plainly
@@ -57,7 +58,8 @@ async def show_sweep(tab: Tab) -> None:
 
 async def show_tradeoff(tab: Tab) -> None:
     async def start() -> None:
-        tab.view["compare.against"], case = against.value, tab.work.case
+        tab.view["compare.against"] = against.value
+        case = tab.work.case
         label = f"Weighing downtime against {NAMES[against.value]}"
         await _run(tab, "tradeoff", label, case, calls.tradeoff, tab.time_limit, against.value)
 
@@ -108,7 +110,7 @@ async def _run(
         cases = [base.with_result(result) if result.plan else None for result in study.results]
         return with_comparison(work, kind, study.view | {"cases": cases, "basis": work.basis})
 
-    study = await tab.run(label, call, base.instance, *more, time_limit=seconds)
+    study = await tab.run_in_worker(label, call, base.instance, *more, time_limit=seconds)
     if study and await tab.revise(label, revised):
         tab.redraw()
 

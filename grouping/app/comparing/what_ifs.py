@@ -14,8 +14,8 @@ from grouping.app import searching, widgets
 from grouping.app.comparing.changes import show_form
 from grouping.app.comparing.figures import compared, figures_of, is_proved
 from grouping.app.comparing.keeping import use, with_comparison
-from grouping.app.opened.drafts import Draft
 from grouping.app.rules.words import plainly
+from grouping.app.source.drafts import Draft
 from grouping.app.tab import Tab
 from grouping.app.work import Case, Work
 from grouping.report import wording
@@ -32,7 +32,7 @@ _NOT_PROVED = (
 async def show(tab: Tab) -> None:
     work = tab.work
     await show_form(tab, partial(_plan, tab))
-    with widgets.meanwhile("Working out the figures…"):
+    with widgets.while_waiting("Working out the figures…"):
         present = await asyncio.to_thread(figures_of, work.case)
     kept = work.comparisons.get(_KIND, [])
     if not kept and not present:
@@ -105,7 +105,7 @@ async def _keep_present(tab: Tab) -> None:
 
 def _has_room(tab: Tab) -> bool:
     if is_full := len(tab.work.comparisons.get(_KIND, ())) >= _MOST:
-        tab.tell(f"{_MOST} what-ifs fit side by side. Remove one first.", bad=True)
+        tab.notify(f"{_MOST} what-ifs fit side by side. Remove one first.", bad=True)
     return not is_full
 
 

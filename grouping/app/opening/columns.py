@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from grouping.app import widgets
-from grouping.app.opened.source_tables import SourceColumn
 from grouping.app.questions import choose
+from grouping.app.source.tables import SourceColumn
 from grouping.app.tab import Tab
 from grouping.files.sheets.sheet import column_letter
 from grouping.model.errors import Choice
@@ -72,7 +72,9 @@ async def ask_for_use(tab: Tab, columns: Sequence[SourceColumn], index: int) -> 
     heading, old = columns[column.value]
     name = heading if headings.count(heading) == 1 else column_letter(column.value)
     # A column that gives the line may go on naming its tasks.
-    keys = {old: ""} if old and old in uses and use.value != "line" else {}
-    keys |= {use.value: name} if use.value else {old: ""} if old else {}
+    is_replaced = not use.value or (old in uses and use.value != "line")
+    keys = {old: ""} if old and is_replaced else {}
+    if use.value:
+        keys[use.value] = name
     choice = Choice(f"{heading!r} is read as: {uses[use.value]}", {"columns": keys})
-    await choose(tab, choice, lambda fault: tab.tell(fault, bad=True))
+    await choose(tab, choice, lambda fault: tab.notify(fault, bad=True))

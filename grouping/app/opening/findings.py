@@ -9,10 +9,10 @@ from functools import partial
 from nicegui import ui
 
 from grouping.app import planning, widgets
-from grouping.app.opened.drafts import Draft
 from grouping.app.opening.places import place_of
 from grouping.app.questions import show_choices, show_missing_rules
 from grouping.app.redrafting import redraft
+from grouping.app.source.drafts import Draft
 from grouping.app.tab import Tab
 from grouping.model.errors import Doubt
 from grouping.model.names import name_some
@@ -21,6 +21,7 @@ from grouping.rules.registry import SETTINGS
 
 Pointer = Callable[[str | None, int], None]
 _MOST_SHOWN = 12
+_MOST_NOTES = 60
 
 
 def show_findings(tab: Tab, point_at: Pointer) -> None:
@@ -42,7 +43,7 @@ def show_findings(tab: Tab, point_at: Pointer) -> None:
     _show_changes(tab, draft)
     if account.notes:
         with ui.expansion(text.count(len(account.notes), "routine decision")).props("dense"):
-            widgets.bullets(map(widgets.sentence, account.notes[: 5 * _MOST_SHOWN]))
+            widgets.bullets(map(widgets.sentence, account.notes[:_MOST_NOTES]))
 
 
 def _show_all(tab: Tab, title: str, findings: Sequence[str], point_at: Pointer) -> None:

@@ -12,11 +12,11 @@ from typing import Any
 from nicegui import events, ui
 
 from grouping.app import widgets
-from grouping.app.opened.drafts import Draft
-from grouping.app.opened.source_tables import SourceTable, source_table
 from grouping.app.opening.columns import ask_for_use, use_in_words
 from grouping.app.opening.places import place_of
 from grouping.app.redrafting import redraft
+from grouping.app.source.drafts import Draft
+from grouping.app.source.tables import SourceTable, source_table
 from grouping.app.tab import Tab
 from grouping.files.sheets.corrections import Correction
 from grouping.files.sheets.sheet import column_letter
@@ -108,7 +108,7 @@ class SourceGrid:
         api = f"getElement({self._grid.id}).api"
         script = f"{api}.getDisplayedRowAtIndex({api}.getFocusedCell()?.rowIndex)?.id"
         if not (number := await self._grid.client.run_javascript(script, timeout=30)):
-            self._tab.tell("First click a cell in the row. The same puts a row back.")
+            self._tab.notify("First click a cell in the row. The same puts a row back.")
             return
         row = Correction(self._sheet, int(number), None)
 

@@ -9,7 +9,7 @@ from nicegui import events, ui
 
 from grouping.app import widgets
 from grouping.app.guard import TOO_LARGE
-from grouping.app.opened.source_tables import sheet_names
+from grouping.app.source.tables import sheet_names
 from grouping.app.store import opened
 from grouping.app.tab import Tab
 from grouping.app.work import Work
@@ -43,8 +43,8 @@ def show_welcome(tab: Tab) -> None:
         )
         _drop_zone(tab).classes("large")
         with widgets.card("No list at hand?"):
-            for name, about in _EXAMPLES.items():
-                is_first = name == next(iter(_EXAMPLES))
+            for place, (name, about) in enumerate(_EXAMPLES.items()):
+                is_first = place == 0
                 label = "Try the example" if is_first else "Try a small one"
                 with widgets.box("beside"):
                     widgets.button(label, partial(_open_example, tab, name), primary=is_first)
@@ -71,10 +71,10 @@ def _drop_zone(tab: Tab) -> ui.upload:
 
     def fail() -> None:
         zone.reset()
-        tab.tell("The file did not arrive. Please try again.", bad=True)
+        tab.notify("The file did not arrive. Please try again.", bad=True)
 
     zone = ui.upload(auto_upload=True, max_file_size=limits.FILE_BYTES, on_upload=receive)
-    zone.on_rejected(lambda: tab.tell(TOO_LARGE, bad=True))
+    zone.on_rejected(lambda: tab.notify(TOO_LARGE, bad=True))
     # Not in `receive`: a reset that outruns the reply aborts the upload, which then counts as lost.
     zone.on("uploaded", zone.reset, [])
     zone.on("failed", fail, [])
@@ -114,5 +114,5 @@ async def _open_example(tab: Tab, name: str) -> None:
 
 
 async def _download_template(tab: Tab) -> None:
-    if content := await tab.attempt(template_bytes, ".xlsx", date.today()):
+    if content := await tab.run_in_thread(template_bytes, ".xlsx", date.today()):
         tab.download(content, "tasks.xlsx")

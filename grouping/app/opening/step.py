@@ -7,10 +7,10 @@ import asyncio
 from nicegui import ui
 
 from grouping.app import widgets
-from grouping.app.opened.source_tables import sheet_names
 from grouping.app.opening import picking
 from grouping.app.opening.findings import show_findings
 from grouping.app.opening.grid import SourceGrid, show_tasks
+from grouping.app.source.tables import sheet_names
 from grouping.app.tab import Tab
 
 _FILE, _TASKS = "Your file", "Tasks as understood"

@@ -9,9 +9,9 @@ from typing import Any
 from nicegui import ui
 
 from grouping.app import widgets
-from grouping.app.opened.drafts import Draft
 from grouping.app.redrafting import redraft
 from grouping.app.rules.rows import rows_of, rules_from, text_of, values_of
+from grouping.app.source.drafts import Draft
 from grouping.app.tab import Tab
 from grouping.instance import Instance
 from grouping.rules.base.rule import Column, Row, Values
@@ -40,7 +40,7 @@ class Form:
 
         def edit(draft: Draft) -> Draft:
             instance = draft.outcome.instance
-            return draft.ruled(rules(values_of(draft, instance) if instance else self.values))
+            return draft.with_rules(rules(values_of(draft, instance) if instance else self.values))
 
         label = SETTINGS[key].label
         fault = await redraft(self.tab, f"Changed the rule “{label}”", edit, strictly=True)

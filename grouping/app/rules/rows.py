@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from grouping.app.opened.drafts import Draft
+from grouping.app.source.drafts import Draft
 from grouping.files.instances.writing import written_settings
 from grouping.instance import Instance
 from grouping.rules.base.rule import Row, Values

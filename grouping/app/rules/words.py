@@ -4,18 +4,11 @@ import re
 
 from grouping.rules.registry import SETTINGS
 
-_KEY = re.compile(
-    r"\b(?:(set) )?(allow_late|move_alone|common_start|catch_up|downtime_cost|useful_life_cost)\b"
-)
-_NO_FAILURE_DATA = "no task gives weibull_scale and weibull_shape", "no task has failure data"
-_IN_A_SENTENCE = {"catch_up": "the time to catch up overdue work"}
+# A key of one word, such as "start", is a plain word too.
+_LABELS = {key: f"“{setting.label}”" for key, setting in SETTINGS.items() if "_" in key}
+_LABELS |= {"weibull_scale": "a Weibull scale", "weibull_shape": "a Weibull shape"}
 
 
 def plainly(said: str) -> str:
-    """A sentence of the library, with the keys of a file as the form calls them."""
-
-    def called(found: re.Match[str]) -> str:
-        name = _IN_A_SENTENCE.get(found[2], f"“{SETTINGS[found[2]].label}”")
-        return f"switch on {name}" if found[1] else name
-
-    return _KEY.sub(called, said).replace(*_NO_FAILURE_DATA)
+    """With each key of a file as the form calls it."""
+    return re.sub(r"\w+", lambda word: _LABELS.get(word[0], word[0]), said)

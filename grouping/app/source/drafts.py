@@ -96,7 +96,7 @@ class Draft:
                 _drop_own_tolerances(document)
             fallback = self.opened if account.is_task_list or shifts else None
             timeline = Timeline(None, options.date_order, fallback)
-            instance = build_instance(self._ruled(document), timeline, faults, account)
+            instance = build_instance(self._apply_rules(document), timeline, faults, account)
             if self.windows:
                 instance = instance.replace(activities=map(self._widened, instance.activities))
         except InputError as error:
@@ -105,12 +105,12 @@ class Draft:
         return Outcome(instance, (), account, stated)
 
     @cached_property
-    def unsaid(self) -> list[Doubt]:
+    def open_questions(self) -> list[Doubt]:
         """The questions that come before a plan, though not before an instance."""
         instance, _, account, stated = self.outcome
         if not (instance and account.is_task_list) or "format" in stated:
             return []
-        crews = _over(stated.get("crews"), self.rules.get("crews", stated.get("crews")))
+        crews = _merged_crews(stated.get("crews"), self.rules.get("crews", stated.get("crews")))
         return [doubt for _, doubt in questions(instance, {"crews": crews})]
 
     def answered(self, choice: Choice) -> Draft:
@@ -119,18 +119,18 @@ class Draft:
         if cells := [*choice.options.get("meanings", ()), *skipped]:
             label = f"{', '.join(map(quote, cells))}: {label}"
         answers = (*self.answers, Answer(label, choice.options)) if choice.options else self.answers
-        return dataclasses.replace(self, answers=answers).ruled(choice.settings)
+        return dataclasses.replace(self, answers=answers).with_rules(choice.settings)
 
-    def ruled(self, rules: Mapping[str, Any]) -> Draft:
+    def with_rules(self, rules: Mapping[str, Any]) -> Draft:
         if self.rules.get("crews") and isinstance(rules.get("crews"), Mapping):
-            rules = {**rules, "crews": _over(self.rules["crews"], rules["crews"])}
+            rules = {**rules, "crews": _merged_crews(self.rules["crews"], rules["crews"])}
         return dataclasses.replace(self, rules={**self.rules, **rules})
 
     def with_tolerance(self, tolerance: str | None, for_all: bool) -> Draft:
         """`for_all` takes in the tasks that have their own, and a side that the site sets."""
         if not for_all:
-            return self.ruled({"tolerance": tolerance})
-        draft = self.ruled(dict.fromkeys(TOLERANCE_KEYS) | {"tolerance": tolerance})
+            return self.with_rules({"tolerance": tolerance})
+        draft = self.with_rules(dict.fromkeys(TOLERANCE_KEYS) | {"tolerance": tolerance})
         return dataclasses.replace(draft, windows={}, has_one_tolerance=True)
 
     def corrected(self, correction: Correction) -> Draft:
@@ -151,7 +151,7 @@ class Draft:
             is_settled=False,
         )
 
-    def towards(self, old: Instance, new: Instance) -> Draft:
+    def changed_to(self, old: Instance, new: Instance) -> Draft:
         """The draft of `new`, where this one gives `old`.
 
         It keeps the file if only rules and tolerances differ. After a replan it cannot.
@@ -159,13 +159,13 @@ class Draft:
         before, after = written_settings(old), written_settings(new)
         rules = {key: after.get(key) for key in SETTINGS if before.get(key) != after.get(key)}
         if old.activities == new.activities and "start" not in rules:
-            return self.ruled(rules)
+            return self.with_rules(rules)
         windows = {
             activity.id: {key: getattr(activity, key) for key in TOLERANCE_KEYS}
             for activity in new.activities
             if activity != old.by_id.get(activity.id)
         }
-        draft = dataclasses.replace(self.ruled(rules), windows={**self.windows, **windows})
+        draft = dataclasses.replace(self.with_rules(rules), windows={**self.windows, **windows})
         if "start" not in rules and draft.outcome.instance == new:
             return draft
         name = "Tasks as they stand" + (f" on {new.start:%Y-%m-%d}" if new.start else "")
@@ -175,7 +175,7 @@ class Draft:
         answers = tuple(answer for answer in self.answers if "encoding" not in answer.options)
         return dataclasses.replace(Draft.of(new, name), answers=answers, rules=kept)
 
-    def _ruled(self, document: Mapping[str, Any]) -> dict[str, Any]:
+    def _apply_rules(self, document: Mapping[str, Any]) -> dict[str, Any]:
         ruled = {**document, **self.rules}
         # A rule that waits for shifts to be given again is no fault.
         idle = self.rules.keys() - settings_for(Kind.of(ruled.get("shifts")))
@@ -186,7 +186,7 @@ class Draft:
         return dataclasses.replace(activity, **sides) if sides else activity
 
 
-def _over(earlier: object, crews: object) -> dict[str, Any]:
+def _merged_crews(earlier: object, crews: object) -> dict[str, Any]:
     """A craft that was spoken of, and is now left out, is meant to have no limit."""
     return dict.fromkeys(crew_table(earlier or {}), UNLIMITED) | crew_table(crews or {})
 

@@ -13,34 +13,37 @@ from grouping.instance import Instance
 from grouping.model.activity import Activity
 from grouping.model.errors import InputError
 from grouping.model.job import Job, LineStop
-from grouping.model.names import UNNAMED, craft_of, lines_of
+from grouping.model.names import craft_of, lines_of
 from grouping.model.plan import Plan
+from grouping.model.times import DAY_HOURS, EQUAL_HOURS
 from grouping.planning.editing.draft import Draft
 from grouping.planning.editing.moving import draft_of
 from grouping.report.edit_wording import BrokenRule, broken_rules
 from grouping.results.site_totals import tasks_by_line
+from grouping.timing.time import time_of
 
 Json = dict[str, Any]
+_WEEK_DAYS = 7
 _MOST_KEPT = 4
 _kept: list[Draft] = []
-_turn = threading.Lock()
+_lock = threading.Lock()
 
 
 def draft_for(instance: Instance, plan: Plan) -> Draft:
     """The last few are kept, so that another step, another tab or an undo need not index again."""
-    with _turn:
+    with _lock:
         known = next((d for d in _kept if d.instance is instance and d.plan is plan), None)
     return keep(known or draft_of(instance, plan))
 
 
 def keep(draft: Draft) -> Draft:
-    with _turn:
+    with _lock:
         _kept[:] = [draft, *(other for other in _kept if other is not draft)][:_MOST_KEPT]
     return draft
 
 
 @dataclass(frozen=True)
-class Scene:
+class Board:
     """The browser names tasks, lines and crafts by their places in the lists here."""
 
     draft: Draft
@@ -49,7 +52,15 @@ class Scene:
     @cached_property
     def lines(self) -> list[str]:
         instance = self.draft.instance
-        return list(tasks_by_line(instance)) if instance.shifts else [UNNAMED]
+        names = time_of(instance).lines
+        return list(tasks_by_line(instance) if len(names) > 1 else names)
+
+    @cached_property
+    def is_round_the_clock(self) -> bool:
+        """Then hours of capacity say little, and only the most people at once matter."""
+        days = self.draft.days
+        stretches = (days.stretch(day) or (0, 0) for day in range(1, days.horizon + _WEEK_DAYS))
+        return all(closes - opens > DAY_HOURS - EQUAL_HOURS for opens, closes in stretches)
 
     @cached_property
     def crafts(self) -> list[str]:
@@ -94,12 +105,12 @@ class Scene:
 class Filter:
     """The tasks that a search and the choice of a line and a craft leave."""
 
-    def __init__(self, scene: Scene, view: Json) -> None:
-        self.line = _chosen(scene.lines, view.get("line"))
-        self.craft = _chosen(scene.crafts, view.get("craft"))
+    def __init__(self, board: Board, view: Json) -> None:
+        self.line = _chosen(board.lines, view.get("line"))
+        self.craft = _chosen(board.crafts, view.get("craft"))
         self.search: str = view.get("search", "").strip()
         self._words = self.search.casefold().split()
-        self.tasks = {t.id: t for t in scene.draft.instance.activities if self._leaves(t)}
+        self.tasks = {t.id: t for t in board.draft.instance.activities if self._leaves(t)}
 
     def _leaves(self, task: Activity) -> bool:
         if self.line not in (None, *lines_of(task)) or self.craft not in (None, craft_of(task)):

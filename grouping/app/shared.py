@@ -25,7 +25,7 @@ class Search:
 
 
 @dataclass
-class Desk:
+class SharedState:
     store: Store
     queue: CallQueue = field(default_factory=CallQueue)
     search: Search | None = None

@@ -1,4 +1,4 @@
-"""Puts cases into a folder's history as ordinary files, and takes them out again."""
+"""Stores cases in a folder's history as ordinary files, and loads them again."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from datetime import date, datetime
 from typing import Any, TypeVar
 
 from grouping.app.folder import Folder
-from grouping.app.opened.drafts import Answer, Draft
+from grouping.app.source.drafts import Answer, Draft
 from grouping.app.work import Case
 from grouping.clock import without_collection
 from grouping.files.instances.reading import read
@@ -21,76 +21,76 @@ from grouping.model.plan import Plan
 from grouping.results.result import plan_format
 
 T = TypeVar("T")
-Shelved = Mapping[str, Any]
+StoredCase = Mapping[str, Any]
 """A case as JSON, which names its files."""
-_AT_HAND = 16
+_MOST_CACHED = 16
 
 
-class Shelf:
-    """What was lately put or taken stays at hand, so that it is not written or read again."""
+class CaseFiles:
+    """What was lately stored or loaded is cached, so that it is not written or read again."""
 
     def __init__(self, folder: Folder) -> None:
         self._folder = folder
-        self._at_hand: dict[str, Any] = {}
+        self._cache: dict[str, Any] = {}
 
     def json(self, value: object) -> bytes:
-        """Any cases in the value are shelved on the way."""
+        """Any cases in the value are stored on the way."""
 
         def plain(part: object) -> object:
-            return part.isoformat() if isinstance(part, date) else self._put(part)
+            return part.isoformat() if isinstance(part, date) else self._store(part)
 
         return json.dumps(value, default=plain).encode()
 
-    def take(self, shelved: Shelved) -> Case:
+    def load(self, stored: StoredCase) -> Case:
         def case() -> Case:
-            draft, instance, plan = shelved["draft"], shelved["instance"], shelved["plan"]
+            draft, instance, plan = stored["draft"], stored["instance"], stored["plan"]
             return Case(
-                draft and self._recalled(json.dumps(draft), lambda: self._draft(draft)),
-                instance and self._recalled(instance, lambda: self._instance(instance)),
-                plan and self._recalled(plan, lambda: self._plan(plan)),
-                shelved["verdict"],
-                shelved["is_in_doubt"],
+                draft and self._cached(json.dumps(draft), lambda: self._draft(draft)),
+                instance and self._cached(instance, lambda: self._instance(instance)),
+                plan and self._cached(plan, lambda: self._plan(plan)),
+                stored["verdict"],
+                stored["is_in_doubt"],
             )
 
-        return self._recalled(json.dumps(shelved), case)
+        return self._cached(json.dumps(stored), case)
 
-    def hold(self, thing: object, content: bytes, suffix: str) -> str:
-        """Shelve an instance or a plan as this content."""
+    def add(self, thing: object, content: bytes, suffix: str) -> str:
+        """Store an instance or a plan as this content."""
         return self._remember(self._folder.keep(content, suffix), thing)
 
-    def _put(self, case: object) -> Shelved:
+    def _store(self, case: object) -> StoredCase:
         if not isinstance(case, Case):
             raise TypeError(f"a {type(case).__name__} cannot be saved")
         instance, plan = case.instance, case.plan
-        shelved: dict[str, Any] = dict.fromkeys(("draft", "instance", "plan"))
+        stored: dict[str, Any] = dict.fromkeys(("draft", "instance", "plan"))
         if case.draft:
             parts = {f.name: getattr(case.draft, f.name) for f in dataclasses.fields(Draft)}
-            shelved["draft"] = parts | {"content": self._folder.keep(case.draft.content, ".source")}
-            self._remember(self.json(shelved["draft"]).decode(), case.draft)
+            stored["draft"] = parts | {"content": self._folder.keep(case.draft.content, ".source")}
+            self._remember(self.json(stored["draft"]).decode(), case.draft)
         if instance:
-            shelved["instance"] = self._name(instance) or self.hold(
+            stored["instance"] = self._name(instance) or self.add(
                 instance, Draft.of(instance, "").content, ".toml"
             )
         if instance and plan:
-            shelved["plan"] = self._name(plan) or self.hold(plan, _file(instance, plan), ".json")
-        shelved |= {"verdict": case.verdict, "is_in_doubt": case.is_in_doubt}
-        self._remember(self.json(shelved).decode(), case)
-        return shelved
+            stored["plan"] = self._name(plan) or self.add(plan, _file(instance, plan), ".json")
+        stored |= {"verdict": case.verdict, "is_in_doubt": case.is_in_doubt}
+        self._remember(self.json(stored).decode(), case)
+        return stored
 
     def _name(self, thing: object) -> str | None:
-        names = (name for name, held in self._at_hand.items() if held is thing)
+        names = (name for name, held in self._cache.items() if held is thing)
         name = next(filter(self._folder.has, names), None)
         return name and self._remember(name, thing)
 
     def _remember(self, key: str, thing: object) -> str:
-        self._at_hand.pop(key, None)
-        self._at_hand[key] = thing
-        if len(self._at_hand) > _AT_HAND:
-            del self._at_hand[next(iter(self._at_hand))]
+        self._cache.pop(key, None)
+        self._cache[key] = thing
+        if len(self._cache) > _MOST_CACHED:
+            del self._cache[next(iter(self._cache))]
         return key
 
-    def _recalled(self, key: str, make: Callable[[], T]) -> T:
-        thing = self._at_hand[key] if key in self._at_hand else make()
+    def _cached(self, key: str, make: Callable[[], T]) -> T:
+        thing = self._cache[key] if key in self._cache else make()
         self._remember(key, thing)
         return thing
 
@@ -101,7 +101,7 @@ class Shelf:
             "answers": tuple(Answer(*answer) for answer in parts["answers"]),
             "corrections": tuple(Correction(*cell) for cell in parts["corrections"]),
         }
-        return Draft(**{"is_settled": True, **parts, **typed})  # Older folders lack that key.
+        return Draft(**{"is_settled": True, **parts, **typed})  # Older folders missing that key.
 
     def _instance(self, name: str) -> Instance:
         return read(Draft(name, self._folder.kept(name)).file).instance

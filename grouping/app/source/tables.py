@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from grouping.app.opened.drafts import Draft
+from grouping.app.source.drafts import Draft
 from grouping.files.instances.activity_rows import FIRST_ROW, activity_rows
 from grouping.files.instances.reading import document_kind, read_document
 from grouping.files.options import Account, ReadOptions
