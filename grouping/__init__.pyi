@@ -26,9 +26,9 @@ from .model.record import Record as Record
 from .model.spans import Span as Span
 from .model.violation import Violation as Violation
 from .output import save as save
-from .planning.recording import Done as Done
-from .planning.replan import Replan as Replan
-from .planning.replan import replan as replan
+from .planning.replanning.recording import Done as Done
+from .planning.replanning.replan import Replan as Replan
+from .planning.replanning.replan import replan as replan
 from .planning.status import Status as Status
 from .planning.status import status as status
 from .report import charts as charts
@@ -51,6 +51,6 @@ from .studies.simulation import compare as compare
 from .studies.simulation import simulate as simulate
 from .studies.simulation_results import Comparison as Comparison
 from .studies.simulation_results import Simulation as Simulation
-from .studies.sweep import Sweep as Sweep
 from .studies.sweep import sweep as sweep
+from .studies.sweep_results import Sweep as Sweep
 from .timing.time import nominal_plan as nominal_plan

@@ -20,7 +20,7 @@ from grouping.results.front import Front
 from grouping.results.result import Result, plan_document, plan_format
 from grouping.results.scoring import Score
 from grouping.studies.batch import Batch
-from grouping.studies.sweep import Sweep
+from grouping.studies.sweep_results import Sweep
 from risk.intervals.best import BestInterval
 
 if TYPE_CHECKING:

@@ -31,10 +31,12 @@ def python_names(name, thing):
         yield from argument_names(name, thing)
     elif inspect.isclass(thing):
         fields = dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else ()
-        for part in {*(field.name for field in fields), *vars(thing)}:
+        bases = (base for base in thing.__mro__ if base.__module__.startswith("grouping.model"))
+        members = {key: part for owner in (*bases, thing) for key, part in vars(owner).items()}
+        for part in {*(field.name for field in fields), *members}:
             if not part.startswith("_") and f"{thing.__name__}.{part}" not in INTERNAL:
                 yield f"{name}.{part}"
-                if isinstance(vars(thing).get(part), FunctionType | classmethod):
+                if isinstance(members.get(part), FunctionType | classmethod):
                     yield from argument_names(f"{name}.{part}", getattr(thing, part))
         if name in BUILT and inspect.isfunction(thing.__init__):
             yield from argument_names(name, thing, keywords=False)

@@ -12,7 +12,7 @@ from grouping.app.source.drafts import Draft
 from grouping.instance import Instance
 from grouping.model.plan import Plan
 from grouping.model.violation import Violation
-from grouping.planning.carrying import carried_over
+from grouping.planning.replanning.carrying import carried_over
 from grouping.results.job_ids import uids_of
 from grouping.results.result import Result
 from grouping.results.scoring import Score

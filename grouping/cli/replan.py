@@ -28,10 +28,10 @@ from grouping.files.text import blaming
 from grouping.instance import Instance
 from grouping.model.errors import InputError
 from grouping.model.record import Entry, Record
-from grouping.planning.outset import require_same_start, set_out
-from grouping.planning.recording import Told
-from grouping.planning.replan import Replan, replan_from, require_price
-from grouping.planning.timing import moment_at
+from grouping.planning.replanning.recording import Reported
+from grouping.planning.replanning.replan import Replan, replan_from, require_price
+from grouping.planning.replanning.situation import require_same_start, situation_at
+from grouping.planning.standing.timing import moment_at
 from grouping.report import listings, replan_listings, text, wording
 from grouping.solving.engines import engines_for
 from grouping.values.fields import quote
@@ -46,7 +46,6 @@ _LONGEST_FILE_NAME = 255
 
 def run(given: commands.Replan) -> None:
     stopwatch = Stopwatch()
-    stopwatch.loaded()
     source = InstanceSource(*given.source)
     goal = goal_of(given.solving)
     written = PlanFile(given.plan_path, source.options)
@@ -76,8 +75,10 @@ def run(given: commands.Replan) -> None:
             "or fill in the Done column of the work list"
         )
     entries = [*ticks.entries, *_entries(source, listed, timeline.start, given.done or [])]
-    told = Told(entries, given.as_planned, [*ticks.missed, *(given.missed or ())])
-    outset = set_out(listed, plan, record, told, from_hours, until_hours, freeze_hours, kept)
+    told = Reported(entries, given.as_planned, [*ticks.missed, *(given.missed or ())])
+    situation = situation_at(
+        listed, plan, record, told, from_hours, until_hours, freeze_hours, kept
+    )
 
     others = [source.path, given.plan_path, *map(Path, given.done or ())]
     inputs = [*others, *source.records, *filter(None, [given.save_record])]
@@ -85,12 +86,12 @@ def run(given: commands.Replan) -> None:
     check_instance_output(given.save_instance, listed, [*inputs, *(given.out or ())])
     if given.save_record:  # Before the search, so that nothing there can lose an entry.
         _save_record(
-            outset.record, given.save_record, source, listed, [*others, *(given.out or ())]
+            situation.record, given.save_record, source, listed, [*others, *(given.out or ())]
         )
     with show_progress("Replanning") as progress:
         other_work = stopwatch.other_work(given.solving.time_limit, given.out, given.as_json)
         result = replan_from(
-            outset,
+            situation,
             goal,
             price_hours,
             progress=progress,
@@ -104,7 +105,7 @@ def run(given: commands.Replan) -> None:
         deliver(result, given.out, given.as_json, lambda: _print(result))
     if given.save_instance:
         terminal.tell(f"Wrote {given.save_instance}")
-    elif given.out and not given.save_record and outset.record != record:
+    elif given.out and not given.save_record and situation.record != record:
         terminal.warn("check, score and the next replan need the record from --save-record.")
     if result.plan is None:
         raise typer.Exit(1)

@@ -8,22 +8,17 @@ from grouping.cli import terminal
 from grouping.cli.doubts import with_flags
 from grouping.cli.terminal import print_facts, print_table, say
 from grouping.instance import Instance
-from grouping.model.kind import Kind
 from grouping.model.names import name_some
-from grouping.report import listings, site_listings, study_listings, text, wording
+from grouping.report import listings, study_listings, text, wording
+from grouping.report.kinds import layout_of
 from grouping.results.front import Front
 from grouping.results.result import Result
 from grouping.results.scoring import Score
 from grouping.results.site_totals import is_weighted
-from grouping.results.weeks import bare_weeks
 from grouping.studies.batch import Batch
-from grouping.studies.sweep import Sweep
+from grouping.studies.sweep_results import Sweep
 
-_MOST_STOPS = 500
-"""A table of thousands takes longer to print than to plan."""
-_MOST_SITE_ROWS = 10
-"""A site has hundreds of stops and tasks. The files list them all."""
-_MOST_SITE_NAMES = 4
+_MOST_LATE_JOBS = 10
 
 
 def print_result(result: Result) -> None:
@@ -37,8 +32,7 @@ def print_result(result: Result) -> None:
     say()
     status = ("Status", f"{result.status}, after {result.seconds:.1f} s")
     print_facts([status, *listings.facts(score)])
-    _print_late(score)
-    _PLAN_TABLES[score.instance._kind](score, with_tasks=False)
+    _print_tables(score, in_detail=False)
     if running := score.plan.running:
         names = name_some(list(dict.fromkeys(execution.activity for execution in running)))
         say()
@@ -51,8 +45,7 @@ def print_score(score: Score) -> None:
     _print_verdict(score)
     say()
     print_facts(listings.facts(score))
-    _print_late(score)
-    _PLAN_TABLES[score.instance._kind](score, with_tasks=True)
+    _print_tables(score, in_detail=True)
     print_notes(wording.caveats(score))
 
 
@@ -108,11 +101,6 @@ def print_batch(batch: Batch) -> None:
     )
 
 
-def _print_late(score: Score) -> None:
-    if (late := listings.late(score)).rows:
-        print_table(*listings.shortened(late, _MOST_SITE_ROWS))
-
-
 def print_title(instance: Instance, tolerance: bool = True, space: bool = True) -> None:
     if instance.name:
         say(instance.name, "bold")
@@ -134,30 +122,15 @@ def _print_verdict(subject: Result | Score | Sweep | Front) -> None:
         say(sentence, "bold")
 
 
-def _print_line(score: Score, with_tasks: bool) -> None:
-    if score.plan.stops and with_tasks:
-        print_table(*(listings.stop_risks(score) if score.risk else listings.stops(score)))
-    elif score.plan.stops:
-        print_table(*listings.stops(score, most_rows=_MOST_STOPS))
-    if with_tasks:
-        print_table(*listings.activities(score))
-
-
-def _print_site(score: Score, with_tasks: bool) -> None:
-    print_table(*site_listings.lines(score))
-    print_table(*site_listings.crafts(score, bare_weeks(score)))
-    stops = listings.stops(score, _MOST_SITE_NAMES, _MOST_SITE_ROWS)
-    long = [site_listings.first_dues(score), stops]
-    if with_tasks:
-        long.append(listings.activities(score))
-    for listing in (listing for listing in long if listing.rows):
-        print_table(*listings.shortened(listing, _MOST_SITE_ROWS))
-    if max(len(score.plan.stops), *(len(listing.rows) for listing in long)) > _MOST_SITE_ROWS:
+def _print_tables(score: Score, in_detail: bool) -> None:
+    if (late := listings.late(score)).rows:
+        print_table(*listings.shortened(late, _MOST_LATE_JOBS))
+    tables, is_cut = layout_of(score.instance).terminal_tables(score, in_detail)
+    for table in tables:
+        print_table(*table)
+    if is_cut:
         say()
         say("The .xlsx and .html files of --out have every row, and each week's jobs.", "dim")
-
-
-_PLAN_TABLES = {Kind.CONTINUOUS: _print_line, Kind.CALENDAR: _print_site}
 
 
 def _print_no_plan(result: Result) -> None:

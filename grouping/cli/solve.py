@@ -31,7 +31,6 @@ _EACH = "{name}"
 
 def run(given: commands.Solve) -> None:
     stopwatch = Stopwatch()
-    stopwatch.loaded()
     source = InstanceSource(*given.source)
     if source.path.is_dir():
         _solve_folder(source, given)

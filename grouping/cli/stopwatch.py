@@ -47,15 +47,12 @@ def paused() -> Iterator[None]:
 
 
 class Stopwatch:
-    """Make it and call `loaded` once a command's modules are imported, before it reads."""
+    """Make it once a command's modules are imported, before it reads."""
 
     def __init__(self) -> None:
         self._began = process.launched or time.monotonic()
-        self._start_up = 0.0
-        _waits.clear()
-
-    def loaded(self) -> None:
         self._start_up = time.monotonic() - self._began
+        _waits.clear()
 
     def other_work(self, limit: float, out: Sequence[Path] | None, as_json: bool) -> OtherWork:
         suffixes = (path.suffix.lower() for path in out or ())

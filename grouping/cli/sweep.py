@@ -16,7 +16,8 @@ from grouping.cli.solving import StudyCheckpoint, goal_of, study_settings
 from grouping.files.text import blaming
 from grouping.model import limits
 from grouping.model.errors import InputError
-from grouping.studies.sweep import Sweep, sweep
+from grouping.studies.sweep import sweep
+from grouping.studies.sweep_results import Sweep
 from grouping.values.units import parse_tolerance
 
 

@@ -10,7 +10,7 @@ from functools import cache, cached_property
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
-from grouping import planning
+from grouping import results
 from grouping.clock import without_collection
 from grouping.instance import Instance
 from grouping.model.activity import Activity
@@ -24,7 +24,7 @@ from grouping.planning.kinds import conventions_of
 from grouping.planning.standing.current import Current, as_listed, end_of, offset_of, series_of
 from grouping.planning.standing.facts import require_past
 from grouping.planning.standing.state import Outcome, State
-from grouping.planning.timing import hours_at
+from grouping.planning.standing.timing import hours_at
 from grouping.timing.continuous.windows import day_of
 
 if TYPE_CHECKING:
@@ -178,7 +178,7 @@ class Status:
             (*status, ", ".join(task.line), task.craft, task.duration_hours * task.people)
             for task, status in self._overdue
         ]
-        table = planning.frames.of_rows
+        table = results.frames.of_rows
         tables = {
             "Tasks": table(self.tasks, TaskStatus._fields),
             "Overdue": table(overdue, (*TaskStatus._fields, "line", "craft", "backlog_hours")),

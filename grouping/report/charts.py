@@ -19,7 +19,7 @@ from grouping.results.front import Front
 from grouping.results.measures import NAMES, measured
 from grouping.results.result import Result, score_of
 from grouping.results.scoring import Score
-from grouping.studies.sweep import Sweep
+from grouping.studies.sweep_results import Sweep
 
 __all__ = ["curves", "gantt", "interval_curve", "probability_plot", "risk_per_stop", "tradeoff"]
 

@@ -9,7 +9,7 @@ import altair as alt
 
 from grouping.report import style
 from grouping.results.result import Result
-from grouping.studies.sweep import Sweep
+from grouping.studies.sweep_results import Sweep
 
 
 class _Series(NamedTuple):

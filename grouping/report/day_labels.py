@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from grouping.planning.editing.days import Days
-from grouping.report import text
-from grouping.results import site_labels
-from grouping.results.site_labels import line_label as line_label
+from grouping.planning.drafts.days import Days
+from grouping.report import site_labels, text
 from grouping.results.weeks import Week
 
 

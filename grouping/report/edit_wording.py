@@ -11,12 +11,12 @@ from grouping.model.job import Job
 from grouping.model.names import craft_of, name_some
 from grouping.model.times import EQUAL_HOURS
 from grouping.model.violation import Violation
-from grouping.planning.editing.days import Days
-from grouping.planning.editing.draft import Draft, key_of
+from grouping.planning.drafts.days import Days
+from grouping.planning.drafts.draft import Draft, key_of
 from grouping.planning.editing.facts import JobFacts
 from grouping.report import text
 from grouping.report.day_labels import clock, day_label, length
-from grouping.results.site_labels import line_label
+from grouping.report.site_labels import line_label
 from grouping.results.site_totals import is_weighted
 from grouping.timing.calendar.turns import Turn
 

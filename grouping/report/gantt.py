@@ -15,9 +15,9 @@ from grouping.model.times import DAY_HOURS, HOURS_PER_WEEK
 from grouping.report import gantt_rows, style
 from grouping.report.gantt_rows import CALENDAR, KINDS, LINES, STOPS, WORK
 from grouping.report.kinds import layout_of
+from grouping.report.site_labels import task_label
 from grouping.report.text import count, printable
 from grouping.results.scoring import Score
-from grouping.results.site_labels import task_label
 from grouping.timing.time import time_of
 
 _COLOURS = (

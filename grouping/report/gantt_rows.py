@@ -13,8 +13,8 @@ from grouping.instance import Instance
 from grouping.model.activity import Activity
 from grouping.model.names import UNNAMED, lines_of
 from grouping.model.visit import Visit
+from grouping.report.site_labels import line_label
 from grouping.results.scoring import Score
-from grouping.results.site_labels import line_label
 from grouping.results.site_totals import tasks_by_line
 from grouping.results.weeks import stops_of_jobs
 from grouping.timing.downtime import stop_downtime_hours

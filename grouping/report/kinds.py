@@ -15,8 +15,8 @@ from grouping.timing.calendar.site import site_of
 if TYPE_CHECKING:
     import pandas as pd
 
-    from grouping.files.sheets.writing import Book
-    from grouping.planning.editing.draft import Draft
+    from grouping.files.sheets.book import Book
+    from grouping.planning.drafts.draft import Draft
     from grouping.report.listings import Listing
     from grouping.results.scoring import Score
 
@@ -30,14 +30,14 @@ _MOST_SITE_NAMES = 4
 class Layout:
     """For continuous time. `CalendarLayout` says what differs."""
 
-    terms: ClassVar = {
+    glossary: ClassVar = {
         "Stop": "A stretch in which the line is down. Jobs that overlap share one stop.",
         "Window": "When a job may start: its due time, give or take the tolerance. "
         "The shift is how far it moved.",
         "Baseline": "The nominal plan: each task on its own clock, "
         "with no grouping and no site rules.",
     }
-    """For the page's glossary."""
+    """For the page."""
     styles: Sequence[str] = ("page.css",)
     scripts: Sequence[str] = ("page.js",)
     due_span_hours = 0.0
@@ -66,10 +66,6 @@ class Layout:
     def tolerances(self, task: Activity) -> list[str]:
         """The early and the late one."""
         return [f"{share * 100:.3g}%" for share in self.instance.tolerances(task)]
-
-    def main_tables(self, score: Score) -> list[Listing]:
-        """The few that sum a plan up. Some may have no rows."""
-        return [report.listings.stops(score)]
 
     def terminal_tables(self, score: Score, in_detail: bool) -> tuple[list[Listing], bool]:
         """Those that have rows, and whether to point to the files for the rest of them."""
@@ -101,7 +97,7 @@ class Layout:
 
 
 class CalendarLayout(Layout):
-    terms: ClassVar = {
+    glossary: ClassVar = {
         "Stop": "A line's jobs of one working day, from shutting it down to restarting it. "
         "A running job stops nothing.",
         "Window": "The days on which a job may start: its due date, give or take the tolerance. "
@@ -125,10 +121,6 @@ class CalendarLayout(Layout):
 
     def tolerances(self, task: Activity) -> list[str]:
         return [f"{whole_days(hours)} d" for hours in self.instance.allowance_hours(task)]
-
-    def main_tables(self, score: Score) -> list[Listing]:
-        site = report.site_listings
-        return [report.listings.late(score), site.lines(score), site.overdue(score)]
 
     def terminal_tables(self, score: Score, in_detail: bool) -> tuple[list[Listing], bool]:
         listings, site = report.listings, report.site_listings

@@ -13,8 +13,8 @@ from grouping.model.plan import Stop
 from grouping.model.times import DAY_HOURS
 from grouping.model.visit import Visit
 from grouping.report import text
+from grouping.report.site_labels import line_label, marks_of, task_label
 from grouping.results.scoring import Score
-from grouping.results.site_labels import line_label, marks_of, task_label
 from grouping.results.site_totals import is_weighted
 from grouping.results.weeks import stops_of_jobs
 from grouping.timing.downtime import shutdowns_in, stop_downtime_hours

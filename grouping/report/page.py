@@ -23,7 +23,7 @@ from grouping.results.scoring import Score
 from grouping.results.site_totals import is_weighted
 from grouping.rules.checker import check
 from grouping.studies.simulation_results import DIFFERENT_VIEWS
-from grouping.studies.sweep import Sweep
+from grouping.studies.sweep_results import Sweep
 
 _MOST_LISTED_EXECUTIONS = 20_000
 """Past this, over all plans together, only the plan that the page opens on lists its work."""

@@ -17,7 +17,7 @@ from grouping.report.gantt import still_gantt
 from grouping.results.front import Front
 from grouping.results.result import Result, score_of
 from grouping.results.scoring import Score
-from grouping.studies.sweep import Sweep
+from grouping.studies.sweep_results import Sweep
 from grouping.studies.worker import Worker, WorkerLostError
 from risk.intervals.best import BestInterval
 

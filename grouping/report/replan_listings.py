@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from dataclasses import astuple
 from typing import NamedTuple
 
-from grouping.planning.moves import Move
-from grouping.planning.replan import Replan
+from grouping.planning.replanning.moves import Move
+from grouping.planning.replanning.replan import Replan
 from grouping.report import text
 from grouping.report.listings import Listing
-from grouping.results.site_labels import task_label
+from grouping.report.site_labels import task_label
 from grouping.timing.downtime import shutdowns_in
 from grouping.timing.time import time_of
 

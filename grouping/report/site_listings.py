@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from grouping.report import text
 from grouping.report.listings import Listing, from_columns, task_columns
+from grouping.report.site_labels import craft_label, line_label
 from grouping.results.scoring import Score
-from grouping.results.site_labels import craft_label, line_label
 from grouping.results.site_totals import craft_totals, is_weighted, line_totals, overdue_jobs
 from grouping.results.weeks import Week, bare_weeks
 

@@ -8,10 +8,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from grouping.files.sheets.writing import HEADING, Book
+from grouping.files.sheets.book import HEADING, Book
 from grouping.instance import Instance
 from grouping.model.activity import Activity
-from grouping.results import site_labels as labels
+from grouping.report import site_labels as labels
 from grouping.results.scoring import Score
 from grouping.results.site_totals import (
     craft_totals,

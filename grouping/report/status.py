@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from grouping.planning.status import Compliance, Status
 from grouping.report import text
 from grouping.report.listings import Listing
+from grouping.report.site_labels import craft_label, task_label
 from grouping.report.wording import statutory_lateness
-from grouping.results.site_labels import craft_label, task_label
 
 OUTCOME_LABELS = ("On time", "Late", "Skipped", "Missed")
 

@@ -10,7 +10,7 @@ from grouping.results.front import days_late
 from grouping.results.measures import MEASURES, NAMES, Measure, measured
 from grouping.results.result import Result
 from grouping.studies.batch import Batch
-from grouping.studies.sweep import Sweep
+from grouping.studies.sweep_results import Sweep
 
 _EXPECTED_HEADERS = ("Expected cost", "Expected failures")
 _OUTCOME_HEADERS = ("Status", "Downtime (h)", "Gap", "Saving", "Stops")

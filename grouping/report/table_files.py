@@ -8,7 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from grouping.files.sheets.writing import table_csv, tables_xlsx
+from grouping.files.sheets.book import tables_xlsx
+from grouping.files.sheets.writing import table_csv
 from grouping.model.violation import Violation
 from grouping.planning.status import Status
 from grouping.report import status
@@ -18,7 +19,7 @@ from grouping.results.front import Front
 from grouping.results.result import Result
 from grouping.results.scoring import Score
 from grouping.studies.batch import Batch
-from grouping.studies.sweep import Sweep
+from grouping.studies.sweep_results import Sweep
 
 
 def csv(result: Any) -> bytes:

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from grouping.report import listings, site_listings, text
+from grouping.report import site_labels as labels
 from grouping.report.week_listings import week_page
-from grouping.results import site_labels as labels
 from grouping.results.scoring import Score
 from grouping.results.site_totals import craft_totals, line_totals
 from grouping.results.weeks import Week, weeks_of

@@ -8,9 +8,9 @@ from typing import Any
 from grouping.instance import Instance
 from grouping.model.job import Job
 from grouping.model.names import craft_of
-from grouping.planning.editing.draft import Draft, key_of
+from grouping.planning.drafts.draft import Draft, key_of
 from grouping.report import day_labels
-from grouping.results import site_labels as labels
+from grouping.report import site_labels as labels
 from grouping.results.scoring import Score
 from grouping.results.weeks import Week, stops_of_jobs, weeks_of
 

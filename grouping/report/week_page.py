@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from grouping.model.errors import InputError
-from grouping.planning.editing.draft import Draft
+from grouping.planning.drafts.draft import Draft
 from grouping.report.kinds import layout_of
 from grouping.report.page import fill
-from grouping.results.site_labels import WEEK_HEADINGS
+from grouping.report.site_labels import WEEK_HEADINGS
 
 
 def render_week(draft: Draft, index: int, tasks: Collection[str], scope: str = "") -> str:

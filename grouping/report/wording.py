@@ -16,7 +16,7 @@ from grouping.results.result import Result
 from grouping.results.scoring import Score
 from grouping.results.site_totals import is_weighted
 from grouping.studies import decision
-from grouping.studies.sweep import Sweep
+from grouping.studies.sweep_results import Sweep
 from grouping.timing.time import time_of
 
 _ENDINGS = {

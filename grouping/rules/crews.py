@@ -51,7 +51,7 @@ _MOST_TASKS_WITHOUT_CREWS = 20
 
 class Crews(Setting):
     key, label = "crews", "Crews"
-    metavar, panel = "CRAFT=N", "Site rules"
+    metavar = "CRAFT=N"
     help = "People per craft: mechanical=3. With shifts, one number for work without a craft."
     note = "People per craft at any moment."
     adds = True

@@ -46,7 +46,7 @@ _DUE_RULES = {
 
 class DueFrom(Setting):
     key, label, card = "due_from", "Due dates", "Timing"
-    metavar, panel = "RULE", "Working calendar"
+    metavar = "RULE"
     help = "Count due dates from the schedule (default) or from completion."
     note = "schedule keeps due dates fixed; completion counts from when the work was last done."
     hint = "For tasks that do not say"

@@ -45,7 +45,7 @@ _MOST_SHOWN = 24
 
 class Holidays(Setting):
     key, label, adding = "holidays", "Days off", "Add days off"
-    metavar, panel = "DAYS", "Working calendar"
+    metavar = "DAYS"
     help = "Days without work: 2027-12-24..2027-12-31, or a country such as DE or GB-ENG."
     note = "Days without work, or a country such as DE or GB-ENG for its public holidays."
     adds = True

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
 class Incompatible(Pairs):
     key, label = "incompatible", "Tasks that never overlap"
-    panel, help = "Site rules", "Two that never overlap."
+    help = "Two that never overlap."
     note = "Pairs of tasks that never overlap in time."
     noun, example = "task", "[['A1', 'A2']] or A1,A2"
     columns, adding = ("activity", "other_activity"), "Add a pair of tasks"

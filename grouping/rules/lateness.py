@@ -32,7 +32,7 @@ _MOST_DAYS_ADDED = 84
 
 class CatchUp(Setting):
     key, label, card = "catch_up", "Days to catch up overdue work", "Timing"
-    metavar, panel = "DAYS", "Working calendar"
+    metavar = "DAYS"
     help = "Overdue work is done in these first days (default 14)."
     note = "Overdue work is done within this many days of the start; 14 if not given."
     allowed = {
@@ -70,7 +70,7 @@ class CatchUp(Setting):
 
 
 class AllowLate(Switch):
-    key, card, panel = "allow_late", "Timing", "Working calendar"
+    key, card = "allow_late", "Timing"
     label = "With too few people, let jobs be late"
     help = "With too few people, plan anyway with the fewest days late."
     note = "yes gives a plan even with too few people, with the fewest days late."

@@ -62,7 +62,7 @@ class OwnLines(TaskKey):
 
 class Lines(Setting):
     key, label, adding = "lines", "Lines", "Add a line's own rules"
-    metavar, panel = "LINE", "Working calendar"
+    metavar = "LINE"
     help = 'A line\'s weight or own rules: Kiln=2, "Kiln: stop_overhead=4 h, blackouts=Fridays".'
     note = "What an hour of each line's downtime counts for, and where it differs from the site."
     hint = "A line may differ. An hour on one of weight 2 counts double."

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 class NeverDownTogether(Pairs):
     key, label = "never_down_together", "Lines that are never down together"
-    panel, help = "Working calendar", "Two lines of which one must always run."
+    help = "Two lines of which one must always run."
     note = "Pairs of lines of which one must always run, such as a duty and a stand-by pump."
     noun, example = "line", "[['Pump A', 'Pump B']] or 'Pump A,Pump B'"
     columns, adding = ("line", "other_line"), "Add a pair of lines"

@@ -57,7 +57,7 @@ _STATUTORY = "is after its due date, and the task is statutory"
 
 class Pins(Setting):
     key, label = "pins", "Pinned jobs"
-    metavar, panel = "ID=DATE", "Site rules"
+    metavar = "ID=DATE"
     help = "Fix the next job; ID#2=DATE the one after."
     note = "Fixes the start of a task's next job, or of a later one by its number."
     adds = True

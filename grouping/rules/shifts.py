@@ -50,7 +50,7 @@ _AFTER_A_SHIFT = re.compile(r"(?<=\d\d) *[,;\n]\s*")
 
 class Shifts(Setting):
     key, label, adding = "shifts", "Shifts", "Add a shift"
-    metavar, panel = "SHIFT", "Working calendar"
+    metavar = "SHIFT"
     help = f'Plan in working days, line by line: "{EXAMPLE_SHIFT}".'
     note = "When people are at work. One day's shifts must touch."
     columns, telling = SHIFT_KEYS, ("days",)

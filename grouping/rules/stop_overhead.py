@@ -31,7 +31,7 @@ _BETWEEN_TIMES = re.compile(r"(?:(?<=\D)|(?<=^0)(?=,0$|, )),")
 
 class StopOverhead(Setting):
     key, label, card = "stop_overhead", "Time to shut down and restart", "Stops"
-    metavar, panel = "TIME", "Site rules"
+    metavar = "TIME"
     help = 'Per stop: "2 h", or before and after: "1 h,2 h".'
     note = "To shut down and restart: 2 h in all, or 1 h, 2 h for before and after."
     hint = "For each stop: 2 h in all, or 30 min, 1 h for before and after"

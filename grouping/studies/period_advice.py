@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
-from grouping import planning
+from grouping import results
 from grouping.instance import Instance
 from grouping.model.times import MONTH_HOURS
 from grouping.results.result import Result
@@ -60,13 +60,13 @@ class PeriodAdvice:
     @property
     def table(self) -> pd.DataFrame:
         """One row for each of `tasks`."""
-        return planning.frames.of_rows(map(asdict, self.tasks))
+        return results.frames.of_rows(map(asdict, self.tasks))
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """By sheet name: `table` as "Periods", and the two "Plans"."""
         plans = [{"periods": name, **_brief(getattr(self, name))} for name in ("before", "after")]
-        return {"Periods": self.table, "Plans": planning.frames.of_nested(plans)}
+        return {"Periods": self.table, "Plans": results.frames.of_nested(plans)}
 
     def to_dict(self) -> dict[str, Any]:
         """What `pmgroup periods --json` prints."""

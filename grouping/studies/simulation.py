@@ -13,15 +13,10 @@ from grouping.instance import Instance
 from grouping.model.errors import InputError
 from grouping.model.names import name_some
 from grouping.model.plan import Plan
+from grouping.results.model_warnings import failure_warnings
 from grouping.results.operated_line import pace_of
 from grouping.results.operation import systems_of
-from grouping.results.scoring import (
-    Score,
-    can_fail,
-    failure_warnings,
-    has_downtime_cost,
-    score,
-)
+from grouping.results.scoring import Score, can_fail, has_downtime_cost, score
 from grouping.studies.checkpoints import Checkpoint, as_checkpoint
 from grouping.studies.kinds import study_of
 from grouping.studies.simulation_results import (

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
-from grouping import planning
+from grouping import results
 from risk.simulation.estimates import Difference, Estimate
 
 if TYPE_CHECKING:
@@ -120,18 +120,18 @@ class Simulation:
         """One row per task."""
         figures = ("failures", "availability", "repair_hours", "cost")
         rows = [{"activity": a.activity} | _flat(a, figures) for a in self.activities]
-        return planning.frames.of_rows(rows)
+        return results.frames.of_rows(rows)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """By sheet name: "Line", or "Site" and "Lines"; then `components` as "Activities"."""
         estimates = {name: getattr(self, name) for name in _FIGURES}
         rows = [{"figure": name} | e.to_dict() for name, e in estimates.items() if e is not None]
-        whole, activities = planning.frames.of_rows(rows), self.components
+        whole, activities = results.frames.of_rows(rows), self.components
         if not self.lines:
             return {"Line": whole, "Activities": activities}
         lines = [{"line": e.line, "weight": e.weight} | _flat(e, _FIGURES) for e in self.lines]
-        return {"Site": whole, "Lines": planning.frames.of_rows(lines), "Activities": activities}
+        return {"Site": whole, "Lines": results.frames.of_rows(lines), "Activities": activities}
 
     def to_dict(self) -> dict[str, Any]:
         """What `pmgroup simulate --json` prints for one plan."""
@@ -160,7 +160,7 @@ class Comparison:
             for figure, difference in self.differences.get(name, {}).items():
                 row |= _columns(f"{figure}_difference", difference)
             rows.append(row)
-        return planning.frames.of_rows(rows)
+        return results.frames.of_rows(rows)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -169,7 +169,7 @@ class Comparison:
         tables = {"Plans": self.table}
         for title in list(next(iter(own.values())))[1:]:
             parts = {name: each[title] for name, each in own.items()}
-            tables[title] = planning.frames.stacked(parts, "plan")
+            tables[title] = results.frames.stacked(parts, "plan")
         return tables
 
     def to_dict(self) -> dict[str, Any]:

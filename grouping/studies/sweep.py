@@ -29,8 +29,6 @@ from grouping.studies.simulation_results import Simulation
 from grouping.studies.sweep_results import Sweep
 from risk.simulation.threads import Executor
 
-__all__ = ["Sweep", "sweep"]
-
 _LOOK_BACK = 4
 """How many of the points before it may give a point their plan."""
 _OTHER_FIRST_DATES = (

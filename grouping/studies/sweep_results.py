@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from grouping import planning
+from grouping import results
 from grouping.engine.goal import Goal
 from grouping.instance import Instance
 from grouping.results.front import lateness, result_table
@@ -102,7 +102,7 @@ class Sweep:
         """One row per tolerance, with the columns of `Front.table`, `tolerance` and `dominated`."""
         table = result_table(self.results)
         table.insert(0, "tolerance", [result.instance.tolerance for result in self.results])
-        extras = planning.frames.of_nested(self._extras())
+        extras = results.frames.of_nested(self._extras())
         return table.join(extras.drop(columns="nominal_downtime_hours", errors="ignore"))
 
     def to_dict(self) -> dict[str, Any]:

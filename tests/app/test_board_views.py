@@ -11,11 +11,11 @@ from grouping.app.board import downloads, panels, views
 from grouping.app.board.marks import Marks
 from grouping.app.board.model import Board, Filter
 from grouping.app.work import Case, Work
-from grouping.planning.editing.draft import key_of
+from grouping.planning.drafts.draft import key_of
 from grouping.planning.editing.moving import draft_of, move
 from grouping.planning.editing.pinning import mend
 from grouping.planning.editing.ticks import Tick
-from grouping.planning.replan import Replan
+from grouping.planning.replanning.replan import Replan
 from grouping.report.edit_wording import broken_rules
 from grouping.report.week_page import render_week
 from grouping.timing.downtime import line_hours

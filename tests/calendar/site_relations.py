@@ -10,7 +10,7 @@ from grouping.results.job_ids import uids_of
 from grouping.timing.calendar.site import site_of
 from grouping.timing.calendar.turns import late_turns
 from grouping.timing.time import trace
-from tests.planning.as_planned import outset
+from tests.planning.as_planned import situation
 
 EFFORT = {"iterations": 300, "time_limit": 3600, "workers": 1}
 LONGEST_STOP_HOURS = 120
@@ -125,7 +125,7 @@ def assert_a_miss_is_mended(instance, plan, now, seed, **options):
 def assert_any_history_is_taken(instance, plan, now, seed):
     """The replan after work left undone or done on other days, with a changed list and end."""
     dice = random.Random(seed)
-    entries = outset(instance, plan, now).record.entries
+    entries = situation(instance, plan, now).record.entries
     record, done = Record(entry for entry in entries if dice.random() < 0.7), []
     for activity in dice.sample(instance.activities, dice.randint(0, 2)):
         done.append(Done(activity.id, 24.0 * dice.randint(0, int(now / 24)), whole_day=True))

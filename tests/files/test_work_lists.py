@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 from grouping.files.plans.reading import PlanFile, load_plan
-from grouping.files.sheets.writing import rows_csv, table_csv, tables_xlsx
+from grouping.files.sheets.book import tables_xlsx
+from grouping.files.sheets.writing import rows_csv, table_csv
 from grouping.files.strict_json import json_bytes
 from grouping.model.errors import InputError
 from grouping.report.plan_files.icalendar import plan_ics

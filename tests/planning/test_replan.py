@@ -19,7 +19,7 @@ from grouping.report.plan_files.work_list import work_list_csv
 from grouping.rules.checker import check
 from tests.cli.running import app
 from tests.files.samples import DATA, START, csv_rows, result_of, write
-from tests.planning.as_planned import outset
+from tests.planning.as_planned import situation
 
 LINE = Instance(
     name="Line",
@@ -37,7 +37,9 @@ QUICK = {"iterations": 200, "workers": 1, "freeze_hours": 0}
 
 
 def updated(now, done=None, instance=LINE, freeze=0, keep=()):
-    return outset(instance, EARLIER.plan, now, done or (), done is None, (), freeze, keep).instance
+    return situation(
+        instance, EARLIER.plan, now, done or (), done is None, (), freeze, keep
+    ).instance
 
 
 def clocks(instance):
@@ -59,7 +61,7 @@ def test_records_set_the_clocks():
 
 
 def test_exceptions_to_the_plan():
-    new = outset(LINE, EARLIER.plan, 240, [Done("A", 220)], missed=["B"]).instance
+    new = situation(LINE, EARLIER.plan, 240, [Done("A", 220)], missed=["B"]).instance
     assert clocks(new) == [(2, 80), (0, -40)]
 
 

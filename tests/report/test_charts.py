@@ -9,7 +9,7 @@ from grouping.output import save
 from grouping.report import charts
 from grouping.results.front import Front
 from grouping.results.scoring import score
-from grouping.studies.sweep import Sweep
+from grouping.studies.sweep_results import Sweep
 from tests.studies.small_line import activity, pair, result_of
 
 PLAN = result_of(pair())

@@ -26,13 +26,6 @@ def continuous():
     return one_line(shifts=(), holidays=(), allow_late=False)
 
 
-def test_a_line_is_summed_up_by_its_stops_and_a_site_by_its_lines():
-    line = nominal(continuous())
-    assert titles(layout_of(line.instance).main_tables(line)) == ["Stops"]
-    shown = titles(layout_of(site()).main_tables(planned()))
-    assert shown == ["Late jobs", "Lines", "Overdue at the start"]
-
-
 def test_the_terminal_cuts_a_sites_long_tables_and_says_so():
     tables, is_cut = layout_of(site()).terminal_tables(planned(), in_detail=False)
     assert titles(tables) == ["Lines", "Crafts", "First due dates that the plan chose", "Stops"]

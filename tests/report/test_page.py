@@ -11,7 +11,8 @@ from grouping.model.plan import Execution, Plan
 from grouping.model.spans import Span
 from grouping.output import save
 from grouping.results.front import Front
-from grouping.studies.sweep import Sweep, sweep
+from grouping.studies.sweep import sweep
+from grouping.studies.sweep_results import Sweep
 from tests.report.small_site import planned, site
 from tests.studies.small_line import activity, pair, result_of
 

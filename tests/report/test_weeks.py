@@ -7,7 +7,7 @@ import pytest
 from grouping import Plan, check, load, nominal_plan, score
 from grouping.files.instances.templates import example_path
 from grouping.model.plan import Execution
-from grouping.results import site_labels as labels
+from grouping.report import site_labels as labels
 from grouping.results.site_totals import line_totals, tasks_by_line
 from grouping.results.weeks import weeks_of
 from grouping.timing.downtime import line_hours

@@ -10,7 +10,7 @@ from scipy import optimize, stats
 
 from grouping.files.lifetimes.reading import load_lifetimes
 from grouping.files.options import ReadOptions
-from grouping.files.sheets.writing import Book
+from grouping.files.sheets.book import Book
 from grouping.model.errors import InputError
 from risk import ModelError, fit_weibull
 

@@ -128,10 +128,10 @@ def test_a_site_with_no_time_for_a_second_check_keeps_its_first_plan(monkeypatch
     assert (clock.checks, len(followed)) == (1, 1)
 
 
-def test_the_command_counts_from_its_start_but_not_while_it_waits_for_an_answer(clock):
-    watch = stopwatch.Stopwatch()
+def test_the_command_counts_from_its_start_but_not_while_it_waits_for_an_answer(clock, monkeypatch):
+    monkeypatch.setattr("grouping.cli.process.launched", 1e-9)
     clock.now = 1.0
-    watch.loaded()
+    watch = stopwatch.Stopwatch()
     with stopwatch.paused():
         clock.now = 61.0
     plain, both = (

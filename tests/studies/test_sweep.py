@@ -13,7 +13,8 @@ from grouping.studies import points
 from grouping.studies.batch import solve_many
 from grouping.studies.checkpoints import Checkpoint, Resuming
 from grouping.studies.executors import InProcess, LocalProcesses
-from grouping.studies.sweep import Sweep, sweep
+from grouping.studies.sweep import sweep
+from grouping.studies.sweep_results import Sweep
 from tests.studies.small_line import activity, pair, pair_downtime, result_of
 
 TOLERANCES = [0.0, 0.05, 0.1, 0.15, 0.2]

@@ -10,7 +10,7 @@ from grouping.app.work import Work
 from grouping.instance import Instance
 from grouping.model.errors import InputError
 from grouping.output import save
-from grouping.planning.replan import Replan
+from grouping.planning.replanning.replan import Replan
 from grouping.results.result import Result
 from grouping.results.scoring import Score
 

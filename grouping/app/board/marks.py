@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from grouping.model.plan import JobStart
-from grouping.planning.editing.days import days_of
-from grouping.planning.editing.draft import Draft, key_of
+from grouping.planning.drafts.draft import Draft, key_of
 from grouping.planning.editing.moving import Edit
 from grouping.planning.editing.ticks import Tick
-from grouping.planning.moves import Move
-from grouping.planning.replan import Replan
+from grouping.planning.kinds import days_of
+from grouping.planning.replanning.moves import Move
+from grouping.planning.replanning.replan import Replan
 
 
 @dataclass(frozen=True)

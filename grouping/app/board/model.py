@@ -16,7 +16,7 @@ from grouping.model.job import Job, LineStop
 from grouping.model.names import craft_of, lines_of
 from grouping.model.plan import Plan
 from grouping.model.times import DAY_HOURS, EQUAL_HOURS
-from grouping.planning.editing.draft import Draft
+from grouping.planning.drafts.draft import Draft
 from grouping.planning.editing.moving import draft_of
 from grouping.report.edit_wording import BrokenRule, broken_rules
 from grouping.results.site_totals import tasks_by_line

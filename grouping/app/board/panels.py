@@ -10,13 +10,13 @@ from grouping.app.board.model import Board, Json
 from grouping.app.widgets import sentence
 from grouping.model.job import Job, LineStop
 from grouping.model.names import craft_of, name_some
-from grouping.planning.editing.facts import JobFacts, facts_of
+from grouping.planning.editing.facts import JobFacts, job_facts
 from grouping.planning.editing.moving import Edit
-from grouping.planning.moves import Move
+from grouping.planning.replanning.moves import Move
 from grouping.report import day_labels as labels
 from grouping.report import edit_wording, text
 from grouping.report.edit_wording import BrokenRule
-from grouping.results.site_labels import craft_label
+from grouping.report.site_labels import craft_label
 from grouping.results.site_totals import is_weighted
 from grouping.timing.time import time_of
 
@@ -112,7 +112,7 @@ def details(board: Board, job: Job, stop: LineStop | None) -> Json:
         "stopDays": [s.jobs[0].day for own in lines for s in draft.stops[own.line]],
         "pinned": all(map(draft.is_pinned, jobs)) or (not stop and bool(draft.pin_of(job))),
     }
-    return shared | (_of_stop(board, stop) if stop else _of_job(board, facts_of(draft, job)))
+    return shared | (_of_stop(board, stop) if stop else _of_job(board, job_facts(draft, job)))
 
 
 def _of_stop(board: Board, stop: LineStop) -> Json:

@@ -17,13 +17,13 @@ from grouping.app.work import Work
 from grouping.clock import without_collection
 from grouping.model.errors import InputError
 from grouping.model.times import DAY_HOURS
+from grouping.planning.drafts.draft import key_of
 from grouping.planning.editing import moving, pinning, ticks
-from grouping.planning.editing.draft import key_of
-from grouping.planning.replan import Replan
+from grouping.planning.replanning.replan import Replan
 from grouping.report import day_labels as labels
 from grouping.report import edit_wording, text, wording
+from grouping.report.site_labels import craft_label, line_label
 from grouping.report.week_page import render_week
-from grouping.results.site_labels import craft_label
 
 Reply = Callable[[Json], None]
 _LEAST_SECONDS, _JOBS_PER_SECOND = 3, 1500
@@ -258,7 +258,7 @@ class Session:
         chosen, instance = Filter(board, self.view), board.draft.instance
         scope = []
         if chosen.line is not None:
-            scope.append(labels.line_label(instance, chosen.line))
+            scope.append(line_label(instance, chosen.line))
         if chosen.craft is not None:
             scope.append(craft_label(chosen.craft))
         if chosen.search:

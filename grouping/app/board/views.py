@@ -9,12 +9,12 @@ from grouping.app.board.model import Board, Filter, Json
 from grouping.model.activity import Activity
 from grouping.model.job import Job, LineStop
 from grouping.model.names import craft_of, lines_of
+from grouping.planning.drafts.draft import key_of
 from grouping.planning.editing import loads
-from grouping.planning.editing.draft import key_of
 from grouping.report import day_labels as labels
 from grouping.report import text
 from grouping.report.edit_wording import off_window
-from grouping.results.site_labels import craft_label
+from grouping.report.site_labels import craft_label, line_label
 
 _SPARE_WEEKS = 2
 """Shown past the end, so that a job can be moved there."""
@@ -44,7 +44,7 @@ def calendar(board: Board) -> Json:
         "planned": draft.weeks,
         "horizon": days.horizon,
         "start": (first := days.date_of(0)) and first.isoformat(),
-        "lines": [labels.line_label(draft.instance, name) for name in board.lines],
+        "lines": [line_label(draft.instance, name) for name in board.lines],
         "crafts": list(map(craft_label, board.crafts)),
     }
 
@@ -71,7 +71,7 @@ def year(board: Board, chosen: Filter, view: Json) -> Json:
         rows.append(
             {
                 "line": place,
-                "name": labels.line_label(draft.instance, name),
+                "name": line_label(draft.instance, name),
                 "count": len(tasks[name]),
                 "open": is_open,
                 "weeks": weeks,
@@ -152,7 +152,7 @@ def week(board: Board, chosen: Filter, view: Json) -> Json:
 def _day(board: Board, chosen: Filter, day: int) -> Json:
     days, instance = board.draft.days, board.draft.instance
     lines = [name for name in board.lines if chosen.line in (None, name)]
-    shut = [labels.line_label(instance, name) for name in lines if days.shutdown_on(name, day)]
+    shut = [line_label(instance, name) for name in lines if days.shutdown_on(name, day)]
     is_open = days.stretch(day) is not None
     note = ""
     if not is_open:
@@ -240,7 +240,7 @@ def _stops_on(board: Board, chosen: Filter, day: int, jobs: Sequence[Job]) -> It
 
 
 def stop_name(board: Board, stop: LineStop) -> str:
-    return labels.line_label(board.draft.instance, stop.line) if len(board.lines) > 1 else "Stop"
+    return line_label(board.draft.instance, stop.line) if len(board.lines) > 1 else "Stop"
 
 
 def _nearest_week(board: Board, chosen: Filter, index: int) -> int | None:

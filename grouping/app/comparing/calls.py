@@ -16,7 +16,7 @@ from grouping.results.front import Front
 from grouping.results.measures import Measure
 from grouping.results.result import Result
 from grouping.results.scoring import is_cost_known
-from grouping.studies.sweep import Sweep
+from grouping.studies.sweep_results import Sweep
 
 _CHART_WIDTH = 500
 

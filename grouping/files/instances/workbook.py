@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from grouping.files import sheets
 from grouping.files.keys.activity import DATE_KEYS
-from grouping.files.sheets.writing import Book, heading_of
+from grouping.files.sheets.writing import heading_of
 from grouping.files.task_lists.form import OWN_KEYS
 from grouping.files.task_lists.rows.names import cell_of_names
 from grouping.files.task_lists.rule_sheets import SETTINGS_COLUMNS
@@ -24,7 +25,7 @@ _PLAIN = {"num_format": "General", "align": "left"}
 
 def instance_xlsx(document: Mapping[str, Any], about: Sequence[str] = ()) -> bytes:
     """`about` holds paragraphs for a sheet that is not read."""
-    book = Book()
+    book = sheets.Book()
     activities = document["activities"]
     used = dict.fromkeys(key for table in activities for key in table)
     unfit = [key for key in used if key not in _COLUMNS]
@@ -37,7 +38,7 @@ def instance_xlsx(document: Mapping[str, Any], about: Sequence[str] = ()) -> byt
     return book.close()
 
 
-def add_site_sheets(book: Book, document: Mapping[str, Any], about: Sequence[str]) -> None:
+def add_site_sheets(book: sheets.Book, document: Mapping[str, Any], about: Sequence[str]) -> None:
     """The settings and one sheet for each site rule, empty ones included."""
     kind = Kind.of("shifts" in document)
     rows = (
@@ -69,7 +70,9 @@ def _names_no_line(setting: Setting, document: Mapping[str, Any]) -> bool:
     return any(row.get(key) == "" for key in keys for row in setting.rows(document))
 
 
-def _add(book: Book, name: str, keys: Sequence[str], tables: Iterable[Mapping[str, Any]]) -> None:
+def _add(
+    book: sheets.Book, name: str, keys: Sequence[str], tables: Iterable[Mapping[str, Any]]
+) -> None:
     rows = [[_cell(key, table.get(key)) for key in keys] for table in tables]
     styles = {key: _PLAIN for key in keys if key not in _DATE_KEYS}
     book.add_table(name, keys, rows, headings=keys, column_styles=styles)

@@ -16,7 +16,7 @@ from grouping.model.activity import Activity
 from grouping.model.errors import InputError
 from grouping.model.plan import Plan
 from grouping.model.record import Record
-from grouping.planning.earlier import instance_under
+from grouping.planning.replanning.earlier import instance_under
 from grouping.timing.time import time_of
 from grouping.values.fields import Entry, Fields, parse_text
 from grouping.values.units import MINUTE

@@ -24,8 +24,8 @@ from grouping.model.errors import InputError
 from grouping.model.kind import NEWEST_FORMAT
 from grouping.model.plan import Execution, JobStart, Plan, Stop, require_known_activities
 from grouping.model.record import Record
-from grouping.planning.earlier import instance_under
-from grouping.planning.outset import require_same_start
+from grouping.planning.replanning.earlier import instance_under
+from grouping.planning.replanning.situation import require_same_start
 from grouping.values.dates import parse_date
 from grouping.values.fields import Fields, parse_list, parse_text, quote
 from grouping.values.units import parse_hours

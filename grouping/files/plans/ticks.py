@@ -17,9 +17,9 @@ from grouping.instance import Instance
 from grouping.model.errors import InputError
 from grouping.model.plan import JobStart, Plan
 from grouping.model.record import Entry, Event
-from grouping.planning.earlier import date_due, date_ended, dates_answered
-from grouping.planning.timing import moment_at
-from grouping.planning.under_way import task_of_rest
+from grouping.planning.replanning.earlier import date_due, date_ended, dates_answered
+from grouping.planning.standing.timing import moment_at
+from grouping.planning.standing.under_way import task_of_remainder
 from grouping.timing.time import time_of
 from grouping.values.fields import Fields
 from grouping.values.units import DAY, fold, is_switch, parse_switch
@@ -69,7 +69,7 @@ def ticks_in(work_list: WorkList, instance: Instance, plan: Plan) -> Ticks:
             missed.append(job)
             continue
         name, due = task.id, answered.get(job)
-        if (begun := task_of_rest(name)) in going:
+        if (begun := task_of_remainder(name)) in going:
             name, due = begun, going[begun]
         entries.append(
             Entry(name, ended, event, due=date_due(instance, due), _place=line.record.place)

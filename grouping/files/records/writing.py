@@ -6,10 +6,11 @@ import dataclasses
 import os
 from pathlib import Path
 
+from grouping.files import sheets
 from grouping.files.atomic import check_output_path, extension_of, write_atomically
 from grouping.files.options import ReadOptions
 from grouping.files.records.reading import RecordFile
-from grouping.files.sheets.writing import Book, rows_csv
+from grouping.files.sheets.writing import rows_csv
 from grouping.files.text import Target, name_of
 from grouping.instance import Instance
 from grouping.model.errors import InputError
@@ -47,7 +48,7 @@ def write_record(record: Record, path: Target, format: str | None = None) -> Non
     if extension == ".csv":
         write_atomically(path, rows_csv([[*_KEYS, *own], *rows]))
         return
-    book, plain = Book(), {"num_format": "General"}
+    book, plain = sheets.Book(), {"num_format": "General"}
     keys = [*_KEYS, *own]
     book.add_table("Record", keys, rows, headings=keys, column_styles={"reading": plain})
     write_atomically(path, book.close())

@@ -10,7 +10,7 @@ from grouping.model.activity import Activity
 from grouping.model.job import Job
 from grouping.model.spans import Interval
 from grouping.model.times import DAY_HOURS, EQUAL_HOURS
-from grouping.planning.timing import hours_at, moment_at
+from grouping.planning.standing.timing import hours_at, moment_at
 from grouping.timing.calendar.jobs import job_at
 from grouping.timing.calendar.site import site_of
 from grouping.timing.time import time_of

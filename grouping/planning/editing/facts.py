@@ -37,7 +37,7 @@ class JobFacts:
     has_tried_all: bool
 
 
-def facts_of(draft: Draft, job: Job) -> JobFacts:
+def job_facts(draft: Draft, job: Job) -> JobFacts:
     turn, stops, task = draft.turn_of(job), draft.stops_of(job), job.activity
     has_risk = has_risk_data(draft.instance)
     # A job's share of a stop's risk depends on the ages of the others in it.

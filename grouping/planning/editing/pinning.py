@@ -13,7 +13,7 @@ from grouping.model.pin import Pin
 from grouping.model.plan import JobStart, Plan
 from grouping.planning.drafts.draft import Draft
 from grouping.planning.editing.moving import draft_of
-from grouping.planning.replan import Replan, replan
+from grouping.planning.replanning.replan import Replan, replan
 from grouping.rules.checker import check
 from grouping.timing.time import time_of
 

@@ -16,10 +16,10 @@ from grouping.model.violation import describe_time
 from grouping.planning.drafts.draft import Draft
 from grouping.planning.editing.moving import draft_of
 from grouping.planning.editing.pinning import pinned
-from grouping.planning.outset import set_out
-from grouping.planning.recording import Told
-from grouping.planning.replan import Replan, replan_from
-from grouping.planning.timing import moment_at
+from grouping.planning.replanning.recording import Reported
+from grouping.planning.replanning.replan import Replan, replan_from
+from grouping.planning.replanning.situation import situation_at
+from grouping.planning.standing.timing import moment_at
 
 
 class Tick(NamedTuple):
@@ -45,7 +45,7 @@ def first_open_day(draft: Draft, ticks: Iterable[Tick]) -> int:
     return next(filter(draft.days.stretch, itertools.count(max(days, default=-1) + 1)))
 
 
-def told_by(draft: Draft, ticks: Sequence[Tick], day: int, rest_is_done: bool) -> Told:
+def reported_by(draft: Draft, ticks: Sequence[Tick], day: int, rest_is_done: bool) -> Reported:
     """What became of the work before `day`. `rest_is_done` speaks for the jobs without a tick."""
     ticked = [(tick, draft.job(tick.activity, tick.start_hours)) for tick in ticks]
     if faults := [fault for pair in ticked if (fault := _fault(draft, *pair, day))]:
@@ -58,7 +58,7 @@ def told_by(draft: Draft, ticks: Sequence[Tick], day: int, rest_is_done: bool) -
         elif tick.is_done:
             entries.append(Entry(tick.activity, moment_at(instance, job.finish)))
     not_as_planned = [tick[:2] for tick in ticks if tick.day is not None or not tick.is_done]
-    return Told(entries, rest_is_done, not_as_planned)
+    return Reported(entries, rest_is_done, not_as_planned)
 
 
 def _fault(draft: Draft, tick: Tick, job: Job, day: int) -> str | None:
@@ -88,10 +88,10 @@ def follow_up(
     if day < 0:
         raise InputError("the new plan's first day is before the start of this one")
     draft = draft_of(instance, plan)
-    told = told_by(draft, ticks, day, rest_is_done)
+    told = reported_by(draft, ticks, day, rest_is_done)
     ticked = {tick[:2] for tick in ticks}
     jobs = [draft.job(*job) for job in to_pin if job not in ticked]
     instance = pinned(draft, [job for job in jobs if job.day >= day])
     now = max(0.0, draft.days.midnight(day))
-    situation = set_out(instance, plan, None, told, now, until_hours, freeze_hours, ())
+    situation = situation_at(instance, plan, None, told, now, until_hours, freeze_hours, ())
     return replan_from(situation, **replanning)

@@ -13,8 +13,8 @@ from grouping.model.basis import Series, UnderWay
 from grouping.model.due import due_after
 from grouping.model.spans import Interval
 from grouping.model.times import DAY_HOURS, EQUAL_HOURS, MINUTE_HOURS, whole_days, whole_months
-from grouping.planning.timing import SiteTiming, Timing, moment_at
-from grouping.planning.under_way import with_remainders
+from grouping.planning.standing.timing import SiteTiming, Timing, moment_at
+from grouping.planning.standing.under_way import with_remainders
 from grouping.timing.calendar.jobs import job_at
 from grouping.timing.calendar.site import site_of
 

@@ -24,7 +24,7 @@ from grouping.model.violation import describe_time
 from grouping.planning.standing.conventions import Conventions
 from grouping.planning.standing.metering import takes_readings
 from grouping.planning.standing.state import states_of
-from grouping.planning.under_way import without_remainders
+from grouping.planning.standing.under_way import without_remainders
 from grouping.rules.base.ranges import SHORTEST_HOURS
 from grouping.timing.calendar.site import site_of
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from grouping.instance import Instance
 from grouping.model.errors import InputError
 from grouping.model.record import Entry, Record
-from grouping.planning.timing import Timing, hours_at, moment_at
+from grouping.planning.standing.timing import Timing, hours_at, moment_at
 from grouping.timing.time import time_of
 
 _MOST_FAULTS = 20

@@ -16,7 +16,7 @@ from grouping.model.times import MINUTE_HOURS, Unstated
 from grouping.planning.standing import metering
 from grouping.planning.standing.conventions import Conventions
 from grouping.planning.standing.facts import Fact, facts_of, with_list_and_covers
-from grouping.planning.timing import Timing
+from grouping.planning.standing.timing import Timing
 from grouping.timing.continuous.windows import day_of
 from grouping.timing.time import time_of
 

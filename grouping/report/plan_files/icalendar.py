@@ -14,11 +14,11 @@ from grouping.model.plan import Stop
 from grouping.model.spans import Interval
 from grouping.model.violation import describe_span
 from grouping.model.visit import Visit
-from grouping.planning.replan import Replan
+from grouping.planning.replanning.replan import Replan
+from grouping.report.site_labels import marks_of
 from grouping.results.job_ids import uids_of
 from grouping.results.result import Result, score_of
 from grouping.results.scoring import Score
-from grouping.results.site_labels import marks_of
 from grouping.results.weeks import stops_of_jobs
 from grouping.timing.time import time_of
 from grouping.values.timeline import today

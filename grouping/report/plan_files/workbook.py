@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from grouping.files.plans.form import TIMES
-from grouping.files.sheets.writing import Book, plain_rows
-from grouping.planning.replan import Replan
+from grouping.files.sheets.book import Book
+from grouping.files.sheets.writing import plain_rows
+from grouping.planning.replanning.replan import Replan
 from grouping.report import wording
 from grouping.report.kinds import layout_of
 from grouping.report.plan_files.work_list import work_list

@@ -112,8 +112,6 @@ class Setting(Rule):
     help: str
     metavar: str | None
     """What the flag takes; None for a switch."""
-    panel = "Instance"
-    """Its group among the flags."""
     note = ""
     """For a workbook or a template. A setting with a note is listed there even if it is not set."""
     refusal = NEEDS_SHIFTS

@@ -39,7 +39,6 @@ _RANGES = {"start_hours": ranges.TIME, "end_hours": ranges.TIME, "every_hours": 
 
 class Spans(Setting):
     metavar = "SPAN"
-    panel = "Site rules"
     adds = True
     columns = SPAN_KEYS
     more_columns = {Kind.CALENDAR: ("line",)}

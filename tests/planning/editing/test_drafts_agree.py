@@ -9,7 +9,7 @@ from grouping import InputError, check, nominal_plan, score
 from grouping.model.names import craft_of
 from grouping.planning.drafts.draft import key_of
 from grouping.planning.editing import loads
-from grouping.planning.editing.facts import facts_of
+from grouping.planning.editing.facts import job_facts
 from grouping.planning.editing.moving import draft_of, move
 from grouping.results.weeks import weeks_of
 from grouping.timing.downtime import downtime_hours
@@ -96,7 +96,7 @@ def test_a_job_is_put_where_it_clashes_only_if_its_new_day_has_no_room():
         draft, dice = draft_of(*known_site(seed, size=60, weeks=12)), random.Random(seed)
         jobs = [job for own in draft.by_task.values() for job in own]
         for job in dice.sample(jobs, 30):
-            for day, cost in facts_of(draft, job).elsewhere.items():
+            for day, cost in job_facts(draft, job).elsewhere.items():
                 if cost is not None:
                     edit = move(draft, [job], day)
                     assert not clashes & {found.rule for found in edit.newly_broken}
@@ -119,13 +119,13 @@ def test_the_weeks_are_those_of_the_report():
                 assert loads.capacity(draft, craft, days) == pytest.approx(load.capacity)
 
 
-def test_the_facts_of_a_job_are_those_of_the_whole_score():
+def test_the_job_facts_a_job_are_those_of_the_whole_score():
     site, plan = known_site(1, size=40, weeks=12)
     law = {"weibull_scale_hours": 2000.0, "weibull_shape": 2.0, "corrective_cost": 100.0}
     tasks = [dataclasses.replace(task, **law) for task in site.activities]
     site = site.replace(activities=tasks, downtime_cost_per_hour=50.0)
     draft, whole = draft_of(site, plan), score(site, plan)
     for visit, risk in list(zip(whole.visits, whole.visit_risks, strict=True))[::7]:
-        facts = facts_of(draft, draft.job(visit.activity.id, visit.start))
+        facts = job_facts(draft, draft.job(visit.activity.id, visit.start))
         assert (facts.visit.window, facts.visit.number) == (visit.window, visit.number)
         assert (facts.visit.age, facts.risk.total) == pytest.approx((visit.age, risk.total))

@@ -8,7 +8,7 @@ import pytest
 from grouping import InputError, Pin, Span, check
 from grouping.planning.drafts.draft import key_of
 from grouping.planning.editing import loads
-from grouping.planning.editing.facts import facts_of
+from grouping.planning.editing.facts import job_facts
 from grouping.planning.editing.moving import draft_of, move
 from grouping.planning.editing.pinning import mend, pinned, unpinned
 from grouping.planning.editing.ticks import Tick, first_open_day, follow_up
@@ -110,8 +110,8 @@ def test_where_lateness_is_allowed_a_late_move_breaks_no_rule_but_is_counted():
 
 def test_the_facts_say_what_each_other_day_would_cost():
     draft = site()
-    assert facts_of(draft, first(draft, "Seal")).elsewhere == {0: 0, 1: -1.5, 3: 0, 4: 0}
-    assert facts_of(draft, first(draft, "Fan")).elsewhere == {1: None, 2: 0, 4: 0}
+    assert job_facts(draft, first(draft, "Seal")).elsewhere == {0: 0, 1: -1.5, 3: 0, 4: 0}
+    assert job_facts(draft, first(draft, "Fan")).elsewhere == {1: None, 2: 0, 4: 0}
 
 
 def test_mending_keeps_the_pinned_day_moves_what_must_and_changes_only_the_pins():

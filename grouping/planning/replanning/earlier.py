@@ -18,8 +18,8 @@ from grouping.model.times import DAY_HOURS
 from grouping.planning.keeping.staying import Issued
 from grouping.planning.kinds import conventions_of
 from grouping.planning.standing.current import Current, as_listed, moved, offset_of
-from grouping.planning.timing import moment_at
-from grouping.planning.under_way import task_of_rest
+from grouping.planning.standing.timing import moment_at
+from grouping.planning.standing.under_way import task_of_remainder
 from grouping.results.basis import basis_of, dues_of
 from grouping.timing.time import time_of, trace
 
@@ -68,7 +68,7 @@ class Earlier:
         # A plan without due dates has those that today's list gives it.
         dues = dues_of(instance, self.visits) | dict(self.basis.dues)
         answered = dates_answered(instance, dues)
-        for visit in (v for v in self.visits if task_of_rest(v.activity.id) not in going):
+        for visit in (v for v in self.visits if task_of_remainder(v.activity.id) not in going):
             task, job = visit.activity, (visit.activity.id, visit.start)
             begins, ends = visit.stop_start, visit.stop_end
             if visit.day is not None:

@@ -15,12 +15,12 @@ from grouping.model.plan import JobKey, JobStart, Plan
 from grouping.model.record import Record
 from grouping.model.times import EQUAL_HOURS
 from grouping.model.violation import describe_time
-from grouping.planning.earlier import Earlier
 from grouping.planning.keeping.staying import Issued, coming_jobs
 from grouping.planning.kinds import conventions_of, parts_for
-from grouping.planning.recording import Told, past_of
+from grouping.planning.replanning.earlier import Earlier
+from grouping.planning.replanning.recording import Reported, past_of
 from grouping.planning.standing.current import Current, as_listed, end_of, notes_on, series_of
-from grouping.planning.under_way import task_of_rest, with_restarts
+from grouping.planning.standing.under_way import task_of_remainder, with_restarts
 from grouping.timing.time import time_of
 
 
@@ -43,11 +43,11 @@ class Situation:
     notes: tuple[str, ...]
 
 
-def set_out(
+def situation_at(
     listed: Instance,
     plan: Plan,
     record: Record | None,
-    told: Told,
+    reported: Reported,
     from_hours: float,
     until_hours: float | None,
     freeze_hours: float,
@@ -61,7 +61,7 @@ def set_out(
     listed = as_listed(listed, plan._basis or Basis())
     earlier = Earlier(listed, plan, record or Record())
     asked = earlier.offset + from_hours
-    past = past_of(listed, earlier, record or Record(), told, asked)
+    past = past_of(listed, earlier, record or Record(), reported, asked)
     if until_hours is not None:
         end = earlier.offset + until_hours
     elif record is not None:
@@ -116,7 +116,7 @@ def _added(listed: Instance, earlier: Earlier) -> list[Activity]:
     known = {job.task.id for job in earlier.jobs}
     known |= {name for name, others in time.coverers.items() if not known.isdisjoint(others)}
     known |= {task.id for task in time.never_due()}
-    unknown = (t for t in listed.activities if t.id not in known and not task_of_rest(t.id))
+    unknown = (t for t in listed.activities if t.id not in known and not task_of_remainder(t.id))
     return [task for task in unknown if then.get(task.id, task).executions != 0]
 
 
@@ -128,7 +128,7 @@ def _notes(
         time = describe_time(listed, current.now)
         yield f"{current.conventions.why_later}, so the plan resumes at {time}."
     going = [job.activity for job in current.under_way]
-    removed = [name for name, _ in earlier.removed if not task_of_rest(name)]
+    removed = [name for name, _ in earlier.removed if not task_of_remainder(name)]
     undated = [t.id for t in listed.activities if any(one.is_undated for one in t._triggers)]
     lists = {
         "Under way, so planned to go on but not recorded as done": going,

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
-from grouping import planning
+from grouping import results
 from grouping.engine.archive import Archive, Entry
 from grouping.engine.goal import Goal
 from grouping.engine.steadiness import Steadiness
@@ -21,11 +21,11 @@ from grouping.model.violation import describe_time
 from grouping.planning import replanning
 from grouping.planning.keeping.site_pins import with_late_jobs_pinned
 from grouping.planning.keeping.staying import pin_key
-from grouping.planning.moves import Changes, Move
-from grouping.planning.outset import Situation, set_out
-from grouping.planning.recording import Done, Told, entries_for
+from grouping.planning.replanning.moves import Changes, Move
+from grouping.planning.replanning.recording import Done, Reported, entries_for
+from grouping.planning.replanning.situation import Situation, situation_at
 from grouping.planning.standing.current import moved, offset_of
-from grouping.planning.under_way import task_of_rest
+from grouping.planning.standing.under_way import task_of_remainder
 from grouping.results.basis import basis_of
 from grouping.results.result import PROOF_HOURS, Result
 from grouping.rules.checker import check
@@ -62,7 +62,7 @@ class Replan(Result):
     def move_table(self) -> pd.DataFrame:
         """One row per move."""
         columns = [field.name for field in dataclasses.fields(Move)]
-        table = planning.frames.of_rows(map(asdict, self.moves), columns)
+        table = results.frames.of_rows(map(asdict, self.moves), columns)
         instance = self.instance
         for time in ("old_start", "new_start") if instance.start else ():
             times = (getattr(move, f"{time}_hours") for move in self.moves)
@@ -119,8 +119,12 @@ def replan(
     if as_planned is None:
         as_planned = done is None and record is None
     known = instance.by_id.keys() | {job.activity for job in plan.executions()}
-    told = Told(list(entries_for(instance, offset, done or (), known)), as_planned, list(missed))
-    situation = set_out(instance, plan, record, told, from_hours, until_hours, freeze_hours, keep)
+    told = Reported(
+        list(entries_for(instance, offset, done or (), known)), as_planned, list(missed)
+    )
+    situation = situation_at(
+        instance, plan, record, told, from_hours, until_hours, freeze_hours, keep
+    )
     return replan_from(situation, goal, move_price_hours, **solving)
 
 
@@ -189,7 +193,7 @@ def _basis(situation: Situation, instance: Instance, plan: Plan) -> Basis:
     needed = {pin.activity for pin in instance.pins if pin.due_hours is not None}
     needed |= {visit.activity.id for visit in visits if visit.day is None or visit.days_late}
     needed.update(situation.pinned_by_hand)
-    pins = [p for p in instance.pins if p.activity in needed and not task_of_rest(p.activity)]
+    pins = [p for p in instance.pins if p.activity in needed and not task_of_remainder(p.activity)]
     pinned = {pin_key(pin.activity, pin.start_hours) for pin in pins}
     edits = (moved(edit, -situation.now) for edit in situation.earlier.edits)
     held = tuple(edit for edit in edits if pin_key(*edit) in pinned)

@@ -26,7 +26,7 @@ from grouping.timing.calendar.working_days import mark_from
 _REMAINDER = re.compile(r"(.+) \(rest, \d{4}-\d\d-\d\d\)", re.DOTALL)
 
 
-def task_of_rest(name: str) -> str | None:
+def task_of_remainder(name: str) -> str | None:
     """The task of which this id is the rest of a job."""
     match = _REMAINDER.fullmatch(name)
     return match[1] if match else None
@@ -34,7 +34,7 @@ def task_of_rest(name: str) -> str | None:
 
 def without_remainders(instance: Instance, tasks: Collection[str]) -> Instance:
     """For an instance that a replan saved, and whose plan says what was under way."""
-    return _without(instance, {name for name in instance.by_id if task_of_rest(name) in tasks})
+    return _without(instance, {name for name in instance.by_id if task_of_remainder(name) in tasks})
 
 
 def _without(instance: Instance, names: set[str]) -> Instance:
@@ -65,7 +65,7 @@ def with_remainders(
             incompatible=(*new.incompatible, *pairs),
             pins=(*new.pins, *pins),
         )
-    return _without(new, {a.id for a in new.activities if task_of_rest(a.id) and _is_spent(a)})
+    return _without(new, {a.id for a in new.activities if task_of_remainder(a.id) and _is_spent(a)})
 
 
 def _is_spent(remainder: Activity) -> bool:
@@ -105,7 +105,7 @@ def _remainders(site: Site, job: Job, today: int) -> Iterator[tuple[int, float, 
 
 def _as_task(site: Site, activity: Activity, day: int, hours: float, due: float) -> Activity:
     return Activity(
-        id=f"{task_of_rest(activity.id) or activity.id} (rest, {site.days.date_of(day)})",
+        id=f"{task_of_remainder(activity.id) or activity.id} (rest, {site.days.date_of(day)})",
         description=activity.description,
         period_hours=activity.period_hours,
         duration_hours=hours,

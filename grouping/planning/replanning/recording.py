@@ -13,12 +13,12 @@ from grouping.model.plan import JobStart
 from grouping.model.record import Entry, Record
 from grouping.model.times import DAY_HOURS, EQUAL_HOURS, MINUTE_HOURS, whole_days
 from grouping.model.violation import describe_time
-from grouping.planning.earlier import Earlier, date_due, date_ended
 from grouping.planning.keeping.staying import Issued
 from grouping.planning.kinds import conventions_of
+from grouping.planning.replanning.earlier import Earlier, date_due, date_ended
 from grouping.planning.standing.facts import Fact, facts_of, require_past
-from grouping.planning.timing import Timing, moment_at
-from grouping.planning.under_way import task_of_rest
+from grouping.planning.standing.timing import Timing, moment_at
+from grouping.planning.standing.under_way import task_of_remainder
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Done:
     """Only the day is known, and `end_hours` is its 00:00."""
 
 
-class Told(NamedTuple):
+class Reported(NamedTuple):
     """What a planner says beside the record."""
 
     entries: Sequence[Entry] = ()
@@ -65,7 +65,9 @@ def entries_for(
         yield Entry(job.activity, moment.date() if is_date else moment)
 
 
-def past_of(listed: Instance, earlier: Earlier, record: Record, told: Told, asked: float) -> Past:
+def past_of(
+    listed: Instance, earlier: Earlier, record: Record, reported: Reported, asked: float
+) -> Past:
     """`asked` is when the planner wants the new plan to begin."""
     conventions = conventions_of(listed)
     stops = ((job.begins, job.ends) for job in earlier.jobs if not job.task.running)
@@ -75,23 +77,23 @@ def past_of(listed: Instance, earlier: Earlier, record: Record, told: Told, aske
         by_task[job.task.id].append(job)
     going = {job.task.id for job in earlier.jobs if job.visit is None}
     entries = []
-    for entry in told.entries:
-        whole = task_of_rest(entry.task)  # What was left of a job is that job.
+    for entry in reported.entries:
+        whole = task_of_remainder(entry.task)  # What was left of a job is that job.
         name = whole if whole in going else entry.task
         entries.append(_as_its_job(listed, replace(entry, task=name), by_task[name], free))
     record += Record(entries)
 
     begun = [job for job in earlier.jobs if job.begins < free - EQUAL_HOURS or job.visit is None]
     accounted = {id(job) for job in _accounted_for(listed, earlier, record, by_task)}
-    denied = {id(job) for job in _denied(listed, earlier, begun, told.missed, asked)}
+    denied = {id(job) for job in _denied(listed, earlier, begun, reported.missed, asked)}
     has_begun = any(id(job) in accounted and job.begins < asked < job.ends for job in begun)
-    now, over_by, goes_on = conventions.cut_off(asked, free, told.as_planned, has_begun)
+    now, over_by, goes_on = conventions.cut_off(asked, free, reported.as_planned, has_begun)
     if now < free:
         begun = [job for job in begun if job.begins < now]
     done, under_way, missed = [], [], []
     for job in (job for job in begun if id(job) not in accounted):
         is_over, may_be_assumed = job.ends <= over_by + EQUAL_HOURS, id(job) not in denied
-        if may_be_assumed and is_over and told.as_planned:
+        if may_be_assumed and is_over and reported.as_planned:
             done.append(_entry(listed, job))
         elif may_be_assumed and not is_over and goes_on:
             under_way.append(job)
@@ -171,7 +173,7 @@ def _denied(
         if isinstance(named, str):
             own = [job for job in left if job.task.id == named]
         else:
-            names, start = (named[0], task_of_rest(named[0])), named[1] + earlier.offset
+            names, start = (named[0], task_of_remainder(named[0])), named[1] + earlier.offset
             own = [job for job in left if job.task.id in names]
             own = [job for job in own if job.start - EQUAL_HOURS <= start < job.finish]
         if own:

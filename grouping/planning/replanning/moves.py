@@ -12,10 +12,10 @@ from typing import Literal, NamedTuple
 from grouping.instance import Instance
 from grouping.model.plan import JobStart, Plan, numbered_starts
 from grouping.model.times import EQUAL_HOURS
-from grouping.planning.earlier import Earlier
 from grouping.planning.kinds import conventions_of
-from grouping.planning.outset import Situation
-from grouping.planning.under_way import task_of_rest
+from grouping.planning.replanning.earlier import Earlier
+from grouping.planning.replanning.situation import Situation
+from grouping.planning.standing.under_way import task_of_remainder
 from grouping.results.job_ids import numbered_uid, uid_of, uids_of
 from grouping.timing.time import time_of, trace
 
@@ -56,7 +56,7 @@ class Changes:
         after: dict[str, list[_Job]] = defaultdict(list)
         dated = {task.id for task in instance.activities if time_of(instance).has_fixed_dates(task)}
         for (name, number), start in situation.earlier.removed.items():
-            if start >= now and not task_of_rest(name):
+            if start >= now and not task_of_remainder(name):
                 before[name].append(_Job(start - now, number))
         for old in situation.undone:
             due = old.due - now if old.due is not None and old.task.id in dated else None
@@ -66,7 +66,7 @@ class Changes:
             due = visit.due if task.id in dated else None
             job = _Job(visit.start, task.completed + visit.number, due)
             after[task.id].append(job)
-            if task_of_rest(task.id) and not before[task.id]:
+            if task_of_remainder(task.id) and not before[task.id]:
                 before[task.id].append(job)
         self.pairs = [
             (name, *pair)

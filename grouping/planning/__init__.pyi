@@ -1,1 +1,0 @@
-from . import frames as frames
