@@ -8,8 +8,8 @@ from .durations import Duration as Duration
 from .durations import Spread as Spread
 from .errors import ModelError as ModelError
 from .expected.operation import Expected as Expected
-from .fitting import Fit as Fit
-from .fitting import fit_weibull as fit_weibull
+from .fitting.estimate import Fit as Fit
+from .fitting.estimate import fit_weibull as fit_weibull
 from .intervals.best import BestInterval as BestInterval
 from .intervals.search import best_interval as best_interval
 from .laws import Weibull as Weibull

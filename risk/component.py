@@ -60,11 +60,12 @@ class Mode:
     def mean_law(self) -> Weibull:
         """The law under the long-run mix of stress."""
         laws = self.step_laws
+        if self.stress is None:
+            assert self.law is not None
+            return self.law
         if isinstance(self.stress, Covariate):
             return self.stress.mean_law
-        if self.stress is None and self.law is not None:
-            return self.law
-        shares = [share for _, share in self.stress.shares] if self.stress else []
+        shares = [share for _, share in self.stress.shares]
         shapes = {law.shape for law, share in zip(laws, shares, strict=True) if law and share}
         if not shapes:
             raise ModelError("stress never leaves stand-by")

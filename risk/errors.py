@@ -55,11 +55,8 @@ def require_share(name: str, value: Any) -> None:
 
 
 def require_whole(name: str, value: Any, least: int, limit: int) -> None:
-    if (
-        not isinstance(value, Integral)
-        or isinstance(value, bool)
-        or not least <= int(value) <= limit
-    ):
+    is_whole = isinstance(value, Integral) and not isinstance(value, bool)
+    if not (is_whole and least <= value <= limit):
         wanted = f"a whole number from {least} to the limit of {limit:,}"
         raise ModelError(BadValue(name, wanted, repr(value)))
 
@@ -70,14 +67,9 @@ def require_choice(name: str, value: Any, choices: Collection[str]) -> None:
 
 
 def _is_number(value: Any) -> bool:
-    # NaN fails the comparison too.
-    if type(value) is float:  # Nearly all are, and asking `Real` is slow.
-        return -LARGEST < value < LARGEST
-    return isinstance(value, Real) and not isinstance(value, bool) and _is_moderate(value)
-
-
-def _is_moderate(value: Any) -> bool:
-    return bool(-LARGEST < value < LARGEST)
+    # Nearly all are floats, and asking `Real` is slow.
+    is_real = type(value) is float or (isinstance(value, Real) and not isinstance(value, bool))
+    return is_real and bool(-LARGEST < value < LARGEST)  # NaN fails the comparison too.
 
 
 def _shown(value: Any) -> str:

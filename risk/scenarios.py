@@ -42,8 +42,12 @@ def costliest_scenarios(
     chances = [member.failure_probability for member in ranked]
     completions = _best_completions(ranked, chances)
 
+    def downtime_cost(depth: int, failed: tuple[int, ...]) -> float:
+        """Only the longest member to fail pays for downtime."""
+        return 0.0 if failed or depth == size else prices.downtime * ranked[depth].duration
+
     def branch(depth: int, failed: tuple[int, ...], probability: float, cost: float) -> tuple:
-        unpaid = prices.downtime * ranked[depth].duration if not failed and depth < size else 0.0
+        unpaid = downtime_cost(depth, failed)
         ceiling = max(chance * (cost + unpaid + extra) for chance, extra in completions[depth])
         # Rounding lets ties go to the deeper branch, so equal members do not flood the heap.
         return -float(f"{probability * ceiling:.11e}"), -depth, failed, probability, cost
@@ -60,8 +64,8 @@ def costliest_scenarios(
             if failed:
                 found.append(Scenario(tuple(ranked[i].name for i in failed), probability, cost))
             continue
-        member, chance = ranked[depth], chances[depth]
-        added = member.corrective_cost + (0.0 if failed else prices.downtime * member.duration)
+        chance = chances[depth]
+        added = ranked[depth].corrective_cost + downtime_cost(depth, failed)
         children = [
             branch(depth + 1, (*failed, depth), probability * chance, cost + added),
             branch(depth + 1, failed, probability * (1.0 - chance), cost),

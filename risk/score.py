@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -76,12 +76,7 @@ class Risk:
 
     def to_dict(self) -> dict[str, float]:
         """These four by name."""
-        return {
-            "tentative": self.tentative,
-            "grouping": self.grouping,
-            "useful_life": self.useful_life,
-            "total": self.total,
-        }
+        return asdict(self) | {"total": self.total}
 
 
 class Members(NamedTuple):
@@ -105,7 +100,8 @@ def risk_rows(members: Members, prices: Prices, downtime: NDArray[Any] | float) 
     """
     stop, probability = members.stop, members.failure_probability
     order = np.lexsort((-members.duration, stop))
-    survivals, survival, previous = [], 1.0, None
+    survivals = []
+    survival, previous = 1.0, None
     for number, chance in zip(stop[order].tolist(), probability[order].tolist(), strict=True):
         if number != previous:
             survival, previous = 1.0, number

@@ -7,8 +7,9 @@ import subprocess
 import sys
 from collections.abc import Callable
 
-from numba.core import config, event
+import numba
 
+from risk.kernels.numba_hooks import on_compiling
 from risk.simulation.threads import available_cores
 
 
@@ -19,39 +20,35 @@ def load_in_two(
     on_compile: Callable[[], None],
 ) -> bool:
     """Call both, and say whether anything was compiled. The module `script` calls `second`."""
-    if config.DISABLE_JIT:  # A breakpoint should meet the real instance first.
+    if numba.config.DISABLE_JIT:  # A breakpoint should meet the real instance first.
         return False
-    listener = _FirstCompile(script, on_compile)
+    has_compiled = False
+    helper: subprocess.Popen[bytes] | None = None
+
+    def on_first_compile() -> None:
+        nonlocal has_compiled, helper
+        if not has_compiled:
+            has_compiled = True
+            on_compile()
+            helper = _start_helper(script)
+
     try:
-        with event.install_listener("numba:compile", listener):
+        with on_compiling(on_first_compile):
             first()
-            if listener.helper:
-                listener.helper.wait()
+            if helper:
+                helper.wait()
             second()
     finally:
-        if listener.helper:
-            listener.helper.kill()
-    return listener.has_fired
+        if helper:
+            helper.kill()
+    return has_compiled
 
 
-class _FirstCompile(event.Listener):
+def _start_helper(script: str) -> subprocess.Popen[bytes] | None:
     """Compiling holds a global lock, so a second process takes the second set meanwhile."""
-
-    def __init__(self, script: str, on_compile: Callable[[], None]) -> None:
-        self.script, self.on_compile = script, on_compile
-        self.has_fired = False
-        self.helper: subprocess.Popen[bytes] | None = None
-
-    def on_start(self, _: object) -> None:
-        if self.has_fired:
-            return
-        self.has_fired = True
-        self.on_compile()
-        if available_cores() > 1 and sys.executable:
-            silent = subprocess.DEVNULL
-            command = [sys.executable, "-P", "-m", self.script]
-            with contextlib.suppress(OSError):  # Without the helper it only takes longer.
-                self.helper = subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent)
-
-    def on_end(self, _: object) -> None:
-        pass
+    if available_cores() > 1 and sys.executable:
+        silent = subprocess.DEVNULL
+        command = [sys.executable, "-P", "-m", script]
+        with contextlib.suppress(OSError):  # Without the helper it only takes longer.
+            return subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent)
+    return None

@@ -68,45 +68,47 @@ def imperfect(
     """
     count, kinds, points = len(times), modes.scale.shape[1], times.shape[2]
     wearer, path = np.divmod(np.arange(count * paths), paths)
-    ages, clock = age[wearer] + np.zeros((1, kinds, 1)), np.zeros(len(wearer))
-    step, later = times[:, 0, 1], np.zeros(count * kinds * points)
+    ages = age[wearer] + np.zeros((1, kinds, 1))
+    clock = np.zeros(len(wearer))
+    step = times[:, 0, 1]
+    later = np.zeros(count * kinds * points)
     random = np.random.default_rng(0)
-    halfway, failed = np.zeros(count), np.zeros_like(wearer)
+    halfway = np.zeros(count)
+    failed = np.zeros_like(wearer)
     for number in range(_MOST_REPAIRS_FOLLOWED):
         if not len(wearer):
             break
-        own, draws = modes.of_rows(wearer), range(number * kinds, (number + 1) * kinds)
-        luck = np.stack([_lattice(d, path, paths, wearer, random) for d in draws], 1)[..., None]
+        own = modes.of_rows(wearer)
+        axes = range(number * kinds, (number + 1) * kinds)
+        drawn = np.stack([_lattice(a, path, paths, wearer, random) for a in axes], 1)[..., None]
         kept = own.hazard(ages)
-        lives = own.age_at(kept - np.log1p(-luck))[..., 0] - ages[..., 0]
+        lives = own.age_at(kept - np.log1p(-drawn))[..., 0] - ages[..., 0]
         failed, life = lives.argmin(axis=1), np.maximum(lives.min(axis=1), 0.0)
         goes_on = clock + life < step[wearer] * (points - 1)
         wearer, path, failed, life, clock, ages, kept = (
             array[goes_on] for array in (wearer, path, failed, life, clock, ages, kept)
         )
-        own, clock = modes.of_rows(wearer), clock + life
+        own = modes.of_rows(wearer)
+        clock = clock + life
         if number:
             cell = (wearer * kinds + failed) * points + 1 + (clock / step[wearer]).astype(int)
             later += np.bincount(cell, minlength=len(later))[: len(later)]
-        ages, left = ages + life[:, None, None], 1 - recovery[wearer]
+        ages = ages + life[:, None, None]
+        left = 1 - recovery[wearer]
         floor = kept * is_last_run[wearer]
         consumed = floor + left * (own.hazard(ages) - floor)
         ages = np.where(consumed > 0, own.age_at(consumed), np.minimum(ages, own.location) * left)
         clock += modes.repair[wearer, failed, 0]
         if number + 1 == _MOST_REPAIRS_FOLLOWED // 2:
-            halfway = np.bincount(wearer, clock, count) / np.maximum(
-                np.bincount(wearer, None, count), 1
-            )
+            halfway = _mean_by(wearer, clock, count)
     # Histories that are not over go on at the rate of their second half.
-    unfinished = np.bincount(wearer, None, count)
-    taken = np.bincount(wearer, clock, count) / np.maximum(unfinished, 1) - halfway
+    taken = _mean_by(wearer, clock, count) - halfway
     rates = (step * _MOST_REPAIRS_FOLLOWED / 2 / np.maximum(taken, 1e-9 * step))[wearer]
-    cell = (wearer * kinds + failed) * points + np.minimum(
-        1 + clock / step[wearer], points - 1
-    ).astype(int)
+    point = np.minimum(1 + clock / step[wearer], points - 1).astype(int)
+    cell = (wearer * kinds + failed) * points + point
     onward = np.bincount(cell, rates, len(later)).reshape(count, kinds, points).cumsum(axis=2)
     counted = np.cumsum(later.reshape(count, kinds, points) + onward, axis=2) / paths
-    return first_failures(modes, age, times) + counted, unfinished > 0
+    return first_failures(modes, age, times) + counted, np.bincount(wearer, None, count) > 0
 
 
 def _lattice(
@@ -115,8 +117,14 @@ def _lattice(
     """Evenly spread numbers in [0, 1), shifted for each wearer so that their errors cancel."""
     if dimension > len(_PRIMES):
         return random.random(len(path))
-    stride = _PRIMES[dimension - 1] ** 0.5 if dimension else 1 / paths
-    return ((path + (0.5 + wearer * 41**0.5) % 1) * stride + bool(dimension) * wearer * 43**0.5) % 1
+    position = path + (0.5 + wearer * 41**0.5) % 1
+    if dimension == 0:
+        return position * (1 / paths) % 1
+    return (position * _PRIMES[dimension - 1] ** 0.5 + wearer * 43**0.5) % 1
+
+
+def _mean_by(wearer: Array, values: Array, count: int) -> Array:
+    return np.bincount(wearer, values, count) / np.maximum(np.bincount(wearer, None, count), 1)
 
 
 def _summed(steps: Array) -> Array:

@@ -14,7 +14,9 @@ from risk.expected.wearers import Array, Modes, Wearer
 FAILURES, COST, REPAIR_TIME = range(3)
 ALL_COLUMNS = slice(None)
 _LEAST_CELLS, _MOST_CELLS = 64, 8192
+_MOST_CELLS_WITHOUT_RENEWAL = 1024
 _CELLS_PER_LIFE = 48
+_LIVES_TO_SETTLE = 30
 _POINTS_AT_ONCE = 1 << 18
 _LEAST_PATHS, _MOST_PATHS, _PATHS_IN_ALL = 64, 8192, 150_000
 
@@ -27,7 +29,7 @@ class Curves:
     """
 
     def __init__(self, wearers: Sequence[Wearer], spans: Array) -> None:
-        self.is_cut = np.zeros(len(wearers), dtype=bool)
+        self.is_truncated = np.zeros(len(wearers), dtype=bool)
         """Whether a wearer fails too often for its curve to be right."""
         self._step, self._cells, self._first = (
             np.zeros(2 * len(wearers), dtype=kind) for kind in (float, int, int)
@@ -40,7 +42,8 @@ class Curves:
             self._step[2 * index : 2 * index + 2] = step
             count = 2 if wearer.component.initial_age else 1
             alike[kind, cells, len(wearer.modes)] += range(2 * index, 2 * index + count)
-        tables, filled = [np.zeros((3, 0))], 0
+        tables = [np.zeros((3, 0))]
+        filled = 0
         paths = min(max(_PATHS_IN_ALL // max(1, len(wearers)), _LEAST_PATHS), _MOST_PATHS)
         for (kind, cells, _), listed in alike.items():
             for rows in np.array_split(listed, math.ceil(len(listed) * cells / _POINTS_AT_ONCE)):
@@ -69,14 +72,17 @@ class Curves:
         def each(name: str) -> Array:
             return np.array([getattr(wearer.component, name) for wearer in wearers])[:, None, None]
 
-        modes, age = Modes.of(wearers), each("initial_age") * (rows % 2)[:, None, None]
+        modes = Modes.of(wearers)
+        age = each("initial_age") * (rows % 2)[:, None, None]
         times = self._step[rows, None, None] * np.arange(self._cells[rows[0]] + 1)
         if kind == "imperfect":
             repair = each("recovery"), each("recovery_scope") == "last-run"
-            failures, is_cut = counts.imperfect(modes, age, times, *repair, paths)
-            self.is_cut[rows[is_cut] // 2] = True
+            failures, is_truncated = counts.imperfect(modes, age, times, *repair, paths)
+            self.is_truncated[rows[is_truncated] // 2] = True
+        elif kind == "minimal":
+            failures = counts.minimal(modes, age, times)
         else:
-            failures = (counts.minimal if kind == "minimal" else counts.renewing)(modes, age, times)
+            failures = counts.renewing(modes, age, times)
         return np.array([(failures * w).sum(axis=1).ravel() for w in (1, modes.cost, modes.repair)])
 
 
@@ -95,7 +101,8 @@ def _grid(wearer: Wearer, kind: str, span: float) -> tuple[int, float]:
     finest = max(finest / _CELLS_PER_LIFE, 1e-9 * span)
     cells = min(max(2 ** math.ceil(math.log2(span / finest)), _LEAST_CELLS), _MOST_CELLS)
     if kind != "renewing":
-        return min(cells, 16 * _LEAST_CELLS), span / min(cells, 16 * _LEAST_CELLS)
+        cells = min(cells, _MOST_CELLS_WITHOUT_RENEWAL)
+        return cells, span / cells
     # After many lives the curve is straight, so the table may end early.
-    settled = 30 * min(law.age_at(3.0) for law in laws)
+    settled = _LIVES_TO_SETTLE * min(law.age_at(3.0) for law in laws)
     return cells, min(span / cells, max(finest, settled / cells))

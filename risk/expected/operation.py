@@ -7,16 +7,20 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
+from risk import simulation
+from risk.drivers import change_rate
 from risk.errors import ModelError
 from risk.expected.formula import expect, rough_error
 from risk.expected.wearers import Array
-from risk.simulation.line import Line
-from risk.simulation.site import Site, lines_in
+from risk.simulation.estimates import Estimate
+from risk.simulation.line import Line, planned_events
+from risk.simulation.site import Site, SiteLine, lines_in
 
 MOST_ERROR = 0.015
 _SLICES = 40_000
-_WANTED_STDERR = 0.002
-_FIRST_RUNS, _LEAST_RUNS, _MOST_RUNS, _MOST_EVENTS = 200, 4, 400_000, 5_000_000
+_COST_STDERR, _FAILURES_STDERR = 0.002, 0.004
+_LEAST_RUNS, _FIRST_RUNS, _MOST_RUNS = 4, 200, 400_000
+_MOST_EVENTS = 5_000_000
 _FIRST_EVENTS = 500_000
 """A run of a large plan averages over many jobs itself, so a few runs may be enough."""
 _QUICK_COMPONENTS = 2000
@@ -50,13 +54,14 @@ def by_formula(system: Line | Site, slices: int = _SLICES) -> tuple[Expected, fl
     cost = failures = availability = error = 0.0
     for line in lines:
         found = expect(line, slices * len(line.components) // size)
-        is_own = _is_own(line)
-        scheduled, repair_time = line.length - line.shutdown_time, found.repair_times.sum()
+        share, is_own = _part_in_system(line)
+        scheduled = line.length - line.shutdown_time
+        repair_time = found.repair_times.sum()
         stopped = max(0.0, scheduled - found.planned_uptime)
         cost += float(found.preventive_costs @ is_own) + line.downtime_cost * stopped
         cost += float(found.corrective_costs @ is_own) + line.downtime_cost * repair_time
         failures += float(found.failures @ is_own)
-        availability += getattr(line, "share", 1.0) * (1 - (stopped + repair_time) / scheduled)
+        availability += share * (1 - (stopped + repair_time) / scheduled)
         error = max(error, found.error)
     expected = Expected(
         cost=float(cost),
@@ -79,7 +84,7 @@ def _is_far_past_the_formula(system: Line | Site) -> bool:
     fifth of the time that the formula would take to find itself too far off."""
     if isinstance(system, Site):
         return False
-    events = len(system.components) + sum(1 + len(outage.tasks) for outage in system.outages)
+    events = planned_events(system)
     if events * len(system.components) / _QUICK_COMPONENTS < _MOST_EVENTS / (_LEAST_RUNS + 1):
         return False
     error, failures = rough_error(system)
@@ -87,39 +92,40 @@ def _is_far_past_the_formula(system: Line | Site) -> bool:
 
 
 def _by_simulation(system: Line | Site, failures: float) -> Expected:
-    """The seed is fixed, so that the figures repeat and plans meet the same luck."""
-    from risk.simulation.runs import change_rate, simulate_lines  # Only this needs Numba.
-
+    """The seed is fixed, so that the figures repeat and plans get the same draws."""
+    lines = lines_in(system)
     events = failures + sum(
-        len(line.components)
-        + change_rate(line.components) * line.length
-        + sum(1 + len(outage.tasks) for outage in line.outages)
-        for line in lines_in(system)
+        planned_events(line) + change_rate(line.components) * line.length for line in lines
     )
-    events *= max(1.0, max(len(line.components) for line in lines_in(system)) / _QUICK_COMPONENTS)
+    events *= max(1.0, max(len(line.components) for line in lines) / _QUICK_COMPONENTS)
     if failures > _MOST_EVENTS:
         raise ModelError(f"a run would have over {_MOST_EVENTS:,} failures")
     most = int(min(max(_MOST_EVENTS / events, _LEAST_RUNS), _MOST_RUNS))
     first = int(min(max(_FIRST_EVENTS / events, _LEAST_RUNS), _FIRST_RUNS))
-    (outcome,) = simulate_lines([system], runs=first)
-    shortfall = max(
-        (figure.stderr / (_WANTED_STDERR * share * figure.mean)) ** 2 if figure.mean else 0.0
-        for figure, share in ((outcome.cost, 1), (outcome.failures, 2))
-    )
-    if not outcome.failures.mean:
-        shortfall = math.inf
+    (outcome,) = simulation.runs.simulate_lines([system], runs=first)
+    shortfall = math.inf
+    if outcome.failures.mean:
+        shortfall = max(
+            _shortfall(outcome.cost, _COST_STDERR), _shortfall(outcome.failures, _FAILURES_STDERR)
+        )
     if (runs := int(min(outcome.runs * shortfall, most))) > outcome.runs:
-        (outcome,) = simulate_lines([system], runs=runs)
+        (outcome,) = simulation.runs.simulate_lines([system], runs=runs)
     return Expected(
         cost=outcome.cost.mean,
         failures=outcome.failures.mean,
         availability=outcome.availability.mean,
-        length_hours=lines_in(system)[0].length,
+        length_hours=lines[0].length,
         simulated_runs=outcome.runs,
     )
 
 
-def _is_own(line: Line) -> Array:
-    """A component that stops several lines has its failures and costs booked on one."""
-    members = getattr(line, "members", range(len(line.components)))
-    return np.array([member not in getattr(line, "guests", ()) for member in members], dtype=float)
+def _shortfall(figure: Estimate, wanted_stderr: float) -> float:
+    """How many times the runs would bring the standard error down to that share of the mean."""
+    return (figure.stderr / (wanted_stderr * figure.mean)) ** 2 if figure.mean else 0.0
+
+
+def _part_in_system(line: Line) -> tuple[float, Array]:
+    """Its share of the availability, and 1 for each component whose figures are booked on it."""
+    if isinstance(line, SiteLine):
+        return line.share, np.array([member not in line.guests for member in line.members], float)
+    return 1.0, np.ones(len(line.components))

@@ -18,7 +18,8 @@ class Slices:
     """A row for each interval of each wearer, and equally long slices along it."""
 
     def __init__(self, timeline: Timeline, wearers: list[Wearer], wanted: int) -> None:
-        owners, intervals = np.array([wearer.owner for wearer in wearers]), timeline.intervals
+        owners = np.array([wearer.owner for wearer in wearers])
+        intervals = timeline.intervals
         first, last = np.searchsorted(intervals.component, [owners, owners + 1])
         wearer = np.repeat(np.arange(len(wearers)), last - first)
         row = np.arange(len(wearer)) - np.searchsorted(wearer, wearer) + first[wearer]
@@ -43,7 +44,7 @@ class Slices:
         scatter = (np.arange(self.pace.size).reshape(self.pace.shape) * _GOLDEN + 0.5) % 1
         failure = edges[:, :-1] + self.width * scatter
         ending = np.where(intervals.ends_repair[row, None], end, np.inf)
-        self.exposed, self.is_cut = self._exposed(timeline, failure, ending)
+        self.exposed, self.meets_task = self._exposed(timeline, failure, ending)
 
     def _exposed(self, timeline: Timeline, failure: Array, ending: Array) -> tuple[Array, Array]:
         """The share of a repair that falls in planned uptime, and whether it meets its own task.
@@ -53,7 +54,8 @@ class Slices:
         mean = np.maximum(self.repair, 1e-9)[self.wearer]
         excess = np.maximum(self.repair_square[self.wearer] / mean**2 - 1, 0.0)
         ratio = 1 + excess / 2 + np.sqrt(excess + excess**2 / 4)
-        time, exposed = timeline.time_at(failure), np.zeros_like(failure)
+        time = timeline.time_at(failure)
+        exposed = np.zeros_like(failure)
         kinds = [(mean / ratio, ratio / (1 + ratio)), (mean * ratio, 1 / (1 + ratio))]
         for length, chance in kinds if excess.max() > 1e-9 else [(mean, 1.0)]:
             over = timeline.uptime_at(time + length)
@@ -74,11 +76,10 @@ def _repair_moments(wearer: Wearer) -> tuple[float, float]:
     life = min(mode.mean_law.age_at(1.0) for mode in wearer.modes)
     mean = square = total = 0.0
     for mode in wearer.modes:
-        law, (own, variance) = mode.mean_law, moments(wearer.component.repair_of(mode))
+        law = mode.mean_law
+        own, variance = moments(wearer.component.repair_of(mode))
         weight = (max(life - law.location, 0.0) / law.scale) ** law.shape + 1e-12
-        mean, square, total = (
-            mean + weight * own,
-            square + weight * (own**2 + variance),
-            total + weight,
-        )
+        mean += weight * own
+        square += weight * (own**2 + variance)
+        total += weight
     return mean / total, square / total

@@ -8,16 +8,16 @@ import numpy as np
 
 from risk.component import Mode
 from risk.covariate import Covariate
+from risk.drivers import reads_hazard, runs_once, step_durations
 from risk.expected.timeline import Timeline
 from risk.expected.wearers import Array, Wearer, moments
-from risk.simulation.packing import step_durations
 from risk.stress import ProductionMix, RandomUsage, Timetable
 
 
 def is_followed(wearer: Wearer) -> bool:
     """Whether the wearer's stress is a known pace on the calendar, which `aged_by` gives."""
     mode, *others = wearer.modes
-    if others or mode.stress is None or mode.is_steady or not _only_changes_pace(mode):
+    if others or mode.is_steady or not _only_changes_pace(mode):
         return False
     return isinstance(mode.stress, Timetable | Covariate)
 
@@ -30,7 +30,7 @@ def aged_by(mode: Mode, timeline: Timeline, uptime: Array) -> Array:
     edges, totals = (np.concatenate([[0.0], np.cumsum(x)]) for x in (lengths, lengths * paces))
 
     def through(time: Array) -> Array:
-        if not getattr(mode.stress, "repeat", True):
+        if runs_once(mode.stress):
             return np.interp(time, edges, totals) + paces[-1] * np.maximum(time - edges[-1], 0.0)
         turns, within = np.divmod(time, edges[-1])
         return turns * totals[-1] + np.interp(within, edges, totals)
@@ -48,9 +48,10 @@ def error_of_mean_law(mode: Mode, life: float, down_share: float) -> float:
     """
     if mode.stress is None or mode.is_steady:
         return 0.0
-    if not _only_changes_pace(mode) or not getattr(mode.stress, "repeat", True):
+    if not _only_changes_pace(mode) or runs_once(mode.stress):
         return math.inf
-    paces, shape = _paces(mode), max(mode.mean_law.shape, 1)
+    paces = _paces(mode)
+    shape = max(mode.mean_law.shape, 1)
     shares = [share for _, share in getattr(mode.stress, "shares", ())]
     variance = float(np.average((paces - 1) ** 2, weights=shares or None))
     if isinstance(mode.stress, ProductionMix) and mode.stress.job:
@@ -66,8 +67,8 @@ def error_of_mean_law(mode: Mode, life: float, down_share: float) -> float:
 
 def _only_changes_pace(mode: Mode) -> bool:
     laws = [law for law in mode.step_laws if law]
-    is_exposure = getattr(mode.stress, "reading", "exposure") == "exposure"
-    return is_exposure and len({(law.shape, law.location / law.scale) for law in laws}) == 1
+    forms = {(law.shape, law.location / law.scale) for law in laws}
+    return len(forms) == 1 and not reads_hazard(mode.stress)
 
 
 def _paces(mode: Mode) -> Array:

@@ -16,6 +16,10 @@ FEW_FAILURES = 10
 _WIDEST_INTERVAL = 5.0
 _MISFIT_CHANCE = 0.001
 _FAILURES_PER_INSPECTION = 5
+_FAILURES_PER_BAND = 10
+_LEAST_BANDS, _MOST_BANDS = 4, 8
+_FARTHEST_SCALE = 3
+"""As a multiple of the oldest record."""
 
 
 def cautions(
@@ -32,7 +36,7 @@ def cautions(
             yield f"The records hardly fix the {name}: it lies between {ends}."
     if shapes[0] <= 1:
         yield "The shape may be 1 or less: wear-out is not shown, so preventive work may not help."
-    if law.scale > 3 * records.time.max():
+    if law.scale > _FARTHEST_SCALE * records.time.max():
         yield "The scale lies far beyond the oldest record, so it is an extrapolation."
     test = _misfit_at_inspections if records.is_interval.any() else _misfit_in_bands
     if test(records, law) < _MISFIT_CHANCE:
@@ -44,12 +48,12 @@ def cautions(
 
 def _misfit_in_bands(records: Records, law: Weibull) -> float:
     """A chi-square test of the failures seen in each band of age against those expected."""
-    bands = min(8, records.failures // 10)
+    bands = min(_MOST_BANDS, records.failures // _FAILURES_PER_BAND)
     ages, inverse = np.unique(records.time[records.failed], return_inverse=True)
     so_far = np.cumsum(np.bincount(inverse, records.units[records.failed]))
     last = np.unique(np.searchsorted(so_far, np.arange(1, bands) / max(bands, 1) * so_far[-1]))
     last = last[last < len(ages) - 1]
-    if len(last) < 3:
+    if len(last) + 1 < _LEAST_BANDS:
         return 1.0
     edges = [*(ages[last] + ages[last + 1]) / 2, math.inf]
     start = law.cumulative_hazard(records.entry)

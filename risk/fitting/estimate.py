@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
+from risk import tables
 from risk.errors import require_share
 from risk.fitting.cautions import cautions
 from risk.fitting.likelihood import LOG_SHAPES, Likelihood
@@ -57,11 +58,12 @@ class Fit:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """By sheet name: the "Fit", with one row per parameter."""
-        import pandas as pd  # Slow to import, and JSON output never needs it.
-
         fit = self.to_dict()
-        rows = [(k, fit[k], *fit[f"{k}_interval"]) for k in ("weibull_shape", "weibull_scale")]
-        return {"Fit": pd.DataFrame(rows, columns=["parameter", "estimate", "low", "high"])}
+        rows = []
+        for name in ("weibull_shape", "weibull_scale"):
+            low, high = fit[f"{name}_interval"]
+            rows.append({"parameter": name, "estimate": fit[name], "low": low, "high": high})
+        return {"Fit": tables.frame(rows)}
 
     def to_dict(self) -> dict[str, Any]:
         """The fit as JSON values. An interval's end without bound is None."""
@@ -116,12 +118,14 @@ def fit_weibull(
 
 def fit_records(records: Records, confidence: float, unit: str | None = None) -> Fit:
     likelihood = Likelihood(records)
-    records, peak = likelihood.records, likelihood.peak()
+    records = likelihood.records
+    peak = likelihood.peak()
     floor = peak.height - _drop(confidence)
     shapes = _interval(lambda x: likelihood.profile(x) - floor, peak.log_shape, *LOG_SHAPES)
     reach = (peak.log_scale - _LOG_SCALE_REACH, peak.log_scale + _LOG_SCALE_REACH)
     low, high = _interval(lambda x: likelihood.scale_profile(x) - floor, peak.log_scale, *reach)
-    law, scales = likelihood.law(peak), (low * likelihood.oldest, high * likelihood.oldest)
+    law = likelihood.law(peak)
+    scales = low * likelihood.oldest, high * likelihood.oldest
     return Fit(
         law=law,
         shape_interval=shapes,

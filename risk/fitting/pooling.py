@@ -14,6 +14,8 @@ from risk.fitting.likelihood import Likelihood
 from risk.fitting.records import Records
 
 _FAILURES_FOR_A_SHAPE = 5
+_BARTLETT_TERMS = {1: 0.3, 2: 1.2}
+"""By parameters fitted: few failures gain more by chance than the chi-square law allows for."""
 
 
 def chance_of_one_law(groups: Sequence[Records]) -> float:
@@ -29,22 +31,24 @@ def chance_of_one_law(groups: Sequence[Records]) -> float:
         peak = pooled.peak()
     except ModelError:
         return 1.0
-    gain, expected, shapes = -pooled.in_own_unit(peak.height), 0.0, 0
+    gain = -pooled.in_own_unit(peak.height)
+    expected, parameters = 0.0, 0
     for group in groups:
-        height, has_shape = _best_height(group, peak.log_shape)
-        gain, shapes = gain + height, shapes + has_shape
-        # Few failures gain more by chance than the chi-square law allows for, as Bartlett showed.
-        expected += (1 + has_shape) * (1 + (1.2 if has_shape else 0.3) / max(group.failures, 1))
-    freedom = len(groups) + shapes - (2 if shapes == len(groups) else 1)
-    statistic = 2 * max(gain, 0.0) * (len(groups) + shapes) / expected
+        height, fitted = _best_height(group, peak.log_shape)
+        gain += height
+        parameters += fitted
+        expected += fitted * (1 + _BARTLETT_TERMS[fitted] / max(group.failures, 1))
+    freedom = parameters - (2 if parameters == 2 * len(groups) else 1)
+    statistic = 2 * max(gain, 0.0) * parameters / expected
     return float(special.chdtrc(freedom, statistic)) if math.isfinite(statistic) else 1.0
 
 
-def _best_height(group: Records, pooled_log_shape: float) -> tuple[float, bool]:
+def _best_height(group: Records, pooled_log_shape: float) -> tuple[float, int]:
+    """The group's highest log-likelihood, and the number of parameters of its own."""
     if not group.failures:
-        return 0.0, False
+        return 0.0, 1
     own = Likelihood(group)
     if group.failures >= _FAILURES_FOR_A_SHAPE:
         with contextlib.suppress(ModelError):
-            return own.in_own_unit(own.peak().height), True
-    return own.in_own_unit(own.profile(pooled_log_shape)), False
+            return own.in_own_unit(own.peak().height), 2
+    return own.in_own_unit(own.profile(pooled_log_shape)), 1

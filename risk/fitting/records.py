@@ -67,12 +67,11 @@ def checked_records(
 
 
 def _checked(time: Array, failed: Array, count: Array, entry: Array, lower: Array) -> Records:
+    is_whole = (count >= 0) & (count < 1e15) & (count == np.floor(count))
     rules = {
         "time must be a finite number, 0 or more": (time >= 0) & (time < 1e300),
         "failed must be 0 or 1": (failed == 0) | (failed == 1),
-        "count must be a whole number, 0 or more": (count >= 0)
-        & (count < 1e15)
-        & (count == np.floor(count)),
+        "count must be a whole number, 0 or more": is_whole,
         "entry must be from 0 to time": (entry >= 0) & (entry <= time),
         "a failure's time must be after its entry": (failed == 0) | (count == 0) | (time > entry),
         "lower must be from 0 to time": (failed == 0) | ((lower >= 0) & (lower <= time)),

@@ -6,6 +6,8 @@ import math
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
+from risk import tables
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -68,17 +70,13 @@ class BestInterval:
     @property
     def curve(self) -> pd.DataFrame:
         """One row for each of `points`."""
-        import pandas as pd  # Slow to import, and JSON output never needs it.
-
-        return pd.DataFrame(map(asdict, self.points))
+        return tables.frame(map(asdict, self.points))
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """By sheet name: the "Curve", with the best point marked and running to failure last."""
-        import pandas as pd
-
         points = (*self.points, self.run_to_failure)
-        return {"Curve": pd.DataFrame(_finite(p) | {"best": p == self.best} for p in points)}
+        return {"Curve": tables.frame(_finite(p) | {"best": p == self.best} for p in points)}
 
     def to_dict(self) -> dict[str, Any]:
         """What `pmgroup interval --json` prints. Values without bound are None."""

@@ -112,6 +112,12 @@ class Policy:
             interval, (cost + self.downtime_cost * downtime) / length, 1 - downtime / length
         )
 
+    def age_point(self, interval: float, service: float, failed: float) -> Point:
+        """The rates where the share `failed` of cycles end in a failure, and the rest in a job."""
+        part = self.component
+        downtime = failed * part.repair.mean + (1 - failed) * part.maintenance.mean
+        return self.point(interval, service + downtime, 1 - failed, failed)
+
     def worn_out(self) -> Point:
         """Running to failure for ever when repairs give nothing back."""
         part = self.component
@@ -122,7 +128,8 @@ class Policy:
         modes = [mode for mode in part.modes if mode.mean_law.shape == steepest]
         cost = sum(part.corrective_cost_of(mode) / mode.mean_law.scale for mode in modes)
         downtime = sum(part.repair_of(mode).mean / mode.mean_law.scale for mode in modes)
-        length = downtime + (1.0 if steepest == 1 else 0.0)
+        uptime = 1.0 if steepest == 1 else 0.0
+        length = downtime + uptime
         if length == 0:
             return Point(math.inf, math.inf if cost else 0.0, 1.0)
         cost_rate = (cost + self.downtime_cost * downtime) / length

@@ -7,7 +7,6 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import interpolate, special
 
 from risk.covariate import Covariate
@@ -15,9 +14,9 @@ from risk.intervals.best import Point
 from risk.intervals.policy import Policy
 from risk.intervals.seasons import seasonal_age_rates
 from risk.laws import FirstOf
+from risk.simulation.estimates import Array
 from risk.stress import RandomUsage
 
-Array = NDArray[np.float64]
 Rates = Callable[[float], Point]
 
 _RENEWAL_STEPS = 8_000
@@ -43,10 +42,8 @@ def exact_rates(policy: Policy) -> Rates | None:
 
 
 def _age_point(policy: Policy, interval: float) -> Point:
-    part = policy.component
     failed = float(policy.law.failure_probability(interval))
-    downtime = failed * part.repair.mean + (1 - failed) * part.maintenance.mean
-    return policy.point(interval, policy.mean_service(interval) + downtime, 1 - failed, failed)
+    return policy.age_point(interval, policy.mean_service(interval), failed)
 
 
 def _block_rates(policy: Policy) -> Rates | None:

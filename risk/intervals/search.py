@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy import optimize
@@ -14,12 +14,27 @@ from risk.errors import ModelError, require_choice, require_positive, require_wh
 from risk.intervals.best import BestInterval, Objective, Point, PolicyName
 from risk.intervals.policy import Policy
 from risk.intervals.quadrature import Rates, exact_rates
+from risk.intervals.simulated import simulated_points
 from risk.simulation.threads import Executor, Threads
 
 MOST_INTERVALS = 1_000
-_EXACT_GRID, _CURVE_POINTS = 120, 40
-_SIMULATED_GRID, _ZOOMS, _ZOOM_POINTS = 24, 2, 8
+_REFINED_DIPS = 3
+_CURVE_SHARES = np.arange(4, 41) / 16
+"""Where the curve is shown, as multiples of the best running time."""
+_ZOOMS, _ZOOM_POINTS = 2, 8
 _LEAST_SAVING = 1e-9
+
+
+class _Grid(NamedTuple):
+    size: int
+    most_failures: float
+    """In the longest interval."""
+    most_lives: float
+    """The longest interval, in mean lives."""
+
+
+_EXACT_GRID = _Grid(size=120, most_failures=1e9, most_lives=math.inf)
+_SIMULATED_GRID = _Grid(size=24, most_failures=1e3, most_lives=100)
 
 
 def best_interval(
@@ -63,7 +78,6 @@ def best_interval(
     if rates:
         search.by_quadrature(rates, candidates)
     else:
-        from risk.intervals.simulated import simulated_points  # Only this needs Numba.
 
         def evaluate(batch: Sequence[float], expected: int) -> None:
             for point in simulated_points(rule, batch, runs, seed, executor or Threads()):
@@ -96,10 +110,10 @@ class _Search:
     def __init__(self, policy: Policy, objective: Objective | None) -> None:
         self.policy = policy
         self.points: dict[float, Point] = {}
-        is_priced = any(self._stakes("cost"))
+        is_priced = any(self._losses("cost"))
         self.objective: Objective = objective or ("cost" if is_priced else "downtime")
         require_choice("objective", self.objective, ("cost", "downtime"))
-        if not any(self._stakes(self.objective)):
+        if not any(self._losses(self.objective)):
             lacking = "repair_duration and duration" if is_priced else "costs"
             raise ModelError(f"every interval is as good as any other: give the {lacking}")
 
@@ -110,22 +124,24 @@ class _Search:
     def loss(self, point: Point) -> float:
         return point.cost_rate if self.objective == "cost" else 1 - point.availability
 
+    def stderr(self, point: Point) -> float:
+        return point.cost_rate_stderr if self.objective == "cost" else point.availability_stderr
+
     def winner(self) -> Point:
         """Running to failure wins unless some interval is clearly better."""
         best, never = min(self.curve, key=self.loss), self.points[math.inf]
-        name = "cost_rate_stderr" if self.objective == "cost" else "availability_stderr"
-        noise = 2 * math.hypot(getattr(best, name), getattr(never, name))
+        noise = 2 * math.hypot(self.stderr(best), self.stderr(never))
         return best if self.loss(best) + noise < self.loss(never) * (1 - _LEAST_SAVING) else never
 
     def by_quadrature(self, rates: Rates, candidates: Sequence[float] | None) -> None:
         def loss_at(interval: float) -> float:
             return self.loss(self.points.setdefault(float(interval), rates(float(interval))))
 
-        for interval in (math.inf, *(candidates or self._grid(_EXACT_GRID, 1e9))):
+        for interval in (math.inf, *(candidates or self._grid(_EXACT_GRID))):
             loss_at(interval)
         if candidates:
             return
-        for low, high in self._dips(3):
+        for low, high in self._dips(_REFINED_DIPS):
             # Searching in multiples of `low` makes the tolerance relative.
             optimize.minimize_scalar(
                 lambda factor, low=low: min(loss_at(low * factor), 1e300),
@@ -134,19 +150,19 @@ class _Search:
                 options={"xatol": 1e-9},
             )
         best = self.winner()
-        span = self.policy.mean_life if best.interval == math.inf else best.interval
-        shares = np.arange(4, _CURVE_POINTS + 1) / 16
-        shown = self.policy.dead_time + shares * (
-            span - self.policy.dead_time * (best.interval < math.inf)
-        )
+        dead_time = self.policy.dead_time
+        if best.interval == math.inf:
+            shown = _CURVE_SHARES * self.policy.mean_life
+        else:
+            shown = _CURVE_SHARES[_CURVE_SHARES != 1] * (best.interval - dead_time)
         self.points = {math.inf: self.points[math.inf], best.interval: best}
-        for interval in shown[shares != 1] if best.interval < math.inf else shown:
+        for interval in dead_time + shown:
             loss_at(interval)
 
     def by_simulation(
         self, evaluate: Callable[[Sequence[float], int], None], candidates: Sequence[float] | None
     ) -> None:
-        grid = candidates or self._grid(_SIMULATED_GRID, 1e3)
+        grid = candidates or self._grid(_SIMULATED_GRID)
         zooms = 0 if candidates else _ZOOMS
         expected = 1 + len(grid) + zooms * _ZOOM_POINTS
         evaluate([math.inf, *grid], expected)
@@ -164,20 +180,21 @@ class _Search:
                 dips.append((self.loss(point), left.interval, right.interval))
         return [(low, high) for _, low, high in sorted(dips)[:count]]
 
-    def _stakes(self, objective: Objective) -> tuple[float, float]:
+    def _losses(self, objective: Objective) -> tuple[float, float]:
         """What one preventive task and the worst failure lose."""
         part = self.policy.component
-        rate, money = (self.policy.downtime_cost, 1) if objective == "cost" else (1.0, 0)
-        failures = [
-            money * part.corrective_cost_of(mode) + rate * part.repair_of(mode).mean
-            for mode in part.modes
-        ]
-        return money * part.preventive_cost + rate * part.maintenance.mean, max(failures)
+        work = [(part.preventive_cost, part.maintenance.mean)]
+        work += [(part.corrective_cost_of(mode), part.repair_of(mode).mean) for mode in part.modes]
+        if objective == "cost":
+            task, *failures = (cost + self.policy.downtime_cost * time for cost, time in work)
+        else:
+            task, *failures = (time for _, time in work)
+        return task, max(failures)
 
-    def _grid(self, size: int, most_failures: float) -> list[float]:
+    def _grid(self, limits: _Grid) -> list[float]:
         """Intervals from well below any optimum to where preventive work no longer matters."""
         policy, part = self.policy, self.policy.component
-        task, failure = self._stakes(self.objective)
+        task, failure = self._losses(self.objective)
         steepest = max(law.shape for law in policy.law.laws)
         if task == 0 and (steepest > 1 or any(law.location for law in policy.law.laws)):
             lacking = "preventive_cost" if self.objective == "cost" else "duration"
@@ -198,11 +215,10 @@ class _Search:
         if part.recovery < 1:
             enough = 20 * max(1.0, odds / (steepest - 1) if steepest > 1 else 1.0)
             longest = max(
-                policy.age_at(min(enough, most_failures)), longest * min(part.recovery, 0.5)
+                policy.age_at(min(enough, limits.most_failures)), longest * min(part.recovery, 0.5)
             )
-        if size < _EXACT_GRID:
-            longest = min(longest, 100 * policy.mean_life)
-        grid = np.geomspace(shortest, max(longest, 2 * shortest), size).tolist()
+        longest = min(longest, limits.most_lives * policy.mean_life)
+        grid = np.geomspace(shortest, max(longest, 2 * shortest), limits.size).tolist()
         marks = [mark for mark in self._landmarks() if grid[0] < mark < grid[-1]]
         return sorted({policy.dead_time + running for running in grid + marks})
 

@@ -11,15 +11,13 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from risk.covariate import Covariate
 from risk.intervals.best import Point
 from risk.intervals.policy import Policy
-
-Array = NDArray[np.float64]
+from risk.simulation.estimates import Array
 
 _MOST_PHASES = 400
 _MOST_ITERATIONS = 1_000
@@ -56,8 +54,7 @@ def seasonal_age_rates(policy: Policy, covariate: Covariate) -> Callable[[float]
         beyond, whole = math.modf(min(interval / step, last_age))
         ages = int(whole)
         service, failed = (1 - beyond) * cycle(ages) + beyond * cycle(min(ages + 1, last_age))
-        downtime = failed * part.repair.mean + (1 - failed) * part.maintenance.mean
-        return policy.point(interval, float(service + downtime), float(1 - failed), float(failed))
+        return policy.age_point(interval, float(service), float(failed))
 
     return rates
 

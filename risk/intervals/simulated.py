@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from risk import simulation
+from risk.drivers import change_rate
 from risk.intervals.best import Point
 from risk.intervals.policy import Policy
-from risk.simulation import engine, records
-from risk.simulation.chunks import run_rows, too_many_events
+from risk.simulation import records
 from risk.simulation.estimates import Array
 from risk.simulation.line import Line, Outage, Task
-from risk.simulation.runs import change_rate, require_runs
 from risk.simulation.threads import Executor
 
 _MOST_RUNS = 100_000
@@ -39,16 +39,15 @@ def simulated_points(
     policy: Policy, intervals: Sequence[float], runs: int, seed: int, executor: Executor
 ) -> Iterator[Point]:
     """The rates at each interval, as they come in. Each run is a string of whole cycles."""
-    require_runs(runs, seed, _MOST_RUNS)
+    simulation.runs.require_runs(runs, seed, _MOST_RUNS)
     part = policy.component
     changes = change_rate([part]) * policy.mean_life
     cycles = int(np.clip(_EVENTS_PER_RUN / (1 + changes), *_CYCLES_PER_RUN))
     if part.preventive_recovery < 1:
         cycles = max(cycles, _CYCLES_TO_SETTLE)
-    if changes * cycles > engine.MOST_EVENTS:
-        raise too_many_events()
+    simulation.chunks.require_few_events(changes * cycles)
     # One short run compiles the engine here, once, rather than in every worker.
-    run_rows(_line(policy, math.inf, 1), seed, 0, 1)
+    simulation.chunks.run_rows(_line(policy, math.inf, 1), seed, 0, 1)
     trials = [_Trial(policy, interval, cycles, runs, seed) for interval in intervals]
     for _, point in executor.map_unordered(_run_trial, trials):
         yield point
@@ -60,12 +59,12 @@ def _run_trial(trial: _Trial) -> Point:
     if trial.interval == math.inf and wears_out:
         return trial.policy.worn_out()
     line = _line(trial.policy, trial.interval, trial.cycles)
-    rows = run_rows(line, trial.seed, 0, trial.runs, count_hazard=True)
+    rows = simulation.chunks.rows_with_hazard(line, trial.seed, trial.runs)
     # A mode fails on average once for each unit of life that it consumes.
-    failures, consumed = np.hsplit(rows[:, records.TOTALS + records.COMPONENT_COLUMNS :], 2)
-    luck = (failures - consumed)[:, failures.sum(axis=0) >= _LEAST_FAILURES]
-    cost_rate, cost_stderr = _ratio(rows[:, records.COST], rows[:, records.LENGTH], luck)
-    availability, stderr = _ratio(rows[:, records.UPTIME], rows[:, records.LENGTH], luck)
+    failures, consumed = np.hsplit(rows[:, records.component_column(1) :], 2)
+    controls = (failures - consumed)[:, failures.sum(axis=0) >= _LEAST_FAILURES]
+    cost_rate, cost_stderr = _ratio(rows[:, records.COST], rows[:, records.LENGTH], controls)
+    availability, stderr = _ratio(rows[:, records.UPTIME], rows[:, records.LENGTH], controls)
     return Point(trial.interval, cost_rate, availability, cost_stderr, stderr)
 
 
@@ -88,16 +87,17 @@ def _line(policy: Policy, interval: float, cycles: int) -> Line:
     )
 
 
-def _ratio(amounts: Array, lengths: Array, luck: Array) -> tuple[float, float]:
+def _ratio(amounts: Array, lengths: Array, controls: Array) -> tuple[float, float]:
     """Total over total, which runs of unequal length do not bias, and its standard error.
 
-    The columns of `luck` have mean 0, so the part of the noise that they explain is taken out.
+    The columns of `controls` have mean 0, so the part of the noise that they explain is taken out.
     """
     rate = amounts.sum() / lengths.sum()
     errors = (amounts - rate * lengths) / lengths.mean()
     # Too few runs would fit the noise itself.
-    used = luck if len(errors) >= _RUNS_PER_CONTROL * (1 + luck.shape[1]) else luck[:, :0]
-    centred = used - used.mean(axis=0)
+    if len(errors) < _RUNS_PER_CONTROL * (1 + controls.shape[1]):
+        controls = controls[:, :0]
+    centred = controls - controls.mean(axis=0)
     slopes = np.linalg.lstsq(centred, errors)[0]
-    variance = np.var(errors - centred @ slopes, ddof=1 + used.shape[1])
-    return float(rate - used.mean(axis=0) @ slopes), math.sqrt(variance / len(errors))
+    variance = np.var(errors - centred @ slopes, ddof=1 + controls.shape[1])
+    return float(rate - controls.mean(axis=0) @ slopes), math.sqrt(variance / len(errors))

@@ -17,10 +17,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from risk.errors import ModelError
+from risk.kernels.decorators import kernel
 from risk.laws import FirstOf, Lifetime, Weibull
 from risk.score import Exposure, Prices
 from risk.simulation import draws, records
-from risk.simulation.compiling import kernel
 from risk.simulation.packing import Row
 
 _STREAM = 3

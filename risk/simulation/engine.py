@@ -10,8 +10,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
+from risk.kernels.decorators import inline, kernel
 from risk.simulation import draws, records, wear
-from risk.simulation.compiling import kernel, step
 from risk.simulation.records import Tables
 
 MOST_EVENTS = 100_000_000
@@ -31,13 +31,13 @@ def run_many(line: Tables, seed: Any, first_run: int, rows: Any) -> bool:
     return True
 
 
-@step
+@inline
 def _run(line: Tables, row: Any) -> bool:
     clock = line.clock[0]
     outage = 0
     for _ in range(MOST_EVENTS):
         stop_time = line.outages[outage].start
-        until = min(stop_time, clock.end, clock.next_shift)
+        until = min(stop_time, clock.end, clock.next_change)
         if _advance(line, row, until):
             _ring(line, row, line.earliest[1])
         elif stop_time == until and until < math.inf:
@@ -46,11 +46,11 @@ def _run(line: Tables, row: Any) -> bool:
         elif clock.end == until:
             return until < math.inf
         else:
-            _shift(line)
+            _change_levels(line)
     return False
 
 
-@step
+@inline
 def _advance(line: Tables, row: Any, until: float) -> bool:
     """Move on to `until`, or to an alarm that rings before it; say whether one did."""
     clock = line.clock[0]
@@ -71,7 +71,7 @@ def _advance(line: Tables, row: Any, until: float) -> bool:
     return False
 
 
-@step
+@inline
 def _ring(line: Tables, row: Any, alarm: int) -> None:
     clock = line.clock[0]
     if clock.first_job_alarm <= alarm < clock.first_age_alarm:
@@ -88,7 +88,7 @@ def _ring(line: Tables, row: Any, alarm: int) -> None:
         clock.end = max(clock.planned_until, clock.repair_until)
 
 
-@step
+@inline
 def _fail(line: Tables, row: Any, failed: int) -> None:
     clock, mode = line.clock[0], line.modes[failed]
     part = line.components[mode.component]
@@ -104,7 +104,7 @@ def _fail(line: Tables, row: Any, failed: int) -> None:
             _restore(line, row, index, part.recovery, part.last_run_only != 0)
 
 
-@step
+@inline
 def _begin_outage(line: Tables, row: Any, outage: Any) -> None:
     clock = line.clock[0]
     end = outage.end
@@ -120,7 +120,7 @@ def _begin_outage(line: Tables, row: Any, outage: Any) -> None:
         clock.planned_until = max(clock.planned_until, end)
 
 
-@step
+@inline
 def _maintain(line: Tables, row: Any, component: int) -> float:
     """Do preventive work, and return how long it takes."""
     part = line.components[component]
@@ -129,7 +129,7 @@ def _maintain(line: Tables, row: Any, component: int) -> float:
     return draws.duration(part, line.durations[part.maintenance])
 
 
-@step
+@inline
 def _renew(line: Tables, row: Any, component: int) -> None:
     part = line.components[component]
     _new_cycle(line, component)
@@ -137,14 +137,14 @@ def _renew(line: Tables, row: Any, component: int) -> None:
         _restore(line, row, index, part.preventive_recovery, False)
 
 
-@step
+@inline
 def _restore(line: Tables, row: Any, index: int, recovery: float, last_run_only: bool) -> None:
     _count_hazard(line, row, index)
     wear.restore(line.modes[index], line.clock[0].uptime, recovery, last_run_only)
     _set_alarm(line, index, wear.failure_uptime(line.modes[index]))
 
 
-@step
+@inline
 def _count_hazard(line: Tables, row: Any, index: int) -> None:
     clock = line.clock[0]
     if clock.first_hazard_column:
@@ -152,9 +152,9 @@ def _count_hazard(line: Tables, row: Any, index: int) -> None:
         row[clock.first_hazard_column + index] += consumed
 
 
-@step
+@inline
 def _new_cycle(line: Tables, component: int) -> None:
-    """Start fresh streams, so that plans that have drifted apart share their luck again."""
+    """Start fresh streams, so that plans that have drifted apart share their draws again."""
     clock, part = line.clock[0], line.components[component]
     part.cycle += 1
     for index in range(part.first_mode, part.last_mode):
@@ -163,30 +163,31 @@ def _new_cycle(line: Tables, component: int) -> None:
         _set_alarm(line, clock.first_age_alarm + component, clock.uptime + clock.age_limit)
 
 
-@step
-def _shift(line: Tables) -> None:
+@inline
+def _change_levels(line: Tables) -> None:
     """Move on each calendar driver whose step is over."""
     clock = line.clock[0]
-    clock.next_shift = math.inf
+    clock.next_change = math.inf
     for index in range(len(line.drivers)):
         driver = line.drivers[index]
         if not driver.is_mix:
             if driver.next_change <= clock.now:
                 _next_step(line, index)
-            clock.next_shift = min(clock.next_shift, driver.next_change)
+            clock.next_change = min(clock.next_change, driver.next_change)
 
 
-@step
+@inline
 def _next_step(line: Tables, index: int) -> None:
     """Change a driver's level, and reschedule the failures that follow it."""
     clock, driver = line.clock[0], line.drivers[index]
     previous = driver.step
     driver.step = previous + 1 if previous + 1 < driver.steps else 0
     if driver.is_mix:
-        luck, driver.step = draws.uniform(driver), 0
+        drawn = draws.uniform(driver)
+        driver.step = 0
         while (
             driver.step + 1 < driver.steps
-            and luck > line.steps[driver.first_step + driver.step].cumulative_share
+            and drawn > line.steps[driver.first_step + driver.step].cumulative_share
         ):
             driver.step += 1
     length = line.durations[line.steps[driver.first_step + driver.step].duration]
@@ -201,33 +202,35 @@ def _next_step(line: Tables, index: int) -> None:
         _set_alarm(line, line.followers[follower], wear.failure_uptime(mode))
 
 
-@step
+@inline
 def _set_alarm(line: Tables, alarm: int, uptime: float) -> None:
     line.alarms[alarm] = uptime
     node = len(line.alarms) + alarm
     while node > 1:
-        rival = line.earliest[node ^ 1]
-        rival_uptime = line.alarms[rival]
+        sibling = line.earliest[node ^ 1]
+        sibling_uptime = line.alarms[sibling]
         # Ties go to the left, so the tree holds no trace of the run before.
-        beaten = (rival_uptime < uptime) | ((rival_uptime == uptime) & (rival < alarm))
-        alarm = rival if beaten else alarm
-        uptime = min(uptime, rival_uptime)
+        beaten = (sibling_uptime < uptime) | ((sibling_uptime == uptime) & (sibling < alarm))
+        alarm = sibling if beaten else alarm
+        uptime = min(uptime, sibling_uptime)
         node >>= 1
         line.earliest[node] = alarm
 
 
-@step
+@inline
 def _reset(line: Tables, key: Any) -> None:
     clock = line.clock[0]
     clock.now = clock.uptime = clock.planned_until = clock.repair_until = 0.0
-    clock.end, clock.cycles_left, clock.repairing = clock.length, clock.cycles, -1
-    clock.next_shift = 0.0
+    clock.end = clock.length
+    clock.cycles_left = clock.cycles
+    clock.repairing = -1
+    clock.next_change = 0.0
     for index in range(len(line.modes)):
         mode = line.modes[index]
-        mode.key = draws.branch(draws.branch(key, _MODE_STREAMS), mode.luck)
+        mode.key = draws.branch(draws.branch(key, _MODE_STREAMS), mode.stream_number)
     for index in range(len(line.components)):
         part = line.components[index]
-        part.stream = draws.branch(draws.branch(key, _COMPONENT_STREAMS), part.luck)
+        part.stream = draws.branch(draws.branch(key, _COMPONENT_STREAMS), part.stream_number)
         part.cycle = 0
         _new_cycle(line, index)
     for index in range(len(line.modes)):
@@ -236,12 +239,12 @@ def _reset(line: Tables, key: Any) -> None:
         _set_alarm(line, index, wear.failure_uptime(mode))
     for index in range(len(line.drivers)):
         driver = line.drivers[index]
-        driver.stream = draws.branch(draws.branch(key, _DRIVER_STREAMS), driver.luck)
+        driver.stream = draws.branch(draws.branch(key, _DRIVER_STREAMS), driver.stream_number)
         driver.step, driver.next_change = -1, 0.0
         _next_step(line, index)
 
 
-@step
+@inline
 def _sum_up(line: Tables, row: Any) -> None:
     clock = line.clock[0]
     scheduled = clock.end - clock.shutdown_time
@@ -261,6 +264,6 @@ def _sum_up(line: Tables, row: Any) -> None:
     row[records.LENGTH] = scheduled
 
 
-@step
+@inline
 def _column(component: int, offset: int) -> int:
     return records.TOTALS + records.COMPONENT_COLUMNS * component + offset

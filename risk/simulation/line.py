@@ -82,3 +82,8 @@ class Line:
             for task in outage.tasks:
                 if not 0 <= task.component < len(self.components):
                     raise ModelError(f"the line has no component {task.component}")
+
+
+def planned_events(line: Line) -> int:
+    """The events of a run that are known beforehand: a measure of the work to simulate it."""
+    return len(line.components) + sum(1 + len(outage.tasks) for outage in line.outages)

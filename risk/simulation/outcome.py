@@ -10,9 +10,9 @@ import numpy as np
 
 from risk.simulation import records
 from risk.simulation.chunks import Tally
-from risk.simulation.estimates import Array, Difference, Estimate
+from risk.simulation.estimates import Difference, Estimate
 from risk.simulation.line import Line
-from risk.simulation.site import Site
+from risk.simulation.site import Site, lines_with_own_totals
 
 _COMPARED = {
     "failures": records.FAILURES,
@@ -65,7 +65,7 @@ class Outcome:
     """For a site: each line's totals."""
 
 
-class Ledger:
+class RunningTally:
     """Adds up a line's tallies. The same order gives the same digits."""
 
     def __init__(self, first: Tally) -> None:
@@ -82,20 +82,14 @@ class Ledger:
             self._totals.append(tally.sampled_totals)
             self._parts.append(tally.sampled_parts)
 
-    @property
-    def sampled_totals(self) -> Array:
-        return np.concatenate(self._totals)
-
     def outcome(self, line: Line | Site) -> Outcome:
-        samples = (self.sampled_totals, np.concatenate(self._parts))
+        samples = (np.concatenate(self._totals), np.concatenate(self._parts))
         percentiles = np.hstack([np.percentile(rows, (5, 50, 95), axis=0) for rows in samples])
         columns = [Estimate(*self.moments.at(c), *p) for c, p in enumerate(percentiles.T.tolist())]
-        mode_columns = iter(
-            columns[records.TOTALS + records.COMPONENT_COLUMNS * len(line.components) :]
-        )
+        mode_columns = iter(columns[records.component_column(len(line.components)) :])
         components = []
         for index, component in enumerate(line.components):
-            first = records.TOTALS + records.COMPONENT_COLUMNS * index
+            first = records.component_column(index)
             components.append(
                 ComponentOutcome(
                     component.name,
@@ -105,7 +99,7 @@ class Ledger:
                     tuple((mode.name, next(mode_columns)) for mode in component.modes),
                 )
             )
-        count = len(line.lines) if isinstance(line, Site) else 0
+        count = lines_with_own_totals(line)
         firsts = range(len(columns) - records.TOTALS * count, len(columns), records.TOTALS)
         return dataclasses.replace(
             self._totals_in(columns),

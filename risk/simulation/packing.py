@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from risk.component import Component, Mode, Stress
-from risk.covariate import Covariate
-from risk.durations import Duration, Spread
+from risk.drivers import drivers_of, reads_hazard, runs_once, step_durations
+from risk.durations import Duration
 from risk.laws import Weibull
 from risk.simulation import records
 from risk.simulation.line import IncludedTask, Line
 from risk.simulation.records import Tables, table
-from risk.stress import ProductionMix, RandomUsage
+from risk.stress import ProductionMix
 
 Row = dict[str, Any]
 
@@ -28,9 +27,11 @@ def pack(line: Line, count_hazard: bool = False) -> Tables:
     for stress, modes in drivers_of(line.components).items():
         packer.add_driver(stress, modes)
     first_age_alarm = len(packer.modes) + len(packer.drivers)
-    alarms = first_age_alarm + (len(line.components) if line.age_limit < math.inf else 0)
+    alarms = first_age_alarm
+    if line.age_limit < math.inf:
+        alarms += len(line.components)
     leaves = 1 << (alarms - 1).bit_length()
-    first_mode_column = records.TOTALS + records.COMPONENT_COLUMNS * len(line.components)
+    first_mode_column = records.component_column(len(line.components))
     clock = {
         "length": line.length,
         "downtime_cost": line.downtime_cost,
@@ -59,37 +60,11 @@ def pack(line: Line, count_hazard: bool = False) -> Tables:
     )
 
 
-def fresh_tables(line: Line) -> Tables:
-    """For one thread to run on. The line keeps them, as a large one packs slower than it runs."""
+def packed_once(line: Line) -> Tables:
+    """The line keeps its tables, as a large one packs slower than it runs."""
     if "_packed" not in vars(line):
         vars(line)["_packed"] = pack(line)
-    return Tables(*(array.copy() for array in vars(line)["_packed"]))
-
-
-def drivers_of(components: Sequence[Component]) -> dict[Stress, list[int]]:
-    """Each stress whose changes matter, and the numbers of the modes that follow it."""
-    driven: dict[Stress, list[int]] = {}
-    for number, mode in enumerate(mode for component in components for mode in component.modes):
-        if mode.stress is not None and not mode.is_steady:
-            driven.setdefault(mode.stress, []).append(number)
-    return driven
-
-
-def law_row(law: Weibull | None) -> Row:
-    if law is None:
-        return {"scale": math.inf}
-    return {"scale": law.scale, "shape": law.shape, "location": law.location}
-
-
-def step_durations(stress: Stress) -> list[Duration]:
-    """How long each step of a driver lasts."""
-    if isinstance(stress, Covariate):
-        return [Duration(stress.period / stress.steps)] * stress.steps
-    if isinstance(stress, RandomUsage):
-        return [Duration(m, Spread("erlang", stages=1)) for m in (stress.mean_on, stress.mean_off)]
-    if isinstance(stress, ProductionMix):
-        return [stress.job or Duration()] * len(stress.shares)
-    return [Duration(length) for _, length in stress.steps]
+    return vars(line)["_packed"]
 
 
 class _Packer:
@@ -108,7 +83,7 @@ class _Packer:
             self._add_mode(component, mode)
         self.components.append(
             {
-                "luck": len(self.components),
+                "stream_number": len(self.components),
                 "recovery": component.recovery,
                 "preventive_recovery": component.preventive_recovery,
                 "preventive_cost": component.preventive_cost,
@@ -123,47 +98,53 @@ class _Packer:
 
     def add_driver(self, stress: Stress, modes: list[int]) -> None:
         durations = step_durations(stress)
-        is_mix = isinstance(stress, ProductionMix)
+        shares = [share for _, share in stress.shares] if isinstance(stress, ProductionMix) else []
         self.drivers.append(
             {
-                "luck": len(self.drivers),
+                "stream_number": len(self.drivers),
                 "first_step": len(self.steps),
                 "steps": len(durations),
                 "first_follower": len(self.followers),
                 "last_follower": len(self.followers) + len(modes),
-                "is_mix": is_mix,
+                "is_mix": isinstance(stress, ProductionMix),
             }
         )
         self.followers += modes
-        shares = [share for _, share in stress.shares] if isinstance(stress, ProductionMix) else []
         for duration, total in itertools.zip_longest(durations, itertools.accumulate(shares)):
             step = {"duration": self._add_duration(duration), "cumulative_share": total or 0.0}
             self.steps.append(step)
-        if not getattr(stress, "repeat", True):
+        if runs_once(stress):
             self.durations[-1]["centre"] = math.inf
 
     def _add_mode(self, component: Component, mode: Mode) -> None:
-        law, age = mode.mean_law, component.initial_age
+        law = mode.mean_law
+        age = component.initial_age
         wear = (age - law.location) / (law.location if age < law.location else law.scale)
         self.modes.append(
             {
-                "luck": len(self.modes),
+                "stream_number": len(self.modes),
                 "component": len(self.components),
                 "cost": component.corrective_cost_of(mode),
                 "repair": self._add_duration(component.repair_of(mode)),
                 "initial_wear": wear,
                 "mean_law": len(self.laws),
                 "first_law": len(self.laws) + 1,
-                "reads_hazard": getattr(mode.stress, "reading", None) == "hazard",
+                "reads_hazard": reads_hazard(mode.stress),
             }
         )
-        self.laws.append(law_row(law))
-        if mode.stress is not None and not mode.is_steady:
-            self.laws += map(law_row, mode.step_laws)
+        self.laws.append(_law_row(law))
+        if not mode.is_steady:
+            self.laws += map(_law_row, mode.step_laws)
 
     def _add_duration(self, duration: Duration) -> int:
         self.durations.append(_duration_row(duration))
         return len(self.durations) - 1
+
+
+def _law_row(law: Weibull | None) -> Row:
+    if law is None:
+        return {"scale": math.inf}
+    return {"scale": law.scale, "shape": law.shape, "location": law.location}
 
 
 def _duration_row(duration: Duration) -> Row:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,11 @@ OWN_FAILURES, OWN_REPAIR_TIME, OWN_COST = range(3)
 COMPONENT_COLUMNS = 3
 
 
+def component_column(component: Any) -> Any:
+    """Where a component's columns begin. After the last component, those of the modes do."""
+    return TOTALS + COMPONENT_COLUMNS * component
+
+
 def _record(floats: str = "", integers: str = "", keys: str = "") -> np.dtype:
     kinds = ((floats, "f8"), (integers, "i8"), (keys, "u8"))
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
@@ -26,18 +31,18 @@ LAW = _record("scale shape location")
 DURATION = _record("centre width", "kind stages")
 MODE = _record(
     "cost initial_wear scale shape location wear limit allowance kept settled",
-    "component repair mean_law first_law reads_hazard idle luck",
+    "component repair mean_law first_law reads_hazard idle stream_number",
     "key stream",
 )
-"""See `wear` for the state that a mode carries. A record's `luck` numbers its random stream."""
+"""See `wear` for the state that a mode carries."""
 COMPONENT = _record(
     "recovery preventive_recovery preventive_cost",
-    "first_mode last_mode maintenance independent last_run_only repair_renews cycle luck",
+    "first_mode last_mode maintenance independent last_run_only repair_renews cycle stream_number",
     "stream",
 )
 DRIVER = _record(
     "next_change",
-    "first_step steps first_follower last_follower is_mix step luck",
+    "first_step steps first_follower last_follower is_mix step stream_number",
     "stream",
 )
 STEP = _record("cumulative_share", "duration")
@@ -45,7 +50,7 @@ OUTAGE = _record("start end restart", "first_task last_task halts")
 TASK = _record("start", "component is_included")
 CLOCK = _record(
     "length downtime_cost shutdown_time age_limit "
-    "now uptime end planned_until repair_until next_shift",
+    "now uptime end planned_until repair_until next_change",
     "cycles cycles_left repairing first_job_alarm first_age_alarm first_mode_column "
     "first_hazard_column",
 )

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from risk.component import Component
+from risk.drivers import change_rate
 from risk.errors import ModelError, require_whole
-from risk.simulation import engine, records
-from risk.simulation.chunks import Chunk, Tally, row_width, run_chunk, run_rows, too_many_events
+from risk.simulation import records
+from risk.simulation.chunks import Chunk, Tally, require_few_events, row_width, run_chunk, run_rows
 from risk.simulation.crosscheck import ScoredStops
-from risk.simulation.line import Line
-from risk.simulation.outcome import Ledger, Outcome
-from risk.simulation.packing import step_durations
+from risk.simulation.line import Line, planned_events
+from risk.simulation.outcome import Outcome, RunningTally
 from risk.simulation.site import Site, lines_in
 from risk.simulation.threads import Executor, Threads
 
+_LEAST_RUNS = 2
 MOST_RUNS = 100_000_000
 MOST_EVENTS_IN_ALL = 200_000_000_000
 _CHUNK_EVENTS = 1_000_000
@@ -61,56 +61,36 @@ def simulate_lines(
         Chunk(tuple(lines), tuple(scored), seed, first, min(size, runs - first))
         for first in range(0, runs, size)
     ]
-    books = _Books()
+    sums: list[RunningTally] = []
     try:
-        for index, tallies in (executor or Threads()).map_unordered(run_chunk, chunks):
-            books.enter(index, tallies)
+        for tallies in _in_order((executor or Threads()).map_unordered(run_chunk, chunks)):
+            if sums:
+                for total, tally in zip(sums, tallies, strict=True):
+                    total.add(tally)
+            else:
+                sums = [RunningTally(tally) for tally in tallies]
             if progress:
-                progress(books.runs, runs)
+                progress(sums[-1].moments.runs, runs)
     except KeyboardInterrupt:
-        if books.runs < 2:
+        if not sums or sums[-1].moments.runs < _LEAST_RUNS:
             raise
-    return [ledger.outcome(line) for ledger, line in zip(books.ledgers, lines, strict=True)]
+    return [total.outcome(line) for total, line in zip(sums, lines, strict=True)]
 
 
 def require_runs(runs: int, seed: int, limit: int = MOST_RUNS) -> None:
-    require_whole("runs", runs, 2, limit)
+    require_whole("runs", runs, _LEAST_RUNS, limit)
     require_whole("seed", seed, 0, 2**63 - 1)
 
 
-def change_rate(components: Sequence[Component]) -> float:
-    """How often per unit of time a change of stress reschedules a failure."""
-    rate = 0.0
-    for mode in (mode for component in components for mode in component.modes):
-        if mode.stress and not mode.is_steady and getattr(mode.stress, "repeat", True):
-            durations = step_durations(mode.stress)
-            rate += len(durations) / sum(duration.mean for duration in durations)
-    return rate
-
-
-class _Books:
-    """Takes chunks in any order and adds them up in their own, so rounding never varies."""
-
-    def __init__(self) -> None:
-        self.ledgers: list[Ledger] = []
-        self._waiting: dict[int, list[Tally]] = {}
-        self._next = 0
-
-    @property
-    def runs(self) -> int:
-        # Ctrl-C may fall between two lines' entries.
-        return min((ledger.moments.runs for ledger in self.ledgers), default=0)
-
-    def enter(self, index: int, tallies: list[Tally]) -> None:
-        self._waiting[index] = tallies
-        while self._next in self._waiting:
-            tallies = self._waiting.pop(self._next)
-            if self._next == 0:
-                self.ledgers = [Ledger(tally) for tally in tallies]
-            else:
-                for ledger, tally in zip(self.ledgers, tallies, strict=True):
-                    ledger.add(tally)
-            self._next += 1
+def _in_order(finished: Iterable[tuple[int, list[Tally]]]) -> Iterator[list[Tally]]:
+    """Chunks are added up in their own order, so that rounding never varies."""
+    waiting = {}
+    wanted = 0
+    for index, tallies in finished:
+        waiting[index] = tallies
+        while wanted in waiting:
+            yield waiting.pop(wanted)
+            wanted += 1
 
 
 def _chunk_size(
@@ -123,11 +103,11 @@ def _chunk_size(
     events = 0.0
     for line in (line for system in lines for line in lines_in(system)):
         changes = change_rate(line.components)
-        if line.length < math.inf and changes * line.length > engine.MOST_EVENTS:
-            raise too_many_events()
+        if line.length < math.inf:
+            require_few_events(changes * line.length)
         (trial,) = run_rows(line, seed, 0, 1)
         events += trial[records.FAILURES] + changes * trial[records.LENGTH] + line.cycles
-        events += len(line.components) + sum(1 + len(outage.tasks) for outage in line.outages)
+        events += planned_events(line)
     for stops in scored[:1]:
         stops.draw_costs(seed, 0, 1)
     if events * runs > MOST_EVENTS_IN_ALL:

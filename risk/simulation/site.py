@@ -9,10 +9,11 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from risk.component import Component
+from risk.drivers import drivers_of
 from risk.simulation import records
 from risk.simulation.estimates import Array
 from risk.simulation.line import Line
-from risk.simulation.packing import drivers_of, pack
+from risk.simulation.packing import pack
 from risk.simulation.records import Tables
 
 
@@ -45,7 +46,7 @@ class _Places(NamedTuple):
 
 @dataclass(frozen=True)
 class Site:
-    """A component that is in several lines meets the same luck in each, and ages with each.
+    """A component that is in several lines gets the same draws in each, and ages with each.
 
     A run's row is laid out as for one line of all the components, and then has each line's totals.
     """
@@ -53,11 +54,7 @@ class Site:
     components: tuple[Component, ...]
     lines: tuple[SiteLine, ...]
 
-    def tables(self, index: int) -> Tables:
-        """A line's arrays for one thread to run on."""
-        return Tables(*(array.copy() for array in self._packed[index]))
-
-    def book(self, index: int, own: Array, rows: Array) -> None:
+    def add_line(self, index: int, own: Array, rows: Array) -> None:
         """Add the rows of one line to the site's."""
         line, places = self.lines[index], self._places[index]
         width = records.COMPONENT_COLUMNS
@@ -65,12 +62,12 @@ class Site:
         failures, repair_time, cost = (
             parts[:, offset : width * len(line.members) : width] for offset in range(width)
         )
-        first = records.TOTALS + width * places.components
+        first = records.component_column(places.components)
         is_own = places.is_own_component
         rows[:, first + records.OWN_FAILURES] += failures * is_own
         rows[:, first + records.OWN_REPAIR_TIME] += repair_time * is_own
         rows[:, first + records.OWN_COST] += cost
-        modes = records.TOTALS + width * len(self.components) + places.modes
+        modes = records.component_column(len(self.components)) + places.modes
         rows[:, modes] += parts[:, width * len(line.members) :] * places.is_own_mode
         rows[:, records.FAILURES] += failures[:, is_own].sum(axis=1)
         factors = {
@@ -98,13 +95,18 @@ class Site:
         return places
 
     @cached_property
-    def _packed(self) -> list[Tables]:
-        """Streams are numbered across the site, so that lines share luck only where they should."""
+    def packed(self) -> list[Tables]:
+        """Streams are numbered across the site, so lines share draws only where they should."""
         drivers = {stress: number for number, stress in enumerate(drivers_of(self.components))}
         packed = [pack(line) for line in self.lines]
         for line, places, tables in zip(self.lines, self._places, packed, strict=True):
-            tables.components["luck"], tables.modes["luck"] = places.components, places.modes
-            tables.drivers["luck"] = [drivers[stress] for stress in drivers_of(line.components)]
+            tables.components["stream_number"], tables.modes["stream_number"] = (
+                places.components,
+                places.modes,
+            )
+            tables.drivers["stream_number"] = [
+                drivers[stress] for stress in drivers_of(line.components)
+            ]
             tables.components["preventive_cost"] *= places.is_own_component
             tables.modes["cost"] *= places.is_own_mode
         return packed
@@ -112,3 +114,8 @@ class Site:
 
 def lines_in(system: Line | Site) -> tuple[Line, ...]:
     return system.lines if isinstance(system, Site) else (system,)
+
+
+def lines_with_own_totals(system: Line | Site) -> int:
+    """A lone line's totals are the system's, so its rows do not repeat them."""
+    return len(system.lines) if isinstance(system, Site) else 0

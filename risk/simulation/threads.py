@@ -10,6 +10,8 @@ from typing import Any, Protocol, TypeVar
 
 from risk.errors import require_whole
 
+_MOST_WORKERS = 1024
+
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
@@ -29,7 +31,7 @@ class Threads:
 
     def __init__(self, workers: int | None = None) -> None:
         if workers is not None:
-            require_whole("workers", workers, 1, 1024)
+            require_whole("workers", workers, 1, _MOST_WORKERS)
         self.workers = workers or available_cores()
 
     def map_unordered(

@@ -13,17 +13,17 @@ import math
 from typing import Any
 
 from risk.errors import LARGEST
+from risk.kernels.decorators import inline
 from risk.simulation import draws
-from risk.simulation.compiling import step
 
 
-@step
+@inline
 def _power(base: float, exponent: float) -> float:
     """Quicker than `**`, at a cost in the last bits; 0 for a base of 0 or less."""
     return min(math.exp(exponent * math.log(base)), LARGEST) if base > 0 else 0.0
 
 
-@step
+@inline
 def settle(mode: Any, uptime: float) -> None:
     """Count the wear up to `uptime`."""
     elapsed = uptime - mode.settled
@@ -40,7 +40,7 @@ def settle(mode: Any, uptime: float) -> None:
     mode.wear += elapsed / mode.scale
 
 
-@step
+@inline
 def failure_uptime(mode: Any) -> float:
     """The uptime at which the mode fails if nothing changes."""
     if mode.idle:
@@ -50,26 +50,26 @@ def failure_uptime(mode: Any) -> float:
     return mode.settled + max(0.0, mode.limit - mode.wear) * mode.scale
 
 
-@step
+@inline
 def _draw_limit(mode: Any, consumed: float) -> None:
     # Exp(1) has no memory, so this equals redrawing until the threshold exceeds `consumed`.
     mode.kept, mode.allowance = consumed, draws.exponential(mode)
     mode.limit = _power(consumed + mode.allowance, 1 / mode.shape)
 
 
-@step
+@inline
 def _life_left(mode: Any) -> float:
     return _power(mode.limit, mode.shape) - _power(mode.wear, mode.shape)
 
 
-@step
+@inline
 def life_consumed(mode: Any, uptime: float) -> float:
     """Since the last work."""
     settle(mode, uptime)
     return mode.allowance - _life_left(mode)
 
 
-@step
+@inline
 def begin(mode: Any, law: Any) -> None:
     """Put the mode in its state at time 0."""
     mode.scale, mode.shape, mode.location = law.scale, law.shape, law.location
@@ -77,7 +77,7 @@ def begin(mode: Any, law: Any) -> None:
     _draw_limit(mode, _power(mode.wear, mode.shape))
 
 
-@step
+@inline
 def restore(mode: Any, uptime: float, recovery: float, last_run_only: bool) -> None:
     """Give back the share `recovery` of the consumed life, and draw a new threshold."""
     floor = mode.kept if last_run_only else 0.0
@@ -94,7 +94,7 @@ def restore(mode: Any, uptime: float, recovery: float, last_run_only: bool) -> N
     _draw_limit(mode, consumed)
 
 
-@step
+@inline
 def change_law(mode: Any, uptime: float, law: Any) -> None:
     """Move to another stress level. The life left until the threshold carries over."""
     settle(mode, uptime)

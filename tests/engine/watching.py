@@ -11,16 +11,16 @@ import zlib
 
 import numpy as np
 
-from risk import kernel_cache
+from risk.kernels import decorators
 
 CALLS = {}
 
 
 def watch_kernels():
-    define = kernel_cache.cached_kernel
+    define = decorators.kernel
 
-    def define_watched(function, **options):
-        kernel = define(function, **options)
+    def define_watched(function):
+        kernel = define(function)
         calls = CALLS[f"{function.__module__}.{function.__name__}"] = []
 
         def watched(*arguments):
@@ -30,7 +30,7 @@ def watch_kernels():
 
         return watched
 
-    kernel_cache.cached_kernel = define_watched
+    decorators.kernel = define_watched
     np.empty = np.zeros  # What is never written must not differ either.
     for package in map(
         importlib.import_module,

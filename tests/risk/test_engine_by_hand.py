@@ -24,7 +24,6 @@ from risk import (
     simulate_lines,
 )
 from risk.simulation import engine
-from risk.simulation.compiling import kernel
 
 
 def after(life):
@@ -202,8 +201,3 @@ def test_a_run_without_end_is_refused_before_it_starts():
     mode = Mode(Weibull(1, 2), stress=RandomUsage(1e-9, 1e-9))
     with pytest.raises(ModelError, match=f"limit of {engine.MOST_EVENTS:,}"):
         run(part(mode), length=1000)
-
-
-def test_a_kernel_still_runs_where_it_cannot_be_cached():
-    # Numba finds no cache folder for a function without a file, as for a read-only install.
-    assert kernel(eval("lambda x: x + 1"))(1) == 2

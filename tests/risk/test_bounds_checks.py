@@ -7,9 +7,7 @@ import sys
 KERNELS = """
 from typing import NamedTuple
 import numpy as np
-from grouping.engine.kernel import inline, inner, kernel
-from grouping.engine.reference import by_reference
-from risk.simulation import compiling
+from risk.kernels.decorators import by_reference, inline, inner, kernel
 
 class Box(NamedTuple):
     rows: np.ndarray
@@ -17,7 +15,7 @@ class Box(NamedTuple):
 def read(box, index):
     return box.rows[index].value
 
-read_inner, read_inline, read_step = inner(read), inline(read), compiling.step(read)
+read_inner, read_inline = inner(read), inline(read)
 
 @kernel
 def in_kernel(box, index):
@@ -35,13 +33,9 @@ def pass_on(box, index):
 def in_inline(box, index):
     return pass_on(by_reference(box), index)
 
-@compiling.kernel
-def in_step(box, index):
-    return read_step(box, index)
-
 def print_those_that_fail():
     box = Box(np.zeros(3, dtype=[("value", np.int64)])[:2])  # So reading on does no harm.
-    for function in (in_kernel, in_inner, in_inline, in_step):
+    for function in (in_kernel, in_inner, in_inline):
         function(box, 1)
         try:
             function(box, 2)
@@ -58,4 +52,4 @@ def test_an_index_out_of_range_fails_even_where_unchecked_code_is_cached(tmp_pat
 
     (tmp_path / "reading.py").write_text(KERNELS)
     assert failing("0") == []
-    assert failing("1") == ["in_kernel", "in_inner", "in_inline", "in_step"]
+    assert failing("1") == ["in_kernel", "in_inner", "in_inline"]

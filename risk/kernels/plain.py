@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 
-def plain_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+def plain_kernel(function: Callable[..., Any]) -> Any:
     @functools.wraps(with_wrapping_products(function))
     def run(*arguments: Any) -> Any:
         with np.errstate(all="ignore"):

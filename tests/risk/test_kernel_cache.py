@@ -1,87 +1,39 @@
 """The cache of compiled code, on a kernel that compiles in an instant."""
 
 import errno
-import importlib
-import shutil
-import subprocess
 import sys
 from pathlib import Path
 
 import numba
 import pytest
 
-from risk import kernel_cache, plain_kernels
-
-KERNEL = """
-from risk.small_helper import offset
-from risk.kernel_cache import cached_kernel
-
-@cached_kernel
-def shifted(x):
-    return x + offset()
-"""
-HELPER = "import numba\nfrom risk.small_constant import STEP\noffset = numba.njit(lambda: STEP)\n"
-
-
-class Installation:
-    """A kernel whose constant is two imports away."""
-
-    def __init__(self, root):
-        self.package, self.cache = root / "risk", root / "cache"
-        self.package.mkdir()
-        for module in (kernel_cache, plain_kernels):
-            shutil.copy(module.__file__, self.package)
-        (self.package / "__init__.py").touch()
-        (self.package / "small_helper.py").write_text(HELPER)
-        self.release(step=1)
-
-    def release(self, step, heading=""):
-        (self.package / "small_kernel.py").write_text(heading + KERNEL)
-        (self.package / "small_constant.py").write_text(f"STEP = {step}\n")
-
-    def forget(self):
-        for name in ("kernel", "helper", "constant"):
-            sys.modules.pop(f"risk.small_{name}", None)
-        for remembered in ("_fingerprint", "_read", "_warn_once"):
-            getattr(kernel_cache, remembered).cache_clear()
-
-    def run(self, number=1):
-        """As a new process would: the answer, and whether its code came from the cache."""
-        self.forget()
-        shifted = importlib.import_module("risk.small_kernel").shifted
-        return shifted(number), bool(shifted.stats.cache_hits)
-
-    @property
-    def files(self):
-        return sorted(path for path in self.cache.rglob("*") if path.is_file())
-
-
-@pytest.fixture
-def installed(tmp_path, monkeypatch):
-    installation = Installation(tmp_path)
-    monkeypatch.setattr("risk.__path__", [str(installation.package)])
-    monkeypatch.setattr(sys, "dont_write_bytecode", True)
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(installation.cache))
-    monkeypatch.setattr(numba.config, "CACHE_DIR", str(installation.cache))
-    yield installation
-    installation.forget()
+from risk.kernels.decorators import kernel
 
 
 def test_another_process_finds_the_code(installed):
     assert installed.run() == (2, False)
-    script = "from risk.small_kernel import shifted as f; print(f(1), len(f.stats.cache_hits))"
-    command = [sys.executable, "-B", "-c", script]
-    assert subprocess.check_output(command, cwd=installed.package.parent).split() == [b"2", b"1"]
+    assert installed.printed_by("from risk.small_kernel import run; print(run(1))") == "(2, True)"
 
 
 def test_new_code_can_call_a_kernel_that_came_from_the_cache(installed):
     installed.run()
     script = (
-        "import numba; from risk.small_kernel import shifted as f;"
-        "print(numba.njit(lambda x: 10 * f(x))(1), len(f.stats.cache_hits))"
+        "import numba; from risk.small_kernel import Box, np, shifted as f;"
+        "box = Box(np.zeros(1, dtype=np.int64));"
+        "print(numba.njit(lambda x, box: 10 * f(x, box))(1, box), len(f.stats.cache_hits))"
     )
-    command = [sys.executable, "-B", "-c", script]
-    assert subprocess.check_output(command, cwd=installed.package.parent).split() == [b"20", b"1"]
+    assert installed.printed_by(script) == "20 1"
+
+
+def test_a_function_without_a_source_file_still_runs():
+    assert kernel(eval("lambda x: x + 1"))(1) == 2
+
+
+def test_closures_do_not_share_their_code():
+    def adding(step):
+        return kernel(lambda x: x + step)
+
+    assert [adding(1)(1), adding(2)(1)] == [2, 3]
 
 
 def test_an_edit_two_imports_away_compiles_again(installed):
@@ -128,18 +80,19 @@ def test_a_full_disk_gives_one_warning_and_leaves_nothing(installed, monkeypatch
     monkeypatch.setattr(Path, "write_bytes", fill)
     with pytest.warns(RuntimeWarning, match="No space left.*NUMBA_CACHE_DIR") as warned:
         assert installed.run() == (2, False)
-        assert sys.modules["risk.small_kernel"].shifted(0.5) == 1.5
+        assert sys.modules["risk.small_kernel"].run(0.5) == (1.5, False)
     assert (len(warned), installed.files) == (1, [])
 
 
 def test_where_no_folder_can_be_written_the_code_beside_the_source_serves(installed, monkeypatch):
-    def refuse(_):
+    def refuse(*_):
         raise PermissionError(errno.EACCES, "Permission denied")
 
     monkeypatch.delenv("NUMBA_CACHE_DIR")
     monkeypatch.setattr(numba.config, "CACHE_DIR", "")
     installed.run()
     monkeypatch.setattr("numba.core.caching._CacheLocator.ensure_cache_path", refuse)
+    monkeypatch.setattr(Path, "write_bytes", refuse)
     assert installed.run() == (2, True)
     with pytest.warns(RuntimeWarning, match="Permission denied"):
         assert installed.run(0.5) == (1.5, False)

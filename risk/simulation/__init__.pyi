@@ -1,0 +1,2 @@
+from . import chunks as chunks
+from . import runs as runs

@@ -1,0 +1,5 @@
+"""Results as data frames. Pandas is slow to import, and JSON output never needs it."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
