@@ -13,8 +13,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 T = TypeVar("T")
+_TICK_SECONDS = 0.02
 
 
 class Cancel(Protocol):
@@ -27,7 +29,8 @@ class Interruption:
     """Set by Ctrl-C or by the caller's event, which is only ever read."""
 
     def __init__(self, cancel: Cancel | None = None) -> None:
-        self._cancel, self._is_set = cancel, False
+        self._cancel = cancel
+        self._is_set = False
 
     def set(self) -> None:
         self._is_set = True
@@ -82,16 +85,21 @@ class Clock:
 
     def run(self, work: Callable[..., T], jobs: Sequence[tuple[Any, ...]]) -> list[T]:
         """Call `work(*job, halt)` for each job on threads. `halt[0]` is set when time is up."""
-        halt = np.zeros(1, dtype=np.int64)
+        halt = new_halt()
         with ThreadPoolExecutor(self.workers) as pool:
             futures = [pool.submit(work, *job, halt) for job in jobs]
             try:
-                while wait(futures, timeout=0.02).not_done:
+                while wait(futures, timeout=_TICK_SECONDS).not_done:
                     halt[0] = self.expired
                     self.on_tick()
             finally:
                 halt[0] = 1
         return [future.result() for future in futures]
+
+
+def new_halt() -> NDArray[np.int64]:
+    """A flag that kernels watch. They end early once `halt[0]` is set."""
+    return np.zeros(1, dtype=np.int64)
 
 
 @contextmanager

@@ -1,1 +1,5 @@
 """The engines for the paper's problem: MILP, proof, search and bounds."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

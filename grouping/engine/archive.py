@@ -19,6 +19,9 @@ from grouping.rules.checker import check_traced
 
 TIE_HOURS = 1e-5
 _TIE_RISK = 1e-9
+_LEAST_GAIN = 1e-6
+_DIGITS = 6
+"""Figures that agree to so many places count as equal."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +51,12 @@ class Archive:
     def offer_if_valid(self, plan: Plan) -> Entry | None:
         """For a plan that nobody vouches for, such as a user's."""
         is_known = {e.activity for e in plan.executions()} <= self.instance.by_id.keys()
-        return self.offer(plan) if is_known and not self._checked(plan)[1] else None
+        is_valid = is_known and self._is_welcome(plan) and not self._checked(plan)[1]
+        return self.offer(plan) if is_valid else None
+
+    def _is_welcome(self, plan: Plan) -> bool:
+        """Whether a solve may start from such a plan, given that it keeps the rules."""
+        return True
 
     def score_of(self, plan: Plan) -> Score:
         """With what is worked out already, if the plan is the leanest or the last one offered."""
@@ -57,7 +65,8 @@ class Archive:
 
     def _checked(self, plan: Plan) -> tuple[Score, list[Violation]]:
         if not self._last_checked or self._last_checked[0].plan is not plan:
-            began, score = time.monotonic(), Score(self.instance, plan)
+            began = time.monotonic()
+            score = Score(self.instance, plan)
             self._last_checked = score, check_traced(self.instance, plan, lambda: score.visits)
             self.check_seconds = time.monotonic() - began
         return self._last_checked
@@ -73,8 +82,9 @@ class Archive:
             return None
         return self._keep(score)
 
-    def _keep(self, score: Score) -> Entry:
-        downtime, risk = score._downtime_hours, score.risk.total if score.risk else 0.0
+    def _keep(self, score: Score) -> Entry | None:
+        downtime = score._downtime_hours
+        risk = score.risk.total if score.risk else 0.0
         cost = score._downtime_cost + score._preventive_cost + risk
         if all((downtime, risk) < (other.downtime, other.risk) for other in self.entries):
             self._leanest_score = score
@@ -93,8 +103,11 @@ class Archive:
     def price_of_moves(self, entry: Entry) -> float:
         """In hours of downtime; nothing unless this is a replan."""
         if self.steadiness and entry not in self._move_prices:
-            self._move_prices[entry] = self.steadiness.price_of_moves(entry.plan)
+            self._move_prices[entry] = self._price_moves(self.steadiness, entry.plan)
         return self._move_prices.get(entry, 0.0)
+
+    def _price_moves(self, steadiness: Steadiness, plan: Plan) -> float:
+        return steadiness.price_of_moves(plan)
 
     def burden(self, entry: Entry) -> float:
         """Downtime plus the price of the moves."""
@@ -117,7 +130,7 @@ class Archive:
         allowed = (
             e for e in self.entries if downtime is None or e.downtime <= downtime + TIE_HOURS
         )
-        return sorted(allowed, key=lambda entry: round(self.value(entry, measure), 6))
+        return sorted(allowed, key=lambda entry: round(self.value(entry, measure), _DIGITS))
 
     def leanest(self) -> Entry:
         """The plan of least downtime, whatever it moves. There must be one."""
@@ -130,7 +143,8 @@ class Archive:
             allowed = [entry for entry in allowed if entry.risk <= goal.risk_budget + _TIE_RISK]
         if not allowed:
             return None
-        rate, measure = prices_of(self.instance).downtime, measure_of(goal)
+        rate = prices_of(self.instance).downtime
+        measure = measure_of(goal)
 
         def value(entry: Entry) -> float:
             return entry.cost if goal.objective == "cost" else self.value(entry, measure)
@@ -144,13 +158,13 @@ class Archive:
         tied = [entry for entry in allowed if self.burden(entry) <= least + TIE_HOURS]
         if goal.ties == "any":
             return min(tied, key=self.entries.index)
-        return min(tied, key=lambda entry: round(value(entry), 6))
+        return min(tied, key=lambda entry: round(value(entry), _DIGITS))
 
     def front(self, measure: Measure, resolution_hours: float = TIE_HOURS) -> list[Entry]:
         """The plans that no other beats on both downtime and the measure, by rising downtime."""
         front: list[Entry] = []
         for entry in sorted(self.entries, key=lambda e: (e.downtime, self.value(e, measure))):
-            if front and self.value(entry, measure) >= self.value(front[-1], measure) - 1e-6:
+            if front and self.value(entry, measure) >= self.value(front[-1], measure) - _LEAST_GAIN:
                 continue
             tolerance = resolution_hours if len(front) > 1 else TIE_HOURS
             if front and entry.downtime <= front[-1].downtime + tolerance:

@@ -8,11 +8,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from grouping.instance import Instance
-from grouping.results.scoring import can_fail
-
-_CHECKS_TO_SCORE, _CHECKS_TO_SCORE_A_SITE, _CHECKS_TO_EXPECT = 0.6, 2.0, 3.0
-
 
 @dataclass(frozen=True)
 class OtherWork:
@@ -24,8 +19,6 @@ class OtherWork:
     writing_seconds: float = 0.0
     """What writing takes however small the plan is."""
 
-    def closing_seconds(self, instance: Instance, check_seconds: float) -> float:
+    def closing_seconds(self, scoring_checks: float, check_seconds: float) -> float:
         """How long it will take to score and write a plan."""
-        scoring = _CHECKS_TO_SCORE_A_SITE if instance.shifts else _CHECKS_TO_SCORE
-        checks = scoring + _CHECKS_TO_EXPECT * can_fail(instance) + self.writing_checks
-        return checks * check_seconds + self.writing_seconds
+        return (scoring_checks + self.writing_checks) * check_seconds + self.writing_seconds

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from grouping.engine.kernel import FAR, Ints, inline
+from grouping.engine.kernel import FAR, Floats, Ints, inline
 
 
 class Weights(NamedTuple):
@@ -26,6 +27,13 @@ def dice(seed: int, *stream: int) -> Ints:
     return np.random.default_rng([seed % 2**64, *stream]).integers(1 << 62, size=1)
 
 
+def cumulative_odds(moves: Sequence[str], weights: Mapping[str, float]) -> Floats:
+    """For each move, the chance that it or an earlier one is drawn."""
+    assert weights.keys() <= set(moves)
+    totals = np.cumsum([weights.get(name, 0.0) for name in moves], dtype=float)
+    return totals / totals[-1]
+
+
 @inline
 def uniform(dice: Ints) -> float:
     """A number in [0, 1), by the SplitMix64 generator of Steele, Lea and Flood."""
@@ -34,6 +42,12 @@ def uniform(dice: Ints) -> float:
     bits = (bits ^ bits >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ bits >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
     return np.int64(bits >> np.uint64(11)) * 2.0**-53
+
+
+@inline
+def below(dice: Ints, count: int) -> int:
+    """A whole number in [0, count)."""
+    return int(uniform(dice) * count)
 
 
 @inline

@@ -6,32 +6,35 @@ import math
 import signal
 import threading
 import time
+from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
-from typing import Literal
+from typing import ClassVar, Literal
 
 from grouping.clock import Cancel, Clock, Interruption, without_collection
-from grouping.continuous.milp.optimise import Optimiser, require_solver
-from grouping.continuous.search.draft import to_plan
-from grouping.continuous.search.line import Encoded, encode
-from grouping.engine.archive import Archive, Entry
+from grouping.engine import milp
+from grouping.engine.archive import Archive
 from grouping.engine.closing import OtherWork
-from grouping.engine.kernel import Ints
+from grouping.engine.milp.backend import DEFAULT_SOLVER
 from grouping.engine.progress import Progress, ProgressListener
 from grouping.engine.steadiness import Steadiness
+from grouping.instance import Instance
 from grouping.model.errors import InputError
 from grouping.results.result import PROOF_HOURS, Ending
-from grouping.timing.continuous.baseline import nominal_count
-from grouping.timing.time import nominal_plan
+from grouping.results.scoring import can_fail
 from risk.simulation.threads import available_cores
 
 Method = Literal["auto", "milp"]
 _NODES_PER_ITERATION = 0.02
-_MENDING_SECONDS_PAST_LIMIT = 1.5
+_LEAST_SHARE_OF_THE_LIMIT = 0.5
+"""However long reading took, there is this much in which to find some plan."""
+_CHECKS_TO_EXPECT = 3.0
+"""How long the expected figures take, in checks of a plan."""
+_SECONDS_BETWEEN_REPORTS = 0.2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +45,7 @@ class Settings:
     time_limit: float = 30.0
     iterations: int | None = None
     seed: int = 0
-    solver: str = "highs"
+    solver: str = DEFAULT_SOLVER
     workers: int | None = None
 
     def __post_init__(self) -> None:
@@ -58,59 +61,66 @@ class Settings:
             value = getattr(self, name)
             if value is not None and not (isinstance(value, Integral) and int(value) >= 1):
                 raise InputError(f"{name} must be a whole number, 1 or more, not {value!r}")
-        require_solver(self.solver)
+        if self.solver != DEFAULT_SOLVER:
+            milp.other_solvers.named_solver(self.solver)
+
+    @property
+    def nodes(self) -> int | None:
+        """The limit on the model's branching that goes with `iterations`."""
+        return self.iterations and math.ceil(self.iterations * _NODES_PER_ITERATION)
 
 
-class Run:
-    """The plans, the bound and the clock of one solve."""
+class Run(ABC):
+    """The plans, the bound and the clock of one solve. Each kind of time has its subclass."""
+
+    archive_type: ClassVar[type[Archive]] = Archive
+    checks_to_score: ClassVar[float]
+    """How long it takes to score a plan, in checks of one."""
 
     def __init__(
         self,
-        archive: Archive,
+        instance: Instance,
         settings: Settings,
         progress: ProgressListener | None,
-        load_kernels: Callable[[Callable[[], None]], bool],
         cancel: Cancel | None = None,
         other_work: OtherWork | None = None,
     ) -> None:
-        self.instance, self.settings, self.progress = archive.instance, settings, progress
-        self.archive = archive
+        self.instance, self.settings, self.progress = instance, settings, progress
+        self.archive = self.archive_type(instance)
         self.bound = 0.0
         """A proved lower bound on downtime; infinite once it is proved that no plan exists."""
         self.notes: list[str] = []
-        self.proof_states = 0
         self.phase_seconds: dict[str, float] = defaultdict(float)
-        self.began, self._phase, self._reported = time.monotonic(), "search", 0.0
-        self._solver_best = math.inf
-        self._endings: set[Ending] = set()
+        self.began = time.monotonic()
         self.offer_seconds = 0.0
         """How long it last took to turn a search's answer into a checked plan."""
+        self._phase = "search"
+        self._reported = 0.0
+        self._solver_best = math.inf
+        self._endings: set[Ending] = set()
         self._other_work = other_work or OtherWork()
         spent = 0.0 if self._other_work.began is None else self.began - self._other_work.began
-        if settings.method == "auto" and load_kernels(lambda: self.report("compiling")):
+        if settings.method == "auto" and self.need_kernels():
             # Compiling happens once, and is not charged to the limit.
             self.began = time.monotonic()
         threads = settings.workers or available_cores()
         self._deadline = self.began + settings.time_limit - spent
-        # However long reading took, there is half of the limit in which to find some plan.
-        deadline = max(self._deadline, self.began + 0.5 * settings.time_limit)
+        deadline = max(self._deadline, self.began + _LEAST_SHARE_OF_THE_LIMIT * settings.time_limit)
         self.clock = Clock(deadline, threads, Interruption(cancel), self._tick)
-        nodes = settings.iterations and math.ceil(settings.iterations * _NODES_PER_ITERATION)
-        self.optimiser = Optimiser(self.instance, settings.solver, settings.seed, nodes, self.note)
 
-    @cached_property
-    @without_collection()
-    def encoded(self) -> Encoded:
-        return encode(self.instance)
+    @staticmethod
+    @abstractmethod
+    def load_kernels(on_compile: Callable[[], None]) -> bool:
+        """Make every kernel ready, and say whether any had to be compiled."""
+
+    def need_kernels(self) -> bool:
+        """As `load_kernels`, and tell the listener of any compiling."""
+        return self.load_kernels(lambda: self.report("compiling"))
 
     @cached_property
     def executions(self) -> int:
-        """About how many executions a plan has."""
-        instance, entries = self.instance, self.archive.entries
-        if not entries and not instance.shifts:
-            return sum(nominal_count(instance, activity) for activity in instance.activities)
-        plan = entries[0].plan if entries else nominal_plan(instance)
-        return sum(1 for _ in plan.executions())
+        """About how many executions a plan has. There must be one."""
+        return sum(1 for _ in self.archive.entries[0].plan.executions())
 
     @property
     def steadiness(self) -> Steadiness | None:
@@ -130,7 +140,10 @@ class Run:
     def keep_back_closing(self) -> None:
         """Once there is a plan, end the clock in time to score and write one like it."""
         if self.archive.entries:
-            closing = self._other_work.closing_seconds(self.instance, self.archive.check_seconds)
+            checks = self.checks_to_score
+            if can_fail(self.instance):
+                checks += _CHECKS_TO_EXPECT
+            closing = self._other_work.closing_seconds(checks, self.archive.check_seconds)
             self.clock = replace(self.clock, deadline=self._deadline - closing)
 
     @contextmanager
@@ -147,6 +160,17 @@ class Run:
     def end(self, reason: Ending) -> None:
         """Record that a stage stopped at a limit. The clock records its own cuts."""
         self._endings.add(reason)
+
+    def end_at_limit(self) -> None:
+        """Record that a stage used all that it was given."""
+        self.end("iteration limit" if self.settings.iterations else "time limit")
+
+    def note_too_large(self) -> None:
+        """The whole model could not be built, which matters only where no search stands in."""
+        if self.settings.method == "milp":
+            self.note(
+                "The whole MILP is too large to build in the time; method auto scales further."
+            )
 
     @property
     def ended_by(self) -> Ending:
@@ -166,14 +190,6 @@ class Run:
             self.archive.faults.record(f"an engine held that {claim}, but a plan has {least:g} h")
             self.bound = 0.0
 
-    def offer_draft(self, draft: Ints) -> Entry | None:
-        # A search's last drafts come at the deadline, and may still need mending.
-        clock = self.clock.leaving(-_MENDING_SECONDS_PAST_LIMIT)
-        with self.offering():
-            entry = self.archive.offer(to_plan(self.encoded, draft, clock))
-        self.report(self._phase)
-        return entry
-
     def raise_bound(self, hours: float) -> None:
         self.bound = max(self.bound, hours)
 
@@ -184,7 +200,9 @@ class Run:
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:
-        outer, self._phase, began = self._phase, name, time.monotonic()
+        outer = self._phase
+        self._phase = name
+        began = time.monotonic()
         booked = sum(self.phase_seconds.values())
         self.report(name)
         try:
@@ -208,7 +226,7 @@ class Run:
             signal.signal(signal.SIGINT, previous)
 
     def _tick(self, bound: float = 0.0) -> None:
-        if time.monotonic() - self._reported > 0.2:
+        if time.monotonic() - self._reported > _SECONDS_BETWEEN_REPORTS:
             self.report(self._phase, bound)
 
     def report(self, phase: str, bound: float = 0.0) -> None:

@@ -22,8 +22,11 @@ def tangents(
 
     A model of many `jobs` gets one line. `far` is for an age that may change by a whole period.
     """
-    offsets = (_NEAR + _FAR * far)[: None if jobs <= _MOST_JOBS_FOR_ALL else 1]
-    ages, step = np.maximum(age + period * np.array(offsets), 0.0), 1e-5 * period
+    offsets = np.array(_NEAR + _FAR if far else _NEAR)
+    if jobs > _MOST_JOBS_FOR_ALL:
+        offsets = offsets[:1]
+    ages = np.maximum(age + period * offsets, 0.0)
+    step = 1e-05 * period
     values = curve(np.concatenate([ages, ages + step])).tolist()
     for point, value, further in zip(ages.tolist(), values, values[len(ages) :], strict=False):
         slope = (further - value) / step

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+from grouping import solving
 from grouping.clock import Cancel
-from grouping.continuous.stages.notes import budget_notes, cost_notes
 from grouping.engine.archive import Entry
 from grouping.engine.closing import OtherWork
 from grouping.engine.goal import Goal, require_data_for
+from grouping.engine.notes import budget_notes
 from grouping.engine.progress import Progress, ProgressListener
 from grouping.engine.run import Method, Run, Settings
 from grouping.engine.steadiness import Steadiness
@@ -17,6 +18,7 @@ from grouping.instance import Instance
 from grouping.model.plan import Plan
 from grouping.results.basis import basis_of
 from grouping.results.result import PROOF_HOURS, Conflict, Result, Status
+from grouping.results.scoring import can_fail
 from grouping.solving.engines import engines_for, start_run
 
 _LEAST_DOWNTIME = Goal()
@@ -84,8 +86,9 @@ def solve_with(
 ) -> Result:
     run, conflict = run_engines(instance, goal, settings, progress, start, None, cancel, other_work)
     chosen = run.archive.best(goal)
-    for note in cost_notes(run, goal, chosen):
-        run.note(note)
+    if chosen and can_fail(instance) and not run.clock.interrupted.is_set():
+        for note in solving.cost_notes.notes_on(run, goal, chosen):
+            run.note(note)
     return to_result(run, chosen, goal, conflict)
 
 
@@ -101,21 +104,17 @@ def run_engines(
 ) -> tuple[Run, Conflict | None]:
     """The finished run, and why it has no plan if that is known."""
     require_data_for(goal, instance)
-    run, engines = (
-        start_run(instance, settings, progress, cancel, other_work),
-        engines_for(instance),
-    )
+    run = start_run(instance, settings, progress, cancel, other_work)
     run.archive.steadiness = steadiness
     with run.interruptible():
         if start is not None:
             run.archive.offer_if_valid(start)
-        engines.pursue(run, goal)
-        return run, None if run.archive.entries else engines.explain(run)
+        return run, engines_for(instance).solve(run, goal)
 
 
 def warm_up(progress: ProgressListener | None = None, instance: Instance | None = None) -> None:
     """Compile the kernels unless they are cached, so that worker processes need not."""
-    engines_for(instance).load_kernels(
+    engines_for(instance).run_type.load_kernels(
         lambda: progress(Progress("compiling", 0.0)) if progress else None
     )
 
@@ -133,8 +132,9 @@ def to_result(
         status = "optimal" if is_proved else "feasible"
     elif bound == math.inf or (budget is not None and bound > budget + 1e-6):
         status = "infeasible"
-    plan = None
-    if score := run.archive.score_of(entry.plan) if entry else None:
+    plan = score = None
+    if entry is not None:
+        score = run.archive.score_of(entry.plan)
         plan = replace(score.plan, _basis=basis_of(run.instance, score.plan, score.visits))
     result = Result(
         instance=run.instance,

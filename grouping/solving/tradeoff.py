@@ -24,6 +24,14 @@ from risk.simulation.threads import Executor
 
 _ROUNDS = 6
 _POINTS_PER_ROUND = 6
+_OPENING_SHARE = 0.4
+"""Of the time limit, for the plan of least downtime."""
+_LONGEST_POINT_SHARE = 0.1
+_LEAST_POINT_SECONDS, _POINT_SECONDS_PER_JOB = 0.2, 1e-3
+_PLACES_IN_A_GAP = (0.5, 1.0, 0.25, 0.75)
+"""Where successive probes lie between two neighbours of the front."""
+_FADING = 3
+"""Each probe that found nothing makes its gap so many times less promising."""
 _RESOLUTION = 0.002
 """Plans whose downtime differs by less than this share count as one point."""
 
@@ -83,7 +91,7 @@ def tradeoff(
     run = start_run(instance, settings, progress, cancel)
     first: list[Result] = []
     try:
-        opening = replace(settings, time_limit=0.4 * time_limit)
+        opening = replace(settings, time_limit=_OPENING_SHARE * time_limit)
         first += _search(run, [Point(instance, opening, seed, None, None, against)], executor)
         if first and first[0].plan is None:
             return Front(instance, tuple(first), run.seconds, first[0].ended_by, against)
@@ -140,9 +148,10 @@ def _explore(run: Run, executor: Executor | None, against: Measure) -> None:
 
 def _seconds_per_point(run: Run) -> float:
     limit = run.settings.time_limit
-    even_share = 0.6 * limit / (_ROUNDS * _POINTS_PER_ROUND + 2)
+    even_share = (1 - _OPENING_SHARE) * limit / (_ROUNDS * _POINTS_PER_ROUND + 2)
     # A large plan takes long just to check, so there a few longer searches do better.
-    seconds = max(even_share, min(limit / 10, 0.2 + 1e-3 * run.executions))
+    needed = _LEAST_POINT_SECONDS + _POINT_SECONDS_PER_JOB * run.executions
+    seconds = max(even_share, min(_LONGEST_POINT_SHARE * limit, needed))
     if run.settings.iterations:  # These, not the clock, should end each search.
         return max(seconds, run.clock.remaining / (_POINTS_PER_ROUND + 1))
     return seconds
@@ -154,10 +163,9 @@ def _open_gaps(front: list[tuple[float, float]], tried: list[float]) -> Iterator
         gaps = []
         for (low, worse), (high, better) in itertools.pairwise(front):
             top = high * (1 - _RESOLUTION)
-            # Each probe that found nothing makes a gap less promising.
             probes = sum(low <= cap < high for cap in tried)
-            share = (0.5, 1.0, 0.25, 0.75)[probes % 4]
-            area = (high - low) ** 0.5 * (worse - better) / 3**probes
+            share = _PLACES_IN_A_GAP[probes % len(_PLACES_IN_A_GAP)]
+            area = (high - low) ** 0.5 * (worse - better) / _FADING**probes
             gaps.append((area, low + share * max(0.0, top - low)))
         tried.append(max(gaps)[1])
         yield tried[-1]

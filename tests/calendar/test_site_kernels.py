@@ -33,13 +33,13 @@ def test_a_crews_packing_is_enclosed_and_nearly_always_exact(monkeypatch):
     for name, function in vars(makespan).copy().items():
         if hasattr(function, "py_func"):
             monkeypatch.setattr(makespan, name, function.py_func)
-    dice, bench, exact = random.Random(0), makespan.new_bench(4), 0
+    dice, job_set, exact = random.Random(0), makespan.new_job_set(4), 0
     for key in range(60):
         crew = dice.randint(2, 5)
         jobs = [(dice.randint(1, 9), dice.randint(1, min(3, crew))) for _ in range(5)]
         for count, job in enumerate(jobs):
-            makespan.put(bench, count, *job, 0)
-        rows = bench._replace(answers=bench.answers.view(np.recarray))
+            makespan.put(job_set, count, *job, 0)
+        rows = job_set._replace(answers=job_set.answers.view(np.recarray))
         answer = makespan.solve_set(rows, len(jobs), crew, key)
         assert answer.lower <= shortest_by_every_order(jobs, crew) <= answer.upper
         exact += answer.lower == answer.upper

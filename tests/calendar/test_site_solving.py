@@ -181,6 +181,13 @@ def test_each_kind_of_conflict_has_its_remedy(instance, rule, remedy):
     assert any(remedy in text for text in result.conflict.remedies)
 
 
+def test_each_of_two_blackouts_of_one_name_is_tried_as_a_remedy():
+    harmless, in_the_way = (Span(day * DAY, (day + 1) * DAY, name="Audit") for day in (0, 1))
+    conflict = solve(site(task("A", 1), blackouts=[harmless, in_the_way])).conflict
+    lifting = [remedy for remedy in conflict.remedies if "'Audit'" in remedy]
+    assert [remedy.changed.blackouts for remedy in lifting] == [(harmless,)]
+
+
 def test_the_cost_objective_stops_the_cheap_line():
     tasks = task("Dear", 1, 4.0, line="P"), task("Cheap", 3, 4.0, line="Q")
     both = task("Both", 2, 4.0, line=("P", "Q"), tolerance=0.05)

@@ -122,7 +122,7 @@ def test_a_list_built_around_a_plan_gets_one(seed):
 @pytest.fixture
 def no_prices(monkeypatch):
     """They take seconds whatever the effort, and only shorten a proof."""
-    monkeypatch.setattr("grouping.continuous.stages.proof.foresee", lambda *_: None)
+    monkeypatch.setattr("grouping.continuous.stages.proof.prices_to_go", lambda *_: None)
 
 
 @pytest.mark.slow

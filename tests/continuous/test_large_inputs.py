@@ -20,11 +20,12 @@ from grouping import (
     solve,
 )
 from grouping.clock import Clock
+from grouping.continuous import engines
 from grouping.continuous.milp.jobs import Decisions
 from grouping.continuous.milp.objective import Aim
 from grouping.continuous.milp.optimise import Optimiser
 from grouping.continuous.milp.variables import Variables
-from grouping.continuous.stages import least_downtime, punctual, pursuit
+from grouping.continuous.stages import least_downtime, punctual
 from grouping.engine.run import Settings
 from grouping.files import strict_json
 from grouping.model.spans import Span
@@ -116,7 +117,7 @@ def test_a_model_with_a_million_openings_is_refused_before_it_is_built(monkeypat
 def test_a_plan_is_traced_once_from_the_checker_to_its_file(monkeypatch):
     instance = made_up(1)
     plan, traced = punctual._punctual_plan(instance), calls_of(monkeypatch, trace, "windows_of")
-    monkeypatch.setattr(pursuit, "pursue", lambda *_: None)
+    monkeypatch.setattr(engines, "_find_plans", lambda *_: None)
     result = solve(instance, start=plan)
     document = result.to_dict()
     assert len(traced) == 1

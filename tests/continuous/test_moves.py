@@ -7,18 +7,18 @@ from pytest import approx
 from benchmarks.generate import plant
 from grouping import Goal, check, score, solve
 from grouping.clock import Clock
-from grouping.continuous.milp.highs_backend import HighsBackend
 from grouping.continuous.milp.jobs import Decisions
 from grouping.continuous.milp.model import build, read_plan
 from grouping.continuous.milp.objective import Aim
-from grouping.continuous.milp.pyomo_backend import PyomoBackend
 from grouping.continuous.search.draft import to_draft, to_plan
 from grouping.continuous.search.line import TICKS_PER_HOUR, encode
 from grouping.continuous.search.local.annealing import Chain
 from grouping.continuous.search.local.improve import first_drafts
-from grouping.continuous.search.local.moves import MOVES, odds_of
-from grouping.engine import milp_solver as solver
-from grouping.engine.kernel_tools import Weights, dice
+from grouping.continuous.search.local.moves import MOVES
+from grouping.engine.kernel_tools import Weights, cumulative_odds, dice
+from grouping.engine.milp import pyomo_solver as solver
+from grouping.engine.milp.highs_backend import HighsBackend
+from grouping.engine.milp.pyomo_backend import PyomoBackend
 from tests.continuous.random_lines import random_line, random_rules
 
 
@@ -31,7 +31,7 @@ def test_each_move_alone_lowers_the_risk_and_keeps_the_rules_and_the_totals(move
     chain = Chain(
         encoded.line, Weights(0.1 / TICKS_PER_HOUR, 1.0), to_draft(encoded, start), dice(2)
     )
-    before, chain.odds = chain.best_value, odds_of({move: 1})
+    before, chain.odds = chain.best_value, cumulative_odds(MOVES, {move: 1})
     chain.run(3000, 0.01, np.zeros(1, dtype=np.int64))
     plan = to_plan(encoded, chain.best_draft, Clock())
     scored = score(encoded.instance, plan)

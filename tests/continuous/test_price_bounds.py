@@ -11,7 +11,7 @@ from grouping.clock import Clock
 from grouping.continuous.search.bounds import counting_bound
 from grouping.continuous.search.levels import LevelBound
 from grouping.continuous.search.line import TICKS_PER_HOUR, encode, to_ticks
-from grouping.continuous.search.prices.bound import Effort, foresee, price_bounds
+from grouping.continuous.search.prices.bound import Effort, price_bounds, prices_to_go
 from grouping.continuous.search.prices.grid import FINE_SIZES
 from grouping.continuous.search.zones.network import exact_network, thinned_network
 from grouping.continuous.search.zones.search import search
@@ -95,7 +95,7 @@ def test_no_plan_of_brute_force_is_below_the_bound(seed):
 
 
 @pytest.mark.parametrize("rule", ["none", *RULES])
-def test_foresight_and_fewer_tasks_keep_the_best_plan_in_the_zone_search(rule):
+def test_to_go_and_fewer_tasks_keep_the_best_plan_in_the_zone_search(rule):
     instance = random_line(2, (rule, "move_alone"), 5, (40, 90), 200, 9, 7, 5)
     encoded, hours = encode(instance), solve(instance, ANY, iterations=500).downtime_hours
     line, cutoff = encoded.line, encoded.stopped_ticks(hours + 0.01)
@@ -103,19 +103,17 @@ def test_foresight_and_fewer_tasks_keep_the_best_plan_in_the_zone_search(rule):
     kept = every[(every < 3) | (line.tasks["is_shutdown"] > 0)]
     for tasks, network in ((every, exact_network(line, 1)), (kept, thinned_network(line, kept))):
         network = network._replace(needs_origin=True)
-        foresight = foresee(line, tasks, to_ticks(hours), Clock(), QUICK[1])
-        plain, sharp = (search(network, cutoff, Clock(), foresight=f) for f in (None, foresight))
+        to_go = prices_to_go(line, tasks, to_ticks(hours), Clock(), QUICK[1])
+        plain, sharp = (search(network, cutoff, Clock(), to_go=f) for f in (None, to_go))
         assert plain.bound <= sharp.bound < cutoff
 
 
-def test_foresight_saves_most_states_where_windows_are_narrow():
+def test_to_go_saves_most_states_where_windows_are_narrow():
     line = encode(random_line(1, ("move_alone",), 6, (40, 90), 300, 4, 7)).line
     network = exact_network(line, 1)
     plain = search(network, int(FAR), Clock())
-    foresight = foresee(line, np.arange(6), plain.bound, Clock(), Effort(3000, 1, 100, FINE_SIZES))
-    plain, sharp = (
-        search(network, plain.bound + 1, Clock(), foresight=f) for f in (None, foresight)
-    )
+    to_go = prices_to_go(line, np.arange(6), plain.bound, Clock(), Effort(3000, 1, 100, FINE_SIZES))
+    plain, sharp = (search(network, plain.bound + 1, Clock(), to_go=f) for f in (None, to_go))
     assert sharp.bound == plain.bound
     assert 2 * sharp.states < plain.states
 
@@ -126,13 +124,13 @@ def test_a_proof_by_prices_or_fewer_tasks_finds_the_same_optimum(seed, monkeypat
     expected = solve(instance, ANY)
     for name in ("_FIRST_BEAM", "_BEAM", "_WIDE_BEAM", "_WORK_BEFORE_PRICES", "_FEWEST_LEFT_OUT"):
         monkeypatch.setattr(proof, name, 1)
-    monkeypatch.setattr(proof, "foresee", functools.partial(foresee, effort=QUICK[1]))
+    monkeypatch.setattr(proof, "prices_to_go", functools.partial(prices_to_go, effort=QUICK[1]))
     result = solve(instance, ANY)
     assert result.status == expected.status == "optimal"
     assert result.downtime_hours == pytest.approx(expected.downtime_hours, abs=0.05)
 
 
 def test_a_small_effort_is_not_spent_on_prices_for_a_proof(monkeypatch):
-    monkeypatch.setattr(proof, "foresee", lambda *_: pytest.fail("priced"))
+    monkeypatch.setattr(proof, "prices_to_go", lambda *_: pytest.fail("priced"))
     result = solve(random_line(0, (), 5, (40, 90), 200, 12, 7, 3), ANY, iterations=5)
     assert (result.status, result.ended_by) == ("feasible", "iteration limit")

@@ -11,7 +11,7 @@ from grouping.calendar.search.budget import Budget
 from grouping.calendar.search.first_dates import choose_first_dates
 from grouping.calendar.search.moves import MOVES
 from grouping.calendar.search.search import Cooling, Search
-from grouping.clock import Clock
+from grouping.clock import Clock, new_halt
 from grouping.continuous.search.levels import LevelBound
 from grouping.continuous.search.line import TICKS_PER_HOUR, encode, to_ticks
 from grouping.continuous.search.local.annealing import Chain
@@ -19,7 +19,7 @@ from grouping.continuous.search.local.beam import build
 from grouping.continuous.search.local.branching import Breadth
 from grouping.continuous.search.mending.board import lay_out
 from grouping.continuous.search.mending.search import mend
-from grouping.continuous.search.prices.bound import Effort, foresee, price_bounds
+from grouping.continuous.search.prices.bound import Effort, price_bounds, prices_to_go
 from grouping.continuous.search.zones.network import exact_network
 from grouping.continuous.search.zones.search import search
 from grouping.engine.kernel import FAR
@@ -36,7 +36,7 @@ LINES = [
 ]
 SITES = [random_site(seed) for seed in range(12)]
 CEILING = to_ticks(40)
-GO_ON = np.zeros(1, dtype=np.int64)
+GO_ON = new_halt()
 
 
 def local_search():
@@ -60,8 +60,8 @@ def mending():
 def zones():
     for instance in LINES:
         line = encode(instance).line
-        foresight = foresee(line, np.arange(len(line.tasks)), CEILING, Clock(), Effort(40, 1, 2))
-        search(exact_network(line, len(line.tasks)), int(FAR), Clock(), 8, foresight=foresight)
+        to_go = prices_to_go(line, np.arange(len(line.tasks)), CEILING, Clock(), Effort(40, 1, 2))
+        search(exact_network(line, len(line.tasks)), int(FAR), Clock(), 8, to_go=to_go)
 
 
 def levels_and_prices():

@@ -14,8 +14,8 @@ from pyomo.common.errors import ApplicationError
 
 from grouping import Activity, Instance, Plan, check, load, solve
 from grouping.continuous.stages import least_downtime
-from grouping.engine import milp_solver as solver
 from grouping.engine.faults import NOTE_OPENING
+from grouping.engine.milp import other_solvers as solver
 from grouping.engine.run import Settings
 from grouping.solving.engines import start_run
 
@@ -24,7 +24,7 @@ ONE_JOB = Instance(activities=[Activity(id="A", period_hours=90, duration_hours=
 
 
 def test_an_invalid_plan_from_an_engine_is_counted_and_told(monkeypatch, engine_faults):
-    monkeypatch.setattr("grouping.engine.run.to_plan", lambda *_: Plan(()))
+    monkeypatch.setattr("grouping.continuous.stages.run.to_plan", lambda *_: Plan(()))
     result = solve(ONE_JOB)
     faults = engine_faults()
     assert (result.status, check(ONE_JOB, result.plan)) == ("optimal", [])

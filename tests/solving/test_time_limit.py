@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 
 from grouping import Goal, Plan, check, nominal_plan, score
-from grouping.calendar.stages import pursuit as site_pursuit
+from grouping.calendar import engines as site_engines
 from grouping.cli import stopwatch
 from grouping.continuous.stages import searching
 from grouping.engine import archive
@@ -118,7 +118,7 @@ def test_a_search_that_ran_out_of_time_keeps_all_plans_that_are_quick_to_check(
 
 
 def test_a_site_with_no_time_for_a_second_check_keeps_its_first_plan(monkeypatch, clock):
-    monkeypatch.setattr(site_pursuit, "minimise_downtime", lambda *_: pytest.fail("searched"))
+    monkeypatch.setattr(site_engines, "minimise_downtime", lambda *_: pytest.fail("searched"))
     clock.check_seconds, followed = 4.0, calls_of(monkeypatch, turns, "courses_of")
     instance = next(s for s in map(random_site, range(50)) if not check(s, nominal_plan(s)))
     followed.clear()

@@ -10,8 +10,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from grouping.calendar.graph.arrays import Ints, Records, ranges, record, table
 from grouping.calendar.graph.days import LineSpans
+from grouping.engine.arrays import ranges, record, table
+from grouping.engine.kernel import Ints, Records
 
 CELL = record(ints="overhead credit night room", shorts="line day first_piece end_piece")
 """`credit` is the most that a shutdown takes off it, and `room` the longest work that it holds.
@@ -47,7 +48,8 @@ class Cells:
         """By slot, line and day."""
         self.first_pieces = np.searchsorted(self.pieces["slot"], np.arange(len(slots) + 1))
         ends = np.cumsum(np.bincount(self.pieces["cell"], minlength=len(self.rows)))
-        self.rows["first_piece"], self.rows["end_piece"] = np.append(0, ends[:-1]), ends
+        self.rows["first_piece"] = np.append(0, ends[:-1])
+        self.rows["end_piece"] = ends
         """Room for each cell's pieces in an array that is ordered by cell."""
 
 

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.calendar.graph.arrays import HOUR, Ints, Records, record, seconds, table
+from grouping.calendar.graph.seconds import HOUR, seconds
+from grouping.engine.arrays import record, table
+from grouping.engine.kernel import Ints, Records
 from grouping.model import spans
 from grouping.rules.base.primitives import Primitives
 from grouping.timing.calendar.site import Site

@@ -14,8 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.calendar.graph.arrays import Ints, Records, ranges, record, table
 from grouping.calendar.graph.graph import Graph
+from grouping.engine.arrays import ranges, record, table
+from grouping.engine.kernel import Ints, Records
 
 NO_CAP = 1 << 40
 SPAN = record(
@@ -94,13 +95,16 @@ def _line_claims(graph: Graph, nodes: Ints, tasks: Ints) -> Sequence[Ints]:
     Claims that differ only in their node are one need, so the tag keeps apart those that a plan
     can make together. It is odd where the need does not count against the crew.
     """
-    cells, days, rows = graph.cells, len(graph.days), graph.nodes[nodes]
+    cells = graph.cells
+    days = len(graph.days)
+    rows = graph.nodes[nodes]
     jobs = np.flatnonzero(rows["slot"] >= 0)
     piece, place = ranges(*(cells.first_pieces[rows["slot"][jobs] + side] for side in (0, 1)))
     place, pieces = jobs[place], cells.pieces[piece]
     stops = pieces["cell"] < cells.running_line * days
     place, pieces = place[stops], pieces[stops]
-    cell, task = pieces["cell"].astype(np.int64), tasks[place]
+    cell = pieces["cell"].astype(np.int64)
+    task = tasks[place]
     first, last = rows["day"][place], rows["last_day"][place]
     touches = cells.may_touch[cell // days]
     spills, gaps = _spills_and_gaps(graph, rows, tasks)
@@ -126,10 +130,8 @@ def _line_claims(graph: Graph, nodes: Ints, tasks: Ints) -> Sequence[Ints]:
 
 def _spills_and_gaps(graph: Graph, nodes: Records, tasks: Ints) -> tuple[Ints, Ints]:
     """By task: the most days that a job runs on, and the fewest between two jobs' starts."""
-    spills, gaps = (
-        np.zeros(len(graph.activities), dtype=np.int64),
-        np.full(len(graph.activities), NO_CAP),
-    )
+    spills = np.zeros(len(graph.activities), dtype=np.int64)
+    gaps = np.full(len(graph.activities), NO_CAP)
     np.maximum.at(spills, tasks, (nodes["last_day"] - nodes["day"]) * (nodes["slot"] >= 0))
     leads_on = (nodes["next_first"] < nodes["next_end"]) & (nodes["day"] >= 0)
     following = graph.nodes["day"][nodes["next_first"][leads_on]]
@@ -139,7 +141,8 @@ def _spills_and_gaps(graph: Graph, nodes: Records, tasks: Ints) -> tuple[Ints, I
 
 def _spans(graph: Graph, names: Ints) -> Records:
     cells = graph.cells.rows[names // 2]
-    is_night, line = names % 2 == _NIGHT, cells["line"]
+    is_night = names % 2 == _NIGHT
+    line = cells["line"]
     spans = table(
         SPAN,
         len(names),
@@ -153,12 +156,15 @@ def _spans(graph: Graph, names: Ints) -> Records:
     )
     opens, closes = graph.days["opens"], graph.days["closes"]
     for index in np.unique(line[graph.cells.may_touch[line]]).tolist():
-        own, rules = line == index, graph.lines[index]
-        day, before = cells["day"][own], np.maximum(0, cells["day"][own] - 1)
+        own = line == index
+        rules = graph.lines[index]
+        day = cells["day"][own]
+        before = np.maximum(0, cells["day"][own] - 1)
         cap = np.minimum((closes - opens)[day], (closes - opens)[before]) // 2
         begins, ends = opens[before] - rules.before, closes[day] + cap + rules.after
         is_clear = rules.down_by(ends) - rules.down_by(begins) == ends - begins
-        spans["cap"][own], spans["credit"][own] = cap * is_clear, 0
+        spans["cap"][own] = cap * is_clear
+        spans["credit"][own] = 0
         spans["room"][own] = np.maximum(0, cap - spans["fixed"][own])
     return spans
 

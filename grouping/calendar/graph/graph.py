@@ -8,12 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
-from grouping.calendar.graph.arrays import HOUR, MARK, Ints, Records, ranges, seconds
+from grouping import model
 from grouping.calendar.graph.cells import Cells
 from grouping.calendar.graph.days import line_spans, working_days
 from grouping.calendar.graph.nodes import NO_SLOT, build_nodes
+from grouping.calendar.graph.seconds import HOUR, MARK, seconds
 from grouping.calendar.graph.slots import slots_for
 from grouping.calendar.graph.stages import OPEN, Stages
+from grouping.engine.arrays import ranges, zeros
+from grouping.engine.kernel import Ints, Records
 from grouping.model.job import Job
 from grouping.model.names import craft_of, lines_of
 from grouping.model.plan import Plan
@@ -35,7 +38,8 @@ class Graph:
     ) -> None:
         instance = site.instance
         self.site, self.first_days, self.most_late = site, first_days, most_late
-        self.may_wait, self.activities = may_wait, instance.activities
+        self.may_wait = may_wait
+        self.activities = instance.activities
         self.primitives = primitives = primitives_of(instance)
         self.task_of = {activity.id: task for task, activity in enumerate(self.activities)}
         self.rules = [
@@ -90,24 +94,19 @@ class Graph:
     @cached_property
     def cover_slots(self) -> tuple[Ints, Ints]:
         """For each node its first entry, and the entries: the slots whose jobs would cover it."""
-        counts, found = np.zeros(len(self.nodes) + 1, dtype=np.int64), [np.zeros(0, dtype=np.int64)]
-        for task, others in enumerate(map(np.array, self.coverers)):
-            if not len(others):
-                continue
-            slots = ranges(self.first_slots[others], self.first_slots[others + 1])[0]
-            first = self.sources[task] + 1
-            covers = first + np.flatnonzero(self.nodes["slot"][first : self.sources[task + 1]] < 0)
-            nodes, width = self.nodes[covers], len(self.days)
-            keys = self.slots["day"][slots].astype(np.int64) * width + self.slots["last_day"][slots]
-            low = high = nodes["day"].astype(np.int64) * width + nodes["last_day"]
-            if self.rules[task].is_fixed:
-                window = self.windows[self.stages["opening"][nodes["stage"] - 1]]
-                low, high = window[:, 0] * width, (window[:, 1] + 1) * width - 1
-            order = np.argsort(keys)
-            firsts, ends = np.searchsorted(keys[order], [low, high + 1])
-            counts[covers + 1] = ends - firsts
-            found.append(slots[order[ranges(firsts, ends)[0]]])
-        return np.cumsum(counts), np.concatenate(found)
+        counts = zeros(len(self.nodes))
+        entries = [zeros(0)]
+        for task, coverers in enumerate(self.coverers):
+            if coverers:
+                nodes = self.cover_nodes(task)
+                counts[nodes], slots = self._slots_that_cover(task, self.nodes[nodes])
+                entries.append(slots)
+        return np.append(0, np.cumsum(counts)), np.concatenate(entries)
+
+    def cover_nodes(self, task: int) -> Ints:
+        """Those at which another task's job stands in for its own."""
+        first = self.sources[task] + 1
+        return first + np.flatnonzero(self.nodes["slot"][first : self.sources[task + 1]] == NO_SLOT)
 
     @property
     def step(self) -> int:
@@ -125,22 +124,21 @@ class Graph:
 
     def parts(self) -> list[list[int]]:
         """The tasks in groups that share no line and no cover, and so meet only through crews."""
-        group = list(range(len(self.activities)))
-
-        def root(task: int) -> int:
-            while group[task] != task:
-                group[task] = task = group[group[task]]
-            return task
-
-        first_on: dict[str, int] = {}
-        for task, activity in enumerate(self.activities):
-            mates = (first_on.setdefault(name, task) for name in lines_of(activity))
-            for other in (*mates, *self.coverers[task]):
-                group[root(other)] = root(task)
-        parts: dict[int, list[int]] = {}
-        for task in range(len(group)):
-            parts.setdefault(root(task), []).append(task)
-        return list(parts.values())
+        lines = [lines_of(activity) for activity in self.activities]
+        ties = (
+            {name for other in (task, *coverers) for name in lines[other]}
+            for task, coverers in enumerate(self.coverers)
+        )
+        # NetworkX is slow to import, and most sites have no ties between their lines.
+        if links := [names for names in ties if len(names) > 1]:
+            groups = model.graphs.groups(self.line_of, links)
+        else:
+            groups = [[name] for name in self.line_of]
+        part_of = {name: part for part, names in enumerate(groups) for name in names}
+        parts: list[list[int]] = [[] for _ in groups]
+        for task, names in enumerate(lines):
+            parts[part_of[names[0]]].append(task)
+        return parts
 
     def plan_of(self, slots: Ints, starts: Ints) -> Plan:
         """The plan with a job in each of these slots."""
@@ -171,6 +169,30 @@ class Graph:
     def _dust(self) -> Ints:
         """What rounding to seconds took from each duration, in hours."""
         return np.array([a.duration_hours for a in self.activities]) - self.durations / HOUR
+
+    def _slots_that_cover(self, task: int, nodes: Records) -> tuple[Ints, Ints]:
+        """How many slots would cover each of the task's nodes, and those slots node by node.
+
+        A fixed date is met by any job that starts in its window. A floating clock restarts from
+        the job, so each of its nodes stands for one first and last day.
+        """
+        days = len(self.days)
+
+        def key(day: Ints, last_day: Ints | int) -> Ints:
+            return day.astype(np.int64) * days + last_day
+
+        if self.rules[task].is_fixed:
+            opens, closes = self.windows[self.stages["opening"][nodes["stage"] - 1]].T
+            lowest, highest = key(opens, 0), key(closes, days - 1)
+        else:
+            lowest = highest = key(nodes["day"], nodes["last_day"])
+        coverers = np.array(self.coverers[task])
+        slots, _ = ranges(self.first_slots[coverers], self.first_slots[coverers + 1])
+        keys = key(self.slots["day"][slots], self.slots["last_day"][slots])
+        order = np.argsort(keys)
+        firsts, ends = np.searchsorted(keys[order], [lowest, highest + 1])
+        places, _ = ranges(firsts, ends)
+        return ends - firsts, slots[order[places]]
 
     def _all_slots(self) -> Records:
         kinds = [(line[:2], line.blackouts.tobytes()) for line in self.lines]

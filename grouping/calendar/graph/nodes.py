@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.calendar.graph.arrays import Ints, Records, ranges, record, table
 from grouping.calendar.graph.stages import OPEN, Opening, Stage, Stages
+from grouping.engine.arrays import ranges, record, table
+from grouping.engine.kernel import Ints, Records
 
 NO_SLOT = -1
 
@@ -136,7 +137,8 @@ def _covers(
     window, so its node carries on the day of the job before, to keep the jobs in order."""
     first_slots = np.searchsorted(slots["task"], np.arange(len(coverers) + 1))
     is_covered = np.array([bool(some) for some in coverers])[stages["task"]]
-    parts, carried = [], -1
+    parts = []
+    carried = -1
     for index in np.flatnonzero(is_covered).tolist():
         stage = stages[index]
         if is_source[index] or stage["is_pinned"]:

@@ -10,15 +10,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from grouping.calendar.graph.arrays import (
-    Records,
-    mark_at_or_after,
-    mark_at_or_before,
-    ranges,
-    record,
-    table,
-)
 from grouping.calendar.graph.days import LineSpans
+from grouping.calendar.graph.seconds import mark_at_or_after, mark_at_or_before
+from grouping.engine.arrays import ranges, record, table
+from grouping.engine.kernel import Records
 
 SLOT = record(ints="earliest latest elapsed", shorts="task day last_day")
 """`earliest` and `latest` are starts at which the job is clear of blackouts."""

@@ -11,7 +11,8 @@ import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from grouping.calendar.graph.arrays import HOUR, Records
+from grouping.calendar.graph.seconds import HOUR, MARK
+from grouping.engine.kernel import Records
 from grouping.timing.calendar.due_dates import Due, DueRule
 from grouping.timing.calendar.site_data import Pinned
 
@@ -61,13 +62,17 @@ class Stages:
     def __init__(self, days: Records, most_late: int, statutory_may_wait: bool) -> None:
         self.stages: list[Stage] = []
         self.openings = [_NOTHING_MORE]
-        self._dates, self._most_late = days["date"].tolist(), most_late
+        self._dates = days["date"].tolist()
+        self._most_late = most_late
         self._statutory_may_wait = statutory_may_wait
         self._by_due: dict[tuple[Due, int, bool], int] = {}
         self._tables: dict[object, int] = {}
 
     def add(self, task: int, rule: DueRule) -> None:
-        (self._add_dates if rule.is_fixed else self._add_clock)(task, rule)
+        if rule.is_fixed:
+            self._add_dates(task, rule)
+        else:
+            self._add_clock(task, rule)
 
     def _add_dates(self, task: int, rule: DueRule) -> None:
         indices = [*(self._index_of(rule, due) for due in rule.fixed_dates), 0]
@@ -87,7 +92,8 @@ class Stages:
         clock = self._clock_table(rule)
         pins = rule.site.pins.get(rule.activity.id, {})
         if pins or rule.activity.id in rule.site.coverers:
-            first, last = 0, len(self._dates) - 1
+            first = 0
+            last = len(self._dates) - 1
         elif opening.is_over:
             return
         elif not self.openings[clock + first].is_over:
@@ -98,9 +104,8 @@ class Stages:
         self._pin(source, rule)
 
     def _pin(self, source: int, rule: DueRule) -> None:
-        pins = rule.site.pins.get(rule.activity.id)
-        committed = rule.site.committed(rule.activity) if pins else 0
-        for number, pin in (pins or {}).items():
+        committed = rule.site.committed(rule.activity)
+        for number, pin in rule.site.pins.get(rule.activity.id, {}).items():
             if source + number < len(self.stages):
                 stage = self._pinned(self.stages[source + number], pin)
                 self.stages[source + number] = stage._replace(is_committed=number <= committed)
@@ -109,7 +114,7 @@ class Stages:
 
     def _pinned(self, stage: Stage, pin: Pinned) -> Stage:
         day = bisect.bisect_left(self._dates, pin.day)
-        start = OPEN if pin.start_hours is None else round(pin.start_hours * 12) * (HOUR // 12)
+        start = OPEN if pin.start_hours is None else round(pin.start_hours * HOUR / MARK) * MARK
         return stage._replace(first=day, last=day, start=start, is_pinned=True)
 
     def _clock_table(self, rule: DueRule) -> int:
@@ -132,7 +137,7 @@ class Stages:
     def _opening(self, rule: DueRule, due: Due, is_over: bool) -> Opening:
         deadline = rule.deadline_of(due)
         may_wait = self._statutory_may_wait or not rule.activity.statutory
-        latest = deadline + self._most_late * may_wait
+        latest = deadline + self._most_late if may_wait else deadline
         if not rule.site.instance.allow_late:
             latest = min(latest, due.last)
         first = bisect.bisect_left(self._dates, due.first)

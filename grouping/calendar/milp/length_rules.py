@@ -7,11 +7,11 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from grouping.calendar.graph.arrays import HOUR, MARK
 from grouping.calendar.graph.demands import NO_CAP, Demands, demands_of
+from grouping.calendar.graph.seconds import HOUR, MARK
 from grouping.calendar.milp.variables import Variables
-from grouping.continuous.milp.backend import Rows
-from grouping.continuous.milp.pyomo_backend import pyo
+from grouping.engine.milp.backend import Rows
+from grouping.engine.milp.pyomo_backend import pyo
 
 
 def stops_are_long_enough_for_their_jobs(v: Variables) -> Rows:
@@ -37,12 +37,14 @@ def stops_are_long_enough_for_their_jobs(v: Variables) -> Rows:
 def _needs_made(v: Variables, demands: Demands) -> dict[tuple[int, ...], Any]:
     """The jobs that make each need, or each choice of two."""
     flows = defaultdict(list)
-    claims, firsts = demands.claims[["need", "or_next"]].tolist(), demands.first_claims.tolist()
+    claims = demands.claims[["need", "or_next"]].tolist()
+    firsts = demands.first_claims.tolist()
     has_span = (demands.needs["span"] >= 0).tolist()
     for task, offset in zip(demands.tasks.tolist(), demands.offsets.tolist(), strict=True):
-        for node in range(v.graph.sources[task], v.graph.sources[task + 1]):
+        nodes = range(v.graph.sources[task], v.graph.sources[task + 1])
+        for node in (node for node in nodes if node in v.visited):
             own = iter(claims[firsts[node + offset] : firsts[node + offset + 1]])
-            for need, or_next in own if node in v.visited else ():
+            for need, or_next in own:
                 if has_span[need]:
                     flows[(need, next(own)[0]) if or_next else (need,)].append(v.visited[node])
     return {choices: sum(nodes) for choices, nodes in flows.items()}
@@ -73,7 +75,8 @@ def _span_cost(
         craft for craft, jobs in by_craft.items() if sum(job[1] for job in jobs) > crews[craft]
     ]
     if tight:
-        is_open, quantum = next(iter(levels.values())), v.graph.quantum
+        is_open = next(iter(levels.values()))
+        quantum = v.graph.quantum
         is_whole = quantum % MARK == 0
         steps = v.new("steps", pyo.NonNegativeIntegers) if is_whole else v.new("length")
         length_hours = steps * (quantum / HOUR if is_whole else 1.0)
@@ -101,8 +104,9 @@ def _work_fits(jobs: Sequence[tuple[float, int, Any]], crew: int, hours: Any) ->
 def a_job_that_pauses_is_paid_in_full(v: Variables) -> Rows:
     """Each of its days alone knows only the least that may fall on it."""
     graph, cells = v.graph, v.graph.cells
-    for index, slot in v.slots.items() if v.day_costs else ():
-        for line in graph.stopped_lines[slot.task] if slot.day < slot.last_day else ():
+    pausing = ((index, slot) for index, slot in v.slots.items() if slot.day < slot.last_day)
+    for index, slot in pausing:
+        for line in graph.stopped_lines[slot.task]:
             own = range(line * len(v.opens) + slot.day, line * len(v.opens) + slot.last_day + 1)
             if all(cell in v.day_costs for cell in own):
                 rows = cells.rows[own.start : own.stop]
@@ -111,9 +115,11 @@ def a_job_that_pauses_is_paid_in_full(v: Variables) -> Rows:
 
 
 def each_crew_manages_its_day(v: Variables) -> Rows:
+    if not v.forks:
+        return
     graph, cells = v.graph, v.graph.cells
     by_day = defaultdict(list)
-    for index, slot in v.slots.items() if v.forks else ():
+    for index, slot in v.slots.items():
         if graph.crews[craft := int(graph.crafts[slot.task])]:
             first = cells.first_pieces[index]
             least = cells.pieces["least"][first : first + 1 + slot.last_day - slot.day].tolist()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -11,8 +12,12 @@ from grouping.calendar.milp import length_rules, packing_rules, route_rules, sto
 from grouping.calendar.milp.stop_rules import Down
 from grouping.calendar.milp.variables import Scope, Variables
 from grouping.clock import Clock
-from grouping.continuous.milp.backend import Rows, TooLarge, binding
-from grouping.continuous.milp.pyomo_backend import add_rows, pyo
+from grouping.engine.milp.backend import Rows, TooLarge, binding
+from grouping.engine.milp.pyomo_backend import add_rows, pyo
+from grouping.instance import Instance
+from grouping.model.errors import InputError
+from grouping.model.names import name_some
+from grouping.timing.calendar.site import site_of
 
 RULES: tuple[Callable[[Variables], Rows], ...] = (
     route_rules.each_task_follows_its_graph,
@@ -54,6 +59,25 @@ def build(graph: Graph, scope: Scope, clock: Clock) -> Variables:
     return v
 
 
+def whole_model(instance: Instance) -> tuple[Any, list[str]]:
+    """With every day timed and no job late. Also what each job's variable stands for."""
+    site = site_of(instance)
+    if undated := [a.id for a in instance.activities if site.first_day(a) is None]:
+        raise InputError(
+            f"a model needs first due dates, and {name_some(undated)} have none: "
+            "give them, such as those that a plan lists under first_due"
+        )
+    graph = Graph(site, {})
+    scope = Scope(range(len(graph.activities)), range(len(graph.days)))
+    variables = build(graph, scope, Clock())
+    return variables.model, [
+        f"{visit.name}: {json.dumps(graph.activities[graph.slots['task'][slot]].id[:30])} "
+        f"on {site.days.date_of(int(graph.days['date'][graph.nodes['day'][node]]))}"
+        for node, visit in variables.visited.items()
+        if (slot := graph.nodes["slot"][node]) >= 0
+    ]
+
+
 def _objective(v: Variables) -> Iterator[Any]:
     """A line costs what the bounds on its days add up to, and what its timed days really take."""
     terms = [v.new("nothing")]  # Some solvers refuse an empty objective.
@@ -64,7 +88,8 @@ def _objective(v: Variables) -> Iterator[Any]:
         yield hours >= pyo.quicksum(v.line_costs.get(line, ()))
         yield hours >= pyo.quicksum(v.exact_costs.get(line, ()))
         terms.append(float(v.graph.weights[line]) * hours)
-        priced += [costs.lines[line] * hours] if costs else []
+        if costs:
+            priced.append(costs.lines[line] * hours)
     if costs:
         if costs.most_downtime < math.inf:
             yield pyo.quicksum(terms) <= costs.most_downtime

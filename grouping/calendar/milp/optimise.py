@@ -5,19 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from grouping.calendar.graph.graph import Graph
 from grouping.calendar.graph.stages import OPEN
 from grouping.calendar.milp.model import build, read_routes, read_starts
 from grouping.calendar.milp.variables import Scope, Variables
 from grouping.clock import Clock
-from grouping.continuous.milp.backend import DEFAULT_SOLVER, Contradiction, TooLarge
-from grouping.continuous.milp.pyomo_backend import pyo
-from grouping.engine import milp_solver as solver
+from grouping.engine import milp
+from grouping.engine.milp.backend import DEFAULT_SOLVER, Contradiction, TooLarge
+from grouping.engine.milp.pyomo_backend import pyo
 from grouping.results.result import Ending
 
 _BUILD_SHARE = 0.3
+_CHOOSING_SHARE, _PACKING_SHARE = 0.6, 0.25
+"""Of the time that is left: for one choice of days, and for packing one run of days."""
 _EQUAL_HOURS = 2e-3
 
 Routes = Mapping[int, Sequence[int]]
@@ -54,19 +55,11 @@ class SiteOptimiser:
             return Found(math.inf)
         except TooLarge:
             return Found(too_large=True, ended_by="time limit")
-        answer = solver.run(v.model, self.solver, clock, self.seed, self.nodes)
+        answer = milp.pyomo_solver.run(v.model, self.solver, clock, self.seed, self.nodes)
         if not answer.has_solution:
             return Found(answer.bound, ended_by=answer.ended_by)
-        value = pyo.value(v.model.objective)
-        return Found(
-            answer.bound,
-            read_routes(v),
-            read_starts(v),
-            value,
-            _day_hours(v),
-            False,
-            answer.ended_by,
-        )
+        solution = read_routes(v), read_starts(v), pyo.value(v.model.objective), _day_hours(v)
+        return Found(answer.bound, *solution, ended_by=answer.ended_by)
 
     def refine(self, scope: Scope, clock: Clock) -> Iterator[Found]:
         """Choose the days, pack them, and time the days that packed worse than was assumed.
@@ -76,11 +69,10 @@ class SiteOptimiser:
         if self.graph.cells.may_touch.any():  # No day can then be packed by itself.
             scope = replace(scope, timed_days=range(len(self.graph.days)))
         while not clock.expired:
-            found = self.run(scope, clock.share(0.6))
-            if found.routes is None:
-                yield found
-                return
+            found = self.run(scope, clock.share(_CHOOSING_SHARE))
             yield found
+            if found.routes is None:
+                return
             starts, troubled = self._pack(found, scope, clock)
             if starts != found.starts:
                 yield replace(found, starts=starts)
@@ -92,11 +84,13 @@ class SiteOptimiser:
 
     def _pack(self, found: Found, scope: Scope, clock: Clock) -> tuple[dict[int, int], set[int]]:
         """The best starts for the routes' jobs, and the days that cost more or have none."""
-        starts, troubled = dict(found.starts), set[int]()
+        starts = dict(found.starts)
+        troubled = set[int]()
         for days, settled in self._runs_of_days(found.routes or {}):
             if all(day in scope.timed_days for day in days):
                 continue
-            packed = self.run(Scope((), days, settled, scope.most_late and 0), clock.share(0.25))
+            only_starts = Scope((), days, settled, scope.most_late and 0)
+            packed = self.run(only_starts, clock.share(_PACKING_SHARE))
             starts = {slot: start for slot, start in starts.items() if slot not in settled}
             starts |= packed.starts
             assumed = sum(found.day_hours.get(day, 0.0) for day in days)
@@ -113,18 +107,19 @@ class SiteOptimiser:
         nodes = graph.nodes[[node for route in routes.values() for node in route]]
         nodes = nodes[nodes["slot"] >= 0]
         reach = max(line.before for line in graph.lines) + max(line.after for line in graph.lines)
-        first, last, settled = 0, -1, dict[int, int | None]()
+        first = 0
+        last = -1
+        settled = dict[int, int | None]()
         for stage, slot, day, last_day in sorted(
             nodes[["stage", "slot", "day", "last_day"]].tolist(), key=lambda node: node[2]
         ):
-            if (
-                day > last
-                and graph.days["opens"][day] - graph.days["closes"][last] >= reach
-                and settled
-            ):
+            gap = graph.days["opens"][day] - graph.days["closes"][last]
+            if settled and day > last and gap >= reach:
                 yield range(first, last + 1), settled
                 settled = {}
-            first, last = first if settled else day, max(last, last_day)
+            if not settled:
+                first = day
+            last = max(last, last_day)
             start = int(graph.stages["start"][stage])
             settled[slot] = None if start == OPEN else start
         if settled:
@@ -133,8 +128,7 @@ class SiteOptimiser:
 
 def _day_hours(v: Variables) -> dict[int, float]:
     hours: dict[int, float] = {}
-    costs: Mapping[int, Any] = v.day_costs
-    for cell, cost in costs.items():
+    for cell, cost in v.day_costs.items():
         line, day = divmod(cell, len(v.opens))
         hours[day] = hours.get(day, 0.0) + v.graph.weights[line] * (cost.value or 0.0)
     return hours

@@ -10,10 +10,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from grouping.calendar.graph.arrays import HOUR
+from grouping.calendar.graph.seconds import HOUR
 from grouping.calendar.milp.variables import Variables
-from grouping.continuous.milp.backend import Rows
-from grouping.continuous.milp.pyomo_backend import pyo
+from grouping.engine.milp.backend import Rows
+from grouping.engine.milp.pyomo_backend import pyo
 from grouping.rules.base.primitives import pairs_in
 
 
@@ -48,7 +48,8 @@ def _leads_by(v: Variables, one: int, other: int, seconds: int, rows: list[Any])
     first, second = v.slots[one], v.slots[other]
     if second.latest - first.earliest < seconds:
         return 0
-    flag, shortfall = v.flag("leads"), (first.latest + seconds - second.earliest) / HOUR
+    flag = v.flag("leads")
+    shortfall = (first.latest + seconds - second.earliest) / HOUR
     lead = v.delay_hours(other) - v.delay_hours(one) + (second.earliest - first.earliest) / HOUR
     rows.append(lead >= seconds / HOUR - max(0.0, shortfall) * (1 - flag))
     return flag
@@ -63,15 +64,14 @@ def _in_turn(v: Variables, one: int, other: int) -> Rows:
 
 def crews_suffice(v: Variables) -> Rows:
     """It is enough to count the people at work as each job starts."""
-    graph, by_craft = v.graph, defaultdict(list)
+    graph = v.graph
+    by_craft = defaultdict(list)
     for index in v.delays:
         if graph.crews[craft := graph.crafts[v.slots[index].task]]:
             by_craft[craft].append(index)
     for craft, slots in by_craft.items():
-        crew, people = (
-            int(graph.crews[craft]),
-            {i: int(graph.people[v.slots[i].task]) for i in slots},
-        )
+        crew = int(graph.crews[craft])
+        people = {i: int(graph.people[v.slots[i].task]) for i in slots}
         beside = defaultdict(list)
         for one, other in _may_overlap(v, slots):
             if people[one] + people[other] > crew:
@@ -97,7 +97,8 @@ def _is_at_work(v: Variables, other: int, job: int, rows: list[Any]) -> Any:
 
 
 def incompatible_work_is_apart(v: Variables) -> Rows:
-    graph, by_task = v.graph, defaultdict(list)
+    graph = v.graph
+    by_task = defaultdict(list)
     for index in v.delays:
         by_task[graph.activities[v.slots[index].task].id].append(index)
     for first, second in pairs_in(graph.primitives.tasks_apart):

@@ -7,8 +7,8 @@ from typing import Any
 
 from grouping.calendar.graph.stages import OPEN
 from grouping.calendar.milp.variables import END, Variables
-from grouping.continuous.milp.backend import Rows
-from grouping.continuous.milp.pyomo_backend import pyo
+from grouping.engine.milp.backend import Rows
+from grouping.engine.milp.pyomo_backend import pyo
 
 
 def each_task_follows_its_graph(v: Variables) -> Rows:
@@ -25,11 +25,6 @@ def each_task_follows_its_graph(v: Variables) -> Rows:
                 yield pyo.quicksum(arcs) == v.visited[node]
 
 
-def _cover_nodes(v: Variables, task: int) -> list[int]:
-    nodes = range(v.graph.sources[task] + 1, v.graph.sources[task + 1])
-    return [node for node in nodes if v.graph.nodes["slot"][node] < 0]
-
-
 def _covering_slots(v: Variables, node: int) -> list[int]:
     firsts, slots = v.graph.cover_slots
     return [slot for slot in slots[firsts[node] : firsts[node + 1]].tolist() if slot in v.jobs]
@@ -37,7 +32,7 @@ def _covering_slots(v: Variables, node: int) -> list[int]:
 
 def a_covered_date_has_a_covering_job(v: Variables) -> Rows:
     for task in (task for task in v.forks if v.graph.coverers[task]):
-        for node in _cover_nodes(v, task):
+        for node in v.graph.cover_nodes(task).tolist():
             if node in v.visited:
                 yield v.visited[node] <= sum(v.jobs[slot] for slot in _covering_slots(v, node))
 
@@ -47,11 +42,14 @@ def a_covering_job_counts_for_all_that_it_covers(v: Variables) -> Rows:
 
     A covered date may have a job all the same, which can pay only if that covers others.
     """
-    nodes, covering = v.graph.nodes, set().union(*v.graph.coverers)
+    nodes = v.graph.nodes
+    covering = set().union(*v.graph.coverers)
     for task in (task for task in v.forks if v.graph.coverers[task]):
         is_fixed = v.graph.rules[task].is_fixed
+        if is_fixed and task in covering:
+            continue
         groups = defaultdict(list)
-        for node in () if is_fixed and task in covering else _cover_nodes(v, task):
+        for node in v.graph.cover_nodes(task).tolist():
             groups[int(nodes["stage" if is_fixed else "day"][node])].append(node)
         for group in groups.values():
             for slot in {slot for node in group for slot in _covering_slots(v, node)}:
@@ -62,8 +60,10 @@ def a_covering_job_counts_for_all_that_it_covers(v: Variables) -> Rows:
 
 def a_task_has_one_job_a_day(v: Variables) -> Rows:
     """Its graph sees to that, except on the days of the jobs that cover it."""
+    if not any(v.graph.coverers):
+        return
     by_day: dict[int, dict[int, list[Any]]] = defaultdict(lambda: defaultdict(list))
-    for index, slot in v.slots.items() if any(v.graph.coverers) else ():
+    for index, slot in v.slots.items():
         by_day[slot.task][slot.day].append(v.jobs[index])
     for task in v.forks:
         for other in v.graph.coverers[task]:
@@ -76,9 +76,12 @@ def pinned_jobs_start_on_their_pins(v: Variables) -> Rows:
     pins = [
         (slot, start, 1) for slot, start in (v.scope.settled or {}).items() if start is not None
     ]
-    for node, visited in v.visited.items() if graph.site.pins else ():
-        if (start := int(graph.stages["start"][graph.nodes["stage"][node]])) != OPEN:
-            pins.append((int(graph.nodes["slot"][node]), start, visited))
+    starts, stages = graph.stages["start"], graph.nodes["stage"]
+    pins += [
+        (int(graph.nodes["slot"][node]), int(starts[stages[node]]), visited)
+        for node, visited in v.visited.items()
+        if starts[stages[node]] != OPEN
+    ]
     for slot, start, visited in pins:
         if slot in v.delays:
             steps = (start - v.slots[slot].earliest) // graph.step
@@ -87,9 +90,12 @@ def pinned_jobs_start_on_their_pins(v: Variables) -> Rows:
 
 
 def days_late(v: Variables) -> Any:
-    graph, terms = v.graph, []
+    graph = v.graph
+    terms = []
+    if not graph.most_late:
+        return 0
     nodes, dates = graph.nodes, graph.days["date"]
-    for task, forks in v.forks.items() if graph.most_late else ():
+    for task, forks in v.forks.items():
         weight = graph.site.late_weight(graph.activities[task])
         for fork in forks:
             origin = nodes[fork.nodes[0]]
@@ -97,7 +103,8 @@ def days_late(v: Variables) -> Any:
             for node, arc in fork.arcs.items():
                 if node != END and (nodes["slot"][node] >= 0 or counts_covers):
                     late = int(dates[nodes["day"][node]]) - int(origin["deadline"])
-                    terms += [weight * late * arc] if late > 0 else []
+                    if late > 0:
+                        terms.append(weight * late * arc)
     return pyo.quicksum(terms)
 
 

@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from grouping.calendar.graph.arrays import HOUR, Ints
+from grouping.calendar.graph.seconds import HOUR
 from grouping.calendar.milp.packing_rules import timed_slots_by_day
 from grouping.calendar.milp.variables import Variables
-from grouping.continuous.milp.backend import Rows
+from grouping.engine.kernel import Ints
+from grouping.engine.milp.backend import Rows
 from grouping.rules.base.primitives import pairs_in
 
 
@@ -58,11 +59,13 @@ def declare_stops(v: Variables) -> list[Down]:
 def stops_hold_their_work(v: Variables, downs: list[Down]) -> Rows:
     for previous, down in itertools.pairwise([*downs[:1], *downs]):
         before, after, *_ = v.graph.lines[down.line]
-        for index in () if down.slots else previous.slots:
-            if v.slots[index].last_day > down.day:
-                yield down.is_down >= v.jobs[index]
+        if not down.slots:
+            pausing = (index for index in previous.slots if v.slots[index].last_day > down.day)
+            yield from (down.is_down >= v.jobs[index] for index in pausing)
         for index in down.slots:
-            slot, held, delay = v.slots[index], v.jobs[index], v.delay_hours(index)
+            slot = v.slots[index]
+            held = v.jobs[index]
+            delay = v.delay_hours(index)
             begins = down.hours_to(slot.earliest - before) * held + delay
             ends = down.hours_to(slot.earliest + slot.elapsed + after) * held + delay
             yield down.begins <= (begins if slot.day == down.day else 0) + down.width * (1 - held)
@@ -76,7 +79,8 @@ def stops_outlast_their_work(v: Variables, downs: list[Down]) -> Rows:
         overhead = sum(graph.lines[down.line][:2]) / HOUR
         by_job, by_craft = defaultdict(list), defaultdict(list)
         for index in down.slots:
-            slot, hours = v.slots[index], _hours_on(v, index, down.day)
+            slot = v.slots[index]
+            hours = _hours_on(v, index, down.day)
             by_job[slot.task, slot.day].append((v.jobs[index], hours))
             by_craft[graph.crafts[slot.task]].append(int(graph.people[slot.task]) * hours)
         working = down.ends - down.begins - overhead * down.is_down
@@ -128,7 +132,8 @@ def stand_by_lines_are_not_down_together(v: Variables, downs: list[Down]) -> Row
         lines = {v.graph.line_of[name] for name in pair}
         for one, other, offset in _overlapping([down for down in downs if down.line in lines]):
             if one.line != other.line:
-                is_first, big = v.flag("is_first"), offset + one.width + other.width
+                is_first = v.flag("is_first")
+                big = offset + one.width + other.width
                 either_is_up = 2 - one.is_down - other.is_down
                 yield one.ends <= offset + other.begins + big * (1 - is_first + either_is_up)
                 yield offset + other.ends <= one.begins + big * (is_first + either_is_up)
@@ -157,7 +162,8 @@ def _cost_rows(v: Variables, down: Down, cost: Any, earlier: list[tuple[Down, fl
     if not down.slots:
         yield cost >= (down.width - sum(end - start for start, end in shutdowns)) * down.is_down
         return
-    counted_from, credits = down.begins, []
+    counted_from = down.begins
+    credits = []
     if earlier:
         counted_from = v.new("counted_from", bounds=(0, down.width))
         joins = [v.flag("joins") for _ in earlier]
@@ -168,7 +174,8 @@ def _cost_rows(v: Variables, down: Down, cost: Any, earlier: list[tuple[Down, fl
             yield join <= down.is_down
             yield counted_from <= other.ends - offset + (offset + down.width) * (1 - join)
     for start, end in shutdowns:
-        credit, meets = v.new("in_shutdown"), v.flag("meets_shutdown")
+        credit = v.new("in_shutdown")
+        meets = v.flag("meets_shutdown")
         yield credit <= (end - start) * meets
         yield credit <= down.ends - start + down.width * (1 - meets)
         yield credit <= end - counted_from + down.width * (1 - meets)

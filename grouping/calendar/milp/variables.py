@@ -7,9 +7,9 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from grouping.calendar.graph.arrays import HOUR
 from grouping.calendar.graph.graph import Graph
-from grouping.continuous.milp.pyomo_backend import pyo
+from grouping.calendar.graph.seconds import HOUR
+from grouping.engine.milp.pyomo_backend import pyo
 
 END = -1
 
@@ -62,7 +62,9 @@ class Variables:
     """Times in the model are hours from the opening of the day that they belong to."""
 
     def __init__(self, graph: Graph, scope: Scope) -> None:
-        self.graph, self.scope, self.model = graph, scope, pyo.ConcreteModel()
+        self.graph = graph
+        self.scope = scope
+        self.model = pyo.ConcreteModel()
         self.opens: list[int] = graph.days["opens"].tolist()
         self.closes: list[int] = graph.days["closes"].tolist()
         self.forks: dict[int, list[Fork]] = {}

@@ -51,24 +51,24 @@ def route_tasks(given: State, tasks: Ints, heat: Heat) -> None:
 def load_routes(given: State, tasks: Ints, routes: Ints, lengths: Ints, starts: Ints) -> None:
     """Give these tasks the routes and starts that they have in another state."""
     state = by_reference(given)
-    ground, scratch = state.ground, state.scratch
+    site, scratch = state.site, state.scratch
     for index in range(len(tasks)):
         task = tasks[index]
         if lengths[task] == LOST:
             continue
         rebuilding.begin(state)
-        rebuilding.take_alone(state, task, -1 + ZERO, len(ground.days))
+        rebuilding.take_alone(state, task, -1 + ZERO, len(site.days))
         rebuilding.take_out(state)
         scratch.taken[0].first_new, scratch.counts[NEW_NODES] = 0, lengths[task] - 1
         for position in range(1, lengths[task]):
-            scratch.new_nodes[position - 1] = routes[ground.tasks[task].first_job + position]
+            scratch.new_nodes[position - 1] = routes[site.tasks[task].first_job + position]
         rebuilding.enter_route(state, scratch.taken[0], 0.0, starts)
 
 
 @kernel
 def pack_days(given: State, first_way: int, end_way: int) -> None:
     state = by_reference(given)
-    for day in range(len(state.ground.days)):
+    for day in range(len(state.site.days)):
         rebuilding.begin(state)
         rebuilding.mark_dirty(state, day)
         packing.pack_day(state, day, first_way, end_way, end_way > 1)
@@ -77,15 +77,15 @@ def pack_days(given: State, first_way: int, end_way: int) -> None:
 @inner
 def _rebuild(state: State) -> bool:
     """Route the marked parts again: coverers first, and else by size, by tightness or by chance."""
-    ground, scratch = state.ground, state.scratch
+    site, scratch = state.site, state.scratch
     count, style = scratch.counts[TAKEN_TASKS], uniform(state.dice)
     rebuilding.take_out(state)
     for place in range(count):
-        task, luck = ground.tasks[scratch.taken[place].task], uniform(state.dice)
+        task, luck = site.tasks[scratch.taken[place].task], uniform(state.dice)
         if style < _ODDS_BY_SIZE:
             luck = (0.7 + 0.6 * luck) * 300 / task.duration
         elif style < _ODDS_BY_SIZE + _ODDS_BY_PERIOD:
-            luck = (0.7 + 0.6 * luck) * task.period / len(ground.days)
+            luck = (0.7 + 0.6 * luck) * task.period / len(site.days)
         luck = min(luck, 10.0) + 16 * task.is_running + 32 * task.rank
         scratch.order[place], scratch.keys[place] = place, int(luck * 1e6)
     sort_by(scratch.keys, scratch.order, count)

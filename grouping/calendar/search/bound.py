@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.calendar.graph.arrays import HOUR, Ints, Records, record, table
 from grouping.calendar.graph.demands import Demands, demands_of
 from grouping.calendar.graph.graph import Graph
-from grouping.calendar.search.best_stop import Market, best_gain, new_market
-from grouping.engine.kernel import NO, NONE, YES, Floats, inner, kernel, wide
+from grouping.calendar.graph.seconds import HOUR
+from grouping.calendar.search.best_stop import StopProblem, best_gain, new_stop_problem
+from grouping.engine.arrays import record, table
+from grouping.engine.kernel import NO, NONE, YES, Floats, Ints, Records, inner, kernel, wide
 from grouping.engine.reference import by_reference
 
 _PACE = record(floats="best target stride", ints="failures rounds")
@@ -28,15 +29,15 @@ _BLEND = 0.035
 """The weight of the newest subgradient in the direction."""
 _ROUGH_ROUNDS = 200
 """While the prices are still far off, jobs may be cut to fill a crew's time, which is quicker."""
-_OWN_PULL = {True: 0.04, False: 0.25}
-"""How far a price follows its own slope and not its group's, by whether its date is fixed."""
+_FIXED_OWN_PULL, _FLOATING_OWN_PULL = 0.04, 0.25
+"""How far a price follows its own slope and not its group's, by the kind of its date."""
 
 
 class _Dual(NamedTuple):
     nodes: Records
     sources: Ints
     demands: Demands
-    market: Market
+    problem: StopProblem
     made: Floats
     """For each need: how often the routes make it, less how often covers meet it."""
     centre: Floats
@@ -61,14 +62,14 @@ class PartBound:
         lines = {line for task in part for line in graph.stopped_lines[task]}
         weights = {float(graph.weights[line]) for line in lines} - {0.0}
         self._quantum = weights.pop() * graph.quantum / HOUR if len(weights) == 1 else 0.0
-        market = new_market(demands, np.minimum(graph.crews, 1 << 20))
+        problem = new_stop_problem(demands, np.minimum(graph.crews, 1 << 20))
         widest = int(np.max(np.diff(graph.sources)[demands.tasks], initial=0))
         pace = table(_PACE, 1, stride=_FIRST_STRIDE, best=-math.inf)
         self._dual = _Dual(
             graph.nodes,
             graph.sources,
             demands,
-            market,
+            problem,
             np.zeros(len(needs)),
             np.zeros(len(needs)),
             np.zeros(len(needs)),
@@ -85,19 +86,15 @@ class PartBound:
     def hours(self) -> float:
         """Infinite if some task has no route at all."""
         best = max(0.0, float(self._dual.pace["best"][0]) - _ROUNDING)
-        return (
-            math.ceil(best / self._quantum) * self._quantum
-            if self._quantum and best < math.inf
-            else best
-        )
+        if self._quantum and best < math.inf:
+            return math.ceil(best / self._quantum) * self._quantum
+        return best
 
     @property
     def has_stalled(self) -> bool:
         pace = self._dual.pace[0]
-        return (
-            bool(pace["stride"] < _LEAST_STRIDE and pace["rounds"] > _ROUGH_ROUNDS)
-            or self.hours == math.inf
-        )
+        has_slowed = pace["stride"] < _LEAST_STRIDE and pace["rounds"] > _ROUGH_ROUNDS
+        return bool(has_slowed) or self.hours == math.inf
 
     def improve(self, target: float, rounds: int, halt: Ints) -> None:
         """`target` is the downtime of a plan, or a guess at it."""
@@ -108,15 +105,16 @@ class PartBound:
 def _groups(graph: Graph, demands: Demands) -> tuple[Ints, Floats, Floats, Floats]:
     """Prices that should end up alike move together: a fixed date's, or a floating task's on one
     weekday. Gives each need's group and own pull, and each group's size and room for its sum."""
-    needs, has_span = demands.needs, demands.needs["span"] >= 0
+    needs = demands.needs
+    has_span = demands.needs["span"] >= 0
     cells = np.append(demands.spans["cell"], 0)[needs["span"]]
     floats = graph.stages["by_last_day"][needs["stage"]]
     names = 7 * needs["stage"] + floats * (graph.days["date"][cells % len(graph.days)] % 7)
-    groups = np.unique(np.where(has_span, names, -1 - np.arange(len(needs))), return_inverse=True)[
-        1
-    ]
+    names = np.where(has_span, names, -1 - np.arange(len(needs)))
+    _, groups = np.unique(names, return_inverse=True)
     sizes = np.bincount(groups).astype(float)
-    return groups, np.where(floats, _OWN_PULL[False], _OWN_PULL[True]), sizes, np.zeros(len(sizes))
+    own_pulls = np.where(floats, _FLOATING_OWN_PULL, _FIXED_OWN_PULL)
+    return groups, own_pulls, sizes, np.zeros(len(sizes))
 
 
 def _scales(graph: Graph, needs: Records) -> Floats:
@@ -129,7 +127,7 @@ def _scales(graph: Graph, needs: Records) -> Floats:
 @inner
 def _claim(dual: _Dual, place: int, times: float) -> float:
     """What a node pays. Its needs are made so many `times`."""
-    demands, prices, price = dual.demands, dual.market.prices, 0.0
+    demands, prices, price = dual.demands, dual.problem.prices, 0.0
     at = demands.first_claims[place]
     while at < demands.first_claims[place + 1]:
         claim = demands.claims[at]
@@ -184,25 +182,24 @@ def _evaluate(dual: _Dual) -> float:
         dual.made[need] = 0.0
     for index in range(len(dual.demands.tasks)):
         value += _cheapest_route(dual, index)
-    for span in range(len(dual.market.spans)):
-        value -= best_gain(
-            dual.market, dual.market.spans[span], dual.pace[0].rounds >= _ROUGH_ROUNDS
-        )
+    is_exact = dual.pace[0].rounds >= _ROUGH_ROUNDS
+    for span in range(len(dual.problem.spans)):
+        value -= best_gain(dual.problem, dual.problem.spans[span], is_exact)
     return value
 
 
 @inner
 def _learn(dual: _Dual, value: float) -> None:
     """Blend the new subgradient into the direction, and move the centre if the bound rose."""
-    pace, market = dual.pace[0], dual.market
+    pace, problem = dual.pace[0], dual.problem
     blend, agreement = max(_BLEND, 1.0 / (1 + pace.rounds)), 0.0
     is_better = value > pace.best
     for need in range(len(dual.made)):
-        slope = dual.made[need] - market.met[need]
+        slope = dual.made[need] - problem.met[need]
         agreement += slope * dual.pushes[need]
         dual.direction[need] += blend * (slope - dual.direction[need])
         if is_better:
-            dual.centre[need] = market.prices[need]
+            dual.centre[need] = problem.prices[need]
     pace.rounds += 1
     pace.failures = 0 if is_better else pace.failures + 1
     if is_better:
@@ -233,7 +230,7 @@ def _set_prices(dual: _Dual) -> None:
     step = pace.stride * gap / norm if pace.rounds else 0.0
     for need in range(len(dual.made)):
         price = dual.centre[need] + step * dual.pushes[need]
-        dual.market.prices[need] = price if price > 1e-9 else 0.0
+        dual.problem.prices[need] = price if price > 1e-9 else 0.0
 
 
 @kernel

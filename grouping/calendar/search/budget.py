@@ -21,10 +21,10 @@ class Budget:
     repeats: bool = False
     """Effort alone sets the pace, so that a seed repeats the result unless time runs out."""
 
-    def share(self, fraction: float, of_the_time: float | None = None) -> Budget:
-        """`of_the_time` is for the time that is left, where that share differs."""
+    def share(self, fraction: float = 1.0, *, time: float | None = None) -> Budget:
+        """A fraction of the effort and, unless `time` gives another, of the remaining time."""
         effort = self.effort and max(1, int(fraction * self.effort))
-        clock = self.clock if self.repeats else self.clock.share(of_the_time or fraction)
+        clock = self.clock if self.repeats else self.clock.share(time or fraction)
         return replace(self, clock=clock, effort=effort)
 
     def at_most(self, effort: int) -> Budget:

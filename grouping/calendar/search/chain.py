@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from grouping.calendar.graph.arrays import Ints
 from grouping.calendar.search import annealing
 from grouping.calendar.search.annealing import Heat
-from grouping.calendar.search.ground import Ground
-from grouping.calendar.search.moves import MOVES
 from grouping.calendar.search.packing import KEEP_ALL, TIDY_AFRESH
+from grouping.calendar.search.site_arrays import SiteArrays
 from grouping.calendar.search.state import LOST, OUT, UNPLACED, Prices, new_state
-from grouping.engine.kernel import Floats
+from grouping.engine.kernel import Floats, Ints
 
-GREEDY = Heat(0.0, 0.0, 0.01, 0.05, math.inf)
+THRIFT = 0.05
+GREEDY = Heat(0.0, 0.0, 0.01, THRIFT, math.inf)
 
 
 class Solution(NamedTuple):
@@ -28,17 +27,11 @@ class Solution(NamedTuple):
     starts: Ints
 
 
-def odds_of(weights: Mapping[str, float]) -> Floats:
-    """For `Chain.anneal`, from each move's weight by name."""
-    assert weights.keys() <= set(MOVES)
-    odds = np.cumsum([weights.get(name, 0.0) for name in MOVES], dtype=float)
-    return odds / odds[-1]
-
-
 class Chain:
-    def __init__(self, ground: Ground, prices: Prices, dice: Ints, **weights: float) -> None:
-        self.ground, self.state = ground, new_state(ground, prices, dice)
-        self.everyone = np.arange(len(ground.tasks) - 1)
+    def __init__(self, arrays: SiteArrays, prices: Prices, dice: Ints, **weights: float) -> None:
+        self.arrays = arrays
+        self.state = new_state(arrays, prices, dice)
+        self.everyone = np.arange(len(arrays.tasks) - 1)
         self.reset(None, prices, **weights)
 
     @property
@@ -87,7 +80,7 @@ class Chain:
 
     def route(self, heat: Heat = GREEDY) -> None:
         """Every task anew: first those that stop a line most often, and so set its rhythm."""
-        tasks = self.ground.tasks[:-1]
+        tasks = self.arrays.tasks[:-1]
         keys = (-tasks["duration"], tasks["period"], tasks["is_running"], tasks["rank"])
         annealing.route_tasks(self.state, np.lexsort(keys), heat)
 

@@ -6,15 +6,16 @@ sketched as if they were fixed.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from grouping.calendar.graph.arrays import HOUR, Ints, seconds
 from grouping.calendar.graph.days import line_spans, working_days
+from grouping.calendar.graph.seconds import HOUR, seconds
 from grouping.calendar.graph.slots import slots_for
-from grouping.engine.kernel import Floats
+from grouping.engine.kernel import Floats, Ints
 from grouping.model.activity import Activity
 from grouping.model.names import craft_of, lines_of
 from grouping.rules.registry import primitives_of
@@ -35,21 +36,18 @@ def choose_first_dates(site: Site, seed: int = 0) -> dict[str, int]:
     activities = site.instance.activities
     if all(site.first_day(activity) is not None for activity in activities):
         return {}
-    sketch, chosen = _Sketch(site, seed), {}
-    for activity in sorted(
-        activities,
-        key=lambda a: (
-            site.first_day(a) is None,
-            a.running,
-            a.period_hours,
-            -a.duration_hours,
-            a.id,
-        ),
-    ):
+    sketch = _Sketch(site, seed)
+    chosen = {}
+    by_turn = sorted(activities, key=lambda a: (a.running, a.period_hours, -a.duration_hours, a.id))
+    for activity in sorted(by_turn, key=lambda a: site.first_day(a) is None):
         if (day := site.first_day(activity)) is None:
             day = chosen[activity.id] = sketch.best_first_day(activity)
         sketch.add(activity, day)
     return {activity.id: chosen[activity.id] for activity in activities if activity.id in chosen}
+
+
+def _stopped_by(activity: Activity) -> Sequence[str]:
+    return () if activity.running else lines_of(activity)
 
 
 class _Sketch:
@@ -72,13 +70,14 @@ class _Sketch:
         working = np.flatnonzero(self.stretches)
         at = np.searchsorted(working, np.arange(self.dates))
         self.around = np.append(working, 0)[np.clip([at - 1, at], 0, max(0, len(working) - 1))]
-        self.partners = primitives.lines_apart
+        self.crews, self.partners = primitives.capacities, primitives.lines_apart
         self.hours = cache(lambda *_: np.zeros(self.dates))
         """For a line its stops; for None and a craft, its work; for both, its work in the stops."""
         self.alone, self.series = cache(self._alone), cache(self._series)
 
     def best_first_day(self, activity: Activity) -> int:
-        site, period = self.site, self.site.first_period_days(activity)
+        site = self.site
+        period = self.site.first_period_days(activity)
         rule = site.rule(activity, 0)
         if pins := site.pins.get(activity.id):
             number = min(pins)
@@ -89,7 +88,8 @@ class _Sketch:
         counts = is_due.sum(axis=1)
         means = (costs[series % self.dates] * is_due).sum(axis=1) / np.maximum(1, counts)
         means = np.where(counts > 0, means, _BARRED) + 1e-6 * (self.stretches[: len(series)] == 0)
-        means *= self.dice.uniform(1, 2, len(means)) if self.dice else 1
+        if self.dice:
+            means *= self.dice.uniform(1, 2, len(means))
         is_put_off = means.min() > _PUT_OFF and period > self.dates and not activity.season
         return period - 1 if is_put_off else int(np.argmin(means))
 
@@ -102,9 +102,10 @@ class _Sketch:
             dues = max(0, first_day) + (counts * rule.period_days).astype(np.int64)
             dues = dues[self._is_due(rule, dues)]
         dates = np.unique(self._best_in_windows(rule)[1][dues])
-        craft, work = craft_of(activity), activity.duration_hours * activity.people
+        craft = craft_of(activity)
+        work = activity.duration_hours * activity.people
         self.hours(None, craft)[dates] += work
-        for line in () if activity.running else lines_of(activity):
+        for line in _stopped_by(activity):
             self.hours(line)[dates] = self._length_with(activity, line)[dates]
             self.hours(line, craft)[dates] += work
 
@@ -136,32 +137,31 @@ class _Sketch:
         return np.minimum(costs[best], _BARRED), best
 
     def _added(self, activity: Activity) -> Floats:
-        craft, work = craft_of(activity), activity.duration_hours * activity.people
+        craft = craft_of(activity)
+        work = activity.duration_hours * activity.people
         load = self.hours(None, craft)
-        weekly = np.bincount(self.weeks, load) / np.maximum(
-            1.0, np.bincount(self.weeks, self.stretches)
-        )
+        open_hours = np.maximum(1.0, np.bincount(self.weeks, self.stretches))
+        weekly = np.bincount(self.weeks, load) / open_hours
         costs = _LEVELLING * (weekly[self.weeks] + 0.1 * load / np.maximum(1.0, self.stretches))
         costs /= max(costs.max() / _LEVELLING, 1e-9)
-        if crew := self.site.crew_size(activity):
+        if crew := self.crews.get(craft_of(activity)):
             today = np.minimum(work, self.stretches * activity.people)
             costs += _NO_ROOM * ((load + today > _FULL_DAY * crew * self.stretches) & (load > 0))
-        for line in () if activity.running else lines_of(activity):
-            length, alone = self.hours(line), self.alone(line, activity.duration_hours)
+        for line in _stopped_by(activity):
+            length = self.hours(line)
+            alone = self.alone(line, activity.duration_hours)
             growth = np.minimum(self._length_with(activity, line) - length, alone)
             shares = (length > 0) & (alone < _BARRED) & (activity.duration_hours <= self.stretches)
             costs += max(self.site.lines[line].weight, 1e-3) * np.where(shares, growth, alone)
             for other in self.partners.get(line, ()):
                 taken = self.hours(other) + self._length_with(activity, line)
                 costs += _NO_ROOM * ((self.hours(other) > 0) & (taken > _FULL_DAY * self.stretches))
-        is_too_short = (self.stretches < activity.duration_hours) & (
-            self.stretches < self.stretches.max()
-        )
+        is_too_short = self.stretches < min(activity.duration_hours, self.stretches.max())
         return np.where(self.stretches > 0, costs + _BARRED * is_too_short, np.inf)
 
     def _length_with(self, activity: Activity, line: str) -> Floats:
         length = np.maximum(self.hours(line), activity.duration_hours)
-        if crew := self.site.crew_size(activity):
+        if crew := self.crews.get(craft_of(activity)):
             work = self.hours(line, craft_of(activity)) + activity.duration_hours * activity.people
             length = np.maximum(length, work / crew)
         return length
@@ -171,9 +171,8 @@ class _Sketch:
         spans = self.spans[line]
         slots = slots_for(self.days, seconds(hours), self.site.days.may_pause(hours), [spans])[::-1]
         begins = slots["earliest"] - spans.before
-        down = spans.down_by(slots["earliest"] + slots["elapsed"] + spans.after) - spans.down_by(
-            begins
-        )
+        ends = slots["earliest"] + slots["elapsed"] + spans.after
+        down = spans.down_by(ends) - spans.down_by(begins)
         return self._by_date(self.days["date"][slots["day"]], down, _BARRED)
 
     def _by_date(self, dates: Ints, lengths: Ints, elsewhere: float) -> Floats:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 
+from grouping.calendar.search.estimate import positions_in, slot_at
 from grouping.calendar.search.rebuilding import mark_dirty, take
 from grouping.calendar.search.state import LOST, State
 from grouping.engine.kernel import ZERO, Floats, Ints, inner, whole, wide
-from grouping.engine.kernel_tools import uniform
+from grouping.engine.kernel_tools import below, uniform
 
 MOVES = (
     "rebuild_around",
@@ -41,11 +42,9 @@ _ODDS_OF_A_LONGER_RHYTHM = 0.95
 _ODDS_OF_A_RARER_TASK = 0.93
 _ODDS_OF_ONE_MORE_NEIGHBOUR = 0.65
 _ODDS_OF_THE_WHOLE_TAIL = 0.03
-
-
-@inner
-def below(state: State, count: int) -> int:
-    return int(uniform(state.dice) * count)
+_ODDS_OF_REBUILDING_AROUND_A_SHIFT = 0.6
+_ODDS_OF_MOVING_INCOMPATIBLE_WORK = 0.3
+_ODDS_OF_A_DAY_IN_TROUBLE = 0.8
 
 
 @inner
@@ -55,32 +54,31 @@ def _streak(state: State, odds: float) -> int:
 
 
 @inner
-def _take_job(state: State, task: int, day: int) -> None:
+def move_job(state: State, task: int, day: int) -> None:
     """A floating job is held in place by its neighbours, so some of them may be freed with it."""
-    row, before, after = state.ground.tasks[task], 0, 0
+    row, before, after = state.site.tasks[task], 0, 0
     if row.floats:
         before = row.period * _streak(state, _ODDS_OF_ONE_MORE_NEIGHBOUR)
         after = row.period * _streak(state, _ODDS_OF_ONE_MORE_NEIGHBOUR)
         if uniform(state.dice) < _ODDS_OF_THE_WHOLE_TAIL:
-            after = len(state.ground.days)
+            after = len(state.site.days)
     take(state, task, day - before, day + after)
 
 
 @inner
 def _take_cell(state: State, cell: int, share: float, shortest: int, craft: int) -> None:
     """A share of the jobs that last at least `shortest`, or are of `craft`."""
-    ground, work = state.ground, state.work
-    first = ground.cells[cell].first_piece
-    for position in range(first, first + work.stops[cell].count):
-        slot = ground.slots[ground.pieces[work.members[position]].slot]
-        task = ground.tasks[slot.task]
+    site = state.site
+    for position in positions_in(state, cell):
+        slot = site.slots[slot_at(state, position)]
+        task = site.tasks[slot.task]
         if (task.duration >= shortest or task.craft == craft) and uniform(state.dice) < share:
-            _take_job(state, wide(slot.task), wide(slot.day))
+            move_job(state, wide(slot.task), wide(slot.day))
 
 
 @inner
 def _take_around(state: State, line: int, day: int, radius: int) -> None:
-    days, jobs = len(state.ground.days), 1
+    days, jobs = len(state.site.days), 1
     first, end = line * days + max(0, day - radius), line * days + min(days, day + radius + 1)
     for cell in range(first, end):
         jobs += state.work.stops[cell].count
@@ -90,10 +88,10 @@ def _take_around(state: State, line: int, day: int, radius: int) -> None:
 
 
 @inner
-def _lure(state: State, line: int, day: int, length: int) -> None:
+def _prepay(state: State, line: int, day: int, length: int) -> None:
     """Let a stop of this length count as paid for."""
-    days, bias = len(state.ground.days), state.scratch.bias[0]
-    bias.lured, bias.lure_length = line * days + min(days - 1, max(0, day)), length
+    days, bias = len(state.site.days), state.scratch.bias[0]
+    bias.prepaid, bias.prepaid_length = line * days + min(days - 1, max(0, day)), length
 
 
 @inner
@@ -110,13 +108,11 @@ def rebuild_around(state: State, line: int, day: int) -> None:
 @inner
 def shrink_stop(state: State, line: int, day: int, task: int) -> None:
     """Forbid the stop its present length, or close it."""
-    cell, bias = line * len(state.ground.days) + day, state.scratch.bias[0]
+    cell, bias = line * len(state.site.days) + day, state.scratch.bias[0]
     length = state.work.stops[cell].length
-    bias.capped, bias.cap = (
-        cell,
-        max(0, min(length - 1, int(length * (1.6 * uniform(state.dice) - 0.5)))),
-    )
-    craft = wide(state.ground.tasks[task].craft)
+    bias.capped = cell
+    bias.cap = max(0, min(length - 1, int(length * (1.6 * uniform(state.dice) - 0.5))))
+    craft = wide(state.site.tasks[task].craft)
     _take_cell(state, cell, 1.0, bias.cap + 1, craft)
     if uniform(state.dice) < 0.5:
         _take_around(state, line, day, 1 + _streak(state, _ODDS_OF_ONE_MORE_DAY))
@@ -124,11 +120,11 @@ def shrink_stop(state: State, line: int, day: int, task: int) -> None:
 
 @inner
 def shift_stop(state: State, line: int, day: int) -> None:
-    cell, bias = line * len(state.ground.days) + day, state.scratch.bias[0]
+    cell, bias = line * len(state.site.days) + day, state.scratch.bias[0]
     bias.capped, bias.cap = cell, 0
-    _lure(state, line, _nearby(state, day), state.work.stops[cell].length)
+    _prepay(state, line, _nearby(state, day), state.work.stops[cell].length)
     _take_cell(state, cell, 1.0, ZERO, ZERO)
-    if uniform(state.dice) < 0.6:
+    if uniform(state.dice) < _ODDS_OF_REBUILDING_AROUND_A_SHIFT:
         _take_around(state, line, day, 1 + _streak(state, _ODDS_OF_ONE_MORE_DAY))
 
 
@@ -136,40 +132,36 @@ def shift_stop(state: State, line: int, day: int) -> None:
 def open_stop(state: State, line: int, day: int, task: int) -> None:
     """Offer a day nearby a stop that is long enough for this job, and see what gathers there."""
     other = _nearby(state, day)
-    _lure(state, line, other, state.ground.tasks[task].duration)
-    _take_job(state, task, day)
+    _prepay(state, line, other, state.site.tasks[task].duration)
+    move_job(state, task, day)
     _take_around(state, line, other, abs(other - day) + _streak(state, _ODDS_OF_ONE_MORE_DAY))
 
 
 @inner
 def change_rhythm(state: State, line: int, day: int) -> None:
     """Route a line's frequent floating tasks anew over weeks, so that they can drift together."""
-    ground, work, days = state.ground, state.work, len(state.ground.days)
+    site, days = state.site, len(state.site.days)
     first = max(0, day - _streak(state, _ODDS_OF_A_LONGER_RHYTHM) // 2)
     last = min(days - 1, day + _streak(state, _ODDS_OF_A_LONGER_RHYTHM))
     longest = 7 + _streak(state, _ODDS_OF_A_RARER_TASK)
     for cell in range(line * days + first, line * days + last + 1):
-        first_piece = ground.cells[cell].first_piece
-        for position in range(first_piece, first_piece + work.stops[cell].count):
-            task = wide(ground.slots[ground.pieces[work.members[position]].slot].task)
-            if ground.tasks[task].period <= longest:
+        for position in positions_in(state, cell):
+            task = wide(site.slots[slot_at(state, position)].task)
+            if site.tasks[task].period <= longest:
                 take(state, task, first, last)
 
 
 @inner
 def regroup_long_jobs(state: State, line: int, day: int, task: int) -> None:
     """Route the tasks that make a stop long anew over months, since the short ones ride free."""
-    ground, work, days = state.ground, state.work, len(state.ground.days)
+    site, work, days = state.site, state.work, len(state.site.days)
     cell, bias = line * days + day, state.scratch.bias[0]
     shortest = work.stops[cell].length * (1 - 0.5 * uniform(state.dice))
-    first, last = (
-        day - int(days * uniform(state.dice) ** 2 / 2),
-        day + int(days * uniform(state.dice) / 2),
-    )
-    first_piece = ground.cells[cell].first_piece
-    for position in range(first_piece, first_piece + work.stops[cell].count):
-        other = wide(ground.slots[ground.pieces[work.members[position]].slot].task)
-        if ground.tasks[other].duration >= shortest:
+    first = day - int(days * uniform(state.dice) ** 2 / 2)
+    last = day + int(days * uniform(state.dice) / 2)
+    for position in positions_in(state, cell):
+        other = wide(site.slots[slot_at(state, position)].task)
+        if site.tasks[other].duration >= shortest:
             take(state, other, first, last)
     if uniform(state.dice) < 0.5:
         bias.capped, bias.cap = cell, int(shortest)
@@ -177,39 +169,43 @@ def regroup_long_jobs(state: State, line: int, day: int, task: int) -> None:
 
 @inner
 def reroute_task(state: State, task: int) -> None:
-    take(state, task, -1 + ZERO, len(state.ground.days))
+    take(state, task, -1 + ZERO, len(state.site.days))
 
 
 @inner
 def relieve_day(state: State, day: int, task: int) -> None:
     """Send a job elsewhere, with others of its craft on any line, that day and nearby."""
-    ground, bias, days = state.ground, state.scratch.bias[0], len(state.ground.days)
-    row = ground.tasks[task]
+    site, bias, days = state.site, state.scratch.bias[0], len(state.site.days)
+    row = site.tasks[task]
     if uniform(state.dice) < 0.5:
         bias.capped, bias.cap = row.line * days + day, 0
-    _take_job(state, task, day)
+    move_job(state, task, day)
     radius = _streak(state, _ODDS_OF_A_FURTHER_DAY)
     for near in range(max(0, day - radius), min(days, day + radius + 1)):
-        work = state.work.loads[near * len(ground.crews) + row.craft].work
+        work = state.work.loads[near * len(site.crews) + row.craft].work
         share = 4 * uniform(state.dice) * row.duration * row.people / max(1, work)
-        for line in range(len(ground.lines)):
+        for line in range(len(site.lines)):
             _take_cell(state, line * days + near, share, 1 << 40, int(row.craft))
-    for link in range(row.first_rival, row.end_rival):
-        if uniform(state.dice) < 0.3:
-            _take_job(state, ground.links[link], day)
-    line = ground.lines[row.line]
+    for link in range(row.first_incompatible, row.end_incompatible):
+        if uniform(state.dice) < _ODDS_OF_MOVING_INCOMPATIBLE_WORK:
+            move_job(state, site.links[link], day)
+    line = site.lines[row.line]
     for link in range(line.first_partner, line.end_partner):
-        _take_cell(state, ground.links[link] * days + day, uniform(state.dice), ZERO, ZERO)
+        _take_cell(state, site.links[link] * days + day, uniform(state.dice), ZERO, ZERO)
+
+
+@inner
+def repack_day(state: State, day: int) -> None:
+    mark_dirty(state, day)
 
 
 @inner
 def _job_on(state: State, day: int) -> int:
     """Some job's slot on a day that has one."""
-    ground, work, chosen, seen = state.ground, state.work, 0, 0.0
-    for cell in range(day, len(ground.cells), len(ground.days)):
-        first = ground.cells[cell].first_piece
-        for position in range(first, first + work.stops[cell].count):
-            slot = ground.pieces[work.members[position]].slot
+    site, work, chosen, seen = state.site, state.work, 0, 0.0
+    for cell in range(day, len(site.cells), len(site.days)):
+        for position in positions_in(state, cell):
+            slot = slot_at(state, position)
             weight = 10.0 if work.starts[slot] < 0 else 1.0
             seen += weight
             chosen = slot if uniform(state.dice) * seen < weight else chosen
@@ -219,41 +215,41 @@ def _job_on(state: State, day: int) -> int:
 @inner
 def _some_job(state: State, task: int) -> int:
     """The slot of a job to build a move around: on a day that is in trouble, if there is one."""
-    work, days = state.work, len(state.ground.days)
-    if work.totals[0].unplaced > 0.5 and uniform(state.dice) < 0.8:
-        first = below(state, days)
+    work, days = state.work, len(state.site.days)
+    if work.totals[0].unplaced > 0.5 and uniform(state.dice) < _ODDS_OF_A_DAY_IN_TROUBLE:
+        first = below(state.dice, days)
         for day in range(first, first + days):
             if work.packings[day % days].unplaced:
                 return _job_on(state, day % days)
     if work.lengths[task] < 2:
         return -1
-    position = state.ground.tasks[task].first_job + 1 + below(state, work.lengths[task] - 1)
-    return state.ground.nodes[work.routes[position]].slot
+    position = state.site.tasks[task].first_job + 1 + below(state.dice, work.lengths[task] - 1)
+    return state.site.nodes[work.routes[position]].slot
 
 
 @inner
 def choose_move(state: State, tasks: Ints, odds: Floats) -> int:
     """Mark one move's jobs, and return its kind. `odds` are cumulative, in the order of MOVES."""
-    ground, task = state.ground, tasks[below(state, len(tasks))]
+    site, task = state.site, tasks[below(state.dice, len(tasks))]
     if state.work.lengths[task] == LOST:
-        row = ground.tasks[task]
+        row = site.tasks[task]
         for link in range(row.first_coverer, row.end_coverer):
-            reroute_task(state, ground.links[link])
+            reroute_task(state, site.links[link])
         reroute_task(state, task)
         return REROUTE_TASK
     slot, luck, kind = _some_job(state, task), uniform(state.dice), ZERO
     while luck > odds[kind]:
         kind += 1
     if slot < 0 or kind == REROUTE_TASK:
-        reroute_task(state, task if slot < 0 else wide(ground.slots[slot].task))
+        reroute_task(state, task if slot < 0 else wide(site.slots[slot].task))
         return REROUTE_TASK
-    task, day = wide(ground.slots[slot].task), wide(ground.slots[slot].day)
-    line = wide(ground.tasks[task].line)
+    task, day = wide(site.slots[slot].task), wide(site.slots[slot].day)
+    line = wide(site.tasks[task].line)
     if kind == REPACK_DAY:
-        mark_dirty(state, day)
+        repack_day(state, day)
     elif kind == MOVE_JOB:
-        _take_job(state, task, day)
-    elif kind == RELIEVE_DAY or ground.tasks[task].is_running:
+        move_job(state, task, day)
+    elif kind == RELIEVE_DAY or site.tasks[task].is_running:
         relieve_day(state, day, task)
         return RELIEVE_DAY
     elif kind == SHRINK_STOP:
@@ -262,9 +258,9 @@ def choose_move(state: State, tasks: Ints, odds: Floats) -> int:
         shift_stop(state, line, day)
     elif kind == OPEN_STOP:
         open_stop(state, line, day, task)
-    elif kind == REGROUP_LONG_JOBS and ground.tasks[task].floats:
+    elif kind == REGROUP_LONG_JOBS and site.tasks[task].floats:
         regroup_long_jobs(state, line, day, task)
-    elif kind == CHANGE_RHYTHM and ground.tasks[task].floats:
+    elif kind == CHANGE_RHYTHM and site.tasks[task].floats:
         change_rhythm(state, line, day)
     else:
         rebuild_around(state, line, day)

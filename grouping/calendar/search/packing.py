@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from grouping.calendar.graph.arrays import HOUR
-from grouping.calendar.search import ledger, makespan, placing
+from grouping.calendar.graph.seconds import HOUR
+from grouping.calendar.search import estimate, makespan, placing
 from grouping.calendar.search.state import (
     DAY_STEPS,
     ENTRIES,
+    EXTENTS,
     FIXED,
-    HULLS,
     SAVED_STARTS,
     UNPLACED,
     State,
@@ -24,27 +24,28 @@ KEEP_ALL, KEEP_UNTOUCHED_STOPS, KEEP_NONE, SHUFFLE = map(whole, range(4))
 TIDY_AFRESH, TIDY_IN_ORDER, TIDY_RUNNING_WORK = map(whole, range(-3, 0))
 """Ways that start everything as early as they can, and running work outside its line's stop."""
 
+_SHUFFLES_A_STOP, _TRIES_LATE_FIRST = 0.3, 0.4
+"""The odds, on a day that is shuffled."""
 _NO_ROOM = 1e6
 _CLOSE = 1e-9
 
 
 @inner
 def _list_entries(state: State, day: int) -> None:
-    ground, work, scratch, count = state.ground, state.work, state.scratch, 0
+    site, work, scratch, count = state.site, state.work, state.scratch, 0
     origin = placing.origin_of(state, day)
-    for line in range(len(ground.lines)):
-        cell = line * len(ground.days) + day
-        first = ground.cells[cell].first_piece
-        for position in range(first, first + work.stops[cell].count):
-            slot = ground.pieces[work.members[position]].slot
-            if ground.tasks[ground.slots[slot].task].line == line:
+    for line in range(len(site.lines)):
+        cell = line * len(site.days) + day
+        for position in estimate.positions_in(state, cell):
+            slot = estimate.slot_at(state, position)
+            if site.tasks[site.slots[slot].task].line == line:
                 entry, scratch.entry_of[slot] = scratch.entries[count], count
-                entry.slot, entry.task = slot, ground.slots[slot].task
+                entry.slot, entry.task = slot, site.slots[slot].task
                 entry.is_fixed = work.status[slot] == FIXED
-                entry.lasts = ledger.seconds_on(state, slot, work.starts[slot], day)
-                entry.begins = max(work.starts[slot], ground.days[day].opens)
-                lead = (entry.begins - origin) % ground.step if entry.is_fixed else 0
-                entry.steps = ledger.steps_in(state, lead + entry.lasts)
+                entry.lasts = estimate.seconds_on(state, slot, work.starts[slot], day)
+                entry.begins = max(work.starts[slot], site.days[day].opens)
+                lead = (entry.begins - origin) % site.step if entry.is_fixed else 0
+                entry.steps = estimate.steps_in(state, lead + entry.lasts)
                 count += 1
     scratch.counts[ENTRIES] = count
 
@@ -52,20 +53,20 @@ def _list_entries(state: State, day: int) -> None:
 @inner
 def _clear(state: State, day: int) -> None:
     scratch = state.scratch
-    steps = ledger.steps_in(state, state.ground.days[day].closes - placing.origin_of(state, day))
+    steps = estimate.steps_in(state, state.site.days[day].closes - placing.origin_of(state, day))
     for index in range(scratch.counts[ENTRIES]):
         scratch.entries[index].at = UNPLACED
-    for craft in range(len(state.ground.crews)):
-        for step in range(steps if state.ground.crews[craft] else 0):
+    for craft in range(len(state.site.crews)):
+        for step in range(steps if state.site.crews[craft] else 0):
             scratch.busy[craft * DAY_STEPS + step] = 0
-    for line in range(len(state.ground.lines)):
-        scratch.hulls[2 * line], scratch.hulls[2 * line + 1] = FAR, -FAR
-    scratch.counts[HULLS] = 0
+    for line in range(len(state.site.lines)):
+        scratch.extents[2 * line], scratch.extents[2 * line + 1] = FAR, -FAR
+    scratch.counts[EXTENTS] = 0
 
 
 @inner
 def _try_at(state: State, entry: Any, day: int, start: int) -> None:
-    step = (start - placing.origin_of(state, day)) // state.ground.step
+    step = (start - placing.origin_of(state, day)) // state.site.step
     if placing.first_fit(state, entry, day, step, step) != UNPLACED:
         placing.place(state, entry, day, step)
 
@@ -73,13 +74,13 @@ def _try_at(state: State, entry: Any, day: int, start: int) -> None:
 @inner
 def _place_kept(state: State, day: int, way: int) -> None:
     """The fixed jobs, and those that this way of packing leaves where they were."""
-    scratch, work, days = state.scratch, state.work, len(state.ground.days)
+    scratch, work, days = state.scratch, state.work, len(state.site.days)
     for index in range(scratch.counts[ENTRIES]):
         if scratch.entries[index].is_fixed:
             _try_at(state, scratch.entries[index], day, scratch.entries[index].begins)
     for index in range(scratch.counts[ENTRIES]):
         entry = scratch.entries[index]
-        task, start = state.ground.tasks[entry.task], work.starts[entry.slot]
+        task, start = state.site.tasks[entry.task], work.starts[entry.slot]
         stays = way == KEEP_ALL
         if way == KEEP_UNTOUCHED_STOPS and not task.is_running:
             stays = work.stops[task.line * days + day].seen != scratch.bias[0].move
@@ -96,31 +97,28 @@ def _place_kept(state: State, day: int, way: int) -> None:
 @inner
 def _fill_queue(state: State, line: int, day: int, way: int) -> int:
     """The cell's jobs that are still to be placed, in the order that suits their crews."""
-    ground, work, scratch, count = state.ground, state.work, state.scratch, 0
-    cell, is_shuffled = line * len(ground.days) + day, way >= SHUFFLE and uniform(state.dice) < 0.3
-    first = ground.cells[cell].first_piece
-    for position in range(first, first + work.stops[cell].count):
-        index = scratch.entry_of[ground.pieces[work.members[position]].slot]
+    site, work, scratch, count = state.site, state.work, state.scratch, 0
+    cell = line * len(site.days) + day
+    is_shuffled = way >= SHUFFLE and uniform(state.dice) < _SHUFFLES_A_STOP
+    for position in estimate.positions_in(state, cell):
+        index = scratch.entry_of[estimate.slot_at(state, position)]
         entry = scratch.entries[index]
         if entry.at == UNPLACED and not entry.is_fixed:
-            size = entry.lasts * ground.tasks[entry.task].people ** 2
+            size = entry.lasts * site.tasks[entry.task].people ** 2
             luck = 0.1 + uniform(state.dice) if is_shuffled else 1.0
             key = work.starts[entry.slot] if way == TIDY_IN_ORDER else -int(size * luck)
             scratch.queue[count], scratch.queue_keys[count] = index, key
             count += 1
-    for team in range(ground.lines[line].first_team, ground.lines[line].end_team):
-        gang, crew = team * len(ground.days) + day, ground.team_crews[team]
-        is_known = work.gangs[gang].count <= makespan.MOST_JOBS and crew <= makespan.MOST_PEOPLE
-        if (
-            count > 1
-            and not is_shuffled
-            and way != TIDY_IN_ORDER
-            and is_known
-            and work.gangs[gang].people > crew
-        ):
-            order = ledger.gang_answer(state, cell, gang, crew, ZERO, ZERO).order
-            for rank in range(ledger.gather(state, cell, gang)):
-                index = scratch.entry_of[state.bench.labels[order >> 4 * rank & 15]]
+    may_reorder = count > 1 and not is_shuffled and way != TIDY_IN_ORDER
+    for team in range(site.lines[line].first_team, site.lines[line].end_team):
+        team_day, crew = team * len(site.days) + day, site.team_crews[team]
+        is_known = (
+            work.team_days[team_day].count <= makespan.MOST_JOBS and crew <= makespan.MOST_PEOPLE
+        )
+        if may_reorder and is_known and work.team_days[team_day].people > crew:
+            order = estimate.team_answer(state, cell, team_day, crew, ZERO, ZERO).order
+            for rank in range(estimate.gather(state, cell, team_day)):
+                index = scratch.entry_of[state.job_set.labels[order >> 4 * rank & 15]]
                 for position in range(count):
                     if scratch.queue[position] == index:
                         scratch.queue_keys[position] = rank - FAR
@@ -132,7 +130,7 @@ def _fill_queue(state: State, line: int, day: int, way: int) -> int:
 def _place_queue(state: State, line: int, day: int, count: int, first: int, most: float) -> float:
     """Each job as early as it fits from step `first` on. Gives up once the cost reaches `most`."""
     scratch, missing, hours = state.scratch, 0.0, 0.0
-    is_stop = line < len(state.ground.lines) - 1
+    is_stop = line < len(state.site.lines) - 1
     for position in range(count):
         entry = scratch.entries[scratch.queue[position]]
         step = placing.first_fit(state, entry, day, first, placing.last_step(state, entry, day))
@@ -160,17 +158,17 @@ def _note_events(state: State, steps: int) -> None:
 @inner
 def _place_stop(state: State, line: int, day: int, count: int, is_late: bool) -> None:
     """Try the steps at which the stop may begin, and keep the best."""
-    ground, scratch = state.ground, state.scratch
-    cell, origin = line * len(ground.days) + day, placing.origin_of(state, day)
-    stop, hull_count = state.work.stops[cell], scratch.counts[HULLS]
-    opening = ledger.steps_in(state, ground.days[day].opens - origin)
-    closing = (ground.days[day].closes - origin) // ground.step
-    is_begun = scratch.hulls[2 * line] != FAR
-    tries_all = is_begun or ground.lines[line].is_guarded or ground.cells[cell].credit > 0
-    last = max(opening, closing - ledger.steps_in(state, stop.length))
+    site, scratch = state.site, state.scratch
+    cell, origin = line * len(site.days) + day, placing.origin_of(state, day)
+    stop, extent_count = state.work.stops[cell], scratch.counts[EXTENTS]
+    opening = estimate.steps_in(state, site.days[day].opens - origin)
+    closing = (site.days[day].closes - origin) // site.step
+    is_begun = scratch.extents[2 * line] != FAR
+    tries_all = is_begun or site.lines[line].is_guarded or site.cells[cell].credit > 0
+    last = max(opening, closing - estimate.steps_in(state, stop.length))
     if is_begun:
-        last = max(opening, (scratch.hulls[2 * line] - origin) // ground.step)
-    ideal = ledger.estimated_hours(state, cell, stop.length, stop.continuing > 0)
+        last = max(opening, (scratch.extents[2 * line] - origin) // site.step)
+    ideal = estimate.present_estimate(state, cell)
     ideal = max(ideal, placing.packed_hours(state, line, day)) + _CLOSE
     best, least = opening, math.inf
     for trial in range(last - opening + 1):
@@ -181,7 +179,7 @@ def _place_stop(state: State, line: int, day: int, count: int, is_late: bool) ->
             cost = _place_queue(state, line, day, count, first, least - _CLOSE)
             if cost <= ideal:
                 return
-            placing.lift_queue(state, count, hull_count)
+            placing.lift_queue(state, count, extent_count)
             best, least = (first, cost) if cost < least - _CLOSE else (best, least)
     _place_queue(state, line, day, count, best, math.inf)
 
@@ -189,17 +187,17 @@ def _place_stop(state: State, line: int, day: int, count: int, is_late: bool) ->
 @inner
 def _place_while_running(state: State, day: int, count: int, opening: int) -> int:
     """Place running work before or after its own line's stop. What does not fit stays queued."""
-    ground, scratch, left = state.ground, state.scratch, 0
+    site, scratch, left = state.site, state.scratch, 0
     origin = placing.origin_of(state, day)
     for position in range(count):
         entry = scratch.entries[scratch.queue[position]]
-        home, last = ground.tasks[entry.task].home, placing.last_step(state, entry, day)
-        down_from = scratch.hulls[2 * home] - ground.lines[home].before
-        down_to = scratch.hulls[2 * home + 1] + ground.lines[home].after
-        before = min(last, (down_from - entry.lasts - origin) // ground.step)
+        home, last = site.tasks[entry.task].home, placing.last_step(state, entry, day)
+        down_from = scratch.extents[2 * home] - site.lines[home].before
+        down_to = scratch.extents[2 * home + 1] + site.lines[home].after
+        before = min(last, (down_from - entry.lasts - origin) // site.step)
         step = placing.first_fit(state, entry, day, opening, before)
         if step == UNPLACED:
-            after = max(opening, ledger.steps_in(state, down_to - origin))
+            after = max(opening, estimate.steps_in(state, down_to - origin))
             step = placing.first_fit(state, entry, day, after, last)
         if step == UNPLACED:
             scratch.queue[left] = scratch.queue[position]
@@ -211,10 +209,10 @@ def _place_while_running(state: State, day: int, count: int, opening: int) -> in
 
 @inner
 def _place_the_rest(state: State, day: int, way: int) -> None:
-    ground, scratch, count = state.ground, state.scratch, 0
-    running, is_shuffled = len(ground.lines) - 1, way >= SHUFFLE
+    site, scratch, count = state.site, state.scratch, 0
+    running, is_shuffled = len(site.lines) - 1, way >= SHUFFLE
     for line in range(running + 1):
-        stop = state.work.stops[line * len(ground.days) + day]
+        stop = state.work.stops[line * len(site.days) + day]
         if stop.count:
             rank = uniform(state.dice) * 2 * HOUR * 4 if is_shuffled else 0.0
             rank += (
@@ -228,21 +226,23 @@ def _place_the_rest(state: State, day: int, way: int) -> None:
         line = scratch.line_order[position]
         jobs = _fill_queue(state, line, day, way)
         if line == running:
-            opening = ledger.steps_in(state, ground.days[day].opens - placing.origin_of(state, day))
+            opening = estimate.steps_in(state, site.days[day].opens - placing.origin_of(state, day))
             if way < KEEP_ALL:
                 jobs = _place_while_running(state, day, jobs, opening)
             _place_queue(state, line, day, jobs, opening, math.inf)
         elif jobs:
-            _place_stop(state, line, day, jobs, is_shuffled and uniform(state.dice) < 0.4)
+            _place_stop(
+                state, line, day, jobs, is_shuffled and uniform(state.dice) < _TRIES_LATE_FIRST
+            )
 
 
 @inner
 def _hours_of(state: State, line: int, day: int, is_whole: bool) -> float:
-    cell = line * len(state.ground.days) + day
-    hours, stop = placing.packed_hours(state, line, day), state.work.stops[cell]
+    cell = line * len(state.site.days) + day
+    hours = placing.packed_hours(state, line, day)
     if is_whole:
         return hours
-    return max(hours, ledger.estimated_hours(state, cell, stop.length, stop.continuing > 0))
+    return max(hours, estimate.present_estimate(state, cell))
 
 
 @inner
@@ -253,7 +253,7 @@ def _shortfalls(state: State, day: int) -> tuple[float, float]:
         entry = state.scratch.entries[index]
         if entry.at == UNPLACED:
             unplaced += 1 + entry.lasts / HOUR
-        elif state.weights[0].keeps_starts and state.ground.slots[entry.slot].day == day:
+        elif state.weights[0].keeps_starts and state.site.slots[entry.slot].day == day:
             earlier = state.prices.earlier_starts[entry.slot]
             if earlier not in (UNPLACED, placing.start_at(state, entry, day, wide(entry.at))):
                 moved += state.prices.moving[day]
@@ -264,8 +264,8 @@ def _shortfalls(state: State, day: int) -> tuple[float, float]:
 def _cost(state: State, day: int) -> float:
     unplaced, moved = _shortfalls(state, day)
     cost = state.weights[0].unplaced * unplaced + moved
-    for line in range(len(state.ground.lines) - 1):
-        if state.work.stops[line * len(state.ground.days) + day].count:
+    for line in range(len(state.site.lines) - 1):
+        if state.work.stops[line * len(state.site.days) + day].count:
             cost += state.prices.lines[line] * _hours_of(state, line, day, unplaced == 0)
     return cost
 
@@ -282,7 +282,7 @@ def save_start(state: State, slot: int, start: int) -> None:
 @inner
 def _enter(state: State, day: int) -> None:
     """Make the timetable in hand the day's own."""
-    ground, work, scratch = state.ground, state.work, state.scratch
+    site, work, scratch = state.site, state.work, state.scratch
     packing, totals = work.packings[day], work.totals[0]
     unplaced, moved = _shortfalls(state, day)
     totals.value += (
@@ -295,14 +295,14 @@ def _enter(state: State, day: int) -> None:
         if not entry.is_fixed:
             start = placing.start_at(state, entry, day, wide(entry.at))
             save_start(state, wide(entry.slot), UNPLACED if entry.at == UNPLACED else start)
-    for line in range(len(ground.lines) - 1):
-        cell = line * len(ground.days) + day
+    for line in range(len(site.lines) - 1):
+        cell = line * len(site.days) + day
         if work.stops[cell].count:
-            ledger.remember(state, cell)
-            ledger.set_hours(state, cell, _hours_of(state, line, day, unplaced == 0))
-            work.stops[cell].down_from = scratch.hulls[2 * line] - ground.lines[line].before
+            estimate.remember(state, cell)
+            estimate.set_hours(state, cell, _hours_of(state, line, day, unplaced == 0))
+            work.stops[cell].down_from = scratch.extents[2 * line] - site.lines[line].before
             work.stops[cell].down_to = placing.down_until(
-                state, line, day, scratch.hulls[2 * line + 1]
+                state, line, day, scratch.extents[2 * line + 1]
             )
 
 
@@ -312,12 +312,12 @@ def pack_day(state: State, day: int, first_way: int, end_way: int, is_ambitious:
 
     An ambitious packing goes on until every stop is as short as its estimate. Returns the effort.
     """
-    ground, scratch, hoped = state.ground, state.scratch, _CLOSE
-    for line in range(len(ground.lines) - 1):
-        cell = line * len(ground.days) + day
+    site, scratch, hoped = state.site, state.scratch, _CLOSE
+    for line in range(len(site.lines) - 1):
+        cell = line * len(site.days) + day
         stop = state.work.stops[cell]
         if stop.count:
-            ideal = ledger.estimated_hours(state, cell, stop.length, stop.continuing > 0)
+            ideal = estimate.present_estimate(state, cell)
             hoped += state.prices.lines[line] * (ideal if is_ambitious else stop.hours)
     _list_entries(state, day)
     least, is_in_hand, effort = math.inf, False, 0

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from grouping.calendar.graph.arrays import HOUR, Ints
+from grouping.calendar.graph.days import LineSpans
 from grouping.calendar.graph.graph import Graph
+from grouping.calendar.graph.seconds import HOUR
 from grouping.calendar.search.state import UNPLACED, Prices
-from grouping.engine.kernel import Floats
+from grouping.engine.kernel import Floats, Ints
 from grouping.model.names import lines_of
 from grouping.model.times import DAY_HOURS, whole_days
 from grouping.results.scoring import prices_of
@@ -61,7 +62,7 @@ def with_expected_costs(prices: Prices, graph: Graph, costs: AgeCosts) -> Prices
         for task, days in zip(tasks, ages, strict=True)
     ]
     dates = _dates(graph)
-    running = [dates - _days_shut(line.shutdowns, dates) for line in graph.lines]
+    running = [dates - _days_shut(line, dates) for line in graph.lines]
     lines = np.array([graph.line_of[lines_of(activity)[0]] for activity in graph.activities])
     return _with_tables(prices, tasks, tables)._replace(
         per_job=costs.per_job, clocks=lines * len(dates), running_days=np.concatenate(running)
@@ -71,7 +72,8 @@ def with_expected_costs(prices: Prices, graph: Graph, costs: AgeCosts) -> Prices
 def with_risks(prices: Prices, graph: Graph) -> Prices:
     """The paper's score, as if each job were alone in its stop."""
     tasks, ages = _ages(graph)
-    tables, renewed = [], prices.renewed.copy()
+    tables = []
+    renewed = prices.renewed.copy()
     for task, days in zip(tasks, ages, strict=True):
         activity = graph.activities[task]
         assert activity.lifetime is not None
@@ -100,14 +102,10 @@ def _dates(graph: Graph) -> Ints:
     return np.arange(max(int(graph.days["date"][-1]), graph.site.horizon_days) + 3)
 
 
-def _days_shut(shutdowns: Ints, dates: Ints) -> Ints:
+def _days_shut(line: LineSpans, dates: Ints) -> Ints:
     """Before noon of each date, when most work is done."""
-    if not len(shutdowns):
-        return np.zeros_like(dates)
-    lengths = np.cumsum(np.diff(shutdowns))
-    totals = np.column_stack([np.append(0, lengths[:-1]), lengths])
-    seconds = np.interp((dates + 0.5) * DAY_HOURS * HOUR, shutdowns.ravel(), totals.ravel())
-    return np.round(seconds / HOUR / DAY_HOURS).astype(np.int64)
+    noons = ((dates + 0.5) * DAY_HOURS * HOUR).astype(np.int64)
+    return np.round((noons - line.down_by(noons)) / HOUR / DAY_HOURS).astype(np.int64)
 
 
 def _ages(graph: Graph) -> tuple[list[int], list[Ints]]:
@@ -115,7 +113,8 @@ def _ages(graph: Graph) -> tuple[list[int], list[Ints]]:
     tasks = [task for task, activity in enumerate(graph.activities) if activity.lifetime]
     ages = []
     for rule in (graph.rules[task] for task in tasks):
-        initial, last = -whole_days(first_renewal(rule)), int(graph.days["date"][-1])
+        initial = -whole_days(first_renewal(rule))
+        last = int(graph.days["date"][-1])
         between = 2 * rule.period_days + rule.late + graph.most_late + 14
         is_regular = not rule.activity.season and rule.activity.until_hours is None
         first = initial + max(rule.first_day, graph.site.instance.catch_up_days) + rule.late

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from grouping.calendar.graph.arrays import HOUR
+from grouping.calendar.graph.seconds import HOUR
 from grouping.calendar.graph.stages import OPEN
-from grouping.calendar.search.ledger import price_of
+from grouping.calendar.search.estimate import price_of
 from grouping.calendar.search.state import NEW_NODES, OUT, TIE_RATIO, UNPLACED, State
 from grouping.engine.kernel import NONE, inline, inner, wide
 from grouping.engine.kernel_tools import uniform
@@ -16,62 +16,57 @@ END = NONE
 _SPILLING = 1e6
 """Of equal plans, prefer one whose jobs end on the day that they start."""
 _JITTER = 0.02
+_KEEPS_ITS_START = 0.8
 
 
 @inline
 def set_start(state: State, node: int, luck: float) -> int:
     """The start that a pin sets, or one for a job that goes on the next day; else UNPLACED."""
-    ground = state.ground
-    row = ground.nodes[node]
-    slot = ground.slots[row.slot]
-    if ground.pinned_starts[row.stage] != OPEN:
-        return ground.pinned_starts[row.stage]
+    site = state.site
+    row = site.nodes[node]
+    slot = site.slots[row.slot]
+    if site.pinned_starts[row.stage] != OPEN:
+        return site.pinned_starts[row.stage]
     if slot.day == slot.last_day:
         return UNPLACED
-    if (
-        state.weights[0].keeps_starts
-        and state.prices.earlier_starts[row.slot] != UNPLACED
-        and luck < 0.8
-    ):
-        return state.prices.earlier_starts[row.slot]
+    earlier = state.prices.earlier_starts[row.slot]
+    if state.weights[0].keeps_starts and earlier != UNPLACED and luck < _KEEPS_ITS_START:
+        return earlier
     # The ends of the range leave the most room on one of the days, so they are tried most.
     share = min(1.0, max(0.0, 3 * luck - 1))
-    return slot.earliest + int(share * (slot.latest - slot.earliest)) // ground.step * ground.step
+    return slot.earliest + int(share * (slot.latest - slot.earliest)) // site.step * site.step
 
 
 @inner
 def arc_costs(state: State, task: int, origin: int, node: int) -> tuple[float, float, int]:
     """The value, the ties and the days late that depend on a job and the one before it."""
-    ground, prices, weights = state.ground, state.prices, state.weights[0]
-    before = ground.nodes[origin]
-    is_own = node != END and ground.nodes[node].slot >= 0
-    date = ground.horizon if node == END else ground.days[max(0, ground.nodes[node].day)].date
+    site, prices, weights = state.site, state.prices, state.weights[0]
+    before = site.nodes[origin]
+    is_own = node != END and site.nodes[node].slot >= 0
+    date = site.horizon if node == END else site.days[max(0, site.nodes[node].day)].date
     value = ties = worn = 0.0
     if prices.first_ages[task] < prices.first_ages[task + 1] and (is_own or weights.counts_covers):
         worn = _age_cost(state, task, before, weights.end_date if node == END else date)
     if is_own:
         worn += prices.per_job[task]
-        if not ground.tasks[task].is_running:
-            worn += prices.overrun[ground.nodes[node].last_day]
+        if not site.tasks[task].is_running:
+            worn += prices.overrun[site.nodes[node].last_day]
         value += weights.early * max(0, before.due - date)
         ties += (
             weights.nearness * abs(date - before.due) + weights.overdue * date * before.is_overdue
         )
-        ties += _SPILLING * (ground.nodes[node].last_day - ground.nodes[node].day)
-    can_be_late = is_own or (node != END and ground.tasks[task].floats and not before.may_end)
-    late = ground.tasks[task].late_weight * max(0, date - before.deadline) if can_be_late else 0
-    return (
-        value + weights.age_value * worn + weights.late * late,
-        ties + weights.age_tie * worn,
-        late,
-    )
+        ties += _SPILLING * (site.nodes[node].last_day - site.nodes[node].day)
+    can_be_late = is_own or (node != END and site.tasks[task].floats and not before.may_end)
+    late = site.tasks[task].late_weight * max(0, date - before.deadline) if can_be_late else 0
+    value = value + weights.age_value * worn + weights.late * late
+    return value, ties + weights.age_tie * worn, late
 
 
 @inner
 def _age_cost(state: State, task: int, before: Any, date: int) -> float:
     prices, is_first = state.prices, before.day < 0
     running = prices.running_days[prices.clocks[task] :]
-    since = prices.renewed[task] if is_first else running[state.ground.days[before.last_day].date]
+    since = prices.renewed[task] if is_first else running[state.site.days[before.last_day].date]
     size = (prices.first_ages[task + 1] - prices.first_ages[task]) // 2
     age = max(0, running[date] - since)
     tabled = min(age, size - 2)
@@ -82,15 +77,15 @@ def _age_cost(state: State, task: int, before: Any, date: int) -> float:
 @inner
 def _note_cover_days(state: State, task: Any) -> None:
     """Fill `next_cover`: for each day, the first from then on with a job that covers the task."""
-    ground, work, next_cover = state.ground, state.work, state.scratch.next_cover
-    days = len(ground.days)
+    site, work, next_cover = state.site, state.work, state.scratch.next_cover
+    days = len(site.days)
     for day in range(days + 2):
         next_cover[day] = days + 1
     for link in range(task.first_coverer, task.end_coverer):
-        first = ground.tasks[ground.links[link]].first_job
-        for position in range(first + 1, first + work.lengths[ground.links[link]]):
-            if ground.nodes[work.routes[position]].slot >= 0:
-                day = ground.nodes[work.routes[position]].day
+        first = site.tasks[site.links[link]].first_job
+        for position in range(first + 1, first + work.lengths[site.links[link]]):
+            if site.nodes[work.routes[position]].slot >= 0:
+                day = site.nodes[work.routes[position]].day
                 next_cover[day] = day
     for day in range(days - 1, -1, -1):
         next_cover[day] = min(next_cover[day], next_cover[day + 1])
@@ -99,12 +94,12 @@ def _note_cover_days(state: State, task: Any) -> None:
 @inner
 def _cover_after(state: State, task: Any, origin: Any) -> int:
     """The node at which another task's job stands in for the next one; END if there is none."""
-    ground, found = state.ground, END
+    site, found = state.site, END
     for node in range(origin.cover_first, origin.cover_end):
-        if task.floats and ground.nodes[node].day > state.scratch.next_cover[origin.day + 1]:
+        if task.floats and site.nodes[node].day > state.scratch.next_cover[origin.day + 1]:
             break
-        for entry in range(ground.first_covers[node], ground.first_covers[node + 1]):
-            if state.work.status[ground.cover_slots[entry]] != OUT:
+        for entry in range(site.first_covers[node], site.first_covers[node + 1]):
+            if state.work.status[site.cover_slots[entry]] != OUT:
                 found = node
     return found
 
@@ -115,13 +110,13 @@ def _price_of_cover(state: State, task: Any, node: int, luck: float) -> float:
     if task.floats or task.first_covered == task.end_covered:
         return 0.0
     if state.weights[0].keeps_starts:
-        return 0.5 * state.prices.moving[max(0, state.ground.nodes[node].day)]
+        return 0.5 * state.prices.moving[max(0, state.site.nodes[node].day)]
     return 1e3 * uniform(state.dice) - 500 if luck > 0.9 else 0.0
 
 
 @inner
 def _reach(state: State, task: int, origin: int, node: int, cost: float) -> None:
-    scratch, source = state.scratch, state.ground.tasks[task].source
+    scratch, source = state.scratch, state.site.tasks[task].source
     if state.weights[0].has_arcs:
         value, ties, _ = arc_costs(state, task, origin, node)
         cost += value + TIE_RATIO * ties
@@ -132,7 +127,7 @@ def _reach(state: State, task: int, origin: int, node: int, cost: float) -> None
 @inline
 def _seen_price(state: State, task: Any, node: int, luck: float) -> float:
     bias = state.scratch.bias[0]
-    price = price_of(state, wide(state.ground.nodes[node].slot), set_start(state, node, luck))
+    price = price_of(state, wide(state.site.nodes[node].slot), set_start(state, node, luck))
     if state.work.totals[0].value + price > bias.budget:
         return math.inf
     scale = state.prices.lines[task.line]
@@ -143,8 +138,8 @@ def _seen_price(state: State, task: Any, node: int, luck: float) -> float:
 @inner
 def find_route(state: State, index: int, origin: int, target: int, luck: float) -> bool:
     """Append the nodes between the two to `new_nodes`. `target` may be END."""
-    ground, scratch = state.ground, state.scratch
-    task = ground.tasks[index]
+    site, scratch = state.site, state.scratch
+    task = site.tasks[index]
     reached, source = scratch.reached, task.source
     last = task.end_node - 1 if target == END else target
     is_covered = task.first_coverer < task.end_coverer
@@ -159,7 +154,7 @@ def find_route(state: State, index: int, origin: int, target: int, luck: float) 
     ages = state.prices.first_ages[index] < state.prices.first_ages[index + 1]
     is_ordered, stage, stage_cost = not (task.floats or is_covered or ages), NONE, math.inf
     for node in range(origin, last + (target == END)):
-        cost, row = reached[node - source], ground.nodes[node]
+        cost, row = reached[node - source], site.nodes[node]
         if cost == math.inf or (target != END and row.next_first > last and not is_covered):
             continue
         if node != origin and row.slot >= 0:
@@ -179,10 +174,10 @@ def find_route(state: State, index: int, origin: int, target: int, luck: float) 
             _reach(state, index, node, cover, cost + _price_of_cover(state, task, cover, luck))
         if not is_plain and (cover == END or task.floats or task.first_covered < task.end_covered):
             for other in range(row.next_first, following):
-                day = ground.nodes[other].day
+                day = site.nodes[other].day
                 from_day = row.day + 1 if task.floats else day
                 is_clear = not is_covered or (day >= 0 and scratch.next_cover[from_day] > day)
-                if ground.nodes[other].slot >= 0 and is_clear:
+                if site.nodes[other].slot >= 0 and is_clear:
                     _reach(state, index, node, other, cost)
         if target == END and row.may_end and cover == END:
             if state.weights[0].has_arcs:

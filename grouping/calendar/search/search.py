@@ -10,15 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from grouping.calendar.graph.arrays import HOUR, Ints
 from grouping.calendar.graph.graph import Graph
+from grouping.calendar.graph.seconds import HOUR
 from grouping.calendar.search.annealing import Heat
 from grouping.calendar.search.budget import Budget
-from grouping.calendar.search.chain import Chain, Solution, odds_of
-from grouping.calendar.search.ground import ground_of
+from grouping.calendar.search.chain import THRIFT, Chain, Solution
+from grouping.calendar.search.moves import MOVES
 from grouping.calendar.search.prices import downtime_prices, with_earlier_jobs
+from grouping.calendar.search.site_arrays import arrays_of
 from grouping.calendar.search.state import LOST, UNPLACED, Prices
-from grouping.engine.kernel_tools import dice
+from grouping.engine.kernel import Ints
+from grouping.engine.kernel_tools import cumulative_odds, dice
 
 FOR_DOWNTIME = {
     "rebuild_around": 3.0,
@@ -51,6 +53,8 @@ _SOLO_ROUND, _SHARED_ROUND = 10_000, 40_000
 _FIRST_TRIES = 8
 _OVERLOAD, _CROWDING = 6.0, 0.7
 """Typical stops for each hour by which a crew's day is too full, or nearly so."""
+_FULL_WHILE_BUILDING, _OVERLOAD_BESIDE_LATENESS = 10, 1e4
+"""The same, for a first plan."""
 _LOST, _UNPLACED = 1e9, 1e7
 _LATE = 1e4
 """A day late outweighs this many typical stops."""
@@ -83,14 +87,16 @@ class Cooling:
         temperature = self.hottest * (self.coldest / self.hottest) ** progress
         if self.for_ties:
             return Heat(0.0, temperature, 0.0, 0.0, aim.most_downtime)
-        return Heat(temperature * aim.scale, 0.0, self.noise, 0.05, aim.most_downtime)
+        return Heat(temperature * aim.scale, 0.0, self.noise, THRIFT, aim.most_downtime)
 
 
 class Search:
     """Between stages, its chain is packed. `starts` are times that it must be able to keep."""
 
     def __init__(self, graph: Graph, seed: int, starts: Ints | None = None) -> None:
-        self.graph, self.seed, self.ground = graph, seed, ground_of(graph, starts)
+        self.graph = graph
+        self.seed = seed
+        self.arrays = arrays_of(graph, starts)
         overheads = np.array([line.before + line.after for line in graph.lines])
         stops = [
             graph.weights[lines[0]] * (overheads[lines[0]] + duration) / HOUR
@@ -127,9 +133,9 @@ class Search:
 
     def build(self, aim: Aim) -> None:
         """Route every task greedily, and pack."""
-        weights = {"overload": 10 * aim.scale, "crowding": 10 * aim.scale}
+        weights = dict.fromkeys(("overload", "crowding"), _FULL_WHILE_BUILDING * aim.scale)
         if "late" in aim.weights:  # Being late is then the way to find room.
-            weights = {"overload": 1e4 * aim.scale, "crowding": 10 * aim.scale, "late": aim.scale}
+            weights |= {"overload": _OVERLOAD_BESIDE_LATENESS * aim.scale, "late": aim.scale}
         self.aim_at(replace(aim, weights={**aim.weights, **weights}), None, False)
         self.chain.route()
         self.pack(aim)
@@ -140,7 +146,7 @@ class Search:
 
     def follow(self, aim: Aim, slots: Ints, starts: Ints) -> None:
         """Keep to these jobs wherever the graph allows, and fill in the rest."""
-        latest = self.graph.most_late * int(self.ground.tasks["late_weight"].max())
+        latest = self.graph.most_late * int(self.arrays.tasks["late_weight"].max())
         leaving = _LOADING * aim.scale + latest * aim.weights.get("late", 0.0)
         moving = np.full(len(self.graph.days), leaving)
         prices = with_earlier_jobs(aim.prices, slots, starts, moving)
@@ -158,7 +164,7 @@ class Search:
         """Give some tasks these nodes, and pack their jobs from these starts by slot, if any."""
         solution, first_slots = self.chain.solution, self.graph.first_slots
         for task, nodes in routes.items():
-            first = self.ground.tasks["first_job"][task] + 1
+            first = self.arrays.tasks["first_job"][task] + 1
             solution.routes[first : first + len(nodes)] = nodes
             solution.lengths[task] = 1 + len(nodes)
             solution.starts[first_slots[task] : first_slots[task + 1]] = UNPLACED
@@ -172,7 +178,8 @@ class Search:
         """With every move packed, on this thread."""
         if aim is not self._aim:
             self.aim_at(aim, self.chain.solution)
-        tasks, odds = self._draws(self.chain.everyone, cooling.running), odds_of(cooling.moves)
+        tasks = self._draws(self.chain.everyone, cooling.running)
+        odds = cumulative_odds(MOVES, cooling.moves)
         for progress, effort in budget.rounds(_SOLO_ROUND):
             if until():
                 return
@@ -200,7 +207,7 @@ class Search:
             earlier = self.chain.solution
             for chain in chains:
                 self.aim_at(aim, earlier, False, chain)
-            share = budget.share(1 / attempts, 1 / (attempts - done))
+            share = budget.share(1 / attempts, time=1 / (attempts - done))
             self._cool(chains, aim, cooling, share, until, attempts > 1 and len(self._parts) == 1)
             if done:
                 self._go_back_where_better(earlier)
@@ -215,10 +222,11 @@ class Search:
         cooling: Cooling,
         budget: Budget,
         until: Callable[[], bool],
-        are_rivals: bool,
+        are_independent: bool,
     ) -> None:
-        """Rivals each go their own way, and are compared only at the end."""
-        odds, shuffle = odds_of(cooling.moves), np.random.default_rng(self.seed % 2**64)
+        """Independent chains each go their own way, and are compared only at the end."""
+        odds = cumulative_odds(MOVES, cooling.moves)
+        shuffle = np.random.default_rng(self.seed % 2**64)
         draws = [self._draws(part, cooling.running) for part in self._parts]
         size = max(_SHARED_ROUND, 16 * int(self.chain.solution.lengths.sum()))
         for progress, effort in budget.rounds(size):
@@ -229,12 +237,12 @@ class Search:
                 for chain, share in zip(chains, shares, strict=True)
             ]
             budget.clock.run(Chain.anneal_in_turn, jobs)
-            if not are_rivals:
+            if not are_independent:
                 self._exchange(chains, shares, budget)
             self.on_round()
             if until():
                 break
-        if are_rivals:
+        if are_independent:
             self._exchange(chains, [(0,)] * len(chains), budget)
 
     def _go_back_where_better(self, earlier: Solution) -> None:
@@ -274,11 +282,11 @@ class Search:
         """Each task as often as moves should be built around it."""
         lengths = self.chain.state.work.lengths[tasks]
         jobs = np.where(lengths == LOST, 100, lengths - 1)
-        odds = np.where(self.ground.tasks["is_running"][tasks], running, 1.0)
+        odds = np.where(self.arrays.tasks["is_running"][tasks], running, 1.0)
         return np.repeat(tasks, np.maximum(1, 3 * odds * np.sqrt(jobs)).astype(np.int64))
 
     def _new_chain(self, stream: int) -> Chain:
-        return Chain(self.ground, self.downtime.prices, dice(self.seed, stream), lost=_LOST)
+        return Chain(self.arrays, self.downtime.prices, dice(self.seed, stream), lost=_LOST)
 
 
 def _deal(sizes: Sequence[int], hands: int, shuffle: np.random.Generator) -> list[tuple[int, ...]]:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.calendar.graph.arrays import Ints, Records, record
-from grouping.calendar.search.ground import Ground
-from grouping.calendar.search.makespan import Bench, new_bench
-from grouping.engine.kernel import Floats, whole
+from grouping.calendar.search.makespan import JobSet, new_job_set
+from grouping.calendar.search.site_arrays import SiteArrays
+from grouping.engine.arrays import record, zeros
+from grouping.engine.kernel import Floats, Ints, Records, whole
 
 OUT, FREE, FIXED = whole(0), whole(1), whole(2)
 """A slot has no job, one that packing may shift, or one whose start a pin or a pause has set."""
@@ -25,7 +25,7 @@ STOP = record(
     shorts="count continuing",
 )
 """A cell's state. `length` is its work if the crews had no other; `hours` is its downtime."""
-GANG = record(ints="work paired people key", shorts="count")
+TEAM_DAY = record(ints="work paired people key", shorts="count")
 """The jobs of one limited craft in one cell, in steps. `paired` counts each pair of people."""
 LOAD = record(ints="work paired")
 PACKING = record(ints="seen", floats="unplaced moved")
@@ -38,7 +38,7 @@ WEIGHTS = record(
     flags="is_packed has_arcs counts_covers keeps_starts",
 )
 """Each is a price per hour, or per day for `late`, `overdue`, `nearness` and `early`."""
-BIAS = record(ints="move cap lure_length", floats="budget noise thrift", shorts="capped lured")
+BIAS = record(ints="move cap prepaid_length", floats="budget noise thrift", shorts="capped prepaid")
 """How the present move tilts the prices that routes see.
 
 `budget` is the value above which it is sure to be refused.
@@ -89,7 +89,7 @@ class Work(NamedTuple):
     members: Ints
     positions: Ints
     stops: Records
-    gangs: Records
+    team_days: Records
     loads: Records
     weekly: Floats
     packings: Records
@@ -121,8 +121,8 @@ class Scratch(NamedTuple):
     entries: Records
     entry_of: Ints
     busy: Ints
-    hulls: Ints
-    hull_stack: Ints
+    extents: Ints
+    extent_stack: Ints
     queue: Ints
     queue_keys: Ints
     line_order: Ints
@@ -131,7 +131,7 @@ class Scratch(NamedTuple):
     is_blocked: Ints
 
 
-TAKEN_TASKS, SAVED_CELLS, DIRTY_DAYS, SAVED_STARTS, OLD_NODES, NEW_NODES, ENTRIES, HULLS = map(
+TAKEN_TASKS, SAVED_CELLS, DIRTY_DAYS, SAVED_STARTS, OLD_NODES, NEW_NODES, ENTRIES, EXTENTS = map(
     whole, range(8)
 )
 """Indices into `Scratch.counts`."""
@@ -140,78 +140,76 @@ DAY_STEPS = 290
 
 
 class State(NamedTuple):
-    ground: Ground
+    site: SiteArrays
     prices: Prices
     weights: Records
     work: Work
     scratch: Scratch
-    bench: Bench
+    job_set: JobSet
     dice: Ints
 
 
-def new_state(ground: Ground, prices: Prices, dice: Ints) -> State:
+def new_state(site: SiteArrays, prices: Prices, dice: Ints) -> State:
     """With every route lost."""
-    tasks, slots, days = len(ground.tasks) - 1, len(ground.slots), len(ground.days)
-    cells, lines, crafts = len(ground.cells), len(ground.lines), len(ground.crews)
-    jobs = int(ground.tasks["first_job"][-1])
-    widest = int(np.max(ground.tasks["end_node"] - ground.tasks["source"]))
-    day_pieces = 1 + int(np.bincount(ground.pieces["cell"] % days, minlength=1).max())
+    tasks = len(site.tasks) - 1
+    slots = len(site.slots)
+    days = len(site.days)
+    cells, lines, crafts = len(site.cells), len(site.lines), len(site.crews)
+    jobs = int(site.tasks["first_job"][-1])
+    widest = int(np.max(site.tasks["end_node"] - site.tasks["source"]))
+    day_pieces = 1 + int(np.bincount(site.pieces["cell"] % days, minlength=1).max())
     most_jobs = min(slots, jobs) + 1
     work = Work(
         routes=_shorts(jobs),
         lengths=np.full(tasks, LOST),
         status=np.zeros(slots, dtype=np.int8),
         starts=np.full(slots, UNPLACED),
-        members=_shorts(len(ground.pieces)),
-        positions=_shorts(len(ground.pieces)),
+        members=_shorts(len(site.pieces)),
+        positions=_shorts(len(site.pieces)),
         stops=np.zeros(cells, dtype=STOP),
-        gangs=np.zeros(len(ground.team_crews) * days, dtype=GANG),
+        team_days=np.zeros(len(site.team_crews) * days, dtype=TEAM_DAY),
         loads=np.zeros(days * crafts, dtype=LOAD),
         weekly=np.zeros(len(prices.weeks)),
         packings=np.zeros(days, dtype=PACKING),
         totals=np.zeros(1, dtype=TOTALS),
     )
-    work.routes[ground.tasks["first_job"][:-1]] = ground.tasks["source"][:-1]
+    work.routes[site.tasks["first_job"][:-1]] = site.tasks["source"][:-1]
     scratch = Scratch(
         bias=np.zeros(1, dtype=BIAS),
         reached=np.zeros(widest),
-        came_from=_ints(widest),
-        next_cover=_ints(days + 2),
+        came_from=zeros(widest),
+        next_cover=zeros(days + 2),
         taken=np.zeros(tasks, dtype=TAKEN),
-        place_of=_ints(tasks),
-        order=_ints(tasks),
-        keys=_ints(tasks),
-        old_nodes=_ints(jobs),
-        new_nodes=_ints(jobs),
-        old_status=_ints(jobs),
-        no_starts=_ints(0),
-        slot_seen=_ints(slots),
+        place_of=zeros(tasks),
+        order=zeros(tasks),
+        keys=zeros(tasks),
+        old_nodes=zeros(jobs),
+        new_nodes=zeros(jobs),
+        old_status=zeros(jobs),
+        no_starts=zeros(0),
+        slot_seen=zeros(slots),
         saved_stops=np.zeros(cells, dtype=STOP),
-        saved_cells=_ints(cells),
+        saved_cells=zeros(cells),
         saved_packings=np.zeros(days, dtype=PACKING),
-        dirty_days=_ints(days),
-        saved_slots=_ints(3 * most_jobs),
-        saved_starts=_ints(3 * most_jobs),
-        counts=_ints(8),
+        dirty_days=zeros(days),
+        saved_slots=zeros(3 * most_jobs),
+        saved_starts=zeros(3 * most_jobs),
+        counts=zeros(8),
         saved_totals=np.zeros(1, dtype=TOTALS),
         entries=np.zeros(day_pieces, dtype=ENTRY),
         entry_of=_shorts(slots),
         busy=_shorts(crafts * DAY_STEPS),
-        hulls=_ints(2 * lines),
-        hull_stack=_ints(6 * day_pieces),
-        queue=_ints(day_pieces),
-        queue_keys=_ints(day_pieces),
-        line_order=_ints(lines),
-        line_keys=_ints(lines),
-        is_event=_ints(DAY_STEPS),
-        is_blocked=_ints(DAY_STEPS),
+        extents=zeros(2 * lines),
+        extent_stack=zeros(6 * day_pieces),
+        queue=zeros(day_pieces),
+        queue_keys=zeros(day_pieces),
+        line_order=zeros(lines),
+        line_keys=zeros(lines),
+        is_event=zeros(DAY_STEPS),
+        is_blocked=zeros(DAY_STEPS),
     )
-    bench = new_bench(min(18, 10 + jobs.bit_length()))
-    return State(ground, prices, np.zeros(1, dtype=WEIGHTS), work, scratch, bench, dice)
-
-
-def _ints(count: int) -> Ints:
-    return np.zeros(count, dtype=np.int64)
+    job_set = new_job_set(min(18, 10 + jobs.bit_length()))
+    return State(site, prices, np.zeros(1, dtype=WEIGHTS), work, scratch, job_set, dice)
 
 
 def _shorts(count: int) -> Ints:

@@ -6,13 +6,11 @@ from collections.abc import Callable
 from datetime import datetime
 from functools import cache
 
-import numpy as np
-
 from grouping.calendar.graph.graph import Graph
 from grouping.calendar.search.bound import PartBound
 from grouping.calendar.search.budget import Budget
 from grouping.calendar.search.search import FOR_DOWNTIME, Cooling, Search
-from grouping.clock import Clock
+from grouping.clock import Clock, new_halt
 from grouping.engine.compiling import load_in_two
 from grouping.instance import Instance
 from grouping.model.activity import Activity
@@ -41,7 +39,7 @@ def _load_search() -> None:
 
 @cache
 def _load_bound() -> None:
-    PartBound(_tiny_graph(), [0]).improve(1.0, 1, np.zeros(1, dtype=np.int64))
+    PartBound(_tiny_graph(), [0]).improve(1.0, 1, new_halt())
 
 
 if __name__ == "__main__":

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 
 from grouping.engine.archive import TIE_HOURS, Archive, Entry
 from grouping.engine.goal import Goal, measure_of
+from grouping.engine.steadiness import Steadiness
 from grouping.model.plan import Plan
+from grouping.results.scoring import Score
 from grouping.timing.calendar.site import site_of
 from grouping.timing.calendar.turns import late_turns
 from grouping.timing.calendar.working_days import MARKS_PER_HOUR
@@ -31,41 +33,29 @@ class SiteArchive(Archive):
     def is_conclusive(self) -> bool:
         return self.days_late <= self.least_late
 
-    def offer_if_valid(self, plan: Plan) -> Entry | None:
+    def _is_welcome(self, plan: Plan) -> bool:
         """Work waits only once the search has found no way round that, or `allow_late` says so."""
-        instance = self.instance
-        if {e.activity for e in plan.executions()} <= instance.by_id.keys():
-            late = (task for task, _, _ in late_turns(site_of(instance), plan))
-            if any(task.statutory or not instance.allow_late for task in late):
-                return None
-        return super().offer_if_valid(plan)
+        late = (task for task, _, _ in late_turns(site_of(self.instance), plan))
+        return all(self.instance.allow_late and not task.statutory for task in late)
 
-    def offer(self, plan: Plan | None) -> Entry | None:
+    def _keep(self, score: Score) -> Entry | None:
         site = site_of(self.instance)
-        if plan is None:
-            return None
-        score, broken = self._checked(plan)
-        if broken:
-            self.faults.record(f"an engine made a plan in which {broken[0].message}")
-            return None
-        late = sum(site.late_weight(task) * days for task, _, days in late_turns(site, plan))
+        late = sum(site.late_weight(task) * days for task, _, days in late_turns(site, score.plan))
         if self.entries and late > self.days_late:
             return None
         if late < self.days_late:
             self.entries.clear()
         self.days_late = late
-        return self._keep(score)
+        return super()._keep(score)
 
-    def price_of_moves(self, entry: Entry) -> float:
+    def _price_moves(self, steadiness: Steadiness, plan: Plan) -> float:
         """A job stays if its task still has one at that time, whatever its number now is."""
-        if self.steadiness and entry not in self._move_prices:
-            jobs = {_on_mark(e.activity, e.start_hours) for e in entry.plan.executions()}
-            self._move_prices[entry] = math.fsum(
-                self.steadiness.price(start)
-                for (name, _), start in self.steadiness.starts.items()
-                if _on_mark(name, start) not in jobs
-            )
-        return self._move_prices.get(entry, 0.0)
+        jobs = {_on_mark(e.activity, e.start_hours) for e in plan.executions()}
+        return math.fsum(
+            steadiness.price(start)
+            for (name, _), start in steadiness.starts.items()
+            if _on_mark(name, start) not in jobs
+        )
 
     def best(self, goal: Goal) -> Entry | None:
         best = super().best(goal)

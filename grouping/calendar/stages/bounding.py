@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 
 import numpy as np
 
-from grouping.calendar.graph.arrays import Ints
 from grouping.calendar.search.bound import PartBound
 from grouping.calendar.search.budget import Budget
 from grouping.calendar.search.counting import counting_bound
 from grouping.calendar.stages.planner import Planner
+from grouping.clock import new_halt
+from grouping.engine.kernel import Ints
 
 _MOST_PARTS = 32
 _ROUNDS_AT_A_TIME = 20
@@ -27,7 +28,8 @@ class Bounding:
 
     def __init__(self, planner: Planner) -> None:
         graph = planner.graph
-        self.planner, self.bounds = planner, dict[int, PartBound]()
+        self.planner = planner
+        self.bounds = dict[int, PartBound]()
         parts = [part for part in graph.parts() if any(graph.stopped_lines[task] for task in part)]
         count = min(len(parts), _MOST_PARTS)
         self.parts = [
@@ -79,8 +81,9 @@ class Bounding:
     def meanwhile(self, budget: Budget, waits: bool = False) -> Iterator[None]:
         """Raise the bound on other threads. Unless it `waits`, only while the block runs."""
         self.lower_targets()
-        halt = np.zeros(1, dtype=np.int64)
-        threads = max(1, min(self.planner.threads // (1 if waits else 2), len(self.parts)))
+        halt = new_halt()
+        spare = self.planner.threads if waits else self.planner.threads // 2
+        threads = max(1, min(spare, len(self.parts)))
 
         def work(indices: range) -> None:
             spent = 0
@@ -97,8 +100,8 @@ class Bounding:
             futures = [pool.submit(work, share) for share in shares]
             try:
                 yield
-                for future in futures if waits or budget.repeats else ():
-                    future.result()
+                if waits or budget.repeats:
+                    wait(futures)
             finally:
                 halt[0] = 1
         for future in futures:

@@ -1,72 +1,157 @@
-"""Explains why a site has no plan: the tasks, the day, the craft or rule, and what would help."""
+"""Finds the day on which a site that has no plan gets stuck, and proves it."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 
+import numpy as np
+
+from grouping.calendar.graph.graph import Graph
 from grouping.calendar.milp.variables import Scope
-from grouping.calendar.search.warmup import load_kernels
-from grouping.calendar.stages.dead_ends import Jam, find_jam, jam_in
-from grouping.calendar.stages.first_plan import backlog_days
+from grouping.calendar.search.budget import Budget
+from grouping.calendar.search.search import Search
+from grouping.calendar.stages.first_plan import backlog_days, make_room
 from grouping.calendar.stages.planner import Planner
-from grouping.calendar.stages.remedies import find_remedies
 from grouping.clock import Clock
-from grouping.continuous.stages.remedies import advice_of
-from grouping.model.names import name_some
-from grouping.model.violation import describe_day
-from grouping.results.result import Conflict
-from grouping.rules.registry import causes_at
+from grouping.engine.conflicts import DeadEnd, Diagnosis
+from grouping.instance import Instance
+from grouping.model.times import DAY_HOURS
+from grouping.rules.base.primitives import pairs_in
+from grouping.rules.base.remedy import Bottleneck, Remedy
+from grouping.timing.calendar.site import site_of
+
+_FINDING_SHARE, _REMEDY_SHARE, _PROVING_SHARE, _ONE_PROOF_SHARE = 0.2, 0.25, 0.4, 0.6
+"""Of the time that is left."""
+_DAYS_LATE_TRIED = 60
+"""Beyond the backlog, where the remedy is `allow_late`."""
+_DAYS_AROUND = 7
+_SHORT_SEARCH = 4
+"""It gets the effort of a site that is so many times smaller."""
 
 
-def explain(planner: Planner) -> Conflict | None:
-    run, instance = planner.run, planner.run.instance
-    load_kernels(lambda: run.report("compiling"))
-    if run.settings.method == "auto":
-        jam = jam_in(planner.search)
-    else:
-        jam = find_jam(instance, planner.graph.first_days, run.clock.share(0.2))
-    if jam is None:
+@dataclass
+class SiteDiagnosis(Diagnosis):
+    planner: Planner
+    preposition = "around"
+
+    def find(self) -> DeadEnd | None:
+        run = self.planner.run
+        if run.settings.method == "auto":
+            return _dead_end_in(self.planner.search)
+        return self._search(run.instance, run.clock.share(_FINDING_SHARE))
+
+    def find_after(self, remedy: Remedy) -> DeadEnd | None:
+        run = self.planner.run
+        late = _DAYS_LATE_TRIED + backlog_days(self.planner) if remedy.rule == "late" else 0
+        changed = run.instance.replace(**remedy.changes)
+        return self._search(changed, run.clock.share(_REMEDY_SHARE), late)
+
+    def prove(self, dead_end: DeadEnd) -> DeadEnd | None:
+        """First with its tasks alone, and then with all of their crafts."""
+        run, graph = self.planner.run, self.planner.graph
+        if run.is_settled or not graph.has_every_plan:
+            return None
+        clock = run.clock.share(_PROVING_SHARE)
+        suspects = [graph.task_of[name] for name in dead_end.tasks]
+        crews = np.flatnonzero(np.isin(graph.crafts, graph.crafts[suspects])).tolist()
+        for tasks in (suspects, crews):
+            scope = Scope(_with_coverers(graph, tasks), most_late=None)
+            rounds = self.planner.optimiser.refine(scope, clock.share(_ONE_PROOF_SHARE))
+            if any(found.bound == math.inf for found in rounds):
+                return dead_end
         return None
-    if not run.is_settled and _is_proved(planner, jam, run.clock.share(0.4)):
-        run.raise_bound(math.inf)
-    remedies = find_remedies(
-        instance, planner.graph.first_days, jam, 60 + backlog_days(planner), run.clock
+
+    def is_past(self, later: DeadEnd, first: DeadEnd) -> bool:
+        are_others = set(later.bottleneck.stuck).isdisjoint(first.bottleneck.stuck)
+        return later.hours > first.hours and are_others
+
+    def _search(self, instance: Instance, clock: Clock, most_late: int = 0) -> DeadEnd | None:
+        site = site_of(instance)
+        if site.has_work_that_may_wait:
+            most_late = max(most_late, site.catch_up_window[1])
+        search = Search(Graph(site, self.planner.graph.first_days, most_late, may_wait=True), 0)
+        search.build(search.on_time)
+        jobs = int(search.chain.state.work.lengths.clip(0).sum())
+        make_room(search, search.on_time, jobs // _SHORT_SEARCH, Budget(clock), 1)
+        return _dead_end_in(search)
+
+
+def _dead_end_in(search: Search) -> DeadEnd | None:
+    """At a task that has no route, or else on the first day that does not pack."""
+    graph, chain = search.graph, search.chain
+    if lost := chain.lost.tolist():
+        date, task = min((_last_due_reached(graph, task), task) for task in lost)
+        return _dead_end(graph, date, [task], [task, *graph.coverers[task]], lost)
+    troubled = np.flatnonzero(chain.state.work.packings["unplaced"])
+    if not len(troubled):
+        return None
+    day = troubled[0]
+    slots, starts = chain.jobs
+    rows = graph.slots[slots]
+    is_today = (rows["day"] <= day) & (day <= rows["last_day"])
+    today = list(dict.fromkeys(rows["task"][is_today].tolist()))
+    unplaced_today = rows["task"][is_today & (starts < 0)].tolist()
+    stuck = unplaced_today or [task for task in today if _has_set_start(graph, task)] or today
+    others = [task for task in today if any(_compete(graph, task, one) for one in stuck)]
+    ever_stuck = [*stuck, *rows["task"][starts < 0].tolist()]
+    date = int(graph.days["date"][day])
+    return _dead_end(graph, date, stuck, sorted({*stuck, *others}), ever_stuck)
+
+
+def _dead_end(
+    graph: Graph, date: int, stuck: Sequence[int], suspects: Sequence[int], ever: Collection[int]
+) -> DeadEnd:
+    """`ever` are the tasks that are stuck on any day."""
+
+    def names(tasks: Collection[int]) -> tuple[str, ...]:
+        return tuple(graph.activities[task].id for task in tasks)
+
+    around = (date - _DAYS_AROUND) * DAY_HOURS, (date + _DAYS_AROUND) * DAY_HOURS
+    bottleneck = Bottleneck(names(stuck), names(suspects), around, frozenset(names(ever)))
+    return DeadEnd(bottleneck.suspects, date * DAY_HOURS, bottleneck)
+
+
+def _has_set_start(graph: Graph, task: int) -> bool:
+    """Such a job keeps its start even where it does not fit."""
+    activity = graph.activities[task]
+    return activity.id in graph.site.pins or graph.site.days.may_pause(activity.duration_hours)
+
+
+def _last_due_reached(graph: Graph, task: int) -> int:
+    """The last due date that any route of the task gets to."""
+    source = graph.sources[task]
+    nodes = graph.nodes[source : graph.sources[task + 1]]
+    is_reached = np.arange(len(nodes)) == 0
+    date = 0
+    for at, (first, end, due, may_end) in enumerate(
+        nodes[["next_first", "next_end", "due", "may_end"]].tolist()
+    ):
+        if is_reached[at]:
+            is_reached[max(0, first - source) : max(0, end - source)] = True
+            date = date if may_end else max(date, min(due, graph.site.horizon_days))
+    return date
+
+
+def _compete(graph: Graph, one: int, other: int) -> bool:
+    primitives, activities = graph.primitives, graph.activities
+    lines, others = (
+        {*activities[task].line} if graph.stopped_lines[task] else set() for task in (one, other)
     )
-    rules = tuple(dict.fromkeys(r.rule for r in remedies if r.rule != "late")) or ("window",)
-    words = causes_at(instance, jam.bottleneck)
-    *others, last = (words[rule] for rule in rules)
-    message = (
-        f"{'No plan exists' if run.bound == math.inf else 'No plan was found'}: "
-        f"{name_some(list(jam.suspects))} cannot {'all ' * (len(jam.suspects) > 1)}be done "
-        f"around {describe_day(instance, jam.date)}, "
-        f"given {', '.join(others)}{' and ' if others else ''}{last}."
-    )
-    return Conflict(
-        jam.suspects, rules, message, tuple(advice_of(instance, remedy) for remedy in remedies)
+    return bool(
+        (graph.crafts[one] == graph.crafts[other] and graph.crews[graph.crafts[one]])
+        or activities[other].id in primitives.tasks_apart.get(activities[one].id, ())
+        or any(lines & {*pair} and others & {*pair} for pair in pairs_in(primitives.lines_apart))
+        or any(
+            len(graph.lines[line].blackouts)
+            for line in {*graph.stopped_lines[one]} & {*graph.stopped_lines[other]}
+        )
     )
 
 
-def _is_proved(planner: Planner, jam: Jam, clock: Clock) -> bool:
-    """Whether the jam's tasks, or all of their crafts, have no plan even by themselves."""
-    graph = planner.graph
-    suspects = [graph.task_of[name] for name in jam.suspects]
-    crafts = set(graph.crafts[suspects].tolist())
-    crews = [task for task, craft in enumerate(graph.crafts.tolist()) if craft in crafts]
-    if not graph.has_every_plan:
-        return False
-    for tasks in (suspects, crews):
-        scope = Scope(_with_coverers(planner, tasks), most_late=None)
-        if any(
-            found.bound == math.inf for found in planner.optimiser.refine(scope, clock.share(0.6))
-        ):
-            return True
-    return False
-
-
-def _with_coverers(planner: Planner, tasks: Sequence[int]) -> list[int]:
+def _with_coverers(graph: Graph, tasks: Sequence[int]) -> list[int]:
     """Without the tasks whose dates were chosen for them, since other dates might work."""
-    graph = planner.graph
     groups = ({task, *graph.coverers[task]} for task in tasks)
     dated = (
         g for g in groups if not any(graph.activities[task].id in graph.first_days for task in g)

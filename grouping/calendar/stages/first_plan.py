@@ -23,6 +23,18 @@ _OTHER_FIRST_DATES = 5
 _DAYS_LATE = (14, 60, 240, 1000)
 _USABLE_SHARE = 0.8
 _MOST_NODES = 8_000_000
+_CATCHING_UP_EFFORT_PER_JOB = 6000
+_WIDEST_HORIZONS, _WIDEST_DAYS_MORE, _SPARE_MEMORY = 2, 60, 20
+"""The graph is widened to hold every plan as punctual as the best only within these limits."""
+
+# Each share is of the budget that is left when its step begins.
+_LIKELY_GRAPH_TIME, _UNLIKELY_GRAPH_TIME = 0.6, 0.3
+_MAKING_ROOM_TIME, _MENDING_IN_PLACE_TIME, _SPREADING_SHARE = 0.8, 0.6, 0.3
+_CATCHING_UP_SHARE = 0.5
+
+# While room or punctuality is all that matters. The first three are in typical stops.
+_OVERLOAD, _CROWDING, _LATE_FOR_ROOM = 100, 10, 0.1
+_DOWNTIME_BESIDE_ROOM, _DOWNTIME_BESIDE_LATENESS = 0.05, 0.01
 
 
 def find_first_plan(planner: Planner, budget: Budget) -> None:
@@ -35,21 +47,25 @@ def find_first_plan(planner: Planner, budget: Budget) -> None:
     allow_late = run.instance.allow_late
     backlog = backlog_days(planner) if allow_late else 0
     if not backlog or modelling.is_small(planner):
-        _try_graph(planner, budget.share(1.0, 0.6 if planner.graph.has_every_plan else 0.3))
+        share = _LIKELY_GRAPH_TIME if planner.graph.has_every_plan else _UNLIKELY_GRAPH_TIME
+        _try_graph(planner, budget.share(time=share))
     for days, may_wait in _ways_to_be_late(planner, backlog):
         if not (planner.archive.entries or budget.clock.expired) and may_be_late_by(planner, days):
             planner.may_wait = may_wait
             planner.use_graph(planner.graph.first_days, days)
-            _try_graph(planner, budget.share(1.0, 0.6))
-    for attempt in range(1, _OTHER_FIRST_DATES + 1 if planner.graph.first_days else 0):
+            _try_graph(planner, budget.share(time=_LIKELY_GRAPH_TIME))
+    if not planner.graph.first_days:
+        return
+    for attempt in range(1, _OTHER_FIRST_DATES + 1):
         if not planner.archive.entries and not budget.clock.expired and not allow_late:
             planner.use_graph(choose_first_dates(planner.site, attempt), planner.graph.most_late)
-            _try_graph(planner, budget.share(1.0, 0.3))
+            _try_graph(planner, budget.share(time=_UNLIKELY_GRAPH_TIME))
 
 
 def _ways_to_be_late(planner: Planner, backlog: int) -> list[tuple[int, bool]]:
     """The days by which jobs may be late, and whether statutory ones too, in the order to try."""
-    site, steps = planner.site, [backlog + more for more in _DAYS_LATE]
+    site = planner.site
+    steps = [backlog + more for more in _DAYS_LATE]
     if not site.instance.allow_late:
         applies = {False: site.slipped, True: site.has_overdue_statutory_work}
         return [(site.catch_up_window[1], may_wait) for may_wait in applies if applies[may_wait]]
@@ -79,19 +95,18 @@ def make_room(search: Search, aim: Aim, jobs: int, budget: Budget, threads: int)
     """Mend the days that do not pack: first in place, then by spreading the work at any cost."""
     if search.chain.is_valid:
         return
-    search.anneal(
-        aim,
-        _MENDING,
-        budget.at_most(_LEAST_EFFORT + _QUICK_EFFORT_PER_JOB * jobs).share(1.0, 0.6),
-        lambda: search.chain.is_valid,
-    )
+    quick = budget.at_most(_LEAST_EFFORT + _QUICK_EFFORT_PER_JOB * jobs)
+    quick = quick.share(time=_MENDING_IN_PLACE_TIME)
+    search.anneal(aim, _MENDING, quick, lambda: search.chain.is_valid)
     if search.chain.is_valid:
         return
-    weights = {**aim.weights, "overload": 100 * aim.scale, "crowding": 10 * aim.scale}
-    weights |= {"late": 0.1 * aim.scale} if "late" in weights else {}
-    roomy = replace(aim, prices=aim.prices._replace(lines=0.05 * aim.prices.lines), weights=weights)
+    weights = {**aim.weights, "overload": _OVERLOAD * aim.scale, "crowding": _CROWDING * aim.scale}
+    if "late" in weights:
+        weights["late"] = _LATE_FOR_ROOM * aim.scale
+    prices = aim.prices._replace(lines=_DOWNTIME_BESIDE_ROOM * aim.prices.lines)
+    roomy = replace(aim, prices=prices, weights=weights)
     budget = budget.at_most(_LEAST_EFFORT + _EFFORT_PER_JOB * jobs)
-    search.spread(roomy, _SPREADING, budget.share(0.3), threads)
+    search.spread(roomy, _SPREADING, budget.share(_SPREADING_SHARE), threads)
     search.anneal(roomy, _MENDING, budget, lambda: search.chain.is_valid)
     search.aim_at(aim, search.chain.solution)
 
@@ -104,7 +119,7 @@ def _try_graph(planner: Planner, budget: Budget, afresh: bool = False) -> None:
     else:
         search.build(aim)
     budget = replace(budget, effort=None)  # Any plan matters more than the limit on effort.
-    make_room(search, aim, planner.jobs, budget.share(1.0, 0.8), planner.threads)
+    make_room(search, aim, planner.jobs, budget.share(time=_MAKING_ROOM_TIME), planner.threads)
     if planner.offer():
         return
     # On the next graph statutory work may wait, which is worse than any number of moves.
@@ -119,27 +134,25 @@ def minimise_lateness(planner: Planner, budget: Budget) -> None:
     """Afterwards the graph holds every plan that is no later than the best, if memory allows."""
     archive = planner.archive
     for _ in range(2):
-        search, aim = planner.search, planner.aim
-        weights = {**aim.weights, "late": aim.scale, "overload": 100 * aim.scale}
-        prices = aim.prices._replace(lines=0.01 * aim.prices.lines, moving=0.01 * aim.prices.moving)
-        effort = _LEAST_EFFORT + 10 * _EFFORT_PER_JOB * planner.jobs
-        search.anneal(
-            replace(aim, prices=prices, weights=weights),
-            _CATCHING_UP,
-            budget.at_most(effort).share(0.5),
-        )
+        _catch_up(planner, budget)
         planner.offer()
-        best, late = archive.best(Goal()), archive.days_late
-        assert best is not None
+        late = archive.days_late
         is_too_narrow = not planner.holds_all_as_punctual
-        if late == 0 or (
-            is_too_narrow
-            and late <= 2 * planner.site.horizon_days + 60
-            and may_be_late_by(planner, 20 * late)
-        ):
+        widest = _WIDEST_HORIZONS * planner.site.horizon_days + _WIDEST_DAYS_MORE
+        can_widen = late <= widest and may_be_late_by(planner, _SPARE_MEMORY * late)
+        if late == 0 or (is_too_narrow and can_widen):
             planner.use_graph(planner.graph.first_days, late)
-        planner.follow(best.plan, planner.aim)
+        planner.follow_best()
         if late == 0 or not is_too_narrow:
             break
     if not archive.is_conclusive and modelling.is_small(planner):
         modelling.prove_lateness(planner, budget.clock)
+
+
+def _catch_up(planner: Planner, budget: Budget) -> None:
+    aim, slight = planner.aim, _DOWNTIME_BESIDE_LATENESS
+    weights = {**aim.weights, "late": aim.scale, "overload": _OVERLOAD * aim.scale}
+    prices = aim.prices._replace(lines=slight * aim.prices.lines, moving=slight * aim.prices.moving)
+    effort = _LEAST_EFFORT + _CATCHING_UP_EFFORT_PER_JOB * planner.jobs
+    budget = budget.at_most(effort).share(_CATCHING_UP_SHARE)
+    planner.search.anneal(replace(aim, prices=prices, weights=weights), _CATCHING_UP, budget)

@@ -31,41 +31,56 @@ _MOST_JOBS_FOR_AN_OPENING = 400
 _OPENING_BOUND_EFFORT = 300_000
 _GRACE_SHARE, _LEAST_GRACE_SECONDS, _MOST_GRACE_SECONDS = 0.2, 0.05, 1.5
 """How long a search that is interrupted may still cool."""
+_GRACE_HEAT = 3
+"""It starts at so many times the coldest temperature."""
+_FLOATING_PART = 0.2
+"""With more of the stopping jobs than this on floating dates, a site is searched as floating."""
+_COLDEST_AT_NO_EFFORT, _WARMING_WITH_EFFORT = 0.2, 2
+"""The last temperature of a short search, as a share of that of an ample one."""
+_POLISHABLE = 1.01
+"""Polishing may still win back a downtime of up to so many times the best."""
+_OFFERS_TO_PACK = 0.8
+"""Packing the result and mending its full days takes about as long as checking a plan."""
+
+# Each share is of the budget that is left when its step begins.
+_OPENING_TIME, _PROVING_TIME = 0.25, 0.7
+_OPENING_SPREADING, _OPENING_SPREADING_TIME, _OPENING_POLISHING = 0.6, 0.4, 0.4
+_MAKING_ROOM_TIME, _GRACE_COOLING_TIME, _BESIDE_THE_MODEL_TIME = 0.7, 0.7, 0.85
 _SPREADING, _SPREADING_BEFORE_THE_MODEL = 0.85, 0.7
 """The share of the search in which packing is only estimated."""
 
 
 def minimise_downtime(planner: Planner, budget: Budget) -> None:
     """The search must hold a plan. Afterwards it holds the best."""
-    run, bounding = planner.run, Bounding(planner)
+    run = planner.run
+    bounding = Bounding(planner)
     is_small = modelling.is_small(planner)
     if not run.is_settled and (is_small or planner.jobs <= _MOST_JOBS_FOR_AN_OPENING):
         effort = _LEAST_OPENING_EFFORT + _OPENING_EFFORT_PER_JOB * planner.jobs
-        _open(planner, bounding, budget.at_most(effort).share(1.0, 0.25))
+        _open(planner, bounding, budget.at_most(effort).share(time=_OPENING_TIME))
     if is_small and not run.is_settled:
-        modelling.prove_downtime(planner, budget.clock.share(0.7))
+        modelling.prove_downtime(planner, budget.clock.share(_PROVING_TIME))
     if run.is_settled:
         return
     uses_model = not is_small and not budget.repeats and bool(bounding.parts_for_the_model())
     with run.phase("search"), bounding.meanwhile(budget):
         share = _SPREADING_BEFORE_THE_MODEL if uses_model else _SPREADING
         spreading = budget.share(share)
-        # Packing the result and mending its full days takes about as long as checking a plan.
-        clock = spreading.clock.leaving(0.8 * run.offer_seconds)
+        clock = spreading.clock.leaving(_OFFERS_TO_PACK * run.offer_seconds)
         _spread(planner, replace(spreading, clock=clock), bounding)
-        rest = budget.share(1 - share, 1.0)
+        rest = budget.share(1 - share, time=1.0)
         if uses_model:
             _polish_beside_the_model(planner, bounding, rest)
         _polish(planner, rest)
     _keep_the_best(planner)
-    run.end("iteration limit" if budget.repeats else "time limit")
+    run.end_at_limit()
 
 
 def _open(planner: Planner, bounding: Bounding, budget: Budget) -> None:
     """A short search and a short bound, which is all that most small sites need."""
     with planner.run.phase("search"):
-        _spread(planner, budget.share(0.6, 0.4), bounding)
-        _polish(planner, budget.share(0.4))
+        _spread(planner, budget.share(_OPENING_SPREADING, time=_OPENING_SPREADING_TIME), bounding)
+        _polish(planner, budget.share(_OPENING_POLISHING))
     _keep_the_best(planner)
     planner.offer()
     with planner.run.phase("proof"):
@@ -88,7 +103,9 @@ def spread(
     planner: Planner, aim: Aim, budget: Budget, until: Callable[[], bool] = lambda: False
 ) -> None:
     """The main annealing, on every thread."""
-    search, threads, cooling = planner.search, planner.threads, _cooling(planner, budget)
+    search = planner.search
+    threads = planner.threads
+    cooling = _cooling(planner, budget)
     if planner.archive.days_late:  # A crew that is short fills its days beyond any estimate.
         search.anneal(aim, replace(cooling, moves=FOR_PACKING), budget)
         return
@@ -96,13 +113,13 @@ def spread(
     attempts = min(max(1, attempts), _MOST_ATTEMPTS) if _floats(planner.graph) else 1
     began = time.monotonic()
     search.spread(aim, cooling, budget, threads, until, attempts)
-    clock = planner.budget(planner.run.clock).clock.share(0.7)
+    clock = planner.budget(planner.run.clock).clock.share(_MAKING_ROOM_TIME)
     grace = min(_MOST_GRACE_SECONDS, _GRACE_SHARE * (time.monotonic() - began))
     if clock.interrupted.is_set() and grace > _LEAST_GRACE_SECONDS:
         # A hot plan is a poor one, and a moment of cooling wins most of the search's worth.
         clock = Clock(time.monotonic() + grace, clock.workers)
-        cold = replace(cooling, hottest=3 * cooling.coldest)
-        search.spread(aim, cold, Budget(clock.share(0.7)), threads)
+        cold = replace(cooling, hottest=_GRACE_HEAT * cooling.coldest)
+        search.spread(aim, cold, Budget(clock.share(_GRACE_COOLING_TIME)), threads)
     make_room(search, aim, planner.jobs, replace(budget, clock=clock), threads)
 
 
@@ -110,7 +127,8 @@ def _floats(graph: Graph) -> bool:
     """Whether a good part of the jobs that stop a line are on floating dates."""
     stopping = [rule for rule, lines in zip(graph.rules, graph.stopped_lines, strict=True) if lines]
     rates = [(1 / rule.period_days, rule.is_fixed) for rule in stopping]
-    return sum(rate for rate, is_fixed in rates if not is_fixed) > 0.2 * sum(r for r, _ in rates)
+    floating = sum(rate for rate, is_fixed in rates if not is_fixed)
+    return floating > _FLOATING_PART * sum(rate for rate, _ in rates)
 
 
 def _cooling(planner: Planner, budget: Budget) -> Cooling:
@@ -118,10 +136,9 @@ def _cooling(planner: Planner, budget: Budget) -> Cooling:
     cooling = _FLOATING_DATES if _floats(planner.graph) else _FIXED_DATES
     effort = budget.likely_effort * planner.threads
     share = min(1.0, effort / max(1, planner.jobs) / _AMPLE_EFFORT_PER_JOB)
-    coldest = cooling.coldest * min(1.0, 0.2 + 2 * share)
-    return replace(
-        cooling, hottest=coldest * (cooling.hottest / coldest) ** share**0.5, coldest=coldest
-    )
+    coldest = cooling.coldest * min(1.0, _COLDEST_AT_NO_EFFORT + _WARMING_WITH_EFFORT * share)
+    hottest = coldest * (cooling.hottest / coldest) ** share**0.5
+    return replace(cooling, hottest=hottest, coldest=coldest)
 
 
 def _polish(planner: Planner, budget: Budget) -> None:
@@ -133,7 +150,8 @@ def _polish(planner: Planner, budget: Budget) -> None:
 
 def _polish_beside_the_model(planner: Planner, bounding: Bounding, budget: Budget) -> None:
     """The model takes the lines that are nearly proved, one by one, on this thread."""
-    search, polishing = planner.search, budget.share(1.0, 0.85)
+    search = planner.search
+    polishing = budget.share(time=_BESIDE_THE_MODEL_TIME)
     bounding.lower_targets()
     silent = replace(polishing.clock, on_tick=lambda: None)
     with ThreadPoolExecutor(1) as pool:
@@ -150,13 +168,11 @@ def _polish_beside_the_model(planner: Planner, bounding: Bounding, budget: Budge
 
 
 def _keep_the_best(planner: Planner, may_be_polished: bool = False) -> None:
-    """Go back to the archive's plan if the search has lost ground."""
-    chain, best = planner.search.chain, planner.archive.best(Goal())
-    is_close = (
-        may_be_polished
-        and chain.is_valid
-        and best
-        and chain.totals["downtime"] < 1.01 * best.downtime
-    )
-    if best and not planner.is_ahead and not is_close:
+    """Go back to the archive's plan if the search has fallen behind it."""
+    chain = planner.search.chain
+    best = planner.archive.best(Goal())
+    if best is None or planner.is_ahead:
+        return
+    is_close = chain.is_valid and chain.totals["downtime"] < _POLISHABLE * best.downtime
+    if not (may_be_polished and is_close):
         planner.follow(best.plan, planner.aim)

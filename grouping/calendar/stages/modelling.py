@@ -12,8 +12,6 @@ from grouping.calendar.milp.variables import RouteCosts, Scope
 from grouping.calendar.stages.bounding import Bounding
 from grouping.calendar.stages.planner import Planner
 from grouping.clock import Clock
-from grouping.engine.archive import Entry
-from grouping.engine.goal import Goal
 
 _MOST_NODES_FOR_WHOLE_MODEL = 2500
 _MOST_NODES_UNTIMED = 500
@@ -69,7 +67,8 @@ def minimise_costs(planner: Planner, costs: RouteCosts, clock: Clock) -> None:
 
 def solve_parts(planner: Planner, bounding: Bounding, clock: Clock) -> dict[int, Found]:
     """The best days for the parts whose gap is small enough for the model to close, by part."""
-    graph, found = planner.graph, {}
+    graph = planner.graph
+    found = {}
     covering = set().union(*graph.coverers)
 
     def gap(index: int) -> float:
@@ -89,30 +88,24 @@ def _refine(
     planner: Planner, most_late: int | None, clock: Clock, costs: RouteCosts | None = None
 ) -> Iterator[Found]:
     run, graph = planner.run, planner.graph
+    scope = Scope(range(len(graph.activities)), most_late=most_late, costs=costs)
+    is_narrowed = costs or graph.first_days or (most_late is not None and graph.most_late)
+    holds_every_plan = graph.has_every_plan and not is_narrowed
     with run.phase("model"):
-        for found in planner.optimiser.refine(
-            Scope(range(len(graph.activities)), most_late=most_late, costs=costs), clock
-        ):
-            if found.too_large and run.settings.method == "milp":
-                run.notes.append(
-                    "The whole MILP is too large to build in the time; method auto scales further."
-                )
-            is_conclusive = graph.has_every_plan and not (costs or graph.first_days)
-            if (
-                found.bound == math.inf
-                and is_conclusive
-                and (most_late is None or not graph.most_late)
-            ):
+        for found in planner.optimiser.refine(scope, clock):
+            if found.too_large:
+                run.note_too_large()
+            if found.bound == math.inf and holds_every_plan:
                 run.raise_bound(math.inf)
             run.end(found.ended_by)
             _offer(planner, found)
             yield found
 
 
-def _offer(planner: Planner, found: Found) -> Entry | None:
+def _offer(planner: Planner, found: Found) -> None:
     """Where the model gave only days, the search packs them."""
     if found.routes is None:
-        return None
+        return
     graph = planner.graph
     slots = graph.nodes["slot"][[node for route in found.routes.values() for node in route]]
     slots = slots[slots >= 0]
@@ -124,7 +117,6 @@ def _offer(planner: Planner, found: Found) -> Entry | None:
     if planner.run.settings.method == "auto":
         if entry is None:
             planner.search.adopt(planner.aim, found.routes, found.starts)
-            entry = planner.offer() if planner.is_ahead else None
-        if best := planner.archive.best(Goal()):
-            planner.follow(best.plan, planner.aim)
-    return entry
+            if planner.is_ahead:
+                planner.offer()
+        planner.follow_best()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from grouping.continuous.stages.notes import own_tolerance_notes
+from grouping.engine.notes import own_tolerance_notes
 from grouping.instance import Instance
 from grouping.model.names import name_some
 from grouping.timing.calendar.site import site_of

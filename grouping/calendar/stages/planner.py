@@ -10,9 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from grouping.calendar.graph.arrays import HOUR, MARK, Ints
 from grouping.calendar.graph.graph import Graph
+from grouping.calendar.graph.seconds import HOUR, MARK
 from grouping.calendar.milp.optimise import SiteOptimiser
+from grouping.calendar.search import warmup
 from grouping.calendar.search.budget import Budget
 from grouping.calendar.search.first_dates import choose_first_dates
 from grouping.calendar.search.prices import with_earlier_jobs
@@ -21,26 +22,37 @@ from grouping.calendar.stages.archive import SiteArchive
 from grouping.clock import Clock, without_collection
 from grouping.engine.archive import TIE_HOURS, Entry
 from grouping.engine.goal import Goal
+from grouping.engine.kernel import Ints
 from grouping.engine.run import Run
 from grouping.model.plan import Plan
 from grouping.timing.calendar.site import site_of
 from grouping.timing.calendar.turns import first_days_of, late_turns
 
 _EFFORT_PER_ITERATION = 10
+_REPEATABLE_THREADS = 2
+_OFFERS_KEPT_BACK, _SECONDS_KEPT_BACK = 1.7, 0.02
+
+
+class SiteRun(Run):
+    archive: SiteArchive
+    archive_type = SiteArchive
+    checks_to_score = 2.0
+    load_kernels = staticmethod(warmup.load_kernels)
 
 
 class Planner:
-    def __init__(self, run: Run) -> None:
-        assert isinstance(run.archive, SiteArchive)
-        self.run, self.archive, self.site = run, run.archive, site_of(run.instance)
+    def __init__(self, run: SiteRun) -> None:
+        self.run = run
+        self.archive = run.archive
+        self.site = site_of(run.instance)
         self._thread = threading.current_thread()
-        given = self.archive.best(Goal())
-        first_days = (
-            first_days_of(self.site, given.plan) if given else choose_first_dates(self.site)
-        )
-        late = late_turns(self.site, given.plan) if given else ()
-        self.may_wait = any(task.statutory for task, _, _ in late)
+        self.may_wait = False
         """Whether statutory jobs may be late in the next graph. That is the last resort."""
+        if given := self.archive.best(Goal()):
+            first_days = first_days_of(self.site, given.plan)
+            self.may_wait = any(task.statutory for task, _, _ in late_turns(self.site, given.plan))
+        else:
+            first_days = choose_first_dates(self.site)
         self.use_graph(first_days, min(self.archive.days_late, self.site.horizon_days))
 
     @without_collection()
@@ -49,14 +61,13 @@ class Planner:
         for stale in ("search", "aim", "jobs"):
             self.__dict__.pop(stale, None)
         settings = self.run.settings
-        self.optimiser = SiteOptimiser(
-            self.graph, settings.solver, settings.seed, self.run.optimiser.nodes
-        )
+        self.optimiser = SiteOptimiser(self.graph, settings.solver, settings.seed, settings.nodes)
 
     @cached_property
     def search(self) -> Search:
         jobs = [e.start_hours for entry in self.archive.entries for e in entry.plan.executions()]
-        jobs += self.run.steadiness.starts.values() if self.run.steadiness else ()
+        if self.run.steadiness:
+            jobs += self.run.steadiness.starts.values()
         starts = (np.array(jobs) * HOUR / MARK).round().astype(np.int64) * MARK
         search = Search(self.graph, self.run.settings.seed, starts)
         search.on_round = self._report
@@ -96,17 +107,22 @@ class Planner:
     @property
     def threads(self) -> int:
         """Under an iteration limit a fixed number, so that a seed repeats the result anywhere."""
-        return 2 if self.run.settings.iterations else self.run.clock.workers
+        return _REPEATABLE_THREADS if self.run.settings.iterations else self.run.clock.workers
 
     def budget(self, clock: Clock) -> Budget:
         """With time set aside for checking the last plan."""
         iterations = self.run.settings.iterations
-        clock = clock.leaving(1.7 * self.run.offer_seconds + 0.02)
+        clock = clock.leaving(_OFFERS_KEPT_BACK * self.run.offer_seconds + _SECONDS_KEPT_BACK)
         return Budget(clock, iterations and iterations * _EFFORT_PER_ITERATION, bool(iterations))
 
     def follow(self, plan: Plan, aim: Aim) -> None:
         jobs = ((execution.activity, execution.start_hours) for execution in plan.executions())
         self.search.follow(aim, *self.graph.slots_at(jobs))
+
+    def follow_best(self) -> None:
+        """Have the search hold the archive's best plan, if there is one."""
+        if best := self.archive.best(Goal()):
+            self.follow(best.plan, self.aim)
 
     def offer(self) -> Entry | None:
         """Hand in the search's plan, if it has one."""

@@ -7,13 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from grouping.calendar import stages
 from grouping.calendar.search import prices as pricing
 from grouping.calendar.search.budget import Budget
 from grouping.calendar.search.search import FOR_PACKING, FOR_TIES, Aim, Cooling
-from grouping.calendar.stages.expected_cost import expected_aim
 from grouping.calendar.stages.least_downtime import spread
 from grouping.calendar.stages.planner import Planner
 from grouping.engine.goal import Goal
+from grouping.model.times import DAY_HOURS
 from grouping.results.measures import Measure
 from grouping.results.scoring import can_fail, prices_of
 
@@ -28,32 +29,33 @@ _TIE_EFFORT_PER_JOB, _TRADE_EFFORT_PER_JOB = 300, 1500
 _LEAST_EFFORT = 5000
 _PRICE_STEPS = (1.0, 0.25, 0.06, 0.001)
 """Downtime gets cheaper step by step, so that a budget of it is spent where it buys the most."""
-_BUDGET_STEPS = 6
+_BUDGET_STEPS, _CLOSE_ENOUGH_HOURS = 6, 0.05
+_JOBS_PER_STOP = 4
+"""A typical number, to scale temperatures by."""
+
+# Shares of a budget.
+_UP_TO_THE_HORIZON, _UP_TO_THE_END = 0.8, 0.2
+_SPREADING, _AFTER_SPREADING = 0.85, 0.15
+_COOLING, _LEVELLING = 0.7, 0.3
+_GETTING_WITHIN_THE_BUDGET, _ONE_BUDGET_STEP = 0.3, 0.2
 
 
 def break_ties(planner: Planner, goal: Goal, budget: Budget) -> None:
     """Overdue work early, lower expected cost, level weeks, and days near the due date."""
     aim, graph = planner.aim, planner.graph
-    weights, prices = {**_TIES, "overload": 0.0, **aim.weights}, aim.prices
+    weights = {**_TIES, "overload": 0.0, **aim.weights}
+    prices = aim.prices
     if goal.ties != "any" and can_fail(graph.site.instance):
-        from grouping.results.age_costs import alone
-        from grouping.results.operated_site import components_of
-
-        costs = alone(graph.site.instance, components_of(graph.rules))
-        prices = pricing.with_expected_costs(prices, graph, costs)
+        prices = stages.expected_cost.prices_alone(planner)
         typical = float(prices.by_age.mean() + prices.per_job.mean())
         weights |= {"counts_covers": True, "age_tie": _EXPECTED_COST / max(typical, 1e-9)}
         weights |= {"end_date": graph.site.horizon_days}
     effort = _LEAST_EFFORT + _TIE_EFFORT_PER_JOB * planner.jobs
+    if budget.effort:
+        effort = min(effort, _LEAST_EFFORT + budget.effort)
+    aim = replace(aim, prices=prices, weights=weights)
     with planner.run.phase("levelling"):
-        aim = replace(aim, prices=prices, weights=weights)
-        planner.search.anneal(
-            aim,
-            _BREAKING_TIES,
-            replace(budget, effort=None).at_most(
-                min(effort, _LEAST_EFFORT + (budget.effort or effort))
-            ),
-        )
+        planner.search.anneal(aim, _BREAKING_TIES, replace(budget, effort=effort))
 
 
 def minimise_measure(
@@ -72,7 +74,7 @@ def minimise_measure(
         aim = _risk_aim(
             planner, step * price * planner.aim.prices.lines, starts[0].risk, most_downtime
         )
-        _trade(planner, aim, budget, 1 / len(steps), 1 / (len(steps) - done))
+        _trade(planner, aim, budget, len(steps), done)
 
 
 def minimise_expected(
@@ -86,25 +88,32 @@ def minimise_expected(
         starts = planner.archive.within(most_downtime, measure)
         if not starts or budget.clock.expired or not planner.archive.can_lower(starts[0], measure):
             return
-        aim = expected_aim(planner, starts[0], measure, most_downtime, keeps_end)
+        aim = stages.expected_cost.expected_aim(
+            planner, starts[0], measure, most_downtime, keeps_end
+        )
         planner.follow(starts[0].plan, planner.aim)
-        part = budget.share(0.2, 1.0) if keeps_end else budget.share(0.8)
+        if keeps_end:
+            part = budget.share(_UP_TO_THE_END, time=1.0)
+        else:
+            part = budget.share(_UP_TO_THE_HORIZON)
         with planner.run.phase("risk"):
             if afresh and not keeps_end and not planner.run.steadiness:
                 effort = _LEAST_EFFORT + _SPREADING_EFFORT_PER_JOB * planner.jobs
                 is_short = planner.run.is_settled and not budget.repeats
-                spread(planner, aim, (part.at_most(effort) if is_short else part).share(0.85))
-                part = part.share(0.15, 1.0)
+                spreading = part.at_most(effort) if is_short else part
+                spread(planner, aim, spreading.share(_SPREADING))
+                part = part.share(_AFTER_SPREADING, time=1.0)
             _settle(planner, aim, part)
         planner.offer()
 
 
 def _settle(planner: Planner, aim: Aim, budget: Budget) -> None:
     """Cool with every day packed, and then level the jobs that the costs leave free."""
-    search, effort = planner.search, _LEAST_EFFORT + _TRADE_EFFORT_PER_JOB * planner.jobs
-    search.anneal(aim, _SETTLING, budget.at_most(effort).share(0.7))
+    search = planner.search
+    effort = _LEAST_EFFORT + _TRADE_EFFORT_PER_JOB * planner.jobs
+    search.anneal(aim, _SETTLING, budget.at_most(effort).share(_COOLING))
     level = replace(aim, weights={**_TIES, **aim.weights})
-    search.anneal(level, _BREAKING_TIES, budget.at_most(effort).share(0.3, 1.0))
+    search.anneal(level, _BREAKING_TIES, budget.at_most(effort).share(_LEVELLING, time=1.0))
     if not planner.run.steadiness:
         search.chain.tidy()
 
@@ -115,38 +124,35 @@ def minimise_cost(planner: Planner, goal: Goal, budget: Budget) -> None:
         rates = [prices_of(planner.run.instance, name).downtime for name in planner.site.lines]
         aim = _risk_aim(planner, np.append(rates, 0.0), start.cost, goal.downtime_budget_hours)
         planner.follow(start.plan, planner.aim)
-        _trade(
-            planner,
-            replace(aim, prices=pricing.with_job_costs(aim.prices, planner.graph)),
-            budget,
-            1,
-            1,
-        )
+        aim = replace(aim, prices=pricing.with_job_costs(aim.prices, planner.graph))
+        _trade(planner, aim, budget)
 
 
 def meet_risk_budget(planner: Planner, goal: Goal, budget: Budget) -> None:
     """Find a plan within the risk budget, then halve the way back to the least downtime."""
     archive = planner.archive
     if archive.best(goal) is None:
-        minimise_measure(planner, goal.downtime_budget_hours, budget.share(0.3))
+        minimise_measure(
+            planner, goal.downtime_budget_hours, budget.share(_GETTING_WITHIN_THE_BUDGET)
+        )
     too_little = archive.least_downtime or 0.0
     for step in range(_BUDGET_STEPS):
         best = archive.best(Goal(risk_budget=goal.risk_budget))
-        if best is None or best.downtime <= too_little + 0.05:
+        if best is None or best.downtime <= too_little + _CLOSE_ENOUGH_HOURS:
             return
         trial = (too_little + best.downtime) / 2
-        minimise_measure(planner, trial, budget.share(0.2, 1 / (_BUDGET_STEPS - step)))
-        too_little = (
-            trial if archive.best(Goal(risk_budget=goal.risk_budget)) is best else too_little
-        )
+        part = budget.share(_ONE_BUDGET_STEP, time=1 / (_BUDGET_STEPS - step))
+        minimise_measure(planner, trial, part)
+        if archive.best(Goal(risk_budget=goal.risk_budget)) is best:
+            too_little = trial
 
 
 def _risk_aim(
     planner: Planner, lines: np.ndarray, total: float, most_downtime: float | None
 ) -> Aim:
     aim = planner.aim
-    scale = 4 * total / max(1, planner.jobs) + 1e-9
-    early = 24 * prices_of(planner.run.instance).useful_life
+    scale = _JOBS_PER_STOP * total / max(1, planner.jobs) + 1e-9
+    early = DAY_HOURS * prices_of(planner.run.instance).useful_life
     weights = {**aim.weights, "has_arcs": True, "age_value": 1.0, "early": early}
     weights |= {"late": weights.get("late", 0.0) * scale / aim.scale}
     moving = aim.prices.moving * scale / aim.scale
@@ -154,8 +160,10 @@ def _risk_aim(
     return Aim(prices, scale, weights, math.inf if most_downtime is None else most_downtime)
 
 
-def _trade(planner: Planner, aim: Aim, budget: Budget, share: float, of_the_time: float) -> None:
+def _trade(planner: Planner, aim: Aim, budget: Budget, steps: int = 1, done: int = 0) -> None:
+    """One of so many `steps` that share the budget."""
     effort = _LEAST_EFFORT + _TRADE_EFFORT_PER_JOB * planner.jobs
+    budget = budget.at_most(effort).share(1 / steps, time=1 / (steps - done))
     with planner.run.phase("risk"):
-        planner.search.anneal(aim, _TRADING, budget.at_most(effort).share(share, of_the_time))
+        planner.search.anneal(aim, _TRADING, budget)
     planner.offer()

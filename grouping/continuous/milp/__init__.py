@@ -1,1 +1,1 @@
-"""The models, and the solvers that take them."""
+"""The model of a line in continuous time."""

@@ -6,9 +6,9 @@ from collections.abc import Generator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from grouping.continuous.milp.backend import Expression, Rows
 from grouping.continuous.milp.jobs import Job
 from grouping.continuous.milp.variables import Variables
+from grouping.engine.milp.backend import Expression, Rows
 from grouping.engine.tangents import tangents
 from grouping.model.plan import Plan
 from grouping.model.spans import Interval, overlapping
@@ -22,7 +22,8 @@ def expected_cost_rows(
     v: Variables, costs: AgeCosts, near: Plan | None
 ) -> Generator[Expression, None, Expression]:
     """Yields the rows that bound each interval's cost from below, and returns the sum."""
-    instance, work = v.instance, [job for job in v.jobs if job.activity]
+    instance = v.instance
+    work = [job for job in v.jobs if job.activity]
     number = {activity.id: index for index, activity in enumerate(instance.activities)}
     following = {job.previous: job for job in work}
     likely = _likely_stops(v, work, near)
@@ -44,7 +45,8 @@ def expected_cost_rows(
         )
         is_first = job.previous is None and not is_last
         curve = partial(costs.at, number[job.activity.id], is_first=is_first)
-        age, period = max(0.0, span[1] - span[0] - idle), job.activity.period_hours
+        age = max(0.0, span[1] - span[0] - idle)
+        period = job.activity.period_hours
         for at_zero, slope in tangents(curve, age, period, len(work), is_last):
             worst = max(0.0, at_zero + slope * (most - idle))
             yield (
@@ -52,7 +54,9 @@ def expected_cost_rows(
             )
 
     for job in work:
-        unplanned, before, after = 1 - v.planned(job), job.previous, following.get(job)
+        unplanned = 1 - v.planned(job)
+        before = job.previous
+        after = following.get(job)
         renewed, since, soonest = (
             (v.stop_end(before), likely[before][1], before.stop_end[0]) if before else (0, 0, 0)
         )

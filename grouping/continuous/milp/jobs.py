@@ -104,8 +104,9 @@ def list_jobs(instance: Instance, decisions: Decisions) -> list[Job]:
         for member in members:
             stops_of[member].append(index)
     known_starts = defaultdict(list)
-    for execution in decisions.order_of.executions() if decisions.order_of else ():
-        known_starts[execution.activity].append(execution.start_hours)
+    if decisions.order_of:
+        for execution in decisions.order_of.executions():
+            known_starts[execution.activity].append(execution.start_hours)
 
     jobs: list[Job] = []
     for activity in instance.activities:
@@ -124,7 +125,8 @@ def list_jobs(instance: Instance, decisions: Decisions) -> list[Job]:
         jobs += chain
     for start, end in instance.shutdown_intervals:
         job = Job(len(jobs), None, length=end - start, window=Window(start, start, True))
-        job.stop, job.known_start = next(iter(stops_of[start, end]), None), start
+        job.stop = next(iter(stops_of[start, end]), None)
+        job.known_start = start
         jobs.append(job)
     _bound_times(instance, jobs, decisions)
     return jobs
@@ -140,10 +142,10 @@ def _chain(
     while count is None or len(chain) < count:
         number = len(chain) + 1
         job = Job(first_index + len(chain), activity, number, chain[-1] if chain else None)
-        job.length = activity.duration_hours + (
-            0.0 if activity.running else instance.overhead_hours
-        )
-        job.lead_time = 0.0 if activity.running else instance.overhead_before_hours
+        job.length = activity.duration_hours
+        if not activity.running:
+            job.length += instance.overhead_hours
+            job.lead_time = instance.overhead_before_hours
         job.is_relative = number > max(1, windows.committed(activity))
         job.window = windows.of(activity, number, instance.first_due_hours(activity))
         if job.is_relative:

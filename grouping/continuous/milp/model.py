@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable
+from typing import Any
 
 from grouping.clock import Clock
 from grouping.continuous.milp import site_rules, stop_rules, timing_rules
-from grouping.continuous.milp.backend import Backend, Rows, binding
 from grouping.continuous.milp.jobs import Decisions
 from grouping.continuous.milp.objective import Aim, objective_rows
 from grouping.continuous.milp.variables import Variables
+from grouping.engine import milp
+from grouping.engine.milp.backend import Backend, Rows, binding
 from grouping.instance import Instance
 from grouping.model.plan import STOP_GAP_HOURS, Execution, Plan
 
@@ -52,9 +55,22 @@ def build(
     return variables
 
 
+def whole_model(instance: Instance) -> tuple[Any, list[str]]:
+    """In Pyomo, with nothing settled. Also what each job's number stands for."""
+    backend = milp.pyomo_backend.PyomoBackend()
+    variables = build(backend, instance, Decisions(), Aim(), Clock())
+    return backend.model, [
+        f"job {job.index}: number {job.number} of task {json.dumps(job.activity.id[:30])}"
+        if job.activity
+        else f"job {job.index}: a planned shutdown"
+        for job in variables.jobs
+    ]
+
+
 def read_plan(variables: Variables) -> Plan:
     """The plan in a solved model."""
-    executions, value = [], variables.model.value
+    executions = []
+    value = variables.model.value
     for job in variables.jobs:
         if job.activity and (value(variables.planned(job)) or 0) > 0.5:
             start = value(variables.start(job))

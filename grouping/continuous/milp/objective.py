@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from grouping.continuous.milp.backend import Expression, Rows
 from grouping.continuous.milp.expected_cost import expected_cost_rows
 from grouping.continuous.milp.variables import Variables
+from grouping.engine.milp.backend import Expression, Rows
 from grouping.engine.tangents import tangents
 from grouping.model.plan import Plan
 from grouping.results.scoring import Score, prices_of
@@ -103,7 +103,8 @@ def _stakes(members: Sequence[Exposure], prices: Prices) -> list[float]:
         return [members[0].preventive_cost]
     order = sorted(range(len(members)), key=lambda index: -members[index].duration)
     chances = [member.failure_probability for member in members]
-    stakes, shorter_ones_cost = [0.0] * len(members), 0.0
+    stakes = [0.0] * len(members)
+    shorter_ones_cost = 0.0
     for index in reversed(order):
         stakes[index] = prices.downtime * members[index].duration - shorter_ones_cost
         shorter_ones_cost += chances[index] * stakes[index]

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from grouping.clock import Clock
-from grouping.continuous.milp.backend import DEFAULT_SOLVER, Answer, Contradiction, TooLarge
-from grouping.continuous.milp.highs_backend import HighsBackend
 from grouping.continuous.milp.jobs import Decisions
 from grouping.continuous.milp.model import build, read_plan
 from grouping.continuous.milp.objective import Aim
+from grouping.engine import milp
+from grouping.engine.milp.backend import DEFAULT_SOLVER, Answer, Contradiction, TooLarge
+from grouping.engine.milp.highs_backend import HighsBackend
 from grouping.instance import Instance
 from grouping.model.plan import STOP_GAP_HOURS, Plan
 from grouping.results.result import Ending
@@ -49,13 +50,8 @@ class Optimiser:
         gap: float = STOP_GAP_HOURS,
         on_bounds: Callable[[float, float], None] | None = None,
     ) -> Optimum:
-        model: Any
-        if is_direct := decisions.stops is not None and self.solver == DEFAULT_SOLVER:
-            model = HighsBackend()
-        else:
-            from grouping.continuous.milp.pyomo_backend import PyomoBackend
-
-            model = PyomoBackend()
+        is_direct = decisions.stops is not None and self.solver == DEFAULT_SOLVER
+        model: Any = HighsBackend() if is_direct else milp.pyomo_backend.PyomoBackend()
         try:
             variables = build(model, self.instance, decisions, aim, clock.share(_BUILD_SHARE), gap)
         except Contradiction:
@@ -76,8 +72,7 @@ class Optimiser:
         clock: Clock,
         on_bounds: Callable[[float, float], None] | None,
     ) -> Answer:
-        from grouping.engine import milp_solver as solver
-
+        solver = milp.pyomo_solver
         answer = solver.run(model, self.solver, clock, self.seed, self.nodes, on_bounds)
         if answer.failure:
             self.on_failure(answer.failure)
@@ -86,10 +81,3 @@ class Optimiser:
             solver.fix_integers(model)
             solver.run(model, DEFAULT_SOLVER, Clock())
         return answer
-
-
-def require_solver(name: str) -> None:
-    if name != DEFAULT_SOLVER:
-        from grouping.engine.milp_solver import named_solver
-
-        named_solver(name)

@@ -10,9 +10,9 @@ import itertools
 from collections import defaultdict
 from collections.abc import Iterable
 
-from grouping.continuous.milp.backend import Expression, Rows, TooLarge
 from grouping.continuous.milp.jobs import Job
 from grouping.continuous.milp.variables import MOST_PAIRS, Variables, at_most, meeting_pairs
+from grouping.engine.milp.backend import Expression, Rows, TooLarge
 from grouping.model.spans import Interval, overlapping, subtract
 from grouping.model.times import DUST_HOURS, EQUAL_HOURS
 
@@ -63,7 +63,8 @@ def crews_suffice(v: Variables) -> Rows:
     for one, other in pairs:
         one_first = first[one.index, other.index]
         for earlier, later, is_first in ((one, other, one_first), (other, one, 1 - one_first)):
-            key, worst = (earlier.index, later.index), earlier.start[1] - later.start[0]
+            key = (earlier.index, later.index)
+            worst = earlier.start[1] - later.start[0]
             yield from at_most(v.start(earlier), v.start(later), is_first, worst)
             yield v.ranked_after(later, earlier, is_first)
             yield from _in_turn(v, earlier, later, finished[key])

@@ -5,9 +5,9 @@ from __future__ import annotations
 import itertools
 from collections import defaultdict
 
-from grouping.continuous.milp.backend import Expression, Rows
 from grouping.continuous.milp.jobs import Job
 from grouping.continuous.milp.variables import Variables, at_most, may_precede, meeting_pairs
+from grouping.engine.milp.backend import Expression, Rows
 
 
 def each_job_is_in_one_stop(v: Variables) -> Rows:

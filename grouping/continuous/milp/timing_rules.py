@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from grouping.continuous.milp.backend import Rows
 from grouping.continuous.milp.variables import Variables, at_most
+from grouping.engine.milp.backend import Rows
 from grouping.model.due import due_after
 from grouping.timing.continuous.windows import windows_of
 
@@ -39,7 +39,8 @@ def pins_are_kept(v: Variables) -> Rows:
 
 def work_due_before_the_horizon_is_planned(v: Variables) -> Rows:
     """And no other work is."""
-    horizon, windows = v.instance.horizon_hours, windows_of(v.instance)
+    horizon = v.instance.horizon_hours
+    windows = windows_of(v.instance)
     followed = {job.previous for job in v.jobs}
     for job in v.jobs:
         if job.activity is None or v.instance.fixed_count(job.activity) is not None:

@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from grouping.continuous.milp.backend import Backend, Expression, Range, Rows, TooLarge
 from grouping.continuous.milp.jobs import Decisions, Job, list_jobs
+from grouping.engine.milp.backend import Backend, Expression, Range, Rows, TooLarge
 from grouping.instance import Instance
 from grouping.model.due import due_after
 from grouping.model.spans import Interval
@@ -45,7 +45,7 @@ class Variables:
         self._stop_end = self.continuous("stop_end", {j.index: j.stop_end for j in self.leaders})
         self._planned = self.binary("planned", [job.index for job in self.jobs if job.optional])
         self._leads = self.binary("leads", [job.index for job in self.free])
-        self.joins = self.binary("joins", [(e.index, f.index) for f, e in self.neighbours])
+        self._joins = self.binary("joins", [(e.index, f.index) for f, e in self.neighbours])
         self.followers: dict[Job, list[Job]] = defaultdict(list)
         self.hosts: dict[Job, list[Job]] = defaultdict(list)
         for leader, member in self.neighbours:
@@ -91,7 +91,7 @@ class Variables:
         return self._leads[job.index] if job.stop is None else int(self._keeper(job) is job)
 
     def joined(self, member: Job, leader: Job) -> Expression:
-        return self.joins[member.index, leader.index] if member.stop is None else 1
+        return self._joins[member.index, leader.index] if member.stop is None else 1
 
     def members_of(self, leader: Job) -> list[Job]:
         """The other jobs that can be in the stop that `leader` leads."""

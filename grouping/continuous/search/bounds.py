@@ -5,14 +5,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from grouping.continuous.search.line import Line
+from grouping.continuous.search.line import LineArrays
 from grouping.engine.kernel import FAR, Ints, Records
 
 
-def counting_bound(line: Line) -> int:
+def counting_bound(line: LineArrays) -> int:
     """The best of the bounds that take no search."""
     is_shutdown = line.tasks["is_shutdown"] > 0
-    tasks, shutdowns = line.tasks[~is_shutdown], np.sort(line.tasks[is_shutdown], order="first_due")
+    tasks = line.tasks[~is_shutdown]
+    shutdowns = np.sort(line.tasks[is_shutdown], order="first_due")
     if len(tasks) == 0:
         return 0
     sure = np.maximum(np.maximum(tasks["count"], tasks["last_pinned"]) - len(shutdowns), 0)
@@ -73,7 +74,8 @@ def _workload(tasks: Records, shutdowns: Records, craft: int, size: int) -> int:
         stops = max(0, counts.max(initial=0) - len(shutdowns))
         return max(0.0, counts @ work - for_nothing) + overhead * stops * (len(shutdowns) == 0)
 
-    low, high = 0.0, needed(0.0)
+    low = 0.0
+    high = needed(0.0)
     for _ in range(50):
         middle = (low + high) / 2
         low, high = (middle, high) if needed(middle) > middle else (low, middle)

@@ -13,8 +13,8 @@ from dataclasses import replace
 import numpy as np
 
 from grouping.clock import Clock
-from grouping.continuous.search.line import Line
-from grouping.continuous.search.prices.bound import Effort, foresee
+from grouping.continuous.search.line import LineArrays
+from grouping.continuous.search.prices.bound import Effort, prices_to_go
 from grouping.continuous.search.zones.network import Network, needs_origin, window_steps
 from grouping.continuous.search.zones.search import Outcome, search
 from grouping.engine.kernel import FAR, Ints
@@ -36,8 +36,9 @@ _DUST = 1e-6
 class LevelBound:
     """Improves, one trial at a time, the choice of tasks that speaks for each level."""
 
-    def __init__(self, line: Line, seed: int) -> None:
-        self.line, self.random = line, np.random.default_rng(seed % 2**64)
+    def __init__(self, line: LineArrays, seed: int) -> None:
+        self.line = line
+        self.random = np.random.default_rng(seed % 2**64)
         self.lengths = line.tasks["length"]
         spans = np.array([[-self.lengths[0], FAR]])
         self._open_line = line._replace(open_spans=spans, crews=line.crews[:0])
@@ -53,7 +54,7 @@ class LevelBound:
         self.demand = (cycles + 1.0 * (cycles - line.tasks["earliest"])).astype(float)
 
     @staticmethod
-    def applies(line: Line) -> bool:
+    def applies(line: LineArrays) -> bool:
         """A shutdown is so long a task that the free stretch would leave nothing to prove."""
         return len(line.tasks) > 1 and not line.tasks["is_shutdown"].any()
 
@@ -82,21 +83,24 @@ class LevelBound:
 
     def _try(self, chosen: tuple[int, ...], clock: Clock) -> None:
         """Prove one more stop at a time: a low cutoff takes far fewer states."""
-        network, level = self._network(np.array(chosen)), chosen[-1]
+        network = self._network(np.array(chosen))
+        level = chosen[-1]
         if len(chosen) == 1:
             self._record(chosen, search(network, int(FAR), clock, _BEAM))
             return
-        longest, first = int(self.lengths[0]), int(self.stops[level] + _DUST) + 1
+        longest = int(self.lengths[0])
+        first = int(self.stops[level] + _DUST) + 1
         outcome = search(network, first * longest, clock, _BEAM)
         self._record(chosen, outcome)
         if outcome.sequences or clock.expired:
             return
         most = min(_MOST_STATES, _FIRST_STATES + _MORE_STATES_PER_TRIAL * len(self.tried))
-        last, foresight = first + _MOST_RAISES, None
+        last = first + _MOST_RAISES
+        to_go = None
         if network.needs_origin:
-            foresight = foresee(self._open_line, np.array(chosen), last * longest, clock, _PRICING)
+            to_go = prices_to_go(self._open_line, np.array(chosen), last * longest, clock, _PRICING)
         for stops in range(first, last):
-            outcome = search(network, stops * longest, clock, None, most, foresight)
+            outcome = search(network, stops * longest, clock, None, most, to_go)
             self._record(chosen, outcome)
             if outcome.bound < stops * longest or outcome.states * _GROWTH_PER_STOP > most:
                 return
@@ -110,7 +114,8 @@ class LevelBound:
 
     def _network(self, chosen: Ints) -> Network:
         """Every stop is as long as the longest task, so that its cost counts stops."""
-        tasks, longest = self.line.tasks[chosen], int(self.lengths[0])
+        tasks = self.line.tasks[chosen]
+        longest = int(self.lengths[0])
         tasks["may_move_alone"] = tasks["first_may_move_alone"] = 1
         return Network(
             tasks=tasks,

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from grouping.engine.arrays import record
 from grouping.engine.kernel import FAR, Floats, Ints, Records, whole
 from grouping.instance import Instance
 from grouping.model.activity import Activity
@@ -43,14 +44,14 @@ TASK = np.dtype(
             "first_may_move_alone",
             "count",  # executions, or -1 where the horizon decides
             "done_from",  # under the horizon rule, a stop ending at or after this is its last
-            "pins_at",  # its first row in `Line.pins`
+            "pins_at",  # its first row in `LineArrays.pins`
             "last_pinned",
             "committed",
             "craft",  # -1 without a limited crew
             "people",
-            "rivals_from",  # its part of `Line.rivals`
-            "rivals_to",
-            "takes_turns",  # has a limited crew or a rival
+            "incompatible_from",  # its part of `LineArrays.incompatible`
+            "incompatible_to",
+            "takes_turns",  # has a limited crew or incompatible work
             "is_shutdown",
             "is_running",
             "period",
@@ -65,17 +66,17 @@ TASK = np.dtype(
 _Row = dict[str, Any]
 """A task in the making. Filling the records themselves is several times slower."""
 _BLANK: _Row = dict.fromkeys(TASK.names or (), 0)
-PIN = np.dtype([("is_set", np.int64), ("earliest", np.int64), ("latest", np.int64)])
+PIN = record("is_set earliest latest")
 
 
-class Line(NamedTuple):
+class LineArrays(NamedTuple):
     """Tasks come by falling length."""
 
     tasks: Records
     pins: Records
     """A row for each execution up to a task's last pin. A row that is not set holds the starts
     from which the next pin can be reached."""
-    rivals: Ints
+    incompatible: Ints
     crews: Ints
     open_spans: Ints
     """Rows of (from, to) between the blackouts."""
@@ -97,7 +98,7 @@ class Encoded(NamedTuple):
     """A line, and what its tasks stand for."""
 
     instance: Instance
-    line: Line
+    line: LineArrays
     activities: tuple[Activity | None, ...]
     """None for a shutdown."""
     shutdown_ticks: int
@@ -111,6 +112,12 @@ class Encoded(NamedTuple):
 
 def to_ticks(hours: float) -> int:
     return round(hours * TICKS_PER_HOUR)
+
+
+def set_pins(line: LineArrays, task: Records) -> dict[int, int]:
+    """The task's pinned starts, by the number of executions before each."""
+    rows = line.pins[task["pins_at"] :][: task["last_pinned"]]
+    return {done: int(pin["earliest"]) for done, pin in enumerate(rows) if pin["is_set"]}
 
 
 def encode(instance: Instance, with_running: bool = False) -> Encoded:
@@ -135,11 +142,11 @@ def encode(instance: Instance, with_running: bool = False) -> Encoded:
     order = sorted(range(len(rows)), key=lambda index: -rows[index]["length"])
     activities = tuple(planned[i] if i < len(planned) else None for i in order)
     rows = [rows[index] for index in order]
-    rivals = _set_resources(rows, instance, activities)
-    line = Line(
+    incompatible = _set_resources(rows, instance, activities)
+    line = LineArrays(
         tasks=np.array([tuple(task.values()) for task in rows], dtype=TASK),
         pins=np.array(pins, dtype=PIN),
-        rivals=rivals,
+        incompatible=incompatible,
         crews=np.array(list(instance.crews.values()), dtype=np.int64),
         open_spans=_open_spans(instance),
         failure=_failure_table(rows, activities),
@@ -154,10 +161,11 @@ def encode(instance: Instance, with_running: bool = False) -> Encoded:
     return Encoded(instance, line, activities, int(line.idle[-1, 1]))
 
 
-def with_costs(encoded: Encoded, costs: AgeCosts) -> Line:
+def with_costs(encoded: Encoded, costs: AgeCosts) -> LineArrays:
     """The line, with these costs in place of the paper's risk."""
     line, activities = encoded.line, encoded.instance.activities
-    tasks, tables = line.tasks.copy(), np.zeros((2 * len(line.tasks), AGE_POINTS))
+    tasks = line.tasks.copy()
+    tables = np.zeros((2 * len(line.tasks), AGE_POINTS))
     others = {activity.id: number for number, activity in enumerate(activities)}
     for task, activity in enumerate(encoded.activities):
         if activity is not None:
@@ -174,7 +182,8 @@ def _set_times(task: _Row, instance: Instance, windows: Windows, activity: Activ
     before = task["lead"] = to_ticks(release_hours(instance, activity))
     after = 0 if activity.running else to_ticks(instance.overhead_after_hours)
     early, late = map(to_ticks, instance.allowance_hours(activity))
-    first, count = windows.first(activity), instance.fixed_count(activity)
+    first = windows.first(activity)
+    count = instance.fixed_count(activity)
     task["work"] = to_ticks(activity.duration_hours)
     task["length"] = task["work"] + before + after
     task["period"] = to_ticks(activity.period_hours)
@@ -236,16 +245,20 @@ def _set_resources(
 ) -> Ints:
     crafts = {craft: index for index, craft in enumerate(instance.crews)}
     position = {activity.id: index for index, activity in enumerate(activities) if activity}
-    rivals: list[int] = []
+    incompatible: list[int] = []
     for task, activity in zip(tasks, activities, strict=True):
         task["craft"] = crafts.get(activity.craft or "", -1) if activity else -1
-        task["rivals_from"] = len(rivals)
+        task["incompatible_from"] = len(incompatible)
         if activity:
             task["people"] = activity.people
-            rivals += [position[name] for name in instance.rivals(activity) if name in position]
-        task["rivals_to"] = len(rivals)
-        task["takes_turns"] = task["craft"] >= 0 or task["rivals_to"] > task["rivals_from"]
-    return np.array(rivals, dtype=np.int64)
+            incompatible += [
+                position[name] for name in instance.rivals(activity) if name in position
+            ]
+        task["incompatible_to"] = len(incompatible)
+        task["takes_turns"] = (
+            task["craft"] >= 0 or task["incompatible_to"] > task["incompatible_from"]
+        )
+    return np.array(incompatible, dtype=np.int64)
 
 
 def _open_spans(instance: Instance) -> Ints:

@@ -7,16 +7,17 @@ from collections.abc import Iterator
 
 from grouping.clock import Clock
 from grouping.continuous.search.levels import LevelBound
-from grouping.continuous.search.line import Line
+from grouping.continuous.search.line import LineArrays
 from grouping.continuous.search.prices.bound import price_bounds
 
 _PRICE_STEPS_PER_TRIAL = 5
 
 
-def rising_bounds(line: Line, ceiling: int, seed: int, clock: Clock) -> Iterator[int]:
+def rising_bounds(line: LineArrays, ceiling: int, seed: int, clock: Clock) -> Iterator[int]:
     """Yield the best bound in ticks after each round. `ceiling` is the downtime of some plan."""
     levels = LevelBound(line, seed) if LevelBound.applies(line) else None
-    prices, best = price_bounds(line, ceiling, levels.stops if levels else None), 0
+    prices = price_bounds(line, ceiling, levels.stops if levels else None)
+    best = 0
     while True:
         found = []
         if levels:

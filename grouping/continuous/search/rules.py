@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from grouping.continuous.search.line import Line
+from grouping.continuous.search.line import LineArrays
 from grouping.engine.kernel import FAR, Ints, Records, inline
 
 
@@ -20,7 +20,7 @@ def unpinned_window(record: Records, is_first: bool, renewed: int) -> tuple[int,
 
 
 @inline
-def window(line: Line, task: int, done: int, renewed: int) -> tuple[int, int, int]:
+def window(line: LineArrays, task: int, done: int, renewed: int) -> tuple[int, int, int]:
     """As `unpinned_window`, for the execution after `done` others, and with its pin."""
     record = line.tasks[task]
     earliest, due, latest = unpinned_window(record, done == 0, renewed)
@@ -75,9 +75,9 @@ def latest_open(open_spans: Ints, start: int, length: int) -> int:
 
 @inline
 def wait_for_turn(
-    line: Line, task: int, release: int, tasks: Ints, starts: Ints, placed: int
+    line: LineArrays, task: int, release: int, tasks: Ints, starts: Ints, placed: int
 ) -> int:
-    """The first start from `release` that the crew and the rivals placed so far allow.
+    """The first start from `release` that the crew and the incompatible work placed so far allow.
 
     A craft's work starts in the order in which it is placed.
     """
@@ -88,8 +88,8 @@ def wait_for_turn(
         other = line.tasks[tasks[member]]
         if other.craft == record.craft and record.craft >= 0:
             start = max(start, starts[member])
-        for rival in range(record.rivals_from, record.rivals_to):
-            if line.rivals[rival] == tasks[member]:
+        for link in range(record.incompatible_from, record.incompatible_to):
+            if line.incompatible[link] == tasks[member]:
                 start = max(start, starts[member] + other.work)
     while record.craft >= 0:
         needed, next_free = record.people, FAR

@@ -22,28 +22,31 @@ _Booking = tuple[float, float, int]
 def place_running_work(
     instance: Instance, stopped: Sequence[Execution]
 ) -> tuple[list[Execution], bool]:
-    """Each execution as near its due time as crews and rivals allow, and outside blackouts where
-    its window reaches that far. Also whether all found room: the others are left when due."""
+    """Each execution as near its due time as other work allows, and outside blackouts where its
+    window reaches that far. Also whether all found room: the others are left when due."""
     if not any(activity.running for activity in instance.activities):
         return [], True
-    windows, diary = windows_of(instance), Diary(instance)
+    windows = windows_of(instance)
+    bookings = Bookings(instance)
     for execution in stopped:
-        diary.book(instance.by_id[execution.activity], execution.start_hours)
+        bookings.book(instance.by_id[execution.activity], execution.start_hours)
     queue = [
         (windows.first(activity).latest, index, 1, instance.first_due_hours(activity))
         for index, activity in enumerate(instance.activities)
         if activity.running and windows.is_ever_planned(activity)
     ]
     heapq.heapify(queue)
-    placed, has_room = [], True
+    placed = []
+    has_room = True
     while queue:
         _, index, number, due = heapq.heappop(queue)
         activity = instance.activities[index]
         window = _pinned_window(windows, activity, number, due)
-        start = diary.best_start(activity, window, due)
+        start = bookings.best_start(activity, window, due)
         if start is None:
-            start, has_room = max(window.earliest, min(due, window.latest)), False
-        diary.book(activity, start)
+            start = max(window.earliest, min(due, window.latest))
+            has_room = False
+        bookings.book(activity, start)
         placed.append(Execution(activity.id, start))
         due = due_after(activity, start + activity.duration_hours)
         if windows.is_wanted(activity, number + 1, due):
@@ -65,8 +68,8 @@ def _pinned_window(windows: Windows, activity: Activity, number: int, due: float
     return window
 
 
-class Diary:
-    """Who is busy when: by craft for crews, and by activity for rivals."""
+class Bookings:
+    """Who is busy when: by craft for crews, and by activity for incompatible work."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -88,9 +91,9 @@ class Diary:
             return wanted
         duration = activity.duration_hours
         reach = (window.earliest, window.latest + duration)
-        crew, rivals = self._others(activity, *reach)
+        crew, incompatible = self._others(activity, *reach)
         starts = {wanted, window.earliest, window.latest}
-        for taken in (*crew, *rivals, *overlapping(self.instance.blackout_intervals, *reach)):
+        for taken in (*crew, *incompatible, *overlapping(self.instance.blackout_intervals, *reach)):
             starts.update((taken[0] - duration, taken[1]))
         allowed = (
             s for s in starts if window.earliest - DUST_HOURS <= s <= window.latest + DUST_HOURS
@@ -109,22 +112,21 @@ class Diary:
 
     def _fits(self, activity: Activity, start: float) -> bool:
         duration = activity.duration_hours
-        crew, rivals = self._others(activity, start, start + duration)
+        crew, incompatible = self._others(activity, start, start + duration)
         spare = self.instance.crews.get(activity.craft or "", activity.people) - activity.people
-        return not _exceeds(rivals, start, duration, 0) and not _exceeds(
-            crew, start, duration, spare
-        )
+        is_clashing = _exceeds(incompatible, start, duration, 0)
+        return not is_clashing and not _exceeds(crew, start, duration, spare)
 
     def _others(
         self, activity: Activity, start: float, end: float
     ) -> tuple[list[_Booking], list[_Booking]]:
-        """The bookings of its crew, and those of its rivals."""
-        rivals = [
+        """The bookings of its crew, and those of the tasks that are incompatible with it."""
+        incompatible = [
             booking
             for name in self.instance.rivals(activity)
             for booking in self._within(self.by_activity[name], start, end)
         ]
-        return self._within(self.by_craft[activity.craft], start, end), rivals
+        return self._within(self.by_craft[activity.craft], start, end), incompatible
 
     def _within(self, bookings: list[_Booking], start: float, end: float) -> list[_Booking]:
         first = bisect.bisect_left(bookings, (start - self.longest,))

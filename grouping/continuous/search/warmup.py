@@ -7,13 +7,13 @@ from functools import cache
 
 import numpy as np
 
-from grouping.clock import Clock
+from grouping.clock import Clock, new_halt
 from grouping.continuous.search.line import encode
 from grouping.continuous.search.local.annealing import Chain
 from grouping.continuous.search.local.beam import build
 from grouping.continuous.search.local.branching import Breadth
 from grouping.continuous.search.mending.mender import Mender
-from grouping.continuous.search.prices.bound import Effort, foresee
+from grouping.continuous.search.prices.bound import Effort, prices_to_go
 from grouping.continuous.search.zones.network import exact_network
 from grouping.continuous.search.zones.search import search
 from grouping.engine.compiling import load_in_two
@@ -41,7 +41,7 @@ def _tiny_instance() -> Instance:
 @cache
 def _load_local_search() -> None:
     line = encode(_tiny_instance()).line
-    built = build(line, Weights(), Breadth(1), dice(0), np.zeros(1, dtype=np.int64))
+    built = build(line, Weights(), Breadth(1), dice(0), new_halt())
     assert built.draft is not None
     Chain(line, Weights(), built.draft, dice(0))
 
@@ -54,8 +54,8 @@ def _load_mending() -> None:
 @cache
 def _load_zone_search() -> None:
     line = encode(_tiny_instance()).line
-    foresight = foresee(line, np.arange(1), line.tasks["length"][0], Clock(), Effort(10, 1, 1))
-    search(exact_network(line, 1), int(FAR), Clock(), foresight=foresight)
+    to_go = prices_to_go(line, np.arange(1), line.tasks["length"][0], Clock(), Effort(10, 1, 1))
+    search(exact_network(line, 1), int(FAR), Clock(), to_go=to_go)
 
 
 if __name__ == "__main__":

@@ -9,16 +9,17 @@ from dataclasses import replace
 from functools import partial
 
 from grouping.clock import Clock
+from grouping.continuous import stages
 from grouping.continuous.milp.objective import Aim
 from grouping.continuous.search.line import TICKS_PER_HOUR
 from grouping.continuous.search.local.improve import Recipe
-from grouping.continuous.stages.modelling import retime, retiming_seconds, solve_whole
+from grouping.continuous.stages.modelling import before_retiming, retime, solve_whole
 from grouping.continuous.stages.proof import can_prove
+from grouping.continuous.stages.run import LineRun
 from grouping.continuous.stages.searching import anneal
 from grouping.engine.archive import TIE_HOURS, Entry
 from grouping.engine.goal import Goal
 from grouping.engine.kernel_tools import Weights
-from grouping.engine.run import Run
 from grouping.results.measures import Measure
 from grouping.results.scoring import prices_of
 
@@ -34,13 +35,17 @@ _AGREEING = 0.002
 _TIE_ROUNDS, _TRADE_ROUNDS = 3, 6
 _STATES_PER_ROUND = 25_000
 """An instance that was hard to prove has many ties too, so it gets more rounds."""
-_BUDGET_STEPS = 7
+_BUDGET_STEPS, _LAST_STEP_HOURS = 7, 0.1
+_WITHIN_THE_BUDGET = 1 - 1e-5
+_GETTING_WITHIN_THE_BUDGET, _WHOLE_MODEL, _MOST_KEPT_FOR_RETIMING = 0.3, 0.8, 0.4
+"""Shares of the time that is left."""
+_MOST_RETIMINGS = 3
 _SAME, _SETTLED, _WITHIN_REACH = 3e-4, 2e-3, 0.01
 """Shares of a plan's value. Retiming seldom gains more than the last."""
 
 
 def minimise_measure(
-    run: Run, most_downtime: float | None, clock: Clock, measure: Measure = "risk"
+    run: LineRun, most_downtime: float | None, clock: Clock, measure: Measure = "risk"
 ) -> None:
     """Look for the lowest measure among the plans of at most this downtime."""
     starts = run.archive.within(most_downtime, measure)
@@ -56,23 +61,20 @@ def minimise_measure(
 
 
 def _minimise_expected(
-    run: Run, most_downtime: float | None, clock: Clock, measure: Measure
+    run: LineRun, most_downtime: float | None, clock: Clock, measure: Measure
 ) -> None:
     """The engines' costs hold near one plan, so they are worked out again for the first's best."""
-    from grouping.results.age_costs import near
-
     value = partial(run.archive.value, measure=measure)
     for share in (0.5, 1.0):
         if clock.expired:
             return
         start = run.archive.within(most_downtime, measure)[0]
-        costs = near(run.instance, start.plan, measure)
-        aim = Aim(downtime_weight=costs.per_hour[""], most_downtime=most_downtime, costs=costs)
+        aim = stages.expected_cost.aim_near(run.instance, start.plan, measure, most_downtime)
         price = value(start) / max(start.downtime, 1.0)
         _minimise(run, aim, start, price, clock.share(share), value)
 
 
-def minimise_cost(run: Run, goal: Goal, clock: Clock) -> None:
+def minimise_cost(run: LineRun, goal: Goal, clock: Clock) -> None:
     start = run.archive.best(goal) or run.archive.best(Goal(objective="cost"))
     if start is not None:
         rate = prices_of(run.instance).downtime
@@ -82,34 +84,36 @@ def minimise_cost(run: Run, goal: Goal, clock: Clock) -> None:
             preventive_weight=1.0,
             most_downtime=goal.downtime_budget_hours,
         )
-        _minimise(
-            run,
-            aim,
-            start,
-            rate + start.risk / max(start.downtime, 1.0),
-            clock,
-            lambda entry: entry.cost,
-        )
+        price = rate + start.risk / max(start.downtime, 1.0)
+        _minimise(run, aim, start, price, clock, lambda entry: entry.cost)
 
 
-def meet_risk_budget(run: Run, goal: Goal, clock: Clock) -> None:
+def meet_risk_budget(run: LineRun, goal: Goal, clock: Clock) -> None:
     """Find a plan within the risk budget, then halve the way back to the least downtime."""
     if run.archive.best(goal) is None:
-        minimise_measure(run, goal.downtime_budget_hours, clock.share(0.3))
+        minimise_measure(run, goal.downtime_budget_hours, clock.share(_GETTING_WITHIN_THE_BUDGET))
     too_little = run.archive.least_downtime or 0.0
     for step in range(_BUDGET_STEPS):
         best = run.archive.best(Goal(risk_budget=goal.risk_budget))
         if best is None or best.downtime <= (run.archive.least_downtime or 0.0) + TIE_HOURS:
             return
-        best = retime(run, best, Aim(most_risk=(goal.risk_budget or 0.0) * (1 - 1e-5)), clock)
+        best = retime(
+            run, best, Aim(most_risk=(goal.risk_budget or 0.0) * _WITHIN_THE_BUDGET), clock
+        )
         is_last = step >= _BUDGET_STEPS - 2 or best.downtime <= too_little
-        trial = best.downtime - 0.1 if is_last else (too_little + best.downtime) / 2
+        trial = best.downtime - _LAST_STEP_HOURS if is_last else (too_little + best.downtime) / 2
         minimise_measure(run, trial, clock.share(1 / (_BUDGET_STEPS - step)))
-        too_little = max(too_little, trial if run.archive.best(goal) is best else 0.0)
+        if run.archive.best(goal) is best:
+            too_little = max(too_little, trial)
 
 
 def _minimise(
-    run: Run, aim: Aim, start: Entry, price: float, clock: Clock, figure: Callable[[Entry], float]
+    run: LineRun,
+    aim: Aim,
+    start: Entry,
+    price: float,
+    clock: Clock,
+    figure: Callable[[Entry], float],
 ) -> None:
     """`price` is what an hour above the cap weighs while the search passes through."""
 
@@ -121,29 +125,35 @@ def _minimise(
     with run.phase("risk"):
         found = _candidates(run, aim, start, price, clock, value)
     best, *others = sorted([start, *found], key=value)
-    rivals = (e for e in others if 1 + _SAME < value(e) / (value(best) or 1.0) < 1 + _WITHIN_REACH)
-    for entry in (best, *itertools.islice(rivals, 1)):
-        for _ in range(3):
-            entry, before = retime(run, entry, aim, clock), value(entry)
+    close = (e for e in others if 1 + _SAME < value(e) / (value(best) or 1.0) < 1 + _WITHIN_REACH)
+    for entry in (best, *itertools.islice(close, 1)):
+        for _ in range(_MOST_RETIMINGS):
+            before = value(entry)
+            entry = retime(run, entry, aim, clock)
             if value(entry) > before * (1 - _SETTLED):
                 break
 
 
 def _candidates(
-    run: Run, aim: Aim, start: Entry, price: float, clock: Clock, value: Callable[[Entry], float]
+    run: LineRun,
+    aim: Aim,
+    start: Entry,
+    price: float,
+    clock: Clock,
+    value: Callable[[Entry], float],
 ) -> list[Entry]:
     """Plans with other stops than `start`, which the model can then retime."""
     is_tie = aim.most_downtime == run.archive.least_downtime
     if run.settings.method == "milp":
         # Finding a tied plan would be as hard as the proof was.
-        entry = None if is_tie else solve_whole(run, aim, clock.share(0.8))
+        entry = None if is_tie else solve_whole(run, aim, clock.share(_WHOLE_MODEL))
         return [entry] if entry else []
     tasks = run.encoded.line.tasks
     if not any((tasks[f"{n}earliest"] < tasks[f"{n}latest"]).any() for n in ("first_", "")):
         return []  # No job can move.
-    recipe, weights = FOR_TIES if is_tie else FOR_TRADES, _weights(run, aim, price)
-    reserve = retiming_seconds(run)
-    inner = clock.leaving(reserve if reserve < 0.4 * clock.remaining else 0.0)
+    recipe = FOR_TIES if is_tie else FOR_TRADES
+    weights = _weights(run, aim, price)
+    inner = before_retiming(run, clock, _MOST_KEPT_FOR_RETIMING)
 
     def search(recipe: Recipe, starts: Sequence[Entry], rounds: int | None) -> list[Entry]:
         """With `rounds` the effort is fixed, so that a small solve ends when it is done."""
@@ -166,7 +176,7 @@ def _candidates(
     return found + search(_SECOND_LOOK, [start], 1 + extra * FOR_TIES.chains // _SECOND_LOOK.chains)
 
 
-def _weights(run: Run, aim: Aim, price: float) -> Weights:
+def _weights(run: LineRun, aim: Aim, price: float) -> Weights:
     others = (1.0, 1.0) if aim.costs else (aim.risk_weight, aim.preventive_weight)
     weights = Weights(aim.downtime_weight / TICKS_PER_HOUR, *others)
     if aim.most_downtime is None:

@@ -9,22 +9,29 @@ from grouping.continuous.milp.jobs import Decisions, Member
 from grouping.continuous.milp.objective import Aim
 from grouping.continuous.search.line import TICKS_PER_HOUR
 from grouping.continuous.search.running import place_running_work
+from grouping.continuous.stages.run import LineRun
 from grouping.engine.archive import Entry
-from grouping.engine.run import Run
 from grouping.model.plan import STOP_GAP_HOURS, Plan
 from grouping.model.times import EQUAL_HOURS
 
-_SECONDS_PER_EXECUTION = 8e-4
+_LEAST_SECONDS, _SECONDS_PER_EXECUTION = 0.1, 8e-4
 """A cautious figure for building and solving the model when only times are left to decide."""
+_WORTH_TRYING = 0.6
+"""The share of that figure below which it is not tried."""
 _GAPS = (STOP_GAP_HOURS, 1.01 * EQUAL_HOURS)
 
 
-def retiming_seconds(run: Run) -> float:
-    """The time to set aside for `retime`."""
-    return 0.1 + _SECONDS_PER_EXECUTION * run.executions
+def before_retiming(run: LineRun, clock: Clock, most_share: float) -> Clock:
+    """A clock that leaves time for `retime`, unless that would take `most_share` of it."""
+    seconds = _retiming_seconds(run)
+    return clock.leaving(seconds) if seconds < most_share * clock.remaining else clock
 
 
-def solve_whole(run: Run, aim: Aim, clock: Clock) -> Entry | None:
+def _retiming_seconds(run: LineRun) -> float:
+    return _LEAST_SECONDS + _SECONDS_PER_EXECUTION * run.executions
+
+
+def solve_whole(run: LineRun, aim: Aim, clock: Clock) -> Entry | None:
     """The whole MILP, with nothing settled."""
     is_plain = aim == Aim()
     with run.phase("model"):
@@ -33,14 +40,12 @@ def solve_whole(run: Run, aim: Aim, clock: Clock) -> Entry | None:
     if is_plain:
         run.raise_bound(optimum.bound)
     run.end(optimum.ended_by)
-    if optimum.too_large and is_plain and run.settings.method == "milp":
-        run.notes.append(
-            "The whole MILP is too large to build in the time; method auto scales further."
-        )
+    if optimum.too_large and is_plain:
+        run.note_too_large()
     return _offer(run, optimum.plan)
 
 
-def time_sequence(run: Run, stops: list[int], clock: Clock) -> Entry | None:
+def time_sequence(run: LineRun, stops: list[int], clock: Clock) -> Entry | None:
     """Exact times of least downtime for a sequence from the zone search, if it has any."""
     encoded = run.encoded
     shutdowns = {round(s * TICKS_PER_HOUR): (s, e) for s, e in run.instance.shutdown_intervals}
@@ -56,9 +61,9 @@ def time_sequence(run: Run, stops: list[int], clock: Clock) -> Entry | None:
     return None
 
 
-def retime(run: Run, entry: Entry, aim: Aim, clock: Clock) -> Entry:
+def retime(run: LineRun, entry: Entry, aim: Aim, clock: Clock) -> Entry:
     """Let the model choose the plan's times anew. Returns the plan itself if there is no time."""
-    if clock.lacks(0.6 * retiming_seconds(run)):
+    if clock.lacks(_WORTH_TRYING * _retiming_seconds(run)):
         return entry
     with run.phase("model"):
         decisions = Decisions.of_plan(run.instance, entry.plan)
@@ -66,7 +71,7 @@ def retime(run: Run, entry: Entry, aim: Aim, clock: Clock) -> Entry:
     return _offer(run, optimum.plan) or entry
 
 
-def _offer(run: Run, plan: Plan | None) -> Entry | None:
+def _offer(run: LineRun, plan: Plan | None) -> Entry | None:
     """The model leaves running work anywhere that the rules allow. Planners want it near its due
     time and outside blackouts, so it is placed again where that works."""
     if plan is not None and plan.running:

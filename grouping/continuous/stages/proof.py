@@ -9,8 +9,7 @@ import numpy as np
 
 from grouping.clock import Clock
 from grouping.continuous.search.line import to_ticks
-from grouping.continuous.search.prices.bound import foresee
-from grouping.continuous.search.zones.foresight import Foresight
+from grouping.continuous.search.prices.bound import prices_to_go
 from grouping.continuous.search.zones.network import (
     MOST_TASKS,
     Network,
@@ -18,10 +17,11 @@ from grouping.continuous.search.zones.network import (
     keeps_origin,
     thinned_network,
 )
+from grouping.continuous.search.zones.prices_to_go import PricesToGo
 from grouping.continuous.search.zones.search import Outcome, search
 from grouping.continuous.stages.modelling import time_sequence
+from grouping.continuous.stages.run import LineRun
 from grouping.engine.kernel import FAR, Ints
-from grouping.engine.run import Run
 from grouping.results.result import PROOF_HOURS
 
 _FIRST_BEAM, _BEAM, _WIDE_BEAM = 60, 150, 500
@@ -30,24 +30,27 @@ _FEWEST_LEFT_OUT = 2
 """With one task less, the looser rules cost more states than that saves."""
 _TIED_SEQUENCES = 4
 _CUTOFF_STEPS = 6
+_FEWER_TASKS, _PRICING, _TIMING_AN_UNPROVED_PATH, _TIMING_ONE_SEQUENCE = 0.4, 0.3, 0.3, 0.5
+"""Shares of the time that is left."""
+_NEGLIGIBLE_HOURS = PROOF_HOURS / 5
 
 
-def can_prove(run: Run) -> bool:
+def can_prove(run: LineRun) -> bool:
     return len(run.encoded.line.tasks) <= MOST_TASKS
 
 
-def prove(run: Run, clock: Clock, most_states: int | None) -> bool:
+def prove(run: LineRun, clock: Clock, most_states: int | None) -> bool:
     """Search until the bound is exact for the rules that zones hold. False if cut short.
 
     The no-idle-gap rule is first held loosely, which is faster and seldom changes the answer.
     """
-    line, foresight = run.encoded.line, None
+    line, to_go = run.encoded.line, None
     unpriced_states = _states_before_prices(len(line.tasks))
     for longest_chain in (1, len(line.tasks)):
-        proof = _Proof(run, exact_network(line, longest_chain), clock, most_states, foresight)
+        proof = _Proof(run, exact_network(line, longest_chain), clock, most_states, to_go)
         is_complete = proof.is_finished(_FIRST_BEAM) or proof.is_finished(None, unpriced_states)
         if not is_complete and not clock.expired:
-            foresight = proof.foresight = foresight or _foresee(
+            to_go = proof.to_go = to_go or _prices_to_go(
                 run, np.arange(len(line.tasks)), clock, most_states
             )
             is_complete = proof.is_finished(_WIDE_BEAM) or proof.is_finished_at_length()
@@ -58,11 +61,11 @@ def prove(run: Run, clock: Clock, most_states: int | None) -> bool:
 
 @dataclass
 class _Proof:
-    run: Run
+    run: LineRun
     network: Network
     clock: Clock
     most_states: int | None
-    foresight: Foresight | None
+    to_go: PricesToGo | None
 
     def is_finished(self, beam: int | None, most_states: int | None = None) -> bool:
         """Search once below the best plan. True if that left nothing to do in this network."""
@@ -70,7 +73,7 @@ class _Proof:
         return self._search(_cutoff(self.run), beam, limit).complete or self.run.is_settled
 
     def is_finished_at_length(self) -> bool:
-        _prove_with_fewer_tasks(self.run, self.clock.share(0.4), self.most_states)
+        _prove_with_fewer_tasks(self.run, self.clock.share(_FEWER_TASKS), self.most_states)
         if self.run.is_settled or self.is_finished(None):
             return True
         if self.most_states is None:
@@ -80,11 +83,11 @@ class _Proof:
     def _search(self, cutoff: int, beam: int | None, most_states: int | None) -> Outcome:
         run, clock = self.run, self.clock
         with run.phase("proof"):
-            outcome = search(self.network, cutoff, clock, beam, most_states, self.foresight)
+            outcome = search(self.network, cutoff, clock, beam, most_states, self.to_go)
         run.proof_states += outcome.states
         is_empty = outcome.complete and not outcome.sequences and cutoff == FAR
         run.raise_bound(math.inf if is_empty else run.encoded.downtime_hours(outcome.bound))
-        _realise(run, outcome, clock if outcome.complete else clock.share(0.3))
+        _realise(run, outcome, clock if outcome.complete else clock.share(_TIMING_AN_UNPROVED_PATH))
         return outcome
 
     def _close_in(self) -> None:
@@ -102,12 +105,14 @@ def _states_before_prices(tasks: int) -> int:
     return math.ceil(_WORK_BEFORE_PRICES / max(1, tasks) ** 2)
 
 
-def _cutoff(run: Run) -> int:
+def _cutoff(run: LineRun) -> int:
     least = run.archive.least_downtime
     return int(FAR) if least is None else run.encoded.stopped_ticks(least)
 
 
-def _foresee(run: Run, tasks: Ints, clock: Clock, most_states: int | None) -> Foresight | None:
+def _prices_to_go(
+    run: LineRun, tasks: Ints, clock: Clock, most_states: int | None
+) -> PricesToGo | None:
     """Prices go by the time of year, which only some searches keep, and need a plan to beat."""
     line, least = run.encoded.line, run.archive.least_downtime
     if least is None or clock.expired or not keeps_origin(line):
@@ -115,34 +120,33 @@ def _foresee(run: Run, tasks: Ints, clock: Clock, most_states: int | None) -> Fo
     if most_states and most_states < _states_before_prices(len(tasks)) / 4:
         return None  # They would take far longer than the search may.
     with run.phase("proof"):
-        return foresee(line, tasks, to_ticks(least), clock.share(0.3))
+        return prices_to_go(line, tasks, to_ticks(least), clock.share(_PRICING))
 
 
-def _prove_with_fewer_tasks(run: Run, clock: Clock, most_states: int | None) -> None:
+def _prove_with_fewer_tasks(run: LineRun, clock: Clock, most_states: int | None) -> None:
     """Short tasks often ride along for nothing, and the others alone then need as much downtime."""
     line = run.encoded.line
     if not run.archive.entries:
         return
-    cutoff, kept = _cutoff(run) - to_ticks(PROOF_HOURS / 5), np.arange(len(line.tasks))
+    cutoff = _cutoff(run) - to_ticks(_NEGLIGIBLE_HOURS)
+    kept = np.arange(len(line.tasks))
     with run.phase("proof"):
         for task in np.flatnonzero(line.tasks["is_shutdown"] == 0)[:0:-1]:
             fewer = kept[kept != task]
             if not search(thinned_network(line, fewer), cutoff, clock, _BEAM).sequences:
                 kept = fewer
         if len(line.tasks) - len(kept) >= _FEWEST_LEFT_OUT and not clock.expired:
-            network, foresight = (
-                thinned_network(line, kept),
-                _foresee(run, kept, clock, most_states),
-            )
-            outcome = search(network, cutoff, clock, None, most_states, foresight)
+            network = thinned_network(line, kept)
+            to_go = _prices_to_go(run, kept, clock, most_states)
+            outcome = search(network, cutoff, clock, None, most_states, to_go)
             run.proof_states += outcome.states
             run.raise_bound(run.encoded.downtime_hours(outcome.bound))
 
 
-def _realise(run: Run, outcome: Outcome, clock: Clock) -> None:
+def _realise(run: LineRun, outcome: Outcome, clock: Clock) -> None:
     for cost, stops in outcome.sequences[:_TIED_SEQUENCES]:
         least = run.archive.least_downtime
-        if least is not None and least <= run.encoded.downtime_hours(cost) + PROOF_HOURS / 5:
+        if least is not None and least <= run.encoded.downtime_hours(cost) + _NEGLIGIBLE_HOURS:
             return
         if not clock.expired:
-            time_sequence(run, stops, clock.share(0.5))
+            time_sequence(run, stops, clock.share(_TIMING_ONE_SEQUENCE))

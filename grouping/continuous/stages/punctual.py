@@ -6,8 +6,8 @@ import heapq
 from collections import Counter
 
 from grouping.clock import without_collection
-from grouping.continuous.search.running import Diary, place_running_work
-from grouping.engine.run import Run
+from grouping.continuous.search.running import Bookings, place_running_work
+from grouping.continuous.stages.run import LineRun
 from grouping.instance import Instance
 from grouping.model.activity import Activity
 from grouping.model.due import due_after
@@ -22,7 +22,7 @@ _BEAM_SECONDS_PER_STOP = 3e-4
 _FEW_STOPS = 2000
 
 
-def offer_punctual_plan(run: Run) -> bool:
+def offer_punctual_plan(run: LineRun) -> bool:
     """Whether the plan was needed and keeps the rules, which narrow windows may prevent."""
     instance = run.instance
     stops = max(0 if a.running else nominal_count(instance, a) for a in instance.activities)
@@ -34,13 +34,14 @@ def offer_punctual_plan(run: Run) -> bool:
 
 @without_collection()
 def _punctual_plan(instance: Instance) -> Plan:
-    """Each job when it is due, or as soon after as blackouts, crews and rivals let it. Jobs that
+    """Each job when it is due, or as soon after as blackouts and other work let it. Jobs that
     meet share a stop, and count from its end."""
-    windows, done, stops = windows_of(instance), Counter[str](), []
+    windows = windows_of(instance)
+    done = Counter[str]()
+    stops = []
     before, after = instance.overhead_before_hours, instance.overhead_after_hours
-    diary = (
-        Diary(instance) if instance.blackouts or instance.crews or instance.incompatible else None
-    )
+    may_have_to_wait = instance.blackouts or instance.crews or instance.incompatible
+    bookings = Bookings(instance)
     waiting = sorted(
         (max(instance.first_due_hours(activity), before), activity.id)
         for activity in instance.activities
@@ -52,11 +53,11 @@ def _punctual_plan(instance: Instance) -> Plan:
         while waiting and waiting[0][0] - before < end + STOP_GAP_HOURS / 2:
             due, name = heapq.heappop(waiting)
             activity = instance.by_id[name]
-            if diary:
-                if (later := _first_room(diary, activity, due)) > due:
+            if may_have_to_wait:
+                if (later := _first_room(bookings, activity, due)) > due:
                     heapq.heappush(waiting, (later, name))
                     continue
-                diary.book(activity, due)
+                bookings.book(activity, due)
             start = start if jobs else due - before
             jobs.append(Execution(name, due))
             end = max(end, due + activity.duration_hours + after)
@@ -71,12 +72,12 @@ def _punctual_plan(instance: Instance) -> Plan:
     return Plan(tuple(stops), tuple(running))
 
 
-def _first_room(diary: Diary, activity: Activity, start: float) -> float:
+def _first_room(bookings: Bookings, activity: Activity, start: float) -> float:
     """`start`, or a later time to try."""
-    instance = diary.instance
+    instance = bookings.instance
     before, after = instance.overhead_before_hours, instance.overhead_after_hours
     down = start - before + DUST_HOURS, start + activity.duration_hours + after - DUST_HOURS
     if blackouts := overlapping(instance.blackout_intervals, *down):
         return blackouts[-1][1] + before
     window = Window(start, start + instance.allowance_hours(activity)[1], True)
-    return diary.best_start(activity, window, start) or start
+    return bookings.best_start(activity, window, start) or start

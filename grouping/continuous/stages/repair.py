@@ -10,10 +10,9 @@ from grouping.continuous.search.draft import to_draft, to_plan
 from grouping.continuous.search.line import encode
 from grouping.continuous.search.local.improve import Improver
 from grouping.continuous.search.mending.mender import Mender
-from grouping.continuous.search.warmup import load_kernels
+from grouping.continuous.stages.run import LineRun
 from grouping.continuous.stages.searching import FOR_DOWNTIME
 from grouping.engine.kernel_tools import Weights
-from grouping.engine.run import Run
 from grouping.engine.steadiness import Steadiness
 from grouping.model.pin import Pin
 from grouping.model.plan import JobKey, Plan, numbered_starts
@@ -22,19 +21,21 @@ _ROUNDS = 8
 _LEAST_ATTEMPTS = 4000
 _ATTEMPTS_PER_JOB = 6
 _NEW_JOBS_WORTH_A_SEARCH = 8
+_MENDING, _GROUPING, _MENDING_ONE_GROUPING = 0.7, 0.8, 0.5
+"""Shares of the time that is left."""
 
 
-def repair(run: Run, steadiness: Steadiness, clock: Clock) -> bool:
+def repair(run: LineRun, steadiness: Steadiness, clock: Clock) -> bool:
     """Mend the earlier plan, and then group the jobs that it did not have. False on failure."""
-    load_kernels(lambda: run.report("compiling"))  # The model alone cannot mend.
+    run.need_kernels()  # The model alone cannot mend.
     with run.phase("repair"):
-        plan = _mended(run, steadiness, steadiness.starts, clock.share(0.7))
+        plan = _mended(run, steadiness, steadiness.starts, clock.share(_MENDING))
         if plan is not None:
             _group_new_jobs(run, steadiness, plan, clock)
     return plan is not None
 
 
-def bring_home(run: Run, steadiness: Steadiness, clock: Clock) -> None:
+def bring_home(run: LineRun, steadiness: Steadiness, clock: Clock) -> None:
     """Take back the moves that the plan of least downtime does not need."""
     if run.archive.entries:
         with run.phase("repair"):
@@ -42,7 +43,7 @@ def bring_home(run: Run, steadiness: Steadiness, clock: Clock) -> None:
 
 
 def _mended(
-    run: Run, steadiness: Steadiness, starts: Mapping[JobKey, float], clock: Clock
+    run: LineRun, steadiness: Steadiness, starts: Mapping[JobKey, float], clock: Clock
 ) -> Plan | None:
     mender = Mender(run.instance, steadiness.starts, steadiness.price, run.settings.seed)
     attempts = _LEAST_ATTEMPTS + _ATTEMPTS_PER_JOB * len(starts)
@@ -50,9 +51,10 @@ def _mended(
     return entry.plan if entry else None
 
 
-def _group_new_jobs(run: Run, steadiness: Steadiness, plan: Plan, clock: Clock) -> None:
+def _group_new_jobs(run: LineRun, steadiness: Steadiness, plan: Plan, clock: Clock) -> None:
     """Mending places new jobs one by one. Annealing does better, with all the others pinned."""
-    instance, starts = run.instance, numbered_starts(plan)
+    instance = run.instance
+    starts = numbered_starts(plan)
     new = [job for job in starts.keys() - steadiness.starts if not instance.by_id[job[0]].running]
     if len(new) < _NEW_JOBS_WORTH_A_SEARCH:
         return
@@ -61,10 +63,12 @@ def _group_new_jobs(run: Run, steadiness: Steadiness, plan: Plan, clock: Clock) 
     encoded = encode(instance.replace(pins=pins))
     improver = Improver(encoded.line, Weights(), FOR_DOWNTIME, run.settings.seed)
     moves = min(FOR_DOWNTIME.moves_per_execution * len(new), run.settings.iterations or math.inf)
-    for drafts in improver.rounds([to_draft(encoded, plan)], clock.share(0.8), int(moves)):
+    for drafts in improver.rounds([to_draft(encoded, plan)], clock.share(_GROUPING), int(moves)):
         for draft in drafts:
             # Pins lift some rules, so the result is only a start for mending.
             if grouped := to_plan(encoded, draft, clock):
-                _mended(run, steadiness, numbered_starts(grouped), clock.share(0.5))
+                _mended(
+                    run, steadiness, numbered_starts(grouped), clock.share(_MENDING_ONE_GROUPING)
+                )
             if clock.expired:
                 return

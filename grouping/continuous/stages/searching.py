@@ -10,9 +10,9 @@ from grouping.continuous.search.draft import to_draft
 from grouping.continuous.search.line import with_costs
 from grouping.continuous.search.local.improve import Improver, Recipe, first_drafts
 from grouping.continuous.search.mending.mender import Mender
+from grouping.continuous.stages.run import LineRun
 from grouping.engine.archive import Entry
 from grouping.engine.kernel_tools import Weights
-from grouping.engine.run import Run
 
 if TYPE_CHECKING:
     from grouping.results.age_costs import AgeCosts
@@ -22,7 +22,7 @@ _QUICK_OFFER_SECONDS = 0.05
 """Drafts that are checked so quickly are all worth it, even once the time is up."""
 
 
-def find_first_plan(run: Run, clock: Clock, widest: int) -> None:
+def find_first_plan(run: LineRun, clock: Clock, widest: int) -> None:
     """Widen the beam until it gives a valid plan."""
     with run.phase("search"):
         for built in first_drafts(run.encoded.line, run.settings.seed, clock, widest):
@@ -30,7 +30,7 @@ def find_first_plan(run: Run, clock: Clock, widest: int) -> None:
                 return
 
 
-def mend_from_nothing(run: Run, clock: Clock) -> None:
+def mend_from_nothing(run: LineRun, clock: Clock) -> None:
     """Where the beam keeps meeting dead ends: mending can go back and move what is in the way."""
     with run.phase("search"):
         mender = Mender(run.instance, {}, lambda _: 0.0, run.settings.seed)
@@ -38,7 +38,7 @@ def mend_from_nothing(run: Run, clock: Clock) -> None:
 
 
 def anneal(
-    run: Run,
+    run: LineRun,
     weights: Weights,
     recipe: Recipe,
     starts: Sequence[Entry],
@@ -54,9 +54,8 @@ def anneal(
         return found
     drafts = [to_draft(run.encoded, entry.plan) for entry in starts]
     seed = run.settings.seed * 100_003 + len(run.archive.entries)
-    improver = Improver(
-        with_costs(run.encoded, costs) if costs else run.encoded.line, weights, recipe, seed
-    )
+    line = with_costs(run.encoded, costs) if costs else run.encoded.line
+    improver = Improver(line, weights, recipe, seed)
     for results in improver.rounds(drafts, clock, moves):
         for draft in results:
             found += filter(None, [run.offer_draft(draft)])

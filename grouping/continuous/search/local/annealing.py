@@ -6,8 +6,9 @@ import math
 
 import numpy as np
 
-from grouping.continuous.search.line import Line
-from grouping.continuous.search.local.moves import FOR_DOWNTIME, FOR_RISK, disturb, odds_of
+from grouping.clock import new_halt
+from grouping.continuous.search.line import LineArrays
+from grouping.continuous.search.local.moves import FOR_DOWNTIME, FOR_RISK, MOVES, disturb
 from grouping.continuous.search.local.packing import pack
 from grouping.continuous.search.local.risks import interval_cost, member_risk
 from grouping.continuous.search.local.routing import fill_hole
@@ -28,7 +29,7 @@ from grouping.continuous.search.local.schedule import (
 )
 from grouping.continuous.search.local.timing import settle, start_window
 from grouping.engine.kernel import FAR, NONE, Floats, Ints, inline, kernel
-from grouping.engine.kernel_tools import Weights, uniform
+from grouping.engine.kernel_tools import Weights, cumulative_odds, uniform
 from grouping.engine.reference import by_reference
 
 _VALUE, _ROWS = range(2)
@@ -41,32 +42,24 @@ _MOST_STRAIN = 0.1
 class Chain:
     """One run of annealing, which can be continued at any temperature."""
 
-    def __init__(self, line: Line, weights: Weights, draft: Ints, dice: Ints) -> None:
+    def __init__(self, line: LineArrays, weights: Weights, draft: Ints, dice: Ints) -> None:
         self.line, self.weights = line, weights
-        self.odds = odds_of(FOR_RISK if weights.risk else FOR_DOWNTIME)
+        self.odds = cumulative_odds(MOVES, FOR_RISK if weights.risk else FOR_DOWNTIME)
         self.plan = load(line, draft, dice)
         self._best_draft = np.zeros((len(self.plan.nodes), 3), dtype=np.int64)
         self._shutdowns = line.tasks["length"] @ line.tasks["is_shutdown"]
         self._best = np.array([math.inf, 0.0])
-        self.run(0, 0.0, np.zeros(1, dtype=np.int64))
+        self.run(0, 0.0, new_halt())
 
     def run(self, moves: int, temperature: float, halt: Ints) -> None:
-        anneal(
-            self.line,
-            self.plan,
-            self.weights,
-            self.odds,
-            moves,
-            temperature,
-            self._best,
-            self._best_draft,
-            halt,
-        )
+        best = self._best, self._best_draft
+        anneal(self.line, self.plan, self.weights, self.odds, moves, temperature, *best, halt)
 
     @property
     def typical_cost(self) -> float:
         """What one stop's downtime and one execution's risk weigh now."""
-        tally, stops = self.plan.tally[0], np.count_nonzero(self.plan.stops["size"])
+        tally = self.plan.tally[0]
+        stops = np.count_nonzero(self.plan.stops["size"])
         downtime = tally["downtime"] - self._shutdowns
         risk = tally["risk"] / self.plan.stops["size"].sum()
         return float(self.weights.downtime * downtime / stops + self.weights.risk * risk)
@@ -83,7 +76,7 @@ class Chain:
 
 @kernel
 def anneal(
-    whole_line: Line,
+    whole_line: LineArrays,
     whole_plan: Schedule,
     weights: Weights,
     odds: Floats,
@@ -104,11 +97,8 @@ def anneal(
     stride = 1 + len(plan.nodes) // 400
     for move in range(moves + 1):
         is_last = move == moves or halt[0] != 0
-        if (
-            (is_last or move % stride == 0)
-            and value < best[_VALUE]
-            and plan.tally[0].downtime <= weights.cap
-        ):
+        is_looked_at = is_last or move % stride == 0
+        if is_looked_at and value < best[_VALUE] and plan.tally[0].downtime <= weights.cap:
             best[_VALUE], best[_ROWS] = value, _write_draft(line, plan, best_draft)
         if is_last:
             break
@@ -138,10 +128,8 @@ def _most_downtime(plan: Schedule, weights: Weights, threshold: float) -> int:
     tally = plan.tally[0]
     # A move is not expected to save more risk than a few executions carry.
     executions = len(plan.nodes) - tally.free_nodes - len(plan.holes)
-    others = (weights.risk * tally.risk + weights.preventive * tally.preventive) * (
-        1 - 2 / (executions + 2)
-    )
-    budget = threshold - others
+    others = weights.risk * tally.risk + weights.preventive * tally.preventive
+    budget = threshold - others * (1 - 2 / (executions + 2))
     if budget > weights.downtime * weights.cap:
         budget += weights.excess * weights.cap
         return int(min(budget / (weights.downtime + weights.excess + 1e-30), FAR // 2))
@@ -149,7 +137,9 @@ def _most_downtime(plan: Schedule, weights: Weights, threshold: float) -> int:
 
 
 @inline
-def _try_move(line: Line, plan: Schedule, weights: Weights, odds: Floats, threshold: float) -> bool:
+def _try_move(
+    line: LineArrays, plan: Schedule, weights: Weights, odds: Floats, threshold: float
+) -> bool:
     """Disturb the plan and make it valid again. False as soon as that fails or costs too much."""
     tally, changed, dice = plan.tally[0], plan.lists[CHANGED], plan.dice
     most = _most_downtime(plan, weights, threshold)
@@ -191,7 +181,7 @@ def _try_move(line: Line, plan: Schedule, weights: Weights, odds: Floats, thresh
 
 
 @inline
-def _follow_end(line: Line, plan: Schedule) -> bool:
+def _follow_end(line: LineArrays, plan: Schedule) -> bool:
     """Failures count until the last stop is over. Says whether that time has changed."""
     if len(line.costs) == 0:
         return False
@@ -205,7 +195,7 @@ def _follow_end(line: Line, plan: Schedule) -> bool:
 
 
 @inline
-def _rescore(line: Line, plan: Schedule, index: int) -> None:
+def _rescore(line: LineArrays, plan: Schedule, index: int) -> None:
     nodes, stops, tally = plan.nodes, plan.stops, plan.tally[0]
     if stops[index].scored == tally.move:
         return
@@ -225,7 +215,7 @@ def _rescore(line: Line, plan: Schedule, index: int) -> None:
 
 
 @inline
-def _write_draft(line: Line, plan: Schedule, draft: Ints) -> int:
+def _write_draft(line: LineArrays, plan: Schedule, draft: Ints) -> int:
     rows, number, index = 0, 0, plan.stops[FIRST].after
     while index != LAST:
         stop = plan.stops[index]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from grouping.continuous.search.line import Line
+from grouping.continuous.search.line import LineArrays
 from grouping.continuous.search.local import next_stop
 from grouping.continuous.search.local.branching import (
     DOWNTIME,
@@ -21,7 +21,7 @@ from grouping.continuous.search.local.branching import (
     VALUE,
     Breadth,
     branch,
-    empty_brood,
+    empty_children,
     slot_of,
 )
 from grouping.engine.kernel import FAR, NONE, Floats, Ints, kernel
@@ -38,7 +38,7 @@ class Built:
     """Where none is whole: each task's executions done and last stop end, at the furthest point."""
 
 
-def build(line: Line, weights: Weights, breadth: Breadth, dice: Ints, halt: Ints) -> Built:
+def build(line: LineArrays, weights: Weights, breadth: Breadth, dice: Ints, halt: Ints) -> Built:
     """Run the beam, until it ends or `halt[0]` is set."""
     tasks = len(line.tasks)
     table = np.zeros((next_stop.ROWS, tasks), dtype=np.int64)
@@ -48,7 +48,10 @@ def build(line: Line, weights: Weights, breadth: Breadth, dice: Ints, halt: Ints
     history: list[Ints] = []
     trail: list[tuple[int, Ints, Floats]] = []
     whole: list[tuple[Ints, Floats]] = []
-    expanded, work_per_layer, furthest_layer, setbacks = 0, max(1, tasks // 4), 0, 0
+    expanded = 0
+    work_per_layer = max(1, tasks // 4)
+    furthest_layer = 0
+    setbacks = 0
     while not halt[0]:
         if not pending:
             if whole or setbacks == _MOST_SETBACKS:
@@ -64,17 +67,20 @@ def build(line: Line, weights: Weights, breadth: Breadth, dice: Ints, halt: Ints
         states, values = _best_distinct(pending.pop(layer), breadth.width)
         history.append(states)
         trail.append((layer, states, values))
-        brood = empty_brood(states, breadth.tries * min(8, breadth.width // len(states)))
-        count = branch(line, weights, breadth, states, values, expanded, table, dice, brood)
-        children, scores = brood.states, brood.values
+        children = empty_children(states, breadth.tries * min(8, breadth.width // len(states)))
+        count = branch(line, weights, breadth, states, values, expanded, table, dice, children)
+        drawn, scores = children.states, children.values
         expanded += len(states)
-        layers = np.maximum(layer + 1, children[:count, EXECUTIONS] // work_per_layer)
-        layers[children[:count, UNFINISHED] == 0] = -1
+        layers = np.maximum(layer + 1, drawn[:count, EXECUTIONS] // work_per_layer)
+        layers[drawn[:count, UNFINISHED] == 0] = -1
         order = layers.argsort(kind="stable")
-        children, scores, layers = children.take(order, 0), scores.take(order, 0), layers[order]
+        drawn = drawn.take(order, 0)
+        scores = scores.take(order, 0)
+        layers = layers[order]
         edges = [0, *(np.flatnonzero(layers[1:] != layers[:-1]) + 1).tolist(), count]
         for first, end in itertools.pairwise(edges if count else ()):
-            part, target = (children[first:end], scores[first:end]), int(layers[first])
+            part = (drawn[first:end], scores[first:end])
+            target = int(layers[first])
             (whole if target < 0 else pending[target]).append(part)
     kept = np.concatenate(history or [root])
     furthest = kept[kept[:, NOW].argmax(), HEADER : HEADER + 2 * tasks].reshape(2, tasks)
@@ -83,7 +89,8 @@ def build(line: Line, weights: Weights, breadth: Breadth, dice: Ints, halt: Ints
 
 def _best_distinct(parts: list[tuple[Ints, Floats]], most: int) -> tuple[Ints, Floats]:
     states, values = (np.concatenate(column) for column in zip(*parts, strict=True))
-    order, keys = values[:, ESTIMATE].argsort(kind="stable"), np.full(4 * most + 1, NONE)
+    order = values[:, ESTIMATE].argsort(kind="stable")
+    keys = np.full(4 * most + 1, NONE)
     order = order[: keep_distinct(states, order, keys, most)]
     return states.take(order, 0), values.take(order, 0)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.continuous.search.line import STOP_GAP, Line
+from grouping.continuous.search.line import STOP_GAP, LineArrays
 from grouping.continuous.search.local import next_stop
 from grouping.continuous.search.local.risks import interval_cost, member_risk
 from grouping.continuous.search.rules import is_finished, window
@@ -33,7 +33,7 @@ class Breadth(NamedTuple):
     """States count as alike when their clocks agree within one of so many parts of a window."""
 
 
-class Brood(NamedTuple):
+class Children(NamedTuple):
     """Room for the children of one layer."""
 
     states: Ints
@@ -44,17 +44,17 @@ class Brood(NamedTuple):
     """A mark for each stop that was drawn from the state in hand."""
 
 
-def empty_brood(parents: Ints, draws: int) -> Brood:
+def empty_children(parents: Ints, draws: int) -> Children:
     most = len(parents) * draws
     states = np.empty((most, parents.shape[1]), dtype=np.int64)
-    return Brood(
+    return Children(
         states, np.empty((most, 2)), np.full(most + 1, NONE), np.empty(draws, dtype=np.int64)
     )
 
 
 @kernel
 def branch(
-    whole_line: Line,
+    whole_line: LineArrays,
     weights: Weights,
     breadth: Breadth,
     states: Ints,
@@ -62,10 +62,10 @@ def branch(
     first_id: int,
     table: Ints,
     dice: Ints,
-    whole_brood: Brood,
+    whole_children: Children,
 ) -> int:
     """Draw stops from each state, and return how many distinct children that gave."""
-    line, brood = by_reference(whole_line), by_reference(whole_brood)
+    line, children = by_reference(whole_line), by_reference(whole_children)
     tasks, count = len(line.tasks), ZERO
     for index in range(len(states)):
         state = states[index]
@@ -73,22 +73,25 @@ def branch(
         near, deadline = next_stop.survey(line, renewed, done, state[NOW], table)
         has_choice = near > 1 or table[next_stop.DUE, table[next_stop.NEAR, 0]] < 0
         distinct = ZERO
-        for _ in range(len(brood.drawn) if near else 0):
+        for _ in range(len(children.drawn) if near else 0):
             if distinct and not has_choice:
                 break
             members, end = next_stop.draw_stop(line, table, near, deadline, dice)
-            if members == 0 or not _is_new(brood.drawn, distinct, table, members, end):
+            if members == 0 or not _is_new(children.drawn, distinct, table, members, end):
                 continue
             distinct += 1
-            child = brood.states[count]
+            child = children.states[count]
             value = values[index, VALUE] + _add_stop(
                 line, weights, state, table, members, end, child
             )
             child[PARENT] = first_id + index
             to_go = _look_ahead(line, weights, breadth, child)
             if to_go >= 0:
-                brood.values[count, VALUE], brood.values[count, ESTIMATE] = value, value + to_go
-                count = _keep_the_better_twin(brood, count)
+                children.values[count, VALUE], children.values[count, ESTIMATE] = (
+                    value,
+                    value + to_go,
+                )
+                count = _keep_the_better_twin(children, count)
     return count
 
 
@@ -106,21 +109,19 @@ def _is_new(drawn: Ints, count: int, table: Ints, members: int, end: int) -> boo
 
 
 @inline
-def _keep_the_better_twin(brood: Brood, newest: int) -> int:
+def _keep_the_better_twin(children: Children, newest: int) -> int:
     """Of two unfinished children with one key, the better stays. Returns how many there are."""
-    states, values = brood.states, brood.values
+    states, values = children.states, children.values
     if states[newest, UNFINISHED] == 0:
         return newest + 1
-    slot = slot_of(states, brood.by_key, newest)
-    twin = brood.by_key[slot]
+    slot = slot_of(states, children.by_key, newest)
+    twin = children.by_key[slot]
     if twin == NONE:
-        brood.by_key[slot] = newest
+        children.by_key[slot] = newest
         return newest + 1
     if values[newest, ESTIMATE] < values[twin, ESTIMATE]:
-        values[twin, VALUE], values[twin, ESTIMATE] = (
-            values[newest, VALUE],
-            values[newest, ESTIMATE],
-        )
+        values[twin, VALUE] = values[newest, VALUE]
+        values[twin, ESTIMATE] = values[newest, ESTIMATE]
         for column in range(states.shape[1]):
             states[twin, column] = states[newest, column]
     return newest
@@ -137,7 +138,13 @@ def slot_of(states: Ints, by_key: Ints, row: int) -> int:
 
 @inline
 def _add_stop(
-    line: Line, weights: Weights, state: Ints, table: Ints, members: int, end: int, child: Ints
+    line: LineArrays,
+    weights: Weights,
+    state: Ints,
+    table: Ints,
+    members: int,
+    end: int,
+    child: Ints,
 ) -> float:
     """Write the state after the stop, and return what the stop costs."""
     tasks, start = len(line.tasks), FAR
@@ -163,7 +170,7 @@ def _add_stop(
 
 
 @inline
-def _look_ahead(line: Line, weights: Weights, breadth: Breadth, child: Ints) -> float:
+def _look_ahead(line: LineArrays, weights: Weights, breadth: Breadth, child: Ints) -> float:
     """Estimate the rest of the plan and fill in the child's key. Negative if it is hopeless."""
     tasks = len(line.tasks)
     shared, apart, risks, most_left, key, unfinished = 0.0, 0.0, 0.0, 0.0, 0, 0
@@ -205,7 +212,7 @@ def _look_ahead(line: Line, weights: Weights, breadth: Breadth, child: Ints) -> 
 
 
 @inline
-def _cost_to_the_end(line: Line, task: int, done: int, renewed: int, now: int) -> float:
+def _cost_to_the_end(line: LineArrays, task: int, done: int, renewed: int, now: int) -> float:
     """The expected cost of a task's jobs and failures from here on, if each is done when due."""
     record, end = line.tasks[task], max(line.horizon, now)
     if is_finished(record, done, renewed):

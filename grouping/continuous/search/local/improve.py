@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from grouping.clock import Clock
-from grouping.continuous.search.line import Line
+from grouping.continuous.search.line import LineArrays
 from grouping.continuous.search.local.annealing import Chain
 from grouping.continuous.search.local.beam import Built, build
 from grouping.continuous.search.local.branching import Breadth
@@ -38,7 +38,7 @@ class Recipe:
     """Fixed, so that a seed gives one plan on any machine. A timed search uses every worker."""
 
 
-def first_drafts(line: Line, seed: int, clock: Clock, widest: int) -> Iterator[Built]:
+def first_drafts(line: LineArrays, seed: int, clock: Clock, widest: int) -> Iterator[Built]:
     """Ever wider beams, for as long as the caller asks for more."""
     if len(line.tasks) == 0:
         yield Built(np.empty((0, 3), dtype=np.int64), np.empty((2, 0), dtype=np.int64))
@@ -51,7 +51,7 @@ def first_drafts(line: Line, seed: int, clock: Clock, widest: int) -> Iterator[B
 
 @dataclass(frozen=True)
 class Improver:
-    line: Line
+    line: LineArrays
     weights: Weights
     recipe: Recipe
     seed: int
@@ -63,7 +63,9 @@ class Improver:
 
         Runs take up `starts` first. After that they begin from a new beam or from the best so far.
         """
-        waiting, best, best_value = list(starts), starts[0], math.inf
+        waiting = list(starts)
+        best = starts[0]
+        best_value = math.inf
         chains = max(self.recipe.chains, clock.workers if moves is None else 0)
         run_length = self.recipe.moves_per_execution * len(best)
         left = math.inf if moves is None else moves
@@ -94,7 +96,8 @@ class Improver:
 
     def _build(self, fallback: Ints, cells: int, stream: Ints, halt: Ints) -> Ints:
         """A new start from the beam, where the line is small enough for that to pay."""
-        weights, width = self.weights, self.recipe.beam_work // len(self.line.tasks) ** 2
+        weights = self.weights
+        width = self.recipe.beam_work // len(self.line.tasks) ** 2
         if width < 2:
             return fallback
         caution, strictness = np.random.default_rng(stream).random(2)
@@ -119,11 +122,13 @@ class Improver:
         stream: Ints,
         halt: Ints,
     ) -> tuple[float, Ints]:
-        began, recipe = time.monotonic(), self.recipe
+        began = time.monotonic()
+        recipe = self.recipe
         if cells:
             start = self._build(start, cells, stream, halt)
         chain = Chain(self.line, self.weights, start, stream)
-        done, batch = 0, max(1, min(max(moves // _STEPS, _LEAST_BATCH), moves // 8, 2000))
+        done = 0
+        batch = max(1, min(max(moves // _STEPS, _LEAST_BATCH), moves // 8, 2000))
         while True:
             late = (time.monotonic() - began) / seconds
             # A counted run must repeat, so the clock cools it only once half its time is gone.

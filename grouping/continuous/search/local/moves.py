@@ -3,11 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 
-import numpy as np
-
-from grouping.continuous.search.line import Line
+from grouping.continuous.search.line import LineArrays
 from grouping.continuous.search.local.schedule import (
     HOLED,
     ITEMS,
@@ -19,8 +16,8 @@ from grouping.continuous.search.local.schedule import (
     unlink_stop,
 )
 from grouping.continuous.search.local.timing import allowed_shift
-from grouping.engine.kernel import FAR, NONE, ZERO, Floats, inner
-from grouping.engine.kernel_tools import uniform
+from grouping.engine.kernel import FAR, NONE, Floats, inner
+from grouping.engine.kernel_tools import below, uniform
 
 MOVES = ("shrink_stop", "split_stop", "reroute_job", "shift_and_evict", "shift_stop")
 SHRINK_STOP, SPLIT_STOP, REROUTE_JOB, SHIFT_AND_EVICT, SHIFT_STOP = range(len(MOVES))
@@ -45,36 +42,30 @@ _SMALLEST_STEP = 0.03
 """Of a window."""
 
 
-def odds_of(moves: Mapping[str, float]) -> Floats:
-    """For each move, the chance that it or an earlier one is drawn."""
-    totals = np.cumsum([moves.get(name, 0) for name in MOVES])
-    return totals / totals[-1]
-
-
 @inner
-def disturb(line: Line, plan: Schedule, odds: Floats, cares_for_risk: bool) -> int:
+def disturb(line: LineArrays, plan: Schedule, odds: Floats, cares_for_risk: bool) -> int:
     """Apply a random move. Returns the direction in which other stops should give way."""
     dice = plan.dice
     index = _random_stop(plan)
     luck, reach = uniform(dice), 1 + int(-_MEAN_REACH * math.log(1 - uniform(dice)))
     direction = 1 if uniform(dice) < 0.5 else -1
     if luck < odds[SHRINK_STOP]:
-        _shrink(line, plan, index, direction, reach)
+        shrink_stop(line, plan, index, direction, reach)
     elif luck < odds[SPLIT_STOP]:
-        _split(line, plan, index, direction, reach)
+        split_stop(line, plan, index, direction, reach)
     elif luck < odds[REROUTE_JOB]:
-        _open_hole(line, plan, _random_member(plan, index), 2 * reach)
+        reroute_job(line, plan, index, reach)
     else:
         shift = _random_shift(line, plan, index, cares_for_risk)
         direction = 1 if shift > 0 else -1
-        _shift(plan, index, shift)
+        shift_stop(plan, index, shift)
         if luck < odds[SHIFT_AND_EVICT]:
-            _evict_misfits(line, plan, index, reach)
+            evict_misfits(line, plan, index, reach)
     return direction
 
 
 @inner
-def _shrink(line: Line, plan: Schedule, index: int, direction: int, reach: int) -> None:
+def shrink_stop(line: LineArrays, plan: Schedule, index: int, direction: int, reach: int) -> None:
     _evict_longest(line, plan, index, reach)
     if uniform(plan.dice) < _SHUNS_THE_STOP:
         plan.tally[0].shunned = index
@@ -83,9 +74,14 @@ def _shrink(line: Line, plan: Schedule, index: int, direction: int, reach: int) 
 
 
 @inner
+def reroute_job(line: LineArrays, plan: Schedule, index: int, reach: int) -> None:
+    _open_hole(line, plan, _random_member(plan, index), 2 * reach)
+
+
+@inner
 def _random_stop(plan: Schedule) -> int:
     while True:
-        index = int(uniform(plan.dice) * len(plan.stops))
+        index = below(plan.dice, len(plan.stops))
         if plan.stops[index].size:
             return index
 
@@ -93,7 +89,7 @@ def _random_stop(plan: Schedule) -> int:
 @inner
 def _random_member(plan: Schedule, index: int) -> int:
     member = plan.stops[index].head
-    for _ in range(int(uniform(plan.dice) * plan.stops[index].size)):
+    for _ in range(below(plan.dice, plan.stops[index].size)):
         member = plan.nodes[member].sibling
     return member
 
@@ -104,17 +100,17 @@ def _neighbour(plan: Schedule, index: int, direction: int) -> int:
 
 
 @inner
-def _open_hole(line: Line, plan: Schedule, index: int, reach: int) -> None:
+def _open_hole(line: LineArrays, plan: Schedule, index: int, reach: int) -> None:
     """Take a node out of its route, with up to `reach` others on each side."""
     nodes, tally, task = plan.nodes, plan.tally[0], plan.nodes[index].task
     if nodes[index].frozen or plan.lists[HOLED, task] == tally.move:
         return
     plan.lists[HOLED, task] = tally.move
     left, right = nodes[index].previous, nodes[index].next
-    for _ in range(int(uniform(plan.dice) * (reach + 1))):
+    for _ in range(below(plan.dice, reach + 1)):
         if nodes[left].stop != NONE and not nodes[left].frozen:
             left = nodes[left].previous
-    for _ in range(int(uniform(plan.dice) * (reach + 1))):
+    for _ in range(below(plan.dice, reach + 1)):
         right = NONE if right == NONE else nodes[right].next
     # Holes are filled longest task first, since shorter ones then fit for nothing.
     place = tally.holes
@@ -130,7 +126,7 @@ def _open_hole(line: Line, plan: Schedule, index: int, reach: int) -> None:
 
 
 @inner
-def _evict_longest(line: Line, plan: Schedule, index: int, reach: int) -> None:
+def _evict_longest(line: LineArrays, plan: Schedule, index: int, reach: int) -> None:
     """Take out a stop's longest members, so that it can shrink or vanish."""
     stop, nodes = plan.stops[index], plan.nodes
     wanted = 1 + int(-1.0 * math.log(1 - uniform(plan.dice)))
@@ -146,33 +142,34 @@ def _evict_longest(line: Line, plan: Schedule, index: int, reach: int) -> None:
 
 
 @inner
-def _split(line: Line, plan: Schedule, index: int, direction: int, reach: int) -> None:
+def split_stop(line: LineArrays, plan: Schedule, index: int, direction: int, reach: int) -> None:
     """Offer an empty stop between two others, and evict work from both."""
     other, start = _neighbour(plan, index, direction), plan.stops[index].start
     if plan.stops[other].size:
-        start += int(uniform(plan.dice) * (plan.stops[other].start - start))
-        add_stop(plan, start, ZERO, index)
+        start += below(plan.dice, plan.stops[other].start - start)
+        add_stop(plan, start, index)
         plan.tally[0].shunned = index
         _evict_longest(line, plan, index, reach)
         _evict_longest(line, plan, other, reach)
 
 
 @inner
-def _random_shift(line: Line, plan: Schedule, index: int, cares_for_risk: bool) -> int:
+def _random_shift(line: LineArrays, plan: Schedule, index: int, cares_for_risk: bool) -> int:
     """A step in scale with one member's window: to its edge, to its due time, or at random."""
     member = _random_member(plan, index)
     node, choice = plan.nodes[member], uniform(plan.dice)
     record = line.tasks[node.task]
     low, high = allowed_shift(line.tasks, plan.nodes, plan.stops, member)
     if cares_for_risk and choice < _TO_DUE + _TO_EARLIEST + _TO_LATEST:
-        due = high - record.latest + record.period
-        return due if choice < _TO_DUE else low if choice < _TO_DUE + _TO_EARLIEST else high
+        if choice < _TO_DUE:
+            return high - record.latest + record.period
+        return low if choice < _TO_DUE + _TO_EARLIEST else high
     scale = (record.latest - record.earliest + record.length) * _SMALLEST_STEP ** uniform(plan.dice)
     return int(scale * (uniform(plan.dice) - 0.5))
 
 
 @inner
-def _shift(plan: Schedule, index: int, shift: int) -> None:
+def shift_stop(plan: Schedule, index: int, shift: int) -> None:
     stop = change_stop(plan, index)
     stop.start += shift
     unlink_stop(plan, index)
@@ -180,7 +177,7 @@ def _shift(plan: Schedule, index: int, shift: int) -> None:
 
 
 @inner
-def _evict_misfits(line: Line, plan: Schedule, index: int, reach: int) -> None:
+def evict_misfits(line: LineArrays, plan: Schedule, index: int, reach: int) -> None:
     """Take out the members whose window, or next window, a shifted stop has left."""
     nodes, misfits, count = plan.nodes, plan.lists[ITEMS], 0
     member = plan.stops[index].head

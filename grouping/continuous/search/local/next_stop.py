@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from grouping.continuous.search.line import STOP_GAP, Line
+from grouping.continuous.search.line import STOP_GAP, LineArrays
 from grouping.continuous.search.rules import (
     earliest_open,
     is_finished,
@@ -12,7 +12,7 @@ from grouping.continuous.search.rules import (
     window,
 )
 from grouping.engine.kernel import FAR, ZERO, Ints, inline
-from grouping.engine.kernel_tools import sort_by, uniform
+from grouping.engine.kernel_tools import below, sort_by, uniform
 
 # Rows of the scratch table. The first four are by task, the others are lists.
 EARLIEST, DUE, LATEST, CHOSEN, NEAR, KEYS, QUEUE, MEMBERS, STARTS, ROWS = range(10)
@@ -28,7 +28,7 @@ _AT_THE_LATEST, _AT_THE_EARLIEST, _WHEN_DUE = 0.4, 0.2, 0.15
 
 
 @inline
-def survey(line: Line, renewed: Ints, done: Ints, now: int, table: Ints) -> tuple[int, int]:
+def survey(line: LineArrays, renewed: Ints, done: Ints, now: int, table: Ints) -> tuple[int, int]:
     """Work out each task's next window, and list the tasks that the next stop could hold.
 
     Returns their number, 0 in a dead end, and the time by which the stop must start.
@@ -42,10 +42,8 @@ def survey(line: Line, renewed: Ints, done: Ints, now: int, table: Ints) -> tupl
         earliest, due, latest = window(line, task, done[task], renewed[task])
         if done[task] < record.last_pinned:
             aim = line.pins[record.pins_at + done[task]]
-            earliest, latest = (
-                max(earliest, min(aim.earliest, latest)),
-                min(latest, max(aim.latest, earliest)),
-            )
+            opens = max(earliest, min(aim.earliest, latest))
+            earliest, latest = opens, min(latest, max(aim.latest, earliest))
         earliest = earliest_open(line.open_spans, max(earliest, now), record.length)
         latest = latest_open(line.open_spans, latest, record.length)
         if earliest > latest:
@@ -66,7 +64,9 @@ def survey(line: Line, renewed: Ints, done: Ints, now: int, table: Ints) -> tupl
 
 
 @inline
-def draw_stop(line: Line, table: Ints, near: int, deadline: int, dice: Ints) -> tuple[int, int]:
+def draw_stop(
+    line: LineArrays, table: Ints, near: int, deadline: int, dice: Ints
+) -> tuple[int, int]:
     """Fill in the members and their starts. Returns their number, 0 on failure, and the end."""
     setter = _choose_members(line, table, near, deadline, dice)
     # A longer stop than need be puts the clocks back, which can save a whole execution.
@@ -109,7 +109,7 @@ def _want_the_urgent(table: Ints, near: int, end: int) -> tuple[bool, int]:
 
 
 @inline
-def _choose_members(line: Line, table: Ints, near: int, deadline: int, dice: Ints) -> int:
+def _choose_members(line: LineArrays, table: Ints, near: int, deadline: int, dice: Ints) -> int:
     """Pick a moment and a length, and take along what fits. Returns the task that sets them."""
     seed = setter = table[NEAR, 0]
     moment, open_ones, urgent = deadline, 0, uniform(dice) < _SEEDS_WITH_THE_MOST_URGENT
@@ -119,7 +119,7 @@ def _choose_members(line: Line, table: Ints, near: int, deadline: int, dice: Int
             open_ones += 1
             seed = task if uniform(dice) * open_ones < 1 else seed
     if uniform(dice) < _MEETS_SOONER:
-        moment -= int(uniform(dice) * (deadline - table[EARLIEST, seed]))
+        moment -= below(dice, deadline - table[EARLIEST, seed])
     overhang = line.tasks[seed].length if uniform(dice) < _OVERHANGS else 0
     open_ones, setter = 1, seed
     for position in range(near if uniform(dice) < _TAKES_A_LONGER_TASK else 0):
@@ -142,7 +142,13 @@ def _choose_members(line: Line, table: Ints, near: int, deadline: int, dice: Int
 
 @inline
 def _choose_time(
-    line: Line, table: Ints, near: int, deadline: int, setter: int, stretches: bool, dice: Ints
+    line: LineArrays,
+    table: Ints,
+    near: int,
+    deadline: int,
+    setter: int,
+    stretches: bool,
+    dice: Ints,
 ) -> int:
     """A start at which the chosen members make the shortest stop, unless it is to stretch."""
     length, earliest, latest, soonest = line.tasks[setter].length, -FAR, deadline, FAR
@@ -169,13 +175,19 @@ def _choose_time(
     elif choice < _AT_THE_LATEST + _AT_THE_EARLIEST + _WHEN_DUE:
         start = min(max(due, earliest), latest)
     else:
-        start = earliest + int(uniform(dice) * (latest - earliest))
+        start = earliest + below(dice, latest - earliest)
     return max(soonest, latest_open(line.open_spans, start, length))
 
 
 @inline
 def _place_members(
-    line: Line, table: Ints, near: int, start: int, by_urgency: bool, stretches: bool, dice: Ints
+    line: LineArrays,
+    table: Ints,
+    near: int,
+    start: int,
+    by_urgency: bool,
+    stretches: bool,
+    dice: Ints,
 ) -> tuple[int, int]:
     """Start each chosen task as soon as it can, and mark those that do as PLACED."""
     keys, queue, members, starts = table[KEYS], table[QUEUE], table[MEMBERS], table[STARTS]
@@ -184,7 +196,7 @@ def _place_members(
         task = table[NEAR, position]
         if table[CHOSEN, task]:
             waiting = table[LATEST, task] if by_urgency else task
-            waiting = int(uniform(dice) * near) if stretches else waiting
+            waiting = below(dice, near) if stretches else waiting
             is_open = table[EARLIEST, task] <= start
             keys[queued], queue[queued] = waiting - FAR if is_open else table[EARLIEST, task], task
             queued += 1
@@ -200,11 +212,8 @@ def _place_members(
         begins = wait_for_turn(line, task, release, members, starts, count)
         if count == 0:
             closes = line.open_spans[open_span_at(line.open_spans, begins), 1]
-        if (
-            begins > table[LATEST, task]
-            or begins + record.length > closes
-            or (count and begins > end)
-        ):
+        is_too_late = begins > table[LATEST, task] or begins + record.length > closes
+        if is_too_late or (count and begins > end):
             continue
         if line.common_start and not record.is_shutdown:
             if common >= 0 and begins != common:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from grouping.continuous.search.line import Line
+from grouping.continuous.search.line import LineArrays
 from grouping.continuous.search.local.schedule import (
     FLOATING,
     ITEMS,
@@ -16,11 +16,11 @@ from grouping.continuous.search.local.schedule import (
 from grouping.continuous.search.local.timing import start_window
 from grouping.continuous.search.rules import wait_for_turn
 from grouping.engine.kernel import FAR, NONE, ZERO, inner
-from grouping.engine.kernel_tools import sort_by, uniform
+from grouping.engine.kernel_tools import below, sort_by, uniform
 
 
 @inner
-def pack(line: Line, plan: Schedule, index: int, patience: float) -> bool:
+def pack(line: LineArrays, plan: Schedule, index: int, patience: float) -> bool:
     """With `patience` 1 each member waits for its window, which may stretch the stop. With 0 the
     stop is as short as its crews allow, and other stops will have to move to suit it.
     False if members that must start together cannot."""
@@ -57,7 +57,7 @@ def pack(line: Line, plan: Schedule, index: int, patience: float) -> bool:
 
 
 @inner
-def _order_members(line: Line, plan: Schedule, index: int, patience: float) -> int:
+def _order_members(line: LineArrays, plan: Schedule, index: int, patience: float) -> int:
     """List the members in the order in which to start them, and choose the stop's start.
 
     A positive key is the offset that a member waits for; the others only rank those that do not.
@@ -87,7 +87,7 @@ def _order_members(line: Line, plan: Schedule, index: int, patience: float) -> i
             continue
         room = plan.lists[STARTS, position] - stop.start
         if style < 0.5:
-            rank = node.offset if node.offset != FLOATING else int(uniform(plan.dice) * stop.length)
+            rank = node.offset if node.offset != FLOATING else below(plan.dice, stop.length)
         elif style < 0.6:
             rank = room
         else:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from grouping.continuous.search.line import AGE_POINTS, Line
+from grouping.continuous.search.line import AGE_POINTS, LineArrays
 from grouping.continuous.search.rules import open_span_at
 from grouping.engine.kernel import inline
 
 
 @inline
 def member_risk(
-    line: Line, task: int, renewed: int, start: int, alone: bool, longer_survive: float
+    line: LineArrays, task: int, renewed: int, start: int, alone: bool, longer_survive: float
 ) -> tuple[float, float]:
     """A member's share of its stop's risk, and the chance that it and all longer ones survive."""
     record, age = line.tasks[task], start - renewed
@@ -29,7 +29,7 @@ def member_risk(
 
 
 @inline
-def interval_cost(line: Line, task: int, renewed: int, until: int) -> float:
+def interval_cost(line: LineArrays, task: int, renewed: int, until: int) -> float:
     """The expected cost of the failures between the two times. The table goes on straight."""
     record = line.tasks[task]
     is_first = renewed == record.first_renewal
@@ -41,6 +41,6 @@ def interval_cost(line: Line, task: int, renewed: int, until: int) -> float:
 
 
 @inline
-def _running_by(line: Line, time: int) -> int:
+def _running_by(line: LineArrays, time: int) -> int:
     """The ticks outside shutdowns. No stop starts or ends within one."""
     return time - line.idle[open_span_at(line.idle, time - 1), 1]

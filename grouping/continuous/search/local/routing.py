@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from grouping.continuous.search.line import Line
+from grouping.continuous.search.line import LineArrays
 from grouping.continuous.search.local.risks import member_risk
 from grouping.continuous.search.local.schedule import (
     AHEAD,
@@ -34,7 +34,7 @@ _MOST_NEW_STOPS = 24
 
 @inner
 def fill_hole(
-    line: Line, plan: Schedule, weights: Weights, hole: Records, room: int, strain: float
+    line: LineArrays, plan: Schedule, weights: Weights, hole: Records, room: int, strain: float
 ) -> bool:
     """Close a hole in a route, adding at most `room` of downtime. False if there is no way.
 
@@ -50,7 +50,7 @@ def fill_hole(
     for step in range(steps - 1, -1, -1):
         label = labels[plan.lists[ITEMS, step]]
         if label.stop == NONE:
-            label.stop = add_stop(plan, label.start, ZERO, max(FIRST, plan.nodes[node].stop))
+            label.stop = add_stop(plan, label.start, max(FIRST, plan.nodes[node].stop))
             if label.stop == NONE:
                 return False
         node = add_node(line, plan, node, label.stop)
@@ -63,7 +63,7 @@ def fill_hole(
 
 @inner
 def _begin_search(
-    line: Line, plan: Schedule, weights: Weights, hole: Records, room: int, strain: float
+    line: LineArrays, plan: Schedule, weights: Weights, hole: Records, room: int, strain: float
 ) -> None:
     """List the stops that the hole spans, draw this search's prices and set the first label."""
     record, route, stops, lists = line.tasks[hole.task], plan.route[0], plan.stops, plan.lists
@@ -91,7 +91,7 @@ def _target(plan: Schedule, hole: Records) -> int:
 
 
 @inner
-def _search(line: Line, plan: Schedule, weights: Weights, hole: Records) -> int:
+def _search(line: LineArrays, plan: Schedule, weights: Weights, hole: Records) -> int:
     """Extend labels breadth first from the left end. Returns the best path's last label."""
     record, route, target = line.tasks[hole.task], plan.route[0], plan.stops[_target(plan, hole)]
     for index in range(MOST_LABELS):
@@ -119,7 +119,7 @@ def _search(line: Line, plan: Schedule, weights: Weights, hole: Records) -> int:
 
 @inner
 def _extend(
-    line: Line,
+    line: LineArrays,
     plan: Schedule,
     weights: Weights,
     hole: Records,
@@ -162,7 +162,7 @@ def _stops_until(plan: Schedule, time: int) -> int:
 
 @inner
 def _add_label(
-    line: Line,
+    line: LineArrays,
     plan: Schedule,
     weights: Weights,
     task: int,
@@ -179,11 +179,12 @@ def _add_label(
     cost = label.cost + route.per_tick * growth + route.miss_cost * miss
     cost += route.noise * uniform(plan.dice) + weights.preventive * record.preventive_cost
     cost += _risk(line, weights, task, label.end, start)
-    slot, rival = route.labels, NONE if position == NONE else plan.lists[_NEWEST, position]
-    if rival != NONE and (record.count < 0 or labels[rival].steps == label.steps + 1):
-        if labels[rival].cost <= cost:
+    slot = route.labels
+    known = NONE if position == NONE else plan.lists[_NEWEST, position]
+    if known != NONE and (record.count < 0 or labels[known].steps == label.steps + 1):
+        if labels[known].cost <= cost:
             return
-        slot = rival if rival > parent else slot
+        slot = known if known > parent else slot
     if cost >= route.best_cost or slot == MOST_LABELS:
         return
     child = labels[slot]
@@ -221,14 +222,14 @@ def _miss_to_close(
 
 
 @inner
-def _risk(line: Line, weights: Weights, task: int, renewed: int, start: int) -> float:
+def _risk(line: LineArrays, weights: Weights, task: int, renewed: int, start: int) -> float:
     if weights.risk == 0:
         return 0.0
     return weights.risk * member_risk(line, task, renewed, start, NO, _LONGER_ONES_SURVIVE)[0]
 
 
 @inner
-def _growth(line: Line, plan: Schedule, task: int, index: int) -> int:
+def _growth(line: LineArrays, plan: Schedule, task: int, index: int) -> int:
     """An estimate of how much longer the stop gets with the task in it."""
     record, stop = line.tasks[task], plan.stops[index]
     needed = record.length
@@ -242,8 +243,8 @@ def _growth(line: Line, plan: Schedule, task: int, index: int) -> int:
                 if other.people + record.people > line.crews[record.craft]:
                     in_turn += other.work if 2 * other.people > line.crews[record.craft] else 0
                     needed = max(needed, in_turn, record.length + other.work)
-            for rival in range(record.rivals_from, record.rivals_to):
-                if line.rivals[rival] == other_task:
+            for link in range(record.incompatible_from, record.incompatible_to):
+                if line.incompatible[link] == other_task:
                     needed = max(needed, record.length + other.work)
             member = plan.nodes[member].sibling
         if record.craft >= 0:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.continuous.search.line import Line
+from grouping.continuous.search.line import LineArrays, set_pins
+from grouping.engine.arrays import record
 from grouping.engine.kernel import FAR, NONE, Ints, Records, inline, whole
 
 FIRST, LAST = whole(0), whole(1)
@@ -18,27 +19,22 @@ FLOATING = whole(-1)
 MOST_LABELS = 4000
 
 
-def _record(whole_numbers: str, fractions: str = "") -> np.dtype:
-    fields = [(name, np.int64) for name in whole_numbers.split()]
-    return np.dtype(fields + [(name, np.float64) for name in fractions.split()])
-
-
 # `offset` is the start within the stop; FLOATING work may lie anywhere in it. `frozen` nodes stay
 # in their stop. `pin` is an absolute start or -1, and `waived` lifts the window. `saved` and the
 # other stamps hold the number of the move that last did the thing.
-NODE = _record("task stop previous next sibling offset frozen pin waived saved")
+NODE = record("task stop previous next sibling offset frozen pin waived saved")
 # `anchored` stops have members at fixed offsets. Members are listed from `head` by falling length.
-STOP = _record(
-    "start length head size before after anchored saved changed queued pushes scored", "risk"
+STOP = record(
+    "start length head size before after anchored saved changed queued pushes scored", floats="risk"
 )
-LABEL = _record("stop start end steps parent growth", "cost")
-HOLE = _record("task left right steps")
-ROUTE = _record(
-    "candidates labels new_stops room leeway best", "best_cost per_tick miss_cost noise"
+LABEL = record("stop start end steps parent growth", floats="cost")
+HOLE = record("task left right steps")
+ROUTE = record(
+    "candidates labels new_stops room leeway best", floats="best_cost per_tick miss_cost noise"
 )
-TALLY = _record(
+TALLY = record(
     "move downtime free_nodes free_stops saved_nodes saved_stops changed holes shunned end",
-    "risk preventive",
+    floats="risk preventive",
 )
 
 
@@ -62,9 +58,10 @@ FREE_NODES, FREE_STOPS, SAVED_NODES, SAVED_STOPS, CHANGED, QUEUE, AHEAD = range(
 KEYS, ITEMS, TASKS, STARTS, HOLED, RETURNS, _ROWS = range(7, 14)
 
 
-def load(line: Line, draft: Ints, dice: Ints) -> Schedule:
+def load(line: LineArrays, draft: Ints, dice: Ints) -> Schedule:
     """Link up a draft that is sorted by stop and task."""
-    tasks, count = line.tasks, len(draft)
+    tasks = line.tasks
+    count = len(draft)
     task, stop, start = draft.T
     stop_count = int(stop[-1]) + 1
     nodes = np.zeros(len(tasks) + 2 * count + 64, dtype=NODE)
@@ -73,11 +70,14 @@ def load(line: Line, draft: Ints, dice: Ints) -> Schedule:
         nodes[field] = NONE
     nodes["task"][: len(tasks)] = np.arange(len(tasks))
 
-    ids, firsts = len(tasks) + np.arange(count), np.flatnonzero(np.diff(stop, prepend=-1))
+    ids = len(tasks) + np.arange(count)
+    firsts = np.flatnonzero(np.diff(stop, prepend=-1))
     used, live = nodes[len(tasks) :][:count], stops[2:][:stop_count]
-    used["task"], used["stop"] = task, stop + 2
+    used["task"] = task
+    used["stop"] = stop + 2
     used["sibling"][:-1] = np.where(np.diff(stop) == 0, ids[1:], NONE)
-    live["head"], live["size"] = ids[firsts], np.diff(firsts, append=count)
+    live["head"] = ids[firsts]
+    live["size"] = np.diff(firsts, append=count)
     live["start"] = np.minimum.reduceat(start, firsts)
     live["length"] = np.maximum.reduceat(start + tasks["length"][task], firsts) - live["start"]
     chain = np.array([FIRST, *range(2, stop_count + 2), LAST])
@@ -103,10 +103,8 @@ def load(line: Line, draft: Ints, dice: Ints) -> Schedule:
     lists[FREE_NODES, : len(nodes)] = np.arange(len(nodes))[::-1]
     lists[FREE_STOPS, : len(stops)] = np.arange(len(stops))[::-1]
     tally["end"] = line.horizon
-    tally["downtime"], tally["preventive"] = (
-        live["length"].sum(),
-        tasks["preventive_cost"][task].sum(),
-    )
+    tally["downtime"] = live["length"].sum()
+    tally["preventive"] = tasks["preventive_cost"][task].sum()
     labels, holes = np.zeros(MOST_LABELS, dtype=LABEL), np.zeros(len(tasks), dtype=HOLE)
     route = np.zeros(1, dtype=ROUTE)
     return Schedule(
@@ -114,13 +112,14 @@ def load(line: Line, draft: Ints, dice: Ints) -> Schedule:
     )
 
 
-def _mark_pins(line: Line, nodes: Records) -> None:
+def _mark_pins(line: LineArrays, nodes: Records) -> None:
     for task in np.flatnonzero(line.tasks["last_pinned"]):
-        record, node = line.tasks[task], nodes[task]
-        for done, pin in enumerate(line.pins[record["pins_at"] :][: record["last_pinned"]]):
+        row, node = line.tasks[task], nodes[task]
+        pins = set_pins(line, row)
+        for done in range(row["last_pinned"]):
             node = nodes[node["next"]]
-            node["frozen"], node["waived"] = 1, done < record["committed"]
-            node["pin"] = pin["earliest"] if pin["is_set"] else NONE
+            node["frozen"], node["waived"] = 1, done < row["committed"]
+            node["pin"] = pins.get(done, NONE)
 
 
 @inline
@@ -213,17 +212,16 @@ def link_stop(plan: Schedule, index: int, near: int) -> None:
 
 
 @inline
-def add_stop(plan: Schedule, start: int, length: int, near: int) -> int:
-    """A new stop without members. -1 if there is no room for one."""
+def add_stop(plan: Schedule, start: int, near: int) -> int:
+    """A new stop without members or length. -1 if there is no room for one."""
     tally = plan.tally[0]
     if tally.free_stops == 0:
         return NONE
     tally.free_stops -= 1
     index = plan.lists[FREE_STOPS, tally.free_stops]
     stop = change_stop(plan, index)
-    stop.start, stop.length, stop.risk = start, length, 0.0
+    stop.start, stop.length, stop.risk = start, 0, 0.0
     stop.head, stop.size, stop.anchored = NONE, 0, 0
-    tally.downtime += length
     link_stop(plan, index, near)
     return index
 
@@ -236,20 +234,15 @@ def set_length(plan: Schedule, index: int, length: int) -> None:
 
 
 @inline
-def add_node(line: Line, plan: Schedule, previous: int, index: int) -> int:
+def add_node(line: LineArrays, plan: Schedule, previous: int, index: int) -> int:
     """Put a task's execution in a stop, after node `previous` on its route."""
     tally, nodes, stop = plan.tally[0], plan.nodes, change_stop(plan, index)
     tally.free_nodes -= 1
     added = plan.lists[FREE_NODES, tally.free_nodes]
     node = edit_node(plan, added)
     node.task, node.stop, node.offset = nodes[previous].task, index, FLOATING
-    node.previous, node.next, node.pin, node.frozen, node.waived = (
-        previous,
-        nodes[previous].next,
-        NONE,
-        0,
-        0,
-    )
+    node.previous, node.next = previous, nodes[previous].next
+    node.pin, node.frozen, node.waived = NONE, 0, 0
     edit_node(plan, previous).next = added
     if node.next != NONE:
         edit_node(plan, node.next).previous = added
@@ -267,7 +260,7 @@ def add_node(line: Line, plan: Schedule, previous: int, index: int) -> int:
 
 
 @inline
-def remove_node(line: Line, plan: Schedule, index: int) -> None:
+def remove_node(line: LineArrays, plan: Schedule, index: int) -> None:
     nodes, node = plan.nodes, edit_node(plan, index)
     stop = change_stop(plan, node.stop)
     edit_node(plan, node.previous).next = node.next

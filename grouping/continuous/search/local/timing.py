@@ -4,7 +4,7 @@ difference constraints between stop starts, so pushing from stop to stop finds t
 
 from __future__ import annotations
 
-from grouping.continuous.search.line import STOP_GAP, Line
+from grouping.continuous.search.line import STOP_GAP, LineArrays
 from grouping.continuous.search.local.schedule import (
     CHANGED,
     FLOATING,
@@ -48,7 +48,7 @@ def allowed_shift(tasks: Records, nodes: Records, stops: Records, index: int) ->
 
 
 @inline
-def settle(line: Line, plan: Schedule, direction: int) -> bool:
+def settle(line: LineArrays, plan: Schedule, direction: int) -> bool:
     """Restore the rules around the changed stops: push them all one way (1 is later, -1 sooner),
     then back from any fixed limit that this crossed. False if that fails."""
     seeds, count = plan.lists[CHANGED], plan.tally[0].changed
@@ -73,7 +73,7 @@ def _enqueue(plan: Schedule, index: int, tail: int) -> int:
 
 
 @inline
-def _push_all(line: Line, plan: Schedule, direction: int, tail: int) -> int:
+def _push_all(line: LineArrays, plan: Schedule, direction: int, tail: int) -> int:
     """Work the queue off. Returns how many stops went past a fixed limit, or -1 on a cycle."""
     head, overshot = 0, 0
     while head < tail:
@@ -108,7 +108,7 @@ def _push_all(line: Line, plan: Schedule, direction: int, tail: int) -> int:
 
 
 @inline
-def _shifts(line: Line, plan: Schedule, index: int, direction: int) -> tuple[int, int]:
+def _shifts(line: LineArrays, plan: Schedule, index: int, direction: int) -> tuple[int, int]:
     """How far the stop must move in the direction, and how far fixed limits let it."""
     tasks, nodes, stops = line.tasks, plan.nodes, plan.stops
     stop, before = stops[index], stops[stops[index].before]
@@ -144,7 +144,9 @@ def _shifts(line: Line, plan: Schedule, index: int, direction: int) -> tuple[int
 
 
 @inline
-def _wake_neighbours(line: Line, plan: Schedule, index: int, direction: int, tail: int) -> int:
+def _wake_neighbours(
+    line: LineArrays, plan: Schedule, index: int, direction: int, tail: int
+) -> int:
     """Queue the stops that must now follow this one in the direction."""
     tasks, nodes, stops = line.tasks, plan.nodes, plan.stops
     stop = stops[index]

@@ -1,9 +1,9 @@
-"""Moves one job on the board, and keeps the stops, the costs and the faults up to date."""
+"""Moves one job in the timetable, and keeps the stops, the costs and the faults up to date."""
 
 from __future__ import annotations
 
-from grouping.continuous.search.line import TICKS_PER_HOUR, Line
-from grouping.continuous.search.mending.board import EQUAL, GRACE, OUT, Board
+from grouping.continuous.search.line import TICKS_PER_HOUR, LineArrays
+from grouping.continuous.search.mending.board import EQUAL, GRACE, OUT, Timetable
 from grouping.continuous.search.rules import earliest_open, is_finished, latest_open, window
 from grouping.engine.kernel import FAR, NONE, ZERO, Records, inner
 
@@ -14,14 +14,14 @@ _ROUND_IN_BLACKOUT = TICKS_PER_HOUR // 100
 
 
 @inner
-def open_accounts(line: Line, board: Board) -> None:
-    for index in range(len(board.jobs)):
-        job = board.jobs[index]
+def open_accounts(line: LineArrays, timetable: Timetable) -> None:
+    for index in range(len(timetable.jobs)):
+        job = timetable.jobs[index]
         job.stop_start, job.stop_end = job.start, job.start + line.tasks[job.task].length
-        job.wait = _wait(line, board, index)
-    _form_stops(line, board, ZERO, FAR - 1)
-    for index in range(len(board.jobs)):
-        account(line, board, index)
+        job.wait = _wait(line, timetable, index)
+    _form_stops(line, timetable, ZERO, FAR - 1)
+    for index in range(len(timetable.jobs)):
+        account(line, timetable, index)
 
 
 @inner
@@ -36,43 +36,46 @@ def is_away(job: Records) -> bool:
 
 
 @inner
-def move(line: Line, board: Board, index: int, start: int) -> None:
+def move(line: LineArrays, timetable: Timetable, index: int, start: int) -> None:
     """Put a job at `start`, which may be OUT, so that it can be taken back."""
-    tally = board.tally[0]
-    board.log[tally.logged, 0], board.log[tally.logged, 1] = index, start_of(board.jobs[index])
+    tally = timetable.tally[0]
+    timetable.log[tally.logged, 0], timetable.log[tally.logged, 1] = (
+        index,
+        start_of(timetable.jobs[index]),
+    )
     tally.logged += 1
-    _put(line, board, index, start)
+    _put(line, timetable, index, start)
 
 
 @inner
-def take_back(line: Line, board: Board, logged: int) -> None:
+def take_back(line: LineArrays, timetable: Timetable, logged: int) -> None:
     """Undo the moves since the log was this long."""
-    tally = board.tally[0]
+    tally = timetable.tally[0]
     while tally.logged > logged:
         tally.logged -= 1
-        _put(line, board, board.log[tally.logged, 0], board.log[tally.logged, 1])
+        _put(line, timetable, timetable.log[tally.logged, 0], timetable.log[tally.logged, 1])
 
 
 @inner
-def _put(line: Line, board: Board, index: int, start: int) -> None:
-    job = board.jobs[index]
+def _put(line: LineArrays, timetable: Timetable, index: int, start: int) -> None:
+    job = timetable.jobs[index]
     record = line.tasks[job.task]
     if job.is_in:
         job.is_in = job.downtime = 0
-        _update_around(line, board, index)
+        _update_around(line, timetable, index)
     if start != OUT:
         job.is_in, job.start = 1, start
         job.stop_start, job.stop_end = start - record.lead, start - record.lead + record.length
-        _sort_in(board, index)
-        _update_around(line, board, index)
-    account(line, board, index)
-    account(line, board, index + 1)
+        _sort_in(timetable, index)
+        _update_around(line, timetable, index)
+    account(line, timetable, index)
+    account(line, timetable, index + 1)
 
 
 @inner
-def _sort_in(board: Board, index: int) -> None:
+def _sort_in(timetable: Timetable, index: int) -> None:
     """Jobs that start together go by index, so that taking a move back restores the order."""
-    jobs, order, job = board.jobs, board.order, board.jobs[index]
+    jobs, order, job = timetable.jobs, timetable.order, timetable.jobs[index]
     for step in (-1, 1):
         while 0 <= job.place + step < len(order):
             other = order[job.place + step]
@@ -85,70 +88,70 @@ def _sort_in(board: Board, index: int) -> None:
 
 
 @inner
-def _update_around(line: Line, board: Board, index: int) -> None:
+def _update_around(line: LineArrays, timetable: Timetable, index: int) -> None:
     """After a job has come or gone: the turns of those that start during it, and its stop."""
-    jobs, order, job = board.jobs, board.order, board.jobs[index]
+    jobs, order, job = timetable.jobs, timetable.order, timetable.jobs[index]
     record = line.tasks[job.task]
     for place in range(job.place, len(order) if record.takes_turns else 0):
         other = jobs[order[place]]
         if other.start >= job.start + record.work:
             break
         if place == job.place or may_clash(line, job.task, other.task):
-            wait = _wait(line, board, order[place])
+            wait = _wait(line, timetable, order[place])
             if wait != other.wait:
                 other.wait = wait
-                account(line, board, order[place])
+                account(line, timetable, order[place])
     if not record.is_running:
-        _form_stops(line, board, _first_place_affected(line, board, index), job.stop_end)
+        _form_stops(line, timetable, _first_place_affected(line, timetable, index), job.stop_end)
 
 
 @inner
-def may_clash(line: Line, task: int, other: int) -> bool:
+def may_clash(line: LineArrays, task: int, other: int) -> bool:
     craft = line.tasks[task].craft
-    return (craft >= 0 and craft == line.tasks[other].craft) or _are_rivals(line, task, other)
+    return (craft >= 0 and craft == line.tasks[other].craft) or _are_incompatible(line, task, other)
 
 
 @inner
-def _are_rivals(line: Line, task: int, other: int) -> bool:
+def _are_incompatible(line: LineArrays, task: int, other: int) -> bool:
     record, found = line.tasks[task], False
-    for rival in range(record.rivals_from, record.rivals_to):
-        found |= line.rivals[rival] == other
+    for link in range(record.incompatible_from, record.incompatible_to):
+        found |= line.incompatible[link] == other
     return found
 
 
 @inner
-def _wait(line: Line, board: Board, index: int) -> int:
+def _wait(line: LineArrays, timetable: Timetable, index: int) -> int:
     """How long the job should wait for those that started before it, at least."""
-    job = board.jobs[index]
+    job = timetable.jobs[index]
     record = line.tasks[job.task]
     needed, first_free, wait = record.people, FAR, ZERO
     for place in range(job.place - 1 if record.takes_turns and job.is_in else -1, -1, -1):
-        other = board.jobs[board.order[place]]
-        if other.start + board.tally[0].longest_turn <= job.start:
+        other = timetable.jobs[timetable.order[place]]
+        if other.start + timetable.tally[0].longest_turn <= job.start:
             break
         theirs = line.tasks[other.task]
         overlap = other.start + theirs.work - job.start
         if other.is_in and overlap > GRACE:
             if theirs.craft == record.craft:
                 needed, first_free = needed + theirs.people, min(first_free, overlap)
-            if _are_rivals(line, job.task, other.task):
+            if _are_incompatible(line, job.task, other.task):
                 wait = max(wait, overlap)
     is_short = record.craft >= 0 and needed > line.crews[record.craft]
     return max(wait, first_free) if is_short else wait
 
 
 @inner
-def stops_line(line: Line, job: Records) -> bool:
+def stops_line(line: LineArrays, job: Records) -> bool:
     return job.is_in != 0 and line.tasks[job.task].is_running == 0
 
 
 @inner
-def _first_place_affected(line: Line, board: Board, index: int) -> int:
+def _first_place_affected(line: LineArrays, timetable: Timetable, index: int) -> int:
     """Where the earliest stop begins that the job's coming or going can change."""
-    job = board.jobs[index]
+    job = timetable.jobs[index]
     first, begins = job.place, job.start - line.tasks[job.task].lead
     for place in range(job.place - 1, -1, -1):
-        other = board.jobs[board.order[place]]
+        other = timetable.jobs[timetable.order[place]]
         if stops_line(line, other):
             if other.stop_end + 2 * EQUAL < begins:
                 break
@@ -157,17 +160,17 @@ def _first_place_affected(line: Line, board: Board, index: int) -> int:
 
 
 @inner
-def _form_stops(line: Line, board: Board, first: int, until: int) -> None:
+def _form_stops(line: LineArrays, timetable: Timetable, first: int, until: int) -> None:
     """Join the jobs from place `first` on into stops, until a stop begins after `until`."""
     opener, members, begins, ends = NONE, ZERO, ZERO, ZERO
-    for place in range(first, len(board.order)):
-        job = board.jobs[board.order[place]]
+    for place in range(first, len(timetable.order)):
+        job = timetable.jobs[timetable.order[place]]
         record = line.tasks[job.task]
         down = job.start - record.lead if job.start < FAR else FAR
         if not stops_line(line, job) and down < FAR:
             continue
         if members and down > ends + GRACE:
-            _close_stop(line, board, opener, place, members, begins, ends, down - ends)
+            _close_stop(line, timetable, opener, place, members, begins, ends, down - ends)
             members = ZERO
         if members == 0:
             if down > until:
@@ -178,12 +181,19 @@ def _form_stops(line: Line, board: Board, first: int, until: int) -> None:
 
 @inner
 def _close_stop(
-    line: Line, board: Board, first: int, last: int, members: int, begins: int, ends: int, gap: int
+    line: LineArrays,
+    timetable: Timetable,
+    first: int,
+    last: int,
+    members: int,
+    begins: int,
+    ends: int,
+    gap: int,
 ) -> None:
     common = NONE
     for place in range(first, last):
-        index = board.order[place]
-        job = board.jobs[index]
+        index = timetable.order[place]
+        job = timetable.jobs[index]
         if not stops_line(line, job):
             continue
         record = line.tasks[job.task]
@@ -196,38 +206,38 @@ def _close_stop(
         has_new_end, job.stop_start, job.stop_end = job.stop_end != ends, begins, ends
         if downtime != job.downtime or is_alone != job.is_alone or misfit != job.misfit:
             job.downtime, job.is_alone, job.misfit = downtime, is_alone, misfit
-            account(line, board, index)
+            account(line, timetable, index)
         if has_new_end:
-            account(line, board, index + 1)
+            account(line, timetable, index + 1)
 
 
 @inner
-def start_window(line: Line, board: Board, index: int) -> tuple[int, int, int]:
+def start_window(line: LineArrays, timetable: Timetable, index: int) -> tuple[int, int, int]:
     """The earliest, due and latest start of its work. Due is -1 where it may move alone."""
-    job = board.jobs[index]
-    earliest, due, latest = window(line, job.task, job.done, board.jobs[index - 1].stop_end)
+    job = timetable.jobs[index]
+    earliest, due, latest = window(line, job.task, job.done, timetable.jobs[index - 1].stop_end)
     lead = line.tasks[job.task].lead
     return earliest + lead, due + lead if due >= 0 else NONE, latest + lead
 
 
 @inner
-def due_time(line: Line, board: Board, index: int) -> int:
-    job = board.jobs[index]
+def due_time(line: LineArrays, timetable: Timetable, index: int) -> int:
+    job = timetable.jobs[index]
     record = line.tasks[job.task]
-    due = board.jobs[index - 1].stop_end + record.due if job.done else record.first_due
+    due = timetable.jobs[index - 1].stop_end + record.due if job.done else record.first_due
     return due + record.lead
 
 
 @inner
-def is_wanted(line: Line, board: Board, index: int) -> bool:
-    job, earlier = board.jobs[index], board.jobs[index - 1]
+def is_wanted(line: LineArrays, timetable: Timetable, index: int) -> bool:
+    job, earlier = timetable.jobs[index], timetable.jobs[index - 1]
     renewed = earlier.stop_end + (-GRACE if job.is_in else GRACE)
     follows = job.done == 0 or earlier.is_in != 0
     return follows and not is_finished(line.tasks[job.task], job.done, renewed)
 
 
 @inner
-def way_out_of_blackout(line: Line, task: int, start: int) -> int:
+def way_out_of_blackout(line: LineArrays, task: int, start: int) -> int:
     """The least shift that takes the work clear of the blackouts."""
     record = line.tasks[task]
     down = start - record.lead
@@ -239,15 +249,15 @@ def way_out_of_blackout(line: Line, task: int, start: int) -> int:
 
 
 @inner
-def _miss(line: Line, board: Board, index: int) -> int:
+def _miss(line: LineArrays, timetable: Timetable, index: int) -> int:
     """The shift that would mend the job's first fault; 0 if it has none."""
-    job = board.jobs[index]
+    job = timetable.jobs[index]
     record = line.tasks[job.task]
-    if is_wanted(line, board, index) != (job.is_in != 0):
+    if is_wanted(line, timetable, index) != (job.is_in != 0):
         return record.period
     if not job.is_in:
         return ZERO
-    earliest, due, latest = start_window(line, board, index)
+    earliest, due, latest = start_window(line, timetable, index)
     if job.start < earliest - GRACE:
         return earliest - job.start
     if job.start > latest + GRACE:
@@ -255,35 +265,41 @@ def _miss(line: Line, board: Board, index: int) -> int:
     if due >= 0 and job.is_alone and abs(due - job.start) > GRACE:
         return due - job.start
     shift = ZERO if record.is_running else way_out_of_blackout(line, job.task, job.start)
-    return shift if abs(shift) > GRACE else job.wait if job.wait else job.misfit
+    if abs(shift) > GRACE:
+        return shift
+    return job.wait if job.wait else job.misfit
 
 
 @inner
-def account(line: Line, board: Board, index: int) -> None:
+def weight_of(job: Records, tally: Records) -> int:
+    """Of its fault. What that has gained lasts for one attempt."""
+    return job.weight if job.weighed_in == tally.attempt else tally.weight
+
+
+@inner
+def account(line: LineArrays, timetable: Timetable, index: int) -> None:
     """Work out a job's cost and its penalty anew."""
-    job, tally = board.jobs[index], board.tally[0]
+    job, tally = timetable.jobs[index], timetable.tally[0]
     record = line.tasks[job.task]
     cost = job.downtime + job.price * is_away(job)
     if job.is_in and job.start != job.home:
-        wanted = job.home if job.home != OUT else due_time(line, board, index)
+        wanted = job.home if job.home != OUT else due_time(line, timetable, index)
         cost += abs(job.start - wanted) // _DRIFT_PER_TICK_OF_COST * (job.start < FAR)
         if record.is_running and way_out_of_blackout(line, job.task, job.start):
             cost += _ROUND_IN_BLACKOUT
-    job.miss, penalty = _miss(line, board, index), ZERO
+    job.miss, penalty = _miss(line, timetable, index), ZERO
     if job.miss:
         # A larger miss weighs up to twice as much, which leads the search towards mending it.
         size = abs(job.miss) / (abs(job.miss) + record.latest - record.earliest + record.length)
-        penalty = int(
-            (job.weight if job.weighed_in == tally.attempt else tally.weight) * (1 + size)
-        )
+        penalty = int(weight_of(job, tally) * (1 + size))
     tally.cost += cost - job.cost
     tally.penalty += penalty - job.penalty
     job.cost, job.penalty = cost, penalty
     if penalty and job.listed_at == NONE:
-        job.listed_at, board.faulty[tally.faults] = tally.faults, index
+        job.listed_at, timetable.faulty[tally.faults] = tally.faults, index
         tally.faults += 1
     elif not penalty and job.listed_at != NONE:
         tally.faults -= 1
-        last = board.faulty[tally.faults]
-        board.faulty[job.listed_at], board.jobs[last].listed_at = last, job.listed_at
+        last = timetable.faulty[tally.faults]
+        timetable.faulty[job.listed_at], timetable.jobs[last].listed_at = last, job.listed_at
         job.listed_at = NONE

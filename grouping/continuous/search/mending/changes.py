@@ -1,8 +1,8 @@
-"""The changes that are tried on a board: which jobs move, and where to."""
+"""The changes that are tried in a timetable: which jobs move, and where to."""
 
 from __future__ import annotations
 
-from grouping.continuous.search.line import STOP_GAP, Line
+from grouping.continuous.search.line import STOP_GAP, LineArrays
 from grouping.continuous.search.mending.accounts import (
     due_time,
     is_wanted,
@@ -11,12 +11,12 @@ from grouping.continuous.search.mending.accounts import (
     stops_line,
     way_out_of_blackout,
 )
-from grouping.continuous.search.mending.board import OUT, Board
+from grouping.continuous.search.mending.board import OUT, Timetable
 from grouping.engine.kernel import FAR, NONE, ZERO, inner, whole
-from grouping.engine.kernel_tools import uniform
+from grouping.engine.kernel_tools import below, uniform
 
 TRIED, BEST = whole(0), whole(1)
-"""The two lists in `Board.chosen`."""
+"""The two lists in `Timetable.chosen`."""
 _MINUTE = 60_000
 _DRAWS_FOR_A_START = 8
 _DRAWS_FOR_A_NEIGHBOUR = 6
@@ -26,123 +26,120 @@ _ITSELF, _THE_ONE_BEFORE, _NEAR_THE_ONE_BEFORE = 0.5, 0.15, 0.15
 # How it moves. The rest goes to moving it by itself.
 _WITH_ITS_STOP, _BY_EXCHANGE = 0.15, 0.1
 _BY_THE_MISS = 0.15
+# In which range its start is drawn. The rest goes to its own window.
+_SUITS_THE_NEXT_JOB, _SUITS_ONLY_THE_NEXT_JOB = 0.6, 0.15
 
 
 @inner
-def below(board: Board, count: int) -> int:
-    return int(uniform(board.dice) * count)
-
-
-@inner
-def draw_remedy(line: Line, board: Board, faulty: int) -> int:
+def draw_remedy(line: LineArrays, timetable: Timetable, faulty: int) -> int:
     """Write a change that may mend a fault. Returns how many jobs it moves."""
-    job, choice = board.jobs[faulty], uniform(board.dice)
-    follows = job.done > 0 and board.jobs[faulty - 1].is_in != 0
-    is_surplus = job.is_in != 0 and not is_wanted(line, board, faulty)
+    job, choice = timetable.jobs[faulty], uniform(timetable.dice)
+    follows = job.done > 0 and timetable.jobs[faulty - 1].is_in != 0
+    is_surplus = job.is_in != 0 and not is_wanted(line, timetable, faulty)
     # The shift of the earlier stop's end that would mend it.
     relief = -job.miss
     if follows and (is_surplus or not job.is_in):
-        relief = line.tasks[job.task].done_from - board.jobs[faulty - 1].stop_end
+        relief = line.tasks[job.task].done_from - timetable.jobs[faulty - 1].stop_end
         relief -= STOP_GAP * is_surplus
     if choice < _ITSELF or not (follows or job.is_in):
         if is_surplus:
-            return _drop_from(board, faulty)
-        return draw_change(line, board, faulty, job.miss)
+            return drop_from(timetable, faulty)
+        return draw_change(line, timetable, faulty, job.miss)
     choice -= _ITSELF
     if follows and not job.wait and choice < _THE_ONE_BEFORE + _NEAR_THE_ONE_BEFORE:
-        mover = faulty - 1 if choice < _THE_ONE_BEFORE else _neighbour(line, board, faulty - 1)
-        return draw_change(line, board, mover, relief)
+        mover = faulty - 1 if choice < _THE_ONE_BEFORE else _neighbour(line, timetable, faulty - 1)
+        return draw_change(line, timetable, mover, relief)
     if not job.is_in:
         return ZERO
-    return _draw_for_neighbour(line, board, faulty)
+    return draw_for_neighbour(line, timetable, faulty)
 
 
 @inner
-def _draw_for_neighbour(line: Line, board: Board, faulty: int) -> int:
+def draw_for_neighbour(line: LineArrays, timetable: Timetable, faulty: int) -> int:
     """Move a job that is in the way, or fetch one as company."""
-    job = board.jobs[faulty]
+    job = timetable.jobs[faulty]
     if job.wait or not job.is_alone:
-        return draw_change(line, board, _neighbour(line, board, faulty), -job.miss)
-    place = min(max(job.place + below(board, 17) - 8, 0), len(board.order) - 1)
-    other = board.order[place]
-    if not stops_line(line, board.jobs[other]) or board.jobs[other].is_fixed:
+        return draw_change(line, timetable, _neighbour(line, timetable, faulty), -job.miss)
+    place = min(max(job.place + below(timetable.dice, 17) - 8, 0), len(timetable.order) - 1)
+    other = timetable.order[place]
+    if not stops_line(line, timetable.jobs[other]) or timetable.jobs[other].is_fixed:
         return ZERO
-    return _add(board, ZERO, other, _beside(line, board, other, faulty))
+    return _add(timetable, ZERO, other, _beside(line, timetable, other, faulty))
 
 
 @inner
-def draw_change(line: Line, board: Board, index: int, miss: int) -> int:
+def draw_change(line: LineArrays, timetable: Timetable, index: int, miss: int) -> int:
     """Write a change that moves this job, perhaps by `miss`. Returns how many jobs it moves."""
-    job = board.jobs[index]
+    job = timetable.jobs[index]
     if job.is_fixed:
         return ZERO
-    if job.is_in and miss and uniform(board.dice) < _BY_THE_MISS:
+    if job.is_in and miss and uniform(timetable.dice) < _BY_THE_MISS:
         start = job.start + miss
     else:
-        start = _draw_start(line, board, index, miss)
+        start = _draw_start(line, timetable, index, miss)
     if not 0 <= start < FAR // 2:
         return ZERO
-    choice = uniform(board.dice)
+    choice = uniform(timetable.dice)
     if stops_line(line, job) and not job.is_alone:
         if choice < _WITH_ITS_STOP:
-            return _shift_stop(line, board, index, start - job.start)
+            return shift_stop(line, timetable, index, start - job.start)
         if choice < _WITH_ITS_STOP + _BY_EXCHANGE:
-            return _exchange(line, board, index, _neighbour(line, board, index))
-    return _add(board, ZERO, index, start)
+            return exchange(line, timetable, index, _neighbour(line, timetable, index))
+    return _add(timetable, ZERO, index, start)
 
 
 @inner
-def _add(board: Board, count: int, index: int, start: int) -> int:
-    board.chosen[TRIED, count, 0], board.chosen[TRIED, count, 1] = index, start
+def _add(timetable: Timetable, count: int, index: int, start: int) -> int:
+    timetable.chosen[TRIED, count, 0], timetable.chosen[TRIED, count, 1] = index, start
     return count + 1
 
 
 @inner
-def _drop_from(board: Board, index: int) -> int:
+def drop_from(timetable: Timetable, index: int) -> int:
     count = ZERO
-    while board.jobs[index + count].is_in and not board.jobs[index + count].is_fixed:
-        count = _add(board, count, index + count, OUT)
+    while timetable.jobs[index + count].is_in and not timetable.jobs[index + count].is_fixed:
+        count = _add(timetable, count, index + count, OUT)
     return count
 
 
 @inner
-def _shift_stop(line: Line, board: Board, index: int, shift: int) -> int:
+def shift_stop(line: LineArrays, timetable: Timetable, index: int, shift: int) -> int:
     """Move the whole stop, or its part up to this job, or its part from this job on."""
-    job, part = board.jobs[index], below(board, 4)
+    job, part = timetable.jobs[index], below(timetable.dice, 4)
     lead = line.tasks[job.task].lead
     first = job.start if part == 0 else job.stop_start + lead
     last = job.start if part == 1 else job.stop_end
     count = ZERO
-    for place in range(place_at(board, first), len(board.order)):
-        other = board.jobs[board.order[place]]
+    for place in range(place_at(timetable, first), len(timetable.order)):
+        other = timetable.jobs[timetable.order[place]]
         if other.start > last:
             break
         if stops_line(line, other) and other.stop_end == job.stop_end and not other.is_fixed:
-            count = _add(board, count, board.order[place], max(0, other.start + shift))
+            count = _add(timetable, count, timetable.order[place], max(0, other.start + shift))
     return count
 
 
 @inner
-def _exchange(line: Line, board: Board, one: int, other: int) -> int:
+def exchange(line: LineArrays, timetable: Timetable, one: int, other: int) -> int:
     """Let two jobs change order within the time that they take up."""
     first, second = (
-        (one, other) if board.jobs[one].start < board.jobs[other].start else (other, one)
+        (one, other) if timetable.jobs[one].start < timetable.jobs[other].start else (other, one)
     )
-    earlier, later = board.jobs[first], board.jobs[second]
+    earlier, later = timetable.jobs[first], timetable.jobs[second]
     if one == other or earlier.is_fixed or later.is_fixed:
         return ZERO
     ends = later.start + line.tasks[later.task].work
-    count = _add(board, ZERO, second, earlier.start)
-    return _add(board, count, first, max(0, ends - line.tasks[earlier.task].work))
+    count = _add(timetable, ZERO, second, earlier.start)
+    return _add(timetable, count, first, max(0, ends - line.tasks[earlier.task].work))
 
 
 @inner
-def place_at(board: Board, time: int) -> int:
+def place_at(timetable: Timetable, time: int) -> int:
     """The first place in the order whose job starts at or after `time`."""
-    low, high = 0, len(board.order)
+    low, high = 0, len(timetable.order)
     while low < high:
         middle = (low + high) // 2
-        if board.jobs[board.order[middle]].start < time:
+        if timetable.jobs[timetable.order[middle]].start < time:
             low = middle + 1
         else:
             high = middle
@@ -150,12 +147,12 @@ def place_at(board: Board, time: int) -> int:
 
 
 @inner
-def _neighbour(line: Line, board: Board, index: int) -> int:
+def _neighbour(line: LineArrays, timetable: Timetable, index: int) -> int:
     """One of the jobs that it waits for or, if it waits for none, of its stop."""
-    job, found, seen = board.jobs[index], index, 0
-    first = job.start - board.tally[0].longest_turn if job.wait else job.stop_start
-    for place in range(place_at(board, first), len(board.order)):
-        other = board.jobs[board.order[place]]
+    job, found, seen = timetable.jobs[index], index, 0
+    first = job.start - timetable.tally[0].longest_turn if job.wait else job.stop_start
+    for place in range(place_at(timetable, first), len(timetable.order)):
+        other = timetable.jobs[timetable.order[place]]
         if other.start > (job.start if job.wait else job.stop_end):
             break
         is_near = stops_line(line, other) and other.stop_end == job.stop_end
@@ -164,25 +161,25 @@ def _neighbour(line: Line, board: Board, index: int) -> int:
             is_near = is_going and may_clash(line, job.task, other.task)
         if is_near and place != job.place and not other.is_fixed:
             seen += 1
-            found = board.order[place] if below(board, seen) == 0 else found
+            found = timetable.order[place] if below(timetable.dice, seen) == 0 else found
     return found
 
 
 @inner
-def _draw_start(line: Line, board: Board, index: int, miss: int) -> int:
+def _draw_start(line: LineArrays, timetable: Timetable, index: int, miss: int) -> int:
     """A start worth trying: mostly one that its window and the blackouts allow."""
-    job = board.jobs[index]
+    job = timetable.jobs[index]
     record = line.tasks[job.task]
-    earliest, _, latest = start_window(line, board, index)
-    low, high = _aim(line, board, index)
-    if max(low, earliest) <= min(high, latest) and uniform(board.dice) < 0.6:
+    earliest, _, latest = start_window(line, timetable, index)
+    low, high = _aim(line, timetable, index)
+    if max(low, earliest) <= min(high, latest) and uniform(timetable.dice) < _SUITS_THE_NEXT_JOB:
         earliest, latest = max(low, earliest), min(high, latest)
-    elif low > -FAR and uniform(board.dice) < 0.15:
+    elif low > -FAR and uniform(timetable.dice) < _SUITS_ONLY_THE_NEXT_JOB:
         earliest, latest = low, high
     start = OUT
     for _ in range(_DRAWS_FOR_A_START):
-        start = _notable_start(line, board, index, earliest, latest, miss)
-        if not record.is_running or uniform(board.dice) < 0.5:
+        start = _notable_start(line, timetable, index, earliest, latest, miss)
+        if not record.is_running or uniform(timetable.dice) < 0.5:
             start += way_out_of_blackout(line, job.task, start)
         if earliest <= start <= latest and (start != job.start or not job.is_in):
             break
@@ -190,9 +187,9 @@ def _draw_start(line: Line, board: Board, index: int, miss: int) -> int:
 
 
 @inner
-def _aim(line: Line, board: Board, index: int) -> tuple[int, int]:
+def _aim(line: LineArrays, timetable: Timetable, index: int) -> tuple[int, int]:
     """The starts at which it would, if it ended its stop, put its next job in its window."""
-    following = board.jobs[index + 1]
+    following = timetable.jobs[index + 1]
     record = line.tasks[following.task]
     if not following.is_in:
         return -FAR, FAR
@@ -202,36 +199,38 @@ def _aim(line: Line, board: Board, index: int) -> tuple[int, int]:
 
 @inner
 def _notable_start(
-    line: Line, board: Board, index: int, earliest: int, latest: int, miss: int
+    line: LineArrays, timetable: Timetable, index: int, earliest: int, latest: int, miss: int
 ) -> int:
-    job, kind = board.jobs[index], below(board, 16)
+    job, kind = timetable.jobs[index], below(timetable.dice, 16)
     record = line.tasks[job.task]
-    anywhere = earliest + below(board, (latest - earliest) // _MINUTE + 1) * _MINUTE
+    anywhere = earliest + below(timetable.dice, (latest - earliest) // _MINUTE + 1) * _MINUTE
     if kind == 0:
         return earliest
     if kind == 1:
         return latest
     if kind == 2:
-        return due_time(line, board, index)
+        return due_time(line, timetable, index)
     if kind == 3 and job.home >= 0:
         return job.home
     if kind == 4 and job.is_in:  # So that it ends its stop, `miss` later than the stop ends now.
         return job.stop_end + miss - record.length + record.lead
     if kind == 5:
         return anywhere
-    other = _job_near(line, board, index, earliest, latest)
-    return anywhere if other == NONE else _beside(line, board, index, other)
+    other = _job_near(line, timetable, index, earliest, latest)
+    return anywhere if other == NONE else _beside(line, timetable, index, other)
 
 
 @inner
-def _job_near(line: Line, board: Board, index: int, earliest: int, latest: int) -> int:
+def _job_near(
+    line: LineArrays, timetable: Timetable, index: int, earliest: int, latest: int
+) -> int:
     """A job in or next to the window, preferably one that it takes turns with."""
-    first = max(0, place_at(board, earliest) - 3)
-    last = min(len(board.order), place_at(board, latest) + 3)
-    task, found = board.jobs[index].task, NONE
+    first = max(0, place_at(timetable, earliest) - 3)
+    last = min(len(timetable.order), place_at(timetable, latest) + 3)
+    task, found = timetable.jobs[index].task, NONE
     for _ in range(_DRAWS_FOR_A_NEIGHBOUR):
-        other = board.order[first + below(board, max(1, last - first))]
-        job = board.jobs[other]
+        other = timetable.order[first + below(timetable.dice, max(1, last - first))]
+        job = timetable.jobs[other]
         if other != index and job.is_in:
             is_mate = may_clash(line, task, job.task)
             found = other if is_mate or stops_line(line, job) else found
@@ -241,9 +240,11 @@ def _job_near(line: Line, board: Board, index: int, earliest: int, latest: int) 
 
 
 @inner
-def _beside(line: Line, board: Board, index: int, anchor: int) -> int:
+def _beside(line: LineArrays, timetable: Timetable, index: int, anchor: int) -> int:
     """A start with, after or before another job, or at an end of its stop."""
-    record, other, kind = line.tasks[board.jobs[index].task], board.jobs[anchor], below(board, 12)
+    record = line.tasks[timetable.jobs[index].task]
+    other = timetable.jobs[anchor]
+    kind = below(timetable.dice, 12)
     finish = other.start + line.tasks[other.task].work
     opening, closing = other.stop_start + record.lead, other.stop_end + record.lead - record.length
     if kind < 4:
@@ -256,5 +257,5 @@ def _beside(line: Line, board: Board, index: int, anchor: int) -> int:
         return opening
     if kind == 9:
         return closing
-    clear = record.length + STOP_GAP * below(board, 2)
+    clear = record.length + STOP_GAP * below(timetable.dice, 2)
     return closing + clear if kind == 10 else opening - clear

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from grouping.clock import Clock
 from grouping.continuous.search.line import encode
-from grouping.continuous.search.mending.board import Board, lay_out, read_plan
+from grouping.continuous.search.mending.board import Timetable, lay_out, read_plan
 from grouping.continuous.search.mending.search import mend
 from grouping.engine.kernel import Ints
 from grouping.engine.kernel_tools import dice
@@ -40,16 +40,16 @@ class Mender:
         if len(encoded.line.tasks) == 0:
             return Plan(())
 
-        def search(stream: Ints, halt: Ints) -> Board | None:
-            board = lay_out(encoded, starts, self.homes, self.price, stream)
-            steps = _LEAST_STEPS + _STEPS_PER_JOB * len(board.jobs)
-            return board if mend(encoded.line, board, steps, attempts, halt) else None
+        def search(stream: Ints, halt: Ints) -> Timetable | None:
+            timetable = lay_out(encoded, starts, self.homes, self.price, stream)
+            steps = _LEAST_STEPS + _STEPS_PER_JOB * len(timetable.jobs)
+            return timetable if mend(encoded.line, timetable, steps, attempts, halt) else None
 
         for turn in range(rounds):
             if clock.expired:
                 break
             streams = [(dice(self.seed, 2, turn, chain),) for chain in range(_CHAINS)]
-            if boards := [board for board in clock.run(search, streams) if board]:
-                best = min(boards, key=lambda board: board.tally[0]["cost"])
+            if valid := list(filter(None, clock.run(search, streams))):
+                best = min(valid, key=lambda timetable: timetable.tally[0]["cost"])
                 return read_plan(encoded, best, self.homes)
         return None

@@ -6,7 +6,7 @@ to job until some window has room for it. This is the breakout method of Morris 
 
 from __future__ import annotations
 
-from grouping.continuous.search.line import Line
+from grouping.continuous.search.line import LineArrays
 from grouping.continuous.search.mending.accounts import (
     account,
     is_away,
@@ -15,11 +15,12 @@ from grouping.continuous.search.mending.accounts import (
     start_of,
     stops_line,
     take_back,
+    weight_of,
 )
-from grouping.continuous.search.mending.board import OUT, Board
-from grouping.continuous.search.mending.changes import BEST, TRIED, below, draw_change, draw_remedy
+from grouping.continuous.search.mending.board import OUT, Timetable
+from grouping.continuous.search.mending.changes import BEST, TRIED, draw_change, draw_remedy
 from grouping.engine.kernel import FAR, NONE, ZERO, Ints, inner, kernel, whole
-from grouping.engine.kernel_tools import uniform
+from grouping.engine.kernel_tools import below, uniform
 from grouping.engine.reference import by_reference
 
 _TRIES_PER_FAULT = whole(80)
@@ -30,18 +31,21 @@ _HEAVIEST = 4096
 _STEPS_PER_JOB_SENT_HOME = 6
 _MOST_SENT_HOME = 24
 _ATTEMPTS_FROM_ONE_JOB = 40
+_SENDS_HOME, _SENDS_ITS_OWN_TASK = 0.6, 0.3
 _FOR_MOVED_JOBS = 0.3
 """The share of the attempts that start from such a job. The others look for less downtime."""
 
 
 @kernel
-def mend(whole_line: Line, whole_board: Board, steps: int, attempts: int, halt: Ints) -> bool:
+def mend(
+    whole_line: LineArrays, whole_timetable: Timetable, steps: int, attempts: int, halt: Ints
+) -> bool:
     """Take up to `steps` to reach a valid plan, and then make `attempts` at a cheaper one."""
-    line, board = by_reference(whole_line), by_reference(whole_board)
-    tally = board.tally[0]
-    open_accounts(line, board)
+    line, timetable = by_reference(whole_line), by_reference(whole_timetable)
+    tally = timetable.tally[0]
+    open_accounts(line, timetable)
     for _ in range(steps):
-        if tally.faults == 0 or halt[0] or not _mend_one(line, board):
+        if tally.faults == 0 or halt[0] or not _mend_one(line, timetable):
             break
         tally.logged = 0
     if tally.faults:
@@ -49,49 +53,51 @@ def mend(whole_line: Line, whole_board: Board, steps: int, attempts: int, halt: 
     for _ in range(attempts):
         if halt[0]:
             break
-        _attempt(line, board)
+        _attempt(line, timetable)
     return True
 
 
 @inner
-def _mend_one(line: Line, board: Board) -> bool:
+def _mend_one(line: LineArrays, timetable: Timetable) -> bool:
     """Make the best change found for an early fault, or make it heavier. False if hopeless."""
-    tally, faulty = board.tally[0], _early_fault(board)
-    if _make_best_change(line, board, faulty, _TRIES_PER_FAULT):
+    tally, faulty = timetable.tally[0], _early_fault(timetable)
+    if _make_best_change(line, timetable, faulty, _TRIES_PER_FAULT):
         return True
-    job = board.jobs[faulty]
-    weight = job.weight if job.weighed_in == tally.attempt else tally.weight
+    job = timetable.jobs[faulty]
+    weight = weight_of(job, tally)
     job.weight, job.weighed_in = weight + weight // 2, tally.attempt
-    account(line, board, faulty)
+    account(line, timetable, faulty)
     return job.weight < _HEAVIEST * tally.weight
 
 
 @inner
-def _early_fault(board: Board) -> int:
+def _early_fault(timetable: Timetable) -> int:
     """Mending a job moves the windows after it, so later faults may go by themselves."""
     found, soonest = NONE, FAR
-    for _ in range(1 + below(board, _FAULTS_LOOKED_AT)):
-        index = board.faulty[below(board, board.tally[0].faults)]
-        job = board.jobs[index]
-        time = job.start if job.is_in else board.jobs[index - 1].start if job.done else 0
+    for _ in range(1 + below(timetable.dice, _FAULTS_LOOKED_AT)):
+        index = timetable.faulty[below(timetable.dice, timetable.tally[0].faults)]
+        job = timetable.jobs[index]
+        time = job.start
+        if not job.is_in:
+            time = timetable.jobs[index - 1].start if job.done else ZERO
         if time <= soonest:
             found, soonest = index, time
     return found
 
 
 @inner
-def _make_best_change(line: Line, board: Board, index: int, tries: int) -> bool:
+def _make_best_change(line: LineArrays, timetable: Timetable, index: int, tries: int) -> bool:
     """Draw changes around a job, and make the best if it gains. For a job without a fault, only
     those that lower the cost count, and the faults that they bring count for little."""
-    tally, chosen, logged = board.tally[0], board.chosen, board.tally[0].logged
-    is_faulty, cost = board.jobs[index].penalty > 0, tally.cost
+    tally, chosen, logged = timetable.tally[0], timetable.chosen, timetable.tally[0].logged
+    is_faulty, cost = timetable.jobs[index].penalty > 0, tally.cost
     best, best_count = tally.cost + tally.penalty if is_faulty else FAR, ZERO
     for _ in range(tries):
         if is_faulty:
-            count = draw_remedy(line, board, index)
+            count = draw_remedy(line, timetable, index)
         else:
-            count = draw_change(line, board, index, ZERO)
-        if not _make(line, board, TRIED, count):
+            count = draw_change(line, timetable, index, ZERO)
+        if not _make(line, timetable, TRIED, count):
             continue
         value = tally.cost + (tally.penalty if is_faulty else tally.penalty // 4)
         if value < best and (is_faulty or tally.cost < cost):
@@ -99,78 +105,83 @@ def _make_best_change(line: Line, board: Board, index: int, tries: int) -> bool:
             for row in range(count):
                 chosen[BEST, row, 0] = chosen[TRIED, row, 0]
                 chosen[BEST, row, 1] = chosen[TRIED, row, 1]
-        take_back(line, board, logged)
-    return _make(line, board, BEST, best_count)
+        take_back(line, timetable, logged)
+    return _make(line, timetable, BEST, best_count)
 
 
 @inner
-def _make(line: Line, board: Board, which: int, count: int) -> bool:
-    if count == 0 or board.tally[0].logged + count > len(board.log):
+def _make(line: LineArrays, timetable: Timetable, which: int, count: int) -> bool:
+    if count == 0 or timetable.tally[0].logged + count > len(timetable.log):
         return False
     for row in range(count):
-        move(line, board, board.chosen[which, row, 0], board.chosen[which, row, 1])
+        move(line, timetable, timetable.chosen[which, row, 0], timetable.chosen[which, row, 1])
     return True
 
 
 @inner
-def _attempt(line: Line, board: Board) -> None:
+def _attempt(line: LineArrays, timetable: Timetable) -> None:
     """Disturb a valid plan and mend it again. The result is kept only if it costs no more."""
-    tally = board.tally[0]
+    tally = timetable.tally[0]
     tally.attempt, tally.logged, cost = tally.attempt + 1, 0, tally.cost
-    index = _job_off_its_start(board) if uniform(board.dice) < _FOR_MOVED_JOBS else NONE
-    if index != NONE and board.jobs[index].home != OUT and uniform(board.dice) < 0.6:
-        _send_home(line, board, index)
+    index = _job_off_its_start(timetable) if uniform(timetable.dice) < _FOR_MOVED_JOBS else NONE
+    if (
+        index != NONE
+        and timetable.jobs[index].home != OUT
+        and uniform(timetable.dice) < _SENDS_HOME
+    ):
+        _send_home(line, timetable, index)
     elif index != NONE:
-        _make_best_change(line, board, index, 3 * _TRIES_PER_SAVING)
+        _make_best_change(line, timetable, index, 3 * _TRIES_PER_SAVING)
     else:
-        index = below(board, len(board.jobs))
-        if _holds_stop_open(line, board, index):
-            _make_best_change(line, board, index, _TRIES_PER_SAVING)
+        index = below(timetable.dice, len(timetable.jobs))
+        if _holds_stop_open(line, timetable, index):
+            _make_best_change(line, timetable, index, _TRIES_PER_SAVING)
     for _ in range(_STEPS_PER_JOB_SENT_HOME * tally.logged):
         # Mending seldom lowers the cost again, so an attempt ends once it has passed the old one.
-        if tally.faults == 0 or tally.cost > cost or not _mend_one(line, board):
+        if tally.faults == 0 or tally.cost > cost or not _mend_one(line, timetable):
             break
     if tally.faults or tally.cost > cost:
-        take_back(line, board, ZERO)
+        take_back(line, timetable, ZERO)
 
 
 @inner
-def _job_off_its_start(board: Board) -> int:
+def _job_off_its_start(timetable: Timetable) -> int:
     """A job that has moved or is new, each about equally likely."""
     found, seen = NONE, 0
-    for index in range(len(board.jobs)):
-        job = board.jobs[index]
+    for index in range(len(timetable.jobs)):
+        job = timetable.jobs[index]
         is_open = job.is_in and not job.is_fixed and job.attempts < _ATTEMPTS_FROM_ONE_JOB
         if start_of(job) != job.home and is_open:
             seen += 1
-            found = index if below(board, seen) == 0 else found
+            found = index if below(timetable.dice, seen) == 0 else found
     if found != NONE:
-        board.jobs[found].attempts += 1
+        timetable.jobs[found].attempts += 1
     return found
 
 
 @inner
-def _holds_stop_open(line: Line, board: Board, index: int) -> bool:
-    job = board.jobs[index]
+def _holds_stop_open(line: LineArrays, timetable: Timetable, index: int) -> bool:
+    job = timetable.jobs[index]
     down = job.start - line.tasks[job.task].lead
     is_at_an_end = down == job.stop_start or down + line.tasks[job.task].length == job.stop_end
     return stops_line(line, job) and is_at_an_end
 
 
 @inner
-def _send_home(line: Line, board: Board, index: int) -> None:
+def _send_home(line: LineArrays, timetable: Timetable, index: int) -> None:
     """Put a job back at its earlier start, with some that moved after it or of its own task."""
-    job, sent = board.jobs[index], 0
-    most, by_task = 1 + int(_MOST_SENT_HOME * uniform(board.dice) ** 3), uniform(board.dice) < 0.3
-    step = 1 if by_task or uniform(board.dice) < 0.5 else -1
+    job, sent = timetable.jobs[index], 0
+    most = 1 + int(_MOST_SENT_HOME * uniform(timetable.dice) ** 3)
+    by_task = uniform(timetable.dice) < _SENDS_ITS_OWN_TASK
+    step = 1 if by_task or uniform(timetable.dice) < 0.5 else -1
     place = index if by_task else job.place
-    while 0 <= place < len(board.jobs) and sent < most:
-        chosen = place if by_task else board.order[place]
-        other = board.jobs[chosen]
+    while 0 <= place < len(timetable.jobs) and sent < most:
+        chosen = place if by_task else timetable.order[place]
+        other = timetable.jobs[chosen]
         if by_task and other.task != job.task:
             break
         if is_away(other) and other.home >= 0 and not other.is_fixed:
-            board.chosen[TRIED, sent, 0], board.chosen[TRIED, sent, 1] = chosen, other.home
+            timetable.chosen[TRIED, sent, 0], timetable.chosen[TRIED, sent, 1] = chosen, other.home
             sent += 1
         place += step
-    _make(line, board, TRIED, sent)
+    _make(line, timetable, TRIED, sent)

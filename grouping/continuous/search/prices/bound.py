@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from grouping.clock import Clock
-from grouping.continuous.search.line import Line
+from grouping.continuous.search.line import LineArrays
+from grouping.continuous.search.prices.budgets import crew_loads
 from grouping.continuous.search.prices.grid import (
     COARSE_SIZES,
     FINE_SIZES,
@@ -16,10 +17,9 @@ from grouping.continuous.search.prices.grid import (
     lay_grid,
     stop_sizes,
 )
-from grouping.continuous.search.prices.market import NO_ROUTE, Market
+from grouping.continuous.search.prices.pricing import NO_ROUTE, Pricing
 from grouping.continuous.search.prices.routes import Stage, buckets_of, lay_routes, stages
-from grouping.continuous.search.prices.terms import crew_loads
-from grouping.continuous.search.zones.foresight import Foresight
+from grouping.continuous.search.zones.prices_to_go import PricesToGo
 from grouping.engine.kernel import Floats, Ints
 
 
@@ -41,7 +41,7 @@ _IDLE_SHARE = 0.02
 
 
 def price_bounds(
-    line: Line, ceiling: int, stops: Floats | None, passes: tuple[Effort, ...] = PASSES
+    line: LineArrays, ceiling: int, stops: Floats | None, passes: tuple[Effort, ...] = PASSES
 ) -> Iterator[int]:
     """Yield a bound after each step, in ticks and without the shutdowns.
 
@@ -52,33 +52,35 @@ def price_bounds(
     if len(candidates) == 0:
         return
     has_loads = len(crew_loads(line, line.tasks[candidates])) > 0
-    # Which terms prove more depends on how often a crew is short, so the first pass tries both.
-    terms = [None, stops] if has_loads and stops is not None else [stops]
+    # Which budgets prove more depends on how often a crew is short, so the first pass tries both.
+    ways = [None, stops] if has_loads and stops is not None else [stops]
     for effort in passes:
         outcomes = []
-        for counts in terms:
-            chosen, market = _open_market(line, ceiling, staged, candidates, effort, counts)
-            for _ in market.anneal(effort.steps):
-                yield market.best.ticks
-            paid = market.best.to_pay[market.routes.sources]
-            outcomes.append((market.best.ticks, counts, chosen[paid < _IDLE_SHARE * paid.mean()]))
+        for counts in ways:
+            chosen, pricing = _start_pricing(line, ceiling, staged, candidates, effort, counts)
+            for _ in pricing.anneal(effort.steps):
+                yield pricing.best.ticks
+            paid = pricing.best.to_pay[pricing.routes.sources]
+            outcomes.append((pricing.best.ticks, counts, chosen[paid < _IDLE_SHARE * paid.mean()]))
         _, counts, idle = max(outcomes, key=lambda outcome: outcome[0])
-        terms, candidates = [counts], candidates[~np.isin(candidates, idle)]
+        ways = [counts]
+        candidates = candidates[~np.isin(candidates, idle)]
 
 
-def foresee(
-    line: Line, tasks: Ints, ceiling: int, clock: Clock, effort: Effort = FOR_PROOFS
-) -> Foresight | None:
+def prices_to_go(
+    line: LineArrays, tasks: Ints, ceiling: int, clock: Clock, effort: Effort = FOR_PROOFS
+) -> PricesToGo | None:
     """Prices for a zone search over `tasks`. They hold for plans of up to `ceiling` in downtime."""
     if not (staged := _stages_by_task(line, tasks, ceiling)):
         return None
-    chosen, market = _open_market(line, ceiling, staged, np.array(list(staged)), effort, None)
-    for _ in market.anneal(effort.steps):
+    chosen, pricing = _start_pricing(line, ceiling, staged, np.array(list(staged)), effort, None)
+    for _ in pricing.anneal(effort.steps):
         clock.on_tick()
         if clock.expired:
             break
-    routes, grid = market.routes, market.grid
-    counts, places = np.ones(len(tasks), dtype=np.int64), np.searchsorted(tasks, chosen)
+    routes, grid = pricing.routes, pricing.grid
+    counts = np.ones(len(tasks), dtype=np.int64)
+    places = np.searchsorted(tasks, chosen)
     counts[places] += [len(staged[task]) for task in chosen]
     rows = np.append(0, np.cumsum(counts))
     # The zone search counts shutdowns as cost. Tasks without a route pay nothing.
@@ -86,37 +88,40 @@ def foresee(
     to_pay = np.repeat(np.repeat(own, counts)[:, None], len(grid.ends_from), axis=1)
     routed = np.concatenate([np.arange(rows[place], rows[place + 1]) for place in places])
     to_pay[routed] = NO_ROUTE
-    to_pay[routed[routes.rows], routes.slot_buckets[routes.slots]] = market.best.to_pay
-    to_pay[rows[places]] = market.best.to_pay[routes.sources, None]
-    return Foresight(np.column_stack([grid.ends_from, grid.ends_to]), to_pay, rows)
+    to_pay[routed[routes.rows], routes.slot_buckets[routes.slots]] = pricing.best.to_pay
+    to_pay[rows[places]] = pricing.best.to_pay[routes.sources, None]
+    return PricesToGo(np.column_stack([grid.ends_from, grid.ends_to]), to_pay, rows)
 
 
-def _stages_by_task(line: Line, tasks: Ints, ceiling: int) -> dict[int, list[Stage]]:
+def _stages_by_task(line: LineArrays, tasks: Ints, ceiling: int) -> dict[int, list[Stage]]:
     """Any task may be left out of a bound, and is once there are too many stages."""
-    stopped, staged, room = ceiling + int(line.idle[-1, 1]) + SLACK, {}, _MOST_STAGES
+    stopped = ceiling + int(line.idle[-1, 1]) + SLACK
+    staged = {}
+    room = _MOST_STAGES
     for task in _by_promise(line, tasks[line.tasks["is_shutdown"][tasks] == 0])[:_MOST_STAGES]:
         record = line.tasks[task]
         if (count := max(1, record["count"], record["last_pinned"])) <= room:
-            staged[int(task)], room = list(stages(line, record, stopped)), room - count
+            staged[int(task)] = list(stages(line, record, stopped))
+            room -= count
     return staged
 
 
-def _by_promise(line: Line, tasks: Ints) -> Ints:
+def _by_promise(line: LineArrays, tasks: Ints) -> Ints:
     """First the tasks that come oftener, or have narrower windows, than any longer one."""
     records = line.tasks[tasks]
     ease = 2.0 * records["latest"] - records["earliest"]
     return tasks[np.argsort(ease / np.minimum.accumulate(ease), kind="stable")]
 
 
-def _open_market(
-    line: Line,
+def _start_pricing(
+    line: LineArrays,
     ceiling: int,
     staged: dict[int, list[Stage]],
     candidates: Ints,
     effort: Effort,
     stops: Floats | None,
-) -> tuple[Ints, Market]:
-    """A market for as many of the candidates as the pass has room for, and which those are."""
+) -> tuple[Ints, Pricing]:
+    """The pricing of as many of the candidates as the pass has room for, and which those are."""
     typical = line.tasks[candidates[:_TYPICAL_TASKS]]
     longest = line.tasks["length"][line.tasks["is_shutdown"] == 0][0]
     window = np.median(typical["first_latest"] - typical["first_earliest"]) + longest
@@ -134,10 +139,10 @@ def _open_market(
     )
     tasks = line.tasks[chosen]
     routes = lay_routes(grid, tasks, [staged[task] for task in chosen])
-    return chosen, Market(line, tasks, grid, routes, stops)
+    return chosen, Pricing(line, tasks, grid, routes, stops)
 
 
-def _most(line: Line, ceiling: int) -> int:
+def _most(line: LineArrays, ceiling: int) -> int:
     """The most downtime of one stop, in a plan no worse than `ceiling`. It has no idle gap."""
     work = (line.tasks["length"] + SLACK).sum()
     return int(min(ceiling, work, np.diff(line.open_spans).max()) + SLACK)

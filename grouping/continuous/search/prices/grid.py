@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.continuous.search.line import Line, to_ticks
+from grouping.continuous.search.line import LineArrays, to_ticks
+from grouping.engine.arrays import ranges
 from grouping.engine.kernel import Ints
 from grouping.model.times import EQUAL_HOURS
 
@@ -38,12 +39,11 @@ def stop_sizes(first_edges: tuple[float, ...], longest: int, most: int) -> Ints:
     return np.array(sizes)
 
 
-def lay_grid(line: Line, sizes: Ints, width: int, until: int) -> Grid:
+def lay_grid(line: LineArrays, sizes: Ints, width: int, until: int) -> Grid:
     """Cut the time between the blackouts into buckets no wider than `width`."""
     opens, closes = np.minimum(line.open_spans[line.open_spans[:, 0] < until], until).T
     counts = -((opens - closes) // width)
-    span = np.repeat(np.arange(len(counts)), counts)
-    place = np.arange(len(span)) - (np.cumsum(counts) - counts)[span]
+    place, span = ranges(0, counts)
     step = -((opens - closes) // counts)[span]
     ends_from = np.minimum(opens[span] + place * step, closes[span])
     ends_to = np.minimum(ends_from + step, closes[span])
@@ -51,12 +51,12 @@ def lay_grid(line: Line, sizes: Ints, width: int, until: int) -> Grid:
     return Grid(ends_from, ends_to, np.maximum(starts, opens[span, None]), sizes)
 
 
-def idle_between(line: Line, starts: Ints, ends: Ints) -> Ints:
+def idle_between(line: LineArrays, starts: Ints, ends: Ints) -> Ints:
     """How much of each of these spans lies in shutdowns."""
     return ends - starts - (_running_time(line, ends) - _running_time(line, starts))
 
 
-def _running_time(line: Line, times: Ints) -> Ints:
+def _running_time(line: LineArrays, times: Ints) -> Ints:
     """The clock that stands still during shutdowns."""
     starts, totals = line.idle.T
     last = np.searchsorted(starts, times, side="right") - 1
@@ -64,7 +64,7 @@ def _running_time(line: Line, times: Ints) -> Ints:
     return times - np.minimum(totals[last], before + times - starts[last])
 
 
-def _earliest_at(line: Line, readings: Ints) -> Ints:
+def _earliest_at(line: LineArrays, readings: Ints) -> Ints:
     """The first times at which `_running_time` has these readings."""
     starts, totals = line.idle.T
     return readings + totals[np.searchsorted(_running_time(line, starts), readings) - 1]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from grouping.continuous.search.line import Line
+from grouping.continuous.search.line import LineArrays, set_pins
 from grouping.continuous.search.prices.grid import SLACK, Grid
 from grouping.engine.kernel import FAR, Ints, Records
 
@@ -46,11 +46,10 @@ class Routes(NamedTuple):
     slot_buckets: Ints
 
 
-def stages(line: Line, task: Records, stopped: int) -> Iterator[Stage]:
+def stages(line: LineArrays, task: Records, stopped: int) -> Iterator[Stage]:
     """`stopped` is the most that all stops together may last."""
     length, earliest, latest = (int(task[name]) for name in ("length", "earliest", "latest"))
-    pins = line.pins[task["pins_at"] :][: task["last_pinned"]]
-    pinned = {done: int(pin["earliest"]) for done, pin in enumerate(pins) if pin["is_set"]}
+    pinned = set_pins(line, task)
     count = int(task["count"] if task["count"] >= 0 else max(1, task["last_pinned"]))
     low, high = int(task["first_earliest"]), int(task["first_latest"])
     for done in range(count):
@@ -70,14 +69,17 @@ def stages(line: Line, task: Records, stopped: int) -> Iterator[Stage]:
 def lay_routes(grid: Grid, tasks: Records, staged: list[list[Stage]]) -> Routes:
     """`tasks` come by falling length, and `staged` has the stages of each."""
     sizes = len(grid.sizes) - 1
-    parts, sources, nodes = [], [], 0
+    parts = []
+    sources = []
+    nodes = 0
     for number, task in enumerate(tasks):
         sources.append(nodes)
         buckets, nowhere = np.full(1, -1), np.full((1, sizes), nodes)
         parts.append((nowhere, nowhere[:, 0], np.zeros(1, dtype=bool), buckets))
         nodes += 1
         for stage in staged[number]:
-            earlier, buckets = buckets, buckets_of(grid, stage)
+            earlier = buckets
+            buckets = buckets_of(grid, stage)
             first, end = _links(grid, task, stage, earlier, buckets)
             done_from = task["done_from"] - SLACK if stage.repeats else -FAR
             may_end = (grid.ends_to[buckets] >= done_from) & (stage is staged[number][-1])

@@ -6,15 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from grouping.engine.arrays import record
 from grouping.engine.kernel import Floats, Ints, Records, kernel
 
 MOMENTUM = 0.8
 _LEAST_USE = 1e-7
 _LEAST_WEIGHT = 1e-6
-_POOL = np.dtype([("end", np.int64), *((name, np.float64) for name in ("bid", "budget", "used"))])
+_POOL = record("end", floats="bid budget used")
 
 
-class Weights:
+class Multipliers:
     """Positive numbers that grow with their use, with momentum. They are kept as logarithms."""
 
     def __init__(self, *shape: int) -> None:

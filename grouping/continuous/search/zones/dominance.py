@@ -46,13 +46,13 @@ def drop_dominated(states: Ints, order: Ints, space: Sieve, halt: Ints) -> int:
             last += 1
         words = min(_WORDS, (last - first) // 24)
         _choose_tests(states, order[first:last], words, space)
-        rivals_from = kept
+        first_kept = kept
         for position in range(first, last):
             if halt[0]:
                 break
             index = order[position]
-            _sign(states[index], words, space, kept - rivals_from)
-            if not _is_dominated(states, states[index], order[rivals_from:kept], space):
+            _sign(states[index], words, space, kept - first_kept)
+            if not _is_dominated(states, states[index], order[first_kept:kept], space):
                 order[kept] = index
                 kept += 1
         first = last
@@ -86,38 +86,38 @@ def _sign(state: Ints, words: int, space: Sieve, slot: int) -> None:
 
 
 @inner
-def _is_dominated(states: Ints, state: Ints, rivals: Ints, space: Sieve) -> bool:
-    signatures, slot = space.signatures, len(rivals)
+def _is_dominated(states: Ints, state: Ints, others: Ints, space: Sieve) -> bool:
+    signatures, slot = space.signatures, len(others)
     first, second, third = signatures[0, slot], signatures[1, slot], signatures[2, slot]
     for block in range(0, slot, 32):
         block_end = min(slot, block + 32)
         hits = 0
-        for rival in range(block, block_end):  # Free of branches, so that it is vectorised.
-            at = np.uint64(rival)
+        for other in range(block, block_end):  # Free of branches, so that it is vectorised.
+            at = np.uint64(other)
             missing = first & ~signatures[0, at] | second & ~signatures[1, at]
             hits += (missing | third & ~signatures[2, at]) == 0
         if hits == 0:
             continue
-        for rival in range(block, block_end):
-            missing = first & ~signatures[0, rival] | second & ~signatures[1, rival]
-            if missing | third & ~signatures[2, rival] == 0 and _dominates(
-                states[rivals[rival]], state, space.rates, space.pairing
+        for other in range(block, block_end):
+            missing = first & ~signatures[0, other] | second & ~signatures[1, other]
+            if missing | third & ~signatures[2, other] == 0 and _dominates(
+                states[others[other]], state, space.rates, space.pairing
             ):
                 return True
     return False
 
 
 @inner
-def _dominates(rival: Ints, state: Ints, difference: Ints, pairing: Ints) -> bool:
+def _dominates(other: Ints, state: Ints, difference: Ints, pairing: Ints) -> bool:
     size = len(difference)
     rates_at = COUNTS + size - CLOCKS
-    bounds, rival_bounds = state[rates_at + size :], rival[rates_at + size :]
+    bounds, other_bounds = state[rates_at + size :], other[rates_at + size :]
     for entry in range(size * size):
-        if bounds[entry] > rival_bounds[entry]:
+        if bounds[entry] > other_bounds[entry]:
             return False
     for column in range(COUNTS, rates_at):
-        if state[column] != rival[column]:
+        if state[column] != other[column]:
             return False
     for variable in range(size):
-        difference[variable] = state[rates_at + variable] - rival[rates_at + variable]
-    return state[CONSTANT] - rival[CONSTANT] + least_value(bounds, difference, pairing) >= 0
+        difference[variable] = state[rates_at + variable] - other[rates_at + variable]
+    return state[CONSTANT] - other[CONSTANT] + least_value(bounds, difference, pairing) >= 0

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
 from grouping.continuous.search.rules import open_span_at
-from grouping.continuous.search.zones import chains, outlook
+from grouping.continuous.search.zones import chains, counting
 from grouping.continuous.search.zones.dbm import MOST_UNITS, copy_zone, tighten
 from grouping.continuous.search.zones.network import (
     CLOCKS,
@@ -21,6 +19,7 @@ from grouping.continuous.search.zones.network import (
     Network,
 )
 from grouping.continuous.search.zones.projection import Projection, project
+from grouping.engine.arrays import zeros
 from grouping.engine.kernel import FAR, NONE, ZERO, Ints, inline, kernel
 from grouping.engine.reference import by_reference
 
@@ -36,16 +35,12 @@ class Workspace(NamedTuple):
     members: Ints
     prefixes: Ints
     covers: Ints
-    outlook: Ints
+    counting: Ints
     projection: Projection
 
 
 def workspace(tasks: int, width: int) -> Workspace:
     size = tasks + 4
-
-    def zeros(*shape: int) -> Ints:
-        return np.zeros(shape, dtype=np.int64)
-
     facets = size * size
     return Workspace(
         choices=zeros(tasks + 2, size, size),
@@ -54,7 +49,7 @@ def workspace(tasks: int, width: int) -> Workspace:
         members=zeros(tasks + 1, 6),
         prefixes=zeros(tasks + 1, size, size),
         covers=zeros(_MOST_COVERS, size, size),
-        outlook=zeros(outlook.ROWS, tasks),
+        counting=zeros(counting.ROWS, tasks),
         projection=Projection(
             zones=zeros(facets + 1, size, size),
             costs=zeros(facets + 1, size + 1),
@@ -233,7 +228,7 @@ def _split_at_horizon(
         tighten(part, ORIGIN, end, -ends_from)
         tighten(part, end, ORIGIN, ends_before - 1)
         ends_from = ends_before
-        child[ESTIMATE] = outlook.bound_to_go(network, part, child, space.outlook)
+        child[ESTIMATE] = counting.bound_to_go(network, part, child, space.counting)
         if state[LEAST] - part[end - 1, end] + child[ESTIMATE] >= cutoff:
             continue
         covers = 1

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.continuous.search.line import Line
+from grouping.continuous.search.line import LineArrays, set_pins
+from grouping.engine.arrays import record
 from grouping.engine.kernel import Ints, Records, whole
 
 MOST_TASKS = 14
@@ -21,7 +22,7 @@ ORIGIN, NOW, CLOCKS = whole(0), whole(1), whole(2)
 # of each variable in the cost, and the zone row by row.
 CONSTANT, LEAST, ESTIMATE, PARENT, MEMBERS, KEY, LAYER, SIZE, COUNTS = map(whole, range(9))
 
-STEP = np.dtype([(name, np.int64) for name in ("clock", "earliest", "due", "latest")])
+STEP = record("clock earliest due latest")
 
 
 class Network(NamedTuple):
@@ -45,8 +46,8 @@ class Network(NamedTuple):
     needs_origin: bool
 
 
-def exact_network(line: Line, longest_chain: int) -> Network:
-    """The line's own rules. Crews and rivals only set a least length for each stop."""
+def exact_network(line: LineArrays, longest_chain: int) -> Network:
+    """The line's own rules. Crews and incompatible work only set a least length for each stop."""
     tasks = line.tasks
     return Network(
         tasks=tasks,
@@ -61,13 +62,14 @@ def exact_network(line: Line, longest_chain: int) -> Network:
     )
 
 
-def thinned_network(line: Line, kept: Ints) -> Network:
+def thinned_network(line: LineArrays, kept: Ints) -> Network:
     """A relaxation with only some of the tasks, among them every shutdown.
 
     A task that is left out may keep another company or hold a stop open, so the rules on lone
     executions and idle gaps go too.
     """
-    whole_network, tasks = exact_network(line, 0), line.tasks[kept]
+    whole_network = exact_network(line, 0)
+    tasks = line.tasks[kept]
     tasks["may_move_alone"] = tasks["first_may_move_alone"] = 1
     members = _holds(len(kept)) @ (1 << kept)
     return whole_network._replace(
@@ -78,7 +80,7 @@ def thinned_network(line: Line, kept: Ints) -> Network:
     )
 
 
-def keeps_origin(line: Line) -> bool:
+def keeps_origin(line: LineArrays) -> bool:
     """Whether the line's own zones tell absolute time."""
     return bool(needs_origin(line.tasks) or len(line.open_spans) > 1 or line.open_spans[0, 0] > 0)
 
@@ -88,7 +90,7 @@ def needs_origin(tasks: Records) -> bool:
     return bool((tasks["count"] < 0).any() or tasks["last_pinned"].any())
 
 
-def window_steps(line: Line, tasks: Records) -> Records:
+def window_steps(line: LineArrays, tasks: Records) -> Records:
     steps = np.zeros((len(tasks), 2 + tasks["last_pinned"].max()), dtype=STEP)
     for index, task in enumerate(tasks):
         clock = CLOCKS + index
@@ -96,9 +98,8 @@ def window_steps(line: Line, tasks: Records) -> Records:
         steps[index, :] = (clock, task["earliest"], due, task["latest"])
         due = -1 if task["first_may_move_alone"] else task["first_due"]
         steps[index, 0] = (clock, task["first_earliest"], due, task["first_latest"])
-        for done, pin in enumerate(line.pins[task["pins_at"] :][: task["last_pinned"]]):
-            if pin["is_set"]:
-                steps[index, done] = (ORIGIN, pin["earliest"], -1, pin["latest"])
+        for done, start in set_pins(line, task).items():
+            steps[index, done] = (ORIGIN, start, -1, start)
     return steps
 
 
@@ -123,7 +124,7 @@ def _holds(tasks: int) -> Ints:
     return (np.arange(1 << tasks)[:, None] >> np.arange(tasks)) & 1
 
 
-def _least_lengths(line: Line) -> Ints:
+def _least_lengths(line: LineArrays) -> Ints:
     tasks = line.tasks
     holds = _holds(len(tasks))
     least = (holds * tasks["length"]).max(axis=1)
@@ -140,7 +141,10 @@ def _least_lengths(line: Line) -> Ints:
         too_many = (
             craft == second["craft"] >= 0 and first["people"] + second["people"] > line.crews[craft]
         )
-        if too_many or other in line.rivals[first["rivals_from"] : first["rivals_to"]]:
+        if (
+            too_many
+            or other in line.incompatible[first["incompatible_from"] : first["incompatible_to"]]
+        ):
             both = holds[:, one] * holds[:, other]
             least = np.maximum(least, both * (first["work"] + second["length"]))
     return least

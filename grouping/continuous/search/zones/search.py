@@ -7,10 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from grouping.clock import Clock
+from grouping.clock import Clock, new_halt
 from grouping.continuous.search.zones.dominance import drop_dominated, sieve
 from grouping.continuous.search.zones.expansion import expand, workspace
-from grouping.continuous.search.zones.foresight import Foresight, sharpen
 from grouping.continuous.search.zones.network import (
     COUNTS,
     ESTIMATE,
@@ -24,6 +23,7 @@ from grouping.continuous.search.zones.network import (
     first_state,
     state_width,
 )
+from grouping.continuous.search.zones.prices_to_go import PricesToGo, sharpen
 from grouping.engine.kernel import FAR, Ints
 
 MEMORY_BYTES = 460_000_000
@@ -53,10 +53,10 @@ def search(
     clock: Clock,
     beam: int | None = None,
     most_states: int | None = None,
-    foresight: Foresight | None = None,
+    to_go: PricesToGo | None = None,
 ) -> Outcome:
     """Find the cheapest path below `cutoff`, keeping at most `beam` states in a layer."""
-    return _Search(network, min(cutoff, FAR // 8), clock, beam, most_states or FAR, foresight).run()
+    return _Search(network, min(cutoff, FAR // 8), clock, beam, most_states or FAR, to_go).run()
 
 
 def _join(parts: list[Ints]) -> Ints:
@@ -67,7 +67,8 @@ def _join(parts: list[Ints]) -> Ints:
     states = np.empty((end, parts[0].shape[1]), dtype=np.int64)
     while parts:
         part = parts.pop()
-        states[end - len(part) : end], end = part, end - len(part)
+        states[end - len(part) : end] = part
+        end = end - len(part)
     return states
 
 
@@ -91,10 +92,10 @@ class _Search:
         clock: Clock,
         beam: int | None,
         most_states: int,
-        foresight: Foresight | None,
+        to_go: PricesToGo | None,
     ) -> None:
         self.network, self.cutoff, self.clock = network, cutoff, clock
-        self.beam, self.most_states, self.foresight = beam, most_states, foresight
+        self.beam, self.most_states, self.to_go = beam, most_states, to_go
         self.tasks = len(network.tasks)
         self.width = state_width(self.tasks)
         self.spaces = [workspace(self.tasks, self.width) for _ in range(clock.workers)]
@@ -127,7 +128,7 @@ class _Search:
             order = self._best(states, order, 12 * self.beam)
         order = order[np.lexsort((-states[order, SIZE], states[order, LEAST], states[order, KEY]))]
         if len(order) < 10 * _WORTH_THREADS:
-            halt = np.zeros(1, dtype=np.int64)
+            halt = new_halt()
             order = order[: drop_dominated(states, order, sieve(self.tasks, len(order)), halt)]
         else:
             keys = states[order, KEY]
@@ -154,7 +155,7 @@ class _Search:
                 return False
             batch, states = states[: self.batch_size], states[self.batch_size :]
             if len(batch) < _WORTH_THREADS:
-                outputs = [self._expand(batch, self.expanded, 0, np.zeros(1, dtype=np.int64))]
+                outputs = [self._expand(batch, self.expanded, 0, new_halt())]
             else:
                 share = -(-len(batch) // self.clock.workers)
                 jobs = [
@@ -183,9 +184,11 @@ class _Search:
             )
             if done == 0:
                 out = np.empty((4 * len(out), self.width), dtype=np.int64)
-            states, first_id, found = states[done:], first_id + done, out[:count]
-            if self.foresight:
-                sharpen(self.foresight, found, self.cutoff)
+            states = states[done:]
+            first_id = first_id + done
+            found = out[:count]
+            if self.to_go:
+                sharpen(self.to_go, found, self.cutoff)
             hopeful = np.flatnonzero(found[:, ESTIMATE] < self.cutoff)
             is_whole = found[hopeful, COUNTS : COUNTS + self.tasks].max(axis=1) < 0
             layers = np.where(is_whole, -1, found[hopeful, LAYER])

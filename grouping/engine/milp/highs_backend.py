@@ -14,14 +14,14 @@ import highspy
 import numpy as np
 
 from grouping.clock import Clock
-from grouping.continuous.milp.backend import Answer, Expression, Range
-from grouping.continuous.milp.linear import Linear, linear_sum
+from grouping.engine.milp.backend import ABSOLUTE_GAP, ENDLESS_SECONDS, Answer, Expression, Range
+from grouping.engine.milp.linear import Linear, linear_sum
 from grouping.results.result import Ending
 
-ABSOLUTE_GAP = 1e-3
 # The jump heuristic has a fixed cost, which is half of the time that such a model takes.
 _FOR_SETTLED_STOPS = {"output_flag": False, "mip_heuristic_run_feasibility_jump": False}
 _ROWS_WORTH_PRESOLVING = 1000
+_FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 _ENDINGS: dict[str, Ending] = {
     "kTimeLimit": "time limit",
     "kInterrupt": "time limit",
@@ -60,7 +60,8 @@ class HighsBackend:
         return linear.constant + sum(self._solution[c] * f for c, f in linear.factors.items())
 
     def solve(self, clock: Clock, seed: int, nodes: int | None) -> Answer:
-        highs, matrix = highspy.Highs(), self._matrix()
+        highs = highspy.Highs()
+        matrix = self._matrix()
         for name, value in (_FOR_SETTLED_STOPS | options(clock, seed, nodes)).items():
             highs.setOptionValue(name, value)
         is_mixed = any(is_whole for *_, is_whole in self._columns)
@@ -69,10 +70,11 @@ class HighsBackend:
         watch(highs, clock)
         highs.passModel(matrix)
         highs.run()
-        status, info = highs.getModelStatus().name, highs.getInfo()
+        status = highs.getModelStatus().name
+        info = highs.getInfo()
         if status in ("kInfeasible", "kUnboundedOrInfeasible"):
             return Answer(False, math.inf)
-        has_solution = status == "kModelEmpty" or info.primal_solution_status == 2
+        has_solution = status == "kModelEmpty" or info.primal_solution_status == _FEASIBLE
         if has_solution:
             values = highs.getSolution().col_value
             self._solution = {column: values[column] for column in set(matrix.a_matrix_.index_)}
@@ -86,7 +88,9 @@ class HighsBackend:
         return Linear({len(self._columns) - 1: 1.0})
 
     def _matrix(self) -> Any:
-        lp, rows, kinds = highspy.HighsLp(), self._rows, highspy.HighsVarType
+        lp = highspy.HighsLp()
+        rows = self._rows
+        kinds = highspy.HighsVarType
         lp.num_col_, lp.num_row_ = len(self._columns), len(rows)
         lp.col_lower_, lp.col_upper_, wholes = np.array(self._columns).reshape(-1, 3).T
         if wholes.any():
@@ -106,7 +110,7 @@ class HighsBackend:
 
 def options(clock: Clock, seed: int, nodes: int | None) -> dict[str, Any]:
     return {
-        "time_limit": min(max(clock.remaining, 0.01), 1e9),
+        "time_limit": min(max(clock.remaining, 0.01), ENDLESS_SECONDS),
         "mip_rel_gap": 0.0,
         "mip_abs_gap": ABSOLUTE_GAP,
         "random_seed": seed % 2**31,

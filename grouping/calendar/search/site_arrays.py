@@ -8,15 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.calendar.graph.arrays import HOUR, MARK, Ints, Records, record, table
 from grouping.calendar.graph.graph import Graph
+from grouping.calendar.graph.seconds import HOUR, MARK
+from grouping.engine.arrays import record, table
+from grouping.engine.kernel import Ints, Records
 from grouping.model.names import lines_of
 from grouping.model.times import DAY_HOURS
 
 TASK = record(
     ints="duration",
     shorts="people craft crew line home source end_node first_job rank reach period late_weight "
-    "first_rival end_rival first_coverer end_coverer first_covered end_covered",
+    "first_incompatible end_incompatible first_coverer end_coverer first_covered end_covered",
     flags="floats is_running",
 )
 """`line` holds its jobs, and `home` is the one that it belongs to even if it does not stop it.
@@ -35,7 +37,7 @@ LINE = record(
 _MOST_PEOPLE = 1 << 20
 
 
-class Ground(NamedTuple):
+class SiteArrays(NamedTuple):
     tasks: Records
     nodes: Records
     slots: Records
@@ -44,7 +46,7 @@ class Ground(NamedTuple):
     cells: Records
     pieces: Records
     first_pieces: Ints
-    gangs: Ints
+    team_days: Ints
     """For each piece, its team on its day; -1 if no crew limits it within a stop."""
     team_crews: Ints
     crews: Ints
@@ -60,7 +62,7 @@ class Ground(NamedTuple):
     horizon: int
 
 
-def ground_of(graph: Graph, starts: Ints | None = None) -> Ground:
+def arrays_of(graph: Graph, starts: Ints | None = None) -> SiteArrays:
     """`starts` are times that the search must be able to keep."""
     links: list[int] = []
 
@@ -80,11 +82,8 @@ def ground_of(graph: Graph, starts: Ints | None = None) -> Ground:
     stages = np.bincount(graph.stages["task"], minlength=len(activities))
     most_jobs = np.where(floats, np.minimum(np.diff(graph.sources), len(graph.days) + 1), stages)
     crews = np.minimum(graph.crews, _MOST_PEOPLE)
-    tasks = table(
-        TASK,
-        len(activities) + 1,
-        first_job=np.append(0, np.cumsum(most_jobs)),
-    )
+    tasks = table(TASK, len(activities) + 1, first_job=np.append(0, np.cumsum(most_jobs)))
+    incompatible = (graph.primitives.tasks_apart.get(activity.id, ()) for activity in activities)
     columns = {
         "duration": graph.durations,
         "people": graph.people,
@@ -101,11 +100,7 @@ def ground_of(graph: Graph, starts: Ints | None = None) -> Ground:
         "floats": floats,
         "is_running": [activity.running for activity in activities],
         **linked(
-            "rival",
-            (
-                [graph.task_of[n] for n in graph.primitives.tasks_apart.get(a.id, ())]
-                for a in activities
-            ),
+            "incompatible", ([graph.task_of[name] for name in names] for names in incompatible)
         ),
         **linked("coverer", graph.coverers),
         **linked("covered", covered),
@@ -115,9 +110,9 @@ def ground_of(graph: Graph, starts: Ints | None = None) -> Ground:
     apart = (graph.primitives.lines_apart.get(name, ()) for name in graph.line_of)
     partners = [*([graph.line_of[name] for name in names] for names in apart), []]
     lines, spans = _lines(graph, linked("partner", partners))
-    gangs, team_crews = _teams(graph, lines, crews)
+    team_days, team_crews = _teams(graph, lines, crews)
     step = math.gcd(graph.step, 0 if starts is None else int(np.gcd.reduce(starts)))
-    return Ground(
+    return SiteArrays(
         tasks,
         graph.nodes,
         graph.slots,
@@ -126,7 +121,7 @@ def ground_of(graph: Graph, starts: Ints | None = None) -> Ground:
         cells.rows,
         cells.pieces,
         cells.first_pieces,
-        gangs,
+        team_days,
         team_crews,
         crews,
         np.ascontiguousarray(graph.stages["start"]),
@@ -139,7 +134,8 @@ def ground_of(graph: Graph, starts: Ints | None = None) -> Ground:
 
 
 def _reach(graph: Graph, task: int) -> int:
-    rule, days = graph.rules[task], len(graph.days)
+    rule = graph.rules[task]
+    days = len(graph.days)
     if rule.activity.season or rule.activity.id in graph.site.pins or rule.first_day > 0.9 * days:
         return days
     longest = (
@@ -150,11 +146,13 @@ def _reach(graph: Graph, task: int) -> int:
 
 def _lines(graph: Graph, partners: dict[str, list[int]]) -> tuple[Records, Ints]:
     lines = table(LINE, len(graph.lines) + 1, **partners)
-    spans, count = [], 0
+    spans = []
+    count = 0
     for row, line, weight in zip(lines, graph.lines, graph.weights, strict=False):
         row["before"], row["after"], row["weight"] = line.before, line.after, weight
         for name, rows in (("blackout", line.blackouts), ("shutdown", line.shutdowns)):
-            row[f"first_{name}"], row[f"end_{name}"] = count, count + len(rows)
+            row[f"first_{name}"] = count
+            row[f"end_{name}"] = count + len(rows)
             spans.append(rows.ravel())
             count += len(rows)
         row["is_guarded"] = len(line.blackouts) or row["first_partner"] < row["end_partner"]
@@ -176,8 +174,8 @@ def _teams(graph: Graph, lines: Records, crews: Ints) -> tuple[Ints, Ints]:
     pieces = graph.cells.pieces
     line, day = np.divmod(pieces["cell"], len(graph.days))
     craft = graph.crafts[graph.slots["task"][pieces["slot"]]]
-    gangs = (
+    team_days = (
         np.searchsorted(teams, line.astype(np.int64) * len(crews) + craft) * len(graph.days) + day
     )
     is_limited = (crews[craft] > 0) & (line < graph.cells.running_line)
-    return np.where(is_limited, gangs, -1).astype(np.int32), crews[teams % len(crews)]
+    return np.where(is_limited, team_days, -1).astype(np.int32), crews[teams % len(crews)]

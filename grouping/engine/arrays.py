@@ -2,23 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Ints = NDArray[np.int64]
-Records = Any
-"""A NumPy record array."""
-
-HOUR = 3600
-MARK = 300
-
-
-def seconds(hours: float) -> int:
-    """Rounded down, so that no bound counts more than there is."""
-    return math.floor(hours * HOUR + 1e-4)
+from grouping.engine.kernel import Ints, Records
 
 
 def ranges(firsts: Any, ends: Any) -> tuple[Ints, Ints]:
@@ -26,14 +14,6 @@ def ranges(firsts: Any, ends: Any) -> tuple[Ints, Ints]:
     counts = np.maximum(0, np.asarray(ends, dtype=np.int64) - firsts)
     owners = np.repeat(np.arange(len(counts)), counts)
     return np.arange(len(owners)) + (firsts - (np.cumsum(counts) - counts))[owners], owners
-
-
-def mark_at_or_after(times: Any) -> Any:
-    return -(-times // MARK) * MARK
-
-
-def mark_at_or_before(times: Any) -> Any:
-    return times // MARK * MARK
 
 
 def record(ints: str = "", shorts: str = "", floats: str = "", flags: str = "") -> np.dtype[Any]:
@@ -47,3 +27,7 @@ def table(kind: np.dtype[Any], count: int, **columns: Any) -> Records:
     for name, values in columns.items():
         rows[name] = values
     return rows
+
+
+def zeros(*shape: int) -> Ints:
+    return np.zeros(shape, dtype=np.int64)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import importlib
+import logging
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
-from grouping.continuous.milp.backend import Expression, Range
+from grouping.engine.milp.backend import Expression, Range
 
 
 def _pyomo_without_scipy_stats() -> Any:
@@ -28,8 +30,8 @@ pyo = _pyomo_without_scipy_stats()
 class PyomoBackend:
     sum = staticmethod(pyo.quicksum)
 
-    def __init__(self, name: str = "pmgroup") -> None:
-        self.model = pyo.ConcreteModel(name)
+    def __init__(self) -> None:
+        self.model = pyo.ConcreteModel("pmgroup")
 
     def continuous(self, name: str, ranges: Mapping[Any, Range]) -> Any:
         return self._named(name, pyo.Var(list(ranges), bounds=dict(ranges)))
@@ -56,3 +58,15 @@ def add_rows(model: Any, name: str, rows: Iterable[Expression]) -> None:
     model.add_component(name, constraints)
     for row in rows:
         constraints.add(row)
+
+
+@contextmanager
+def quiet() -> Iterator[None]:
+    """Pyomo logs to standard output, and the library must be silent."""
+    logger = logging.getLogger("pyomo")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

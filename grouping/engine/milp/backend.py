@@ -10,6 +10,9 @@ from grouping.clock import Clock
 from grouping.results.result import Ending
 
 DEFAULT_SOLVER = "highs"
+ABSOLUTE_GAP = 1e-3
+ENDLESS_SECONDS = 1e9
+_ROWS_BETWEEN_LOOKS_AT_THE_CLOCK = 500
 
 Expression = Any
 """Of the library in use, or a plain number where the decision is settled."""
@@ -61,5 +64,5 @@ def binding(rows: Rows, clock: Clock) -> Rows:
             raise Contradiction
         if row is not True:
             yield row
-        if count % 500 == 0 and clock.expired:
+        if count % _ROWS_BETWEEN_LOOKS_AT_THE_CLOCK == 0 and clock.expired:
             raise TooLarge

@@ -9,7 +9,7 @@ is tried against the stretch that it costs.
 from __future__ import annotations
 
 from grouping.continuous.search.zones.network import CLOCKS, COUNTS, MEMBERS, ORIGIN, Network
-from grouping.engine.kernel import FAR, ZERO, Ints, inline
+from grouping.engine.kernel import FAR, ZERO, Ints, Records, inline
 
 LEFT, SAVED_BY, PRECEDED_BY, ROWS = range(4)
 _APART = 3
@@ -60,20 +60,19 @@ def _find_precedences(network: Network, zone: Ints, child: Ints, table: Ints) ->
         if child[COUNTS + early] < 0:
             continue
         step = network.steps[early, min(child[COUNTS + early], last_step)]
-        clock = end if step.clock != ORIGIN and child[MEMBERS] >> early & 1 else step.clock
+        clock = _clock_after(step, child, early, end)
         for late in range(tasks):
             if child[COUNTS + late] >= 0:
                 other = network.steps[late, min(child[COUNTS + late], last_step)]
-                other_clock = (
-                    end if other.clock != ORIGIN and child[MEMBERS] >> late & 1 else other.clock
-                )
-                span = (
-                    other.earliest
-                    + network.tasks[late].length
-                    - step.latest
-                    - zone[clock, other_clock]
-                )
+                lead = step.latest + zone[clock, _clock_after(other, child, late, end)]
+                span = other.earliest + network.tasks[late].length - lead
                 table[PRECEDED_BY, late] |= (span >= apart and late != early) << early
+
+
+@inline
+def _clock_after(step: Records, child: Ints, task: int, end: int) -> int:
+    """The variable from which the task's next window counts, once the stop is made."""
+    return end if step.clock != ORIGIN and child[MEMBERS] >> task & 1 else step.clock
 
 
 @inline

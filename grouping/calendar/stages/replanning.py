@@ -14,23 +14,24 @@ from grouping.calendar.stages import modelling
 from grouping.calendar.stages.archive import SiteArchive
 from grouping.calendar.stages.first_plan import may_be_late_by
 from grouping.calendar.stages.least_downtime import minimise_downtime
-from grouping.calendar.stages.planner import Planner
-from grouping.engine.goal import Goal
-from grouping.engine.run import Run
+from grouping.calendar.stages.planner import Planner, SiteRun
 from grouping.model.plan import Execution, Plan
 from grouping.timing.calendar.site import site_of
 from grouping.timing.calendar.turns import late_turns
 
 _MENDING = Cooling(0.05, 0.002, FOR_PACKING | {"move_job": 3.0, "repack_day": 2.0})
+_MENDING_SHARE, _FREE_SHARE = 0.4, 0.6
+"""Of the budget: with the price of moves, and without."""
+_LATENESS_PROOF_SHARE = 0.3
 _LEAST_EFFORT, _EFFORT_PER_JOB = 20_000, 300
 _MOVES_PER_DAY_LATE, _STOPS_PER_DAY_LATE = 2, 5
 """A day late is dear, but not worth reshuffling the year."""
 
 
-class Mender(Planner):
+class Replanner(Planner):
     """A planner whose search prices each job that is not where the earlier plan had it."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: SiteRun) -> None:
         super().__init__(run)
         if run.instance.allow_late and run.steadiness and not self.archive.entries:
             jobs = (Execution(name, hours) for (name, _), hours in run.steadiness.starts.items())
@@ -55,17 +56,17 @@ class Mender(Planner):
         return replace(aim, weights={**aim.weights, "late": late})
 
 
-def mend(planner: Planner, budget: Budget) -> None:
+def replan(planner: Planner, budget: Budget) -> None:
     """The search must hold a plan. Afterwards it holds the best, moves included."""
     run, archive = planner.run, planner.archive
     effort = _LEAST_EFFORT + _EFFORT_PER_JOB * planner.jobs
     with run.phase("search"):
-        planner.search.anneal(planner.aim, _MENDING, budget.share(0.4).at_most(effort))
+        planner.search.anneal(planner.aim, _MENDING, budget.share(_MENDING_SHARE).at_most(effort))
     planner.offer()
     with _moving_freely(planner):
         if not archive.is_conclusive and modelling.is_small(planner):
-            modelling.prove_lateness(planner, budget.clock.share(0.3))
-        minimise_downtime(planner, budget.share(0.6, 1.0))
+            modelling.prove_lateness(planner, budget.clock.share(_LATENESS_PROOF_SHARE))
+        minimise_downtime(planner, budget.share(_FREE_SHARE, time=1.0))
         if planner.is_ahead:
             planner.offer()
 
@@ -78,13 +79,8 @@ def _moving_freely(planner: Planner) -> Iterator[None]:
     they do statutory work sooner.
     """
     run, steady = planner.run, planner.archive
-    free = SiteArchive(
-        steady.instance,
-        list(steady.entries),
-        faults=steady.faults,
-        days_late=steady.days_late,
-        least_late=steady.least_late,
-    )
+    free = SiteArchive(steady.instance, list(steady.entries), faults=steady.faults)
+    free.days_late, free.least_late = steady.days_late, steady.least_late
     _work_on(planner, free)
     try:
         yield
@@ -114,5 +110,4 @@ def _days_late(archive: SiteArchive) -> Counter[bool]:
 def _work_on(planner: Planner, archive: SiteArchive) -> None:
     planner.archive = planner.run.archive = archive
     planner.__dict__.pop("aim", None)
-    if best := archive.best(Goal()):
-        planner.follow(best.plan, planner.aim)
+    planner.follow_best()

@@ -1,0 +1,1 @@
+from .engines import ENGINES as ENGINES

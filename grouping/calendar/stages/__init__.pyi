@@ -1,0 +1,1 @@
+from . import expected_cost as expected_cost

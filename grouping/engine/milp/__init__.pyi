@@ -1,0 +1,3 @@
+from . import other_solvers as other_solvers
+from . import pyomo_backend as pyomo_backend
+from . import pyomo_solver as pyomo_solver

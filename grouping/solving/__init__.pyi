@@ -1,0 +1,1 @@
+from . import cost_notes as cost_notes
