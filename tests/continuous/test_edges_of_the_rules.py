@@ -1,6 +1,7 @@
 """Inputs on which tolerances, repeating spans and overdue work once gave false answers."""
 
 import dataclasses
+import inspect
 import itertools
 import random
 from pathlib import Path
@@ -22,7 +23,7 @@ from grouping import (
 )
 from grouping.model import spans
 from grouping.model.times import DUST_HOURS
-from grouping.rules import checker
+from grouping.rules.registry import RULES
 from grouping.timing.continuous.catch_up import clash, release_hours
 from grouping.timing.continuous.windows import windows_of
 from tests.continuous.known_plans import known_list
@@ -139,7 +140,10 @@ def test_a_stored_plan_with_slack_can_be_replanned(no_prices):
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.slow
 def test_our_times_need_no_slack(seed, monkeypatch, no_prices):
-    monkeypatch.setattr(checker, "EQUAL_HOURS", DUST_HOURS / 2)
+    checks = [m for m in set(map(inspect.getmodule, RULES)) if hasattr(m, "EQUAL_HOURS")]
+    assert checks
+    for module in checks:
+        monkeypatch.setattr(module, "EQUAL_HOURS", DUST_HOURS / 2)
     result = solve(load(DATA / "replan.json"), seed=seed, **EFFORT)
     assert check(result.instance, result.plan) == []
 
