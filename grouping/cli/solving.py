@@ -18,7 +18,7 @@ from grouping.report.text import count
 from grouping.studies.checkpoints import Checkpoint
 from grouping.studies.executors import DaskCluster, InProcess, open_executor
 from grouping.values.units import parse_time
-from risk.simulation.notice import on_compiling
+from risk.kernels.numba_hooks import on_compiling
 from risk.simulation.threads import Executor, Threads, available_cores
 
 _CACHE_SECONDS = 30 * 24 * 3600

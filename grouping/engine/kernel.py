@@ -1,4 +1,4 @@
-"""What the searches' kernels are written with: decorators, array types and constants."""
+"""What the searches' kernels are written with: array types and constants."""
 
 from __future__ import annotations
 
@@ -6,10 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-
-from risk.kernels.decorators import inline as inline
-from risk.kernels.decorators import inner as inner
-from risk.kernels.decorators import kernel as kernel
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]

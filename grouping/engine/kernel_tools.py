@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.engine.kernel import FAR, Floats, Ints, inline
+from grouping.engine.kernel import FAR, Floats, Ints
+from risk.kernels.decorators import inline
 
 
 class Weights(NamedTuple):

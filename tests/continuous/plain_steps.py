@@ -5,7 +5,7 @@ from functools import cache
 
 from numba.core.dispatcher import Dispatcher
 
-from risk.plain_kernels import plain_kernel
+from risk.kernels.plain import plain_kernel
 
 
 def plainly(step, *arguments):

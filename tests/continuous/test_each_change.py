@@ -3,9 +3,9 @@
 import pytest
 
 from grouping import Activity, Instance, Pin
-from grouping.continuous.search.line import TICKS_PER_HOUR, encode, to_ticks
+from grouping.continuous.search.line_arrays import TICKS_PER_HOUR, encode, to_ticks
 from grouping.continuous.search.mending import accounts, changes
-from grouping.continuous.search.mending.board import OUT, lay_out
+from grouping.continuous.search.mending.timetable import OUT, lay_out
 from grouping.engine.kernel_tools import dice
 from tests.continuous.plain_steps import plainly
 

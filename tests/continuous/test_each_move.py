@@ -5,7 +5,7 @@ import pytest
 
 from grouping import Activity, Execution, Instance, Plan, check
 from grouping.continuous.search.draft import to_draft
-from grouping.continuous.search.line import TICKS_PER_HOUR, encode, to_ticks
+from grouping.continuous.search.line_arrays import TICKS_PER_HOUR, encode, to_ticks
 from grouping.continuous.search.local import moves, schedule
 from grouping.engine.kernel_tools import dice
 from tests.continuous.plain_steps import plainly

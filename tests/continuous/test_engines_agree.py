@@ -15,7 +15,7 @@ from grouping.clock import Clock
 from grouping.continuous.search.bounds import counting_bound
 from grouping.continuous.search.draft import to_plan
 from grouping.continuous.search.levels import LevelBound
-from grouping.continuous.search.line import TICKS_PER_HOUR, encode
+from grouping.continuous.search.line_arrays import TICKS_PER_HOUR, encode
 from grouping.continuous.search.local.annealing import Chain
 from grouping.continuous.search.local.improve import first_drafts
 from grouping.continuous.search.zones.dbm import MOST_UNITS, least_value

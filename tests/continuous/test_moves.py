@@ -11,7 +11,7 @@ from grouping.continuous.milp.jobs import Decisions
 from grouping.continuous.milp.model import build, read_plan
 from grouping.continuous.milp.objective import Aim
 from grouping.continuous.search.draft import to_draft, to_plan
-from grouping.continuous.search.line import TICKS_PER_HOUR, encode
+from grouping.continuous.search.line_arrays import TICKS_PER_HOUR, encode
 from grouping.continuous.search.local.annealing import Chain
 from grouping.continuous.search.local.improve import first_drafts
 from grouping.continuous.search.local.moves import MOVES

@@ -10,7 +10,7 @@ from grouping import Activity, Goal, Instance, Span, solve
 from grouping.clock import Clock
 from grouping.continuous.search.bounds import counting_bound
 from grouping.continuous.search.levels import LevelBound
-from grouping.continuous.search.line import TICKS_PER_HOUR, encode, to_ticks
+from grouping.continuous.search.line_arrays import TICKS_PER_HOUR, encode, to_ticks
 from grouping.continuous.search.prices.bound import Effort, price_bounds, prices_to_go
 from grouping.continuous.search.prices.grid import FINE_SIZES
 from grouping.continuous.search.zones.network import exact_network, thinned_network

@@ -13,12 +13,12 @@ from grouping.calendar.search.moves import MOVES
 from grouping.calendar.search.search import Cooling, Search
 from grouping.clock import Clock, new_halt
 from grouping.continuous.search.levels import LevelBound
-from grouping.continuous.search.line import TICKS_PER_HOUR, encode, to_ticks
+from grouping.continuous.search.line_arrays import TICKS_PER_HOUR, encode, to_ticks
 from grouping.continuous.search.local.annealing import Chain
 from grouping.continuous.search.local.beam import build
 from grouping.continuous.search.local.branching import Breadth
-from grouping.continuous.search.mending.board import lay_out
 from grouping.continuous.search.mending.search import mend
+from grouping.continuous.search.mending.timetable import lay_out
 from grouping.continuous.search.prices.bound import Effort, price_bounds, prices_to_go
 from grouping.continuous.search.zones.network import exact_network
 from grouping.continuous.search.zones.search import search

@@ -22,9 +22,9 @@ from grouping import (
     save_instance,
     solve,
 )
-from grouping.continuous.search.line import TICKS_PER_HOUR, encode
-from grouping.continuous.search.mending.board import lay_out, read_plan
+from grouping.continuous.search.line_arrays import TICKS_PER_HOUR, encode
 from grouping.continuous.search.mending.search import mend
+from grouping.continuous.search.mending.timetable import lay_out, read_plan
 from grouping.engine.kernel_tools import dice
 from grouping.engine.steadiness import Steadiness
 from grouping.model.plan import numbered_starts

@@ -26,7 +26,7 @@ from grouping import (
     tradeoff,
 )
 from grouping.continuous.search.draft import to_draft
-from grouping.continuous.search.line import TICKS_PER_HOUR, encode, with_costs
+from grouping.continuous.search.line_arrays import TICKS_PER_HOUR, encode, with_costs
 from grouping.continuous.search.local.annealing import Chain
 from grouping.engine.kernel_tools import Weights, dice
 from grouping.results.age_costs import alone, near

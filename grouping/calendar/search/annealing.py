@@ -14,9 +14,9 @@ from grouping.calendar.search.state import (
     TAKEN_TASKS,
     State,
 )
-from grouping.engine.kernel import ZERO, Floats, Ints, inner, kernel, whole
+from grouping.engine.kernel import ZERO, Floats, Ints, whole
 from grouping.engine.kernel_tools import sort_by, uniform
-from grouping.engine.reference import by_reference
+from risk.kernels.decorators import by_reference, inner, kernel
 
 _EQUAL = 1e-7
 _ODDS_BY_SIZE, _ODDS_BY_PERIOD = 0.5, 0.35

@@ -14,7 +14,8 @@ from grouping.calendar.graph.seconds import HOUR, MARK
 from grouping.calendar.search import makespan
 from grouping.calendar.search.makespan import JobSet, new_job_set
 from grouping.engine.arrays import record, table
-from grouping.engine.kernel import ZERO, Floats, Ints, Records, inner, wide
+from grouping.engine.kernel import ZERO, Floats, Ints, Records, wide
+from risk.kernels.decorators import inner
 
 _MOST_NODES = 100
 _MOST_JOBS_PACKED = 8

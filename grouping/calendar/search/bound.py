@@ -18,8 +18,8 @@ from grouping.calendar.graph.graph import Graph
 from grouping.calendar.graph.seconds import HOUR
 from grouping.calendar.search.best_stop import StopProblem, best_gain, new_stop_problem
 from grouping.engine.arrays import record, table
-from grouping.engine.kernel import NO, NONE, YES, Floats, Ints, Records, inner, kernel, wide
-from grouping.engine.reference import by_reference
+from grouping.engine.kernel import NO, NONE, YES, Floats, Ints, Records, wide
+from risk.kernels.decorators import by_reference, inner, kernel
 
 _PACE = record(floats="best target stride", ints="failures rounds")
 _ROUNDING = 1e-6

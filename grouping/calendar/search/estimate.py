@@ -12,7 +12,8 @@ from typing import Any
 from grouping.calendar.graph.seconds import HOUR
 from grouping.calendar.search import makespan
 from grouping.calendar.search.state import SAVED_CELLS, TIE_RATIO, UNPLACED, State
-from grouping.engine.kernel import NONE, ZERO, inline, inner, whole, wide
+from grouping.engine.kernel import NONE, ZERO, whole, wide
+from risk.kernels.decorators import inline, inner
 
 _ONE = whole(1)
 _EASY_LOAD = 0.8

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from grouping.engine.arrays import record, zeros
-from grouping.engine.kernel import Ints, Records, inner
+from grouping.engine.kernel import Ints, Records
+from risk.kernels.decorators import inner
 
 MOST_JOBS = 15
 """An order is kept in four bits a job."""

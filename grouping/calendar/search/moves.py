@@ -7,8 +7,9 @@ import math
 from grouping.calendar.search.estimate import positions_in, slot_at
 from grouping.calendar.search.rebuilding import mark_dirty, take
 from grouping.calendar.search.state import LOST, State
-from grouping.engine.kernel import ZERO, Floats, Ints, inner, whole, wide
+from grouping.engine.kernel import ZERO, Floats, Ints, whole, wide
 from grouping.engine.kernel_tools import below, uniform
+from risk.kernels.decorators import inner
 
 MOVES = (
     "rebuild_around",

@@ -16,8 +16,9 @@ from grouping.calendar.search.state import (
     UNPLACED,
     State,
 )
-from grouping.engine.kernel import FAR, ZERO, inner, whole, wide
+from grouping.engine.kernel import FAR, ZERO, whole, wide
 from grouping.engine.kernel_tools import sort_by, uniform
+from risk.kernels.decorators import inner
 
 KEEP_ALL, KEEP_UNTOUCHED_STOPS, KEEP_NONE, SHUFFLE = map(whole, range(4))
 """Ways to pack a day, from the gentlest. Any later number shuffles too."""

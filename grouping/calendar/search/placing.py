@@ -7,7 +7,8 @@ from typing import Any
 from grouping.calendar.graph.seconds import HOUR
 from grouping.calendar.search.estimate import are_incompatible
 from grouping.calendar.search.state import DAY_STEPS, ENTRIES, EXTENTS, UNPLACED, State
-from grouping.engine.kernel import FAR, inner, wide
+from grouping.engine.kernel import FAR, wide
+from risk.kernels.decorators import inner
 
 
 @inner

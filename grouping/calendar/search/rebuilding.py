@@ -21,8 +21,9 @@ from grouping.calendar.search.state import (
     UNPLACED,
     State,
 )
-from grouping.engine.kernel import NONE, ZERO, Ints, inner, whole, wide
+from grouping.engine.kernel import NONE, ZERO, Ints, whole, wide
 from grouping.engine.kernel_tools import uniform
+from risk.kernels.decorators import inner
 
 _ADD, _REMOVE = whole(1), whole(-1)
 

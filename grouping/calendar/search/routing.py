@@ -9,8 +9,9 @@ from grouping.calendar.graph.seconds import HOUR
 from grouping.calendar.graph.stages import OPEN
 from grouping.calendar.search.estimate import price_of
 from grouping.calendar.search.state import NEW_NODES, OUT, TIE_RATIO, UNPLACED, State
-from grouping.engine.kernel import NONE, inline, inner, wide
+from grouping.engine.kernel import NONE, wide
 from grouping.engine.kernel_tools import uniform
+from risk.kernels.decorators import inline, inner
 
 END = NONE
 _SPILLING = 1e6

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from grouping.continuous.search.line import LineArrays
+from grouping.continuous.search.line_arrays import LineArrays
 from grouping.engine.kernel import FAR, Ints, Records
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from grouping.clock import Clock
-from grouping.continuous.search.line import TICKS_PER_HOUR, Encoded, to_ticks
+from grouping.continuous.search.line_arrays import TICKS_PER_HOUR, Encoded, to_ticks
 from grouping.continuous.search.mending.mender import Mender
 from grouping.continuous.search.running import place_running_work
 from grouping.engine.kernel import Ints

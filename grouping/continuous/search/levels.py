@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from grouping.clock import Clock
-from grouping.continuous.search.line import LineArrays
+from grouping.continuous.search.line_arrays import LineArrays
 from grouping.continuous.search.prices.bound import Effort, prices_to_go
 from grouping.continuous.search.zones.network import Network, needs_origin, window_steps
 from grouping.continuous.search.zones.search import Outcome, search

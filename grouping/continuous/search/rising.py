@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from grouping.clock import Clock
 from grouping.continuous.search.levels import LevelBound
-from grouping.continuous.search.line import LineArrays
+from grouping.continuous.search.line_arrays import LineArrays
 from grouping.continuous.search.prices.bound import price_bounds
 
 _PRICE_STEPS_PER_TRIAL = 5

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from grouping.continuous.search.line import LineArrays
-from grouping.engine.kernel import FAR, Ints, Records, inline
+from grouping.continuous.search.line_arrays import LineArrays
+from grouping.engine.kernel import FAR, Ints, Records
+from risk.kernels.decorators import inline
 
 
 @inline

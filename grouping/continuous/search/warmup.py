@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from grouping.clock import Clock, new_halt
-from grouping.continuous.search.line import encode
+from grouping.continuous.search.line_arrays import encode
 from grouping.continuous.search.local.annealing import Chain
 from grouping.continuous.search.local.beam import build
 from grouping.continuous.search.local.branching import Breadth

@@ -10,7 +10,7 @@ from grouping.clock import Clock
 from grouping.continuous.milp.jobs import Decisions, Part
 from grouping.continuous.milp.objective import Aim
 from grouping.continuous.search.draft import to_plan
-from grouping.continuous.search.line import TICKS_PER_HOUR, Encoded, encode
+from grouping.continuous.search.line_arrays import TICKS_PER_HOUR, Encoded, encode
 from grouping.continuous.search.local.beam import Built
 from grouping.continuous.search.local.improve import first_drafts
 from grouping.continuous.stages.run import LineRun

@@ -9,7 +9,7 @@ from contextlib import contextmanager, nullcontext
 from grouping.clock import Clock
 from grouping.continuous.milp.objective import Aim
 from grouping.continuous.search.bounds import counting_bound
-from grouping.continuous.search.line import TICKS_PER_HOUR, to_ticks
+from grouping.continuous.search.line_arrays import TICKS_PER_HOUR, to_ticks
 from grouping.continuous.search.rising import rising_bounds
 from grouping.continuous.stages.modelling import before_retiming, retime, solve_whole
 from grouping.continuous.stages.proof import can_prove, prove

@@ -11,7 +11,7 @@ from functools import partial
 from grouping.clock import Clock
 from grouping.continuous import stages
 from grouping.continuous.milp.objective import Aim
-from grouping.continuous.search.line import TICKS_PER_HOUR
+from grouping.continuous.search.line_arrays import TICKS_PER_HOUR
 from grouping.continuous.search.local.improve import Recipe
 from grouping.continuous.stages.modelling import before_retiming, retime, solve_whole
 from grouping.continuous.stages.proof import can_prove

@@ -7,7 +7,7 @@ from dataclasses import replace
 from grouping.clock import Clock
 from grouping.continuous.milp.jobs import Decisions, Member
 from grouping.continuous.milp.objective import Aim
-from grouping.continuous.search.line import TICKS_PER_HOUR
+from grouping.continuous.search.line_arrays import TICKS_PER_HOUR
 from grouping.continuous.search.running import place_running_work
 from grouping.continuous.stages.run import LineRun
 from grouping.engine.archive import Entry

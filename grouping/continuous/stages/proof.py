@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from grouping.clock import Clock
-from grouping.continuous.search.line import to_ticks
+from grouping.continuous.search.line_arrays import to_ticks
 from grouping.continuous.search.prices.bound import prices_to_go
 from grouping.continuous.search.zones.network import (
     MOST_TASKS,

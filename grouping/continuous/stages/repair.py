@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 from grouping.clock import Clock
 from grouping.continuous.search.draft import to_draft, to_plan
-from grouping.continuous.search.line import encode
+from grouping.continuous.search.line_arrays import encode
 from grouping.continuous.search.local.improve import Improver
 from grouping.continuous.search.mending.mender import Mender
 from grouping.continuous.stages.run import LineRun

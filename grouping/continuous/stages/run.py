@@ -8,7 +8,7 @@ from grouping.clock import without_collection
 from grouping.continuous.milp.optimise import Optimiser
 from grouping.continuous.search import warmup
 from grouping.continuous.search.draft import to_plan
-from grouping.continuous.search.line import Encoded, encode
+from grouping.continuous.search.line_arrays import Encoded, encode
 from grouping.engine.archive import Entry
 from grouping.engine.kernel import Ints
 from grouping.engine.run import Run

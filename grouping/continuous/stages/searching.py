@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from grouping.clock import Clock
 from grouping.continuous.search.draft import to_draft
-from grouping.continuous.search.line import with_costs
+from grouping.continuous.search.line_arrays import with_costs
 from grouping.continuous.search.local.improve import Improver, Recipe, first_drafts
 from grouping.continuous.search.mending.mender import Mender
 from grouping.continuous.stages.run import LineRun

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from grouping.clock import new_halt
-from grouping.continuous.search.line import LineArrays
+from grouping.continuous.search.line_arrays import LineArrays
 from grouping.continuous.search.local.moves import FOR_DOWNTIME, FOR_RISK, MOVES, disturb
 from grouping.continuous.search.local.packing import pack
 from grouping.continuous.search.local.risks import interval_cost, member_risk
@@ -28,9 +28,9 @@ from grouping.continuous.search.local.schedule import (
     unlink_stop,
 )
 from grouping.continuous.search.local.timing import settle, start_window
-from grouping.engine.kernel import FAR, NONE, Floats, Ints, inline, kernel
+from grouping.engine.kernel import FAR, NONE, Floats, Ints
 from grouping.engine.kernel_tools import Weights, cumulative_odds, uniform
-from grouping.engine.reference import by_reference
+from risk.kernels.decorators import by_reference, inline, kernel
 
 _VALUE, _ROWS = range(2)
 _MOST_MEMBERS_TO_STRETCH = 5

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from grouping.continuous.search.line import LineArrays
+from grouping.continuous.search.line_arrays import LineArrays
 from grouping.continuous.search.local import next_stop
 from grouping.continuous.search.local.branching import (
     DOWNTIME,
@@ -24,8 +24,9 @@ from grouping.continuous.search.local.branching import (
     empty_children,
     slot_of,
 )
-from grouping.engine.kernel import FAR, NONE, Floats, Ints, kernel
+from grouping.engine.kernel import FAR, NONE, Floats, Ints
 from grouping.engine.kernel_tools import Weights
+from risk.kernels.decorators import kernel
 
 _MOST_SETBACKS = 12
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.continuous.search.line import STOP_GAP, LineArrays
+from grouping.continuous.search.line_arrays import STOP_GAP, LineArrays
 from grouping.continuous.search.local import next_stop
 from grouping.continuous.search.local.risks import interval_cost, member_risk
 from grouping.continuous.search.rules import is_finished, window
-from grouping.engine.kernel import FAR, NO, NONE, ZERO, Floats, Ints, inline, kernel
+from grouping.engine.kernel import FAR, NO, NONE, ZERO, Floats, Ints
 from grouping.engine.kernel_tools import Weights
-from grouping.engine.reference import by_reference
+from risk.kernels.decorators import by_reference, inline, kernel
 
 # A state is these columns, then for each task: its last stop's end, its executions done and its
 # last start. Its value so far and its estimate for the whole plan are kept beside it.

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from grouping.clock import Clock
-from grouping.continuous.search.line import LineArrays
+from grouping.continuous.search.line_arrays import LineArrays
 from grouping.continuous.search.local.annealing import Chain
 from grouping.continuous.search.local.beam import Built, build
 from grouping.continuous.search.local.branching import Breadth

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from grouping.continuous.search.line import LineArrays
+from grouping.continuous.search.line_arrays import LineArrays
 from grouping.continuous.search.local.schedule import (
     HOLED,
     ITEMS,
@@ -16,8 +16,9 @@ from grouping.continuous.search.local.schedule import (
     unlink_stop,
 )
 from grouping.continuous.search.local.timing import allowed_shift
-from grouping.engine.kernel import FAR, NONE, Floats, inner
+from grouping.engine.kernel import FAR, NONE, Floats
 from grouping.engine.kernel_tools import below, uniform
+from risk.kernels.decorators import inner
 
 MOVES = ("shrink_stop", "split_stop", "reroute_job", "shift_and_evict", "shift_stop")
 SHRINK_STOP, SPLIT_STOP, REROUTE_JOB, SHIFT_AND_EVICT, SHIFT_STOP = range(len(MOVES))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from grouping.continuous.search.line import STOP_GAP, LineArrays
+from grouping.continuous.search.line_arrays import STOP_GAP, LineArrays
 from grouping.continuous.search.rules import (
     earliest_open,
     is_finished,
@@ -11,8 +11,9 @@ from grouping.continuous.search.rules import (
     wait_for_turn,
     window,
 )
-from grouping.engine.kernel import FAR, ZERO, Ints, inline
+from grouping.engine.kernel import FAR, ZERO, Ints
 from grouping.engine.kernel_tools import below, sort_by, uniform
+from risk.kernels.decorators import inline
 
 # Rows of the scratch table. The first four are by task, the others are lists.
 EARLIEST, DUE, LATEST, CHOSEN, NEAR, KEYS, QUEUE, MEMBERS, STARTS, ROWS = range(10)

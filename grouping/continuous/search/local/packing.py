@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from grouping.continuous.search.line import LineArrays
+from grouping.continuous.search.line_arrays import LineArrays
 from grouping.continuous.search.local.schedule import (
     FLOATING,
     ITEMS,
@@ -15,8 +15,9 @@ from grouping.continuous.search.local.schedule import (
 )
 from grouping.continuous.search.local.timing import start_window
 from grouping.continuous.search.rules import wait_for_turn
-from grouping.engine.kernel import FAR, NONE, ZERO, inner
+from grouping.engine.kernel import FAR, NONE, ZERO
 from grouping.engine.kernel_tools import below, sort_by, uniform
+from risk.kernels.decorators import inner
 
 
 @inner

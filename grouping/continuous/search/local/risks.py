@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from grouping.continuous.search.line import AGE_POINTS, LineArrays
+from grouping.continuous.search.line_arrays import AGE_POINTS, LineArrays
 from grouping.continuous.search.rules import open_span_at
-from grouping.engine.kernel import inline
+from risk.kernels.decorators import inline
 
 
 @inline

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from grouping.continuous.search.line import LineArrays
+from grouping.continuous.search.line_arrays import LineArrays
 from grouping.continuous.search.local.risks import member_risk
 from grouping.continuous.search.local.schedule import (
     AHEAD,
@@ -21,8 +21,9 @@ from grouping.continuous.search.local.schedule import (
     set_length,
 )
 from grouping.continuous.search.rules import unpinned_window
-from grouping.engine.kernel import FAR, NO, NONE, ZERO, Records, inner
+from grouping.engine.kernel import FAR, NO, NONE, ZERO, Records
 from grouping.engine.kernel_tools import Weights, uniform
+from risk.kernels.decorators import inner
 
 _GROWTHS, _NEWEST = KEYS, STARTS
 """For each stop ahead: how much it would grow, and its latest label."""

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.continuous.search.line import LineArrays, set_pins
+from grouping.continuous.search.line_arrays import LineArrays, set_pins
 from grouping.engine.arrays import record
-from grouping.engine.kernel import FAR, NONE, Ints, Records, inline, whole
+from grouping.engine.kernel import FAR, NONE, Ints, Records, whole
+from risk.kernels.decorators import inline
 
 FIRST, LAST = whole(0), whole(1)
 FLOATING = whole(-1)

@@ -4,7 +4,7 @@ difference constraints between stop starts, so pushing from stop to stop finds t
 
 from __future__ import annotations
 
-from grouping.continuous.search.line import STOP_GAP, LineArrays
+from grouping.continuous.search.line_arrays import STOP_GAP, LineArrays
 from grouping.continuous.search.local.schedule import (
     CHANGED,
     FLOATING,
@@ -16,7 +16,8 @@ from grouping.continuous.search.local.schedule import (
     unlink_stop,
 )
 from grouping.continuous.search.rules import earliest_open, latest_open, unpinned_window
-from grouping.engine.kernel import FAR, NONE, ZERO, Records, inline
+from grouping.engine.kernel import FAR, NONE, ZERO, Records
+from risk.kernels.decorators import inline
 
 _MOST_PUSHES = 5
 """A stop that is pushed more often is taken to lie on a cycle that no times satisfy."""

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from grouping.continuous.search.line import TICKS_PER_HOUR, LineArrays
-from grouping.continuous.search.mending.board import EQUAL, GRACE, OUT, Timetable
+from grouping.continuous.search.line_arrays import TICKS_PER_HOUR, LineArrays
+from grouping.continuous.search.mending.timetable import EQUAL, GRACE, OUT, Timetable
 from grouping.continuous.search.rules import earliest_open, is_finished, latest_open, window
-from grouping.engine.kernel import FAR, NONE, ZERO, Records, inner
+from grouping.engine.kernel import FAR, NONE, ZERO, Records
+from risk.kernels.decorators import inner
 
 _DRIFT_PER_TICK_OF_COST = 100_000
 """Only breaks ties: a job is best near its earlier start or, if it is new, its due time."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from grouping.continuous.search.line import STOP_GAP, LineArrays
+from grouping.continuous.search.line_arrays import STOP_GAP, LineArrays
 from grouping.continuous.search.mending.accounts import (
     due_time,
     is_wanted,
@@ -11,9 +11,10 @@ from grouping.continuous.search.mending.accounts import (
     stops_line,
     way_out_of_blackout,
 )
-from grouping.continuous.search.mending.board import OUT, Timetable
-from grouping.engine.kernel import FAR, NONE, ZERO, inner, whole
+from grouping.continuous.search.mending.timetable import OUT, Timetable
+from grouping.engine.kernel import FAR, NONE, ZERO, whole
 from grouping.engine.kernel_tools import below, uniform
+from risk.kernels.decorators import inner
 
 TRIED, BEST = whole(0), whole(1)
 """The two lists in `Timetable.chosen`."""

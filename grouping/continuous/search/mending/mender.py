@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from grouping.clock import Clock
-from grouping.continuous.search.line import encode
-from grouping.continuous.search.mending.board import Timetable, lay_out, read_plan
+from grouping.continuous.search.line_arrays import encode
 from grouping.continuous.search.mending.search import mend
+from grouping.continuous.search.mending.timetable import Timetable, lay_out, read_plan
 from grouping.engine.kernel import Ints
 from grouping.engine.kernel_tools import dice
 from grouping.instance import Instance

@@ -6,7 +6,7 @@ to job until some window has room for it. This is the breakout method of Morris 
 
 from __future__ import annotations
 
-from grouping.continuous.search.line import LineArrays
+from grouping.continuous.search.line_arrays import LineArrays
 from grouping.continuous.search.mending.accounts import (
     account,
     is_away,
@@ -17,11 +17,11 @@ from grouping.continuous.search.mending.accounts import (
     take_back,
     weight_of,
 )
-from grouping.continuous.search.mending.board import OUT, Timetable
 from grouping.continuous.search.mending.changes import BEST, TRIED, draw_change, draw_remedy
-from grouping.engine.kernel import FAR, NONE, ZERO, Ints, inner, kernel, whole
+from grouping.continuous.search.mending.timetable import OUT, Timetable
+from grouping.engine.kernel import FAR, NONE, ZERO, Ints, whole
 from grouping.engine.kernel_tools import below, uniform
-from grouping.engine.reference import by_reference
+from risk.kernels.decorators import by_reference, inner, kernel
 
 _TRIES_PER_FAULT = whole(80)
 _TRIES_PER_SAVING = whole(8)

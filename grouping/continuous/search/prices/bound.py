@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from grouping.clock import Clock
-from grouping.continuous.search.line import LineArrays
+from grouping.continuous.search.line_arrays import LineArrays
 from grouping.continuous.search.prices.budgets import crew_loads
 from grouping.continuous.search.prices.grid import (
     COARSE_SIZES,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.continuous.search.line import LineArrays
+from grouping.continuous.search.line_arrays import LineArrays
 from grouping.continuous.search.prices.grid import Grid, idle_between
 from grouping.continuous.search.prices.routes import Routes
 from grouping.continuous.search.prices.sharing import Multipliers

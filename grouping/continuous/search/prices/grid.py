@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.continuous.search.line import LineArrays, to_ticks
+from grouping.continuous.search.line_arrays import LineArrays, to_ticks
 from grouping.engine.arrays import ranges
 from grouping.engine.kernel import Ints
 from grouping.model.times import EQUAL_HOURS

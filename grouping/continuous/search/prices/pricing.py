@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.continuous.search.line import LineArrays
+from grouping.continuous.search.line_arrays import LineArrays
 from grouping.continuous.search.prices.budgets import CrewBudgets, LevelBudgets
 from grouping.continuous.search.prices.grid import SLACK, Grid, idle_between
 from grouping.continuous.search.prices.routes import Routes

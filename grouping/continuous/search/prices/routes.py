@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from grouping.continuous.search.line import LineArrays, set_pins
+from grouping.continuous.search.line_arrays import LineArrays, set_pins
 from grouping.continuous.search.prices.grid import SLACK, Grid
 from grouping.engine.kernel import FAR, Ints, Records
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from grouping.engine.arrays import record
-from grouping.engine.kernel import Floats, Ints, Records, kernel
+from grouping.engine.kernel import Floats, Ints, Records
+from risk.kernels.decorators import kernel
 
 MOMENTUM = 0.8
 _LEAST_USE = 1e-7

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from grouping.continuous.search.prices.routes import Routes
-from grouping.engine.kernel import Floats, Ints, inline, kernel
+from grouping.engine.kernel import Floats, Ints
+from risk.kernels.decorators import inline, kernel
 
 BLOCKED = 1e30
 _NEGLIGIBLE = 16.0

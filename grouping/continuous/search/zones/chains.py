@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from grouping.continuous.search.zones.dbm import contains, copy_zone, tighten
-from grouping.engine.kernel import FAR, ZERO, Ints, inline
+from grouping.engine.kernel import FAR, ZERO, Ints
+from risk.kernels.decorators import inline
 
 # Columns of a stop's member table.
 CLOCK, EARLIEST, LATEST, LENGTH, CHAIN, NEXT_TRY = range(6)

@@ -9,7 +9,8 @@ is tried against the stretch that it costs.
 from __future__ import annotations
 
 from grouping.continuous.search.zones.network import CLOCKS, COUNTS, MEMBERS, ORIGIN, Network
-from grouping.engine.kernel import FAR, ZERO, Ints, Records, inline
+from grouping.engine.kernel import FAR, ZERO, Ints, Records
+from risk.kernels.decorators import inline
 
 LEFT, SAVED_BY, PRECEDED_BY, ROWS = range(4)
 _APART = 3

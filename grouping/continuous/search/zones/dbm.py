@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from grouping.engine.kernel import FAR, ZERO, Ints, inline
+from grouping.engine.kernel import FAR, ZERO, Ints
+from risk.kernels.decorators import inline
 
 MOST_UNITS = 64
 """Room for the rates of one cost function, counted in ones."""

@@ -8,7 +8,8 @@ import numpy as np
 
 from grouping.continuous.search.zones.dbm import MOST_UNITS, least_value
 from grouping.continuous.search.zones.network import CLOCKS, CONSTANT, COUNTS, KEY
-from grouping.engine.kernel import Ints, inner, kernel
+from grouping.engine.kernel import Ints
+from risk.kernels.decorators import inner, kernel
 
 _WORDS = 3
 

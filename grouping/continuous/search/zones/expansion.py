@@ -20,8 +20,8 @@ from grouping.continuous.search.zones.network import (
 )
 from grouping.continuous.search.zones.projection import Projection, project
 from grouping.engine.arrays import zeros
-from grouping.engine.kernel import FAR, NONE, ZERO, Ints, inline, kernel
-from grouping.engine.reference import by_reference
+from grouping.engine.kernel import FAR, NONE, ZERO, Ints
+from risk.kernels.decorators import by_reference, inline, kernel
 
 _MOST_COVERS = 256
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.continuous.search.line import LineArrays, set_pins
+from grouping.continuous.search.line_arrays import LineArrays, set_pins
 from grouping.engine.arrays import record
 from grouping.engine.kernel import Ints, Records, whole
 

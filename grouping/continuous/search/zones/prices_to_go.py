@@ -17,7 +17,8 @@ from grouping.continuous.search.zones.network import (
     NOW,
     ORIGIN,
 )
-from grouping.engine.kernel import FAR, NONE, ZERO, Ints, inner, kernel
+from grouping.engine.kernel import FAR, NONE, ZERO, Ints
+from risk.kernels.decorators import inner, kernel
 
 
 class PricesToGo(NamedTuple):

@@ -19,7 +19,8 @@ from grouping.continuous.search.zones.network import (
     SIZE,
     Network,
 )
-from grouping.engine.kernel import ZERO, Ints, inline
+from grouping.engine.kernel import ZERO, Ints
+from risk.kernels.decorators import inline
 
 
 class Projection(NamedTuple):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.continuous.search.line import TICKS_PER_HOUR, Encoded, set_pins, to_ticks
+from grouping.continuous.search.line_arrays import TICKS_PER_HOUR, Encoded, set_pins, to_ticks
 from grouping.engine.arrays import record
 from grouping.engine.kernel import FAR, NONE, Ints, Records, whole
 from grouping.model.plan import Execution, JobKey, Plan
