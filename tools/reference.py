@@ -46,7 +46,7 @@ TOPICS = (
         "ReadOptions load_answers save_answers",
         "Doubt Choice",
     ),
-    Topic("Replanning", "replanning.md", "replan Done", "Replan planning.moves.Move"),
+    Topic("Replanning", "replanning.md", "replan Done", "Replan planning.replanning.moves.Move"),
     Topic(
         "The record",
         "record.md",

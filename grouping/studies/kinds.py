@@ -12,7 +12,6 @@ from grouping.instance import Instance
 from grouping.model.activity import Activity
 from grouping.model.kind import Kind
 from grouping.model.names import lines_of
-from grouping.model.spans import Interval
 from grouping.model.times import DAY_HOURS, HOURS_PER_WEEK, MONTH_HOURS
 from grouping.results.operated_site import site_notes
 from grouping.results.scoring import prices_of
@@ -56,10 +55,6 @@ class Study:
         """From one job to the next. A period counts from the end of the work."""
         return periods + activity.duration_hours
 
-    def shutdowns(self, line: str) -> Sequence[Interval]:
-        """Those that a plan can use."""
-        return self.instance.shutdown_intervals
-
     def without_jobs(self, activity: Activity) -> Activity:
         return replace(activity, executions=0)
 
@@ -86,9 +81,6 @@ class SiteStudy(Study):
     def cycles(self, activity: Activity, periods: Array) -> Array:
         """Fixed dates count from start to start."""
         return periods
-
-    def shutdowns(self, line: str) -> Sequence[Interval]:
-        return site_of(self.instance).lines[line].shutdowns(0.0, self.instance.horizon_hours)
 
     def without_jobs(self, activity: Activity) -> Activity:
         return replace(activity, until_hours=-DAY_HOURS)

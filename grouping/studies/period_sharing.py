@@ -10,7 +10,6 @@ from grouping.instance import Instance
 from grouping.model.activity import Activity
 from grouping.model.names import UNNAMED, craft_of
 from grouping.model.plan import Plan
-from grouping.studies.kinds import study_of
 from grouping.timing.time import time_of
 from risk.expected.wearers import Array
 
@@ -25,7 +24,7 @@ class Sharing:
         self.instance = instance
         own = time_of(instance).lines[line]
         self.overhead = own.before + own.after
-        self._shutdowns = np.reshape(study_of(instance).shutdowns(line), (-1, 2))
+        self._shutdowns = np.reshape(own.shutdowns(0.0, instance.horizon_hours), (-1, 2))
         stops = [stop for stop in plan.stops if (stop.line or UNNAMED) == line]
         self._spans = np.reshape([(stop.start_hours, stop.end_hours) for stop in stops], (-1, 2))
         self._two_longest = np.zeros((len(stops), 2))

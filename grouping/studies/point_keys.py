@@ -20,6 +20,7 @@ from grouping.model.line import Line
 from grouping.model.pin import Pin
 from grouping.model.spans import Span
 from grouping.solving.tradeoff import Point
+from grouping.timing.time import time_of
 
 
 class _Layout(NamedTuple):
@@ -77,21 +78,12 @@ def _parts(value: Any) -> Iterator[Any]:
     layout = _LAYOUTS.get(type(value)) or _Layout(type(value).__name__, " ".join(defaults))
     held = {name: getattr(value, name) for name in defaults}
     if isinstance(value, Instance):
-        held["activities"] = [_as_stored(value, task) for task in value.activities]
+        held["activities"] = list(map(time_of(value).reduced, value.activities))
     yield layout.name
     yield from (held.pop(name) for name in layout.always.split())
     changed = {name: part for name, part in held.items() if part != defaults[name]}
     yield from (changed.pop(name) for name in layout.unless_default.split() if name in changed)
     yield from changed.items()
-
-
-def _as_stored(instance: Instance, task: Activity) -> Activity:
-    """Format 1 keeps only the due time. A job that met the stated one must still tell."""
-    if instance._kind.value > 1 or task.last_done_hours is None:
-        return task
-    return dataclasses.replace(
-        task, first_due_hours=instance.first_due_hours(task), last_done_hours=None
-    )
 
 
 @cache

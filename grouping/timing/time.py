@@ -64,6 +64,10 @@ class Time(ABC):
         until = self.reach_hours + max(task.period_hours for task in self.instance.activities)
         return spans.subtract(spans.expand(self.instance.blackouts, until), self.shutdown_intervals)
 
+    def reduced(self, activity: Activity) -> Activity:
+        """Without the dates that only serve to find its first due time."""
+        return activity
+
     @abstractmethod
     def has_fixed_dates(self, activity: Activity) -> bool:
         """Whether it falls due by the schedule, whenever its last job was done."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from grouping.model.errors import Choice, Doubt, InputError
 from grouping.model.kind import Kind
-from grouping.model.times import months_after, whole_months
+from grouping.model.times import PeriodAfterLastDone, months_after, whole_months
 from grouping.values.dates import (
     FIRST_YEAR,
     LAST_YEAR,
@@ -59,6 +59,14 @@ class Timeline:
         if 0 < months < 1200 and looks_like_date(moment):
             return self.hours(months_after(parse_date(moment).date(), months))
         return self.hours(moment) + hours
+
+    def due_times(
+        self, stated: float | None, last_done: float | None, period_hours: float
+    ) -> dict[str, float | None]:
+        """As a task holds them. A site's due rule adds the period itself, in calendar months."""
+        if stated is None and last_done is not None and self.kind is Kind.CONTINUOUS:
+            return {"first_due_hours": PeriodAfterLastDone(last_done + period_hours)}
+        return {"first_due_hours": stated, "last_done_hours": last_done}
 
     def hours_to(self, moment: datetime, written: object) -> float:
         return (moment - self.origin(written)) / timedelta(hours=1)

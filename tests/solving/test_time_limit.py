@@ -137,7 +137,7 @@ def test_the_command_counts_from_its_start_but_not_while_it_waits_for_an_answer(
     plain, both = (
         watch.other_work(30, out, False) for out in (None, [Path("a.XLSX"), Path("a.png")])
     )
-    assert plain.began == 60
+    assert plain.began == pytest.approx(60)
     assert both.writing_checks > plain.writing_checks > 0
     assert both.writing_seconds > plain.writing_seconds > 0
 

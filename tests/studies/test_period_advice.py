@@ -1,10 +1,22 @@
 import dataclasses
 from datetime import datetime
 
+import numpy as np
 import pytest
 from pytest import approx
 
-from grouping import Activity, InputError, Instance, Pin, advise_periods, load, simulate
+from grouping import (
+    Activity,
+    InputError,
+    Instance,
+    Pin,
+    Span,
+    advise_periods,
+    load,
+    nominal_plan,
+    simulate,
+)
+from grouping.studies.period_sharing import Sharing
 from risk import best_interval
 from tests.cli.running import run
 
@@ -105,3 +117,15 @@ def test_the_command_saves_an_instance_that_is_cheaper(tmp_path):
     assert run("periods", source, "--save-instance", source).code == 2
     shown = run("periods", "tests/data/reliability/saturated.toml", "--iterations", 100).out
     assert "run to failure" in shown and "does not pay" in shown
+
+
+def test_a_shutdown_after_the_horizon_is_not_counted_on():
+    task = pump(duration_hours=4, tolerance=0.2)
+
+    def hours_per_job(*shutdowns):
+        instance = line(task, shutdowns=shutdowns)
+        sharing = Sharing(instance, nominal_plan(instance), "")
+        return sharing.hours_per_job(task, np.array([1000.0]), keeps_fit=False)[0]
+
+    assert hours_per_job(Span(2 * YEAR + 700, 2 * YEAR + 724)) == hours_per_job()
+    assert hours_per_job(Span(700, 724)) < hours_per_job()

@@ -9,8 +9,6 @@ from typing import Any
 from grouping.files.keys.failure import FAILURE_KEYS, read_failure_model
 from grouping.model.activity import Activity
 from grouping.model.errors import Choice, Doubt
-from grouping.model.kind import Kind
-from grouping.model.times import PeriodAfterLastDone
 from grouping.rules.base.rule import NEEDS_SHIFTS
 from grouping.rules.base.scope import Scope
 from grouping.rules.registry import TASK_KEYS
@@ -65,12 +63,12 @@ def read_activity(
     number: int,
     shared: Mapping[str, Any],
     scope: Scope,
-    capped: list[str],
+    capped: list[str] | None,
 ) -> Activity:
     """The `number`-th activity, valid in itself even where faults are reported.
 
-    `shared` holds tolerances for an activity that gives none. On a site with shifts they are cut
-    to fit its period, and then `capped` gets its name.
+    `shared` holds tolerances for an activity that gives none. Given the list `capped`, they are
+    cut to fit its period, and then that gets its name.
     """
     fields, timeline = Fields(table, label_of(table, number), scope.faults), scope.timeline
     faults_before = len(scope.faults)
@@ -91,7 +89,7 @@ def read_activity(
         for key in TOLERANCE_KEYS
         if key in fields.table
     }
-    if takes_shared and timeline.kind is Kind.CALENDAR:
+    if takes_shared and capped is not None:
         too_wide = [key for key in shared if (values[key] or 0.0) >= 1]
         values |= dict.fromkeys(too_wide, JUST_UNDER_A_PERIOD)
         capped += [quote(name)] if too_wide else []
@@ -148,11 +146,7 @@ def _due_times(
     first_due, next_due, last_done = map(due.get, DUE_KEYS)
     if "first_due" in fields and "next_due" in fields:
         fields.fault("first_due and next_due mean the same: give one")
-    stated = next_due if first_due is None else first_due
-    # A site's due rule adds the period itself, in calendar months.
-    if stated is None and last_done is not None and timeline.kind is Kind.CONTINUOUS:
-        return {"first_due_hours": PeriodAfterLastDone(last_done + period_hours)}
-    return {"first_due_hours": stated, "last_done_hours": last_done}
+    return timeline.due_times(next_due if first_due is None else first_due, last_done, period_hours)
 
 
 def _clash(fields: Fields, due: Mapping[str, float], period_hours: float) -> str | None:

@@ -144,7 +144,7 @@ def _activities(
     activities: dict[str, Activity] = {}
     places = defaultdict(list)
     labels: dict[str, str] = {}
-    capped: list[str] = []
+    capped: list[str] | None = [] if scope.timeline.kind is Kind.CALENDAR else None
     for number, table in enumerate(tables, start=1):
         if not isinstance(table, Mapping):
             fields.fault(f"task {number}: {quote(table)} is not a table with an id")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import cached_property
 from operator import attrgetter
@@ -50,6 +51,12 @@ class ContinuousTime(Time):
     @cached_property
     def windows(self) -> Windows:
         return Windows(self.instance, exact_pins(self), self.catch_up_starts)
+
+    def reduced(self, activity: Activity) -> Activity:
+        if activity.last_done_hours is None:
+            return activity
+        due = self.instance.first_due_hours(activity)
+        return replace(activity, first_due_hours=due, last_done_hours=None)
 
     def has_fixed_dates(self, activity: Activity) -> bool:
         return False
