@@ -14,6 +14,8 @@ CLOSED_PIPE = 141
 _TIMED_COMMANDS = ("solve", "replan", "status")
 """They end in a limited time, so garbage that is never collected cannot pile up."""
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
+_OBJECTS_AT_THE_START = 500_000
+"""Loading the libraries and the kernels makes about so many."""
 
 
 launched: float | None = None
@@ -28,18 +30,22 @@ def note_launch() -> None:
 
 @contextmanager
 def seldom_collected(command: Sequence[str]) -> Iterator[None]:
-    """Keeps the collector from slowing a command that holds a large plan."""
-    if any(word in _TIMED_COMMANDS for word in command):
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-        gc.callbacks.append(_spare_large_structures)
+    """Keeps the collector from slowing a command's start, or one that holds a large plan."""
+    usual = gc.get_threshold()[0]
+    is_timed = any(word in _TIMED_COMMANDS for word in command)
+
+    def spare(phase: str, _: object) -> None:
+        """The libraries hold no garbage. Nor does a large list or plan, which is made without
+        collection: looking for some in it afterwards would take a fifth of the time."""
+        if phase == "start" and gc.get_count()[0] > 2 * _OBJECTS_BETWEEN_COLLECTIONS:
+            gc.freeze()
+            gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS if is_timed else usual)
+            if not is_timed:
+                gc.callbacks.remove(spare)
+
+    gc.set_threshold(_OBJECTS_AT_THE_START)
+    gc.callbacks.append(spare)
     try:
         yield
     finally:
         gc.freeze()  # Taking a large plan apart at exit would take seconds.
-
-
-def _spare_large_structures(phase: str, _: object) -> None:
-    """A large list or plan is made without collection. It holds no garbage, and looking for some
-    in it afterwards would take a fifth of the time."""
-    if phase == "start" and gc.get_count()[0] > 2 * _OBJECTS_BETWEEN_COLLECTIONS:
-        gc.freeze()

@@ -10,19 +10,17 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
-from grouping import cli
+from grouping import cli, planning
 from grouping.cli import terminal
 from grouping.cli.doubts import flag_of, flags_of
+from grouping.files import plans, records
 from grouping.files.answers import load_answers, read_asking, save_answers, with_answers
 from grouping.files.instances.reading import Reading, read
 from grouping.files.options import AND, KEYS_OF_SEVERAL_COLUMNS, ReadOptions
-from grouping.files.plans.reading import PlanFile
-from grouping.files.records.reading import RecordFile
 from grouping.instance import Instance
 from grouping.model.errors import Choice, Doubt, InputError, prefixed
 from grouping.model.plan import Plan
 from grouping.model.record import Record
-from grouping.planning.status import status_under
 from grouping.rules.shifts import offer_of_shifts
 from grouping.values.timeline import start_doubt
 
@@ -70,7 +68,7 @@ class InstanceSource:
         reading, record = self.read_with_record(path, may_ask=may_ask)
         if record is None:
             return reading
-        now = status_under(reading.instance, record, reading.planned_from, None)
+        now = planning.status_under(reading.instance, record, reading.planned_from, None)
         reading.account.warnings += now.notes
         return replace(reading, instance=now.instance)
 
@@ -85,7 +83,7 @@ class InstanceSource:
         file = path or self.path
 
         def read_all(options: ReadOptions, settings: Any) -> tuple[Reading, Record | None]:
-            files = [RecordFile(record, options) for record in self.records]
+            files = [records.RecordFile(record, options) for record in self.records]
             readings = [entry for one in files for entry in one.readings()]
             options = replace(options, _readings=readings)
             reading = read(file, options, settings, fallback_start, bool(files), self.needs_crews)
@@ -109,7 +107,7 @@ class InstanceSource:
         return reading, record
 
     def read_for(
-        self, plan_file: PlanFile, is_moving_on: bool = False
+        self, plan_file: plans.PlanFile, is_moving_on: bool = False
     ) -> tuple[Instance, Record | None]:
         """The list, read from the same start as when the plan was made, and the record."""
         start = plan_file.list_start
@@ -178,10 +176,10 @@ class InstanceSource:
 
     def load_with_plan(self, plan_path: Path) -> tuple[Instance, Plan]:
         """The instance and a plan for it. With a record, or no start, it takes the plan's."""
-        plan_file = PlanFile(plan_path, self.options)
+        plan_file = plans.PlanFile(plan_path, self.options)
         instance, record = self.read_for(plan_file)
         if record is not None:
-            now = status_under(instance, record, None, plan_file.basis)
+            now = planning.status_under(instance, record, None, plan_file.basis)
             self.warn(now.notes)
             instance = now.instance
         plan = plan_file.plan_for(instance)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from grouping.cli import terminal
 from grouping.clock import without_collection
-from grouping.files.instances.writing import check_instance_path
+from grouping.files import instances
 from grouping.instance import Instance
 from grouping.model.errors import InputError
 from grouping.output import PICTURES, NoPlanError, Saveable, check_output, document, save
@@ -29,7 +29,7 @@ def check_outputs(
 def check_instance_output(path: Path | None, instance: Instance, others: Iterable[Path]) -> None:
     """Refuse a bad `--save-instance` before the work starts."""
     if path:
-        check_instance_path(path, instance)
+        instances.check_instance_path(path, instance)
         if any(path.resolve() == other.resolve() for other in others):
             cause = "--save-instance needs a file of its own, not an input or an --out"
             raise InputError(cause, source=str(path))

@@ -1,1 +1,5 @@
-"""Plans read from files and written to them."""
+"""Plans read from files."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

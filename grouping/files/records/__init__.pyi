@@ -1,0 +1,1 @@
+from .reading import RecordFile as RecordFile

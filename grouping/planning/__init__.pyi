@@ -1,0 +1,1 @@
+from .status import status_under as status_under
