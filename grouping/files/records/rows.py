@@ -38,9 +38,9 @@ class Rows:
         )
         table.require_no_faults()
         self._ended, self._due = table.reader("date", self._date), table.reader("due", self._date)
-        self._hours, self._reading = (
-            table.reader("hours", self._taken),
-            table.reader("reading", lambda cell: self._habits.reading(cell, is_large=False)),
+        self._hours = table.reader("hours", self._taken)
+        self._reading = table.reader(
+            "reading", functools.partial(self._habits.reading, is_large=False)
         )
         self._index = {
             str(column.key): column.index for column in reversed(columns.of(*columns.by_key))
@@ -66,21 +66,14 @@ class Rows:
 
     def _entry(self, name_of: Callable[..., str], row: Row) -> Entry | None:
         event = self._event(row) if self._is_done(row) else _NO_ENTRY
-        # An order without a status is finished once it has a date for that.
-        needs_its_date = "task" not in self._index and is_blank(row.at(self._index.get("status")))
-        first_date = row.at(self._index["date"])
-        if event == _NO_ENTRY or (
-            needs_its_date and (is_blank(first_date) or NO_DATE.fullmatch(str(first_date)))
-        ):
+        if event == _NO_ENTRY or ("task" not in self._index and self._awaits_its_date(row)):
             self.unfinished.append(row.number)
             return None
         name, ended = name_of(*[row.at(column.index) for column in self._naming]), self._ended(row)
         if not name or ended is None:
             raise InputError(f"{'date' if name else 'task'} is missing")
-        note, others = (
-            row.at(self._index.get("note")),
-            ((c.name, row.at(c.index)) for c in self._others),
-        )
+        note = row.at(self._index.get("note"))
+        others = [(c.name, cell) for c in self._others if (cell := row.at(c.index)) != ""]
         return Entry(
             name,
             ended,
@@ -89,9 +82,15 @@ class Rows:
             hours=self._hours(row),
             reading=self._reading(row),
             note=note and name_in(note),
-            _columns=tuple(pair for pair in others if pair[1] != ""),
+            _columns=tuple(others),
             _place=self._table.sheet.place(row),
         )
+
+    def _awaits_its_date(self, row: Row) -> bool:
+        """An order without a status is finished once it has a date for that."""
+        ended = row.at(self._index["date"])
+        is_undated = is_blank(ended) or bool(NO_DATE.fullmatch(str(ended)))
+        return is_undated and is_blank(row.at(self._index.get("status")))
 
     def _event_in(self, cell: object) -> str | None:
         """An order may be no job and no failure, as an installation is."""
@@ -108,10 +107,9 @@ class Rows:
         if self._origin and isinstance(hours, float) and not NO_DATE.fullmatch(str(cell)):
             return self._origin + timedelta(hours=hours)
         found = self._habits.day(cell)
-        is_a_day = (
-            isinstance(found, datetime) and found.time() == time()
-        )  # As a spreadsheet keeps it.
-        return cast(datetime, found).date() if is_a_day else found
+        if isinstance(found, datetime) and found.time() == time():  # As a spreadsheet keeps a day.
+            return found.date()
+        return found
 
     def _taken(self, cell: object) -> float:
         return units.parse_time(self._habits.settled_numbers(cell), units.HOUR, m=units.MINUTE)

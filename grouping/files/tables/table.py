@@ -204,7 +204,7 @@ class Table:
         """Each row's value. The faults of all are raised together."""
         values, doubts, faults = [], dict[str, Doubt](), dict[str, int]()
         for row in self.rows:
-            if excess := self.excess(row):
+            if len(row.cells) > self.columns.headed and (excess := self.excess(row)):
                 faults[excess] = row.number
                 continue
             try:
@@ -241,7 +241,12 @@ def rows_named(numbers: Sequence[int]) -> str:
 
 
 def _is_ruled(row: Row) -> bool:
-    return not any(_WORD.search(str(cell)) and not is_blank(cell) for cell in row.cells)
+    return not any(map(_says_something, row.cells))
+
+
+@functools.lru_cache(maxsize=1 << 14, typed=True)
+def _says_something(cell: object) -> bool:
+    return bool(_WORD.search(str(cell))) and not is_blank(cell)
 
 
 def _is_total(row: Row) -> bool:
