@@ -10,13 +10,7 @@ from typing import Literal, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from risk.errors import (
-    ModelError,
-    require_choice,
-    require_finite,
-    require_positive,
-    require_whole,
-)
+from risk.errors import ModelError, require_choice, require_finite, require_positive, require_whole
 from risk.laws import Weibull
 
 MOST_STEPS = 100_000

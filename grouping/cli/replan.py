@@ -11,11 +11,7 @@ from grouping.cli import commands, terminal
 from grouping.cli.progress import show_progress
 from grouping.cli.reading import InstanceSource, numbers_in
 from grouping.cli.results import check_instance_output, check_outputs, deliver
-from grouping.cli.showing import (
-    print_notes,
-    print_result,
-    print_title,
-)
+from grouping.cli.showing import print_notes, print_result, print_title
 from grouping.cli.solving import goal_of
 from grouping.cli.stopwatch import Stopwatch
 from grouping.files.instances.writing import save_instance

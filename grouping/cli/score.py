@@ -5,10 +5,7 @@ from __future__ import annotations
 from grouping.cli import commands, terminal
 from grouping.cli.reading import InstanceSource
 from grouping.cli.results import check_outputs, deliver
-from grouping.cli.showing import (
-    print_score,
-    print_stop,
-)
+from grouping.cli.showing import print_score, print_stop
 from grouping.output import document
 from grouping.report.wording import broken_rules
 from grouping.results.scoring import Score, score

@@ -8,9 +8,7 @@ from pathlib import Path
 from grouping.cli import commands
 from grouping.cli.reading import InstanceSource
 from grouping.cli.results import check_outputs, deliver
-from grouping.cli.showing import (
-    print_notes,
-)
+from grouping.cli.showing import print_notes
 from grouping.cli.solving import StudyCheckpoint, simulation_settings
 from grouping.cli.terminal import print_table, say
 from grouping.instance import Instance

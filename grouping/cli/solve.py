@@ -10,10 +10,7 @@ from grouping.cli import commands
 from grouping.cli.progress import show_progress
 from grouping.cli.reading import InstanceSource
 from grouping.cli.results import check_outputs, deliver
-from grouping.cli.showing import (
-    print_batch,
-    print_result,
-)
+from grouping.cli.showing import print_batch, print_result
 from grouping.cli.solving import StudyCheckpoint, goal_of, study_settings
 from grouping.cli.stopwatch import Stopwatch
 from grouping.clock import without_collection

@@ -5,9 +5,7 @@ from __future__ import annotations
 from grouping.cli import commands, terminal
 from grouping.cli.reading import InstanceSource
 from grouping.cli.results import check_outputs, deliver
-from grouping.cli.showing import (
-    print_notes,
-)
+from grouping.cli.showing import print_notes
 from grouping.files.plans.reading import PlanFile
 from grouping.files.text import blaming
 from grouping.model.record import Record

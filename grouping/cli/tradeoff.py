@@ -9,9 +9,7 @@ import typer
 from grouping.cli import commands
 from grouping.cli.reading import InstanceSource
 from grouping.cli.results import check_outputs, deliver
-from grouping.cli.showing import (
-    print_front,
-)
+from grouping.cli.showing import print_front
 from grouping.cli.solving import StudyCheckpoint, goal_of, study_settings
 from grouping.engine.goal import Goal
 from grouping.results.front import Front

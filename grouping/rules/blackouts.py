@@ -11,11 +11,7 @@ from grouping.model import spans
 from grouping.model.names import lines_in
 from grouping.model.spans import Span
 from grouping.model.times import EQUAL_HOURS
-from grouping.model.violation import (
-    Violation,
-    describe_span,
-    describe_time,
-)
+from grouping.model.violation import Violation, describe_span, describe_time
 from grouping.rules.base.primitives import Primitives
 from grouping.rules.base.remedy import Bottleneck, Remedies, Remedy
 from grouping.rules.base.spans import Spans

@@ -5,14 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from grouping.rules.base import ranges
-from grouping.rules.base.rule import (
-    Setting,
-)
+from grouping.rules.base.rule import Setting
 from grouping.rules.base.scope import Scope
 from grouping.values import units
-from grouping.values.fields import (
-    parse_choice,
-)
+from grouping.values.fields import parse_choice
 
 if TYPE_CHECKING:
     from grouping.model.instance_data import InstanceData

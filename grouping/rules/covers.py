@@ -6,16 +6,10 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from grouping import model
-from grouping.model.violation import (
-    Violation,
-)
-from grouping.rules.base.rule import (
-    TaskKey,
-)
+from grouping.model.violation import Violation
+from grouping.rules.base.rule import TaskKey
 from grouping.rules.base.violations import of_job
-from grouping.values.fields import (
-    suggestion,
-)
+from grouping.values.fields import suggestion
 
 if TYPE_CHECKING:
     from grouping.model.activity import Activity

@@ -9,10 +9,7 @@ from typing import TYPE_CHECKING, Any
 from grouping.model.errors import Choice, Doubt, InputError
 from grouping.model.names import UNNAMED, craft_of
 from grouping.model.times import EQUAL_HOURS
-from grouping.model.violation import (
-    Violation,
-    describe_time,
-)
+from grouping.model.violation import Violation, describe_time
 from grouping.rules.base import ranges
 from grouping.rules.base.primitives import Primitives
 from grouping.rules.base.remedy import Bottleneck, Remedies, Remedy
@@ -28,14 +25,7 @@ from grouping.rules.base.rule import (
 )
 from grouping.rules.base.scope import Scope, craft_key
 from grouping.values import units
-from grouping.values.fields import (
-    Entry,
-    name_in,
-    parse_entries,
-    parse_text,
-    quote,
-    suggestion,
-)
+from grouping.values.fields import Entry, name_in, parse_entries, parse_text, quote, suggestion
 
 if TYPE_CHECKING:
     from grouping.model.instance_data import InstanceData

@@ -7,22 +7,11 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from grouping.model.times import DAY_HOURS
-from grouping.model.violation import (
-    Violation,
-    describe_day,
-)
-from grouping.rules.base.rule import (
-    CALENDAR,
-    Fact,
-    Setting,
-    TaskKey,
-)
+from grouping.model.violation import Violation, describe_day
+from grouping.rules.base.rule import CALENDAR, Fact, Setting, TaskKey
 from grouping.rules.base.scope import Scope
 from grouping.timing import calendar
-from grouping.values.fields import (
-    parse_choice,
-    remembered,
-)
+from grouping.values.fields import parse_choice, remembered
 from grouping.values.units import fold
 
 if TYPE_CHECKING:

@@ -11,25 +11,12 @@ from grouping.model import limits
 from grouping.model.errors import Choice, Doubt, InputError
 from grouping.model.names import name_some
 from grouping.model.times import months_after
-from grouping.rules.base.rule import (
-    CALENDAR,
-    Column,
-    Fact,
-    Row,
-    Setting,
-    Values,
-)
+from grouping.rules.base.rule import CALENDAR, Column, Fact, Row, Setting, Values
 from grouping.rules.base.scope import Scope
 from grouping.rules.base.span_entries import span_table
 from grouping.timing import calendar
 from grouping.values.dates import looks_like_date, parse_date
-from grouping.values.fields import (
-    Entry,
-    Fields,
-    parse_entries,
-    parse_text,
-    quote,
-)
+from grouping.values.fields import Entry, Fields, parse_entries, parse_text, quote
 from grouping.values.frequencies import parse_frequency
 from grouping.values.units import YEAR
 

@@ -11,24 +11,12 @@ from typing import TYPE_CHECKING, Any
 from grouping import timing
 from grouping.model.errors import InputError
 from grouping.model.times import DAY_HOURS, EQUAL_HOURS
-from grouping.model.violation import (
-    Violation,
-    describe_day,
-    describe_time,
-)
+from grouping.model.violation import Violation, describe_day, describe_time
 from grouping.rules.base import ranges
-from grouping.rules.base.rule import (
-    CONTINUOUS,
-    Fact,
-    Setting,
-)
+from grouping.rules.base.rule import CONTINUOUS, Fact, Setting
 from grouping.rules.base.scope import Scope
 from grouping.rules.base.violations import of_job
-from grouping.values.fields import (
-    parse_choice,
-    parse_text,
-    quote,
-)
+from grouping.values.fields import parse_choice, parse_text, quote
 from grouping.values.timeline import write_horizon, write_start
 from grouping.values.units import parse_count
 

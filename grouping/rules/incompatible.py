@@ -7,22 +7,13 @@ from typing import TYPE_CHECKING
 
 from grouping.model.errors import InputError
 from grouping.model.times import EQUAL_HOURS
-from grouping.model.violation import (
-    Violation,
-    describe_time,
-)
+from grouping.model.violation import Violation, describe_time
 from grouping.rules.base.pairs import Pairs
 from grouping.rules.base.primitives import Primitives, keep_apart
 from grouping.rules.base.remedy import Bottleneck, Remedies
-from grouping.rules.base.rule import (
-    Column,
-)
+from grouping.rules.base.rule import Column
 from grouping.rules.base.scope import Scope
-from grouping.values.fields import (
-    parse_text,
-    quote,
-    suggestion,
-)
+from grouping.values.fields import parse_text, quote, suggestion
 
 if TYPE_CHECKING:
     from grouping.model.instance_data import InstanceData

@@ -10,16 +10,9 @@ from grouping.model.times import DAY_HOURS
 from grouping.rules.base import ranges
 from grouping.rules.base.ranges import Range
 from grouping.rules.base.remedy import Bottleneck, Remedies, Remedy
-from grouping.rules.base.rule import (
-    CALENDAR,
-    Fact,
-    Setting,
-    Switch,
-)
+from grouping.rules.base.rule import CALENDAR, Fact, Setting, Switch
 from grouping.rules.base.scope import Scope
-from grouping.values.fields import (
-    quote,
-)
+from grouping.values.fields import quote
 from grouping.values.units import DAY, parse_time
 
 if TYPE_CHECKING:

@@ -11,28 +11,13 @@ from grouping.model.line import Line
 from grouping.model.names import lines_in, name_some
 from grouping.rules.base import ranges
 from grouping.rules.base.ranges import Range
-from grouping.rules.base.rule import (
-    CALENDAR,
-    Column,
-    Fact,
-    Row,
-    Setting,
-    TaskKey,
-    Values,
-)
+from grouping.rules.base.rule import CALENDAR, Column, Fact, Row, Setting, TaskKey, Values
 from grouping.rules.base.scope import Scope, line_key
 from grouping.rules.base.span_entries import read_spans, write_spans
 from grouping.rules.base.spans import SPAN_LISTS, span_facts, span_faults
 from grouping.rules.stop_overhead import parse_overhead, write_overhead
 from grouping.values import units
-from grouping.values.fields import (
-    Entry,
-    Fields,
-    parse_entries,
-    parse_text,
-    quote,
-    suggestion,
-)
+from grouping.values.fields import Entry, Fields, parse_entries, parse_text, quote, suggestion
 
 if TYPE_CHECKING:
     from grouping.model.activity import Activity

@@ -6,15 +6,9 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from grouping.model.times import EQUAL_HOURS
-from grouping.model.violation import (
-    Violation,
-    describe_time,
-)
+from grouping.model.violation import Violation, describe_time
 from grouping.rules.base.remedy import Bottleneck, Remedies, Remedy
-from grouping.rules.base.rule import (
-    CONTINUOUS,
-    Switch,
-)
+from grouping.rules.base.rule import CONTINUOUS, Switch
 from grouping.rules.base.violations import of_job
 
 if TYPE_CHECKING:

@@ -8,17 +8,11 @@ from typing import TYPE_CHECKING
 from grouping.model.errors import InputError
 from grouping.model.names import lines_in
 from grouping.model.times import EQUAL_HOURS
-from grouping.model.violation import (
-    Violation,
-    describe_line,
-)
+from grouping.model.violation import Violation, describe_line
 from grouping.rules.base.pairs import Pairs
 from grouping.rules.base.primitives import Primitives, keep_apart
 from grouping.rules.base.remedy import Bottleneck, Remedies
-from grouping.rules.base.rule import (
-    CALENDAR,
-    Column,
-)
+from grouping.rules.base.rule import CALENDAR, Column
 from grouping.rules.base.scope import Scope
 from grouping.rules.base.violations import of_stop
 

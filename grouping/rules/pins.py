@@ -12,33 +12,15 @@ from grouping.model.kind import Kind
 from grouping.model.names import name_some
 from grouping.model.pin import Pin
 from grouping.model.times import DAY_HOURS, EQUAL_HOURS
-from grouping.model.violation import (
-    Violation,
-    describe_day,
-    describe_time,
-)
+from grouping.model.violation import Violation, describe_day, describe_time
 from grouping.rules.base import ranges
 from grouping.rules.base.remedy import Bottleneck, Remedies, Remedy
-from grouping.rules.base.rule import (
-    CALENDAR,
-    CONTINUOUS,
-    NEEDS_SHIFTS,
-    Fact,
-    Row,
-    Rule,
-    Setting,
-)
+from grouping.rules.base.rule import CALENDAR, CONTINUOUS, NEEDS_SHIFTS, Fact, Row, Rule, Setting
 from grouping.rules.base.scope import Scope
 from grouping.timing import calendar
 from grouping.timing.calendar.working_days import is_on_a_mark
 from grouping.values import units
-from grouping.values.fields import (
-    Entry,
-    Fields,
-    parse_list,
-    parse_text,
-    quote,
-)
+from grouping.values.fields import Entry, Fields, parse_list, parse_text, quote
 from grouping.values.timeline import write_moment
 
 if TYPE_CHECKING:

@@ -7,16 +7,10 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from grouping.model.errors import InputError
-from grouping.rules.base.rule import (
-    TaskKey,
-)
+from grouping.rules.base.rule import TaskKey
 from grouping.rules.base.scope import Scope
 from grouping.values.dates import MONTHS, month_named
-from grouping.values.fields import (
-    parse_entries,
-    quote,
-    remembered,
-)
+from grouping.values.fields import parse_entries, quote, remembered
 from grouping.values.units import fold, is_number, parse_count
 
 if TYPE_CHECKING:

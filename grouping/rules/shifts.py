@@ -10,32 +10,15 @@ from typing import TYPE_CHECKING, Any
 from grouping.model import limits
 from grouping.model.errors import Choice, InputError
 from grouping.model.times import DAY_HOURS, EQUAL_HOURS
-from grouping.model.violation import (
-    Violation,
-    describe_time,
-)
+from grouping.model.violation import Violation, describe_time
 from grouping.rules.base.remedy import Bottleneck, Remedies, Remedy
-from grouping.rules.base.rule import (
-    CALENDAR,
-    EXAMPLE_SHIFT,
-    Column,
-    Fact,
-    Row,
-    Setting,
-    Values,
-)
+from grouping.rules.base.rule import CALENDAR, EXAMPLE_SHIFT, Column, Fact, Row, Setting, Values
 from grouping.rules.base.scope import Scope
 from grouping.rules.base.violations import of_job
 from grouping.timing import calendar
 from grouping.timing.calendar.shifts import WEEKDAYS, week_of
 from grouping.timing.calendar.working_days import is_on_a_mark
-from grouping.values.fields import (
-    Entry,
-    Fields,
-    parse_entries,
-    parse_text,
-    quote,
-)
+from grouping.values.fields import Entry, Fields, parse_entries, parse_text, quote
 
 if TYPE_CHECKING:
     from grouping.model.instance_data import InstanceData

@@ -7,12 +7,8 @@ from typing import TYPE_CHECKING
 
 from grouping.model.errors import Doubt
 from grouping.model.names import name_some
-from grouping.rules.base.rule import (
-    Rule,
-)
-from grouping.values.fields import (
-    quote,
-)
+from grouping.rules.base.rule import Rule
+from grouping.values.fields import quote
 
 if TYPE_CHECKING:
     from grouping.model.instance_data import InstanceData

@@ -8,16 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from grouping.model.errors import InputError
 from grouping.rules.base import ranges
-from grouping.rules.base.rule import (
-    Fact,
-    Setting,
-)
+from grouping.rules.base.rule import Fact, Setting
 from grouping.rules.base.scope import Scope
 from grouping.values import units
-from grouping.values.fields import (
-    Fields,
-    quote,
-)
+from grouping.values.fields import Fields, quote
 
 if TYPE_CHECKING:
     from grouping.model.instance_data import InstanceData

@@ -12,16 +12,8 @@ from grouping import timing
 from grouping.model import spans
 from grouping.model.names import UNNAMED
 from grouping.model.times import DUST_HOURS, EQUAL_HOURS
-from grouping.model.violation import (
-    Violation,
-    describe_span,
-    describe_time,
-)
-from grouping.rules.base.rule import (
-    CALENDAR,
-    CONTINUOUS,
-    Rule,
-)
+from grouping.model.violation import Violation, describe_span, describe_time
+from grouping.rules.base.rule import CALENDAR, CONTINUOUS, Rule
 from grouping.rules.base.violations import of_stop
 
 if TYPE_CHECKING:

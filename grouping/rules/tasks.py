@@ -10,13 +10,8 @@ from grouping.model import limits
 from grouping.model.names import name_some
 from grouping.model.times import DAY_HOURS
 from grouping.rules.base import ranges
-from grouping.rules.base.rule import (
-    CALENDAR,
-    Rule,
-)
-from grouping.values.fields import (
-    quote,
-)
+from grouping.rules.base.rule import CALENDAR, Rule
+from grouping.values.fields import quote
 
 if TYPE_CHECKING:
     from grouping.model.activity import Activity

@@ -9,20 +9,10 @@ from typing import TYPE_CHECKING, Any
 from grouping.model.errors import InputError
 from grouping.model.names import name_some
 from grouping.model.times import DAY_HOURS, EQUAL_HOURS, whole_days
-from grouping.model.violation import (
-    Violation,
-    describe_day,
-    describe_span,
-)
+from grouping.model.violation import Violation, describe_day, describe_span
 from grouping.rules.base import ranges
 from grouping.rules.base.remedy import Bottleneck, Remedies, Remedy
-from grouping.rules.base.rule import (
-    CALENDAR,
-    CONTINUOUS,
-    Fact,
-    Rule,
-    Setting,
-)
+from grouping.rules.base.rule import CALENDAR, CONTINUOUS, Fact, Rule, Setting
 from grouping.rules.base.scope import Scope
 from grouping.rules.base.violations import of_job
 from grouping.rules.pins import committed_jobs

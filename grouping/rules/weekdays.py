@@ -7,16 +7,10 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from grouping.model.times import DAY_HOURS
-from grouping.rules.base.rule import (
-    TaskKey,
-)
+from grouping.rules.base.rule import TaskKey
 from grouping.rules.base.scope import Scope
 from grouping.timing.calendar.shifts import WEEKDAYS, weekdays_in
-from grouping.values.fields import (
-    parse_entries,
-    parse_text,
-    remembered,
-)
+from grouping.values.fields import parse_entries, parse_text, remembered
 
 if TYPE_CHECKING:
     from grouping.model.activity import Activity

@@ -12,9 +12,11 @@ import unicodedata
 
 from grouping.model import limits
 from grouping.model.errors import InputError
+from grouping.model.times import DAY_HOURS, HOURS_PER_WEEK, MINUTE_HOURS, MONTH_HOURS
 from grouping.values.fields import quote
 
-MINUTE, HOUR, DAY, WEEK, MONTH, YEAR = 1 / 60, 1.0, 24.0, 168.0, 730.5, 8766.0
+MINUTE, HOUR, DAY = MINUTE_HOURS, 1.0, DAY_HOURS
+WEEK, MONTH, YEAR = HOURS_PER_WEEK, MONTH_HOURS, 12 * MONTH_HOURS
 _UNIT_WORDS = {
     1 / 3600: "sec secs second seconds",
     MINUTE: "min mins minute minutes minuto minutos minuten",

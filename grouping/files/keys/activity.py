@@ -15,14 +15,7 @@ from grouping.rules.registry import TASK_KEYS
 from grouping.rules.tasks import activity_faults
 from grouping.rules.tolerance import TOLERANCE_KEYS
 from grouping.values import units
-from grouping.values.fields import (
-    Entry,
-    Fields,
-    Given,
-    parse_text,
-    quote,
-    remembered,
-)
+from grouping.values.fields import Entry, Fields, Given, parse_text, quote, remembered
 from grouping.values.frequencies import parse_frequency
 from grouping.values.timeline import Timeline
 

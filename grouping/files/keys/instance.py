@@ -25,14 +25,7 @@ from grouping.rules.registry import SETTINGS
 from grouping.rules.tolerance import TOLERANCE_KEYS
 from grouping.values import units
 from grouping.values.dates import format_date, parse_date
-from grouping.values.fields import (
-    Entry,
-    Fields,
-    condensed,
-    nearest,
-    parse_list,
-    quote,
-)
+from grouping.values.fields import Entry, Fields, condensed, nearest, parse_list, quote
 from grouping.values.timeline import Timeline, start_doubt
 
 _QUOTED = re.compile(r"""(?<!\w)('(?:[^'\\]|\\.)*'|"[^"]*")""")

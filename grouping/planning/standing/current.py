@@ -15,11 +15,7 @@ from grouping.model.names import name_some
 from grouping.model.pin import Pin
 from grouping.model.record import Record
 from grouping.model.spans import Span
-from grouping.model.times import (
-    DAY_HOURS,
-    EQUAL_HOURS,
-    PeriodAfterLastDone,
-)
+from grouping.model.times import DAY_HOURS, EQUAL_HOURS, PeriodAfterLastDone
 from grouping.model.violation import describe_time
 from grouping.planning.standing.conventions import Conventions
 from grouping.planning.standing.metering import takes_readings

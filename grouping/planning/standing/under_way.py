@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from grouping.instance import Instance
 from grouping.model.activity import Activity
@@ -75,11 +75,11 @@ def _is_spent(remainder: Activity) -> bool:
 
 def with_restarts(new: Instance, now: float, old: Instance, begun: Iterable[JobStart]) -> Instance:
     """A line waits while its stand-by is still restarting from the work before `now`."""
-    if not primitives_of(old).lines_apart:
+    if not (apart := primitives_of(old).lines_apart):
         return new
     site, lines = site_of(old), dict(new.lines)
     jobs = [job_at(site, old.by_id[name], start) for name, start in begun]
-    for name, end in _waits_for_restarts(site, whole_days(now), jobs):
+    for name, end in _waits_for_restarts(site, apart, whole_days(now), jobs):
         line = lines.get(name, Line())
         wait = Span(0.0, end, name="Its stand-by is down")
         lines[name] = dataclasses.replace(line, blackouts=(*line.blackouts, wait))
@@ -119,13 +119,15 @@ def _as_task(site: Site, activity: Activity, day: int, hours: float, due: float)
     )
 
 
-def _waits_for_restarts(site: Site, today: int, jobs: Iterable[Job]) -> Iterator[tuple[str, float]]:
+def _waits_for_restarts(
+    site: Site, apart: Mapping[str, Iterable[str]], today: int, jobs: Iterable[Job]
+) -> Iterator[tuple[str, float]]:
     """Each line whose stand-by is still restarting when work next begins, and until when."""
     ends: dict[str, float] = {}
     for job in (job for job in jobs if job.last_day < today and not job.activity.running):
         for name in lines_of(job.activity):
             ends[name] = max(ends.get(name, -math.inf), job.finish + site.lines[name].after)
-    for down, others in primitives_of(site.instance).lines_apart.items():
+    for down, others in apart.items():
         for other in others:
             earliest = max(today * DAY_HOURS, site.days.opens(today) - site.lines[other].before)
             if ends.get(down, -math.inf) > earliest + EQUAL_HOURS:

@@ -8,20 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from grouping.model.errors import InputError
 from grouping.rules.base.remedy import Remedy
-from grouping.rules.base.rule import (
-    Fact,
-    Row,
-    Setting,
-    Values,
-)
+from grouping.rules.base.rule import Fact, Row, Setting, Values
 from grouping.rules.base.scope import Scope
-from grouping.values.fields import (
-    Entry,
-    attempt,
-    parse_entries,
-    quote,
-    suggestion,
-)
+from grouping.values.fields import Entry, attempt, parse_entries, quote, suggestion
 
 if TYPE_CHECKING:
     from grouping.model.instance_data import InstanceData

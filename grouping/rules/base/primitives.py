@@ -4,12 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from grouping.model.spans import Span
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass
@@ -27,10 +23,11 @@ class Primitives:
 
 
 def keep_apart(apart: dict[str, list[str]], pairs: Iterable[tuple[str, str]]) -> None:
-    for pair in pairs:
-        for one, other in (pair, pair[::-1]):
-            if other not in apart.setdefault(one, []):
-                apart[one].append(other)
+    for one, other in pairs:
+        apart.setdefault(one, []).append(other)
+        apart.setdefault(other, []).append(one)
+    for name, others in apart.items():
+        apart[name] = list(dict.fromkeys(others))
 
 
 def pairs_in(apart: Mapping[str, Iterable[str]]) -> list[tuple[str, str]]:

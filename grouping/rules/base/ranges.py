@@ -4,13 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from grouping.model import limits
 from risk.errors import BadValue
-
-if TYPE_CHECKING:
-    pass
 
 SHORTEST_HOURS = 0.01
 

@@ -7,20 +7,14 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from grouping.model.errors import Doubt
 from grouping.model.kind import Kind
-from grouping.model.violation import (
-    Violation,
-)
+from grouping.model.violation import Violation
 from grouping.rules.base import ranges
 from grouping.rules.base.primitives import Primitives
 from grouping.rules.base.ranges import Range
 from grouping.rules.base.remedy import Bottleneck, Remedies
 from grouping.rules.base.scope import Scope
 from grouping.values import units
-from grouping.values.fields import (
-    Entry,
-    parse_entries,
-    parse_text,
-)
+from grouping.values.fields import Entry, parse_entries, parse_text
 from grouping.values.timeline import write_moment
 
 if TYPE_CHECKING:

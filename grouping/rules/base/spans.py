@@ -9,23 +9,13 @@ from grouping.model.kind import Kind
 from grouping.model.line import Line
 from grouping.model.names import lines_in
 from grouping.model.spans import Span
-from grouping.model.violation import (
-    describe_span,
-)
+from grouping.model.violation import describe_span
 from grouping.rules.base import ranges
-from grouping.rules.base.rule import (
-    Column,
-    Fact,
-    Row,
-    Setting,
-    Values,
-)
+from grouping.rules.base.rule import Column, Fact, Row, Setting, Values
 from grouping.rules.base.scope import Scope
 from grouping.rules.base.span_entries import SPAN_KEYS, read_spans, write_spans
 from grouping.values import units
-from grouping.values.fields import (
-    Entry,
-)
+from grouping.values.fields import Entry
 
 if TYPE_CHECKING:
     from grouping.model.instance_data import InstanceData

@@ -5,11 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from grouping.model.violation import (
-    Violation,
-    describe_line,
-    describe_time,
-)
+from grouping.model.violation import Violation, describe_line, describe_time
 
 if TYPE_CHECKING:
     from grouping.model.instance_data import InstanceData
