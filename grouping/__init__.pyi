@@ -23,6 +23,7 @@ from .model.plan import Plan as Plan
 from .model.plan import Stop as Stop
 from .model.record import Entry as Entry
 from .model.record import Record as Record
+from .model.roster import RosterEntry as RosterEntry
 from .model.spans import Span as Span
 from .model.violation import Violation as Violation
 from .output import save as save

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 import operator
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -19,7 +20,7 @@ from risk.laws import FirstOf, Weibull
 
 @dataclass(frozen=True, kw_only=True)
 class Activity:
-    """One task: a recurring piece of work. The `Instance` that takes it checks its values.
+    """One task, recurring or one-off. The `Instance` that takes it checks its values.
 
     The fields from `line` on need an instance with shifts, but for `last_done_hours`.
     """
@@ -27,7 +28,10 @@ class Activity:
     id: str
     """Its name, which no other task of the instance has."""
     period_hours: float
-    """Without shifts, from the end of the stop that held one job to the next job's due time."""
+    """Without shifts, from the end of the stop that held one job to the next job's due time.
+
+    With shifts, `math.inf` makes it a one-off job, which files write as "once".
+    """
     duration_hours: float
     """How long one job takes."""
     description: str = ""
@@ -113,8 +117,20 @@ class Activity:
     """Fixed or floating due dates, as in `Instance.due_from`. None takes the instance's."""
     season: tuple[int, int] | None = None
     """The first and last month in which it falls due, with January as 1."""
-    on: tuple[int, ...] = ()
-    """The weekdays on which a weekly task falls due, with Monday as 0."""
+    on: tuple[int | str, ...] = ()
+    """The weekdays on which a weekly task falls due, with Monday as 0.
+
+    With a period in months, days of the month: "2nd Tue", "last Fri", "15th" or "last day".
+    """
+    needs: tuple[tuple[str, int], ...] = ()
+    """In place of `craft` and `people`: all that a job holds. A mapping may be given."""
+    after: tuple[str, ...] = ()
+    """The ids of the tasks whose jobs end before its own starts, on a day that has both.
+
+    Between two one-off jobs that holds on any day.
+    """
+    not_before_hours: float | None = None
+    """A one-off job is not planned before this day."""
     until_hours: float | None = None
     """No due date comes after this day."""
     last_done_hours: float | None = None
@@ -128,11 +144,13 @@ class Activity:
     """Where a spreadsheet gives it a meter: what a later reading is set against."""
 
     def __post_init__(self) -> None:
-        for name in ("line", "covers"):
+        for name in ("line", "covers", "after"):
             names = getattr(self, name) or ()
             unique = (names,) if isinstance(names, str) else tuple(dict.fromkeys(names))
             object.__setattr__(self, name, unique)
-        object.__setattr__(self, "on", tuple(sorted(set(self.on))))
+        days = (self.on,) if isinstance(self.on, str) else set(self.on)
+        object.__setattr__(self, "on", tuple(sorted(days, key=str)))
+        object.__setattr__(self, "needs", tuple(dict(self.needs).items()))
         object.__setattr__(self, "not_due_hours", tuple(sorted(self.not_due_hours)))
         object.__setattr__(self, "season", self.season and tuple(self.season))
 
@@ -162,6 +180,11 @@ class Activity:
         if _failure_model(self) == _NO_FAILURE_MODEL:
             return None
         return self.component.lifetime
+
+    @property
+    def is_once(self) -> bool:
+        """Whether it is a one-off job."""
+        return self.period_hours == math.inf
 
     @property
     def has_own_tolerance(self) -> bool:

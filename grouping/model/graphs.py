@@ -31,6 +31,12 @@ def ancestors(links: Iterable[tuple[Node, Node]]) -> dict[Node, Sequence[Node]]:
     return found
 
 
+def depths(links: Iterable[tuple[Node, Node]]) -> dict[Node, int]:
+    """The most links that lead to each node. Parents come before children."""
+    generations = nx.topological_generations(nx.DiGraph(list(links)))
+    return {node: depth for depth, nodes in enumerate(generations) for node in nodes}
+
+
 def groups(nodes: Iterable[Node], links: Iterable[Iterable[Node]]) -> list[list[Node]]:
     """The nodes that are tied together, in their given order. A link ties all that it names."""
     graph = nx.Graph()

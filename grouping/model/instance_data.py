@@ -15,6 +15,7 @@ from grouping.model.due import REACH_SHARE, due_after, renewal_before
 from grouping.model.kind import Kind
 from grouping.model.line import Line
 from grouping.model.pin import Pin
+from grouping.model.roster import RosterEntry
 from grouping.model.spans import Interval, Span
 from grouping.model.times import HOURS_PER_WEEK, Unstated
 
@@ -81,6 +82,10 @@ class InstanceData:
     allow_late: bool = False
     """Jobs may miss their windows, by the fewest days in total."""
 
+    roster: tuple[RosterEntry, ...] = ()
+    """The days on which a crew has another size than in `crews`. A later entry wins."""
+    load_limit: float | None = None
+    """The share of each craft's hours in a week from Monday that may be planned."""
     _basis: Basis | None = field(default=None, compare=False, repr=False)
     """Where it was worked out from a list and a record: what its plans must carry."""
 
@@ -91,6 +96,8 @@ class InstanceData:
 
     def tolerances(self, activity: Activity) -> tuple[float, float]:
         """The early and late tolerance in force for `activity`, as fractions of its period."""
+        if activity.is_once:
+            return 0.0, 0.0
         both = self.tolerance if activity.tolerance is None else activity.tolerance
         early, late = activity.early_tolerance, activity.late_tolerance
         if late is None:
@@ -100,7 +107,8 @@ class InstanceData:
     def allowance_hours(self, activity: Activity) -> tuple[float, float]:
         """How long before and after its due time a job of `activity` may start."""
         early, late = self.tolerances(activity)
-        return early * activity.period_hours, late * activity.period_hours
+        period = 0.0 if activity.is_once else activity.period_hours
+        return early * period, late * period
 
     def first_due_hours(self, activity: Activity) -> float:
         """Without shifts: the due time that `activity` states, unless its last job met that.
@@ -162,6 +170,10 @@ class InstanceData:
     def _time(self) -> Any:
         """Its `Time`, which `Instance` supplies, since that builds on this class."""
         raise NotImplementedError
+
+    @cached_property
+    def _longest_period(self) -> float:
+        return max((task.period_hours for task in self.activities if not task.is_once), default=0.0)
 
     @cached_property
     def _longest_duration(self) -> float:

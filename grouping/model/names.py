@@ -1,4 +1,4 @@
-"""The names of a task's lines and craft, and of several things in a sentence."""
+"""The names of a task's lines and crafts, and of several things in a sentence."""
 
 from __future__ import annotations
 
@@ -24,6 +24,16 @@ def lines_in(activities: Iterable[Activity]) -> Collection[str]:
 
 def craft_of(activity: Activity) -> str:
     return activity.craft or UNNAMED
+
+
+def needs_of(activity: Activity) -> Sequence[tuple[str, int]]:
+    """Each craft that a job holds, with its people."""
+    return activity.needs or ((activity.craft or UNNAMED, activity.people),)
+
+
+def crafts_in(activities: Iterable[Activity]) -> Collection[str]:
+    """Each once, in the order in which they are named."""
+    return dict.fromkeys(craft for activity in activities for craft, _ in needs_of(activity))
 
 
 def name_some(names: list[str], most: int = 6) -> str:

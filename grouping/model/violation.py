@@ -17,7 +17,7 @@ class Violation:
     """Its code: "blackout", "crew", "executions", "incompatible", "pin", "running" or "window".
 
     Or "stop", for one that does not fit its jobs. Without shifts also "common_start" and "lone";
-    with them "first_due", "never_down_together", "once_a_day" and "shift".
+    with them "after", "first_due", "load_limit", "never_down_together", "once_a_day" and "shift".
     """
     message: str
     """What is wrong, in words for the user."""

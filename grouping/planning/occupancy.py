@@ -78,7 +78,7 @@ class Occupancy:
 
     def _crew_is_busy(self, activity: Activity, near: Sequence[Job]) -> list[Interval]:
         """When too few are free for it. This spares asking the checker about most starts."""
-        if (size := self.site.crew_size(activity)) is None:
+        if (size := self.site.instance.crews.get(craft_of(activity))) is None:
             return []
         own = [job for job in near if craft_of(job.activity) == craft_of(activity)]
         steps = [(job.start + EQUAL_HOURS, job.activity.people) for job in own]
@@ -131,7 +131,9 @@ class Occupancy:
     def _near(self, jobs: Sequence[Job]) -> list[Job]:
         """The jobs that share a crew, a line or a rule with these, around their days."""
         site, tasks = self.site, [job.activity for job in jobs]
-        crafts = dict.fromkeys(craft_of(task) for task in tasks if site.crew_size(task))
+        crafts = dict.fromkeys(
+            craft_of(task) for task in tasks if site.instance.crews.get(craft_of(task))
+        )
         apart = [name for task in tasks for name in self._primitives.tasks_apart.get(task.id, ())]
         near = (
             *self._found(_days_around(jobs, reach=0), "craft", crafts),

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from grouping.model.errors import Choice, Doubt, InputError
-from grouping.model.names import UNNAMED, craft_of
+from grouping.model.names import UNNAMED, crafts_in, needs_of
 from grouping.model.times import EQUAL_HOURS
 from grouping.model.violation import Violation, describe_time
 from grouping.rules.base import ranges
@@ -29,7 +31,6 @@ from grouping.values.fields import Entry, name_in, parse_entries, parse_text, qu
 
 if TYPE_CHECKING:
     from grouping.model.instance_data import InstanceData
-    from grouping.model.job import Job
     from grouping.timing.time import Time
     from grouping.timing.work import Work
 
@@ -95,18 +96,21 @@ class Crews(Setting):
         yield self.title, ", ".join(f"{n} {craft or 'without a craft'}" for craft, n in crews)
 
     def value_faults(self, instance: InstanceData) -> Iterator[str]:
+        allowed = ranges.CREW if instance._kind in CALENDAR else ranges.HEADS
         for craft, people in instance.crews.items():
-            yield from ranges.faults_in(f"crews: {craft!r}", people, ranges.HEADS)
+            yield from ranges.faults_in(f"crews: {craft!r}", people, allowed)
 
     def faults(self, instance: InstanceData) -> Iterator[str]:
+        crews = _constant_crews(instance)
         for task in instance.activities:
-            if task.people > (crew := instance.crews.get(craft_of(task), task.people)):
-                craft = f" of craft {task.craft!r}" if task.craft else ""
-                fault = f"people is {task.people}, but the crew{craft} has only {crew}"
-                yield f"task {task.id!r}: {fault}"
+            for craft, people in needs_of(task):
+                if people > crews.get(craft, people):
+                    wanted = f"needs {people}" if task.needs else f"people is {people}"
+                    crew = f"crew of craft {craft!r}" if craft else "crew"
+                    yield f"task {task.id!r}: {wanted}, but the {crew} has only {crews[craft]}"
 
     def cautions(self, instance: InstanceData) -> Iterator[str]:
-        crafts = set(map(craft_of, instance.activities))
+        crafts = set(crafts_in(instance.activities))
         for craft in instance.crews:
             if craft == UNNAMED and craft not in crafts:
                 yield "every task names a craft, so the crew without one limits nothing"
@@ -116,43 +120,30 @@ class Crews(Setting):
 
     def check(self, work: Work) -> Iterator[Violation]:
         """Work pauses only while nobody works, so a paused job may as well keep its people."""
-        crews = work.instance.crews
-        busy: dict[str, list[Job]] = {craft: [] for craft in crews}
-        people = dict.fromkeys(crews, 0)
-        for job in work.jobs if crews else ():
-            if (craft := craft_of(job.activity)) not in crews:
-                continue
-            busy[craft].append(job)
-            people[craft] += job.activity.people
-            if people[craft] <= crews[craft]:
-                continue
-            now = job.start + EQUAL_HOURS
-            busy[craft] = [other for other in busy[craft] if other.finish > now]
-            people[craft] = sum([other.activity.people for other in busy[craft]])
-            if people[craft] > crews[craft]:
-                names = tuple(other.activity.id for other in busy[craft])
-                crew = f"of craft {craft}, which has" if craft else "and the crew has"
-                message = (
-                    f"at {describe_time(work.instance, job.start)}, {', '.join(names)} need "
-                    f"{people[craft]} people {crew} {crews[craft]}"
-                )
-                yield Violation(self.code, message, names, job.start)
+        crews = _constant_crews(work.instance)
+        holds = (
+            Hold(job.start, job.finish, craft, people, crews[craft], job.activity.id)
+            for job in (work.jobs if crews else ())
+            for craft, people in needs_of(job.activity)
+            if craft in crews
+        )
+        return overloads(work.instance, holds)
 
     def restrict(self, instance: InstanceData, primitives: Primitives) -> None:
-        primitives.capacities |= instance.crews
+        def always(size: int) -> Callable[[int], float]:
+            return lambda _: size
+
+        primitives.capacities |= {craft: always(size) for craft, size in instance.crews.items()}
 
     def remedies(self, instance: InstanceData, bottleneck: Bottleneck) -> Iterator[Remedies]:
         return (self._more_people(instance, craft) for craft in _crafts_at(instance, bottleneck))
 
     def _more_people(self, instance: InstanceData, craft: str) -> Remedies:
-        crew = f"crew of {craft}" if craft else "crew"
-
         def larger(size: int) -> Remedy:
-            text = f"raise the {crew} from {instance.crews[craft]} to {size}"
+            text = f"raise the {crew_name(craft)} from {instance.crews[craft]} to {size}"
             return Remedy(self.code, text, {self.key: {**instance.crews, craft: size}})
 
-        everyone = sum(task.people for task in instance.activities if craft_of(task) == craft)
-        return Remedies(instance.crews[craft] + 1, everyone, larger)
+        return Remedies(instance.crews[craft] + 1, everyone_of(instance, craft), larger)
 
     def cause_at(self, instance: InstanceData, bottleneck: Bottleneck) -> str:
         crafts = _crafts_at(instance, bottleneck)
@@ -177,12 +168,63 @@ class CrewsAreSized(Rule):
         if UNNAMED in said and UNNAMED not in instance.crews:
             return
         sized = set(map(craft_key, said))
-        crafts = dict.fromkeys(task.craft for task in instance.activities if task.craft)
+        crafts = [craft for craft in crafts_in(instance.activities) if craft]
         for craft in (craft for craft in crafts if craft_key(craft) not in sized):
             sizes = said | {craft: "2"}, said | {craft: UNLIMITED}
             yield _size_doubt(f"the crew {quote(craft)}", f"{craft} has that many", *sizes)
         if not (said or crafts) and len(instance.activities) > _MOST_TASKS_WITHOUT_CREWS:
             yield _size_doubt("the crew", "that many", "2", UNLIMITED)
+
+
+class Hold(NamedTuple):
+    """People of one craft, taken up by a job."""
+
+    start: float
+    finish: float
+    craft: str
+    people: int
+    crew: float
+    """Its size at the start."""
+    task: str
+
+
+def overloads(instance: InstanceData, holds: Iterable[Hold]) -> Iterator[Violation]:
+    """`holds` come in order of time."""
+    busy: dict[str, list[Hold]] = defaultdict(list)
+    people: dict[str, int] = defaultdict(int)
+    for hold in holds:
+        craft = hold.craft
+        busy[craft].append(hold)
+        people[craft] += hold.people
+        if people[craft] <= hold.crew:
+            continue
+        now = hold.start + EQUAL_HOURS
+        busy[craft] = [other for other in busy[craft] if other.finish > now]
+        people[craft] = sum([other.people for other in busy[craft]])
+        if people[craft] > hold.crew:
+            names = tuple(other.task for other in busy[craft])
+            crew = f"of craft {craft}, which has" if craft else "and the crew has"
+            message = (
+                f"at {describe_time(instance, hold.start)}, {', '.join(names)} need "
+                f"{people[craft]} people {crew} {hold.crew}"
+            )
+            yield Violation(Crews.code, message, names, hold.start)
+
+
+def crew_name(craft: str) -> str:
+    return f"crew of {craft}" if craft else "crew"
+
+
+def everyone_of(instance: InstanceData, craft: str) -> int:
+    """Enough people for all its tasks at once, and for their hours under the load limit."""
+    people = sum(n for task in instance.activities for own, n in needs_of(task) if own == craft)
+    return min(math.ceil(people / (instance.load_limit or 1.0)), 10**6)
+
+
+def _constant_crews(instance: InstanceData) -> Mapping[str, int]:
+    """The others are the roster's to check."""
+    rostered = {entry.craft for entry in instance.roster}
+    return {craft: size for craft, size in instance.crews.items() if craft not in rostered}
 
 
 def _size_doubt(crew: str, label: str, example: object, unlimited: object) -> Doubt:
@@ -194,7 +236,7 @@ def _size_doubt(crew: str, label: str, example: object, unlimited: object) -> Do
 
 
 def _crafts_at(instance: InstanceData, bottleneck: Bottleneck) -> list[str]:
-    crafts = {craft_of(instance.by_id[name]) for name in bottleneck.stuck}
+    crafts = crafts_in(instance.by_id[name] for name in bottleneck.stuck)
     return [craft for craft in instance.crews if craft in crafts]
 
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from grouping.model.errors import Doubt
 from grouping.model.kind import Kind
+from grouping.rules.after import After
 from grouping.rules.base.primitives import Primitives
 from grouping.rules.base.remedy import Bottleneck, Remedies
 from grouping.rules.base.rule import Rule, Setting, TaskKey, Values
@@ -25,9 +26,13 @@ from grouping.rules.horizon import Executions, Horizon, Name, Start
 from grouping.rules.incompatible import Incompatible
 from grouping.rules.lateness import AllowLate, CatchUp
 from grouping.rules.lines import Lines, OwnLines
+from grouping.rules.load_limit import LoadLimit
 from grouping.rules.move_alone import MoveAlone
+from grouping.rules.needs import Needs
 from grouping.rules.never_down_together import NeverDownTogether
+from grouping.rules.one_off import NotBefore, OneOffs, OneOffsNeedShifts
 from grouping.rules.pins import Pins, PinsInDays, PinsInHours
+from grouping.rules.roster import Roster
 from grouping.rules.season import Season
 from grouping.rules.shifts import Shifts
 from grouping.rules.shutdowns import Shutdowns
@@ -76,6 +81,8 @@ RULES: Sequence[Rule] = (
     Crews(),
     CrewsByName(),
     CrewsAreSized(),
+    Roster(),
+    LoadLimit(),
     Incompatible(),
     Blackouts(),
     Shutdowns(),
@@ -84,11 +91,16 @@ RULES: Sequence[Rule] = (
     PinsInDays(),
     Tasks(),
     TasksInDays(),
+    OneOffsNeedShifts(),
+    OneOffs(),
     OwnLines(),
+    Needs(),
     Covers(),
+    After(),
     OwnDueFrom(),
     Season(),
     Weekdays(),
+    NotBefore(),
     Until(),
     CountedFrom(),
     NotDue(),

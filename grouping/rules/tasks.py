@@ -17,8 +17,7 @@ if TYPE_CHECKING:
     from grouping.model.activity import Activity
     from grouping.model.instance_data import InstanceData
 
-_RANGES = {
-    "period_hours": ranges.LENGTH,
+_ONE_OFF_RANGES = {
     "duration_hours": ranges.LENGTH,
     "tolerance": ranges.FRACTION,
     "early_tolerance": ranges.FRACTION,
@@ -28,6 +27,7 @@ _RANGES = {
     "last_done_hours": ranges.TIME,
     "renewed_hours": ranges.TIME,
     "counted_from_hours": ranges.TIME,
+    "not_before_hours": ranges.TIME,
     "executions": ranges.COUNT,
     "completed": ranges.COUNT,
     "people": ranges.HEADS,
@@ -36,6 +36,7 @@ _RANGES = {
     "corrective_cost": ranges.MONEY,
     "preventive_cost": ranges.MONEY,
 }
+_RANGES = {"period_hours": ranges.LENGTH, **_ONE_OFF_RANGES}
 
 
 class Tasks(Rule):
@@ -56,12 +57,13 @@ class TasksInDays(Rule):
         years = limits.CALENDAR_REACH_YEARS
         for task in instance.activities:
             times = {
-                "period": task.period_hours,
+                "period": None if task.is_once else task.period_hours,
                 "duration": 10 * task.duration_hours,
                 "first_due": task.first_due_hours,
                 "last_done": task.last_done_hours,
                 "renewed": task.renewed_hours,
                 "counted_from": task.counted_from_hours,
+                "not_before": task.not_before_hours,
             }
             for key, hours in times.items():
                 if hours and abs(hours) > years * 366 * DAY_HOURS:
@@ -76,4 +78,5 @@ def activity_faults(activity: Activity) -> Iterator[str]:
     """What is wrong with one activity's own values."""
     if not isinstance(activity.id, str) or not activity.id.strip():
         yield f"id must be some text, not {activity.id!r}"
-    yield from list(ranges.faults_of(activity, _RANGES)) or activity.failure_model_faults()
+    allowed = _ONE_OFF_RANGES if activity.is_once else _RANGES
+    yield from list(ranges.faults_of(activity, allowed)) or activity.failure_model_faults()

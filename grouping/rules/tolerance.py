@@ -115,7 +115,7 @@ class WindowsInDays(Rule):
 
     def remedies(self, instance: InstanceData, bottleneck: Bottleneck) -> Iterator[Remedies]:
         names = {*bottleneck.suspects, *bottleneck.stuck_later}
-        tasks = [task for task in instance.activities if task.id in names]
+        tasks = [task for task in instance.activities if task.id in names and not task.is_once]
 
         def wider(days: int) -> Remedy:
             shares = {
@@ -129,7 +129,10 @@ class WindowsInDays(Rule):
             return Remedy(self.code, text, _widened(instance, shares))
 
         periods = (whole_days(task.period_hours) for task in tasks)
-        yield Remedies(1, min([_WIDEST_DAYS, *(days - 1 for days in periods if days > 1)]), wider)
+        if tasks:
+            yield Remedies(
+                1, min([_WIDEST_DAYS, *(days - 1 for days in periods if days > 1)]), wider
+            )
 
 
 def wider_by_percent(instance: InstanceData, names: Sequence[str]) -> Remedies:

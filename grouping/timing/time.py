@@ -61,7 +61,7 @@ class Time(ABC):
     @cached_property
     def blackout_intervals(self) -> Sequence[Interval]:
         # One period more, so that a plan with a job too many is still judged on them.
-        until = self.reach_hours + max(task.period_hours for task in self.instance.activities)
+        until = self.reach_hours + self.instance._longest_period
         return spans.subtract(spans.expand(self.instance.blackouts, until), self.shutdown_intervals)
 
     def reduced(self, activity: Activity) -> Activity:
@@ -101,7 +101,7 @@ class Time(ABC):
 
     @abstractmethod
     def dues_after(self, plan: Plan, visits: Sequence[Visit]) -> Mapping[str, float | None]:
-        """When each task falls due after the plan. None where its `until` comes first."""
+        """When each task falls due after the plan. None after a one-off job or its `until`."""
 
     @abstractmethod
     def baseline(self, plan: Plan) -> Plan:

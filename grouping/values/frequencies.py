@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 
 from grouping.model.errors import InputError
@@ -13,6 +14,7 @@ from grouping.values.units import (
     WEEK,
     YEAR,
     fold,
+    format_time,
     is_number,
     parse_number,
     parse_time,
@@ -46,6 +48,8 @@ _TWO_MEANINGS = {
     r"triannual(?:ly)?": ("4 months", "3 years"),
     r"quincenal": ("2 weeks", "15 days"),
 }
+ONCE = "once"
+_ONCE_WORDS = (ONCE, "onceonly", "onceoff", "oneoff", "onetime", "nonrecurring", "einmalig")
 _COUNT_NAMES = "one two three four five six seven eight nine ten eleven twelve"
 _COUNTS = {word: str(count) for count, word in enumerate(_COUNT_NAMES.split(), start=1)} | {
     "other": "2",
@@ -71,6 +75,19 @@ class TwoMeanings(InputError):
 def word_hours(word: str, m: float | None = MONTH) -> float | None:
     """The hours in "monthly", "Half-yearly", "weeks" or "Q"; None for anything else."""
     return _WORDS.get(re.sub(r"[ .-]", "", fold(word))) or unit_hours(word, m)
+
+
+def says_once(value: object) -> bool:
+    return isinstance(value, str) and re.sub(r"[ .-]", "", fold(value[:40])) in _ONCE_WORDS
+
+
+def parse_period(value: object) -> float:
+    """A task's frequency, or `math.inf` for a one-off job."""
+    return math.inf if says_once(value) else parse_frequency(value)
+
+
+def format_period(hours: float) -> str:
+    return ONCE if hours == math.inf else format_time(hours)
 
 
 def parse_frequency(

@@ -202,6 +202,14 @@ def parse_tolerance(value: object, period_hours: float | None = None) -> float:
     raise InputError(f"{quote(value)} is not a tolerance such as {wanted}")
 
 
+def parse_share(value: object) -> float:
+    """The fraction in 0.7 or "70%"."""
+    try:
+        return parse_tolerance(value)
+    except InputError:
+        raise InputError(f"{quote(value)} is not a share such as 0.7 or '70%'") from None
+
+
 def format_time(hours: float) -> str:
     """The plainest text that `parse_time` reads back as exactly these hours."""
     for word, size, digits, least in (

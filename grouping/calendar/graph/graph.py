@@ -61,7 +61,7 @@ class Graph:
         self.people = np.array([a.people for a in self.activities], dtype=np.int64)
         crafts, self.crafts = np.unique([craft_of(a) for a in self.activities], return_inverse=True)
         self.crews = np.array(
-            [primitives.capacities.get(craft, 0) for craft in crafts], dtype=np.int64
+            [primitives.capacities.get(craft, lambda _: 0)(0) for craft in crafts], dtype=np.int64
         )
         """The people of each craft; 0 where there is no limit."""
         stages = Stages(self.days, most_late, may_wait)

@@ -17,7 +17,7 @@ from grouping.calendar.graph.seconds import HOUR, seconds
 from grouping.calendar.graph.slots import slots_for
 from grouping.engine.kernel import Floats, Ints
 from grouping.model.activity import Activity
-from grouping.model.names import craft_of, lines_of
+from grouping.model.names import lines_of, needs_of
 from grouping.rules.registry import primitives_of
 from grouping.timing.calendar.due_dates import DueRule
 from grouping.timing.calendar.site import Site
@@ -27,6 +27,7 @@ _BARRED = 1e6
 _PUT_OFF = _NO_ROOM / 2
 """A first date past the horizon is taken only where the crews have no room before it."""
 _LEVELLING = 0.02
+_EVERYONE = 1e9
 _FULL_DAY = 0.9
 _DAY, _MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 
@@ -70,7 +71,11 @@ class _Sketch:
         working = np.flatnonzero(self.stretches)
         at = np.searchsorted(working, np.arange(self.dates))
         self.around = np.append(working, 0)[np.clip([at - 1, at], 0, max(0, len(working) - 1))]
-        self.crews, self.partners = primitives.capacities, primitives.lines_apart
+        self.partners = primitives.lines_apart
+        self.crews = {
+            craft: np.minimum(list(map(size, range(self.dates))), _EVERYONE)
+            for craft, size in primitives.capacities.items()
+        }
         self.hours = cache(lambda *_: np.zeros(self.dates))
         """For a line its stops; for None and a craft, its work; for both, its work in the stops."""
         self.alone, self.series = cache(self._alone), cache(self._series)
@@ -82,6 +87,8 @@ class _Sketch:
         if pins := site.pins.get(activity.id):
             number = min(pins)
             return min(max(0, rule.periods_after(pins[number].day, 1 - number)), period - 1)
+        if rule.has_month_days:
+            return self._best_first_month(rule)
         series = self.series(rule.months, rule.period_days)[:period]
         costs, _ = self._best_in_windows(rule)
         is_due = self._is_due(rule, series)
@@ -93,6 +100,17 @@ class _Sketch:
         is_put_off = means.min() > _PUT_OFF and period > self.dates and not activity.season
         return period - 1 if is_put_off else int(np.argmin(means))
 
+    def _best_first_month(self, rule: DueRule) -> int:
+        costs, _ = self._best_in_windows(rule)
+
+        def mean_cost(first_day: int) -> float:
+            dues = [due.day for due in self.site.rule(rule.activity, first_day).fixed_dates]
+            luck = self.dice.uniform(1, 2) if self.dice else 1.0
+            return luck * costs[dues].mean() if dues else _PUT_OFF
+
+        later = (rule.month_days(rule.first_day, count)[0] for count in range(1, rule.months))
+        return min((rule.first_day, *later), key=mean_cost)
+
     def add(self, activity: Activity, first_day: int) -> None:
         rule = self.site.rule(activity, first_day)
         if rule.is_fixed:
@@ -102,12 +120,11 @@ class _Sketch:
             dues = max(0, first_day) + (counts * rule.period_days).astype(np.int64)
             dues = dues[self._is_due(rule, dues)]
         dates = np.unique(self._best_in_windows(rule)[1][dues])
-        craft = craft_of(activity)
-        work = activity.duration_hours * activity.people
-        self.hours(None, craft)[dates] += work
         for line in _stopped_by(activity):
             self.hours(line)[dates] = self._length_with(activity, line)[dates]
-            self.hours(line, craft)[dates] += work
+        for craft, people in needs_of(activity):
+            for place in (None, *_stopped_by(activity)):
+                self.hours(place, craft)[dates] += activity.duration_hours * people
 
     def _is_due(self, rule: DueRule, dates: Ints) -> Ints:
         first, last = rule.activity.season or (1, 12)
@@ -136,17 +153,22 @@ class _Sketch:
         best = np.where(np.isinf(padded[best]), nearest, best - early)
         return np.minimum(costs[best], _BARRED), best
 
-    def _added(self, activity: Activity) -> Floats:
-        craft = craft_of(activity)
-        work = activity.duration_hours * activity.people
+    def _crew_costs(self, hours: float, craft: str, people: int) -> Floats:
         load = self.hours(None, craft)
         open_hours = np.maximum(1.0, np.bincount(self.weeks, self.stretches))
         weekly = np.bincount(self.weeks, load) / open_hours
         costs = _LEVELLING * (weekly[self.weeks] + 0.1 * load / np.maximum(1.0, self.stretches))
         costs /= max(costs.max() / _LEVELLING, 1e-9)
-        if crew := self.crews.get(craft_of(activity)):
-            today = np.minimum(work, self.stretches * activity.people)
+        if (crew := self.crews.get(craft)) is not None:
+            today = np.minimum(hours, self.stretches) * people
             costs += _NO_ROOM * ((load + today > _FULL_DAY * crew * self.stretches) & (load > 0))
+            costs += _BARRED * (crew < people)
+        return costs
+
+    def _added(self, activity: Activity) -> Floats:
+        costs = np.zeros(self.dates)
+        for need in needs_of(activity):
+            costs += self._crew_costs(activity.duration_hours, *need)
         for line in _stopped_by(activity):
             length = self.hours(line)
             alone = self.alone(line, activity.duration_hours)
@@ -161,9 +183,10 @@ class _Sketch:
 
     def _length_with(self, activity: Activity, line: str) -> Floats:
         length = np.maximum(self.hours(line), activity.duration_hours)
-        if crew := self.crews.get(craft_of(activity)):
-            work = self.hours(line, craft_of(activity)) + activity.duration_hours * activity.people
-            length = np.maximum(length, work / crew)
+        for craft, people in needs_of(activity):
+            if craft in self.crews:
+                work = self.hours(line, craft) + activity.duration_hours * people
+                length = np.maximum(length, work / np.maximum(people, self.crews[craft]))
         return length
 
     def _alone(self, line: str, hours: float) -> Floats:

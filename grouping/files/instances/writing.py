@@ -19,7 +19,7 @@ from grouping.model.times import PeriodAfterLastDone
 from grouping.rules.base.scope import line_key
 from grouping.rules.registry import SETTINGS, TASK_KEYS
 from grouping.rules.tolerance import TOLERANCE_KEYS, write_share
-from grouping.values import units
+from grouping.values.frequencies import format_period
 from grouping.values.timeline import write_moment
 
 
@@ -73,7 +73,7 @@ def _activity(instance: Instance, activity: Activity) -> dict[str, Any]:
     for key, (field, _) in PLAIN_KEYS.items():
         if (value := getattr(activity, field)) != getattr(Activity, field, None):
             value = value.item() if hasattr(value, "item") else value  # A NumPy number.
-            keys[key] = units.format_time(value) if field.endswith("_hours") else value
+            keys[key] = format_period(value) if field.endswith("_hours") else value
     for key in TOLERANCE_KEYS:
         if (share := getattr(activity, key)) is not None:
             keys[key] = write_share(share, activity.period_hours)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -16,13 +17,13 @@ from grouping.rules.tasks import activity_faults
 from grouping.rules.tolerance import TOLERANCE_KEYS
 from grouping.values import units
 from grouping.values.fields import Entry, Fields, Given, parse_text, quote, remembered
-from grouping.values.frequencies import parse_frequency
+from grouping.values.frequencies import parse_period
 from grouping.values.timeline import Timeline
 
 DUE_KEYS = ("first_due", "next_due", "last_done")
 PLAIN_KEYS: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "description": ("description", parse_text),
-    "period": ("period_hours", remembered(parse_frequency)),
+    "period": ("period_hours", remembered(parse_period)),
     "duration": ("duration_hours", remembered(functools.partial(units.parse_time, m=units.MINUTE))),
     "executions": ("executions", units.parse_count),
     "completed": ("completed", units.parse_count),
@@ -75,6 +76,11 @@ def read_activity(
     period = plain["period_hours"]
     if plain.get("statutory"):  # Only its own gives it grace.
         shared = {key: value for key, value in shared.items() if key != "late_tolerance"}
+    if period == math.inf:  # No tolerance applies.
+        shared, fields.table = (
+            {},
+            {k: v for k, v in fields.table.items() if k not in TOLERANCE_KEYS},
+        )
     if takes_shared := fields.table.keys().isdisjoint(TOLERANCE_KEYS):
         fields.table |= shared
     values = {
@@ -149,7 +155,7 @@ def _clash(fields: Fields, due: Mapping[str, float], period_hours: float) -> str
         value = fields.table[key]
         return f"{key} {quote(value.written if isinstance(value, Given) else value)}"
 
-    if "next_due" not in due:
+    if "next_due" not in due or period_hours == math.inf:
         is_ahead = due["last_done"] >= units.DAY
         sentence = f"{written('last_done')} is after the plan's start"
         return Doubt(sentence, "done-ahead", ()) if is_ahead else None

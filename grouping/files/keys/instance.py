@@ -45,7 +45,7 @@ def build_instance(
     scope = Scope(timeline, faults)
     activities, labels = _activities(fields, scope, account)
     values = _settings(fields, scope, activities)
-    activities = _spelt_as_crews(activities, values.get("crews", {}))
+    activities = _spelt_as_crews(activities, values)
     if faults and timeline.kind is Kind.CALENDAR:
         values.pop("pins", None)  # Their days cannot be judged by a stand-in for a start or shift.
     counting = values.pop("executions", "horizon")
@@ -91,7 +91,7 @@ def _settings(fields: Fields, scope: Scope, activities: list[Activity]) -> dict[
     kind = scope.timeline.kind
     overrun = 0.0
     if kind is Kind.CALENDAR:  # There a job may come up to a period after the horizon.
-        overrun = max((task.period_hours for task in activities), default=0.0)
+        overrun = max((task.period_hours for task in activities if not task.is_once), default=0.0)
     values: dict[str, Any] = {}
     unusable = []
     for key, setting in SETTINGS.items():
@@ -169,15 +169,22 @@ def _with_lines_as_first_spelt(activity: Activity, scope: Scope, account: Accoun
     return replace(activity, line=tuple(spelt.values())) if changed else activity
 
 
-def _spelt_as_crews(activities: list[Activity], crews: Mapping[str, int]) -> list[Activity]:
-    """Otherwise "Fitters" would escape the limit on "fitters"."""
-    spellings = {craft_key(craft): craft for craft in crews}
+def _spelt_as_crews(activities: list[Activity], values: dict[str, Any]) -> list[Activity]:
+    """Otherwise "Fitters" would escape the limit on "fitters". The roster is respelt in place."""
+    crews, roster = values.get("crews", {}), values.get("roster", [])
+    sized = [*(entry.craft for entry in reversed(roster)), *crews]
+    spellings = {craft_key(craft): craft for craft in sized}
+
+    def spelt(craft: str) -> str:
+        return craft if craft in crews else spellings.get(craft_key(craft), craft)
 
     def respelt(task: Activity) -> Activity:
-        craft = spellings.get(craft_key(task.craft), task.craft) if task.craft else task.craft
-        return task if craft == task.craft or task.craft in crews else replace(task, craft=craft)
+        craft, needs = task.craft and spelt(task.craft), tuple((spelt(c), n) for c, n in task.needs)
+        is_same = (craft, needs) == (task.craft, task.needs)
+        return task if is_same else replace(task, craft=craft, needs=needs)
 
-    return list(map(respelt, activities)) if crews else activities
+    roster[:] = [replace(entry, craft=spelt(entry.craft)) for entry in roster]
+    return list(map(respelt, activities)) if sized else activities
 
 
 def _with_rows(cause: str, labels: Mapping[str, str]) -> str:

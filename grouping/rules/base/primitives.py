@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from grouping.model.spans import Span
@@ -10,8 +10,15 @@ from grouping.model.spans import Span
 
 @dataclass
 class Primitives:
-    capacities: dict[str, int] = field(default_factory=dict)
-    """By craft, the people at any moment. A job holds its task's `people` of its craft."""
+    capacities: dict[str, Callable[[int], float]] = field(default_factory=dict)
+    """By craft, the people at any moment of a day. A job holds all that its task needs."""
+    weekly_hours: dict[str, Callable[[int], float]] = field(default_factory=dict)
+    """By craft, the person-hours that may be planned in a week."""
+    tasks_before: dict[str, list[str]] = field(default_factory=dict)
+    """By task, those whose jobs end before its own starts on one of their days.
+
+    Between one-off jobs that holds on any day.
+    """
     tasks_apart: dict[str, list[str]] = field(default_factory=dict)
     """By task, those whose jobs never overlap its own."""
     lines_apart: dict[str, list[str]] = field(default_factory=dict)

@@ -36,6 +36,7 @@ FRACTION = Range(lambda x: 0 <= x < 1, "at least 0% and below 100%", lambda x: f
 POSITIVE = Range(lambda x: x > 0, "a positive number")
 MONEY = Range(lambda x: 0 <= x <= 1e15, "a number from 0 to 1e15")
 COUNT = Range(lambda x: is_whole(x) and x >= 0, "a whole number, 0 or more")
+CREW = Range(lambda x: is_whole(x) and 0 <= x <= 1e6, "a whole number, 0 or more")
 HEADS = Range(lambda x: is_whole(x) and 1 <= x <= 1e6, "a whole number, 1 or more")
 
 

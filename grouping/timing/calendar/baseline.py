@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from grouping.model.activity import Activity
 from grouping.model.job import Job
-from grouping.model.names import craft_of, lines_of
+from grouping.model.names import lines_of, needs_of
 from grouping.timing.calendar.due_dates import DueRule
 from grouping.timing.calendar.jobs import job_at
 from grouping.timing.calendar.site import Site
@@ -64,22 +64,24 @@ def _packed(site: Site, day: int, due: Sequence[Activity]) -> Iterator[Job]:
     opens = mark_from(site.days.opens(day))
     free_at: dict[tuple[str, str], list[float]] = {}
     ends: dict[str, float] = {}
-    everyone = sum(activity.people for activity in due)
-    for activity in sorted(due, key=lambda a: (-a.people, -a.duration_hours, a.id)):
+    heads = {task.id: sum(people for _, people in needs_of(task)) for task in due}
+    everyone, depths = sum(heads.values()), site.depths
+    for activity in sorted(
+        due, key=lambda a: (depths.get(a.id, 0), -heads[a.id], -a.duration_hours, a.id)
+    ):
         start, duration = opens, activity.duration_hours
-        for other in site.instance.rivals(activity):
+        for other in (*site.instance.rivals(activity), *activity.after):
             start = max(start, ends.get(other, 0.0))
-        people: list[float] = []
-        if size := site.crew_size(activity):
-            crew = lines_of(activity)[0], craft_of(activity)
-            if crew not in free_at:
-                free_at[crew] = [opens] * min(size, everyone)
-            people = free_at[crew]
-            for _ in range(activity.people):
-                start = max(start, heapq.heappop(people))
+        taken: list[list[float]] = []
+        for craft, people in needs_of(activity):
+            if (size := site.crews.size(craft, day)) < everyone:
+                crew = free_at.setdefault((lines_of(activity)[0], craft), [opens] * int(size))
+                for _ in range(people):  # Whoever the roster lacks that day is called in.
+                    start = max(start, heapq.heappop(crew) if crew else opens)
+                    taken.append(crew)
         end = ends[activity.id] = mark_from(start + duration)
-        for _ in range(activity.people if size else 0):
-            heapq.heappush(people, end)
+        for crew in taken:
+            heapq.heappush(crew, end)
         if site.days.may_pause(duration):
             yield job_at(site, activity, start)
         else:  # Work that the day cannot hold runs over as overtime, which flatters the baseline.

@@ -12,9 +12,12 @@ from typing import NamedTuple
 from grouping.model.activity import Activity
 from grouping.model.due import REACH_SHARE
 from grouping.model.times import DAY_HOURS, whole_days, whole_months
+from grouping.timing.calendar.month_days import dates_in_month
 from grouping.timing.calendar.site_data import SiteData
 
 _SHORTEST_MONTH = 28
+NEVER_DAYS = 100_000
+"""Past any plan. A one-off job is a task with this period, and so with one date."""
 
 
 class Due(NamedTuple):
@@ -35,29 +38,55 @@ class DueRule:
     """One activity's due dates. `first_day` is the first, before any season moves it."""
 
     def __init__(self, site: SiteData, activity: Activity, first_day: int) -> None:
-        self.site, self.days, self.activity, self.first_day = site, site.days, activity, first_day
+        self.site, self.days, self.activity = site, site.days, activity
         self.is_fixed = site.has_fixed_dates(activity)
-        self.months = whole_months(activity.period_hours)
-        self.period_days = max(1.0, activity.period_hours / DAY_HOURS)
+        period_hours = min(activity.period_hours, NEVER_DAYS * DAY_HOURS)
+        self.months = whole_months(period_hours)
+        self.period_days = max(1.0, period_hours / DAY_HOURS)
+        self.has_month_days = bool(activity.on) and isinstance(activity.on[0], str)
+        self.first_day = self._on_its_day(first_day) if self.has_month_days else first_day
         early, late = site.instance.allowance_hours(activity)
         self.early, self.late = whole_days(early), whole_days(late)
+        if activity.is_once:
+            opens = activity.not_before_hours
+            self.early = first_day - (
+                min(0, first_day) - 366 if opens is None else whole_days(opens)
+            )
         self.is_never_late = activity.statutory or activity.late_tolerance == 0
         self.window_key = self.early, self.late, self.is_never_late, activity.statutory
         """With the period, all that decides a date's window."""
         kind = activity.period_hours, self.is_fixed, *self.window_key
         self._windows = site.windows_by_rule.setdefault(kind, {})
         self._lead = max(self.early, math.floor(REACH_SHARE * self.period_days + 1e-9))
-        self.anchor = _anchor(activity, first_day)
+        self.anchor = _anchor(activity, self.first_day)
         """The day from which fixed dates are counted."""
         until = activity.until_hours
         self.last_day = math.inf if until is None else whole_days(until)
         self.end = int(min(site.horizon_days, self.last_day + 1))
         """No date is planned from this day on."""
 
+    def month_days(self, day: int, months_on: int = 0) -> list[int]:
+        """The days that `on` names in the month of this day, or so many months on."""
+        month = self.days.date_of(self.days.months_after(day, months_on))
+        return list(map(self.days.number_of, dates_in_month(self.activity.on, month)))
+
+    def _on_its_day(self, day: int) -> int:
+        """A date stands for the nearest in its month. An undated task starts with a whole month."""
+        if self.activity.first_due_hours is None and self.site.last_done(self.activity) is None:
+            days = self.month_days(day, self.month_days(day)[-1] < day)
+            return next((own for own in days if own >= 0), day)
+        return min(self.month_days(day), key=lambda own: abs(own - day))
+
     def periods_after(self, day: int, count: int) -> int:
         if self.months:
             return self.days.months_after(day, count * self.months)
         return day + math.floor(count * self.period_days + 1e-9)
+
+    def is_past_its_last(self, day: int) -> bool:
+        """Whether it can no longer fall due then."""
+        if self.activity.is_once:
+            return day != self.first_day or day == NEVER_DAYS
+        return day > self.last_day
 
     def floating_day(self, ended: int | None) -> int:
         """Under `completion`: the date that follows a job's last day, or the first for None."""
@@ -103,6 +132,8 @@ class DueRule:
         first, last = self.site.working_days(day - self.early, day + self.late)
         if first <= last:
             return Due(day, first, last)
+        if self.activity.is_once:  # What it waits for cannot come sooner.
+            return Due(day, first, first, closed=day if self.is_never_late else None)
         if not self.is_never_late:
             return Due(day, last, first)
         shortest_period = self.months * _SHORTEST_MONTH or math.floor(self.period_days)
@@ -215,22 +246,24 @@ class DueRule:
         return itertools.dropwhile(lambda day: self.due_on(day).overdue, days)
 
     def days_from(self, earliest: int) -> Iterator[int]:
-        anchor, offsets = self.anchor, self.activity.on or (0,)
-        anchor -= self.days.weekday(anchor) if self.activity.on else 0
         not_due = set(map(whole_days, self.activity.not_due_hours))
-        skipped = max(0, math.floor((earliest - anchor) / self.period_days) - 1)
+        skipped = max(0, math.floor((earliest - self.anchor) / self.period_days) - 1)
         # A yearly date may never meet its season, so the search for one has an end.
         last = max(earliest, self.site.horizon_days) + 4 * 366 + self.period_days
         for count in itertools.count(skipped):
-            first = self.periods_after(anchor, count)
-            for offset in offsets:
-                day = first + offset
+            for day in self._days_around(self.periods_after(self.anchor, count)):
                 if (
                     day >= earliest
                     and day not in not_due
                     and (self._is_in_season(day) or day > last)
                 ):
                     yield day
+
+    def _days_around(self, day: int) -> Sequence[int]:
+        """Those that `on` names in its week or month."""
+        if self.has_month_days:
+            return self.month_days(day)
+        return [day - self.days.weekday(day) + int(own) for own in self.activity.on] or (day,)
 
     def _is_in_season(self, day: int) -> bool:
         if self.activity.season is None:
@@ -240,6 +273,8 @@ class DueRule:
 
 
 def _anchor(activity: Activity, first_day: int) -> int:
+    if activity.is_once:
+        return first_day
     stated = activity.counted_from_hours, activity.first_due_hours
     done = None if activity.on else activity.last_done_hours
     return next((whole_days(hours) for hours in (*stated, done) if hours is not None), first_day)

@@ -1,4 +1,4 @@
-"""A calendar instance with its defaults filled in: working days, lines, covers and pins."""
+"""A calendar instance with its defaults filled in: working days, crews, lines, covers and pins."""
 
 from __future__ import annotations
 
@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 from grouping import model
 from grouping.model.activity import Activity
 from grouping.model.instance_data import InstanceData
-from grouping.model.names import craft_of, lines_in
+from grouping.model.names import lines_in
 from grouping.model.times import DAY_HOURS, EQUAL_HOURS, whole_days
+from grouping.timing.calendar.crews import SiteCrews
 from grouping.timing.calendar.shifts import week_of
 from grouping.timing.calendar.working_days import WorkingDays
 from grouping.timing.lines import SiteLine
@@ -32,6 +33,7 @@ class SiteData:
         assert instance.start is not None
         self.instance = instance
         self.days = WorkingDays(instance.start.date(), week_of(instance.shifts), instance.holidays)
+        self.crews = SiteCrews(instance, self.days)
         self.horizon_days = math.ceil(instance.horizon_hours / DAY_HOURS - 1e-9)
         self.lines = {name: SiteLine(instance, name) for name in lines_in(instance.activities)}
         self.slipped = instance._basis.slipped if instance._basis else frozenset()
@@ -51,7 +53,8 @@ class SiteData:
 
     def has_fixed_dates(self, activity: Activity) -> bool:
         default = "completion" if activity.statutory else self.instance.due_from
-        return bool(activity.on) or (activity.due_from or default) == "schedule"
+        is_by_date = bool(activity.on) or activity.is_once
+        return is_by_date or (activity.due_from or default) == "schedule"
 
     def last_done(self, activity: Activity) -> float | None:
         """By the list: the end of its last job, or of one that covers it."""
@@ -63,9 +66,11 @@ class SiteData:
             (t.last_done_hours for t in tasks if t.last_done_hours is not None), default=None
         )
 
-    def crew_size(self, activity: Activity) -> int | None:
-        """None where its craft has no limit."""
-        return self.instance.crews.get(craft_of(activity))
+    @cached_property
+    def depths(self) -> Mapping[str, int]:
+        """For each task that `after` links, the most links that lead to it; in that order."""
+        links = [(name, task.id) for task in self.instance.activities for name in task.after]
+        return model.graphs.depths(links) if links else {}
 
     @cached_property
     def coverers(self) -> Mapping[str, Sequence[str]]:

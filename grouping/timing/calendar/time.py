@@ -63,7 +63,7 @@ class CalendarTime(Time):
         return self.site.has_fixed_dates(activity)
 
     def first_due(self, activity: Activity) -> tuple[float | None, bool]:
-        if (day := self.site.first_day(activity)) is None:
+        if (day := self.site.first_day(activity)) is None or self.site.is_closed(activity):
             return None, False
         rule = self.site.rule(activity, day)
         due = rule.first_due
@@ -71,14 +71,15 @@ class CalendarTime(Time):
 
     def never_due(self) -> list[Activity]:
         unpinned = (task for task in self.instance.activities if task.id not in self.site.pins)
-        return [task for task in unpinned if _has_no_date(self.site, task)]
+        open_tasks = (task for task in unpinned if not self.site.is_closed(task))
+        return [task for task in open_tasks if _has_no_date(self.site, task)]
 
     def never_due_sentence(self, tasks: Sequence[Activity]) -> str:
         return f"Not due before the horizon, so not planned: {name_some([t.id for t in tasks])}."
 
     def most_jobs(self, activity: Activity) -> float:
         periods = self.instance.horizon_hours / max(DAY_HOURS, activity.period_hours)
-        return periods * (len(activity.on) or 1)
+        return periods * (len(activity.on) or 1) + activity.is_once
 
     def plan_of(self, executions: Sequence[Execution], touch_hours: float) -> Plan:
         site, by_id = self.site, self.instance.by_id
@@ -96,8 +97,8 @@ class CalendarTime(Time):
     def dues_after(self, plan: Plan, visits: Sequence[Visit]) -> Mapping[str, float | None]:
         dues: dict[str, float | None] = {}
         for name, course in followed(self.site, plan).courses.items():
-            due, until = course.next_day * DAY_HOURS, course.rule.activity.until_hours
-            dues[name] = due if until is None or due <= until else None
+            is_last = course.rule.is_past_its_last(course.next_day)
+            dues[name] = None if is_last else course.next_day * DAY_HOURS
         return dues
 
     def baseline(self, plan: Plan) -> Plan:

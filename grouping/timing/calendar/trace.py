@@ -39,6 +39,8 @@ def first_renewal(rule: DueRule) -> float:
     for stated in (rule.activity.renewed_hours, rule.site.last_done(rule.activity)):
         if stated is not None:
             return stated
+    if rule.activity.is_once:
+        return 0.0
     return min(0.0, rule.periods_after(rule.first_day, -1) * DAY_HOURS)
 
 

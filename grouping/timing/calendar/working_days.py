@@ -39,6 +39,9 @@ class WorkingDays:
         """Weeks run from Monday, and the start date lies in week 0."""
         return (self.start.weekday() + day) // 7
 
+    def monday_of(self, week: int) -> int:
+        return 7 * week - self.start.weekday()
+
     def is_holiday(self, day: int) -> bool:
         when = self.date_of(day)
         public = (calendar.public_holidays.days_off(code, when.year) for code in self._countries)
