@@ -52,22 +52,22 @@ class LoadLimit(Setting):
         if (share := work.instance.load_limit) is None:
             return
         site = calendar.site_of(work.instance)
-        planned: dict[tuple[str, int], list[tuple[str, float]]] = defaultdict(list)
+        planned: dict[tuple[str, int], list[tuple[str, int, float]]] = defaultdict(list)
         for job in work.jobs:
             for day, start, end in site.days.work(job.start, job.activity.duration_hours):
                 for craft, people in needs_of(job.activity):
-                    hours = people * (end - start)
-                    planned[craft, site.days.week_of(day)].append((job.activity.id, hours))
+                    week = site.days.week_of(day)
+                    planned[craft, week].append((job.activity.id, people, end - start))
         for (craft, week), jobs in planned.items():
-            hours = math.fsum(own for _, own in jobs)
+            hours = math.fsum(people * own for _, people, own in jobs)
             most = share * site.crews.hours_in_week(craft, week)
-            if hours > most + EQUAL_HOURS * len(jobs):
+            if hours > most + EQUAL_HOURS * sum(people for _, people, _ in jobs):
                 monday = site.days.monday_of(week)
                 message = (
                     f"in the week of {describe_day(work.instance, monday)}, the {crew_name(craft)} "
                     f"has {hours:.4g} h of work, and load_limit allows {most:.4g} h"
                 )
-                names = tuple(dict.fromkeys(name for name, _ in jobs))
+                names = tuple(dict.fromkeys(name for name, _, _ in jobs))
                 yield Violation(self.code, message, names, max(0, monday) * DAY_HOURS)
 
     def restrict(self, instance: InstanceData, primitives: Primitives) -> None:

@@ -9,24 +9,31 @@ of two. Its cap is half a stretch, so that even a stop of many days pays for all
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from grouping.calendar.graph.graph import Graph
 from grouping.engine.arrays import ranges, record, table
-from grouping.engine.kernel import Ints, Records
+from grouping.engine.kernel import FAR, Ints, Records
 
 NO_CAP = 1 << 40
 SPAN = record(
     ints="fixed credit cap room",
     floats="weight",
-    shorts="cell first_need end_need",
+    shorts="cell first_need end_need first_day end_day",
     flags="is_night",
 )
-NEED = record(shorts="span task stage length craft people")
-"""`craft` is -1 where no crew limits it. A need without a span is for a cover."""
+"""Its jobs are at work between `first_day` and `end_day`."""
+NEED = record(shorts="span task stage length craft people allowance")
+"""A job makes one for each limited craft; `craft` is -1 where no crew limits it.
+
+A chain's need is made by each of its jobs, and is free up to an `allowance` of all but one.
+A need without a span is for a cover, or for a weekly limit, of which each job makes its share.
+"""
 CLAIM = record(shorts="need", floats="sign", flags="or_next")
 """A node makes a need (+1) or, by covering, meets one (-1). `or_next` offers a choice of two."""
 
@@ -40,7 +47,7 @@ class Demands(NamedTuple):
     first_claims: Ints
     claims: Records
     needs: Records
-    """By span and length, and then the covers."""
+    """By span and length, and then those without a span."""
     spans: Records
 
 
@@ -50,82 +57,130 @@ def demands_of(graph: Graph, part: Sequence[int]) -> Demands:
     tasks = np.array([t for t in part if graph.stopped_lines[t] or t in covering], dtype=np.int64)
     nodes, owner = ranges(graph.sources[tasks], graph.sources[tasks + 1])
     offsets = np.searchsorted(owner, np.arange(len(tasks))) - graph.sources[tasks]
-    place, span, task, length, tag, or_next = _line_claims(graph, nodes, tasks[owner])
-    keys = np.stack([span, length, task, tag])
+    rows, owners = graph.nodes[nodes], tasks[owner]
+    claimed = np.hstack([*_line_claims(graph, rows, owners), *_chain_claims(graph, rows, owners)])
+    place, or_next, keys = claimed[0], claimed[1], claimed[2:]
     order = np.lexsort(keys[::-1])
-    is_new = np.diff(keys[:, order], prepend=-1).any(axis=0)
+    is_new = np.diff(keys[:, order], prepend=-2).any(axis=0)
     need = np.empty(len(order), dtype=np.int64)
     need[order] = np.cumsum(is_new) - 1
-    span, length, task, tag = keys[:, order[is_new]]
+    span, length, task, _, craft, people, allowance = keys[:, order[is_new]]
     names, span = np.unique(span, return_inverse=True)
     spans = _spans(graph, names)
     edges = np.searchsorted(span, np.arange(len(names) + 1))
     spans["first_need"], spans["end_need"] = edges[:-1], edges[1:]
-    is_limited = (graph.crews[graph.crafts[task]] > 0) & (tag % 2 == 0)
-    cover_place, cover_need, sign = _cover_claims(graph, nodes)
-    covers = int(cover_need.max(initial=-1)) + 1
-    needs = table(NEED, len(span) + covers, span=-1, craft=-1)
-    needs[: len(span)] = table(
-        NEED,
-        len(span),
-        span=span,
-        task=task,
-        stage=graph.nodes["stage"][nodes[place[order[is_new]]]],
-        length=length,
-        craft=np.where(is_limited, graph.crafts[task], -1),
-        people=graph.people[task],
-    )
-    place = np.append(place, cover_place)
-    claims = table(
-        CLAIM,
-        len(place),
-        need=np.append(need, len(span) + cover_need),
-        sign=np.append(np.ones(len(need)), sign),
-        or_next=np.append(or_next, np.zeros(len(sign))),
-    )
+
+    stage = rows["stage"][place[order[is_new]]]
+    columns = {"length": length, "craft": craft, "people": people, "allowance": allowance}
+    needs = table(NEED, len(span), span=span, task=task, stage=stage, **columns)
+    claims = table(CLAIM, len(need), need=need, sign=1.0, or_next=or_next)
+    others = (_cover_claims(graph, nodes), 0), (_weekly_claims(graph, rows, owners), 1)
+    for (places, own, signs), free in others:
+        place = np.append(place, places)
+        claims = np.append(claims, table(CLAIM, len(own), need=len(needs) + own, sign=signs))
+        count = int(own.max(initial=-1)) + 1
+        needs = np.append(needs, table(NEED, count, span=-1, craft=-1, allowance=free))
     first_claims = np.append(0, np.cumsum(np.bincount(place, minlength=len(nodes))))
     return Demands(
         tasks, offsets, first_claims, claims[np.argsort(place, kind="stable")], needs, spans
     )
 
 
-def _line_claims(graph: Graph, nodes: Ints, tasks: Ints) -> Sequence[Ints]:
-    """Each claim's node, span, task, length, tag and `or_next`.
+def _claims(
+    place: Ints, span: Ints, length: object, task: object, tag: object, *more: object
+) -> Ints:
+    """Rows of node, `or_next`, and then all that tells one need from another.
 
-    Claims that differ only in their node are one need, so the tag keeps apart those that a plan
-    can make together. It is odd where the need does not count against the crew.
+    `more` is its craft, people and allowance. Claims that differ only in their node are one need,
+    so the tag keeps apart those that a plan can make together.
     """
-    cells = graph.cells
+    columns = np.broadcast_arrays(place, 0, span, length, task, tag, *more)  # type: ignore[arg-type]
+    return np.stack(columns).astype(np.int64)
+
+
+def _line_claims(graph: Graph, rows: Records, tasks: Ints) -> Sequence[Ints]:
+    cells, crews = graph.cells, graph.crews
     days = len(graph.days)
-    rows = graph.nodes[nodes]
     jobs = np.flatnonzero(rows["slot"] >= 0)
     piece, place = ranges(*(cells.first_pieces[rows["slot"][jobs] + side] for side in (0, 1)))
     place, pieces = jobs[place], cells.pieces[piece]
     stops = pieces["cell"] < cells.running_line * days
     place, pieces = place[stops], pieces[stops]
-    cell = pieces["cell"].astype(np.int64)
-    task = tasks[place]
-    first, last = rows["day"][place], rows["last_day"][place]
-    touches = cells.may_touch[cell // days]
+
     spills, gaps = _spills_and_gaps(graph, rows, tasks)
-    tag = 2 * (first + 1) * (gaps[task] <= np.maximum(touches, spills[task]))
-    is_spread = ~touches & (spills[task] > 0)
+    touches = cells.may_touch[pieces["cell"] // days]
+    is_spread = ~touches & (spills[tasks[place]] > 0)
+    firsts, ends = crews.firsts[tasks[place]], crews.limited_ends[tasks[place]]
+    counts = (firsts < ends) & ~is_spread
+    need, at = ranges(firsts, np.where(counts, ends, firsts + 1))
+    place, pieces, touches, is_spread = place[at], pieces[at], touches[at], is_spread[at]
+    crew = np.where(counts[at], crews.needs["craft"][need], -1), crews.needs["people"][need]
+
+    cell, task = pieces["cell"].astype(np.int64), tasks[place]
+    first, last = rows["day"][place], rows["last_day"][place]
+    tag = (first + 1) * (gaps[task] <= np.maximum(touches, spills[task]))
     is_first = touches & (cell % days == first)
 
-    def claims(which: Ints, span: Ints, length: object, odd: object = 0) -> Ints:
-        columns = np.broadcast_arrays(place, span, task, length, tag + odd, False)  # type: ignore[arg-type]
-        return np.stack(columns)[:, which]
+    def claims(which: Ints, span: Ints, length: object) -> Ints:
+        return _claims(place, span, length, task, tag, *crew, 0)[:, which]
 
     either = np.repeat(claims(is_first, 2 * cell, graph.durations[task]), 2, axis=1)
-    either[1, 1::2] += 2 * (first[is_first] < days - 1)
-    either[5, ::2] = True
-    kinds = (
-        claims(~touches, 2 * cell + _DAY, pieces["least"], is_spread),
-        claims(is_spread, 2 * cell + _DAY, 0, 1),
-        claims(is_spread & (cell % days < last), 2 * cell + _NIGHT, 0, 1),
+    either[2, 1::2] += 2 * (first[is_first] < days - 1)
+    either[1, ::2] = True
+    return (
+        claims(~touches, 2 * cell + _DAY, pieces["least"]),
+        claims(is_spread, 2 * cell + _DAY, 0),
+        claims(is_spread & (cell % days < last), 2 * cell + _NIGHT, 0),
         either,
     )
-    return list(np.concatenate(kinds, axis=1).astype(np.int64))
+
+
+def _chain_claims(graph: Graph, rows: Records, tasks: Ints) -> Iterator[Ints]:
+    """Jobs in order that share a day make its stop as long as all of them together."""
+    linked = np.isin(tasks, graph.order.links) & (rows["slot"] >= 0)
+    places: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for place in np.flatnonzero(linked & (rows["day"] == rows["last_day"])).tolist():
+        task, day = int(tasks[place]), int(rows["day"][place])
+        for line in graph.stopped_lines[task]:
+            if not graph.cells.may_touch[line]:
+                places[line * len(graph.days) + day][task].append(place)
+
+    @cache
+    def chains_among(some: frozenset[int]) -> list[Sequence[int]]:
+        pairs = [(one, task) for task in some for one in graph.order.earlier[task] if one in some]
+        longer = (c for c in graph.order.longest_chains(some, graph.durations) if len(c) > 2)
+        return [*pairs, *longer]
+
+    claims = []
+    for cell, own in places.items():
+        for tag, chain in enumerate(chains_among(frozenset(own))):
+            length = sum(graph.durations[task] for task in chain)
+            need = 2 * cell + _DAY, length, chain[-1], tag, -1, 1, len(chain) - 1
+            claims += [(place, 0, *need) for task in chain for place in own[task]]
+    if claims:
+        yield np.array(claims, dtype=np.int64).T
+
+
+def _weekly_claims(graph: Graph, rows: Records, tasks: Ints) -> tuple[Ints, Ints, Records]:
+    """Each claim's node, need and sign, for the crafts that work mostly for these tasks.
+
+    Any other has a limit that these tasks alone seldom reach.
+    """
+    crews, weeks = graph.crews, graph.days["week"]
+    jobs = (rows["slot"] >= 0) & (weeks[rows["day"]] == weeks[rows["last_day"]])
+    place = np.flatnonzero(jobs & crews.has_weekly_limits)
+    needs, at = crews.limited_needs_of(tasks[place])
+    place, craft = place[at], needs["craft"]
+    is_own = np.isin(crews.needs["task"], tasks)
+    is_mostly_own = 2 * np.bincount(crews.needs["craft"], is_own) > np.bincount(
+        crews.needs["craft"]
+    )
+    week = weeks[rows["day"][place]]
+    limit = crews.weekly[week, craft]
+    counts = is_mostly_own[craft] & (limit < FAR)
+    shares = graph.durations[needs["task"]] * needs["people"] / np.maximum(1, limit)
+    _, need = np.unique((week * len(crews.names) + craft)[counts], return_inverse=True)
+    return place[counts], need, shares[counts]
 
 
 def _spills_and_gaps(graph: Graph, nodes: Records, tasks: Ints) -> tuple[Ints, Ints]:
@@ -152,6 +207,8 @@ def _spans(graph: Graph, names: Ints) -> Records:
         cell=names // 2,
         is_night=is_night,
         room=cells["room"],
+        first_day=cells["day"],
+        end_day=cells["day"] + 1,
         weight=graph.weights[line],
     )
     opens, closes = graph.days["opens"], graph.days["closes"]
@@ -165,6 +222,7 @@ def _spans(graph: Graph, names: Ints) -> Records:
         is_clear = rules.down_by(ends) - rules.down_by(begins) == ends - begins
         spans["cap"][own] = cap * is_clear
         spans["credit"][own] = 0
+        spans["first_day"][own], spans["end_day"][own] = before, np.minimum(len(opens), day + 2)
         spans["room"][own] = np.maximum(0, cap - spans["fixed"][own])
     return spans
 

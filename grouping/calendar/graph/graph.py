@@ -10,15 +10,17 @@ import numpy as np
 
 from grouping import model
 from grouping.calendar.graph.cells import Cells
+from grouping.calendar.graph.crews import Crews
 from grouping.calendar.graph.days import line_spans, working_days
 from grouping.calendar.graph.nodes import NO_SLOT, build_nodes
+from grouping.calendar.graph.order import Order
 from grouping.calendar.graph.seconds import HOUR, MARK, seconds
 from grouping.calendar.graph.slots import slots_for
 from grouping.calendar.graph.stages import OPEN, Stages
 from grouping.engine.arrays import ranges, zeros
 from grouping.engine.kernel import Ints, Records
 from grouping.model.job import Job
-from grouping.model.names import craft_of, lines_of
+from grouping.model.names import lines_of
 from grouping.model.plan import Plan
 from grouping.rules.registry import primitives_of
 from grouping.timing.calendar.due_dates import DueRule
@@ -58,16 +60,14 @@ class Graph:
             [self.task_of[name] for name in site.coverers.get(a.id, ())] for a in self.activities
         ]
         self.durations = np.array([seconds(a.duration_hours) for a in self.activities])
-        self.people = np.array([a.people for a in self.activities], dtype=np.int64)
-        crafts, self.crafts = np.unique([craft_of(a) for a in self.activities], return_inverse=True)
-        self.crews = np.array(
-            [primitives.capacities.get(craft, lambda _: 0)(0) for craft in crafts], dtype=np.int64
-        )
-        """The people of each craft; 0 where there is no limit."""
+        self.crews = Crews(self.activities, primitives, self.days)
+        self.order = Order(site, primitives, self.task_of)
+
         stages = Stages(self.days, most_late, may_wait)
         for task, rule in enumerate(self.rules):
             stages.add(task, rule)
-        slots = self._all_slots()
+        slots = self.crews.staffed(self._all_slots())
+        slots = self.order.reachable(slots, stages.stages, self.coverers)
         self.nodes, self.stages, self.sources = build_nodes(
             stages, slots, self.coverers, len(self.days)
         )
@@ -120,14 +120,24 @@ class Graph:
         times += [self.days["opens"], self.stages["start"][self.stages["start"] != OPEN]]
         times += [rows.ravel() for line in self.lines for rows in (line.blackouts, line.shutdowns)]
         times.append(np.array([time for line in self.lines for time in line[:2]]))
-        return math.gcd(HOUR, *(int(np.gcd.reduce(some)) for some in times))
+        grid = MARK if self.splits_limited_weeks else HOUR
+        return math.gcd(grid, *(int(np.gcd.reduce(some)) for some in times))
+
+    @cached_property
+    def splits_limited_weeks(self) -> bool:
+        """Whether a job's start can decide how much of it counts against each week's limit."""
+        weeks, slots = self.days["week"], self.slots
+        return (
+            self.crews.has_weekly_limits and (weeks[slots["day"]] < weeks[slots["last_day"]]).any()
+        )
 
     def parts(self) -> list[list[int]]:
-        """The tasks in groups that share no line and no cover, and so meet only through crews."""
+        """The tasks in groups that share no line, no cover and no order of one-off jobs."""
         lines = [lines_of(activity) for activity in self.activities]
+        tied = [(task, *coverers) for task, coverers in enumerate(self.coverers)]
         ties = (
-            {name for other in (task, *coverers) for name in lines[other]}
-            for task, coverers in enumerate(self.coverers)
+            {name for task in tasks for name in lines[task]}
+            for tasks in (*tied, *self.order.one_off_links)
         )
         # NetworkX is slow to import, and most sites have no ties between their lines.
         if links := [names for names in ties if len(names) > 1]:

@@ -10,6 +10,7 @@ from typing import Any
 from grouping.calendar.graph.demands import NO_CAP, Demands, demands_of
 from grouping.calendar.graph.seconds import HOUR, MARK
 from grouping.calendar.milp.variables import Variables
+from grouping.engine.kernel import FAR
 from grouping.engine.milp.backend import Rows
 from grouping.engine.milp.pyomo_backend import pyo
 
@@ -20,7 +21,7 @@ def stops_are_long_enough_for_their_jobs(v: Variables) -> Rows:
         return
     demands = demands_of(v.graph, v.scope.tasks)
     made = _needs_made(v, demands)
-    needs = demands.needs[["span", "length"]].tolist()
+    needs = demands.needs[["span", "length", "allowance"]].tolist()
     lengths = defaultdict(set)
     for need in itertools.chain.from_iterable(made):
         lengths[needs[need][0]].add(needs[need][1])
@@ -28,7 +29,8 @@ def stops_are_long_enough_for_their_jobs(v: Variables) -> Rows:
         span: {length: v.flag("lasts") for length in sorted(own)} for span, own in lengths.items()
     }
     for choices, flow in made.items():
-        yield flow <= sum(levels[needs[need][0]][needs[need][1]] for need in choices)
+        met = sum(levels[needs[need][0]][needs[need][1]] for need in choices)
+        yield flow <= met + needs[choices[0]][2]
     for span, own in levels.items():
         yield from (shorter >= longer for shorter, longer in itertools.pairwise(own.values()))
         yield from _span_cost(v, demands, span, own, made)
@@ -67,10 +69,10 @@ def _span_cost(
     v.day_costs[span["cell"]] = cost
     by_craft = defaultdict(list)
     for need in range(span["first_need"], span["end_need"]):
-        _, _, _, length, craft, people = demands.needs[need].tolist()
+        _, _, _, length, craft, people, _ = demands.needs[need].tolist()
         if craft >= 0 and (need,) in made:
             by_craft[craft].append((length / HOUR, people, made[need,]))
-    crews = {craft: int(v.graph.crews[craft]) for craft in by_craft}
+    crews = {craft: int(v.graph.crews.sizes[span["first_day"], craft]) for craft in by_craft}
     tight = [
         craft for craft, jobs in by_craft.items() if sum(job[1] for job in jobs) > crews[craft]
     ]
@@ -120,14 +122,30 @@ def each_crew_manages_its_day(v: Variables) -> Rows:
     graph, cells = v.graph, v.graph.cells
     by_day = defaultdict(list)
     for index, slot in v.slots.items():
-        if graph.crews[craft := int(graph.crafts[slot.task])]:
+        for craft, people in graph.crews.limited_needs(slot.task):
             first = cells.first_pieces[index]
             least = cells.pieces["least"][first : first + 1 + slot.last_day - slot.day].tolist()
             for day, length in enumerate(least, start=slot.day):
-                by_day[day, craft].append(
-                    (length / HOUR, int(graph.people[slot.task]), v.jobs[index])
-                )
+                by_day[day, craft].append((length / HOUR, people, v.jobs[index]))
     for (day, craft), jobs in by_day.items():
         hours = (v.closes[day] - v.opens[day]) / HOUR
         if sum(length for length, _, _ in jobs) > hours:
-            yield from _work_fits(jobs, int(graph.crews[craft]), hours)
+            yield from _work_fits(jobs, int(graph.crews.sizes[day, craft]), hours)
+
+
+def each_crew_keeps_to_its_weekly_limit(v: Variables) -> Rows:
+    graph, weeks = v.graph, v.graph.days["week"].tolist()
+    if not (v.forks and graph.crews.has_weekly_limits):
+        return
+    by_week = defaultdict(list)
+    for index, slot in v.slots.items():
+        parts = [(slot.day, int(graph.durations[slot.task]) / HOUR * v.jobs[index])]
+        if weeks[slot.day] < weeks[slot.last_day]:
+            days = range(slot.day, slot.last_day + 1) if index in v.delays else ()
+            parts = [(day, v.hours_on(index, day)) for day in days]
+        for craft, people in graph.crews.limited_needs(slot.task):
+            for day, hours in parts:
+                by_week[weeks[day], craft].append(people * hours)
+    for (week, craft), work in by_week.items():
+        if (limit := int(graph.crews.weekly[week, craft])) < FAR:
+            yield pyo.quicksum(work) <= limit / HOUR

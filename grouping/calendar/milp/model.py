@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from grouping.calendar.graph.graph import Graph
-from grouping.calendar.milp import length_rules, packing_rules, route_rules, stop_rules
+from grouping.calendar.milp import length_rules, order_rules, packing_rules, route_rules, stop_rules
 from grouping.calendar.milp.stop_rules import Down
 from grouping.calendar.milp.variables import Scope, Variables
 from grouping.clock import Clock
@@ -29,8 +29,12 @@ RULES: tuple[Callable[[Variables], Rows], ...] = (
     length_rules.stops_are_long_enough_for_their_jobs,
     length_rules.a_job_that_pauses_is_paid_in_full,
     length_rules.each_crew_manages_its_day,
+    length_rules.each_crew_keeps_to_its_weekly_limit,
+    order_rules.one_off_jobs_are_in_order,
+    order_rules.jobs_of_one_day_are_in_order,
     packing_rules.an_empty_slot_has_no_start,
     packing_rules.crews_suffice,
+    packing_rules.work_that_goes_on_has_its_people,
     packing_rules.incompatible_work_is_apart,
 )
 STOP_RULES: tuple[Callable[[Variables, list[Down]], Rows], ...] = (

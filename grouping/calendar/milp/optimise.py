@@ -66,7 +66,8 @@ class SiteOptimiser:
 
         Each round yields a valid bound. The last one, unless the clock ends it, is exact.
         """
-        if self.graph.cells.may_touch.any():  # No day can then be packed by itself.
+        if self.graph.cells.may_touch.any() or self.graph.splits_limited_weeks:
+            # No day can then be packed by itself.
             scope = replace(scope, timed_days=range(len(self.graph.days)))
         while not clock.expired:
             found = self.run(scope, clock.share(_CHOOSING_SHARE))

@@ -43,7 +43,7 @@ def _may_overlap(v: Variables, slots: Iterable[int]) -> Iterator[tuple[int, int]
                 yield one, other
 
 
-def _leads_by(v: Variables, one: int, other: int, seconds: int, rows: list[Any]) -> Any:
+def leads_by(v: Variables, one: int, other: int, seconds: int, rows: list[Any]) -> Any:
     """A flag that may be set only if `other` starts at least so long after `one`."""
     first, second = v.slots[one], v.slots[other]
     if second.latest - first.earliest < seconds:
@@ -57,7 +57,7 @@ def _leads_by(v: Variables, one: int, other: int, seconds: int, rows: list[Any])
 
 def _in_turn(v: Variables, one: int, other: int) -> Rows:
     rows: list[Any] = []
-    orders = (_leads_by(v, a, b, v.slots[a].elapsed, rows) for a, b in ((one, other), (other, one)))
+    orders = (leads_by(v, a, b, v.slots[a].elapsed, rows) for a, b in ((one, other), (other, one)))
     yield sum(orders) >= v.jobs[one] + v.jobs[other] - 1
     yield from rows
 
@@ -65,21 +65,21 @@ def _in_turn(v: Variables, one: int, other: int) -> Rows:
 def crews_suffice(v: Variables) -> Rows:
     """It is enough to count the people at work as each job starts."""
     graph = v.graph
-    by_craft = defaultdict(list)
+    by_craft: dict[int, dict[int, int]] = defaultdict(dict)
     for index in v.delays:
-        if graph.crews[craft := graph.crafts[v.slots[index].task]]:
-            by_craft[craft].append(index)
-    for craft, slots in by_craft.items():
-        crew = int(graph.crews[craft])
-        people = {i: int(graph.people[v.slots[i].task]) for i in slots}
+        for craft, count in graph.crews.limited_needs(v.slots[index].task):
+            by_craft[craft][index] = count
+    for craft, people in by_craft.items():
+        crews = graph.crews.sizes[:, craft].tolist()
         beside = defaultdict(list)
-        for one, other in _may_overlap(v, slots):
-            if people[one] + people[other] > crew:
+        for one, other in _may_overlap(v, people):
+            if people[one] + people[other] > crews[v.slots[other].day]:
                 yield from _in_turn(v, one, other)
             else:
                 beside[one].append(other)
                 beside[other].append(one)
         for job, others in beside.items():
+            crew = crews[v.slots[job].day]
             if people[job] + sum(people[other] for other in others) > crew:
                 rows: list[Any] = []
                 busy = (people[other] * _is_at_work(v, other, job, rows) for other in others)
@@ -87,10 +87,23 @@ def crews_suffice(v: Variables) -> Rows:
                 yield from rows
 
 
+def work_that_goes_on_has_its_people(v: Variables) -> Rows:
+    """A smaller crew may come in on a later day, at a moment when no job starts."""
+    crews = v.graph.crews
+    held = defaultdict(list)
+    for index, slot in v.slots.items():
+        for day in range(slot.day + 1, slot.last_day + 1):
+            for craft, people in crews.limited_needs(slot.task):
+                if crews.sizes[day, craft] < crews.sizes[day - 1, craft]:
+                    held[day, craft].append(people * v.jobs[index])
+    for (day, craft), people_held in held.items():
+        yield sum(people_held) <= int(crews.sizes[day, craft])
+
+
 def _is_at_work(v: Variables, other: int, job: int, rows: list[Any]) -> Any:
     """At least 1 if `other` is under way as `job` starts. Of two that start together, one is."""
-    is_over = _leads_by(v, other, job, v.slots[other].elapsed, rows)
-    is_to_come = _leads_by(v, job, other, v.graph.step * (other < job), rows)
+    is_over = leads_by(v, other, job, v.slots[other].elapsed, rows)
+    is_to_come = leads_by(v, job, other, v.graph.step * (other < job), rows)
     at_work = v.new("at_work")
     rows.append(at_work >= v.jobs[job] + v.jobs[other] - 1 - is_over - is_to_come)
     return at_work

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from grouping.calendar.graph.crews import EVERYONE
 from grouping.calendar.graph.seconds import HOUR
 from grouping.calendar.milp.packing_rules import timed_slots_by_day
 from grouping.calendar.milp.variables import Variables
@@ -80,24 +81,17 @@ def stops_outlast_their_work(v: Variables, downs: list[Down]) -> Rows:
         by_job, by_craft = defaultdict(list), defaultdict(list)
         for index in down.slots:
             slot = v.slots[index]
-            hours = _hours_on(v, index, down.day)
+            hours = v.hours_on(index, down.day)
             by_job[slot.task, slot.day].append((v.jobs[index], hours))
-            by_craft[graph.crafts[slot.task]].append(int(graph.people[slot.task]) * hours)
+            for craft, people in graph.crews.limited_needs(slot.task):
+                by_craft[craft].append(people * hours)
         working = down.ends - down.begins - overhead * down.is_down
         for choices in by_job.values():
             yield down.is_down >= sum(held for held, _ in choices)
             yield working >= sum(hours for _, hours in choices)
         for craft, work in by_craft.items():
-            if graph.crews[craft] and len(work) > 1:
-                yield int(graph.crews[craft]) * working >= sum(work)
-
-
-def _hours_on(v: Variables, index: int, day: int) -> Any:
-    slot = v.slots[index]
-    begins = slot.earliest if day == slot.day else v.opens[day]
-    ends = slot.earliest + slot.elapsed if day == slot.last_day else v.closes[day]
-    slope = (day == slot.last_day) - (day == slot.day)
-    return (ends - begins) / HOUR * v.jobs[index] + slope * v.delay_hours(index)
+            if len(work) > 1 and (crew := int(graph.crews.sizes[down.day, craft])) < EVERYONE:
+                yield crew * working >= sum(work)
 
 
 def _meeting(down: Down, spans: Ints) -> Iterator[tuple[float, float]]:

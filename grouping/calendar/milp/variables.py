@@ -132,6 +132,14 @@ class Variables:
     def delay_hours(self, index: int) -> Any:
         return self.graph.step / HOUR * self.delays[index]
 
+    def hours_on(self, index: int, day: int) -> Any:
+        """How long the job of a timed slot works on one of its days."""
+        slot = self.slots[index]
+        begins = slot.earliest if day == slot.day else self.opens[day]
+        ends = slot.earliest + slot.elapsed if day == slot.last_day else self.closes[day]
+        slope = (day == slot.last_day) - (day == slot.day)
+        return (ends - begins) / HOUR * self.jobs[index] + slope * self.delay_hours(index)
+
 
 def _forks(graph: Graph, task: int, is_aging: bool) -> list[Fork]:
     """Only nodes that lie on some path from the source to an end. Aging ones share no arcs."""

@@ -36,6 +36,8 @@ class StopProblem(NamedTuple):
     spans: Records
     unpriced: Records
     """Each need as an item, before its price is known."""
+    crews: Ints
+    """By day and craft."""
     unit: int
     """Seconds. Lengths are rounded down to this when crews are packed."""
     prices: Floats
@@ -62,12 +64,13 @@ def new_stop_problem(demands: Demands, crews: Ints) -> StopProblem:
         needs,
         spans,
         table(_ITEM, len(needs), need=np.arange(len(needs)), ratio=1 / (work + _TINY), **columns),
+        crews.ravel(),
         unit,
         np.zeros(len(needs)),
         np.zeros(len(needs)),
         new_job_set(min(17, 6 + len(needs).bit_length())),
         np.zeros(most, dtype=_ITEM),
-        table(_KNAPSACK, len(crews) + 1, crew=np.append(_NO_LIMIT, crews)),
+        table(_KNAPSACK, crews.shape[1] + 1, crew=_NO_LIMIT),
         np.zeros(most + _MOST_LENGTHS, dtype=np.int64),
         np.zeros(most + _MOST_LENGTHS),
         np.zeros(most, dtype=np.int64),
@@ -91,6 +94,10 @@ def _list_items(problem: StopProblem, span: Any) -> None:
         knapsack = knapsacks[craft]
         knapsack.first, knapsack.end, first = first, first, first + knapsack.end
         knapsack.price, knapsack.people, knapsack.work, knapsack.is_sorted = 0.0, 0, 0, False
+        knapsack.crew = 1 if craft else _NO_LIMIT
+        for day in range(span.first_day, span.end_day if craft else 0):
+            crew = problem.crews[day * (len(knapsacks) - 1) + craft - 1]
+            knapsack.crew = max(knapsack.crew, crew)
     for need in range(span.first_need, span.end_need):
         if problem.prices[need] > 0:
             knapsack = knapsacks[problem.needs[need].craft + 1]

@@ -39,7 +39,8 @@ class _Dual(NamedTuple):
     demands: Demands
     problem: StopProblem
     made: Floats
-    """For each need: how often the routes make it, less how often covers meet it."""
+    """For each need: how often the routes make it, less its allowance and what covers meet."""
+    allowances: Floats
     centre: Floats
     direction: Floats
     scales: Floats
@@ -62,7 +63,7 @@ class PartBound:
         lines = {line for task in part for line in graph.stopped_lines[task]}
         weights = {float(graph.weights[line]) for line in lines} - {0.0}
         self._quantum = weights.pop() * graph.quantum / HOUR if len(weights) == 1 else 0.0
-        problem = new_stop_problem(demands, np.minimum(graph.crews, 1 << 20))
+        problem = new_stop_problem(demands, graph.crews.sizes)
         widest = int(np.max(np.diff(graph.sources)[demands.tasks], initial=0))
         pace = table(_PACE, 1, stride=_FIRST_STRIDE, best=-math.inf)
         self._dual = _Dual(
@@ -71,6 +72,7 @@ class PartBound:
             demands,
             problem,
             np.zeros(len(needs)),
+            needs["allowance"].astype(float),
             np.zeros(len(needs)),
             np.zeros(len(needs)),
             _scales(graph, needs),
@@ -106,11 +108,11 @@ def _groups(graph: Graph, demands: Demands) -> tuple[Ints, Floats, Floats, Float
     """Prices that should end up alike move together: a fixed date's, or a floating task's on one
     weekday. Gives each need's group and own pull, and each group's size and room for its sum."""
     needs = demands.needs
-    has_span = demands.needs["span"] >= 0
+    is_one_jobs = (needs["span"] >= 0) & (needs["allowance"] == 0)
     cells = np.append(demands.spans["cell"], 0)[needs["span"]]
     floats = graph.stages["by_last_day"][needs["stage"]]
     names = 7 * needs["stage"] + floats * (graph.days["date"][cells % len(graph.days)] % 7)
-    names = np.where(has_span, names, -1 - np.arange(len(needs)))
+    names = np.where(is_one_jobs, names, -1 - np.arange(len(needs)))
     _, groups = np.unique(names, return_inverse=True)
     sizes = np.bincount(groups).astype(float)
     own_pulls = np.where(floats, _FLOATING_OWN_PULL, _FIXED_OWN_PULL)
@@ -119,7 +121,9 @@ def _groups(graph: Graph, demands: Demands) -> tuple[Ints, Floats, Floats, Float
 
 def _scales(graph: Graph, needs: Records) -> Floats:
     """Long and rare jobs end up with the highest prices, so theirs move in larger steps."""
-    periods = np.array([rule.period_days for rule in graph.rules])[needs["task"]]
+    longest = graph.site.horizon_days
+    days = [longest if rule.activity.is_once else rule.period_days for rule in graph.rules]
+    periods = np.array(days)[needs["task"]]
     scales = (1 + needs["length"] / HOUR) ** 0.5 * periods**0.4
     return np.where(needs["span"] < 0, np.median(scales) if len(scales) else 1.0, scales)
 
@@ -179,7 +183,8 @@ def _cheapest_route(dual: _Dual, index: int) -> float:
 def _evaluate(dual: _Dual) -> float:
     value = 0.0
     for need in range(len(dual.made)):
-        dual.made[need] = 0.0
+        dual.made[need] = -dual.allowances[need]
+        value -= dual.allowances[need] * dual.problem.prices[need]
     for index in range(len(dual.demands.tasks)):
         value += _cheapest_route(dual, index)
     is_exact = dual.pace[0].rounds >= _ROUGH_ROUNDS

@@ -79,9 +79,13 @@ class Chain:
         annealing.load_routes(self.state, tasks, *solution)
 
     def route(self, heat: Heat = GREEDY) -> None:
-        """Every task anew: first those that stop a line most often, and so set its rhythm."""
+        """Every task anew: first those that stop a line most often, and so set its rhythm.
+
+        One-off jobs that are in order come last, and in that order.
+        """
         tasks = self.arrays.tasks[:-1]
-        keys = (-tasks["duration"], tasks["period"], tasks["is_running"], tasks["rank"])
+        turn = np.where(tasks["is_once"] & tasks["is_linked"], 1 + tasks["depth"], 0)
+        keys = (-tasks["duration"], tasks["period"], tasks["is_running"], turn, tasks["rank"])
         annealing.route_tasks(self.state, np.lexsort(keys), heat)
 
     def pack(self, tries: int) -> None:

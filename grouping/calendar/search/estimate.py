@@ -10,9 +10,10 @@ import math
 from typing import Any
 
 from grouping.calendar.graph.seconds import HOUR
-from grouping.calendar.search import makespan
+from grouping.calendar.search import breaches, makespan
 from grouping.calendar.search.state import SAVED_CELLS, TIE_RATIO, UNPLACED, State
 from grouping.engine.kernel import NONE, ZERO, whole, wide
+from grouping.engine.kernel_tools import sort_by
 from risk.kernels.decorators import inline, inner
 
 _ONE = whole(1)
@@ -62,28 +63,39 @@ def _load_cost(state: State, day: int, crew: int, work: int, paired: int) -> flo
 
 
 @inline
-def _added_load(state: State, task: Any, day: int, seconds: int) -> float:
-    if task.crew == 0:
-        return 0.0
-    load = state.work.loads[day * len(state.site.crews) + task.craft]
-    work, paired = seconds * task.people, seconds * (task.people // 2)
-    hours = state.site.days[day]
+def crew_on(state: State, craft: int, day: int) -> int:
+    return state.site.crews[day * len(state.site.is_limited) + craft]
+
+
+@inline
+def team_day_of(state: State, line: int, craft: int, day: int) -> int:
+    site = state.site
+    return site.teams[line * len(site.is_limited) + craft] * len(site.days) + day
+
+
+@inline
+def _added_load(state: State, need: Any, day: int, seconds: int) -> float:
+    load = state.work.loads[day * len(state.site.is_limited) + need.craft]
+    work, paired = seconds * need.people, seconds * (need.people // 2)
+    hours, crew = state.site.days[day], crew_on(state, need.craft, day)
     easy = (_EASY_LOAD if state.weights[0].crowding else 1.0) * (hours.closes - hours.opens)
-    fits = load.work + max(0, work) <= easy * task.crew
-    if fits and load.paired + max(0, paired) <= easy * (task.crew // 2):
+    fits = load.work + max(0, work) <= easy * crew
+    if fits and load.paired + max(0, paired) <= easy * (crew // 2):
         return 0.0
-    after = _load_cost(state, day, task.crew, load.work + work, load.paired + paired)
-    return after - _load_cost(state, day, task.crew, load.work, load.paired)
+    after = _load_cost(state, day, crew, load.work + work, load.paired + paired)
+    return after - _load_cost(state, day, crew, load.work, load.paired)
+
+
+@inline
+def _added_breach(state: State, need: Any, day: int, seconds: int) -> float:
+    week = breaches.week_of(state, need.craft, day)
+    after = breaches.over_the_limit(state, week, seconds * need.people)
+    return after - breaches.over_the_limit(state, week, ZERO)
 
 
 @inner
-def _week_of(state: State, task: Any, day: int) -> int:
-    return state.site.days[day].week * len(state.site.crews) + task.craft
-
-
-@inner
-def _added_unevenness(state: State, task: Any, day: int, seconds: int) -> float:
-    week, hours = _week_of(state, task, day), seconds * task.people / HOUR
+def _added_unevenness(state: State, need: Any, day: int, seconds: int) -> float:
+    week, hours = breaches.week_of(state, need.craft, day), seconds * need.people / HOUR
     growth = hours * (2 * state.work.weekly[week] + hours)
     return state.weights[0].level * state.prices.weeks[week] * growth
 
@@ -116,13 +128,52 @@ def _enlist(state: State, piece: int, sign: int) -> None:
     stop.count += sign
 
 
+@inline
+def _add_breach(state: State, size: float) -> None:
+    totals = state.work.totals[0]
+    totals.value += state.weights[0].unplaced * size
+    totals.unplaced += size
+
+
+@inline
+def _book_team(state: State, cell: Any, need: Any, steps: int, sign: int) -> None:
+    team_day = state.work.team_days[team_day_of(state, cell.line, need.craft, cell.day)]
+    team_day.work += sign * steps * need.people
+    team_day.paired += sign * steps * (need.people // 2)
+    team_day.people += sign * need.people
+    team_day.key += sign * makespan.job_key(steps, wide(need.people))
+    team_day.count += sign
+
+
+@inline
+def _book_crews(state: State, task: Any, day: int, seconds: int) -> None:
+    """`seconds` are negative for a job that is removed."""
+    site, work, totals = state.site, state.work, state.work.totals[0]
+    for at in range(task.first_need, task.end_need):
+        need = site.needs[at]
+        if at < task.end_limited:
+            totals.value += _added_load(state, need, day, seconds)
+        load = work.loads[day * len(site.is_limited) + need.craft]
+        load.work += seconds * need.people
+        load.paired += seconds * (need.people // 2)
+        if len(site.weekly_limits):
+            _add_breach(state, _added_breach(state, need, day, seconds))
+            work.weekly_work[breaches.week_of(state, need.craft, day)] += seconds * need.people
+        if state.weights[0].level:
+            totals.ties += _added_unevenness(state, need, day, seconds)
+            work.weekly[breaches.week_of(state, need.craft, day)] += seconds * need.people / HOUR
+
+
 @inner
 def book(state: State, slot: int, sign: int) -> None:
     """Add a job (+1) or remove it (-1). Its cells then need a `refresh`."""
-    site, work, totals = state.site, state.work, state.work.totals[0]
+    site, work = state.site, state.work
     row = site.slots[slot]
     task = site.tasks[row.task]
-    totals.value += sign * moving_price(state, slot)
+    work.totals[0].value += sign * moving_price(state, slot)
+    if task.is_linked and task.is_once:
+        work.one_off_slots[row.task] = slot + 1 if sign > 0 else 0
+        _add_breach(state, sign * breaches.out_of_order(state, slot))
     for piece in range(site.first_pieces[slot], site.first_pieces[slot + 1]):
         index = site.pieces[piece].cell
         cell = site.cells[index]
@@ -130,70 +181,62 @@ def book(state: State, slot: int, sign: int) -> None:
         remember(state, index)
         _enlist(state, piece, sign)
         work.stops[index].continuing += sign * (cell.day < row.last_day)
-        if site.team_days[piece] >= 0:
-            team_day, steps = work.team_days[site.team_days[piece]], steps_in(state, seconds)
-            team_day.work += sign * steps * task.people
-            team_day.paired += sign * steps * (task.people // 2)
-            team_day.people += sign * task.people
-            team_day.key += sign * makespan.job_key(steps, task.people)
-            team_day.count += sign
+        for need in range(task.first_need, ZERO if task.is_running else task.end_limited):
+            _book_team(state, cell, site.needs[need], steps_in(state, seconds), sign)
         if cell.line == task.line:
-            totals.value += _added_load(state, task, cell.day, sign * seconds)
-            load = work.loads[cell.day * len(site.crews) + task.craft]
-            load.work += sign * seconds * task.people
-            load.paired += sign * seconds * (task.people // 2)
-            if state.weights[0].level:
-                totals.ties += _added_unevenness(state, task, cell.day, sign * seconds)
-                week = _week_of(state, task, cell.day)
-                work.weekly[week] += sign * seconds * task.people / HOUR
+            _book_crews(state, task, cell.day, sign * seconds)
 
 
 @inner
-def gather(state: State, cell: int, team_day: int) -> int:
-    """Put a team's jobs of one day in the job set, labelled by slot, and return their number."""
+def gather(state: State, cell: int, craft: int) -> int:
+    """Put a cell's jobs of one craft in the job set, labelled by slot, and return their number."""
     site, work, count = state.site, state.work, ZERO
     for position in positions_in(state, cell):
-        piece = work.members[position]
-        if site.team_days[piece] == team_day:
-            slot = wide(site.pieces[piece].slot)
-            steps = steps_in(
-                state, seconds_on(state, slot, work.starts[slot], site.cells[cell].day)
-            )
-            people = wide(site.tasks[site.slots[slot].task].people)
-            count = makespan.put(state.job_set, count, steps, people, slot)
+        slot = wide(slot_at(state, position))
+        task = site.tasks[site.slots[slot].task]
+        for need in range(task.first_need, task.end_limited):
+            if site.needs[need].craft == craft:
+                seconds = seconds_on(state, slot, work.starts[slot], site.cells[cell].day)
+                people = wide(site.needs[need].people)
+                count = makespan.put(state.job_set, count, steps_in(state, seconds), people, slot)
     return count
 
 
 @inline
-def team_answer(state: State, cell: int, team_day: int, crew: int, steps: int, people: int) -> Any:
-    """How the team's jobs pack, with one more if it has `people`."""
-    key = state.work.team_days[team_day].key + makespan.job_key(ZERO, crew)
-    key += makespan.job_key(steps, people) if people else 0
+def team_answer(state: State, cell: int, craft: int, steps: int, people: int) -> Any:
+    """How the cell's jobs of one craft pack, with one more if it has `people`."""
+    row = state.site.cells[cell]
+    crew = crew_on(state, craft, row.day)
+    key = state.work.team_days[team_day_of(state, row.line, craft, row.day)].key
+    key += makespan.job_key(ZERO, crew) + (makespan.job_key(steps, people) if people else 0)
     answer = makespan.answer_for(state.job_set, key)
     if answer.key == key:
         return answer
-    count = gather(state, cell, team_day)
+    count = gather(state, cell, craft)
     count = makespan.put(state.job_set, count, steps, people, NONE) if people else count
     return makespan.solve_set(state.job_set, count, crew, key)
 
 
 @inline
-def _team_seconds(state: State, cell: int, index: int, crew: int, steps: int, people: int) -> int:
+def _team_seconds(state: State, cell: int, craft: int, steps: int, people: int) -> int:
     """How long the team takes if its jobs must take turns, or else 0."""
-    team_day = state.work.team_days[index]
+    row = state.site.cells[cell]
+    team_day = state.work.team_days[team_day_of(state, row.line, craft, row.day)]
+    crew = crew_on(state, craft, row.day)
     if team_day.people + people <= crew:
         return 0
     most = _MOST_JOBS_PRICED_EXACTLY - 1 if people else makespan.MOST_JOBS
     if team_day.count <= most and crew <= makespan.MOST_PEOPLE:
-        return team_answer(state, cell, index, crew, steps, people).upper * state.site.step
+        return team_answer(state, cell, craft, steps, people).upper * state.site.step
     work, paired = team_day.work + steps * people, team_day.paired + steps * (people // 2)
     return makespan.by_totals(work, paired, crew) * state.site.step
 
 
 @inner
-def are_incompatible(state: State, task: Any, other: int) -> bool:
-    for link in range(task.first_incompatible, task.end_incompatible):
-        if state.site.links[link] == other:
+def is_among(state: State, first: int, end: int, task: int) -> bool:
+    """Whether that range of `links` has the task."""
+    for link in range(first, end):  # noqa: SIM110 (a kernel takes no generator)
+        if state.site.links[link] == task:
             return True
     return False
 
@@ -203,8 +246,33 @@ def _longest_incompatible(state: State, cell: int, task: Any) -> int:
     site, longest = state.site, 0
     for position in positions_in(state, cell):
         piece = site.pieces[state.work.members[position]]
-        if are_incompatible(state, task, site.slots[piece.slot].task):
+        other = site.slots[piece.slot].task
+        if is_among(state, task.first_incompatible, task.end_incompatible, other):
             longest = max(longest, piece.least)
+    return longest
+
+
+@inner
+def _longest_chain(state: State, cell: int, added: int) -> int:
+    """Of the cell's jobs that are in order, with the piece `added` unless that is NONE."""
+    site, scratch, count = state.site, state.scratch, 0
+    first = site.cells[cell].first_piece
+    for position in range(first - (added != NONE), first + state.work.stops[cell].count):
+        piece = site.pieces[added if position < first else state.work.members[position]]
+        slot = site.slots[piece.slot]
+        if site.tasks[slot.task].is_linked and slot.day == site.cells[cell].day:
+            scratch.chain[count], scratch.chain_keys[count] = slot.task, site.tasks[slot.task].depth
+            scratch.chain_seconds[slot.task], count = piece.least, count + 1
+    sort_by(scratch.chain_keys, scratch.chain, count)
+    longest = 0
+    for at in range(count):
+        index, begins = scratch.chain[at], 0
+        for link in range(site.tasks[index].first_earlier, site.tasks[index].end_earlier):
+            begins = max(begins, scratch.chain_ends[site.links[link]])
+        scratch.chain_ends[index] = begins + scratch.chain_seconds[index]
+        longest = max(longest, scratch.chain_ends[index])
+    for at in range(count):
+        scratch.chain_ends[scratch.chain[at]] = 0
     return longest
 
 
@@ -252,7 +320,7 @@ def refresh(state: State, cell: int) -> None:
     row = site.cells[cell]
     if row.line == len(site.lines) - 1:
         return
-    length = 0
+    length, linked = 0, 0
     for position in positions_in(state, cell):
         slot = slot_at(state, position)
         task = site.tasks[site.slots[slot].task]
@@ -261,9 +329,11 @@ def refresh(state: State, cell: int) -> None:
         length = max(
             length, seconds + (_longest_incompatible(state, cell, task) if has_incompatible else 0)
         )
+        linked += 1 if task.is_linked else 0
+    if linked > 1:
+        length = max(length, _longest_chain(state, cell, NONE))
     for team in range(site.lines[row.line].first_team, site.lines[row.line].end_team):
-        team_day, crew = team * len(site.days) + row.day, site.team_crews[team]
-        length = max(length, _team_seconds(state, cell, team_day, crew, ZERO, ZERO))
+        length = max(length, _team_seconds(state, cell, site.team_crafts[team], ZERO, ZERO))
     _set_length(state, cell, length)
 
 
@@ -282,17 +352,17 @@ def add_job(state: State, slot: int, status: int) -> None:
     site, row = state.site, state.site.slots[slot]
     task = site.tasks[row.task]
     for piece in range(state.site.first_pieces[slot], state.site.first_pieces[slot + 1]):
-        cell, team_day = wide(site.pieces[piece].cell), wide(site.team_days[piece])
-        if (
-            task.is_running
-            or task.first_incompatible < task.end_incompatible
-            or row.day < row.last_day
-        ):
+        cell = wide(site.pieces[piece].cell)
+        has_incompatible = task.first_incompatible < task.end_incompatible
+        if task.is_running or task.is_linked or has_incompatible or row.day < row.last_day:
             refresh(state, cell)
-        else:
-            crew = wide(task.crew)
-            in_turn = _team_seconds(state, cell, team_day, crew, ZERO, ZERO) if team_day >= 0 else 0
-            _set_length(state, cell, max(state.work.stops[cell].length, row.elapsed, in_turn))
+            continue
+        length = max(state.work.stops[cell].length, row.elapsed)
+        for need in range(task.first_need, task.end_limited):
+            length = max(
+                length, _team_seconds(state, cell, wide(site.needs[need].craft), ZERO, ZERO)
+            )
+        _set_length(state, cell, length)
 
 
 @inline
@@ -305,11 +375,11 @@ def _added_hours(state: State, piece: int, task: Any, seconds: int, continues: b
     length = max(
         paid, seconds + (_longest_incompatible(state, cell, task) if has_incompatible else 0)
     )
-    if site.team_days[piece] >= 0:
-        team_day, crew, people = wide(site.team_days[piece]), wide(task.crew), wide(task.people)
-        length = max(
-            length, _team_seconds(state, cell, team_day, crew, steps_in(state, seconds), people)
-        )
+    if task.is_linked and stop.count:
+        length = max(length, _longest_chain(state, cell, piece))
+    for need in range(task.first_need, task.end_limited):
+        craft, people = wide(site.needs[need].craft), wide(site.needs[need].people)
+        length = max(length, _team_seconds(state, cell, craft, steps_in(state, seconds), people))
     penalty = _BARRED if cell == bias.capped and length > bias.cap else 0.0
     if length == paid and not continues:
         return penalty
@@ -318,6 +388,18 @@ def _added_hours(state: State, piece: int, task: Any, seconds: int, continues: b
     hours -= estimated_hours(state, cell, paid, was_continuing)
     penalty += _excess(state, cell, length) - _excess(state, cell, paid)
     return penalty + state.prices.lines[site.cells[cell].line] * hours
+
+
+@inline
+def _crews_price(state: State, task: Any, day: int, seconds: int) -> float:
+    site, weights, price = state.site, state.weights[0], 0.0
+    for need in range(task.first_need, task.end_limited):
+        price += _added_load(state, site.needs[need], day, seconds)
+        if len(site.weekly_limits):
+            price += weights.unplaced * _added_breach(state, site.needs[need], day, seconds)
+    for need in range(task.first_need, task.end_need if weights.level else ZERO):
+        price += TIE_RATIO * _added_unevenness(state, site.needs[need], day, seconds)
+    return price
 
 
 @inline
@@ -335,7 +417,7 @@ def price_of(state: State, slot: int, start: int) -> float:
         elif site.pieces[piece].cell == bias.capped:
             price += _BARRED
         if cell.line == task.line:
-            price += _added_load(state, task, cell.day, seconds)
-            if state.weights[0].level:
-                price += TIE_RATIO * _added_unevenness(state, task, cell.day, seconds)
+            price += _crews_price(state, task, cell.day, seconds)
+    if task.is_linked and task.is_once:
+        price += state.weights[0].unplaced * breaches.out_of_order(state, slot)
     return price

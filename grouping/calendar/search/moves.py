@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from grouping.calendar.search import breaches
 from grouping.calendar.search.estimate import positions_in, slot_at
 from grouping.calendar.search.rebuilding import mark_dirty, take
 from grouping.calendar.search.state import LOST, State
@@ -37,6 +38,7 @@ MOVES = (
 ) = map(whole, range(len(MOVES)))
 
 _MOST_JOBS_TAKEN = 45.0
+_WEEK_DAYS = whole(5)
 _ODDS_OF_ONE_MORE_DAY = 0.82
 _ODDS_OF_A_FURTHER_DAY = 0.55
 _ODDS_OF_A_LONGER_RHYTHM = 0.95
@@ -45,6 +47,7 @@ _ODDS_OF_ONE_MORE_NEIGHBOUR = 0.65
 _ODDS_OF_THE_WHOLE_TAIL = 0.03
 _ODDS_OF_REBUILDING_AROUND_A_SHIFT = 0.6
 _ODDS_OF_MOVING_INCOMPATIBLE_WORK = 0.3
+_ODDS_OF_MOVING_LINKED_WORK, _ODDS_OF_ONE_MORE_LINK = 0.5, 0.7
 _ODDS_OF_A_DAY_IN_TROUBLE = 0.8
 
 
@@ -52,6 +55,23 @@ _ODDS_OF_A_DAY_IN_TROUBLE = 0.8
 def _streak(state: State, odds: float) -> int:
     """How often in a row something with these odds happens."""
     return int(math.log(1.0 - uniform(state.dice)) / math.log(odds))
+
+
+@inner
+def _take_linked(state: State, task: int, day: int) -> None:
+    """The jobs along one chain through this one, since each holds the next in place."""
+    site = state.site
+    for side in range(2):
+        row = site.tasks[task]
+        for _ in range(_streak(state, _ODDS_OF_ONE_MORE_LINK)):
+            first = row.first_later if side else row.first_earlier
+            end = row.end_later if side else row.end_earlier
+            if first == end:
+                break
+            other = site.links[first + below(state.dice, wide(end - first))]
+            row = site.tasks[other]
+            reach = len(site.days) if row.is_once else ZERO
+            take(state, other, day - reach, day + reach)
 
 
 @inner
@@ -64,6 +84,8 @@ def move_job(state: State, task: int, day: int) -> None:
         if uniform(state.dice) < _ODDS_OF_THE_WHOLE_TAIL:
             after = len(state.site.days)
     take(state, task, day - before, day + after)
+    if row.is_linked and uniform(state.dice) < _ODDS_OF_MOVING_LINKED_WORK:
+        _take_linked(state, task, day)
 
 
 @inner
@@ -183,7 +205,7 @@ def relieve_day(state: State, day: int, task: int) -> None:
     move_job(state, task, day)
     radius = _streak(state, _ODDS_OF_A_FURTHER_DAY)
     for near in range(max(0, day - radius), min(days, day + radius + 1)):
-        work = state.work.loads[near * len(site.crews) + row.craft].work
+        work = state.work.loads[near * len(site.is_limited) + row.craft].work
         share = 4 * uniform(state.dice) * row.duration * row.people / max(1, work)
         for line in range(len(site.lines)):
             _take_cell(state, line * days + near, share, 1 << 40, int(row.craft))
@@ -202,12 +224,13 @@ def repack_day(state: State, day: int) -> None:
 
 @inner
 def _job_on(state: State, day: int) -> int:
-    """Some job's slot on a day that has one."""
-    site, work, chosen, seen = state.site, state.work, 0, 0.0
+    """The slot of some job that day, most likely one that is at fault; -1 if there is none."""
+    site, work, chosen, seen = state.site, state.work, -1, 0.0
     for cell in range(day, len(site.cells), len(site.days)):
         for position in positions_in(state, cell):
             slot = slot_at(state, position)
-            weight = 10.0 if work.starts[slot] < 0 else 1.0
+            is_over = breaches.is_in_a_full_week(state, site.tasks[site.slots[slot].task], day)
+            weight = 10.0 if work.starts[slot] < 0 or is_over else 1.0
             seen += weight
             chosen = slot if uniform(state.dice) * seen < weight else chosen
     return chosen
@@ -219,9 +242,14 @@ def _some_job(state: State, task: int) -> int:
     work, days = state.work, len(state.site.days)
     if work.totals[0].unplaced > 0.5 and uniform(state.dice) < _ODDS_OF_A_DAY_IN_TROUBLE:
         first = below(state.dice, days)
+        slot = breaches.job_out_of_order(state, first * len(state.site.ordered_one_offs) // days)
+        if slot >= 0 and uniform(state.dice) < 0.5:
+            return slot
         for day in range(first, first + days):
             if work.packings[day % days].unplaced:
                 return _job_on(state, day % days)
+            if breaches.has_a_full_week(state, day % days):
+                return _job_on(state, min(days - 1, day % days + below(state.dice, _WEEK_DAYS)))
     if work.lengths[task] < 2:
         return -1
     position = state.site.tasks[task].first_job + 1 + below(state.dice, work.lengths[task] - 1)

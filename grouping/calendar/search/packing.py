@@ -6,8 +6,9 @@ import math
 from typing import Any
 
 from grouping.calendar.graph.seconds import HOUR
-from grouping.calendar.search import estimate, makespan, placing
+from grouping.calendar.search import estimate, makespan, ordering, placing
 from grouping.calendar.search.state import (
+    DAY_LINKS,
     DAY_STEPS,
     ENTRIES,
     EXTENTS,
@@ -49,6 +50,7 @@ def _list_entries(state: State, day: int) -> None:
                 entry.steps = estimate.steps_in(state, lead + entry.lasts)
                 count += 1
     scratch.counts[ENTRIES] = count
+    ordering.list_links(state, day)
 
 
 @inner
@@ -56,9 +58,9 @@ def _clear(state: State, day: int) -> None:
     scratch = state.scratch
     steps = estimate.steps_in(state, state.site.days[day].closes - placing.origin_of(state, day))
     for index in range(scratch.counts[ENTRIES]):
-        scratch.entries[index].at = UNPLACED
-    for craft in range(len(state.site.crews)):
-        for step in range(steps if state.site.crews[craft] else 0):
+        scratch.entries[index].at, scratch.entries[index].key = UNPLACED, FAR
+    for craft in range(len(state.site.is_limited)):
+        for step in range(steps if state.site.is_limited[craft] else 0):
             scratch.busy[craft * DAY_STEPS + step] = 0
     for line in range(len(state.site.lines)):
         scratch.extents[2 * line], scratch.extents[2 * line + 1] = FAR, -FAR
@@ -107,22 +109,24 @@ def _fill_queue(state: State, line: int, day: int, way: int) -> int:
         if entry.at == UNPLACED and not entry.is_fixed:
             size = entry.lasts * site.tasks[entry.task].people ** 2
             luck = 0.1 + uniform(state.dice) if is_shuffled else 1.0
-            key = work.starts[entry.slot] if way == TIDY_IN_ORDER else -int(size * luck)
-            scratch.queue[count], scratch.queue_keys[count] = index, key
-            count += 1
+            entry.key = work.starts[entry.slot] if way == TIDY_IN_ORDER else -int(size * luck)
+            scratch.queue[count], count = index, count + 1
     may_reorder = count > 1 and not is_shuffled and way != TIDY_IN_ORDER
     for team in range(site.lines[line].first_team, site.lines[line].end_team):
-        team_day, crew = team * len(site.days) + day, site.team_crews[team]
-        is_known = (
-            work.team_days[team_day].count <= makespan.MOST_JOBS and crew <= makespan.MOST_PEOPLE
-        )
-        if may_reorder and is_known and work.team_days[team_day].people > crew:
-            order = estimate.team_answer(state, cell, team_day, crew, ZERO, ZERO).order
-            for rank in range(estimate.gather(state, cell, team_day)):
+        team_day, craft = work.team_days[team * len(site.days) + day], site.team_crafts[team]
+        crew = estimate.crew_on(state, craft, day)
+        is_known = team_day.count <= makespan.MOST_JOBS and crew <= makespan.MOST_PEOPLE
+        if may_reorder and is_known and team_day.people > crew:
+            order = estimate.team_answer(state, cell, craft, ZERO, ZERO).order
+            for rank in range(estimate.gather(state, cell, craft)):
                 index = scratch.entry_of[state.job_set.labels[order >> 4 * rank & 15]]
-                for position in range(count):
-                    if scratch.queue[position] == index:
-                        scratch.queue_keys[position] = rank - FAR
+                scratch.entries[index].key = rank - FAR
+    for at in range(scratch.counts[DAY_LINKS] if may_reorder else 0):
+        entry = scratch.entries[scratch.day_links[at].earlier]
+        entry.key = entry.highest - 2 * FAR  # The longest chains start first.
+    ordering.put_keys_in_order(state)
+    for position in range(count):
+        scratch.queue_keys[position] = scratch.entries[scratch.queue[position]].key
     sort_by(scratch.queue_keys, scratch.queue, count)
     return count
 
@@ -146,7 +150,7 @@ def _place_queue(state: State, line: int, day: int, count: int, first: int, most
 
 
 @inner
-def _note_events(state: State, steps: int) -> None:
+def _note_events(state: State, line: int, steps: int) -> None:
     """A stop that cannot be short at the opening may be so once some other job ends."""
     scratch = state.scratch
     for step in range(steps + 1):
@@ -154,6 +158,10 @@ def _note_events(state: State, steps: int) -> None:
     for index in range(scratch.counts[ENTRIES]):
         if scratch.entries[index].at != UNPLACED:
             scratch.is_event[scratch.entries[index].at + scratch.entries[index].steps] = 1
+    for at in range(scratch.counts[DAY_LINKS]):
+        earlier = scratch.entries[scratch.day_links[at].earlier]
+        if state.site.tasks[earlier.task].line != line:
+            scratch.is_event[min(steps, earlier.lowest + earlier.steps)] = 1
 
 
 @inner
@@ -175,7 +183,7 @@ def _place_stop(state: State, line: int, day: int, count: int, is_late: bool) ->
     for trial in range(last - opening + 1):
         first = last - trial if is_begun or is_late else opening + trial
         if trial == 1 and not tries_all:
-            _note_events(state, closing + 1)
+            _note_events(state, line, closing + 1)
         if tries_all or first in (opening, last) or scratch.is_event[first]:
             cost = _place_queue(state, line, day, count, first, least - _CLOSE)
             if cost <= ideal:
@@ -209,9 +217,23 @@ def _place_while_running(state: State, day: int, count: int, opening: int) -> in
 
 
 @inner
+def _place_awaited_running_work(state: State, day: int) -> None:
+    """Other running work takes the room that the stops leave, which may be too late for this."""
+    scratch = state.scratch
+    for at in range(scratch.counts[DAY_LINKS]):
+        entry = scratch.entries[scratch.day_links[at].earlier]
+        if entry.at == UNPLACED and not entry.is_fixed and state.site.tasks[entry.task].is_running:
+            step = placing.first_fit(state, entry, day, wide(entry.lowest), wide(entry.highest))
+            if step != UNPLACED:
+                placing.place(state, entry, day, step)
+
+
+@inner
 def _place_the_rest(state: State, day: int, way: int) -> None:
     site, scratch, count = state.site, state.scratch, 0
     running, is_shuffled = len(site.lines) - 1, way >= SHUFFLE
+    if scratch.counts[DAY_LINKS] and (not is_shuffled or uniform(state.dice) < 0.5):
+        _place_awaited_running_work(state, day)
     for line in range(running + 1):
         stop = state.work.stops[line * len(site.days) + day]
         if stop.count:

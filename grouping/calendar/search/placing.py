@@ -5,10 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from grouping.calendar.graph.seconds import HOUR
-from grouping.calendar.search.estimate import are_incompatible
-from grouping.calendar.search.state import DAY_STEPS, ENTRIES, EXTENTS, UNPLACED, State
-from grouping.engine.kernel import FAR, wide
-from risk.kernels.decorators import inner
+from grouping.calendar.search.estimate import crew_on, is_among
+from grouping.calendar.search.state import DAY_LINKS, DAY_STEPS, ENTRIES, EXTENTS, UNPLACED, State
+from grouping.engine.kernel import FAR, whole, wide
+from risk.kernels.decorators import inline, inner
+
+_TAKE, _RELEASE = whole(1), whole(-1)
 
 
 @inner
@@ -105,9 +107,38 @@ def _block_incompatible(state: State, task: Any) -> None:
         scratch.is_blocked[step] = 0
     for index in range(scratch.counts[ENTRIES]):
         other = scratch.entries[index]
-        if other.at != UNPLACED and are_incompatible(state, task, other.task):
+        first, end = task.first_incompatible, task.end_incompatible
+        if other.at != UNPLACED and is_among(state, first, end, other.task):
             for step in range(other.at, other.at + other.steps):
                 scratch.is_blocked[step] = 1
+
+
+@inner
+def _in_order(state: State, entry: Any, first: int, last: int) -> tuple[int, int]:
+    """What is left of these steps by the jobs that come before and after."""
+    scratch = state.scratch
+    first, last = max(first, entry.lowest), min(last, entry.highest)
+    for at in range(scratch.counts[DAY_LINKS]):
+        earlier = scratch.entries[scratch.day_links[at].earlier]
+        later = scratch.entries[scratch.day_links[at].later]
+        if later.slot == entry.slot and earlier.at != UNPLACED:
+            first = max(first, earlier.at + earlier.steps)
+        elif earlier.slot == entry.slot and later.at != UNPLACED:
+            last = min(last, later.at - entry.steps)
+    return first, last
+
+
+@inline
+def _last_full_step(state: State, task: Any, day: int, first: int, end: int) -> int:
+    """The last step in this range at which one of its crews lacks the people, or `first` - 1."""
+    full = first - 1
+    for at in range(task.first_need, task.end_limited):
+        need, step = state.site.needs[at], end - 1
+        base, room = need.craft * DAY_STEPS, crew_on(state, need.craft, day) - need.people
+        while step > full and state.scratch.busy[base + step] <= room:
+            step -= 1
+        full = step
+    return full
 
 
 @inner
@@ -117,14 +148,12 @@ def first_fit(state: State, entry: Any, day: int, first: int, last: int) -> int:
     has_incompatible = task.first_incompatible < task.end_incompatible
     if has_incompatible:
         _block_incompatible(state, task)
-    base, room = task.craft * DAY_STEPS, task.crew - task.people
+    if task.is_linked:
+        first, last = _in_order(state, entry, first, last)
     while first <= last:
-        step = first + entry.steps - 1 if task.crew or has_incompatible else first - 1
-        while step >= first:
-            is_full = task.crew and scratch.busy[base + step] > room
-            if is_full or (has_incompatible and scratch.is_blocked[step]):
-                break
-            step -= 1
+        step = _last_full_step(state, task, day, first, first + entry.steps)
+        for other in range(step + 1, first + entry.steps if has_incompatible else first):
+            step = other if scratch.is_blocked[other] else step
         if step < first and _lines_may_stop(state, entry, day, start_at(state, entry, day, first)):
             return first
         first = max(first, step) + 1
@@ -143,19 +172,21 @@ def start_at(state: State, entry: Any, day: int, step: int) -> int:
 
 
 @inner
-def _occupy(state: State, entry: Any, people: int) -> None:
-    base = state.site.tasks[entry.task].craft * DAY_STEPS + entry.at
-    for step in range(base, base + entry.steps):
-        state.scratch.busy[step] += people
+def _occupy(state: State, entry: Any, sign: int) -> None:
+    task = state.site.tasks[entry.task]
+    for at in range(task.first_need, task.end_limited):
+        need = state.site.needs[at]
+        base = need.craft * DAY_STEPS + entry.at
+        for step in range(base, base + entry.steps):
+            state.scratch.busy[step] += sign * need.people
 
 
 @inner
 def place(state: State, entry: Any, day: int, step: int) -> None:
     site, scratch = state.site, state.scratch
-    task, start = site.tasks[entry.task], start_at(state, entry, day, step)
+    start = start_at(state, entry, day, step)
     entry.at = step
-    if task.crew:
-        _occupy(state, entry, wide(task.people))
+    _occupy(state, entry, _TAKE)
     for piece in range(site.first_pieces[entry.slot], site.first_pieces[entry.slot + 1]):
         cell = site.cells[site.pieces[piece].cell]
         if cell.day == day:
@@ -173,9 +204,8 @@ def lift_queue(state: State, count: int, extent_count: int) -> None:
     scratch = state.scratch
     for position in range(count):
         entry = scratch.entries[scratch.queue[position]]
-        task = state.site.tasks[entry.task]
-        if entry.at != UNPLACED and task.crew:
-            _occupy(state, entry, -wide(task.people))
+        if entry.at != UNPLACED:
+            _occupy(state, entry, _RELEASE)
         entry.at = UNPLACED
     for top in range(scratch.counts[EXTENTS] - 3, extent_count - 1, -3):
         at = scratch.extent_stack[top]

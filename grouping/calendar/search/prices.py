@@ -47,11 +47,13 @@ def _unevenness(graph: Graph) -> Floats:
     stretches = (days["closes"] - days["opens"]) / HOUR * (days["date"] < graph.site.horizon_days)
     open_hours = np.bincount(days["week"], stretches)
     shortness = max(open_hours.max(), 1.0) / np.maximum(open_hours, graph.site.days.longest_stretch)
-    weekly = [
-        a.duration_hours * a.people * 7 / rule.period_days * (len(a.on) or 1)
+    needs, horizon = graph.crews.needs, graph.site.horizon_days
+    hours = [
+        a.duration_hours * 7 / (horizon if a.is_once else rule.period_days) * (len(a.on) or 1)
         for a, rule in zip(graph.activities, graph.rules, strict=True)
     ]
-    return np.outer(shortness, 1 / np.maximum(1.0, np.bincount(graph.crafts, weekly)))
+    weekly = np.bincount(needs["craft"], np.array(hours)[needs["task"]] * needs["people"])
+    return np.outer(shortness, 1 / np.maximum(1.0, weekly))
 
 
 def with_expected_costs(prices: Prices, graph: Graph, costs: AgeCosts) -> Prices:

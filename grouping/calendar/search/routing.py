@@ -52,10 +52,9 @@ def arc_costs(state: State, task: int, origin: int, node: int) -> tuple[float, f
         worn += prices.per_job[task]
         if not site.tasks[task].is_running:
             worn += prices.overrun[site.nodes[node].last_day]
-        value += weights.early * max(0, before.due - date)
-        ties += (
-            weights.nearness * abs(date - before.due) + weights.overdue * date * before.is_overdue
-        )
+        best = 0 if site.tasks[task].is_once else before.due  # No repair gains by waiting.
+        value += weights.early * max(0, best - date)
+        ties += weights.nearness * abs(date - best) + weights.overdue * date * before.is_overdue
         ties += _SPILLING * (site.nodes[node].last_day - site.nodes[node].day)
     can_be_late = is_own or (node != END and site.tasks[task].floats and not before.may_end)
     late = site.tasks[task].late_weight * max(0, date - before.deadline) if can_be_late else 0

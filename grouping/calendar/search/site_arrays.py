@@ -10,21 +10,21 @@ import numpy as np
 
 from grouping.calendar.graph.graph import Graph
 from grouping.calendar.graph.seconds import HOUR, MARK
-from grouping.engine.arrays import record, table
+from grouping.engine.arrays import record, table, zeros
 from grouping.engine.kernel import Ints, Records
 from grouping.model.names import lines_of
-from grouping.model.times import DAY_HOURS
 
 TASK = record(
     ints="duration",
-    shorts="people craft crew line home source end_node first_job rank reach period late_weight "
-    "first_incompatible end_incompatible first_coverer end_coverer first_covered end_covered",
-    flags="floats is_running",
+    shorts="people craft line home source end_node first_job rank depth reach period late_weight "
+    "first_need end_limited end_need first_incompatible end_incompatible first_coverer end_coverer "
+    "first_covered end_covered first_earlier end_earlier first_later end_later",
+    flags="floats is_running is_once is_linked",
 )
 """`line` holds its jobs, and `home` is the one that it belongs to even if it does not stop it.
-`crew` is 0 where the craft has no limit. `rank` puts coverers before what they cover, and no
-arc spans more days than `reach`. Each first and end pair is a range of `links`."""
-
+`people` and `craft` are its scarcest need. `rank` puts coverers before what they cover, and `depth`
+earlier tasks before later ones. No arc spans more days than `reach`. Its needs are a range of
+`needs`, the limited ones first, and each other first and end pair is a range of `links`."""
 LINE = record(
     ints="before after",
     floats="weight",
@@ -33,8 +33,6 @@ LINE = record(
     flags="is_guarded",
 )
 """Partners may not be down with it. A team is a limited craft that works in its stops."""
-
-_MOST_PEOPLE = 1 << 20
 
 
 class SiteArrays(NamedTuple):
@@ -46,10 +44,17 @@ class SiteArrays(NamedTuple):
     cells: Records
     pieces: Records
     first_pieces: Ints
-    team_days: Ints
-    """For each piece, its team on its day; -1 if no crew limits it within a stop."""
-    team_crews: Ints
+    needs: Records
+    teams: Ints
+    """By line and craft."""
+    team_crafts: Ints
     crews: Ints
+    """By day and craft."""
+    weekly_limits: Ints
+    """By week and craft, in person-seconds. Empty if there are none."""
+    is_limited: Ints
+    """By craft."""
+    ordered_one_offs: Ints
     pinned_starts: Ints
     """By stage."""
     first_covers: Ints
@@ -81,36 +86,42 @@ def arrays_of(graph: Graph, starts: Ints | None = None) -> SiteArrays:
     floats = np.array([not rule.is_fixed for rule in graph.rules])
     stages = np.bincount(graph.stages["task"], minlength=len(activities))
     most_jobs = np.where(floats, np.minimum(np.diff(graph.sources), len(graph.days) + 1), stages)
-    crews = np.minimum(graph.crews, _MOST_PEOPLE)
+    crews, order = graph.crews, graph.order
     tasks = table(TASK, len(activities) + 1, first_job=np.append(0, np.cumsum(most_jobs)))
     incompatible = (graph.primitives.tasks_apart.get(activity.id, ()) for activity in activities)
     columns = {
         "duration": graph.durations,
-        "people": graph.people,
-        "craft": graph.crafts,
-        "crew": crews[graph.crafts],
+        "people": crews.needs["people"][crews.firsts[:-1]],
+        "craft": crews.needs["craft"][crews.firsts[:-1]],
+        "first_need": crews.firsts[:-1],
+        "end_limited": crews.limited_ends,
+        "end_need": crews.firsts[1:],
         "line": [lines[0] if lines else cells.running_line for lines in graph.stopped_lines],
         "home": [graph.line_of[lines_of(a)[0]] for a in activities],
         "source": graph.sources[:-1],
         "end_node": graph.sources[1:],
         "rank": [len(coverers) for coverers in graph.coverers],
-        "period": [min(len(graph.days), math.ceil(a.period_hours / DAY_HOURS)) for a in activities],
+        "depth": order.depths,
+        "period": [min(len(graph.days), math.ceil(rule.period_days)) for rule in graph.rules],
         "reach": [_reach(graph, task) for task in range(len(activities))],
         "late_weight": list(map(graph.site.late_weight, activities)),
         "floats": floats,
         "is_running": [activity.running for activity in activities],
+        "is_once": [activity.is_once for activity in activities],
+        "is_linked": [activity.id in graph.site.depths for activity in activities],
         **linked(
             "incompatible", ([graph.task_of[name] for name in names] for names in incompatible)
         ),
         **linked("coverer", graph.coverers),
         **linked("covered", covered),
+        **linked("earlier", order.earlier),
+        **linked("later", order.later),
     }
     for name, column in columns.items():
         tasks[name][:-1] = column
     apart = (graph.primitives.lines_apart.get(name, ()) for name in graph.line_of)
     partners = [*([graph.line_of[name] for name in names] for names in apart), []]
     lines, spans = _lines(graph, linked("partner", partners))
-    team_days, team_crews = _teams(graph, lines, crews)
     step = math.gcd(graph.step, 0 if starts is None else int(np.gcd.reduce(starts)))
     return SiteArrays(
         tasks,
@@ -121,9 +132,12 @@ def arrays_of(graph: Graph, starts: Ints | None = None) -> SiteArrays:
         cells.rows,
         cells.pieces,
         cells.first_pieces,
-        team_days,
-        team_crews,
-        crews,
+        crews.needs,
+        *_teams(graph, lines),
+        crews.sizes.ravel(),
+        crews.weekly.ravel() if crews.has_weekly_limits else zeros(0),
+        crews.is_limited.astype(np.int64),
+        np.unique(np.array(order.one_off_links, dtype=np.int64)),
         np.ascontiguousarray(graph.stages["start"]),
         *graph.cover_slots,
         np.array(links, dtype=np.int64),
@@ -159,23 +173,12 @@ def _lines(graph: Graph, partners: dict[str, list[int]]) -> tuple[Records, Ints]
     return lines, np.concatenate(spans)
 
 
-def _teams(graph: Graph, lines: Records, crews: Ints) -> tuple[Ints, Ints]:
-    names = sorted(
-        {
-            line * len(crews) + craft
-            for stopped, craft in zip(graph.stopped_lines, graph.crafts.tolist(), strict=True)
-            for line in stopped
-            if crews[craft]
-        }
-    )
-    teams = np.array(names, dtype=np.int64)
-    edges = np.searchsorted(teams, np.arange(len(lines) + 1) * len(crews))
-    lines["first_team"], lines["end_team"] = edges[:-1], edges[1:]
-    pieces = graph.cells.pieces
-    line, day = np.divmod(pieces["cell"], len(graph.days))
-    craft = graph.crafts[graph.slots["task"][pieces["slot"]]]
-    team_days = (
-        np.searchsorted(teams, line.astype(np.int64) * len(crews) + craft) * len(graph.days) + day
-    )
-    is_limited = (crews[craft] > 0) & (line < graph.cells.running_line)
-    return np.where(is_limited, team_days, -1).astype(np.int32), crews[teams % len(crews)]
+def _teams(graph: Graph, lines: Records) -> tuple[Ints, Ints]:
+    crews = graph.crews
+    is_team = np.zeros((len(lines), len(crews.names)), dtype=bool)
+    for task, craft, _ in crews.needs[crews.is_limited[crews.needs["craft"]]].tolist():
+        for line in graph.stopped_lines[task]:
+            is_team[line, craft] = True
+    lines["end_team"] = np.cumsum(is_team.sum(axis=1))
+    lines["first_team"][1:] = lines["end_team"][:-1]
+    return np.cumsum(is_team) - 1, np.flatnonzero(is_team) % len(crews.names)

@@ -31,7 +31,8 @@ LOAD = record(ints="work paired")
 PACKING = record(ints="seen", floats="unplaced moved")
 """A day's hours that found no room, and the price of the earlier starts that it gave up."""
 TOTALS = record(floats="value ties downtime unplaced late")
-"""`value` is minimised, and `ties` decides between equal values."""
+"""`value` is minimised, and `ties` decides between equal values. `unplaced` also counts the hours
+over a weekly limit and the one-off jobs that are out of order, and is below 1 only for a plan."""
 WEIGHTS = record(
     floats="overload crowding unplaced late lost overdue level nearness early age_value age_tie",
     ints="end_date",
@@ -49,8 +50,13 @@ TAKEN = record(
     flags="was_lost",
 )
 """The part of one task's route that the present move rebuilds."""
-ENTRY = record(ints="begins lasts", shorts="slot task at best steps", flags="is_fixed")
-"""A job's part in the day being packed. `at` is its step, or UNPLACED."""
+ENTRY = record(
+    ints="begins lasts key", shorts="slot task at best steps lowest highest", flags="is_fixed"
+)
+"""A job's part in the day being packed. `at` is its step, or UNPLACED. The jobs that come before
+and after it leave it the steps from `lowest` to `highest`."""
+LINK = record(shorts="earlier later")
+"""Two entries in order."""
 
 
 class Prices(NamedTuple):
@@ -92,6 +98,10 @@ class Work(NamedTuple):
     team_days: Records
     loads: Records
     weekly: Floats
+    weekly_work: Ints
+    """By week and craft: the person-seconds that count against its limit."""
+    one_off_slots: Ints
+    """By task: 1 more than the slot of a one-off job that is linked, or 0."""
     packings: Records
     totals: Records
 
@@ -129,11 +139,15 @@ class Scratch(NamedTuple):
     line_keys: Ints
     is_event: Ints
     is_blocked: Ints
+    day_links: Records
+    chain: Ints
+    chain_keys: Ints
+    chain_seconds: Ints
+    chain_ends: Ints
 
 
-TAKEN_TASKS, SAVED_CELLS, DIRTY_DAYS, SAVED_STARTS, OLD_NODES, NEW_NODES, ENTRIES, EXTENTS = map(
-    whole, range(8)
-)
+TAKEN_TASKS, SAVED_CELLS, DIRTY_DAYS, SAVED_STARTS, OLD_NODES, NEW_NODES = map(whole, range(6))
+ENTRIES, EXTENTS, DAY_LINKS = map(whole, range(6, 9))
 """Indices into `Scratch.counts`."""
 
 DAY_STEPS = 290
@@ -154,11 +168,13 @@ def new_state(site: SiteArrays, prices: Prices, dice: Ints) -> State:
     tasks = len(site.tasks) - 1
     slots = len(site.slots)
     days = len(site.days)
-    cells, lines, crafts = len(site.cells), len(site.lines), len(site.crews)
+    cells, lines, crafts = len(site.cells), len(site.lines), len(site.is_limited)
     jobs = int(site.tasks["first_job"][-1])
     widest = int(np.max(site.tasks["end_node"] - site.tasks["source"]))
     day_pieces = 1 + int(np.bincount(site.pieces["cell"] % days, minlength=1).max())
     most_jobs = min(slots, jobs) + 1
+    links = int(np.sum(site.tasks["end_earlier"] - site.tasks["first_earlier"]))
+    most_days = 1 + int(np.max(site.slots["last_day"] - site.slots["day"], initial=0))
     work = Work(
         routes=_shorts(jobs),
         lengths=np.full(tasks, LOST),
@@ -167,9 +183,11 @@ def new_state(site: SiteArrays, prices: Prices, dice: Ints) -> State:
         members=_shorts(len(site.pieces)),
         positions=_shorts(len(site.pieces)),
         stops=np.zeros(cells, dtype=STOP),
-        team_days=np.zeros(len(site.team_crews) * days, dtype=TEAM_DAY),
+        team_days=np.zeros(len(site.team_crafts) * days, dtype=TEAM_DAY),
         loads=np.zeros(days * crafts, dtype=LOAD),
         weekly=np.zeros(len(prices.weeks)),
+        weekly_work=zeros(len(site.weekly_limits)),
+        one_off_slots=zeros(tasks),
         packings=np.zeros(days, dtype=PACKING),
         totals=np.zeros(1, dtype=TOTALS),
     )
@@ -194,7 +212,7 @@ def new_state(site: SiteArrays, prices: Prices, dice: Ints) -> State:
         dirty_days=zeros(days),
         saved_slots=zeros(3 * most_jobs),
         saved_starts=zeros(3 * most_jobs),
-        counts=zeros(8),
+        counts=zeros(9),
         saved_totals=np.zeros(1, dtype=TOTALS),
         entries=np.zeros(day_pieces, dtype=ENTRY),
         entry_of=_shorts(slots),
@@ -207,6 +225,11 @@ def new_state(site: SiteArrays, prices: Prices, dice: Ints) -> State:
         line_keys=zeros(lines),
         is_event=zeros(DAY_STEPS),
         is_blocked=zeros(DAY_STEPS),
+        day_links=np.zeros(links * most_days, dtype=LINK),
+        chain=zeros(day_pieces + 1),
+        chain_keys=zeros(day_pieces + 1),
+        chain_seconds=zeros(tasks),
+        chain_ends=zeros(tasks),
     )
     job_set = new_job_set(min(18, 10 + jobs.bit_length()))
     return State(site, prices, np.zeros(1, dtype=WEIGHTS), work, scratch, job_set, dice)

@@ -55,7 +55,9 @@ class SiteDiagnosis(Diagnosis):
             return None
         clock = run.clock.share(_PROVING_SHARE)
         suspects = [graph.task_of[name] for name in dead_end.tasks]
-        crews = np.flatnonzero(np.isin(graph.crafts, graph.crafts[suspects])).tolist()
+        needs = graph.crews.needs
+        crafts = needs["craft"][np.isin(needs["task"], suspects)]
+        crews = needs["task"][np.isin(needs["craft"], crafts)].tolist()
         for tasks in (suspects, crews):
             scope = Scope(_with_coverers(graph, tasks), most_late=None)
             rounds = self.planner.optimiser.refine(scope, clock.share(_ONE_PROOF_SHARE))
@@ -140,7 +142,8 @@ def _compete(graph: Graph, one: int, other: int) -> bool:
         {*activities[task].line} if graph.stopped_lines[task] else set() for task in (one, other)
     )
     return bool(
-        (graph.crafts[one] == graph.crafts[other] and graph.crews[graph.crafts[one]])
+        dict(graph.crews.limited_needs(one)).keys() & dict(graph.crews.limited_needs(other))
+        or other in (*graph.order.earlier[one], *graph.order.later[one])
         or activities[other].id in primitives.tasks_apart.get(activities[one].id, ())
         or any(lines & {*pair} and others & {*pair} for pair in pairs_in(primitives.lines_apart))
         or any(

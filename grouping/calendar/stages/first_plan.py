@@ -77,11 +77,14 @@ def _ways_to_be_late(planner: Planner, backlog: int) -> list[tuple[int, bool]]:
 def backlog_days(planner: Planner) -> int:
     """About how far past the horizon the busiest crew needs for its fixed dates."""
     graph, horizon = planner.graph, planner.site.horizon_days
-    days = graph.days[graph.days["date"] < horizon]
-    jobs = [len(rule.fixed_dates) if rule.is_fixed else 0 for rule in graph.rules]
-    work = np.bincount(graph.crafts, jobs * graph.durations * graph.people)[graph.crews > 0]
-    capacity = max(1, np.sum(days["closes"] - days["opens"])) * graph.crews[graph.crews > 0]
-    load = np.max(work / capacity, initial=0.0)
+    crews, days = graph.crews, graph.days
+    jobs = np.array([len(rule.fixed_dates) if rule.is_fixed else 0 for rule in graph.rules])
+    task, craft, people = (crews.needs[name] for name in ("task", "craft", "people"))
+    work = np.bincount(craft, (jobs * graph.durations)[task] * people)
+    seconds = (days["closes"] - days["opens"]) * (days["date"] < horizon)
+    weekly = crews.weekly[: graph.site.days.week_of(horizon - 1) + 1].sum(axis=0, dtype=float)
+    capacity = np.maximum(1, np.minimum(seconds @ crews.sizes, weekly))
+    load = np.max((work / capacity)[crews.is_limited], initial=0.0)
     days_over = math.ceil(horizon * (load / _USABLE_SHARE - 1)) if load > 1 else 0
     return min(days_over, _MOST_NODES // (2 * max(1, planner.jobs)))
 

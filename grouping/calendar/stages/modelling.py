@@ -23,10 +23,8 @@ _FAR_TOO_LATE = 10**9
 def is_small(planner: Planner) -> bool:
     """Whether the whole model is likely to be solved. Running work that no crew limits is free."""
     graph = planner.graph
-    matters = [
-        bool(lines or graph.crews[craft])
-        for lines, craft in zip(graph.stopped_lines, graph.crafts, strict=True)
-    ]
+    matters = graph.crews.firsts[:-1] < graph.crews.limited_ends
+    matters |= [not a.running or a.id in graph.site.depths for a in graph.activities]
     sizes = np.diff(graph.sources)
     most = _MOST_NODES_UNTIMED if planner.run.settings.iterations else _MOST_NODES_FOR_WHOLE_MODEL
     return bool(sizes[matters].sum() + sizes.sum() / 4 <= most)
