@@ -1,22 +1,24 @@
 """Generated sites with shifts, like those in data/sites. None of them describes a real plant.
 
 python benchmarks/generate_site.py TASKS SEED OUT.json [--completion] [--all-rules]
+    [--work-rules] [--one-offs N]
 """
 
 from __future__ import annotations
 
 import argparse
+import itertools
 import math
 from collections import Counter
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import numpy as np
 
-from grouping import Activity, Instance, Line, Span, save_instance
+from grouping import Activity, Instance, Line, RosterEntry, Span, save_instance
 
 DAY, WEEK, MONTH = 24.0, 168.0, 730.5
-HORIZON = 52 * WEEK
+START, HORIZON = datetime(2027, 1, 4), 52 * WEEK
 # Each period with its share of the tasks, and its shortest and longest job in minutes.
 PERIODS = (
     (WEEK, 0.08, 15, 60),
@@ -31,27 +33,48 @@ PERIODS = (
 CRAFTS = {"mechanic": 0.6, "electrician": 0.25, "instruments": 0.15}
 HOLIDAYS = ((3, 26), (3, 29), (5, 3), (8, 30), (12, 24), (12, 27), (12, 31))
 BUSY_HOURS_EACH = 0.45 * 10 * (260 - len(HOLIDAYS))
+MONTH_DAYS = ("1st Mon", "2nd Tue", "3rd Wed", "last Fri", "15th", "last day")
+# Those who come only on some weekdays: how many for each 500 tasks, and when.
+VISITORS = {"crane": (1, (1, 3)), "contractor": (2, (0, 1, 2))}
 
 
-def site(size: int, seed: int, due_from: str = "schedule", all_rules: bool = False) -> Instance:
-    """`size` tasks. The same seed gives the same tasks under either `due_from`."""
+def site(
+    size: int,
+    seed: int,
+    due_from: str = "schedule",
+    all_rules: bool = False,
+    *,
+    work_rules: bool = False,
+    one_offs: int = 0,
+) -> Instance:
+    """`size` recurring tasks. The same seed gives the same tasks under either `due_from`.
+
+    `work_rules` adds a roster, a load limit, `needs`, `after`, monthly `on` and statutory tasks.
+    """
     random = np.random.default_rng([size, seed, 2])
     lines = [f"Line {number + 1}" for number in range(max(1, round(size**0.82 / 20.5)))]
     tasks = [_task(f"T{number + 1}", lines, random) for number in range(size)]
     rules = {}
     if all_rules:
         tasks, rules = _other_rules(tasks, lines, random)
+    tasks += [_one_off(f"R{number + 1}", lines, random) for number in range(one_offs)]
+    if work_rules:
+        tasks = _with_chains(
+            [_with_needs(_with_fixed_day(t, random), random) for t in tasks], random
+        )
+    rules["crews"] = _crews(tasks)
+    if work_rules:
+        rules |= _rostered(rules["crews"], len(tasks), random)
     return Instance(
         name=f"Generated site, {size} tasks, seed {seed}",
         activities=tasks,
-        start=datetime(2027, 1, 4),
+        start=START,
         horizon_hours=HORIZON,
         shifts=["Mon-Fri 06:00-16:00"],
         holidays=[date(2027, *day) for day in HOLIDAYS],
         overhead_before_hours=0.5,
         overhead_after_hours=0.5,
         due_from=due_from,
-        crews=_crews(tasks),
         **rules,
     )
 
@@ -75,8 +98,9 @@ def _task(name, lines, random):
 def _crews(tasks):
     hours = Counter()
     for task in tasks:
-        jobs = HORIZON / task.period_hours * max(1, len(task.on))
-        hours[task.craft] += jobs * task.people * task.duration_hours
+        jobs = 1 if task.is_once else HORIZON / task.period_hours * max(1, len(task.on))
+        for craft, people in task.needs or [(task.craft, task.people)]:
+            hours[craft] += jobs * people * task.duration_hours
     return {craft: max(3, math.ceil(work / BUSY_HOURS_EACH)) for craft, work in hours.items()}
 
 
@@ -159,6 +183,80 @@ def _with_covers(tasks, random):
     return tasks
 
 
+def _one_off(name, lines, random):
+    """A repair. Some wait for parts, and some may wait all year."""
+    due, luck = int(random.integers(21, HORIZON // DAY)), random.random()
+    opens = max(0, due - int(random.integers(21, 120)))
+    return Activity(
+        id=name,
+        line=lines[random.integers(len(lines))],
+        period_hours=math.inf,
+        duration_hours=int(random.integers(2, 25)) / 4,
+        first_due_hours=DAY * due if luck < 0.85 else None,
+        not_before_hours=DAY * opens if 0.3 < luck < 0.9 else None,
+        craft=str(random.choice(list(CRAFTS), p=list(CRAFTS.values()))),
+        people=1 + int(random.random() < 0.5),
+        running=bool(random.random() < 0.1),
+    )
+
+
+def _with_fixed_day(task, random):
+    """By law, or by the day of the month."""
+    luck, due = random.random(), task.first_due_hours
+    if task.is_once or task.period_hours % MONTH or due is None or due < 0:
+        return task
+    if luck < 0.1 and task.period_hours >= 6 * MONTH and due >= 3 * WEEK:
+        return replace(task, statutory=True)
+    if luck > 0.75 and task.period_hours <= 3 * MONTH:
+        return replace(task, on=str(random.choice(MONTH_DAYS)))
+    return task
+
+
+def _with_needs(task, random):
+    """Only work with a window of weeks waits for a visitor, and none that outlasts a day."""
+    if task.period_hours < 3 * MONTH or task.duration_hours > 8 or random.random() > 0.2:
+        return task
+    others = [craft for craft in (*CRAFTS, *VISITORS) if craft != task.craft]
+    needs = {task.craft: task.people, str(random.choice(others)): 1}
+    return replace(task, craft=None, people=1, needs=needs)
+
+
+def _with_chains(tasks, random):
+    """Some tasks of one line and period become two to four steps with the dates of the first."""
+    tasks, alike = list(tasks), {}
+    for index, task in enumerate(tasks):
+        is_plain = not (task.running or task.season or task.on or task.statutory)
+        if is_plain and task.period_hours >= MONTH and task.duration_hours <= 4:
+            alike.setdefault((task.line, task.period_hours), []).append(index)
+    for free in alike.values():
+        while len(free) >= 2:
+            steps = [free.pop() for _ in range(min(len(free), random.integers(2, 5)))]
+            if random.random() < (0.5 if tasks[steps[0]].is_once else 0.25):
+                for earlier, later in itertools.pairwise(steps):
+                    tasks[later] = replace(
+                        tasks[later],
+                        after=tasks[earlier].id,
+                        first_due_hours=tasks[earlier].first_due_hours,
+                        not_before_hours=tasks[earlier].not_before_hours,
+                    )
+    return tasks
+
+
+def _rostered(crews, size, random):
+    """Four fortnights a year, a quarter of each craft is on leave."""
+    roster = []
+    for craft in (craft for craft in CRAFTS if craft in crews):
+        for quarter in range(4):
+            monday = START + timedelta(weeks=13 * quarter + int(random.integers(2, 11)))
+            left = crews[craft] - max(1, crews[craft] // 4)
+            roster.append(RosterEntry(craft, left, monday, monday + timedelta(days=11)))
+    visitors = [craft for craft in VISITORS if craft in crews]
+    for craft in visitors:
+        people, weekdays = VISITORS[craft]
+        roster.append(RosterEntry(craft, people * max(1, round(size / 500)), on=weekdays))
+    return {"crews": crews | dict.fromkeys(visitors, 0), "roster": roster, "load_limit": 0.7}
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="Write a generated site.")
     parser.add_argument("tasks", type=int)
@@ -166,6 +264,9 @@ if __name__ == "__main__":
     parser.add_argument("out")
     parser.add_argument("--completion", action="store_true", help="floating due dates")
     parser.add_argument("--all-rules", action="store_true", help="covers, seasons and the rest")
+    parser.add_argument("--work-rules", action="store_true", help="rosters, needs and the rest")
+    parser.add_argument("--one-offs", type=int, default=0, metavar="N", help="so many repairs too")
     given = parser.parse_args()
     kind = "completion" if given.completion else "schedule"
-    save_instance(site(given.tasks, given.seed, kind, given.all_rules), given.out)
+    work = {"work_rules": given.work_rules, "one_offs": given.one_offs}
+    save_instance(site(given.tasks, given.seed, kind, given.all_rules, **work), given.out)

@@ -58,6 +58,18 @@ def fresh():
         _print_bounds(shares)
 
 
+def work():
+    """500 tasks and 200 one-off jobs with every rule, each site in a fresh process"""
+    row("site", "baseline", *MEASURED)
+    shares = {kind: [] for kind in KINDS}
+    for seed in range(FRESH_SEED + 200, FRESH_SEED + 203):
+        for kind in KINDS:
+            figures = _in_fresh_process(site(500, seed, kind, True, work_rules=True, one_offs=200))
+            shares[kind].append(figures["bound %"])
+            row(f"{seed} {kind}", *map(figures.get, ("baseline", *MEASURED)))
+    _print_bounds(shares)
+
+
 def rivals():
     """downtime (and bound) under equal time limits; * breaks a rule"""
     row("site", "auto", "milp", "CP-SAT, whole", "CP-SAT, by line", "CP-SAT's hint")
@@ -156,4 +168,4 @@ def _cell(instance, plan, bound):
 
 
 if __name__ == "__main__":
-    main(known, fresh, rivals, model, huge)
+    main(known, fresh, work, rivals, model, huge)

@@ -10,7 +10,7 @@ import math
 from collections import namedtuple
 from functools import cache
 
-from tests.calendar.oracle_works import DAY, minutes
+from tests.calendar.oracle_works import DAY, WEEKDAYS, is_once, minutes
 
 MONTH_HOURS = 365.25 * 24 / 12
 
@@ -23,10 +23,13 @@ def whole_days(hours):
 
 
 def is_undated(task):
-    return task.first_due_hours is None and task.last_done_hours is None and not task.on
+    has_date = task.first_due_hours is not None or task.last_done_hours is not None
+    return not (has_date or task.on or is_once(task))
 
 
 def clock_of(works, task, chosen_day=None):
+    if is_once(task):
+        return Once(works, task, chosen_day)
     is_fixed = task.on or (task.due_from or works.instance.due_from) == "schedule"
     return (Schedule if is_fixed else Completion)(works, task, chosen_day)
 
@@ -41,9 +44,27 @@ def periods_after(works, task, day, count):
     return works.day(date.replace(year, month + 1, min(date.day, last)))
 
 
+def is_named(name, date):
+    """Whether the date is the "2nd Tue", "last Fri", "15th" or "last day" of its month."""
+    place, _, kind = name.partition(" ")
+    month = [date.replace(day=n + 1) for n in range(calendar.monthrange(date.year, date.month)[1])]
+    alike = [d for d in month if kind in ("", "day", WEEKDAYS[d.weekday()])]
+    return date == (alike if place == "last" else alike[: int(place[:-2])])[-1]
+
+
 class Clock:
     def __init__(self, works, task, chosen_day):
         self.works, self.task, self.site = works, task, works.instance
+        self.is_never_late = task.late_tolerance == 0
+        self.set_dates(chosen_day)
+        own = {p.number: minutes(p.start_hours) for p in self.site.pins if p.activity == task.id}
+        self.pins = {
+            number: self._fixed(start, all(n in own for n in range(1, number)))
+            for number, start in own.items()
+        }
+
+    def set_dates(self, chosen_day):
+        works, task = self.works, self.task
         both = self.site.tolerance if task.tolerance is None else task.tolerance
         self.early, self.late = (
             whole_days((both if side is None else side) * task.period_hours)
@@ -56,12 +77,6 @@ class Clock:
             self.first = periods_after(works, task, self.origin, 1)
         else:
             self.first = self.origin = 0 if task.on else chosen_day
-        self.is_never_late = task.late_tolerance == 0
-        own = {p.number: minutes(p.start_hours) for p in self.site.pins if p.activity == task.id}
-        self.pins = {
-            number: self._fixed(start, all(n in own for n in range(1, number)))
-            for number, start in own.items()
-        }
 
     def _fixed(self, start, replaces_window):
         day = self.works.day_at(start)
@@ -135,8 +150,24 @@ class Schedule(Clock):
         super().__init__(works, task, chosen_day)
         self.windows = {n: self.pinned(n, w) for n, w in enumerate(self._windows(), 1)}
 
+    def _month_days(self):
+        """A stated first date stands for the nearest that `on` names in its month."""
+        works, task = self.works, self.task
+
+        def named(count):
+            month = works.date(periods_after(works, task, self.origin, count))
+            days = range(works.day(month) - 31, works.day(month) + 31)
+            dates = [date for date in map(works.date, days) if date.month == month.month]
+            return [works.day(d) for d in dates if any(is_named(name, d) for name in task.on)]
+
+        if task.first_due_hours is not None:
+            self.first = min(named(0), key=lambda day: abs(day - self.origin))
+        return itertools.chain.from_iterable(map(named, itertools.count()))
+
     def _dates(self):
-        if self.task.on:
+        if any(isinstance(day, str) for day in self.task.on):
+            dates = self._month_days()
+        elif self.task.on:
             days = itertools.count(self.first)
             dates = (day for day in days if self.works.date(day).weekday() in self.task.on)
         else:
@@ -194,6 +225,35 @@ class Schedule(Clock):
 
     def is_done(self, state):
         return not self._open(state) and all(number in self.windows for number in self.pins)
+
+
+class Once(Schedule):
+    """One date, whose window opens on `not_before`. It has none once it has been done."""
+
+    def set_dates(self, chosen_day):
+        self.first, opens = self._due(self.task), self.task.not_before_hours
+        self.early, self.late = (self.first or 0) - whole_days(opens or 0), 0
+
+    def _due(self, task):
+        if task.last_done_hours is not None or task.completed:
+            return None
+        if task.first_due_hours is not None:
+            return whole_days(task.first_due_hours)
+        earlier = [self.works.tasks[name] for name in task.after]
+        waits = [self._due(other) or 0 for other in earlier if is_once(other)]
+        last = math.ceil(self.site.horizon_hours / 24) - 1
+        return max(last, whole_days(task.not_before_hours or 0), *waits)
+
+    def _windows(self):
+        if self.first is None or not self.is_planned(self.first):
+            return []
+        if self.first < 0:
+            return [self.window(self.first)]
+        opens = self.works.next_day(max(0, self.first - self.early) - 1)
+        return [Window(opens, max(opens, self.works.next_day(self.first + 1, -1)))]
+
+    def is_overdue(self, due):
+        return due < 0
 
 
 class Completion(Clock):

@@ -6,7 +6,7 @@ Times are minutes from 00:00 on the start date.
 import datetime as dt
 import itertools
 import math
-from collections import defaultdict, namedtuple
+from collections import Counter, defaultdict, namedtuple
 from functools import cache
 
 DAY = 1440
@@ -19,6 +19,14 @@ Machine = namedtuple("Machine", "weight before after shutdowns blackouts")
 def minutes(hours):
     exact = round(hours * 60, 4)
     return int(exact) if exact == int(exact) else exact
+
+
+def is_once(task):
+    return task.period_hours == math.inf
+
+
+def needs(task):
+    return dict(task.needs) or {task.craft or "": task.people}
 
 
 def joined(intervals):
@@ -65,7 +73,9 @@ class Works:
         }
         self.lines = {name: self._machine(name) for own in self.stopped.values() for name in own}
         self.rivals = {frozenset(pair) for pair in instance.incompatible}
-        self.stretch = cache(self._stretch)
+        self.needs = {name: needs(task) for name, task in self.tasks.items()}
+        self.stretch, self.crew = cache(self._stretch), cache(self._crew)
+        self.week_limit = cache(self._week_limit)
 
     def date(self, day):
         return self.instance.start.date() + dt.timedelta(days=day)
@@ -105,19 +115,62 @@ class Works:
         return Job(name, start, now + left, day, last_day)
 
     def has_room(self, job, others):
-        """Rule 6, for one more job. Nobody works during a pause, so pauses need no care."""
+        """Rule 6, for one more job."""
         beside = [other for other in others if other.start < job.end and job.start < other.end]
         if any(frozenset((job.name, other.name)) in self.rivals for other in beside):
             return False
-        craft = self.tasks[job.name].craft or ""
-        if craft not in self.instance.crews:
-            return True
-        team = [j for j in (job, *beside) if (self.tasks[j.name].craft or "") == craft]
+        team = (job, *beside)
         return all(
-            sum(self.tasks[j.name].people for j in team if j.start <= moment < j.end)
-            <= self.instance.crews[craft]
-            for moment in {max(job.start, j.start) for j in team}
+            sum(self.needs[j.name].get(craft, 0) for j in team if j.start <= moment < j.end)
+            <= self.crew(craft, day)
+            for day, start, end in self.pieces(job)
+            for moment in {max(start, j.start) for j in team if j.start < end}
+            for craft in self.needs[job.name]
         )
+
+    def pieces(self, job):
+        """(day, start, end) for each of its working days."""
+        return [
+            (day, max(job.start, stretch[0]), min(job.end, stretch[1]))
+            for day in range(job.day, job.last_day + 1)
+            if (stretch := self.stretch(day))
+        ]
+
+    def _crew(self, craft, day):
+        size, date = self.instance.crews.get(craft, math.inf), self.date(day)
+        for entry in self.instance.roster:
+            is_within = (entry.start or dt.date.min) <= date <= (entry.end or dt.date.max)
+            if entry.craft == craft and is_within and date.weekday() in (entry.on or range(7)):
+                size = entry.people
+        return size
+
+    def monday(self, day):
+        return day - self.date(day).weekday()
+
+    def _week_limit(self, craft, monday):
+        """In person-minutes. The days before the start give none."""
+        days = [day for day in range(max(0, monday), monday + 7) if self.stretch(day)]
+        there = sum(self.crew(craft, d) * (self.stretch(d)[1] - self.stretch(d)[0]) for d in days)
+        return self.instance.load_limit * there
+
+    def load(self, jobs, earlier=()):
+        """Sorted ((craft, Monday), person-minutes) where there is a limit, or None if over it."""
+        total = Counter(dict(earlier))
+        for job in jobs if self.instance.load_limit else ():
+            for day, start, end in self.pieces(job):
+                for craft, people in self.needs[job.name].items():
+                    if self.week_limit(craft, self.monday(day)) < math.inf:
+                        total[craft, self.monday(day)] += people * (end - start)
+        if any(used > self.week_limit(*key) + 1e-6 for key, used in total.items()):
+            return None
+        return tuple(sorted(total.items()))
+
+    def is_too_soon(self, job, other):
+        """Whether `job` starts before the end of `other`, which it must wait for."""
+        task = self.tasks[job.name]
+        if other.name not in task.after or job.start >= other.end:
+            return False
+        return other.day <= job.day or (is_once(task) and is_once(self.tasks[other.name]))
 
     def stops(self, jobs, earlier=()):
         """Rule 7: each line's down intervals. `earlier` adds (line, start, end) from before."""

@@ -9,7 +9,7 @@ import math
 from functools import cache
 
 from tests.calendar.oracle_clocks import clock_of, is_undated, periods_after
-from tests.calendar.oracle_works import DAY, Job, Works, minutes
+from tests.calendar.oracle_works import DAY, Job, Works, is_once, minutes
 
 LATEST_DAYS = 42
 """`least` looks no further than this past the horizon."""
@@ -28,7 +28,9 @@ def days_late(instance, executions, first_due=None):
         return None
     if not all(works.has_room(job, jobs[:index]) for index, job in enumerate(jobs)):
         return None
-    if not works.may_stop(works.stops(jobs)):
+    if not works.may_stop(works.stops(jobs)) or works.load(jobs) is None:
+        return None
+    if any(itertools.starmap(works.is_too_soon, itertools.permutations(jobs, 2))):
         return None
     total = sum(
         _lateness(clock_of(works, task, chosen.get(name)), _stand_ins(works, name), jobs)
@@ -111,6 +113,7 @@ class Days:
     With the order of all starts and ends fixed, the best times solve a system of differences. So
     if all data lie on a coarser grid than five minutes, a best plan does too. The one exception is
     a job that just reaches into another day, which shifts it and its neighbours by one mark.
+    A load limit is no difference, so every mark is tried where a job can lie in two weeks.
     """
 
     def __init__(self, works):
@@ -131,6 +134,9 @@ class Days:
             for weekday, (_, closes) in works.week.items()
         )
         spills = rest == 0 or max(durations) > works.longest
+        is_week_closed = works.week.get(6, (0, 0))[1] < DAY + works.week.get(0, (DAY,))[0]
+        if works.instance.load_limit and (max(durations) > works.longest or not is_week_closed):
+            self.grid = 5
         self.nudges = (-5, 0, 5) if spills else (0,)
         self.are_apart = not spills and rest >= self.before + self.after
         self.starts, self.ways = cache(self._starts), cache(self._ways)
@@ -164,13 +170,21 @@ class Days:
             if cost >= cheapest() or not works.may_stop(stops):
                 return
             if len(jobs) == len(wanted):
-                outcome = (tuple(j.last_day for j in jobs), self._left(day, going_on + jobs, stops))
+                left = self._left(day, going_on + jobs, stops)
+                outcome = (tuple(j.last_day for j in jobs), works.load(jobs), left)
                 best[outcome] = min((cost, jobs), best.get(outcome, (math.inf,)))
                 return
             name, pinned = wanted[len(jobs)]
             for job in self.starts(name, day, pinned):
-                if cheapest() > floor and works.has_room(job, going_on + jobs):
+                if cheapest() > floor and fits(job, jobs):
                     place((*jobs, job))
+
+        def fits(job, jobs):
+            return (
+                not any(works.is_too_soon(job, other) for other in going_on + jobs)
+                and not any(works.is_too_soon(other, job) for other in jobs)
+                and works.has_room(job, going_on + jobs)
+            )
 
         place(())
         return best
@@ -188,12 +202,17 @@ class Days:
 
 
 def _cheapest_path(works, days, chosen):
-    """Dijkstra's search over (day, each activity's state, what is carried over)."""
+    """Dijkstra's search over (day, each activity's state, what is carried over, load, barred).
+
+    A one-off job is barred once another that comes after it has begun.
+    """
     clocks = [clock_of(works, task, chosen.get(name)) for name, task in works.tasks.items()]
     stand_ins = [_stand_ins(works, name) for name in works.tasks]
     owed = cache(lambda index, state, day: clocks[index].owed(state, day))
     last_day = works.instance.horizon_hours / 24 + LATEST_DAYS
     order, seen = itertools.count(), {}
+    one_offs = {name for name, task in works.tasks.items() if is_once(task)}
+    bars = {name: one_offs.intersection(works.tasks[name].after) for name in one_offs}
 
     def choices(clock, state, day):
         pins = (clock.pins.get(number) for number in clock.takers(state, day))
@@ -214,24 +233,37 @@ def _cheapest_path(works, days, chosen):
                 plans.append(tuple(filter(None, picked)))
         return plans
 
-    first = (works.next_day(-1), tuple(clock.initial for clock in clocks), ((), ()))
+    first = (
+        works.next_day(-1),
+        tuple(clock.initial for clock in clocks),
+        ((), ()),
+        (),
+        frozenset(),
+    )
     queue = [(0, 0, next(order), 0, first, ())]
     while queue:
         certain, cost, _, late, node, done = heapq.heappop(queue)
-        day, states, carried = node
+        day, states, carried, load, barred = node
         if all(clock.is_done(state) for clock, state in zip(clocks, states, strict=True)):
             return late, round(cost / 60, 8), [(job.name, job.start / 60) for job in done]
         if day > last_day or seen.get(node, (certain, cost)) < (certain, cost):
             continue
         tomorrow = works.next_day(day)
         for wanted in day_plans(day, states):
-            for (_, left), (more, jobs) in days.ways(day, wanted, carried).items():
+            if any(name in barred for name, _ in wanted):
+                continue
+            now_barred = barred.union(*(bars.get(name, ()) for name, _ in wanted))
+            for (*_, left), (more, jobs) in days.ways(day, wanted, carried).items():
+                if (loaded := works.load(jobs, load)) is None:
+                    continue
+                loaded = tuple(week for week in loaded if week[0][1] + 7 > tomorrow)
                 steps = map(_after_day, clocks, stand_ins, states, itertools.repeat(jobs))
                 for stepped in itertools.product(*steps):
                     after, lates = zip(*stepped, strict=True)
                     total = late + sum(lates)
                     due = sum(owed(index, state, tomorrow) for index, state in enumerate(after))
-                    rank, onward = (total + due, cost + more), (tomorrow, after, left)
+                    rank = (total + due, cost + more)
+                    onward = (tomorrow, after, left, loaded, now_barred)
                     if rank < seen.get(onward, (math.inf, 0)):
                         seen[onward] = rank
                         heapq.heappush(queue, (*rank, next(order), total, onward, done + jobs))

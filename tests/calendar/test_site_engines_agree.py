@@ -1,6 +1,5 @@
 """The search, the model and the bound, each set against brute force on tiny generated sites."""
 
-import functools
 import math
 
 import numpy as np
@@ -21,13 +20,7 @@ TIME_LIMIT = 600
 SEEDS = range(40)
 
 
-@functools.cache
-def optimum(seed, first_due):
-    return least(random_site(seed), dict(first_due))
-
-
-def assert_solved_exactly(seed, method):
-    instance = random_site(seed)
+def assert_solved_exactly(instance, method):
     result = solve(instance, method=method, time_limit=TIME_LIMIT)
     if result.plan is None:
         is_undated = any(site_of(instance).first_day(a) is None for a in instance.activities)
@@ -35,7 +28,7 @@ def assert_solved_exactly(seed, method):
         assert result.status == "infeasible" or is_undated or instance.allow_late
         return
     first_due, jobs = dict(result.plan.first_due), list(result.plan.executions())
-    late, hours = optimum(seed, tuple(result.plan.first_due))
+    late, hours = least(instance, first_due)
     assert days_late(instance, jobs, first_due) == late
     assert downtime(instance, jobs, first_due) == pytest.approx(result.downtime_hours)
     assert result.status == "optimal"
@@ -77,11 +70,11 @@ def assert_search_and_bound_enclose_the_optimum(instance):
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.slow
 def test_a_solve_proves_what_brute_force_finds(seed, method):
-    assert_solved_exactly(seed, method)
+    assert_solved_exactly(random_site(seed), method)
 
 
 def test_a_bound_for_punctual_plans_is_not_held_against_a_late_one():
-    assert_solved_exactly(1259, "milp")
+    assert_solved_exactly(random_site(1259), "milp")
 
 
 def test_the_search_alone_finds_the_optimum_and_the_bound_never_passes_it():

@@ -10,7 +10,7 @@ from grouping.timing.calendar.site import site_of
 from grouping.timing.calendar.turns import late_turns
 from grouping.timing.downtime import downtime_hours
 from tests.calendar import site_brute_force
-from tests.calendar.random_sites import random_site
+from tests.calendar.random_sites import random_site, random_work_site
 from tests.calendar.site_brute_force import best_plan, days_late, downtime, least
 
 STEPS_HOURS = [1 / 60, 1 / 12, 0.25, 0.5, 1, 2, 3, 8, 16, 24, 24, 24, 24, 48, 72, 168]
@@ -31,10 +31,10 @@ def mutated(dice, site, executions):
     return rest + dice.choice([[moved]] * 6 + [[], [job, moved], [other], [job, other]])
 
 
-def walk(seed, steps):
+def walk(site, seed, steps, found):
     """Compare on the neighbours of valid plans. Gives the rules seen broken, and "valid"."""
-    site, dice, seen = random_site(seed), random.Random(seed), set()
-    if not (found := best_plan(site)):
+    dice, seen = random.Random(seed), set()
+    if not found:
         return seen
     executions = current = [Execution(*job) for job in found[2]]
     for _ in range(steps):
@@ -54,10 +54,11 @@ def walk(seed, steps):
 
 @pytest.mark.slow
 def test_check_agrees_with_the_oracle_on_valid_and_broken_plans():
-    seen = set().union(*(walk(seed, steps=25) for seed in range(80)))
+    sites = [(make(seed), seed) for make in (random_site, random_work_site) for seed in range(80)]
+    seen = set().union(*(walk(site, seed, 25, best_plan(site)) for site, seed in sites))
     assert seen == {
         *("valid", "shift", "window", "executions", "once_a_day", "pin"),
-        *("crew", "incompatible", "blackout", "never_down_together"),
+        *("crew", "incompatible", "blackout", "never_down_together", "after", "load_limit"),
     }
 
 
@@ -67,8 +68,8 @@ def test_the_coarse_grid_of_brute_force_loses_nothing(monkeypatch):
             super().__init__(works)
             self.grid = 5
 
-    sites = [site for site in map(random_site, range(60)) if len(site.activities) == 2]
-    sites = [site for site in sites if "clock" not in site.name]
+    sites = [*map(random_site, range(60)), *map(random_work_site, range(30))]
+    sites = [site for site in sites if len(site.activities) == 2 and "clock" not in site.name]
     coarse = [least(site) for site in sites]
     monkeypatch.setattr(site_brute_force, "Days", EveryMark)
     assert [least(site) for site in sites] == coarse
