@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from grouping.model.job import Job
-from grouping.model.names import craft_of, name_some
+from grouping.model.names import crafts_in, name_some, needs_of
 from grouping.model.times import EQUAL_HOURS
 from grouping.model.violation import Violation
 from grouping.planning.drafts.days import Days
@@ -36,23 +36,31 @@ class BrokenRule(NamedTuple):
 
 def broken_rules(days: Days, violations: Iterable[Violation]) -> list[BrokenRule]:
     """A crew that is short all day is one broken rule, told at its worst."""
-    tasks = days.instance.by_id
     worst: dict[object, tuple[int, BrokenRule]] = {}
     for found in violations:
         day = days.holding(found.at_hours)
         if found.rule != "crew":
             worst[found] = 0, BrokenRule(_as_on_the_board(days, found), day, found)
             continue
-        craft = craft_of(tasks[found.activities[0]])
-        people = sum(tasks[name].people for name in found.activities)
-        if people > worst.get((craft, day), (0,))[0]:
-            sentence = (
-                f"Too few people{f' ({craft})' if craft else ''} on {clock(days, found.at_hours)}: "
-                f"{name_some(list(found.activities), 3)} need {people}, "
-                f"and the crew has {days.instance.crews[craft]}"
-            )
-            worst[craft, day] = people, BrokenRule(sentence, day, found)
+        for craft, people, size in _short_crafts(days, found):
+            if people > worst.get((craft, day), (0,))[0]:
+                sentence = (
+                    f"Too few people{f' ({craft})' if craft else ''} on "
+                    f"{clock(days, found.at_hours)}: {name_some(list(found.activities), 3)} "
+                    f"need{'s' * (len(found.activities) == 1)} {people}, and the crew has {size:g}"
+                )
+                worst[craft, day] = people, BrokenRule(sentence, day, found)
     return [rule for _, rule in worst.values()]
+
+
+def _short_crafts(days: Days, found: Violation) -> Iterator[tuple[str, int, float]]:
+    """Each that all of its jobs hold, with the people that they need and that its crew has."""
+    tasks = [days.instance.by_id[name] for name in found.activities]
+    for craft in crafts_in(tasks):
+        needs = [people for task in tasks for own, people in needs_of(task) if own == craft]
+        size = days.crew(craft, days.working_day_at(found.at_hours))
+        if len(needs) == len(tasks) and sum(needs) > size:
+            yield craft, sum(needs), size
 
 
 def _as_on_the_board(days: Days, found: Violation) -> str:
@@ -97,12 +105,17 @@ def reasons(draft: Draft, facts: JobFacts) -> Iterator[str]:
         yield "It is pinned here" + (", and the pin overrules its window." if off else ".")
     if not facts.turn.is_wanted:
         yield "No due date before the end of the plan asks for it."
+    elif job.activity.is_once and job.activity.first_due_hours is None:
+        yield "It has no due date, and is done by the end of the plan."
     elif due.overdue:
         yield "It was overdue at the start, so it is caught up early."
     elif due.first == due.last == job.day:
         yield "Its window allows no other day."
     elif job.day == due.day:
         yield "It is on its due date."
+    if (opens := job.activity.not_before_hours) is not None and opens > 0:
+        yield f"It may not start before {day_label(draft.days, draft.days.holding(opens))}."
+    yield from _order(draft, job)
     if job.activity.running:
         yield "It stops nothing, so its day does not change the downtime."
     elif facts.is_in_shutdown:
@@ -119,6 +132,19 @@ def reasons(draft: Draft, facts: JobFacts) -> Iterator[str]:
         yield f"It also stands in for {name_some(list(job.activity.covers), 3)}."
     if facts.elsewhere and not job.activity.running and not off:
         yield _against_other_days(draft, facts)
+
+
+def _order(draft: Draft, job: Job) -> Iterator[str]:
+    def binds(first: Job, second: Job) -> bool:
+        are_one_offs = first.activity.is_once and second.activity.is_once
+        return are_one_offs or first.day <= second.day <= first.last_day
+
+    task, jobs = job.activity, draft.by_task
+    followers = (other.id for other in draft.instance.activities if task.id in other.after)
+    if before := [name for name in task.after if any(binds(other, job) for other in jobs[name])]:
+        yield f"It must wait for {name_some(before, 3)}."
+    if later := [name for name in followers if any(binds(job, other) for other in jobs[name])]:
+        yield f"It must come before {name_some(later, 3)}."
 
 
 def _against_other_days(draft: Draft, facts: JobFacts) -> str:

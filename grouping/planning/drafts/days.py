@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from datetime import date, timedelta
 
 from grouping.instance import Instance
@@ -34,6 +35,9 @@ class Days:
         """By the clock. A night shift's small hours lie in the day after their working day."""
         return math.floor((hours + self._hour + EQUAL_HOURS) / DAY_HOURS)
 
+    def working_day_at(self, hours: float) -> int:
+        return self.holding(hours)
+
     def midnight(self, day: int) -> float:
         return day * DAY_HOURS - self._hour
 
@@ -55,6 +59,19 @@ class Days:
 
     def is_holiday(self, day: int) -> bool:
         return False
+
+    def crew(self, craft: str, day: int) -> float:
+        """Its people on this day, or `math.inf` without a limit."""
+        return self.instance.crews.get(craft, math.inf)
+
+    def crew_hours(self, craft: str, days: Iterable[int]) -> float | None:
+        """Its people times their working hours. None where some day has no limit."""
+        stretches = ((day, self.stretch(day)) for day in days)
+        hours = sum(self.crew(craft, day) * (own[1] - own[0]) for day, own in stretches if own)
+        is_listed = craft in self.instance.crews or any(
+            e.craft == craft for e in self.instance.roster
+        )
+        return hours if is_listed and hours < math.inf else None
 
     def shutdown_on(self, line: str, day: int) -> bool:
         """Whether a line is down anyway for some of this day."""
@@ -82,6 +99,9 @@ class SiteDays(Days):
         super().__init__(instance)
         self.site = site_of(instance)
 
+    def working_day_at(self, hours: float) -> int:
+        return self.site.days.day_at(hours)
+
     def stretch(self, day: int) -> Interval | None:
         return None if day < 0 else self.site.days.stretch(day)
 
@@ -89,6 +109,9 @@ class SiteDays(Days):
         """Only where the shifts would have made it a working day."""
         days = self.site.days
         return days.stretch(day) is None and days.week[days.weekday(day)] is not None
+
+    def crew(self, craft: str, day: int) -> float:
+        return self.site.crews.size(craft, day)
 
     def job(self, activity: Activity, start: float) -> Job:
         return job_at(self.site, activity, start)

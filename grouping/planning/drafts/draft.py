@@ -120,6 +120,10 @@ class Draft(ABC):
         is_worked, jobs = self.days.stretch(day) is not None, self.by_day.get(day, ())
         return [j for j in jobs if j.day == day or (is_worked and j.day < day <= j.last_day)]
 
+    def jobs_in(self, days: Iterable[int]) -> list[Job]:
+        """Those that touch any of these days, each once."""
+        return list({id(job): job for day in days for job in self.by_day.get(day, ())}.values())
+
     def stops_of(self, job: Job) -> list[LineStop]:
         """One for each line that it stops."""
         found = []

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import itertools
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from grouping import model
@@ -19,8 +19,10 @@ from grouping.planning.drafts import site_placing
 from grouping.planning.drafts.days import SiteDays
 from grouping.planning.drafts.draft import BY_START, Change, Draft, key_of, moved_uids
 from grouping.results.weeks import hours_by_week
+from grouping.rules.after import After
 from grouping.rules.base.primitives import pairs_in
 from grouping.rules.checker import violations_in
+from grouping.rules.load_limit import LoadLimit
 from grouping.rules.registry import OBSTACLES, primitives_of
 from grouping.timing.calendar.jobs import calendar_plan, stops_of
 from grouping.timing.calendar.site import Site
@@ -47,7 +49,7 @@ class SiteDraft(Draft):
         self._courses: dict[str, Course] = {}
         self._hours: dict[str, float] = {}
         self._faults: dict[tuple[str, object], list[Violation]] = {}
-        """By what they depend on: a task, a day, a group of lines, or how the plan is listed."""
+        """By what they depend on: a task, day, week or group of lines, the order or the listing."""
         stops = stops_of(site, jobs)
         self._faults["listing", None] = [
             found
@@ -56,8 +58,10 @@ class SiteDraft(Draft):
         ]
         self._judge_lines(site.lines, stops)
         self._judge_tasks(self.by_task)
-        for found in violations_in(Work(instance, jobs)):
+        for found in self._clashes(jobs):
             self._faults.setdefault(("day", days.holding(found.at_hours)), []).append(found)
+        self._judge_weeks(self.by_day)
+        self._judge_order()
 
     @property
     def plan(self) -> Plan:
@@ -100,8 +104,11 @@ class SiteDraft(Draft):
         new.by_task, new.by_day = self.by_task | tasks, self.by_day | days
         new._judge_tasks({*tasks, *(name for t in tasks for name in self._covered.get(t, ()))})
         for day, jobs in days.items():
-            clashes = violations_in(Work(self.instance, jobs))
+            clashes = self._clashes(jobs)
             new._faults["day", day] = [c for c in clashes if self.days.holding(c.at_hours) == day]
+        new._judge_weeks(days)
+        if not tasks.keys().isdisjoint(self.site.depths):
+            new._judge_order()
         stopping = (old.activity for old, _ in changes if not old.activity.running)
         lines = {n for task in stopping for line in lines_of(task) for n in self._groups[line]}
         members = (
@@ -122,6 +129,24 @@ class SiteDraft(Draft):
     def hours_by_week(self, stop: LineStop) -> Iterable[tuple[int, float]]:
         first, last = stop.jobs[0].day, max(job.last_day for job in stop.jobs)
         return hours_by_week(self.site, Stop(stop.start, stop.end, (), stop.line), first, last)
+
+    def _clashes(self, jobs: Sequence[Job]) -> Iterator[Violation]:
+        """The faults that depend only on the jobs then under way."""
+        found = violations_in(Work(self.instance, jobs))
+        return (clash for clash in found if clash.rule not in (LoadLimit.code, After.code))
+
+    def _judge_weeks(self, days: Iterable[int]) -> None:
+        """Those that hold these days."""
+        week_of, holding = self.days.week_of, self.days.holding
+        for week in set(map(week_of, days)) if self.instance.load_limit else ():
+            found = LoadLimit().check(Work(self.instance, self.jobs_in(self.days.days_of(week))))
+            self._faults["week", week] = [f for f in found if week_of(holding(f.at_hours)) == week]
+
+    def _judge_order(self) -> None:
+        jobs = sorted(
+            (job for name in self.site.depths for job in self.by_task[name]), key=BY_START
+        )
+        self._faults["order", None] = list(After().check(Work(self.instance, jobs)))
 
     def _judge_tasks(self, names: Iterable[str]) -> None:
         for name in names:

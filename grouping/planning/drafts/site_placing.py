@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Sequence
 
 from grouping.model.job import Job
@@ -11,6 +12,8 @@ from grouping.planning.occupancy import REACH_DAYS, Occupancy
 from grouping.timing.calendar.jobs import job_at
 from grouping.timing.calendar.site import Site
 from grouping.timing.calendar.working_days import MARKS_PER_HOUR
+
+_WEEK_DAYS = 7
 
 
 def placed(draft: Draft, site: Site, jobs: Sequence[Job], day: int) -> list[Job]:
@@ -54,20 +57,24 @@ def _at_its_time_on(site: Site, job: Job, day: int) -> Job:
 def _occupancy_without(
     draft: Draft, site: Site, jobs: Sequence[Job], first: int, last: int
 ) -> Occupancy:
+    """With all that bears on these jobs from the first day to the last."""
     taken, seen = Occupancy(site), set(map(key_of, jobs))
-    for day in range(first - REACH_DAYS, site.days.on_or_after(last + 1) + REACH_DAYS + 1):
-        for job in draft.by_day.get(day, ()):
-            if (key := key_of(job)) not in seen:
-                seen.add(key)
-                taken.add(job)
+    reach = _WEEK_DAYS if site.instance.load_limit else REACH_DAYS
+    around = draft.jobs_in(range(first - reach, site.days.on_or_after(last + 1) + reach + 1))
+    linked = (draft.by_task[name] for job in jobs for name in taken.in_order_with(job.activity))
+    for job in itertools.chain(around, *linked):
+        if (key := key_of(job)) not in seen:
+            seen.add(key)
+            taken.add(job)
     return taken
 
 
 def _fitted(taken: Occupancy, jobs: Sequence[Job], days: Sequence[int]) -> list[Job]:
-    """Longest first. A job for which the day has no room at least suits the others that move."""
+    """In order, and then longest first. A job without room at least suits the others that move."""
     site, bare = taken.site, Occupancy(taken.site)
     fitted = list(jobs)
-    for index in sorted(range(len(jobs)), key=lambda index: -jobs[index].activity.duration_hours):
+    ranks = [(site.depths.get(job.activity.id, 0), -job.activity.duration_hours) for job in jobs]
+    for index in sorted(range(len(jobs)), key=ranks.__getitem__):
         activity, day = jobs[index].activity, days[index]
         room = taken.room_on(activity, day) or bare.room_on(activity, day)
         fitted[index] = room[1] if room else job_at(site, activity, site.days.opens(day))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -38,13 +38,17 @@ class Edit:
 
     @property
     def newly_broken(self) -> list[Violation]:
-        known = Counter(map(_identity, self.before.violations))
-        return [found for found in self.after.violations if not known[_identity(found)]]
-
-
-def _identity(violation: Violation) -> tuple[str, float, frozenset[str]]:
-    """Its message may list the same tasks in another order."""
-    return violation.rule, violation.at_hours, frozenset(violation.activities)
+        """A week that is still too full after a job has left it is not among them."""
+        known = defaultdict(list)
+        for found in self.before.violations:
+            known[found.rule, found.at_hours].append(set(found.activities))
+        return [
+            found
+            for found in self.after.violations
+            if not any(
+                old.issuperset(found.activities) for old in known[found.rule, found.at_hours]
+            )
+        ]
 
 
 @without_collection()

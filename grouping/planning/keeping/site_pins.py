@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from grouping.instance import Instance
 from grouping.model.activity import Activity
@@ -78,7 +78,7 @@ class SitePins(Pins):
     def _is_released(self, match: Match) -> bool:
         return (match.coming.name, match.coming.start) in self.released
 
-    def _hold(self, match: Match, others: Iterable[Job] | None = None) -> None:
+    def _hold(self, match: Match, others: Sequence[Job] | None = None) -> None:
         """A clash among a planner's pins is for the solve to explain."""
         if why := self._why_not(match) or self.held.obstacle(match.job, others):
             self._release(match, why)

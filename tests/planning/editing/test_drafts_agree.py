@@ -6,7 +6,6 @@ import random
 import pytest
 
 from grouping import InputError, check, nominal_plan, score
-from grouping.model.names import craft_of
 from grouping.planning.drafts.draft import key_of
 from grouping.planning.editing import loads
 from grouping.planning.editing.facts import job_facts
@@ -112,9 +111,8 @@ def test_the_weeks_are_those_of_the_report():
         for week in weeks_of(score(site, plan)):
             days = draft.days.days_of(week.index)
             for craft, load in week.loads.items():
-                tasks = [task for task in site.activities if craft_of(task) == craft]
                 by_day = sum(loads.hours_on(draft, day)[craft] for day in days)
-                by_week = loads.weekly_hours(draft, tasks)[week.index]
+                by_week = loads.weekly_hours(draft, site.activities, craft)[week.index]
                 assert (by_day, by_week) == pytest.approx((load.hours, load.hours), abs=1e-5)
                 assert loads.capacity(draft, craft, days) == pytest.approx(load.capacity)
 
