@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
+from grouping.files.options import BACKLOG, BACKLOG_PREFIX
 from grouping.model.errors import Choice, Doubt, InputError, summary
 
 _SINGULAR = ("sheets", "columns", "units", "meanings", "class_tolerances")
@@ -52,7 +53,8 @@ def with_flags(cause: str) -> str:
         example = f" (an example: give {choice.needs})" if choice.needs else ""
         lines.append(f"{shlex.join(flags_of(choice))}   {choice.label}{example}")
     if not all(choice.likely for choice in cause.choices):
-        lines.append("--column KEY=HEADING   any other column, or KEY= for none")
+        key = BACKLOG_PREFIX * (cause.sheet == BACKLOG) + "KEY"
+        lines.append(f"--column {key}=HEADING   any other column, or {key}= for none")
     return "\n      ".join(filter(None, (*lines, _HINTS.get(cause.code))))
 
 

@@ -15,6 +15,7 @@ from grouping.files.instances.reading import Reading
 from grouping.instance import Instance
 from grouping.model.activity import Activity
 from grouping.model.errors import InputError
+from grouping.model.names import needs_of
 from grouping.report.overview import activity_table, line_table, setting_facts
 from grouping.rules.registry import SETTINGS, TASK_KEYS
 from grouping.timing.time import time_of
@@ -100,11 +101,12 @@ def _activity_document(instance: Instance, activity: Activity) -> dict[str, Any]
         "executions": instance.fixed_count(activity),
         **{name: getattr(activity, name) for name in same_names},
     }
-    for key in ("line", "covers", "season", "on", "until"):
+    for key in ("line", "covers", "season", "on", "until", "after", "not_before"):
         if instance._kind in (rule := TASK_KEYS[key]).kinds:
             document[rule.field] = getattr(activity, rule.field)
     if instance._kind in TASK_KEYS["due_from"].kinds:
         document |= {
+            "needs": dict(needs_of(activity)),
             "last_done_hours": activity.last_done_hours,
             "due_from": "schedule" if time.has_fixed_dates(activity) else "completion",
             "first_due": None if hours is None else _plain(time.due_date(hours)),

@@ -42,6 +42,7 @@ class InstanceSource:
     settings: dict[str, Any]
     reading_flags: dict[str, Any]
     records: Sequence[Path] = ()
+    backlog: Path | None = None
     needs_crews: bool = True
 
     _answers: dict[Path, list[Choice]] = field(default_factory=dict)
@@ -61,7 +62,7 @@ class InstanceSource:
 
     @property
     def inputs(self) -> list[Path]:
-        return [self.path, *self.records]
+        return [self.path, *self.records, *filter(None, [self.backlog])]
 
     def read(self, path: Path | None = None, may_ask: bool = True) -> Reading:
         """The instance as it stands at its start. `path` reads another file alike."""
@@ -86,7 +87,9 @@ class InstanceSource:
             files = [records.RecordFile(record, options) for record in self.records]
             readings = [entry for one in files for entry in one.readings()]
             options = replace(options, _readings=readings)
-            reading = read(file, options, settings, fallback_start, bool(files), self.needs_crews)
+            reading = read(
+                file, options, settings, fallback_start, bool(files), self.needs_crews, self.backlog
+            )
             if not files:
                 return reading, None
             if reading.instance.start is None:
@@ -151,8 +154,9 @@ class InstanceSource:
 
     def _save(self, options: ReadOptions, read: Path) -> None:
         if target := self.reading_flags.get("save_answers"):
-            if target.exists() and target.samefile(read):
-                raise InputError("--save-answers would overwrite this input", source=str(read))
+            for file in (read, *self.inputs):
+                if target.exists() and file.exists() and target.samefile(file):
+                    raise InputError("--save-answers would overwrite this input", source=str(file))
             save_answers(options, target)
             if options.skip_rows:
                 terminal.warn(

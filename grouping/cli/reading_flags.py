@@ -22,6 +22,7 @@ class InstanceFlags(NamedTuple):
     """The instance's keys, as text."""
     reading_flags: dict[str, Any]
     records: Sequence[Path]
+    backlog: Path | None
 
 
 def _setting_flag(setting: Setting) -> Any:
@@ -63,6 +64,7 @@ SHEET_FLAGS = {
         Texts, "--skip-where", "KEY=CELL", "Rows to leave out, by key or heading: Status=Draft."
     ),
     "repeats": _sheet_flag(Text, "--repeats", "RULE", "Rows with one id: separate, steps or same."),
+    "backlog_repeats": _sheet_flag(Text, "--backlog-repeats", "RULE", "Likewise for the backlog."),
     "date_order": _sheet_flag(Text, "--date-order", "ORDER", "day-first or month-first."),
     "decimal": _sheet_flag(Text, "--decimal", "MARK", "point or comma."),
     "encoding": _sheet_flag(Text, "--encoding", "NAME", "Such as cp1250."),
@@ -100,9 +102,14 @@ _RECORD_FLAG = Annotated[
         "What was done: a record, a work-order export or a ticked work list. May be repeated.",
     ),
 ]
+_BACKLOG_FLAG = Annotated[
+    Path | None,
+    flag("--backlog", "FILE", "One-off jobs beside the tasks, such as an export of work orders."),
+]
+_FILE_FLAGS = {"record": _RECORD_FLAG, "backlog": _BACKLOG_FLAG}
 INSTANCE_FLAGS = {
     name: _parameter(name, annotation)
-    for name, annotation in (_SETTING_FLAGS | SHEET_FLAGS | {"record": _RECORD_FLAG}).items()
+    for name, annotation in (_SETTING_FLAGS | SHEET_FLAGS | _FILE_FLAGS).items()
 }
 _FILE_HELP = "The instance: TOML, JSON, CSV, TSV or XLSX."
 FILE = _parameter("file", Annotated[Path, argument("FILE", _FILE_HELP)], Parameter.empty)
@@ -115,7 +122,8 @@ def instance_flags(file: Path | None, values: dict[str, Any]) -> InstanceFlags |
     if file:
         settings = {name: value for name, value in given.items() if name in SETTINGS}
         reading_flags = {name: value for name, value in given.items() if name in SHEET_FLAGS}
-        return InstanceFlags(file, settings, reading_flags, given.get("record", ()))
+        records, backlog = given.get("record", ()), given.get("backlog")
+        return InstanceFlags(file, settings, reading_flags, records, backlog)
     if given:
         _, option = get_args(INSTANCE_FLAGS[next(iter(given))].annotation)
         name = option.default.partition("/")[0]

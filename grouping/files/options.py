@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -11,6 +11,11 @@ from grouping.model.record import Entry
 
 RECORD_PREFIX, PLAN_PREFIX = "record_", "plan_"
 """Before a key of `columns` that is about the record or the work list, and not about the list."""
+BACKLOG_PREFIX = "backlog_"
+"""Likewise for the backlog, and also before a name in the options that follow."""
+BY_NAME = ("columns", "units", "skip_where")
+BACKLOG = "backlog"
+"""Before each of its places in a message, and the `sheet` of its doubts and columns."""
 AND = " + "
 """Between the headings of a key that has several columns."""
 KEYS_OF_SEVERAL_COLUMNS = (
@@ -20,13 +25,16 @@ KEYS_OF_SEVERAL_COLUMNS = (
 _WORDS = {
     "date_order": ("day-first", "month-first"),
     "decimal": ("point", "comma"),
-    "repeats": ("separate", "steps", "same"),
+    **dict.fromkeys(("repeats", "backlog_repeats"), ("separate", "steps", "same")),
 }
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     """How to read a spreadsheet. The choices of a `Doubt` set these fields.
+
+    In `sheets`, `columns`, `units` and `skip_where`, a name that begins with "backlog_" is about
+    the backlog.
 
     Raises:
         InputError: A word is unknown, or `running_hours_per_day` is not above 0 and at most 24.
@@ -62,6 +70,8 @@ class ReadOptions:
     """For rows that give none, as in {"High": "5%", "Statutory: yes": "10%,0%"} (early, late)."""
     default_duration: str | None = None
     """For rows that give none, such as "2 h"."""
+    backlog_repeats: Literal["separate", "steps", "same"] | None = None
+    """As `repeats`, for the backlog."""
     _is_one_line: bool = field(default=False, compare=False, repr=False)
     """Without shifts, whatever lines it names."""
     _readings: Sequence[Entry] = field(default=(), compare=False, repr=False)
@@ -93,6 +103,10 @@ class ReadOptions:
         }
         for key, cells in choice.options.get("skip_where", {}).items():
             changes["skip_where"][key] = (*self.skip_where.get(key, ()), *_texts(cells))
+        if sheets := changes.get("sheets"):  # One file's choice leaves the other's.
+            files = {name.startswith(BACKLOG_PREFIX) for name in _texts(sheets)}
+            kept = (name for name in self.sheets if name.startswith(BACKLOG_PREFIX) not in files)
+            changes["sheets"] = (*kept, *_texts(sheets))
         if self.accept and isinstance(more := changes.get("accept"), Sequence):
             changes["accept"] = self.accept is True or (*_texts(self.accept), *more)
         return replace(self, **changes)
@@ -100,13 +114,26 @@ class ReadOptions:
 
 def options_for(options: ReadOptions, prefix: str = "") -> ReadOptions:
     """Those for the file whose keys have this prefix. Most are the list's, which has none."""
-    others = (RECORD_PREFIX, PLAN_PREFIX) if not prefix else ()
-    own = (key for key in options.columns if key.startswith(prefix) and not key.startswith(others))
-    columns = {key.removeprefix(prefix): options.columns[key] for key in own}
+
+    def own(names: Iterable[str], *others: str) -> dict[str, str]:
+        ours = (name for name in names if name.startswith(prefix) and not name.startswith(others))
+        return {name.removeprefix(prefix): name for name in ours}
+
+    others = () if prefix else (BACKLOG_PREFIX,)
+    changes: dict[str, Any] = {"sheets": list(own(options.sheets, *others))}
+    for name in BY_NAME:
+        table = getattr(options, name)
+        more = (RECORD_PREFIX, PLAN_PREFIX) if others and name == "columns" else ()
+        changes[name] = {key: table[given] for key, given in own(table, *others, *more).items()}
     if not prefix:
-        return replace(options, columns=columns)
-    shared = ("accept", "date_order", "decimal", "encoding", "meanings")
-    return ReadOptions(columns=columns, **{name: getattr(options, name) for name in shared})
+        return replace(options, **changes)
+    shared = ["accept", "date_order", "decimal", "encoding", "meanings"]
+    if prefix == BACKLOG_PREFIX:
+        changes |= {"repeats": options.backlog_repeats}
+        shared.append("default_duration")
+    else:
+        changes = {"columns": changes["columns"]}
+    return ReadOptions(**changes, **{name: getattr(options, name) for name in shared})
 
 
 def _texts(cells: Sequence[str]) -> tuple[str, ...]:
@@ -137,6 +164,8 @@ class Account:
     """Routine decisions, which `inspect` shows."""
     warnings: list[str] = field(default_factory=list)
     """Guesses and left-out rows, which every command shows."""
+    backlog: list[str] = field(default_factory=list)
+    """The ids of the jobs that came from the backlog."""
 
     @property
     def is_task_list(self) -> bool:

@@ -19,17 +19,24 @@ if TYPE_CHECKING:
 _PLACES = {"first": 1, "second": 2, "third": 3, "fourth": 4, "fifth": 5, "last": LAST}
 _PLACE = rf"(?:{'|'.join(_PLACES)}|\d\d?(?:st|nd|rd|th|\.))"
 _PART = re.compile(rf"({_PLACE})(?: ([a-z.]+))?")
-_FILLER = re.compile(r"\b(?:(?:of|in) (?:the |each |every )?month|on|the|every|each)\b")
+_FILLER = re.compile(r"\b(?:(?:of|in) (?:the |each |every |a )?month|on|the|every|each)\b")
+_DAY_NUMBER = re.compile(r"\bday (\d\d?)\b")
 _EXAMPLES = "'2nd Tue', 'last Fri', '15th' or 'last day'"
 
 
 def names_month_days(text: str) -> bool:
-    return bool(re.search(rf"\b{_PLACE}", text.lower()))
+    return bool(re.search(rf"\b{_PLACE}", _plain(text)))
+
+
+def _plain(text: str) -> str:
+    """Exports write "First_Mon" and "day 15"."""
+    text = _DAY_NUMBER.sub(r"\1th day", fold(text).replace("_", " "))
+    return re.sub(r"\b(?:end of (?:the )?month|month end)\b", "last day", text)
 
 
 def parse_month_days(text: str) -> list[str]:
     """Their names, from such as "the second Tuesday of the month" or "1st and 3rd Mon"."""
-    parts = re.split(r"[,;/&+]|\band\b", _FILLER.sub(" ", fold(text)))
+    parts = re.split(r"[,;/&+]|\band\b", _FILLER.sub(" ", _plain(text)))
     names, word = [], "day"
     for part in reversed([" ".join(part.split()) for part in parts if part.strip()]):
         if not (found := _PART.fullmatch(part)):
@@ -43,7 +50,8 @@ def parse_month_days(text: str) -> list[str]:
             raise InputError(f"{quote(text)} is not a day of the month such as {_EXAMPLES}")
         names.append(month_day_name(place, weekdays[0]))
         if names[-1] not in MONTH_DAYS:
-            raise InputError(f"{quote(text)} is a day that months lack: write 'last {word}'")
+            last = month_day_name(LAST, weekdays[0])
+            raise InputError(f"{quote(text)} is a day that months lack: the latest is {last!r}")
     return names
 
 

@@ -18,12 +18,19 @@ if TYPE_CHECKING:
     from grouping.model.activity import Activity
     from grouping.model.instance_data import InstanceData
 
-_BETWEEN = re.compile(r"[;\n+]|(?<!\d),|,(?!\d+(?:$|[;,\n+]))")
-_FORMS = (
-    re.compile(r"(?P<craft>.+?) ?(?:[=:] ?| [x×*] ?|\()(?P<people>-?[\d.,]+)\)?"),
-    re.compile(r"(?P<people>-?[\d.,]+)(?: ?[x×*])? (?P<craft>.+)"),
-    re.compile(r"(?P<craft>[^=:]*[^=:\d\s][^=:]*)(?P<people>)"),
+_QUOTED = r'"(?:[^"]|"")*"'
+_BETWEEN = re.compile(
+    rf"({_QUOTED})|[;\n+]|(?<!\d),|,(?!\d+(?:$|[;,\n+]))"
+    # "Mech/Elec" and "E & I" are one craft each, so these part only beside a count.
+    r"|(?: and |[&/])(?= ?\d)|(?<=[\d)])(?: and | ?[&/])|(?<==\d) (?=[^=]+=)"
 )
+_COUNT = r"(?P<people>-?[\d.,]+)"
+_FORMS = (
+    re.compile(rf"(?P<craft>{_QUOTED}|[^=]+?) ?(?:[=:] ?| x ?|[×*] ?|\(){_COUNT}\)?"),
+    re.compile(rf"{_COUNT}(?! (?:t|tons?|tonnes?|m|kg) )(?: ?[x×*] | ?[×*]| )(?P<craft>[^=]+)"),
+    re.compile(rf"(?P<craft>{_QUOTED}|[^=:]*[^\W\d][^=:]*)(?P<people>)"),
+)
+_LONGEST_CELL, _LONGEST_NEED = 4000, 200
 
 
 class Needs(TaskKey):
@@ -54,8 +61,7 @@ def parse_needs(value: object) -> tuple[tuple[str, int], ...]:
     if isinstance(value, Mapping):
         pairs = list(value.items())
     else:
-        parts = (p for entry in parse_entries(value) for p in _BETWEEN.split(parse_text(entry)))
-        pairs = [_need(part) for part in parts if part.strip()]
+        pairs = [_need(part) for entry in parse_entries(value) for part in _parts(entry)]
     needs = [(parse_text(craft).strip(), units.parse_count(people)) for craft, people in pairs]
     for craft, uses in Counter(craft_key(craft) for craft, _ in needs).items():
         if uses > 1:
@@ -63,8 +69,27 @@ def parse_needs(value: object) -> tuple[tuple[str, int], ...]:
     return tuple(need for need in needs if need[1])
 
 
+def needs_text(needs: Mapping[str, int]) -> str:
+    """The text that `parse_needs` reads back as these."""
+
+    def written(craft: str) -> str:
+        is_plain = re.fullmatch(r"[^\W\d]+(?:[ -][^\W\d]+)*", craft)
+        return craft if is_plain else '"' + craft.replace('"', '""') + '"'
+
+    return ", ".join(f"{written(craft)}={people}" for craft, people in needs.items())
+
+
+def _parts(entry: object) -> list[str]:
+    if len(text := parse_text(entry)) > _LONGEST_CELL:
+        raise InputError(f"{quote(text)} is too long for a list of crafts")
+    parts = _BETWEEN.sub(lambda found: found[1] or "\0", text).split("\0")
+    return [" ".join(part.split()) for part in parts if part.strip()]
+
+
 def _need(text: str) -> tuple[str, str]:
-    for form in _FORMS:
-        if parts := form.fullmatch(" ".join(text[:200].split())):
-            return parts["craft"], parts["people"] or "1"
-    raise InputError(f"{quote(text.strip())} is not people of a craft, such as fitter=2")
+    for form in _FORMS if len(text) <= _LONGEST_NEED else ():
+        if parts := form.fullmatch(text):
+            craft = parts["craft"]
+            is_quoted = re.fullmatch(_QUOTED, craft)
+            return craft[1:-1].replace('""', '"') if is_quoted else craft, parts["people"] or "1"
+    raise InputError(f"{quote(text)} is not people of a craft, such as fitter=2")

@@ -32,7 +32,12 @@ if TYPE_CHECKING:
     from grouping.timing.work import Work
 
 _PHRASE = re.compile(
-    r"(?:(?P<craft>[^=]*)= ?)?(?P<people>[^ ,]+),?(?P<days>.*?)(?: on (?P<on>\D+))?", re.IGNORECASE
+    r"(?:(?P<craft>[^=]*)= ?)?(?P<people>-?[\d.]+)(?![^ ,:])[,:]?(?P<days>.*?)"
+    r"(?:,? (?:(?:on|every) )?(?P<on>(?:mo|tu|we|th|fr|sa|su)\D*))?",
+    re.IGNORECASE,
+)
+_DAYS = re.compile(
+    r"(?:from )?(?P<start>.*?)(?:(?:\.\.|–| - |\b(?:to|until)\b)(?P<end>.*))?", re.IGNORECASE
 )
 _EXAMPLES = "'fitter=1 2027-07-05..2027-07-16' or 'crane=1 on Tue'"
 _MOST_SHOWN = 12
@@ -46,7 +51,15 @@ class Roster(Setting):
     note = "A crew's size on some days, in place of its usual one. A later row wins."
     adds = True
     columns = ("craft", "people", "start", "end", "on")
-    aliases = {"trade": "craft", "from": "start", "to": "end", "days": "on", "weekdays": "on"}
+    aliases = {
+        **dict.fromkeys(("trade", "crew"), "craft"),
+        **dict.fromkeys(("people_at_work", "at_work", "available", "crew_size"), "people"),
+        **dict.fromkeys(("start_date", "first_day"), "start"),
+        **dict.fromkeys(("end_date", "last_day", "until"), "end"),
+        **dict.fromkeys(("only_on", "days", "weekdays"), "on"),
+        **dict.fromkeys(("name", "reason", "comment"), "note"),
+    }
+    telling = ("people",)
     form = (
         Column("craft", "Craft", "fitter", width=4),
         Column("people", "People at work", "1", is_needed=True),
@@ -217,9 +230,11 @@ def _when(entry: RosterEntry) -> str:
 
 
 def _table(phrase: str) -> dict[str, str] | None:
-    """One date stands for that day, and "DATE.." for all from it on."""
-    if not (parts := _PHRASE.fullmatch(" ".join(phrase[:400].split()))):
+    """One date stands for that day, and "DATE.." or "from DATE" for all from it on."""
+    parts = _PHRASE.fullmatch(" ".join(phrase.split())) if len(phrase) < 400 else None
+    days = parts["days"].strip().removeprefix("on ") if parts else ""
+    if not (parts and (ends := _DAYS.fullmatch(days))):
         return None
-    ends = re.split(r"\.\.| to ", parts["days"], maxsplit=1)
-    table = parts.groupdict("") | {"days": "", "start": ends[0], "end": ends[-1]}
+    table = parts.groupdict("") | ends.groupdict("") | {"days": ""}
+    table |= {"end": days} if days == ends["start"] else {}
     return {key: text.strip() for key, text in table.items() if text.strip()}

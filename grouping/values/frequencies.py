@@ -49,7 +49,10 @@ _TWO_MEANINGS = {
     r"quincenal": ("2 weeks", "15 days"),
 }
 ONCE = "once"
-_ONCE_WORDS = (ONCE, "onceonly", "onceoff", "oneoff", "onetime", "nonrecurring", "einmalig")
+_ONCE_WORDS = (
+    *(ONCE, "onceonly", "onceoff", "oneoff", "onetime", "onetimeonly", "nonrecurring"),
+    *("nonrepeating", "doesnotrepeat", "einmalig", "unavez", "unefois", "umavez"),
+)
 _COUNT_NAMES = "one two three four five six seven eight nine ten eleven twelve"
 _COUNTS = {word: str(count) for count, word in enumerate(_COUNT_NAMES.split(), start=1)} | {
     "other": "2",
@@ -78,7 +81,7 @@ def word_hours(word: str, m: float | None = MONTH) -> float | None:
 
 
 def says_once(value: object) -> bool:
-    return isinstance(value, str) and re.sub(r"[ .-]", "", fold(value[:40])) in _ONCE_WORDS
+    return isinstance(value, str) and re.sub(r"[ ._-]", "", fold(value[:40])) in _ONCE_WORDS
 
 
 def parse_period(value: object) -> float:

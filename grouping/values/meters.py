@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import functools
+import math
 import re
 from typing import NamedTuple
 
 from grouping.model.errors import InputError
 from grouping.values.fields import quote
-from grouping.values.frequencies import parse_frequency, word_hours
+from grouping.values.frequencies import parse_frequency, says_once, word_hours
 from grouping.values.units import DAY, HOUR, fold, is_number, parse_number, parse_time
 from grouping.values.words import words_of
 
@@ -94,6 +95,8 @@ def parse_amount(text: str) -> Limit | None:
 @functools.lru_cache(maxsize=4096)
 def parse_limits(written: str) -> tuple[Limit, ...]:
     """The limits in "monthly", "600 FH" or "4800 H, 365 D, whichever comes first"."""
+    if says_once(written):
+        return (Limit(math.inf),)
     text = re.sub(r"\bevery (?=\d)", "", _WHICHEVER.sub("", fold(written[:200])))
     several = _readable(_BETWEEN_LIMITS.split(text))
     # "1 day 12 h" is one time, but nobody adds a day or more in hours to a larger unit.

@@ -87,7 +87,7 @@ def test_a_list_is_right_at_once_or_after_one_yes(name):
         ("basis-column.csv", "due_from", ["completion", "schedule", "completion"]),
         ("component-column.csv", "id", ["Drive-end bearing: Grease", "Tail bearing: Grease"]),
         ("wrong-name.csv", "id", ["Dock leveller service", "Sorter belt tracking"]),
-        ("packed-recurrence.csv", "on", [(0,), (), ()]),
+        ("packed-recurrence.csv", "on", [(0,), ("1st",), ()]),
         ("sap-plan-status.csv", "id", ["700101", "700104"]),
     ],
 )

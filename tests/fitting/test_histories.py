@@ -7,8 +7,8 @@ from datetime import date
 import pytest
 
 from grouping import InputError, ReadOptions, fit, load_lifetimes
-from grouping.files.lifetimes.words import kind_in, status_in
 from grouping.files.sheets.book import Book
+from grouping.files.tables.work_words import kind_in, status_in
 from grouping.fitting.fit import fit_file
 from tests.fitting.histories import PARTS, START, history, orders, table
 

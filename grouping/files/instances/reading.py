@@ -22,7 +22,9 @@ from grouping.files.text import Source, blaming, decode, issue_warnings, read_by
 from grouping.instance import Instance
 from grouping.model.errors import Choice, Doubt, InputError
 from grouping.model.kind import Kind
+from grouping.model.names import crafts_in
 from grouping.model.record import Record
+from grouping.rules.crews import UNLIMITED, CrewsAreSized, crew_table
 from grouping.rules.registry import SETTINGS, questions
 from grouping.rules.tolerance import TOLERANCE_KEYS
 from grouping.values.dates import parse_date
@@ -47,6 +49,7 @@ def load(
     options: ReadOptions | None = None,
     *,
     record: Record | None = None,
+    backlog: Source | None = None,
     **settings: Any,
 ) -> Instance:
     """The instance in a file. Guesses and left-out rows are issued as Python warnings.
@@ -56,6 +59,8 @@ def load(
         options: How to read a spreadsheet.
         record: Its readings give a meter's rate of use where none is stated. All else in it counts
             only through `status` and `replan`.
+        backlog: A second spreadsheet, whose rows are one-off jobs, such as an export of work
+            orders. Those that are closed or cancelled are left out. It needs shifts.
         **settings: Keys of the instance file, written as there: `tolerance="10%"`,
             `start="2027-01-04"`, `crews={"mechanical": 3}`. They replace the file's values; crews
             and all lists but `shifts` add to them.
@@ -65,7 +70,7 @@ def load(
     """
     if record:
         options = dataclasses.replace(options or ReadOptions(), _readings=record.entries)
-    reading = read(path, options, settings)
+    reading = read(path, options, settings, backlog=backlog)
     issue_warnings(path, reading.account.warnings)
     return reading.instance
 
@@ -78,17 +83,19 @@ def read(
     fallback_start: datetime | None = None,
     has_record: bool = False,
     needs_crews: bool = True,
+    backlog: Source | None = None,
 ) -> Reading:
     """As `load`, with the account. `fallback_start` serves dates where no start is given.
 
     Beside a record, a later start does not replace the list's own, from which its times count.
     """
-    options = options_for(options or ReadOptions())
+    options = options or ReadOptions()
     given = {key: value for key, value in (settings or {}).items() if value is not None}
     account = Account()
     faults: list[str] = []
     with blaming(path):
-        document = read_document(path, options, Kind.of("shifts" in given), account, faults)
+        kind = Kind.of("shifts" in given)
+        document = read_document(path, options, kind, account, faults, backlog=backlog)
         later = _later_start(document, given, options) if has_record else None
         if later:
             del given["start"]
@@ -112,6 +119,8 @@ def read(
                 doubts.append(doubt)
             elif key == "holidays":
                 account.warnings.append(doubt)
+        if account.backlog and needs_crews and not is_open:
+            doubts += _backlog_crew_doubts(instance, document, account)
         if doubts:
             raise InputError(*doubts)
     if instance.start and document.get("start") is None and fallback_start is None:
@@ -121,6 +130,17 @@ def read(
         account.warnings.append(Doubt(sentence, "start", [choice]))
     account.warnings += cautions(instance, account.is_task_list)
     return Reading(instance, account, later)
+
+
+def _backlog_crew_doubts(
+    instance: Instance, document: Mapping[str, Any], account: Account
+) -> list[Doubt]:
+    """The list says all that it means to of its own crafts, but cannot have spoken for others."""
+    jobs = set(account.backlog)
+    own = crafts_in(task for task in instance.activities if task.id not in jobs)
+    crews = dict.fromkeys(filter(None, own), UNLIMITED) | crew_table(document.get("crews") or {})
+    is_named = any(craft not in own for craft in crafts_in(instance.activities) if craft)
+    return list(CrewsAreSized().questions(instance, {"crews": crews})) if is_named else []
 
 
 def _later_start(
@@ -154,22 +174,34 @@ def read_document(
     account: Account,
     faults: list[str],
     corrections: Sequence[Correction] = (),
+    backlog: Source | None = None,
 ) -> dict[str, Any]:
     """The keys of an instance file, from a file of any format.
 
     `given_kind` is the kind of time by the settings from outside the file.
     """
-    content = read_bytes(path)
-    kind = document_kind(path, content)
-    if kind is None:
-        return task_lists.read_task_list(content, options, given_kind, account, faults, corrections)
+    content, own, has_backlog = read_bytes(path), options_for(options), backlog is not None
+    if kind := document_kind(path, content):
+        document = _parsed(content, kind, options, account)
+        document = with_corrections(document, corrections) if corrections else document
+    else:
+        document = task_lists.read_task_list(
+            content, own, given_kind, account, faults, corrections, has_backlog
+        )
+    if backlog is None:
+        return document
+    time_kind = Kind.CALENDAR if "shifts" in document else given_kind
+    return task_lists.with_backlog(document, backlog, options, time_kind, account, faults)
+
+
+def _parsed(content: bytes, kind: str, options: ReadOptions, account: Account) -> dict[str, Any]:
     text = decode(content, options.encoding)
     account.kind, account.encoding = kind, text.encoding
     account.warnings += text.warnings
     document = parse_toml(text.content) if kind == "toml" else parse_json(text.content)
     if "stops" in document and "activities" not in document:
         raise InputError("this is a plan, where an instance with tasks is expected")
-    return with_corrections(document, corrections) if corrections else document
+    return document
 
 
 def _merged(

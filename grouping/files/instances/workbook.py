@@ -14,6 +14,7 @@ from grouping.files.task_lists.rule_sheets import SETTINGS_COLUMNS
 from grouping.model.errors import InputError
 from grouping.model.kind import Kind
 from grouping.rules.base.rule import Setting
+from grouping.rules.needs import needs_text
 from grouping.rules.registry import SETTINGS, TASK_DATE_KEYS, TASK_KEYS
 from grouping.rules.stop_overhead import SIDES
 from grouping.values.dates import looks_like_date, parse_day_or_moment
@@ -61,7 +62,8 @@ def add_site_sheets(book: sheets.Book, document: Mapping[str, Any], about: Seque
 
 def _task(table: Mapping[str, Any]) -> dict[str, Any]:
     lists = (key for key, rule in TASK_KEYS.items() if rule.is_list and key in table)
-    return {**table} | {key: cell_of_names(table[key]) for key in lists}
+    needs = {"needs": needs_text(table["needs"])} if "needs" in table else {}
+    return {**table} | {key: cell_of_names(table[key]) for key in lists} | needs
 
 
 def _names_no_line(setting: Setting, document: Mapping[str, Any]) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime, time
@@ -178,10 +178,19 @@ def _spelt_as_crews(activities: list[Activity], values: dict[str, Any]) -> list[
     def spelt(craft: str) -> str:
         return craft if craft in crews else spellings.get(craft_key(craft), craft)
 
+    def counted(craft: str) -> str:
+        """People write "1 fitter" and "2 fitters"."""
+        key = craft_key(craft)
+        forms = (key, key.removesuffix("s"), f"{key}s")
+        return spelt(next((spellings[form] for form in forms if form in spellings), craft))
+
     def respelt(task: Activity) -> Activity:
-        craft, needs = task.craft and spelt(task.craft), tuple((spelt(c), n) for c, n in task.needs)
-        is_same = (craft, needs) == (task.craft, task.needs)
-        return task if is_same else replace(task, craft=craft, needs=needs)
+        needs: Counter[str] = Counter()
+        for craft, people in task.needs:
+            needs[craft if craft in crews else counted(craft)] += people
+        own = task.craft and spelt(task.craft)
+        is_same = (own, tuple(needs.items())) == (task.craft, task.needs)
+        return task if is_same else replace(task, craft=own, needs=tuple(needs.items()))
 
     roster[:] = [replace(entry, craft=spelt(entry.craft)) for entry in roster]
     return list(map(respelt, activities)) if sized else activities

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from grouping.files.lifetimes.forms import ORDERS, names_failure_mode
 from grouping.files.lifetimes.lives import Label, Lifetimes
-from grouping.files.lifetimes.words import Fate, fate_in
 from grouping.files.sheets.sheet import Row, column_letter
 from grouping.files.tables.cells import is_blank, switch_in
 from grouping.files.tables.columns import Column
 from grouping.files.tables.table import Table
+from grouping.files.tables.work_words import Fate, fate_in
 from grouping.model.errors import Choice, InputError
 from grouping.values import units
 from grouping.values.fields import Fields, name_in, quote

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 from grouping.files.lifetimes import forms
 from grouping.files.lifetimes.forms import AGES, MOST, MOST_KINDS, ORDERS, RECORD
-from grouping.files.lifetimes.words import event_in, kind_in, plain_fate_in
 from grouping.files.tables.cells import either, is_amount, switch_in
 from grouping.files.tables.columns import Column, Columns
 from grouping.files.tables.forms import Form
 from grouping.files.tables.mapping import note_guesses, propose, take_known
 from grouping.files.tables.table import Table
+from grouping.files.tables.work_words import event_in, kind_in, plain_fate_in
 from grouping.model.errors import Choice, InputError
 from grouping.values.fields import quote
 

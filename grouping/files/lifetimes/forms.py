@@ -3,10 +3,10 @@
 import re
 from dataclasses import replace
 
-from grouping.files.lifetimes.words import Kind, Status, fate_in, kind_in, status_in
 from grouping.files.tables.cells import is_amount, is_date, is_day_number, is_time, switch_in
 from grouping.files.tables.columns import Column
 from grouping.files.tables.forms import Form, Hint, Role
+from grouping.files.tables.work_words import Kind, Status, fate_in, kind_in, status_in
 from grouping.files.task_lists.form import ASSETS, DESCRIPTIONS, NAMES
 from grouping.values.dates import looks_like_date, parse_clock
 from grouping.values.units import UNIT_WORDS, fold, is_number

@@ -11,12 +11,12 @@ from grouping.files.lifetimes.history_cautions import LAST, cautions, stale, une
 from grouping.files.lifetimes.lives import History, Label, Lifetimes
 from grouping.files.lifetimes.orders import Order, OrderReader, Spellings, moment_of
 from grouping.files.lifetimes.renewals import Renewals, Span
-from grouping.files.lifetimes.words import Kind
 from grouping.files.options import Account
 from grouping.files.sheets.sheet import Row, column_letter
 from grouping.files.tables.cells import is_blank
 from grouping.files.tables.columns import Column
 from grouping.files.tables.table import Table
+from grouping.files.tables.work_words import Kind
 from grouping.model.errors import InputError, prefixed
 from grouping.values.dates import parse_day_or_moment
 from grouping.values.fields import name_in, quote

@@ -11,8 +11,8 @@ from datetime import date
 from grouping.files.lifetimes.lives import Life
 from grouping.files.lifetimes.orders import Order
 from grouping.files.lifetimes.renewals import Renewals, Span
-from grouping.files.lifetimes.words import Kind
 from grouping.files.tables.table import Table, rows_named
+from grouping.files.tables.work_words import Kind
 from grouping.model.errors import Choice, InputError
 
 LAST = "last"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, NamedTuple
 
-from grouping.files.lifetimes.words import Kind
+from grouping.files.tables.work_words import Kind
 from grouping.model.errors import InputError
 
 

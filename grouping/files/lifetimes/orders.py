@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from grouping.files.lifetimes.forms import RECORD, is_flag
 from grouping.files.lifetimes.lives import KindOfWork
-from grouping.files.lifetimes.words import Kind, Status, effect_in, event_in, kind_in, status_in
 from grouping.files.sheets.sheet import Row
 from grouping.files.tables.cells import is_blank, switch_in
 from grouping.files.tables.table import Guess, Table, rows_named
+from grouping.files.tables.work_words import Kind, Status, effect_in, event_in, kind_in, status_in
 from grouping.model.errors import Choice
 from grouping.rules.base.scope import line_key
 from grouping.values.fields import attempt, name_in, quote

@@ -14,7 +14,6 @@ from grouping.files.lifetimes.forms import AGES, ANY
 from grouping.files.lifetimes.history import read_history
 from grouping.files.lifetimes.lives import Lifetimes
 from grouping.files.lifetimes.orders import OrderReader
-from grouping.files.lifetimes.words import Kind, fate_in, kind_in, status_in
 from grouping.files.options import Account, ReadOptions
 from grouping.files.sheets.hazards import flaws_in
 from grouping.files.sheets.reading import read_sheets
@@ -22,6 +21,7 @@ from grouping.files.tables.columns import Columns
 from grouping.files.tables.finding import Headed, find_tables, named_sheets
 from grouping.files.tables.mapping import confirmed
 from grouping.files.tables.table import Table
+from grouping.files.tables.work_words import Kind, fate_in, kind_in, status_in
 from grouping.files.text import Source, blaming, name_of, read_bytes
 from grouping.model.errors import InputError
 from grouping.model.names import name_some

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from grouping.files.lifetimes.lives import Life
 from grouping.files.lifetimes.meters import Meters
 from grouping.files.lifetimes.orders import Order, moment_of
-from grouping.files.lifetimes.words import Kind
+from grouping.files.tables.work_words import Kind
 
 RUNNING = "running"
 _PRECEDENCE = (Kind.FAILURE, Kind.REMOVED, Kind.PREVENTIVE, Kind.INSTALLED)

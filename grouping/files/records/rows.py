@@ -7,13 +7,13 @@ from typing import cast
 
 from grouping.files.lifetimes.forms import ORDERS
 from grouping.files.lifetimes.orders import kind_said, status_reader
-from grouping.files.lifetimes.words import Kind, Status, event_in, status_in
 from grouping.files.notation import NO_DATE
 from grouping.files.records.columns import naming_columns
 from grouping.files.records.names import TaskNames
 from grouping.files.sheets.sheet import Row
 from grouping.files.tables.cells import is_blank
 from grouping.files.tables.table import Table
+from grouping.files.tables.work_words import Kind, Status, event_in, status_in
 from grouping.model.errors import InputError
 from grouping.model.record import Entry, Event
 from grouping.values import units

@@ -75,7 +75,7 @@ class Form:
 
     def suggests(self, hint: Hint, column: Column) -> bool:
         is_said = all(map(column.says, filter(None, hint.says.split("+"))))
-        if not is_said or column.says(hint.never):
+        if not is_said or column.says(hint.never) or hint.key not in self.by_key:
             return False
         return bool(hint.cells(column) if hint.cells else self.fits(column, hint.key))
 

@@ -1,6 +1,7 @@
 """Gives the columns of a task list their keys and units."""
 
 import copy
+from collections.abc import Sequence
 
 from grouping.files.tables.cells import is_date, is_frequency, is_unit, meters_in
 from grouping.files.tables.columns import CHOSEN, GUESSED, Column, Columns
@@ -22,14 +23,14 @@ from grouping.values.fields import quote
 from grouping.values.units import is_number, is_switch
 
 
-def map_columns(table: Table) -> None:
+def map_columns(table: Table, hints: Sequence[Hint] = HINTS) -> None:
     columns, line = table.columns, table.options.columns.get("line")
     if line and columns.named(line):  # It may name or describe the tasks too, so it comes last.
         table.options = table.options.answered(columns.choice("", "line"))
     take_known(table)
     for column in table.columns.of(TICK):
         column.unit = column.titles[0]
-    propose(table, HINTS)
+    propose(table, hints)
     attach_units(table)
     propose(table, LIMITS)
     _settle_periods(table)

@@ -25,9 +25,11 @@ from grouping.files.tables.forms import Form, Role, own_heading
 from grouping.files.tables.headings import names_a_frequency
 from grouping.files.tables.phrases import months_in
 from grouping.rules.due_dates import parse_due_from
+from grouping.rules.needs import parse_needs
 from grouping.rules.season import parse_season
-from grouping.rules.weekdays import parse_weekdays
+from grouping.rules.weekdays import parse_on
 from grouping.values import units
+from grouping.values.frequencies import says_once
 from grouping.values.meters import meter_named, parse_usage
 from grouping.values.units import HOUR, MINUTE, is_number, is_switch, unit_hours
 
@@ -62,6 +64,10 @@ DESCRIPTIONS = (
     "description, short text, item text, item description, text, details, instructions, "
     "descripcion|descricao|beschreibung|bezeichnung|libelle"
 )
+NOT_BEFORE = (
+    "earliest start, earliest, start no earlier than, no earlier than, start not before, "
+    "start after, sneconstraint, fruhester (?:start|beginn)"
+)
 _IDS = (
     "id, pm number, pm no, pm id, pm code, pm num, pm, task id, task number, task no, task code, "
     "activity id, activity code, job id, job number, job no, job code, job plan, routine id, "
@@ -86,7 +92,9 @@ _UNITS = "(?:units?|uom|unidad|einheit|unite)(?: measure| of measure)?"
 is_length = either(is_number, is_time)
 _is_allowance = either(reads(lambda cell: units.parse_tolerance(cell, 1.0)), is_amount)
 _is_worded_state = either(is_switch, is_state)
-is_weekdays = reads(parse_weekdays)
+is_days = reads(parse_on)
+is_needs = reads(parse_needs)
+
 _OTHER_CELLS = {
     **dict.fromkeys(TIME_KEYS, is_length),
     **dict.fromkeys(("completed", "executions"), is_count),
@@ -173,12 +181,18 @@ def _tells_how_it_is_now(column: Column) -> bool:
     return column.mostly(is_state) and not column.share(says_inactive)
 
 
+def _has_no_one_offs(column: Column) -> bool:
+    return not any(
+        says_once(cell) for period in column.columns.of("period") for cell in period.counts
+    )
+
+
 def _spelt_as(key: str) -> Callable[[str], bool]:
     """For a key whose plain words may mean another: "Last reading" may be the current one."""
     return lambda title: title.lower() == key
 
 
-def _date(key: str, names: str) -> Role:
+def date_role(key: str, names: str) -> Role:
     return Role(key, names, _has_digit, unit_hours, _may_be_readings, if_odd="ask")
 
 
@@ -227,24 +241,24 @@ _ROLES = (
         Role(f"{side}_tolerance", names, _is_allowance, bool, if_odd="ask")
         for side, names in (("early", _EARLY), ("late", _LATE))
     ),
-    _date(
+    date_role(
         "next_due",
         "next due, due, next, due next, next (?:service|execution|scheduled), "
         "proxima (?:fecha|ejecucion)|prochaine echeance|nachster termin",
     ),
-    _date("first_due", "first due")._replace(
+    date_role("first_due", "first due")._replace(
         unless=lambda c: c.heading != "first_due" and c.columns.of("next_due")
     ),
-    _date("starts", "first due"),
-    _date("extended_due", "extended, extended due"),
-    _date(
+    date_role("starts", "first due"),
+    date_role("extended_due", "extended, extended due"),
+    date_role(
         "last_done",
         "last done, last completed, last (?:performed|completion), last serviced?, "
         "last execut(?:ed|ion), last, done last, "
         "ultima (?:ejecucion|fecha)|derniere realisation|letzte wartung",
     ),
     Role("last_done", "completed", is_date),
-    _date("renewed", "renewed"),
+    date_role("renewed", "renewed"),
     Role(
         "people",
         "people, persons, (?:crew|team) size, headcount, (?:no|number) (?:people|persons), "
@@ -317,12 +331,27 @@ _ROLES = (
     Role(
         "season", "season, active (?:season|months), in season", reads(parse_season), if_odd="take"
     ),
-    Role("on", "on, weekdays?, days? of (?:the )?week", is_weekdays, if_odd="take"),
-    Role("on", "on days, days?", is_weekdays),
+    Role("on", "on, weekdays?, days? of (?:the )?week", is_days, if_odd="take"),
+    Role("on", "on days, days?", is_days),
+    Role("on", "days? of (?:the )?month, month days?", either(is_days, is_count)),
+    Role(
+        "needs",
+        "needs, (?:crew|craft|labou?r|resource) (?:needs|requirements), "
+        "(?:crafts|trades) needed, crafts|trades",
+        is_needs,
+    ),
+    Role(
+        "after",
+        "after, predecessors?, predecessors? (?:ids?|number|no|wo), depends on, depends, "
+        "preceded by, follows, comes after, dependency|dependencies, blocked by, "
+        "vorganger|predecesor(?:a|as|es)?|predecesseurs?|predecessoras?",
+    ),
+    date_role("not_before", "not before")._replace(units=None),
+    date_role("not_before", NOT_BEFORE)._replace(unless=_has_no_one_offs),
     Role(
         "until", "until, (?:repeat|valid) until, valid to, ends on", either(is_date, is_day_number)
     ),
-    _date("counted_from", "counted from"),
+    date_role("counted_from", "counted from"),
     Role("not_due", "not due"),
 )
 _NAMED = {role.key for role in _ROLES}
@@ -350,4 +379,7 @@ FORM = Form(
     column_code="no-such-column",
 )
 COLUMN_KEYS = tuple(key for key in FORM.by_key if key not in (TICK, "unit"))
-TEXT_KEYS = (*NAMING_KEYS, "craft", "active", "line", "covers", "due_from", "season", "on")
+TEXT_KEYS = (
+    *(*NAMING_KEYS, "craft", "needs", "active", "status"),
+    *("line", "covers", "after", "due_from", "season", "on"),
+)

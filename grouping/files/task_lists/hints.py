@@ -28,12 +28,14 @@ from grouping.files.task_lists.form import (
     TICK,
     adds_minutes,
     counts_people,
-    is_weekdays,
+    is_days,
+    is_needs,
 )
 from grouping.rules.due_dates import parse_due_from
+from grouping.rules.needs import parse_needs
 from grouping.rules.tolerance import TOLERANCE_KEYS
 from grouping.rules.weekdays import parse_weekdays
-from grouping.values.fields import attempt
+from grouping.values.fields import attempt, name_in
 from grouping.values.frequencies import word_hours
 from grouping.values.meters import meter_named
 from grouping.values.units import DAY, is_number, is_switch, unit_hours
@@ -100,6 +102,22 @@ def _work(column: Column) -> bool:
     return FORM.fits(column, "duration") and "per " not in column.unit
 
 
+def _days_of_work(column: Column) -> bool:
+    """ "MON" alone is a month, and "1st" a shift or a floor."""
+    is_worded = column.share(lambda cell: not str(cell)[0].isdigit() or " " in str(cell))
+    return column.only(is_days) and not column.only(is_unit) and bool(is_worded)
+
+
+def lists_crafts(column: Column) -> bool:
+    """Whether some cell names several, or counts their people."""
+
+    def is_a_list(cell: object) -> bool:
+        needs = attempt(parse_needs, cell)
+        return isinstance(needs, tuple) and bool(needs) and needs[0][0] != name_in(cell)
+
+    return column.mostly(is_needs) and any(map(is_a_list, column.counts))
+
+
 def _due_rules(column: Column) -> bool:
     if column.only(is_switch):
         return due_rule_if_yes(column) is not None
@@ -155,9 +173,14 @@ HINTS = (
         "labour",
     ),
     Hint("people", "PEOPLE", f"{_NO_WORK} TIME id code", lambda c: 0 < c.largest <= _LARGEST_CREW),
+    Hint("needs", "CRAFT PEOPLE LABOUR resources crafts trades", _NO_WORK, lists_crafts),
     Hint("craft", "CRAFT", f"{_NO_WORK} level", lambda c: not c.share(is_number)),
-    # "MON" alone is a month.
-    Hint("on", "", "RECORD LAST ASIDE", lambda c: c.only(is_weekdays) and not c.only(is_unit)),
+    Hint("on", "", "RECORD LAST ASIDE", _days_of_work),
+    Hint(
+        "after",
+        "predecessor predecessors prerequisite prerequisites depends dependency",
+        "type lag",
+    ),
     Hint("due_from", "", "RECORD", _due_rules),
 )
 
@@ -307,6 +330,7 @@ SUSPICIONS = (
         for key in ("next_due", "last_done")
     ),
     *(Hint(key, never="RECORD") for key in ("months", "on", "due_from")),
+    Hint("craft", cells=lambda column: column.key == "needs"),
     *(Hint(key, "STOP STATE", "RECORD", _switches, further=True) for key in ("stopped", "running")),
     Hint("state", "", "RECORD status", lambda column: column.share(is_state) > 0.25, further=True),
     Hint("active", "", "RECORD", lambda column: column.share(says_inactive), further=True),

@@ -9,8 +9,8 @@ from grouping.files.sheets.sheet import column_letter
 from grouping.files.tables.columns import Column
 from grouping.files.tables.mapping import ROWS_SHOWN, mapping_doubts, note_guesses
 from grouping.files.tables.table import Table
-from grouping.files.task_lists.columns import likely_columns, map_columns
-from grouping.files.task_lists.form import FORM, NAMING_KEYS, TICK
+from grouping.files.task_lists.columns import likely_columns
+from grouping.files.task_lists.form import NAMING_KEYS, TICK
 from grouping.files.task_lists.hints import SUSPICIONS
 from grouping.files.task_lists.rows.dates import Repetitions, by_months, from_start
 from grouping.files.task_lists.rows.layout import Layout
@@ -42,7 +42,7 @@ class Found:
 
 
 def read_sheet(table: Table, kind: Kind, found: Found) -> None:
-    map_columns(table)
+    """Its columns have their keys."""
     site, layout = SiteColumns(table, kind), Layout(table)
     _vet(table)
     if table.faults:  # Until these are settled, the rows' faults may be only their consequences.
@@ -80,8 +80,9 @@ def read_sheet(table: Table, kind: Kind, found: Found) -> None:
 
 def _vet(table: Table) -> None:
     """A known column that is nothing but flaws looks empty, and is refused all the same."""
-    keys, sheets = FORM.by_key.keys() - table.options.columns.keys(), table.options.sheets
-    used = (c for c in table.columns if c.key or (not c.counts and FORM.knows(c, *keys)))
+    form = table.form
+    keys, sheets = form.by_key.keys() - table.options.columns.keys(), table.options.sheets
+    used = (c for c in table.columns if c.key or (not c.counts and form.knows(c, *keys)))
     table.vet(used, may_skip=len(sheets) < 2 and "all" not in sheets)
 
 

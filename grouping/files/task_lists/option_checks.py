@@ -22,10 +22,10 @@ _OTHER_MEANINGS = ("yes", "no", "cancelled", "preventive", "failure", "other", *
 """For a statutory column, and for the words of a record that is read with the same options."""
 
 
-def option_faults(options: ReadOptions) -> Iterator[str]:
+def option_faults(options: ReadOptions, keys: Collection[str] = COLUMN_KEYS) -> Iterator[str]:
     for key in options.columns:
-        if key not in COLUMN_KEYS:
-            yield f"columns: unknown key {quote(key)}{suggestion(key, COLUMN_KEYS)}"
+        if key not in keys:
+            yield f"columns: unknown key {quote(key)}{suggestion(key, keys)}"
     for key, unit in options.units.items():
         if unit not in ("", "fraction") and not is_unit(unit):
             yield (

@@ -16,7 +16,9 @@ from grouping.files.task_lists.columns import map_columns
 from grouping.files.task_lists.form import COLUMN_KEYS, FORM, NAMING_KEYS, TICK
 from grouping.files.task_lists.one_sheet import Found, read_sheet
 from grouping.files.task_lists.option_checks import option_faults, option_warnings
-from grouping.files.task_lists.rows.names import settle_names
+from grouping.files.task_lists.rows.crafts import unify_crafts
+from grouping.files.task_lists.rows.links import settle_links
+from grouping.files.task_lists.rows.names import tell_namesakes_apart
 from grouping.files.task_lists.rule_sheets import read_rule_sheets
 from grouping.model import limits
 from grouping.model.errors import InputError
@@ -36,6 +38,7 @@ def read_task_list(
     account: Account,
     faults: list[str],
     corrections: Sequence[Correction],
+    has_backlog: bool,
 ) -> dict[str, Any]:
     """The document in a spreadsheet. Faults of single values are left in it, to be reported."""
     if bad_options := list(option_faults(options)):
@@ -54,6 +57,7 @@ def read_task_list(
                 f"units: {quote(name)} is no key and no heading{suggestion(name, COLUMN_KEYS)}"
             )
     for table in tables:
+        map_columns(table)
         read_sheet(table, kind, found)
         limits.enforce(len(found.tasks), limits.ACTIVITIES, "tasks")
     if faults and not found.tasks:  # The other sheets would only complain of unknown tasks.
@@ -63,7 +67,10 @@ def read_task_list(
         said = account.notes if is_routine else account.warnings
         said.append(f"{'hidden ' if sheet.hidden else ''}sheet {sheet.name!r} is not read")
     account.warnings += option_warnings(options, found.names_met)
-    settle_names(found.tasks, account)
+    tell_namesakes_apart(found.tasks, account)
+    if not has_backlog:  # Otherwise these take in its rows too.
+        unify_crafts(found.tasks, account)
+        settle_links(found.tasks)
     return document | {"activities": found.tasks}
 
 
@@ -71,7 +78,7 @@ def task_tables(
     sheets: list[Sheet], named: list[Sheet], options: ReadOptions, account: Account
 ) -> list[Table]:
     return [
-        Table(sheet, headings, _rows_within_limit(sheet), FORM, options, account)
+        Table(sheet, headings, rows_within_limit(sheet), FORM, options, account)
         for sheet, headings in find_tables(sheets, named, FORM, options, _is_a_list)
     ]
 
@@ -86,7 +93,7 @@ def _is_a_list(table: Table) -> bool:
     )
 
 
-def _rows_within_limit(sheet: Sheet) -> list[Row]:
+def rows_within_limit(sheet: Sheet) -> list[Row]:
     """Refuses a list that is clearly too long, before any of it is parsed."""
     rows, weight = [], 0.0
     for row in sheet.stream():

@@ -15,6 +15,8 @@ from grouping.values.fields import Entry, name_in, quote, suggestion
 from grouping.values.words import words_of
 
 SETTINGS_COLUMNS = ("setting", "value")
+_COUNT_OTHERS = {"leave": "who are away", "leave_and_contractors": "who are away or hired"}
+"""Titles of a roster under which a plain count is in doubt."""
 _ALIASES = {"from": "start", "to": "end", "key": "setting", "notes": "note"}
 
 
@@ -42,6 +44,10 @@ class _Settings(Setting):
 
 
 _SHEETS = {s.key: s for s in (_Settings(), *SETTINGS.values()) if s.columns}
+_SHEETS |= dict.fromkeys(
+    ("crew_roster", "leave", "contractors", "leave_and_contractors", "availability"),
+    _SHEETS["roster"],
+)
 _SETTLE_THE_KIND = _SHEETS["settings"], _SHEETS["shifts"]
 
 
@@ -54,7 +60,8 @@ def read_rule_sheets(
     kind, taken = given_kind, set()
     for sheet in sorted(named, key=lambda sheet: named[sheet] not in _SETTLE_THE_KIND):
         setting = named[sheet]
-        if kind in setting.kinds or setting in _SETTLE_THE_KIND:
+        # A roster without shifts is refused, where the other sheets are only warned of.
+        if kind in setting.kinds or setting in (*_SETTLE_THE_KIND, _SHEETS["roster"]):
             values = _read_sheet(sheet, setting, kind, account, faults)
             if values is not None:
                 _merge(document, values)
@@ -84,7 +91,14 @@ def _read_sheet(
     if len(sheet.rows) > 1 or sheet.hazards.flaws:  # An empty sheet may well be hidden.
         used = [index for index, key in enumerate(_keys(heading, setting)) if key in columns]
         vet(Use(sheet, heading, sheet.rows, used), account)
-    return setting.from_sheet(list(_entries(sheet, heading, setting, columns, faults)), faults)
+    entries = list(_entries(sheet, heading, setting, columns, faults))
+    is_plain = "people" in map(_key_in, heading.cells)
+    if entries and is_plain and _key_in(sheet.name) in _COUNT_OTHERS:
+        faults.append(
+            f"{sheet.place(heading)}: people may be those {_COUNT_OTHERS[_key_in(sheet.name)]}, or "
+            "the whole crew on those days. Give the whole crew, under the heading 'People at work'"
+        )
+    return setting.from_sheet(entries, faults)
 
 
 def _merge(document: dict[str, Any], values: Values) -> None:

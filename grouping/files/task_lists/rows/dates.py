@@ -15,8 +15,9 @@ from grouping.files.task_lists.hints import may_tell_apart
 from grouping.files.task_lists.rows import first_due
 from grouping.files.task_lists.rows.task import Task
 from grouping.model.errors import Choice
+from grouping.rules.weekdays import parse_on
 from grouping.values.dates import MONTHS, parse_date
-from grouping.values.fields import Given, quote
+from grouping.values.fields import Given, attempt, quote
 from grouping.values.units import DAY, MONTH, YEAR
 
 _DATE_KEYS = ("next_due", "starts", "last_done")
@@ -40,7 +41,7 @@ class Repetitions:
         if not self._may_repeat(tasks):
             return tasks
         alike: dict[object, list[Task]] = defaultdict(list)
-        for task in tasks:
+        for task in (task for task in tasks if not task.is_once):
             name = None if self._has_names else task.value("id")
             alike[name, task.group, _cells(task, self._fixed)].append(task)
         gone: set[int] = set()
@@ -169,14 +170,21 @@ def by_months(task: Task, table: Table) -> Iterator[Task]:
     if period < MONTH * 0.9 and len(months) < 12:
         table.remark("it is planned all year, though only some months are named", task.source)
     elif period >= MONTH * 0.9 and not is_dated:
-        task["first_due"] = Given(first_due.in_months(months, written), written)
+        task["first_due"] = Given(first_due.in_months(months, written, _month_days(task)), written)
     yield task
+
+
+def _month_days(task: Task) -> list[str]:
+    days = attempt(parse_on, task.value("on") or ())
+    return [day for day in days if isinstance(day, str)] if isinstance(days, tuple) else []
 
 
 def from_start(task: Task, table: Table) -> None:
     """A date on which a series starts counts only for a task with no other date."""
     start = task.pop("starts", None)
-    if start is None or any(key in task for key in _DUE_KEYS):
+    if start and task.is_once:
+        task.setdefault("not_before", start)
+    if start is None or task.is_once or any(key in task for key in _DUE_KEYS):
         return
     if not isinstance(start.value, date | str) or (task.period_hours or 0) <= 0:
         task["first_due"] = start
@@ -184,7 +192,7 @@ def from_start(task: Task, table: Table) -> None:
     (column, *_) = table.columns.of("starts")
     # The "start of cycle" is when the clock began, so the first job is one period later.
     skipped = int(column.says("cycle"))
-    due = first_due.in_series(start.value, task.period_hours or 0, skipped)
+    due = first_due.in_series(start.value, task.period_hours or 0, skipped, _month_days(task))
     task["first_due"] = Given(due, start.written, start.column)
     remark = f"due dates count from {quote(column.name)}, and none before the plan's start is owed"
     table.remark(remark, task.source)

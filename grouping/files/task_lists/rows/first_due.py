@@ -5,11 +5,13 @@ Each function gives a function of the `Timeline`, which the instance's reader ca
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Collection, Sequence
 from datetime import date, datetime, time, timedelta
 
 from grouping.model.times import months_after, whole_months
+from grouping.timing.calendar.month_days import dates_in_month
 from grouping.values.dates import looks_like_date, parse_date
 from grouping.values.timeline import Timeline
 from grouping.values.units import DAY
@@ -38,13 +40,22 @@ def upcoming(moments: Sequence[object]) -> Due:
     return due
 
 
-def in_series(first: object, period_hours: float, skipped: int = 0) -> Due:
-    """The first date that is not past, of those a period apart from `first` on."""
+def in_series(first: object, period_hours: float, skipped: int, on: Sequence[str]) -> Due:
+    """The first date that is not past, of those a period apart from `first` on.
+
+    With days of the month, each date stands for those of its month.
+    """
 
     def due(timeline: Timeline) -> float:
         begun = timeline.hours(first)
         count = max(skipped, math.floor(-begun / period_hours) - 1)
         months = whole_months(period_hours) if looks_like_date(first) else 0
+        if on and months:
+            series = (
+                months_after(parse_date(first).date(), months * n) for n in itertools.count(count)
+            )
+            days = (timeline.hours(day) for month in series for day in dates_in_month(on, month))
+            return next(hours for hours in days if hours >= 0 and hours > begun - DAY)
         while True:
             hours = begun + count * period_hours
             if 0 < months * count < 6000:
@@ -58,12 +69,19 @@ def in_series(first: object, period_hours: float, skipped: int = 0) -> Due:
     return due
 
 
-def in_months(months: Collection[int], written: object) -> Due:
-    """The middle of the next of these months, from where its tolerance is least likely to leave."""
+def in_months(months: Collection[int], written: object, on: Sequence[str]) -> Due:
+    """The middle of the next of these months, from where its tolerance is least likely to leave.
+
+    With days of the month, the next such day.
+    """
 
     def due(timeline: Timeline) -> float:
         start = timeline.origin(written)
-        days = (months_after(date(start.year, start.month, _MID_MONTH), n) for n in range(12))
+        days = (months_after(date(start.year, start.month, _MID_MONTH), n) for n in range(13))
+        if on:
+            days = (
+                day for month in days for day in dates_in_month(on, month) if day >= start.date()
+            )
         day = next(day for day in days if day.month in months)
         return max(0.0, (datetime.combine(day, time()) - start) / timedelta(hours=1))
 

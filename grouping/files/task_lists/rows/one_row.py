@@ -14,6 +14,7 @@ from grouping.files.tables.phrases import months_in
 from grouping.files.tables.table import AS_ASKED, Table
 from grouping.files.task_lists.form import NAMING_KEYS, OWN_KEYS, STATE_KEYS
 from grouping.files.task_lists.hints import month_of
+from grouping.files.task_lists.rows.crafts import people_of, settle_needs
 from grouping.files.task_lists.rows.meter_readings import Readings
 from grouping.files.task_lists.rows.periods import Periods
 from grouping.files.task_lists.rows.site import SiteColumns
@@ -77,7 +78,8 @@ class RowReader:
             self._table.remark("the craft is that of the asset's first row", row)
         if not is_blank(craft):
             task["craft"], self._craft_above = Given(craft, craft), craft
-        if self._months and (months := set(self._months_of(task))):
+        named = (month for one in stated for month in one.phrase.months)
+        if months := {*self._months_of(task), *named}:
             task["months"] = sorted(months)
         paced = self.periods.fill(task, stated) if stated else []
         if paced:
@@ -88,12 +90,14 @@ class RowReader:
                     del task[key]
         task.pop("reading_date", None)
         settle_metered(task, paced)
-        weekdays = next((one.phrase.weekdays for one in stated if one.phrase.weekdays), ())
-        self._site.fill(task, self._cells, self._asset_above, weekdays)
+        days = next((one.phrase.days for one in stated if one.phrase.days), ())
+        self._site.fill(task, self._cells, self._asset_above, days)
         if minutes := task.pop("minutes", None):
             task["duration"] = _sum_of(task.get("duration"), minutes)
         if (labour := task.pop("labour", None)) and "duration" not in task:
             task["duration"] = self._shared(task, labour)
+        if "needs" in task:
+            settle_needs(task, self._table)
         return task
 
     def complete(self, task: Task) -> bool:
@@ -131,7 +135,8 @@ class RowReader:
             # Our own files say just what they mean, and an id may well be "NA".
             is_ours = self._naming[0].heading == "id"
             texts = texts if is_ours else {key: t for key, t in texts.items() if not is_blank(t)}
-        asset = texts.get("asset", "")
+        task.asset = asset = texts.get("asset", "")
+        task.counter = texts.get("counter", "")
         self._asset_above = asset or self._asset_above  # Reports name it only in its first row.
         task.section, task.group = section, self._asset_above or section or self._table.sheet.name
         if (id_key := next(iter(texts), None)) is None:
@@ -157,7 +162,7 @@ class RowReader:
                 )
 
     def _shared(self, task: Task, labour: Given) -> Given:
-        people = attempt(units.parse_count, task["people"].value if "people" in task else 1)
+        people = people_of(task)
         if not isinstance(labour.value, str) or not isinstance(people, int) or people < 1:
             return labour
         self._table.remark("the duration is the labour hours divided by the people", task.source)

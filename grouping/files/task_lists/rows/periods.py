@@ -19,7 +19,7 @@ from grouping.files.task_lists.rows.usage import Usage, lacks_usage, per_day
 from grouping.files.task_lists.rows.values import Cells, lacks_unit
 from grouping.model.errors import Choice, Doubt, InputError
 from grouping.values.fields import Given, attempt, quote
-from grouping.values.frequencies import TwoMeanings, word_hours
+from grouping.values.frequencies import ONCE, TwoMeanings, word_hours
 from grouping.values.meters import (
     CALENDAR,
     PLAIN_HOURS,
@@ -62,6 +62,8 @@ class Periods:
         self._of_section = functools.lru_cache(maxsize=64)(self._read_section)
 
     def stated(self, task: Task) -> list[Stated]:
+        if "period" not in self._table.form.by_key:  # A backlog.
+            return [Stated(parse_limits(ONCE), ONCE)]
         row = task.source
         cells = (self._stated(c, row.at(c.index), c.unit_in(row)) for c in self._columns)
         found = [stated for stated in cells if stated]

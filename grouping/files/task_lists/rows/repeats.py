@@ -10,11 +10,13 @@ from grouping.files.tables.columns import Column
 from grouping.files.tables.table import Table
 from grouping.files.task_lists.hints import may_tell_apart
 from grouping.files.task_lists.rows import first_due
+from grouping.files.task_lists.rows.crafts import held_by_all, set_needs
 from grouping.files.task_lists.rows.task import Task
 from grouping.files.task_lists.rows.values import as_time
 from grouping.model.errors import Choice, Doubt
 from grouping.values.fields import Given, attempt, quote
-from grouping.values.units import format_time, parse_count, parse_time
+from grouping.values.frequencies import format_period
+from grouping.values.units import parse_count, parse_time
 
 _CHOICES = (
     Choice("they are steps of one task, and their durations add up", {"repeats": "steps"}),
@@ -81,7 +83,7 @@ class Repeats:
         namers: Sequence[Namer] = (
             lambda task: task.names[1] if task.names[1:] else "",
             lambda task: " - ".join(task.names[1:]),
-            lambda task: format_time(task.period_hours or 0),
+            lambda task: format_period(task.period_hours or 0),
         )
         endings = (list(map(namer, same)) for namer in namers)
         numbers = [str(number) for number in range(1, len(same) + 1)]
@@ -140,6 +142,8 @@ def _absorb(task: Task, others: list[Task], total: Callable[[list[float]], float
     states = [row.value("running") for row in rows if "running" in row]
     faults = {key: row[key] for row in rows for key in row if row.value(key) is None}
     soonest = min(rows, key=lambda row: row.period_hours or float("inf"))
+    needs = held_by_all(rows) if any(row.is_once or "needs" in row for row in rows) else None
+    after = [name for row in rows if "after" in row for name in row["after"].value]
     for row in others:
         task.update({key: given for key, given in row.items() if key not in task})
     if soonest.period_hours:
@@ -150,6 +154,9 @@ def _absorb(task: Task, others: list[Task], total: Callable[[list[float]], float
     task.update({"duration": as_time(total(hours))} if hours else {})
     task.update({"people": max(people)} if people else {})
     task.update({"running": all(states)} if states else {})
+    task.update({"after": Given(after, ", ".join(after))} if after else {})
+    if needs:
+        set_needs(task, needs)
     task.update(faults)
 
 
@@ -157,5 +164,5 @@ def _dues(rows: list[Task]) -> Iterator[object]:
     for row in rows:
         if stated := row.value("first_due") or row.value("next_due"):
             yield stated
-        elif row.value("last_done") and row.period_hours:
+        elif row.value("last_done") and row.period_hours and not row.is_once:
             yield first_due.after(row.value("last_done"), row.period_hours)

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import math
+
 from grouping.files.sheets.sheet import Row, Sheet
 from grouping.model.errors import InputError
 from grouping.values.fields import Entry, Given, attempt, quote
+from grouping.values.frequencies import ONCE
 from grouping.values.units import format_time, parse_time
 
 
@@ -14,14 +17,22 @@ class Task(Entry):
     group = ""
     """Its machine, section or sheet, which tells it from a task of the same name elsewhere."""
     section = ""
+    asset = ""
+    """As its own row names it."""
+    counter = ""
+    """Its number in the list, by which another row's `after` may name it."""
     names: tuple[str, ...] = ()
-    """What its row calls it, the id first. Another row's `covers` may use any of these."""
+    """What its row calls it, the id first. `covers` and `after` may use any of these."""
     period_hours: float | None = None
     """None where the period is missing or faulty."""
 
     def __init__(self, sheet: Sheet, source: Row) -> None:
         super().__init__(sheet.place(source), None, source.number)
         self.source, self.sheet = source, sheet.name
+
+    @property
+    def is_once(self) -> bool:
+        return self.period_hours == math.inf
 
     def value(self, key: str) -> object:
         """None where it is not given, or is faulty."""
@@ -45,4 +56,5 @@ class Task(Entry):
         return {key: words(key) for key in keys if key != "description"}
 
     def set_period(self, hours: float, written: object, column: str = "") -> None:
-        self.period_hours, self["period"] = hours, Given(f"{hours!r} h", written, column)
+        self.period_hours = hours
+        self["period"] = Given(ONCE if self.is_once else f"{hours!r} h", written, column)

@@ -40,7 +40,7 @@ _STATUTORY_WORDS = {
 }
 _WORK_KEYS = ("duration", "labour", "minutes", "repair_duration")
 _UNSET_AT_ZERO = ("people", "mtbf")
-_DAY_KEYS = (*DATE_KEYS[1:], "starts", "extended_due", "reading_date")
+_DAY_KEYS = (*DATE_KEYS[1:], "starts", "extended_due", "reading_date", "not_before")
 
 
 def as_time(hours: float) -> str:
