@@ -69,7 +69,8 @@ COMMANDS = {
 """With their exit codes, by the kind of input."""
 
 BY_USERS_NAMES = re.compile(
-    r"(\.crews|\.lines|\.workload|\.modes|(?<!activities\[\])\.first_due|history\.columns)$"
+    r"(\.crews|\.lines|\.workload|\.capacity|\.modes"
+    r"|(?<!activities\[\])\.first_due|history\.columns)$"
 )
 """Tables whose keys are the user's, such as crafts and ids."""
 LEAVES = (".notes", ".warnings", ".unscored", ".options", ".settings")

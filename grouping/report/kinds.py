@@ -101,7 +101,7 @@ class CalendarLayout(Layout):
         "Stop": "A line's jobs of one working day, from shutting it down to restarting it. "
         "A running job stops nothing.",
         "Window": "The days on which a job may start: its due date, give or take the tolerance. "
-        "Latest is the last of them.",
+        "For a job that is done once, any up to its due date. Latest is the last of them.",
         "Baseline": "What a maintenance system issues: each job on its due date or the next "
         "working day, with one stop per line and day.",
     }

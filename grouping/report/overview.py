@@ -8,12 +8,14 @@ from typing import Any
 
 from grouping.instance import Instance
 from grouping.model.activity import Activity
-from grouping.model.names import lines_of
+from grouping.model.names import lines_of, needs_of
 from grouping.report.kinds import layout_of
+from grouping.results.workload import craft_names, describe_needs
 from grouping.rules.base.rule import Fact
 from grouping.rules.registry import TASK_KEYS, settings_for
 from grouping.rules.stop_overhead import describe_overhead
 from grouping.timing.time import time_of
+from grouping.values.frequencies import ONCE
 from grouping.values.units import format_rate, short_time
 
 Table = list[dict[str, Any]]
@@ -56,30 +58,37 @@ def due_rule(instance: Instance, activity: Activity) -> str:
 def activity_table(instance: Instance) -> Table:
     time = time_of(instance)
     has_two_rules = "due_from" in settings_for(instance._kind) and any(
-        due_rule(instance, activity) != instance.due_from for activity in instance.activities
+        due_rule(instance, a) != instance.due_from for a in instance.activities if not a.is_once
     )
     unplanned = {activity.id for activity in time.never_due()}
     rows = []
     for activity in instance.activities:
         due, overdue = time.first_due(activity)
         remarks = ["not due in the horizon"] if activity.id in unplanned else []
-        early, late = layout_of(instance).tolerances(activity)
-        crew = activity.craft and f"{activity.people} {activity.craft}"
+        has_crew = craft_names(activity) or "" in instance.crews
+        undated = "done" if activity.is_once else "chosen by the plan"
         rows.append(
             {
                 "Task": activity.id,
                 "Line": ", ".join(activity.line) or None,
-                "Period": short_time(activity.period_hours),
+                "Period": ONCE if activity.is_once else short_time(activity.period_hours),
                 "Duration": short_time(activity.duration_hours),
-                "Tolerance": early if early == late else f"-{early} +{late}",
-                "Due from": due_rule(instance, activity) if has_two_rules else None,
-                "First due": "chosen by the plan" if due is None else _day(instance, due),
+                "Tolerance": None if activity.is_once else _tolerance(instance, activity),
+                "Due from": due_rule(instance, activity)
+                if has_two_rules and not activity.is_once
+                else None,
+                "First due": undated if due is None else _day(instance, due),
                 "Count": instance.fixed_count(activity),
-                "Crew": crew or (str(activity.people) if "" in instance.crews else None),
+                "Crew": describe_needs(needs_of(activity)) if has_crew else None,
                 "Remark": ", ".join([*remarks, *_remarks(instance, activity, overdue)]) or None,
             }
         )
     return _without_empty_columns(rows)
+
+
+def _tolerance(instance: Instance, activity: Activity) -> str:
+    early, late = layout_of(instance).tolerances(activity)
+    return early if early == late else f"-{early} +{late}"
 
 
 def _day(instance: Instance, hours: float) -> str:

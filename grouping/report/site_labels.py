@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from datetime import timedelta
 
 from grouping.instance import Instance
 from grouping.model.activity import Activity
-from grouping.model.names import craft_of
+from grouping.model.names import needs_of
 from grouping.model.times import DAY_HOURS, EQUAL_HOURS
 from grouping.model.visit import Visit
-from grouping.results.weeks import Day, Piece, Week
+from grouping.results.site_totals import CraftTotal
+from grouping.results.weeks import Day, Load, Piece, Week
+from grouping.results.workload import describe_needs
 from grouping.timing.calendar.site import site_of
 from grouping.timing.downtime import stop_downtime_hours
 from grouping.timing.time import time_of
@@ -32,6 +35,15 @@ def craft_label(craft: str) -> str:
     return craft or "Any craft"
 
 
+def crew_label(craft: CraftTotal) -> str:
+    """Its size, such as "3", or under a roster "1 to 3"."""
+    if craft.fewest == craft.most:
+        return f"{craft.most:.0f}" if craft.is_limited else "-"
+    return f"{craft.fewest:.0f} " + (
+        "or more" if craft.most == math.inf else f"to {craft.most:.0f}"
+    )
+
+
 def week_label(week: Week) -> str:
     sunday = week.monday + timedelta(days=6)
     since = f"{week.monday.day} {week.monday:%b}"
@@ -45,12 +57,17 @@ def month_label(week: Week) -> str:
 
 def load_label(week: Week) -> str:
     """Such as "Fitter 31 of 80 h · Contractor 6 h"."""
+    loads = week.loads.items()
     return " · ".join(
-        f"{craft_label(craft)} {round(hours, 1):g}"
-        + (" h" if capacity is None else f" of {round(capacity, 1):g} h")
-        for craft, (hours, capacity) in week.loads.items()
-        if hours
+        f"{craft_label(craft)} {describe_load(load)}" for craft, load in loads if load.hours
     )
+
+
+def describe_load(load: Load) -> str:
+    hours, capacity, limit = (f"{round(figure or 0.0, 1):g}" for figure in load)
+    if load.capacity is None:
+        return f"{hours} h"
+    return f"{hours} of {capacity} h" + ("" if limit == capacity else f" (limit {limit} h)")
 
 
 def listed_days(week: Week) -> list[Day]:
@@ -62,7 +79,7 @@ def day_label(day: Day) -> str:
 
 
 def day_remarks(instance: Instance, day: Day) -> Iterator[str]:
-    """Why nobody works, and which lines are down."""
+    """Why nobody works, which crews differ, and which lines are down."""
 
     def between(start: float, end: float) -> str:
         is_dated = not (_is_on(day, start) and _is_on(day, end))
@@ -70,6 +87,9 @@ def day_remarks(instance: Instance, day: Day) -> Iterator[str]:
 
     if day.stretch is None:
         yield "Holiday" if day.is_holiday else "Not a working day"
+    if day.crews:
+        sizes = (f"{people or 'no'} {craft}".strip() for craft, people in day.crews.items())
+        yield f"Crew: {', '.join(sizes)}"
     for (start, end), names in day.shutdowns.items():
         is_every_line = len(names) == len(site_of(instance).lines) > 1
         which = "all lines" if is_every_line else ", ".join(line_label(instance, n) for n in names)
@@ -88,26 +108,39 @@ def piece_cells(instance: Instance, day: Day, piece: Piece) -> tuple[str | int, 
     """A row under `WEEK_HEADINGS`."""
     visit, activity = piece.visit, piece.visit.activity
     latest = day.date + timedelta(days=visit.window.latest / DAY_HOURS - day.number)
-    covers = f"(covers {', '.join(activity.covers)})" if activity.covers else ""
+    terms = "; ".join(terms_of(activity, piece.craft))
     remarks = marks_of(visit)
     if piece.parts > 1:
         remarks.append(f"day {piece.part} of {piece.parts}")
     return (
-        craft_label(craft_of(activity)),
+        craft_label(piece.craft),
         _clock(instance, day, piece.start),
         _clock(instance, day, piece.end),
         activity.id,
-        f"{activity.description} {covers}".strip(),
+        f"{activity.description} ({terms})".strip() if terms else activity.description.strip(),
         ", ".join(activity.line),
-        activity.people,
+        piece.people,
         "stop " + ", ".join(map(str, piece.stops)) if piece.stops else "running",
         f"{latest.day} {latest:%b}",
         ", ".join(remarks),
     )
 
 
+def terms_of(task: Activity, craft: str) -> Iterator[str]:
+    """What those of one craft should know of a job beside its description."""
+    if task.is_once:
+        yield "once"
+    if others := [need for need in needs_of(task) if need[0] != craft]:
+        yield f"with {describe_needs(others)}"
+    if task.after:
+        yield f"after {', '.join(task.after)}"
+    if task.covers:
+        yield f"covers {', '.join(task.covers)}"
+
+
 def task_label(task: Activity) -> str:
-    return f"{task.id} (statutory)" if task.statutory else task.id
+    kinds = ["once"] * task.is_once + ["statutory"] * task.statutory
+    return f"{task.id} ({', '.join(kinds)})" if kinds else task.id
 
 
 def marks_of(visit: Visit) -> list[str]:

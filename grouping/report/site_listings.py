@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from grouping.report import text
 from grouping.report.listings import Listing, from_columns, task_columns
-from grouping.report.site_labels import craft_label, line_label
+from grouping.report.site_labels import craft_label, crew_label, line_label
 from grouping.results.scoring import Score
 from grouping.results.site_totals import craft_totals, is_weighted, line_totals, overdue_jobs
 from grouping.results.weeks import Week, bare_weeks
@@ -36,7 +36,7 @@ def crafts(score: Score, weeks: Sequence[Week] = ()) -> Listing:
         rows.append(
             [
                 craft_label(craft.name),
-                "-" if craft.people is None else str(craft.people),
+                crew_label(craft),
                 text.hours_cell(craft.hours),
                 f"{craft.busiest.monday:%Y-%m-%d}" if craft.hours else "-",
                 text.hours_cell(load.hours),

@@ -12,6 +12,7 @@ from grouping.files.sheets.book import HEADING, Book
 from grouping.instance import Instance
 from grouping.model.activity import Activity
 from grouping.report import site_labels as labels
+from grouping.report import text
 from grouping.results.scoring import Score
 from grouping.results.site_totals import (
     craft_totals,
@@ -21,6 +22,7 @@ from grouping.results.site_totals import (
     tasks_by_line,
 )
 from grouping.results.weeks import Week, weeks_of
+from grouping.results.workload import craft_names
 from grouping.timing.calendar.site import site_of
 from grouping.timing.time import time_of
 
@@ -85,7 +87,7 @@ def add_list_sheets(book: Book, score: Score) -> None:
 
 def _task_cells(task: Activity) -> list[str | None]:
     description = f"{task.description} (statutory)" if task.statutory else task.description
-    return [task.id, description.strip(), ", ".join(task.line), task.craft]
+    return [task.id, description.strip(), ", ".join(task.line), craft_names(task)]
 
 
 def _fill_weeks(book: Book, sheet: Any, instance: Instance, weeks: list[Week]) -> dict[int, int]:
@@ -227,8 +229,8 @@ def _fill_year(
 
 def _fill_load(book: Book, sheet: Any, instance: Instance, weeks: list[Week]) -> None:
     hint = (
-        "Person-hours, running work included. Capacity is the crew's people times the week's "
-        "working hours; a craft without a crew has none."
+        "Person-hours, running work included. Capacity is each day's people times its working "
+        "hours; a craft without a crew has none."
     )
     _start_grid(book, sheet, weeks, "Weekly load by craft", hint, ("Craft", "", "Total"))
     row = _FIRST_GRID_ROW
@@ -238,11 +240,15 @@ def _fill_load(book: Book, sheet: Any, instance: Instance, weeks: list[Week]) ->
         series: list[tuple[str, float | None, list[float | None], dict[str, Any]]] = [
             ("Planned (h)", craft.hours, [load.hours or None for load in loads], _BAND | _LOAD)
         ]
-        if craft.people is not None:
+        if craft.is_limited:
             capacities = [load.capacity for load in loads]
-            capacity = sum(filter(None, capacities))
+            capacity = None if None in capacities else sum(filter(None, capacities))
             share = craft.hours / capacity if capacity else None
-            series.append((f"Capacity, crew of {craft.people} (h)", capacity, capacities, _HINT))
+            name = f"Capacity, crew of {labels.crew_label(craft)} (h)"
+            series.append((name, capacity, capacities, _HINT))
+            if limit := instance.load_limit:
+                name, limits = f"Limit, {text.tolerance(limit)} (h)", [load.limit for load in loads]
+                series.append((name, capacity and capacity * limit, limits, _HINT))
             series.append(("Load", share, [load.share for load in loads], {"num_format": "0%"}))
         book.write(sheet, row, 0, labels.craft_label(craft.name), **_BAND)
         for name, total, values, own in series:
@@ -252,11 +258,13 @@ def _fill_load(book: Book, sheet: Any, instance: Instance, weeks: list[Week]) ->
             for column, value in enumerate(values, start=_FIRST_WEEK_COLUMN):
                 book.write(sheet, row, column, value, **_CELL | style)
             row += 1
-        if craft.people is not None:
+        if craft.is_limited:
+            full = instance.load_limit or 1
             scale = {"type": "2_color_scale", "min_color": "#FFFFFF", "max_color": "#E69F00"}
-            ends = {"min_type": "num", "min_value": 0, "max_type": "num", "max_value": 1}
+            ends = {"min_type": "num", "min_value": 0, "max_type": "num", "max_value": full}
             sheet.conditional_format(
                 row - 1, _FIRST_WEEK_COLUMN, row - 1, last_column, scale | ends
             )
         row += 1
-    sheet.set_column(0, 1, 22)
+    sheet.set_column(0, 0, 22)
+    sheet.set_column(1, 1, 28)

@@ -11,8 +11,8 @@ from grouping.report import listings, site_listings, text
 from grouping.report import site_labels as labels
 from grouping.report.week_listings import week_page
 from grouping.results.scoring import Score
-from grouping.results.site_totals import craft_totals, line_totals
-from grouping.results.weeks import Week, weeks_of
+from grouping.results.site_totals import CraftTotal, craft_totals, line_totals
+from grouping.results.weeks import Load, Week, weeks_of
 
 _MOST_COLUMNS = 56
 """A year, with room for the windows that reach past its end."""
@@ -24,6 +24,7 @@ def wall_view(score: Score, list_work: bool) -> dict[str, Any]:
     grid = _Grid(score, weeks)
     return {
         "blocks": [grid.block(weeks[at : at + size]) for at in range(0, len(weeks), size)],
+        "load_limit": score.instance.load_limit and text.tolerance(score.instance.load_limit),
         "headings": labels.WEEK_HEADINGS,
         "pages": [week_page(score.instance, week) for week in weeks if list_work and week.jobs],
         "lines": site_listings.lines(score),
@@ -41,6 +42,11 @@ class _Grid:
         self.lines = [line.name for line in line_totals(score) if line.stops]
         self.crafts = craft_totals(score.instance, weeks)
         self.most_hours = max((h for week in weeks for h in week.hours_down.values()), default=0.0)
+        self.full = {
+            craft: max(max(w.loads[craft].hours, w.loads[craft].capacity or 0.0) for w in weeks)
+            for craft in weeks[0].loads
+        }
+        """By craft, the hours that fill a cell."""
 
     def block(self, weeks: Sequence[Week]) -> dict[str, Any]:
         return {
@@ -57,9 +63,9 @@ class _Grid:
             "crafts": [
                 (
                     labels.craft_label(craft.name),
-                    craft.people and text.count(craft.people, "person", "people"),
-                    [_load(week, craft.name, craft.busiest) for week in weeks],
-                    _runs(f"{week.loads[craft.name].capacity or 0:,.0f}" for week in weeks),
+                    _people(craft),
+                    [self._load(week.loads[craft.name], craft.name) for week in weeks],
+                    _runs(_capacity(week.loads[craft.name]) for week in weeks),
                     f"{sum(week.loads[craft.name].hours for week in weeks):,.0f}",
                 )
                 for craft in self.crafts
@@ -72,16 +78,29 @@ class _Grid:
         heat = 0.08 + 0.5 * math.sqrt(hours / self.most_hours) if hours else 0.0
         return {"hours": _short(hours), "heat": round(heat, 2), "is_shut": line in week.shut_lines}
 
+    def _load(self, load: Load, craft: str) -> dict[str, Any]:
+        def height(hours: float | None) -> int:
+            return 100 if hours is None else round(100 * hours / (self.full[craft] or 1.0))
 
-def _load(week: Week, craft: str, busiest: Week) -> dict[str, Any]:
-    load = week.loads[craft]
-    full = busiest.loads[craft].hours if load.capacity is None else load.capacity
-    return {
-        "hours": _short(load.hours or None),
-        "share": text.percent(load.share, 0),
-        "height": round(100 * min(1.0, load.hours / full if full else load.hours)),
-        "is_over": load.capacity is not None and load.hours > load.capacity + 1e-6,
-    }
+        share = "" if load.share is None else f"{text.percent(load.share, 0)}: "
+        return {
+            "hours": _short(load.hours or None),
+            "title": share + labels.describe_load(load),
+            "height": height(load.hours),
+            "capacity": height(load.capacity),
+            "limit": None if load.limit == load.capacity else height(load.limit),
+            "is_over": load.is_over,
+        }
+
+
+def _people(craft: CraftTotal) -> str | None:
+    if not craft.is_limited:
+        return None
+    return f"{labels.crew_label(craft)} {'person' if craft.most == 1 else 'people'}"
+
+
+def _capacity(load: Load) -> str:
+    return "" if load.capacity is None else f"{load.capacity:,.0f}"
 
 
 def _short(hours: float | None) -> str:

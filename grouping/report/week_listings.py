@@ -7,7 +7,7 @@ from typing import Any
 
 from grouping.instance import Instance
 from grouping.model.job import Job
-from grouping.model.names import craft_of
+from grouping.model.names import UNNAMED
 from grouping.planning.drafts.draft import Draft, key_of
 from grouping.report import day_labels
 from grouping.report import site_labels as labels
@@ -16,6 +16,7 @@ from grouping.results.weeks import Week, stops_of_jobs, weeks_of
 
 _PAGE_ROWS, _SMALLEST_ZOOM = 60, 0.65
 _DESCRIPTION_CHARACTERS, _REMARK_CHARACTERS = 46, 110
+_DESCRIPTION = labels.WEEK_HEADINGS.index("Description")
 
 
 def week_page(instance: Instance, week: Week) -> dict[str, Any]:
@@ -26,9 +27,7 @@ def week_page(instance: Instance, week: Week) -> dict[str, Any]:
         rows = [labels.piece_cells(instance, day, piece) for piece in day.pieces]
         days.append((labels.day_label(day), remarks, bool(day.shutdowns), rows))
         height += 2 + len(remarks) // _REMARK_CHARACTERS + len(rows)
-        height += sum(
-            len(p.visit.activity.description) > _DESCRIPTION_CHARACTERS for p in day.pieces
-        )
+        height += sum(len(str(row[_DESCRIPTION])) > _DESCRIPTION_CHARACTERS for row in rows)
     zoom = min(1.0, _PAGE_ROWS / height)
     return {
         "index": week.index,
@@ -61,7 +60,7 @@ def line_week(draft: Draft, index: int, tasks: Collection[str]) -> dict[str, Any
             f"day {day - job.day + 1} of {len(pieces)}" if len(pieces) > 1 else "",
         )
         return (
-            labels.craft_label(craft_of(task)),
+            labels.craft_label(task.craft or UNNAMED),
             *(day_labels.clock(days, hours, day) for hours in (start, end)),
             *(task.id, task.description, "", task.people),
             "running" if task.running else f"stop {numbers[key_of(job)][0]}",

@@ -37,9 +37,12 @@ def scope(instance: Instance) -> str:
 
 
 def tolerance_in_force(instance: Instance) -> str:
-    if all(activity.has_own_tolerance for activity in instance.activities):
-        return "set per task"
-    return text.tolerance(instance.tolerance)
+    return text.tolerance(instance.tolerance) if takes_tolerance(instance) else "set per task"
+
+
+def takes_tolerance(instance: Instance) -> bool:
+    """Whether the instance's own tolerance bears on any task."""
+    return not all(task.has_own_tolerance or task.is_once for task in instance.activities)
 
 
 def verdict(subject: Result | Score | Sweep | Front) -> list[str]:
@@ -181,9 +184,11 @@ def sweep_caveats(study: Sweep) -> list[str]:
         if failed.conflict and failed.conflict.remedies:
             why += f" Would help: {_sentence(failed.conflict.remedies[0])}"
         found.append(why)
-    own = [activity.id for activity in study.instance.activities if activity.has_own_tolerance]
-    if 0 < len(own) < len(study.instance.activities):
+    tasks = study.instance.activities if takes_tolerance(study.instance) else ()
+    if own := [task.id for task in tasks if task.has_own_tolerance and not task.is_once]:
         found.append(f"These keep their own tolerance in every row: {name_some(own)}.")
+    if once := [task.id for task in tasks if task.is_once]:
+        found.append(f"One-off jobs keep their window in every row: {name_some(once)}.")
     return found
 
 
@@ -201,9 +206,10 @@ def _sweep_headline(study: Sweep) -> str:
     best = Sweep(study.instance, study.results).smallest_tolerance()
     if best is None:
         return "No plan was found at any tolerance."
-    if all(activity.has_own_tolerance for activity in study.instance.activities):
+    if not takes_tolerance(study.instance):
+        own = "window" if any(task.is_once for task in study.instance.activities) else "tolerance"
         return (
-            "Every task keeps its own tolerance, so every row is the same problem. "
+            f"Every task keeps its own {own}, so every row is the same problem. "
             f"The least downtime found is {text.hours(best.downtime_hours)} h."
         )
     first = planned[0]

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from grouping.instance import Instance
+from grouping.model.activity import Activity
 from grouping.model.instance_data import InstanceData
 from grouping.model.names import lines_of
 from grouping.model.plan import Plan
@@ -59,7 +60,7 @@ class AgeCosts:
     def _wearers(self) -> tuple[Curves, Array]:
         wearers = list(wearers_of(self.components))
         owners = np.array([wearer.owner for wearer in wearers], dtype=int)
-        periods = np.array([activity.period_hours for activity in self.instance.activities])
+        periods = np.array([interval_of(self.instance, a) for a in self.instance.activities])
         spans = _TABLED_PERIODS * periods if self.spans is None else self.spans
         curves = Curves(wearers, spans[owners])
         return curves, np.searchsorted(owners, np.arange(len(periods) + 1))
@@ -73,6 +74,11 @@ class AgeCosts:
             columns = curves.at(ALL_COLUMNS, wearer, is_first, ages)
             total += np.tensordot(self.weights[activity], columns, 1)
         return total
+
+
+def interval_of(instance: InstanceData, activity: Activity) -> float:
+    """The usual hours between its jobs. Those before and after a one-off job end with the plan."""
+    return instance.horizon_hours if activity.is_once else activity.period_hours
 
 
 def alone(instance: InstanceData, components: Sequence[Component]) -> AgeCosts:

@@ -13,6 +13,7 @@ from grouping.model.plan import Plan
 from grouping.model.times import EQUAL_HOURS
 from grouping.results.job_columns import RUNNING, Column, JobColumns
 from grouping.results.kinds import scorer_of
+from grouping.results.workload import people_of
 from grouping.timing.downtime import line_weight
 from grouping.timing.time import time_of
 
@@ -42,7 +43,7 @@ class Indicators:
     on_time_share: float
     """The rest: f_J."""
     mean_advance: float | None
-    """The fraction of the early tolerance used, over all jobs: A^AV. None if no task has any."""
+    """The fraction of the early tolerance used, over recurring jobs: A^AV. None without any."""
     mean_delay: float | None
     """The same for the late tolerance: D^AV."""
     unplanned_due: int
@@ -54,7 +55,7 @@ class Indicators:
     saving_from_sharing_hours: float
     """The rest of `saving_hours`."""
     most_people: int
-    """The most that are at work at one time."""
+    """The most that are at work at one time. A tool or permit in `needs` counts as one."""
 
 
 def indicators(
@@ -98,7 +99,7 @@ def indicators(
 def _most_people(instance: Instance, jobs: JobColumns) -> int:
     starts = np.array([visit.start for visit in jobs.visits])
     finishes = np.array([visit.finish for visit in jobs.visits])
-    hours, people = jobs.of_task(lambda a: a.duration_hours), jobs.of_task(lambda a: a.people)
+    hours, people = jobs.of_task(lambda a: a.duration_hours), jobs.of_task(people_of)
     # Nobody is at work while a job pauses.
     pauses = finishes > starts + hours + EQUAL_HOURS
     sittings = [
@@ -117,4 +118,4 @@ def _tolerance_used(jobs: JobColumns, moved: Column, allowances: Column) -> floa
         return None
     allowed = allowances[jobs.task]
     counts = (moved > EQUAL_HOURS) & (allowed > 0)
-    return float(sum((moved[counts] / allowed[counts]).tolist()) / max(1, len(moved)))
+    return float(sum((moved[counts] / allowed[counts]).tolist()) / max(1, jobs.recurs.sum()))

@@ -23,7 +23,7 @@ class TaskTotal(NamedTuple):
     task: Activity
     jobs: int
     next_due: float | None
-    """After the plan. None where its `until` comes first."""
+    """After the plan. None for a one-off job that is planned, and where `until` comes first."""
     risk: Risk
 
 
@@ -38,6 +38,7 @@ class JobColumns:
         """Its place among the activities."""
         self.stop = np.array([RUNNING if v.stop is None else v.stop for v in visits], dtype=int)
         self.shift = np.array([visit.shift for visit in visits], dtype=float)
+        self.recurs = self.of_task(lambda activity: not activity.is_once).astype(bool)
 
     def of_task(self, value: Callable[[Activity], float | None]) -> Column:
         """A figure of each job's activity; 0 where it has none."""

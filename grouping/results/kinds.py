@@ -14,7 +14,7 @@ from grouping.model.kind import Kind
 from grouping.model.plan import Plan
 from grouping.model.times import DAY_HOURS, EQUAL_HOURS
 from grouping.model.visit import Visit
-from grouping.results.workload import workload
+from grouping.results.workload import capacity, workload
 from grouping.timing.calendar.site import site_of
 from grouping.timing.calendar.turns import first_days_of
 from grouping.timing.continuous.trace import next_dues
@@ -80,9 +80,16 @@ class CalendarScorer(Scorer):
                 yield Series(task.id, rule.first_day * DAY_HOURS, rule.anchor * DAY_HOURS)
 
     def own_keys(self, plan: Plan, visits: Sequence[Visit]) -> dict[str, Any]:
+        site = site_of(self.instance)
+        hours = workload(site, visits)
         return {
             "lines": line_hours(self.instance, plan),
-            "workload": workload(site_of(self.instance), visits),
+            "workload": hours,
+            "capacity": {
+                craft: [capacity(site, craft, week) for week in range(len(weeks))]
+                for craft, weeks in hours.items()
+            },
+            "load_limit": self.instance.load_limit,
             "first_due": {},  # The plan fills it, if it chose any.
         }
 

@@ -23,7 +23,13 @@ def failure_warnings(instance: Instance) -> list[str]:
 
 def _saturates(activity: Activity) -> bool:
     assert activity.lifetime is not None
+    if activity.is_once:
+        return False
     return bool(activity.lifetime.cumulative_hazard(activity.period_hours) >= _SATURATED)
+
+
+def _has_no_age(activity: Activity) -> bool:
+    return activity.is_once and (activity.renewed_hours, activity.last_done_hours) == (None, None)
 
 
 def _never_wears(activity: Activity) -> bool:
@@ -49,6 +55,11 @@ _WARNINGS = (
         _saturates,
         "The paper's score saturates for {}: it counts at most one failure per interval, and most "
         "intervals have one or more. Go by the expected cost.",
+    ),
+    (
+        _has_no_age,
+        "What {} maintains is taken as new at the start, since a one-off job has no period to tell "
+        "its age. Give the date as renewed.",
     ),
     (
         _never_wears,

@@ -76,7 +76,7 @@ class Score:
             duration=jobs.of_task(lambda activity: activity.duration_hours),
             corrective_cost=jobs.of_task(lambda activity: activity.corrective_cost),
             preventive_cost=jobs.of_task(lambda activity: activity.preventive_cost),
-            life_left=-jobs.shift,
+            life_left=np.where(jobs.recurs, -jobs.shift, 0.0),
         )
         rates = {name: prices_of(instance, name).downtime for name in self._line_hours}
         own = jobs.of_task(lambda activity: rates[lines_of(activity)[0]])
@@ -279,7 +279,7 @@ def exposure_of(visit: Visit) -> Exposure:
         duration=activity.duration_hours,
         corrective_cost=activity.corrective_cost or 0.0,
         preventive_cost=activity.preventive_cost or 0.0,
-        life_left=-visit.shift,
+        life_left=0.0 if activity.is_once else -visit.shift,  # It brings no later job forward.
     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -14,6 +15,7 @@ from grouping.model.names import UNNAMED, lines_of
 from grouping.model.visit import Visit
 from grouping.results.scoring import Score
 from grouping.results.weeks import Week
+from grouping.timing.calendar.site import site_of
 from grouping.timing.downtime import line_weight
 from grouping.timing.time import time_of
 
@@ -31,10 +33,16 @@ class LineTotal(NamedTuple):
 
 class CraftTotal(NamedTuple):
     name: str
-    people: int | None
+    fewest: float
+    most: float
+    """Its people on a working day. `math.inf` is no limit."""
     hours: float
     busiest: Week
     """By the share of its capacity, or by hours where it has none."""
+
+    @property
+    def is_limited(self) -> bool:
+        return self.fewest < math.inf
 
 
 def line_totals(score: Score) -> list[LineTotal]:
@@ -61,10 +69,14 @@ def line_totals(score: Score) -> list[LineTotal]:
 
 
 def craft_totals(instance: Instance, weeks: Sequence[Week]) -> list[CraftTotal]:
+    crews = site_of(instance).crews
+    days = [day.number for week in weeks for day in week.days if day.stretch] or [0]
+
     def total(craft: str) -> CraftTotal:
+        sizes = [crews.size(craft, day) for day in days]
         busiest = max(weeks, key=lambda w: (w.loads[craft].share or 0.0, w.loads[craft].hours))
         hours = sum(week.loads[craft].hours for week in weeks)
-        return CraftTotal(craft, instance.crews.get(craft), hours, busiest)
+        return CraftTotal(craft, min(sizes), max(sizes), hours, busiest)
 
     return list(map(total, weeks[0].loads))
 

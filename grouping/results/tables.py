@@ -11,11 +11,13 @@ from typing import Any
 import pandas as pd
 
 from grouping.instance import Instance
-from grouping.model.names import UNNAMED
+from grouping.model.activity import Activity
+from grouping.model.names import UNNAMED, needs_of
 from grouping.model.plan import Plan
 from grouping.model.visit import Visit
 from grouping.results.job_columns import RISK_COLUMNS, TaskTotal
 from grouping.results.kinds import scorer_of
+from grouping.results.workload import craft_names, describe_needs, people_of
 from grouping.timing.downtime import shutdowns_in, stop_downtime_hours
 from grouping.timing.time import time_of
 from risk.scenarios import Scenario
@@ -23,6 +25,8 @@ from risk.score import Risk
 
 _MOMENTS = ("start", "end")
 _DUE_TIMES = ("due", "earliest", "latest", "next_due")
+_ONLY_IF_USED = {"needs": "needs", "after": "after", "once": "is_once", "statutory": "statutory"}
+"""Columns of the work list, each with what some task must have for it to be there."""
 
 
 def stop_table(instance: Instance, plan: Plan, risks: list[Risk]) -> pd.DataFrame:
@@ -44,6 +48,7 @@ def stop_table(instance: Instance, plan: Plan, risks: list[Risk]) -> pd.DataFram
 
 
 def execution_table(instance: Instance, visits: list[Visit], risks: list[Risk]) -> pd.DataFrame:
+    asked = {task.id: _asked_by(task) for task in instance.activities}
     rows = [
         (
             None if visit.stop is None else visit.stop + 1,
@@ -57,8 +62,7 @@ def execution_table(instance: Instance, visits: list[Visit], risks: list[Risk]) 
             visit.window.earliest,
             visit.window.latest,
             visit.start - visit.due,
-            visit.activity.craft,
-            visit.activity.people,
+            *asked[visit.activity.id],
             visit.overdue,
             visit.days_late,
             visit.activity.statutory,
@@ -69,12 +73,19 @@ def execution_table(instance: Instance, visits: list[Visit], risks: list[Risk]) 
     columns = (
         *("stop", "line", "activity", "description", "number"),
         *("start_hours", "end_hours", "due_hours", "earliest_hours", "latest_hours"),
-        *("shift_hours", "craft", "people", "overdue", "days_late", "statutory"),
+        *("shift_hours", "craft", "people", "needs", "after", "once"),
+        *("overdue", "days_late", "statutory"),
     )
     table = _table(instance, rows, columns).astype({"stop": "Int64"})
-    if not any(activity.statutory for activity in instance.activities):
-        del table["statutory"]
+    for column, field in _ONLY_IF_USED.items():
+        if not any(getattr(task, field) for task in instance.activities):
+            del table[column]
     return table
+
+
+def _asked_by(task: Activity) -> tuple[str | int | None, ...]:
+    needs = describe_needs(needs_of(task))
+    return craft_names(task), people_of(task), needs, ", ".join(task.after), task.is_once
 
 
 def activity_table(instance: Instance, totals: Sequence[TaskTotal]) -> pd.DataFrame:

@@ -9,20 +9,22 @@ from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
-from grouping.model.names import UNNAMED, craft_of
+from grouping.model.names import UNNAMED, needs_of
 from grouping.model.plan import Stop
 from grouping.model.spans import Interval
-from grouping.model.times import DAY_HOURS
+from grouping.model.times import DAY_HOURS, EQUAL_HOURS
 from grouping.model.visit import Visit
 from grouping.results.scoring import Score
-from grouping.results.workload import workload
+from grouping.results.workload import capacity, workload
 from grouping.timing.calendar.site import Site, site_of
 
 
 class Piece(NamedTuple):
-    """What is done of a job on one working day."""
+    """What one craft does of a job on one working day."""
 
     visit: Visit
+    craft: str
+    people: int
     start: float
     end: float
     part: int
@@ -36,6 +38,12 @@ class Load(NamedTuple):
 
     hours: float
     capacity: float | None
+    limit: float | None
+    """What `load_limit` lets be planned of the capacity, or without one all of it."""
+
+    @property
+    def is_over(self) -> bool:
+        return self.limit is not None and self.hours > self.limit + EQUAL_HOURS
 
     @property
     def share(self) -> float | None:
@@ -51,6 +59,8 @@ class Day:
     """True only where the shifts would have made it a working day."""
     shutdowns: Mapping[Interval, Sequence[str]]
     """The lines that are down anyway, by the part of the date for which they are."""
+    crews: Mapping[str, int]
+    """Those that the roster gives another size than usual."""
     stops: dict[int, Stop] = field(default_factory=dict)
     """By number, counted from 1."""
     pieces: list[Piece] = field(default_factory=list)
@@ -123,15 +133,13 @@ def stops_of_jobs(score: Score) -> Mapping[tuple[str, float], list[int]]:
 
 
 def _week(site: Site, index: int, hours: Mapping[str, Sequence[float]]) -> Week:
-    monday = 7 * index - site.days.weekday(0)
+    def load(craft: str) -> Load:
+        full = capacity(site, craft, index)
+        return Load(hours[craft][index], full, full and full * (site.instance.load_limit or 1.0))
+
+    monday = site.days.monday_of(index)
     days = [_day(site, number) for number in range(max(monday, 0), monday + 7)]
-    working = sum(day.stretch[1] - day.stretch[0] for day in days if day.stretch)
-    crews = site.instance.crews
-    loads = {
-        craft: Load(weekly[index], crews[craft] * working if craft in crews else None)
-        for craft, weekly in hours.items()
-    }
-    return Week(index, site.days.date_of(monday), days, loads)
+    return Week(index, site.days.date_of(monday), days, {craft: load(craft) for craft in hours})
 
 
 def _day(site: Site, number: int) -> Day:
@@ -142,7 +150,10 @@ def _day(site: Site, number: int) -> Day:
             shutdowns[interval].append(name)
     stretch = days.stretch(number)
     is_holiday = stretch is None and days.week[days.weekday(number)] is not None
-    return Day(number, days.date_of(number), stretch, is_holiday, shutdowns)
+    entries = (site.crews.entry_on(craft, number) for craft in site.crews.rostered if stretch)
+    usual = site.instance.crews
+    crews = {e.craft: e.people for e in entries if e and e.people != usual.get(e.craft)}
+    return Day(number, days.date_of(number), stretch, is_holiday, shutdowns, crews)
 
 
 def _pieces(site: Site, score: Score) -> Iterator[tuple[int, Piece]]:
@@ -151,12 +162,13 @@ def _pieces(site: Site, score: Score) -> Iterator[tuple[int, Piece]]:
         work = site.days.work(visit.start, visit.activity.duration_hours)
         stops = numbers[visit.activity.id, visit.start]
         for part, (day, start, end) in enumerate(work, start=1):
-            # A plan that is only scored may have work before the start.
-            yield max(day, 0), Piece(visit, start, end, part, len(work), stops)
+            for craft, people in needs_of(visit.activity):
+                # A plan that is only scored may have work before the start.
+                yield max(day, 0), Piece(visit, craft, people, start, end, part, len(work), stops)
 
 
 def _by_craft_and_time(placed: tuple[int, Piece]) -> tuple[str, float]:
-    return craft_of(placed[1].visit.activity), placed[1].start
+    return placed[1].craft, placed[1].start
 
 
 def hours_by_week(site: Site, stop: Stop, first: int, last: int) -> Iterator[tuple[int, float]]:
@@ -165,7 +177,7 @@ def hours_by_week(site: Site, stop: Stop, first: int, last: int) -> Iterator[tup
     start = stop.start_hours
     line = site.lines.get(stop.line or UNNAMED)
     for index in range(days.week_of(first), days.week_of(last) + 1):
-        monday = 7 * (index + 1) - days.weekday(0)
+        monday = days.monday_of(index + 1)
         end = stop.end_hours if last < monday else max(monday * DAY_HOURS, days.closes(monday - 1))
         yield index, line.downtime(start, end) if line else end - start
         start = end

@@ -12,6 +12,7 @@ from grouping.instance import Instance
 from grouping.model.activity import Activity
 from grouping.model.kind import Kind
 from grouping.model.names import lines_of
+from grouping.model.plan import Stop
 from grouping.model.times import DAY_HOURS, HOURS_PER_WEEK, MONTH_HOURS
 from grouping.results.operated_site import site_notes
 from grouping.results.scoring import prices_of
@@ -65,6 +66,10 @@ class Study:
         due = self.instance.first_due_hours(activity) + period - activity.period_hours
         return replace(activity, period_hours=period, first_due_hours=due, last_done_hours=None)
 
+    def crews(self, stops: Sequence[Stop]) -> Mapping[str, Sequence[float]]:
+        """For each craft with a limit, its people in each stop."""
+        return {craft: [people] * len(stops) for craft, people in self.instance.crews.items()}
+
     def priced(self, stops: Iterable[Sequence[Exposure]]) -> PricedStops:
         """A score's stops under one set of prices, for the simulator to check its risk."""
         return tuple(map(tuple, stops)), prices_of(self.instance)
@@ -95,6 +100,15 @@ class SiteStudy(Study):
         rule = site.rule(activity, first_day)
         due = rule.periods_after(first_day, -1) * DAY_HOURS + period
         return replace(changed, first_due_hours=due, renewed_hours=first_renewal(rule))
+
+    def crews(self, stops: Sequence[Stop]) -> Mapping[str, Sequence[float]]:
+        """A stop of several days counts with its largest."""
+        site = site_of(self.instance)
+        days = [{site.days.day_at(job.start_hours) for job in stop.executions} for stop in stops]
+        return {
+            craft: [max((site.crews.size(craft, day) for day in own), default=0) for own in days]
+            for craft in site.crews.crafts
+        }
 
     def priced(self, stops: Iterable[Sequence[Exposure]]) -> PricedStops:
         """Each stop has its own downtime rate, so its durations are given in money."""

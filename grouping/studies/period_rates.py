@@ -13,7 +13,7 @@ from grouping.instance import Instance
 from grouping.model.activity import Activity
 from grouping.model.names import lines_of
 from grouping.model.plan import Plan
-from grouping.results.age_costs import near
+from grouping.results.age_costs import interval_of, near
 from grouping.studies.kinds import study_of
 from grouping.studies.period_sharing import Sharing
 from risk.component import Component
@@ -44,7 +44,9 @@ class PeriodRates:
     def __init__(self, instance: Instance, plan: Plan) -> None:
         costs = near(instance, plan, "expected-cost")
         pairs = zip(costs.components, instance.activities, strict=True)
-        spans = [max(_settled_age(c), _PERIODS_IN_SPAN * a.period_hours) for c, a in pairs]
+        spans = [
+            max(_settled_age(c), _PERIODS_IN_SPAN * interval_of(instance, a)) for c, a in pairs
+        ]
         self.spans = np.array(spans)
         self.instance, self.costs = instance, replace(costs, spans=self.spans)
         self.sharing = {line: Sharing(instance, plan, line) for line in costs.per_hour}

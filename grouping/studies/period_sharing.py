@@ -8,8 +8,9 @@ import numpy as np
 
 from grouping.instance import Instance
 from grouping.model.activity import Activity
-from grouping.model.names import UNNAMED, craft_of
+from grouping.model.names import UNNAMED, needs_of
 from grouping.model.plan import Plan
+from grouping.studies.kinds import study_of
 from grouping.timing.time import time_of
 from risk.expected.wearers import Array
 
@@ -28,15 +29,18 @@ class Sharing:
         stops = [stop for stop in plan.stops if (stop.line or UNNAMED) == line]
         self._spans = np.reshape([(stop.start_hours, stop.end_hours) for stop in stops], (-1, 2))
         self._two_longest = np.zeros((len(stops), 2))
-        self._loads = {craft: np.zeros(len(stops)) for craft in instance.crews}
+        self._crews = {craft: np.array(n) for craft, n in study_of(instance).crews(stops).items()}
+        self._work = {craft: np.zeros(len(stops)) for craft in self._crews}
+        """In person-hours."""
         self._stops_of: dict[str, list[int]] = defaultdict(list)
         for index, stop in enumerate(stops):
             members = [instance.by_id[execution.activity] for execution in stop.executions]
             self._two_longest[index] = sorted([0.0, *(a.duration_hours for a in members)])[-2:]
             for activity in members:
                 self._stops_of[activity.id].append(index)
-                if (craft := craft_of(activity)) in self._loads:
-                    self._loads[craft][index] += self._load(activity)
+                for craft, people in needs_of(activity):
+                    if craft in self._work:
+                        self._work[craft][index] += people * activity.duration_hours
 
     def hours_per_job(self, activity: Activity, periods: Array, keeps_fit: bool) -> Array:
         """A job joins the stop in its window that it lengthens least, or has one of its own.
@@ -51,10 +55,6 @@ class Sharing:
         kept = luck * np.minimum(periods / now, by_chance[:-1] / max(by_chance[-1], 1e-9))
         return np.maximum(by_chance[:-1] - kept, 0.0)
 
-    def _load(self, activity: Activity) -> float:
-        people = self.instance.crews[craft_of(activity)]
-        return activity.duration_hours * activity.people / people
-
     def _added(self, activity: Activity) -> Array:
         """To each stop, as it is without the activity."""
         is_own = np.zeros(len(self._spans), dtype=bool)
@@ -62,15 +62,17 @@ class Sharing:
         second, longest = self._two_longest.T
         without = np.where(is_own & (longest <= activity.duration_hours), second, longest)
         is_empty, together = without == 0, np.maximum(without, activity.duration_hours)
-        for craft, loads in self._loads.items():
-            own = self._load(activity) if craft == craft_of(activity) else 0.0
-            without = np.maximum(without, loads - own * is_own)
-            together = np.maximum(together, loads + own * ~is_own)
+        needs, lacks_people = dict(needs_of(activity)), np.zeros_like(is_own)
+        for craft, work in self._work.items():
+            own, crew = needs.get(craft, 0) * activity.duration_hours, self._crews[craft]
+            without = np.maximum(without, (work - own * is_own) / np.maximum(crew, 1))
+            together = np.maximum(together, (work + own * ~is_own) / np.maximum(crew, 1))
+            lacks_people |= crew < needs.get(craft, 0)
         added = together - without + self.overhead * is_empty
         for start, end in self._shutdowns:
             is_held = (self._spans[:, 0] <= start) & (end <= self._spans[:, 1])
             added[is_held] = np.clip(together + self.overhead - (end - start), 0, added)[is_held]
-        return added
+        return np.where(lacks_people, activity.duration_hours + self.overhead, added)
 
     def _by_chance(self, activity: Activity, added: Array, periods: Array) -> Array:
         alone, cell = activity.duration_hours + self.overhead, self.instance.horizon_hours / _CELLS

@@ -38,7 +38,7 @@ _INTERVALS = {
 
 
 def advise_periods(instance: Instance, goal: Goal | None = None, **options: Any) -> PeriodAdvice:
-    """The cheapest period of each task that can fail, and what all of them save together.
+    """The cheapest period of each recurring task that can fail, and what they save together.
 
     The instance is solved as it is, and with up to three sets of changes. The cheapest is advised.
 
@@ -55,9 +55,16 @@ def advise_periods(instance: Instance, goal: Goal | None = None, **options: Any)
             "periods cannot be advised: no task gives weibull_scale and weibull_shape, "
             "mtbf or another failure law"
         )
+    once = [task.id for task in instance.activities if task.lifetime and task.is_once]
+    if not any(task.lifetime and not task.is_once for task in instance.activities):
+        raise InputError(
+            f"periods cannot be advised: only one-off jobs have a failure law: {name_some(once)}"
+        )
     goal = goal or Goal()
     goal = replace(goal, ties="expected-cost") if goal.ties == "risk" else goal
     instance, notes = _counted_by_horizon(instance)
+    if once:
+        notes += (f"No advice for {name_some(once)}: a one-off job has no period.",)
     before = solve(instance, goal, **options)
     if before.plan is None:
         return PeriodAdvice((), instance, before, before, notes)
@@ -65,7 +72,9 @@ def advise_periods(instance: Instance, goal: Goal | None = None, **options: Any)
         raise InputError(f"periods cannot be advised. {before.score.warnings[-1]}")
     options.pop("start", None)
     rates = PeriodRates(instance, before.plan)
-    failing = [(index, a) for index, a in enumerate(instance.activities) if a.lifetime]
+    failing = [
+        (index, a) for index, a in enumerate(instance.activities) if a.lifetime and not a.is_once
+    ]
     cautious, bold = (
         _ranked(_advice(instance, a, rates.of(index, keeps_fit)) for index, a in failing)
         for keeps_fit in (True, False)
@@ -203,7 +212,7 @@ def _reasons_to_leave(instance: Instance, activity: Activity, rates: Rates) -> I
     if any(pin.activity == activity.id for pin in instance.pins):
         yield "it has pinned jobs"
     if activity.on or activity.season or activity.until_hours is not None:
-        yield "its weekdays, season or end date set its jobs"
+        yield "its set days, season or end date set its jobs"
     component = activity.component
     is_priced = has_downtime_cost(instance) and component.repair.mean > 0
     if not is_priced and not any(map(component.corrective_cost_of, component.modes)):

@@ -49,8 +49,8 @@ def test_a_stop_over_a_weekend_is_split_between_its_weeks():
 
 def test_capacity_counts_only_the_working_hours_from_the_start_on():
     weeks = weeks_of(planned())
-    assert [tuple(week.loads["fitter"]) for week in weeks] == [(20.5, 90), (10, 120), (3, 150)]
-    assert [tuple(week.loads["contractor"]) for week in weeks] == [(1, None), (0, None), (0, None)]
+    assert [week.loads["fitter"][:2] for week in weeks] == [(20.5, 90), (10, 120), (3, 150)]
+    assert [week.loads["contractor"][:2] for week in weeks] == [(1, None), (0, None), (0, None)]
 
 
 def test_days_say_why_nobody_works_and_what_is_down():

@@ -13,6 +13,7 @@ from grouping.model.names import name_some
 from grouping.model.plan import Plan
 from grouping.model.violation import describe_time
 from grouping.model.visit import Visit
+from grouping.results.workload import craft_names, people_of
 from grouping.rules.checker import check
 from grouping.timing.time import trace
 from grouping.values.fields import Entry, Fields, parse_text
@@ -63,8 +64,8 @@ def _differing(record: Entry, visit: Visit, clock: TimeCells) -> Iterator[str]:
     plain = {
         "stop": "running" if visit.stop is None else visit.stop + 1,
         "number": visit.activity.completed + visit.number,
-        "people": visit.activity.people,
-        "craft": visit.activity.craft or "",
+        "people": people_of(visit.activity),
+        "craft": craft_names(visit.activity) or "",
     }
     if visit.day is not None:
         plain["line"] = ", ".join(visit.activity.line)

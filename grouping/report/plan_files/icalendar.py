@@ -10,6 +10,7 @@ from icalendar import Calendar, Event, vCategory, vText
 
 from grouping.instance import Instance
 from grouping.model.errors import Choice, Doubt, InputError
+from grouping.model.names import needs_of
 from grouping.model.plan import Stop
 from grouping.model.spans import Interval
 from grouping.model.violation import describe_span
@@ -20,6 +21,7 @@ from grouping.results.job_ids import uids_of
 from grouping.results.result import Result, score_of
 from grouping.results.scoring import Score
 from grouping.results.weeks import stops_of_jobs
+from grouping.results.workload import craft_names, describe_needs, people_of
 from grouping.timing.time import time_of
 from grouping.values.timeline import today
 
@@ -81,7 +83,7 @@ def _describe(event: Event, instance: Instance, visit: Visit, stops: Mapping[int
     """A job that pauses is one event, as its line stays down and a replan moves it whole."""
     activity = visit.activity
     sittings = time_of(instance).sittings(visit.start, activity.duration_hours)
-    remarks = marks_of(visit)
+    remarks = ["once"] * activity.is_once + marks_of(visit)
     if len(sittings) > 1:
         remarks.append(f"over {len(sittings)} working days")
     words = (activity.id, activity.description, *(f"({remark})" for remark in remarks))
@@ -90,8 +92,7 @@ def _describe(event: Event, instance: Instance, visit: Visit, stops: Mapping[int
     event.add("summary", _text(" ".join(filter(None, words))))
     event.add("description", _text("\n".join(_details(instance, visit, stops, sittings))))
     categories = vCategory(["Running" if visit.stop is None else "Line stopped"])
-    if activity.craft:
-        categories.cats.append(_text(activity.craft))
+    categories.cats.extend(_text(craft) for craft, _ in needs_of(activity) if craft)
     event.add("categories", categories)
     if activity.line:
         event.add("location", _text(", ".join(activity.line)))
@@ -106,6 +107,8 @@ def _details(
         yield f"Line: {', '.join(activity.line)}"
     if activity.covers:
         yield f"Covers: {', '.join(activity.covers)}"
+    if activity.after:
+        yield f"After: {', '.join(activity.after)}"
     if not stops:
         yield "Done while the line runs"
     for number, stop in stops.items():
@@ -115,8 +118,8 @@ def _details(
         yield from (f"At work: {describe_span(instance, *sitting)}" for sitting in sittings)
     yield f"Due: {when(visit.due)}"
     yield f"May start: {when(visit.window.earliest)} to {when(visit.window.latest)}"
-    if activity.craft or activity.people > 1:
-        yield f"Crew: {activity.people} {activity.craft or 'people'}"
+    if craft_names(activity) or people_of(activity) > 1:
+        yield f"Crew: {describe_needs((c or 'people', n) for c, n in needs_of(activity))}"
 
 
 def _text(text: str) -> vText:

@@ -68,9 +68,8 @@ def _dates_for_hours(table: pd.DataFrame) -> pd.DataFrame:
 
 def _add_work_list(book: Book, score: Score) -> None:
     table = _dates_for_hours(work_list(score).drop(columns=list(RISK_COLUMNS), errors="ignore"))
-    table["overdue"] = ["OVERDUE" if overdue else None for overdue in table["overdue"]]
-    if "statutory" in table:
-        table["statutory"] = ["STATUTORY" if marked else None for marked in table["statutory"]]
+    for mark in table.columns.intersection(["once", "overdue", "statutory"]):
+        table[mark] = [mark.upper() if is_marked else None for is_marked in table[mark]]
     table["stop"] = table["stop"].astype(object).where(table["stop"].notna(), "running")
     if not any(table["description"]):
         table = table.drop(columns="description")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bisect
+import math
 from collections.abc import Iterable, Iterator, Mapping
 
 from grouping.model.job import Job
@@ -10,7 +11,7 @@ from grouping.model.names import lines_of
 from grouping.model.plan import Plan
 from grouping.model.times import DAY_HOURS
 from grouping.model.visit import Visit, Window
-from grouping.timing.calendar.due_dates import DueRule
+from grouping.timing.calendar.due_dates import Due, DueRule
 from grouping.timing.calendar.site import Site
 from grouping.timing.calendar.turns import Course, followed
 
@@ -58,6 +59,9 @@ def _visits(course: Course, plan: Plan, places: Mapping[tuple[str, float], int])
             renewed = max(renewed, down(covering[covered - 1])[2])
         index, stop_start, stop_end = down(job)
         next_due = following.get(number, course.next_day) * DAY_HOURS
+        if activity.is_once:
+            next_due = math.inf
+            due = due if is_wanted else Due(job.day, job.day, job.day)  # No date follows its own.
         window = Window(due.first * DAY_HOURS, due.last * DAY_HOURS, True)
         alone = index is None or len(plan.stops[index].executions) == 1
         # By position, since keywords would double the time that a large plan takes.
