@@ -77,7 +77,9 @@ class Handover:
         for task in instance.activities:
             has = (task.weibull_location_hours, task.levels, task.stress, task.modes)
             keys = [key for key, value in zip(CLASHING_KEYS[2:], has, strict=True) if value]
-            candidates.append(named_candidate(task.id, task.description, keys))
+            candidates.append(
+                named_candidate(task.id, task.description, obstacle_in(keys, task.is_once))
+            )
         laws, matches = self.matched(candidates)
         activities = [
             dataclasses.replace(task, **law._asdict()) if law else task
@@ -86,15 +88,15 @@ class Handover:
         return dataclasses.replace(instance, activities=tuple(activities)), matches
 
 
-def named_candidate(task: str, description: str, keys: Collection[str]) -> Candidate:
+def named_candidate(task: str, description: str, obstacle: str) -> Candidate:
     """A task list's reader puts the asset and a colon before the description."""
     asset, colon, _ = description.partition(": ")
-    return Candidate(
-        task, description, (task, description), {}, asset if colon else "", obstacle_in(keys)
-    )
+    return Candidate(task, description, (task, description), {}, asset if colon else "", obstacle)
 
 
-def obstacle_in(keys: Collection[str]) -> str:
+def obstacle_in(keys: Collection[str], is_once: bool) -> str:
+    if is_once:  # A repair names a part whose failures its recurring task already counts.
+        return "it is a one-off job"
     return next((f"it has its own {key}" for key in CLASHING_KEYS if key in keys), "")
 
 

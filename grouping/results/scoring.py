@@ -287,7 +287,7 @@ def _missing_data(instance: Instance) -> Iterator[str]:
     if not has_risk_data(instance):
         yield "Risk is not scored: no task gives weibull_scale and weibull_shape."
         return
-    lawless = [a.id for a in instance.activities if a.lifetime is None]
+    lawless = [a.id for a in instance.activities if a.lifetime is None and not a.is_once]
     if lawless:
         yield f"Failures of {name_some(lawless)} are not scored: no Weibull parameters."
     unpriced = [a.id for a in instance.activities if a.lifetime and a.corrective_cost is None]

@@ -269,3 +269,15 @@ def test_copies_lie_beside_the_original_and_replace_nothing(tmp_path):
     )
     with pytest.raises(InputError, match="overwrite the task list"):
         SEALS.write_into(tasks, tasks)
+
+
+@pytest.mark.parametrize("kind", ["csv", "json"])
+def test_a_one_off_job_takes_no_fit(kind):
+    rows = [("Change seal", "4 weeks", "1 h"), ("Seal leak", "once", "2 h")]
+    keys = ("id", "period", "duration")
+    document = {"format": 2, "activities": [dict(zip(keys, row, strict=True)) for row in rows]}
+    content = table([keys, *rows]) if kind == "csv" else json.dumps(document).encode()
+    with pytest.warns(UserWarning, match="as it is a one-off job: 'Seal leak'"):
+        copy = copied(content)
+    before, _, after = copy.decode().partition("Seal leak")
+    assert (INTERVALS[1] in before, INTERVALS[1] in after) == (True, False)

@@ -56,7 +56,10 @@ def test_the_load_sheet_and_the_wall_chart_mark_the_limit():
     assert ["Limit, 80% (h)", 200, 80, 40, 80] in rows
     name, people, cells, *_ = wall.wall_view(planned(), False)["blocks"][0]["crafts"][2]
     assert (name, people) == ("fitter", "1 to 2 people")
-    assert [(c["height"], c["limit"], c["capacity"]) for c in cells[:2]] == [(8, 80, 100), (1, 40, 50)]
+    assert [(c["height"], c["limit"], c["capacity"]) for c in cells[:2]] == [
+        (8, 80, 100),
+        (1, 40, 50),
+    ]
 
 
 def test_a_week_is_over_from_the_load_limit_on():

@@ -10,10 +10,11 @@ from grouping.files.keys.documents import parse_json, parse_toml
 from grouping.files.strict_json import json_bytes
 from grouping.files.text import decode
 from grouping.fitting.copies.figures import law_cells
-from grouping.fitting.handover import Handover, named_candidate
+from grouping.fitting.handover import Handover, named_candidate, obstacle_in
 from grouping.fitting.matching import Matches
 from grouping.model.errors import InputError
 from grouping.values.fields import name_in
+from grouping.values.frequencies import says_once
 
 
 def document_with_laws(content: bytes, kind: str, fits: Handover) -> tuple[bytes, Matches]:
@@ -26,7 +27,9 @@ def document_with_laws(content: bytes, kind: str, fits: Handover) -> tuple[bytes
         named_candidate(
             name_in(task.get("id", "")),
             name_in(task.get("description", "")),
-            [key for key, value in task.items() if value],
+            obstacle_in(
+                [key for key, value in task.items() if value], says_once(task.get("period"))
+            ),
         )
         for task in tasks
     ]

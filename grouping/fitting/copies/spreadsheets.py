@@ -26,6 +26,7 @@ from grouping.fitting.matching import Candidate, Matches
 from grouping.model.errors import InputError
 from grouping.model.kind import Kind
 from grouping.values.fields import name_in
+from grouping.values.frequencies import says_once
 from grouping.values.units import unit_hours
 from grouping.values.words import words_of
 
@@ -125,7 +126,8 @@ class _TaskSheet:
         if any(self._editor.has_formula(self._sheet.name, position) for position in positions):
             return "a formula gives its law"
         clashing = self._columns.of(*CLASHING_KEYS)
-        return obstacle_in([str(c.key) for c in clashing if is_ticked(row.at(c.index))])
+        is_once = any(says_once(row.at(column.index)) for column in self._columns.of("period"))
+        return obstacle_in([str(c.key) for c in clashing if is_ticked(row.at(c.index))], is_once)
 
 
 def _joined(*names: str) -> str:
