@@ -1,1 +1,2 @@
+from . import long_stops as long_stops
 from .engines import ENGINES as ENGINES

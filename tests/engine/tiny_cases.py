@@ -11,6 +11,8 @@ from grouping.calendar.search.budget import Budget
 from grouping.calendar.search.first_dates import choose_first_dates
 from grouping.calendar.search.moves import MOVES
 from grouping.calendar.search.search import Cooling, Search
+from grouping.calendar.search.sequencing import shortest
+from grouping.calendar.search.timetable import Timetable
 from grouping.clock import Clock, new_halt
 from grouping.continuous.search.levels import LevelBound
 from grouping.continuous.search.line_arrays import TICKS_PER_HOUR, encode, to_ticks
@@ -81,6 +83,10 @@ def calendar_search_and_bound():
         found.anneal(found.downtime, cooling, Budget(Clock(), 100, True))
         for part in graph.parts():
             PartBound(graph, part).improve(20.0, 4, GO_ON)
+        table = Timetable(graph, *found.chain.jobs, found.arrays.step)
+        jobs = max(table.stops(0), key=len)
+        if len(jobs) and (stop := table.project_of(jobs)):
+            shortest(stop.project, 0, 30, Clock(), dice(0), GO_ON)
 
 
 def simulation():

@@ -168,12 +168,22 @@ class Graph:
         known = [(self.task_of[name], hours) for name, hours in jobs if name in self.task_of]
         tasks = np.array([task for task, _ in known], dtype=np.int64)
         starts = np.array([round(hours * HOUR / MARK) * MARK for _, hours in known], dtype=np.int64)
-        width = int(self.days["closes"][-1]) + 1
-        keys = self.slots["task"].astype(np.int64) * width + self.slots["latest"]
-        slots = np.searchsorted(keys, tasks * width + starts)
+        return self.slots_of(tasks, starts)
+
+    def slots_of(self, tasks: Ints, starts: Ints) -> tuple[Ints, Ints]:
+        """The same, for jobs given by task and second."""
+        keys = self._slot_keys
+        slots = np.searchsorted(keys, self._key(tasks, starts))
         slots, tasks, starts = (some[slots < len(keys)] for some in (slots, tasks, starts))
         fits = (self.slots["task"][slots] == tasks) & (self.slots["earliest"][slots] <= starts)
         return slots[fits], starts[fits]
+
+    def _key(self, tasks: Ints, times: Ints) -> Ints:
+        return tasks.astype(np.int64) * (int(self.days["closes"][-1]) + 1) + times
+
+    @cached_property
+    def _slot_keys(self) -> Ints:
+        return self._key(self.slots["task"], self.slots["latest"])
 
     @cached_property
     def _dust(self) -> Ints:

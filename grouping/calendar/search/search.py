@@ -172,6 +172,22 @@ class Search:
         self.aim_at(aim, solution)
         self.chain.pack(_FIRST_TRIES)
 
+    def retime(self, aim: Aim, slots: Ints, starts: Ints) -> None:
+        """Take these for its jobs, unless that is worse. Only one-off jobs may have new slots."""
+        if aim is not self._aim:
+            self.aim_at(aim, self.chain.solution)
+        graph, kept, value = self.graph, self.chain.solution, self.chain.totals["value"]
+        solution = self.chain.solution
+        for slot in np.setdiff1d(slots, self.chain.jobs[0]).tolist():
+            task = graph.slots["task"][slot]
+            first, end = graph.sources[task : task + 2]
+            node = first + np.flatnonzero(graph.nodes["slot"][first:end] == slot)[0]
+            solution.routes[self.arrays.tasks["first_job"][task] + 1] = node
+        solution.starts[slots] = starts
+        self.aim_at(aim, solution)
+        if self.chain.totals["value"] > value:
+            self.aim_at(aim, kept)
+
     def anneal(
         self, aim: Aim, cooling: Cooling, budget: Budget, until: Callable[[], bool] = lambda: False
     ) -> None:

@@ -10,8 +10,12 @@ from grouping.calendar.graph.graph import Graph
 from grouping.calendar.search.bound import PartBound
 from grouping.calendar.search.budget import Budget
 from grouping.calendar.search.search import FOR_DOWNTIME, Cooling, Search
+from grouping.calendar.search.sequencing import shortest
+from grouping.calendar.search.timetable import Timetable
 from grouping.clock import Clock, new_halt
+from grouping.engine.arrays import zeros
 from grouping.engine.compiling import load_in_two
+from grouping.engine.kernel_tools import dice
 from grouping.instance import Instance
 from grouping.model.activity import Activity
 from grouping.timing.calendar.site import site_of
@@ -19,7 +23,7 @@ from grouping.timing.calendar.site import site_of
 
 def load_kernels(on_compile: Callable[[], None]) -> bool:
     """Make every kernel ready. `on_compile` is called once if any must be compiled first."""
-    return load_in_two(_load_search, _load_bound, __name__, on_compile)
+    return load_in_two(_load_search, _load_the_rest, __name__, on_compile)
 
 
 def _tiny_graph() -> Graph:
@@ -38,9 +42,13 @@ def _load_search() -> None:
 
 
 @cache
-def _load_bound() -> None:
-    PartBound(_tiny_graph(), [0]).improve(1.0, 1, new_halt())
+def _load_the_rest() -> None:
+    graph = _tiny_graph()
+    PartBound(graph, [0]).improve(1.0, 1, new_halt())
+    job = zeros(1)
+    if stop := Timetable(graph, job, job, graph.step).project_of(job):
+        shortest(stop.project, 0, 1, Clock(), dice(0), new_halt())
 
 
 if __name__ == "__main__":
-    _load_bound()
+    _load_the_rest()

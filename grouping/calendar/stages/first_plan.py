@@ -9,6 +9,7 @@ import numpy as np
 
 from grouping.calendar.search.budget import Budget
 from grouping.calendar.search.first_dates import choose_first_dates
+from grouping.calendar.search.long_stops import fit_long_stops
 from grouping.calendar.search.search import FOR_ROOM, Aim, Cooling, Search
 from grouping.calendar.stages import modelling
 from grouping.calendar.stages.planner import Planner
@@ -30,7 +31,7 @@ _WIDEST_HORIZONS, _WIDEST_DAYS_MORE, _SPARE_MEMORY = 2, 60, 20
 # Each share is of the budget that is left when its step begins.
 _LIKELY_GRAPH_TIME, _UNLIKELY_GRAPH_TIME = 0.6, 0.3
 _MAKING_ROOM_TIME, _MENDING_IN_PLACE_TIME, _SPREADING_SHARE = 0.8, 0.6, 0.3
-_CATCHING_UP_SHARE = 0.5
+_CATCHING_UP_SHARE, _FITTING_SHARE = 0.5, 0.4
 
 # While room or punctuality is all that matters. The first three are in typical stops.
 _OVERLOAD, _CROWDING, _LATE_FOR_ROOM = 100, 10, 0.1
@@ -101,6 +102,8 @@ def make_room(search: Search, aim: Aim, jobs: int, budget: Budget, threads: int)
     quick = budget.at_most(_LEAST_EFFORT + _QUICK_EFFORT_PER_JOB * jobs)
     quick = quick.share(time=_MENDING_IN_PLACE_TIME)
     search.anneal(aim, _MENDING, quick, lambda: search.chain.is_valid)
+    if not search.chain.is_valid:
+        fit_long_stops(search, aim, budget.share(_FITTING_SHARE), threads)
     if search.chain.is_valid:
         return
     weights = {**aim.weights, "overload": _OVERLOAD * aim.scale, "crowding": _CROWDING * aim.scale}

@@ -7,8 +7,11 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import numpy as np
+
 from grouping.calendar.graph.graph import Graph
 from grouping.calendar.search.budget import Budget
+from grouping.calendar.search.long_stops import shorten_long_stops, slack_hours
 from grouping.calendar.search.search import FOR_DOWNTIME, FOR_PACKING, Aim, Cooling
 from grouping.calendar.stages import modelling
 from grouping.calendar.stages.bounding import Bounding
@@ -42,7 +45,12 @@ _POLISHABLE = 1.01
 _OFFERS_TO_PACK = 0.8
 """Packing the result and mending its full days takes about as long as checking a plan."""
 
+_FEW_CHOICES = 1.25
+"""Slots for each job."""
+_PACKING_PER_SLACK = 10
+
 # Each share is of the budget that is left when its step begins.
+_MOST_PACKING, _OPENING_PACKING = 0.9, 0.4
 _OPENING_TIME, _PROVING_TIME = 0.25, 0.7
 _OPENING_SPREADING, _OPENING_SPREADING_TIME, _OPENING_POLISHING = 0.6, 0.4, 0.4
 _MAKING_ROOM_TIME, _GRACE_COOLING_TIME, _BESIDE_THE_MODEL_TIME = 0.7, 0.7, 0.85
@@ -55,9 +63,13 @@ def minimise_downtime(planner: Planner, budget: Budget) -> None:
     run = planner.run
     bounding = Bounding(planner)
     is_small = modelling.is_small(planner)
+    if is_all_packing := _has_few_choices(planner):
+        _shorten(planner, budget.share(_MOST_PACKING))
     if not run.is_settled and (is_small or planner.jobs <= _MOST_JOBS_FOR_AN_OPENING):
         effort = _LEAST_OPENING_EFFORT + _OPENING_EFFORT_PER_JOB * planner.jobs
         _open(planner, bounding, budget.at_most(effort).share(time=_OPENING_TIME))
+        if not is_all_packing and (packing := _share_for_packing(planner)):
+            _shorten(planner, budget.share(_OPENING_PACKING * packing))
     if is_small and not run.is_settled:
         modelling.prove_downtime(planner, budget.clock.share(_PROVING_TIME))
     if run.is_settled:
@@ -69,11 +81,38 @@ def minimise_downtime(planner: Planner, budget: Budget) -> None:
         clock = spreading.clock.leaving(_OFFERS_TO_PACK * run.offer_seconds)
         _spread(planner, replace(spreading, clock=clock), bounding)
         rest = budget.share(1 - share, time=1.0)
+        packing = _share_for_packing(planner)
+        polishing = rest.share(1 - packing)
         if uses_model:
-            _polish_beside_the_model(planner, bounding, rest)
-        _polish(planner, rest)
+            _polish_beside_the_model(planner, bounding, polishing)
+        _polish(planner, polishing)
     _keep_the_best(planner)
+    if packing:
+        _shorten(planner, rest.share(packing, time=1.0), offers=False)
     run.end_at_limit()
+
+
+def _has_few_choices(planner: Planner) -> bool:
+    """Whether the jobs that stop a line mostly have one day, as in a planned shutdown."""
+    graph = planner.graph
+    stops = np.array([bool(lines) for lines in graph.stopped_lines])[graph.slots["task"]]
+    return bool(stops.sum() <= _FEW_CHOICES * stops[planner.search.chain.jobs[0]].sum())
+
+
+def _share_for_packing(planner: Planner) -> float:
+    """It grows with the share of the downtime that better packing might save."""
+    slack = slack_hours(planner.search).sum() / max(planner.search.chain.totals["downtime"], 1e-9)
+    return float(min(_MOST_PACKING, _PACKING_PER_SLACK * slack))
+
+
+def _shorten(planner: Planner, budget: Budget, offers: bool = True) -> None:
+    search = planner.search
+    if search.chain.is_valid and not planner.has_met_the_bound:
+        before = search.chain.totals["downtime"]
+        with planner.run.phase("search"):
+            shorten_long_stops(search, planner.aim, budget, planner.threads)
+        if offers and search.chain.totals["downtime"] < before:
+            planner.offer()
 
 
 def _open(planner: Planner, bounding: Bounding, budget: Budget) -> None:
