@@ -42,7 +42,8 @@ def _show(found: Status) -> None:
     terminal.say()
     for sentence in words.verdict(found):
         terminal.say(sentence, "bold")
-    others = [*(words.compliance(found, by) for by in found._compliance_by), words.hours(found)]
+    by_group = (words.compliance(found, by) for by in found._compliance_by)
+    others = [words.backlog(found), *by_group, words.hours(found)]
     shown = [
         shortened(words.overdue(found), _MOST_OVERDUE),
         *(shortened(t, _MOST_ROWS) for t in others),

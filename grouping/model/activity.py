@@ -138,7 +138,10 @@ class Activity:
     counted_from_hours: float | None = None
     """An earlier due date from which fixed dates are counted, so that a replan keeps the 31st."""
     not_due_hours: tuple[float, ...] = ()
-    """Fixed dates after the first that need no job, having been skipped or met ahead of time."""
+    """Fixed dates after the first that need no job, having been skipped or met ahead of time.
+
+    Any date here closes a one-off job without saying that it was done.
+    """
 
     _triggers: tuple[Trigger, ...] = field(default=(), compare=False, repr=False)
     """Where a spreadsheet gives it a meter: what a later reading is set against."""

@@ -86,6 +86,11 @@ class InstanceData:
     """The days on which a crew has another size than in `crews`. A later entry wins."""
     load_limit: float | None = None
     """The share of each craft's hours in a week from Monday that may be planned."""
+    load_carried: Mapping[str, float] = field(default_factory=dict)
+    """By craft, the person-hours of `load_limit` that the days before a mid-week start left unused.
+
+    The first week may hold these too. A replan works them out from the record.
+    """
     _basis: Basis | None = field(default=None, compare=False, repr=False)
     """Where it was worked out from a list and a record: what its plans must carry."""
 

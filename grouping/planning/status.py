@@ -16,11 +16,12 @@ from grouping.instance import Instance
 from grouping.model.activity import Activity
 from grouping.model.basis import Basis
 from grouping.model.errors import InputError
-from grouping.model.names import lines_of
+from grouping.model.names import crafts_in, lines_of
 from grouping.model.pin import Pin
 from grouping.model.plan import Plan
 from grouping.model.record import Record
-from grouping.planning.kinds import conventions_of
+from grouping.planning.backlog import Backlog, backlogs, person_hours
+from grouping.planning.kinds import conventions_of, days_of
 from grouping.planning.standing.current import Current, as_listed, end_of, offset_of, series_of
 from grouping.planning.standing.facts import require_past
 from grouping.planning.standing.state import Outcome, State
@@ -41,7 +42,7 @@ class TaskStatus(NamedTuple):
     last_done: date | None
     """By the list and the record. None where neither tells."""
     next_due: date | None
-    """The oldest date that is still owed. None without any date, or past its `until`."""
+    """The oldest date that is still owed. None where there is none, or past its `until`."""
     days_late: int
     """From the last day of that date's window, once that has closed."""
     statutory: bool
@@ -89,7 +90,6 @@ class Status:
     """Where a site stands on one morning, by its list and its record."""
 
     _current: Current
-    _record: Record
     _pins: tuple[Pin, ...] = ()
 
     @property
@@ -104,7 +104,7 @@ class Status:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """Remarks for the user, such as on entries for tasks that are not in the list."""
-        return tuple(self._current.record_notes(self._record))
+        return tuple(self._current.record_notes())
 
     @cached_property
     def instance(self) -> Instance:
@@ -139,7 +139,15 @@ class Status:
     @property
     def backlog_hours(self) -> float:
         """The person-hours of one job for each overdue task."""
-        return float(sum(task.duration_hours * task.people for task, _ in self._overdue))
+        return float(sum(person_hours(task) for task, _ in self._overdue))
+
+    @cached_property
+    def _backlog(self) -> list[Backlog]:
+        states = self._current.states
+        is_waiting = {one.id: not (one.days_late or states[one.id].is_closed) for one in self.tasks}
+        one_offs = (t for t in self._listed.activities if t.is_once and is_waiting[t.id])
+        overdue, days = (task for task, _ in self._overdue), days_of(self._listed)
+        return backlogs(days, days.holding(self._current.now), overdue, one_offs)
 
     @cached_property
     def _overdue(self) -> list[tuple[Activity, TaskStatus]]:
@@ -154,14 +162,14 @@ class Status:
         return {
             "month": self._grouped("due", lambda due: [f"{due:%Y-%m}"]),
             "line": self._grouped("task", lambda name: lines_of(tasks[name])),
-            "craft": self._grouped("task", lambda name: [tasks[name].craft or ""]),
+            "craft": self._grouped("task", lambda name: crafts_in([tasks[name]])),
         }
 
     @cached_property
     def _hours(self) -> list[Hours]:
         """The tasks that overran most come first."""
         taken = defaultdict(list)
-        for entry in self._record.entries:
+        for entry in self._current.record.entries:
             if entry.hours is not None and entry.event == "done":
                 taken[entry.task].append(entry.hours)
         rows = (
@@ -173,15 +181,16 @@ class Status:
 
     @property
     def tables(self) -> Mapping[str, pd.DataFrame]:
-        """By sheet name: the tasks, the overdue ones, compliance, hours and dates."""
+        """By sheet name: the tasks, the overdue ones, the backlog, compliance, hours and dates."""
         overdue = [
-            (*status, ", ".join(task.line), task.craft, task.duration_hours * task.people)
+            (*status, ", ".join(task.line), ", ".join(crafts_in([task])), person_hours(task))
             for task, status in self._overdue
         ]
         table = results.frames.of_rows
         tables = {
             "Tasks": table(self.tasks, TaskStatus._fields),
             "Overdue": table(overdue, (*TaskStatus._fields, "line", "craft", "backlog_hours")),
+            "Backlog": table(self._backlog, Backlog._fields),
         }
         for key, rows in self._compliance_by.items():
             columns = (key, *Compliance._fields[1:], "on_time_share")
@@ -206,6 +215,7 @@ class Status:
             ],
             "compliance": self.compliance,
             "backlog_hours": self.backlog_hours,
+            "backlog": [row._asdict() for row in self._backlog],
             **{
                 f"by_{key}": [row._asdict() | {"compliance": row.share} for row in rows]
                 for key, rows in self._compliance_by.items()
@@ -267,6 +277,6 @@ def status_under(listed: Instance, record: Record, on: date | None, basis: Basis
     now = conventions.start_at(offset if on is None else hours_at(listed, on))
     require_past(listed, record, now)
     if now == offset:
-        return Status(Current.under(conventions, record, basis), record, basis.pins)
+        return Status(Current.under(conventions, record, basis), basis.pins)
     end, series = end_of(listed, basis), series_of(listed, basis)
-    return Status(Current(conventions, record, now, end, series), record)
+    return Status(Current(conventions, record, now, end, series))

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from grouping.model.names import name_some
+from grouping.planning.backlog import WEEKS_AHEAD, person_hours
 from grouping.planning.status import Compliance, Status
 from grouping.report import text
 from grouping.report.listings import Listing
@@ -14,7 +16,7 @@ OUTCOME_LABELS = ("On time", "Late", "Skipped", "Missed")
 
 
 def scope(status: Status) -> str:
-    entries = text.count(len(status._record.entries), "entry", "entries")
+    entries = text.count(len(status._current.record.entries), "entry", "entries")
     return f"{text.count(len(status.tasks), 'task')} and {entries} on {status.on:%a %Y-%m-%d}"
 
 
@@ -25,6 +27,12 @@ def verdict(status: Status) -> list[str]:
     if late:
         tasks, backlog = text.count(len(late), "task is", "tasks are"), status.backlog_hours
         sentences[-1] = f"{tasks} overdue, a backlog of {text.hours(backlog)} h of work."
+    if waiting := sum(row.one_off_hours for row in status._backlog):
+        sentences.append(f"One-off jobs of {text.hours(waiting)} h are open, and not overdue.")
+    if absent := [craft_label(r.craft) for r in status._backlog if r.weekly_capacity_hours == 0]:
+        sentences.append(
+            f"Nobody is at work in the next {WEEKS_AHEAD} weeks for: {name_some(absent)}."
+        )
     if status.dates:
         dates = text.count(len(status.dates), "due date")
         sentences.append(f"Compliance is {text.percent(status.compliance, 0)}, over {dates}.")
@@ -44,11 +52,28 @@ def overdue(status: Status) -> Listing:
             str(own.last_done or "-"),
             str(own.next_due),
             f"{own.days_late:,}",
-            text.hours_cell(task.duration_hours * task.people),
+            text.hours_cell(person_hours(task)),
         ]
         for task, own in status._overdue
     ]
     return Listing(("Task", "Line", "Last done", "Due", "Days late", "Work (h)"), rows, "Overdue")
+
+
+def backlog(status: Status) -> Listing:
+    """Empty where it would only sum up the overdue tasks."""
+    says_more = any(r.one_off_hours or r.weekly_capacity_hours is not None for r in status._backlog)
+    rows = [
+        [
+            craft_label(craft),
+            *map(text.hours_cell, (late, waiting)),
+            "no limit" if capacity is None else text.hours_cell(capacity),
+            "-" if weeks is None else f"{weeks:,.1f}",
+        ]
+        for craft, late, waiting, capacity, weeks in status._backlog
+        if says_more
+    ]
+    headings = "Craft", "Overdue (h)", "Other one-off (h)", "Capacity (h a week)", "Weeks of work"
+    return Listing(headings, rows, f"Backlog against the capacity of the next {WEEKS_AHEAD} weeks")
 
 
 def compliance(status: Status, by: str) -> Listing:

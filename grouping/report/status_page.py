@@ -38,6 +38,7 @@ def render_status(status: Status) -> str:
         ],
         notes=status.notes,
         overdue=overdue,
+        backlog=words.backlog(status),
         first_overdue=shortened(overdue, _MOST_OVERDUE),
         sections=[(listing, embedded(chart)) for listing, chart in sections if listing.rows],
     )

@@ -75,7 +75,8 @@ class CalendarScorer(Scorer):
         site = site_of(self.instance)
         chosen = first_days_of(site, plan)
         for task in self.instance.activities:
-            if task.first_due_hours is None and (task.id in chosen or site.has_fixed_dates(task)):
+            is_undated = task.first_due_hours is None and not task.is_once
+            if is_undated and (task.id in chosen or site.has_fixed_dates(task)):
                 rule = site.rule(task, chosen.get(task.id, site.first_day(task) or 0))
                 yield Series(task.id, rule.first_day * DAY_HOURS, rule.anchor * DAY_HOURS)
 

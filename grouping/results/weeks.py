@@ -16,6 +16,7 @@ from grouping.model.times import DAY_HOURS, EQUAL_HOURS
 from grouping.model.visit import Visit
 from grouping.results.scoring import Score
 from grouping.results.workload import capacity, workload
+from grouping.rules.load_limit import most_hours
 from grouping.timing.calendar.site import Site, site_of
 
 
@@ -135,7 +136,7 @@ def stops_of_jobs(score: Score) -> Mapping[tuple[str, float], list[int]]:
 def _week(site: Site, index: int, hours: Mapping[str, Sequence[float]]) -> Week:
     def load(craft: str) -> Load:
         full = capacity(site, craft, index)
-        return Load(hours[craft][index], full, full and full * (site.instance.load_limit or 1.0))
+        return Load(hours[craft][index], full, full and most_hours(site.instance, craft, index))
 
     monday = site.days.monday_of(index)
     days = [_day(site, number) for number in range(max(monday, 0), monday + 7)]

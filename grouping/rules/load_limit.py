@@ -11,15 +11,17 @@ from typing import TYPE_CHECKING, Any
 from grouping.model.names import crafts_in, needs_of
 from grouping.model.times import DAY_HOURS, EQUAL_HOURS
 from grouping.model.violation import Violation, describe_day
+from grouping.rules.base import ranges
 from grouping.rules.base.primitives import Primitives
 from grouping.rules.base.ranges import Range
 from grouping.rules.base.remedy import Bottleneck, Remedies, Remedy
 from grouping.rules.base.rule import CALENDAR, Setting
 from grouping.rules.base.scope import Scope
-from grouping.rules.crews import crew_name
+from grouping.rules.crews import crew_name, crew_table
 from grouping.rules.tolerance import write_share
 from grouping.timing import calendar
 from grouping.values import units
+from grouping.values.fields import parse_text
 
 if TYPE_CHECKING:
     from grouping.model.instance_data import InstanceData
@@ -49,7 +51,7 @@ class LoadLimit(Setting):
             yield "no crew has a size, so load_limit limits nothing"
 
     def check(self, work: Work) -> Iterator[Violation]:
-        if (share := work.instance.load_limit) is None:
+        if work.instance.load_limit is None:
             return
         site = calendar.site_of(work.instance)
         planned: dict[tuple[str, int], list[tuple[str, int, float]]] = defaultdict(list)
@@ -60,7 +62,7 @@ class LoadLimit(Setting):
                     planned[craft, week].append((job.activity.id, people, end - start))
         for (craft, week), jobs in planned.items():
             hours = math.fsum(people * own for _, people, own in jobs)
-            most = share * site.crews.hours_in_week(craft, week)
+            most = most_hours(work.instance, craft, week)
             if hours > most + EQUAL_HOURS * sum(people for _, people, _ in jobs):
                 monday = site.days.monday_of(week)
                 message = (
@@ -71,14 +73,8 @@ class LoadLimit(Setting):
                 yield Violation(self.code, message, names, max(0, monday) * DAY_HOURS)
 
     def restrict(self, instance: InstanceData, primitives: Primitives) -> None:
-        if (share := instance.load_limit) is None:
-            return
-        crews = calendar.site_of(instance).crews
-
-        def hours(craft: str, week: int) -> float:
-            return share * crews.hours_in_week(craft, week)
-
-        primitives.weekly_hours |= {c: functools.partial(hours, c) for c in crews.crafts}
+        for craft in calendar.site_of(instance).crews.crafts if instance.load_limit else ():
+            primitives.weekly_hours[craft] = functools.partial(most_hours, instance, craft)
 
     def remedies(self, instance: InstanceData, bottleneck: Bottleneck) -> Iterator[Remedies]:
         def higher(percent: int) -> Remedy:
@@ -95,3 +91,30 @@ class LoadLimit(Setting):
         ):
             return f"a load limit of {instance.load_limit * 100:g}%"
         return ""
+
+
+class LoadCarried(Setting):
+    """Without it, a replan on Thursday could not keep a week whose work was all planned late."""
+
+    key, label = "load_carried", "Hours carried into the first week"
+    metavar = "CRAFT=HOURS"
+    help = "What the days before a mid-week start left of the load limit: fitter=6."
+    kinds = CALENDAR
+
+    def read(self, value: Any, scope: Scope) -> dict[str, float]:
+        carried = crew_table(value).items()
+        return {parse_text(craft): units.parse_time(hours, 1.0) for craft, hours in carried}
+
+    def write(self, value: Any, instance: InstanceData) -> str:
+        return ", ".join(f"{craft}={hours!r}".lstrip("=") for craft, hours in value.items())
+
+    def value_faults(self, instance: InstanceData) -> Iterator[str]:
+        for craft, hours in instance.load_carried.items():
+            yield from ranges.faults_in(f"{self.key}: {craft!r}", hours, ranges.WAIT)
+
+
+def most_hours(instance: InstanceData, craft: str, week: int) -> float:
+    """The person-hours that may be planned in a week."""
+    carried = instance.load_carried.get(craft, 0.0) if week == 0 else 0.0
+    hours = calendar.site_of(instance).crews.hours_in_week(craft, week)
+    return min(hours, (instance.load_limit or 1.0) * hours + carried)

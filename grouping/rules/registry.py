@@ -26,7 +26,7 @@ from grouping.rules.horizon import Executions, Horizon, Name, Start
 from grouping.rules.incompatible import Incompatible
 from grouping.rules.lateness import AllowLate, CatchUp
 from grouping.rules.lines import Lines, OwnLines
-from grouping.rules.load_limit import LoadLimit
+from grouping.rules.load_limit import LoadCarried, LoadLimit
 from grouping.rules.move_alone import MoveAlone
 from grouping.rules.needs import Needs
 from grouping.rules.never_down_together import NeverDownTogether
@@ -83,6 +83,7 @@ RULES: Sequence[Rule] = (
     CrewsAreSized(),
     Roster(),
     LoadLimit(),
+    LoadCarried(),
     Incompatible(),
     Blackouts(),
     Shutdowns(),

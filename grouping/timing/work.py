@@ -15,7 +15,8 @@ class Work:
     """A part that is left out is not checked, so a change need only be checked where it acts.
 
     Args:
-        jobs: In order of time. A fault among them depends only on those then under way.
+        jobs: In order of time. A fault among them depends only on those then under way; or for
+            `load_limit` on those of its week, and for `after` on those that it links.
         stops: In order of time. A fault among them depends only on a line and its stand-by lines.
         courses: On a calendar, the `Course` of each task. A fault in one depends on no other.
         plan: As it is written, which may not be as its jobs make it.

@@ -307,6 +307,15 @@ def risk_is_linear_in_the_rate(key, instance, plan):
     return once > none
 
 
+@holds_for("load_carried")
+def it_eases_only_the_first_weeks_load(key, instance, plan):
+    tight = instance.replace(load_limit=0.01)
+    eased = tight.replace(load_carried=dict.fromkeys(instance.crews, 1000.0))
+    before, after = faults(tight, plan), faults(eased, plan)
+    assert not after - before and set(before - after) <= {("load_limit", 0.0)}
+    return after != before
+
+
 @holds_for("lone_risk")
 def it_prices_only_lone_jobs(key, instance, plan):
     one, other = (score(instance.replace(lone_risk=cost), plan) for cost in SETTINGS[key].choices)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 
 from grouping.instance import Instance
@@ -37,6 +38,10 @@ class SitePins(Pins):
         self.held = Occupancy(site)
         self.staying: dict[str, list[Match]] = {name: [] for name in jobs}
         self.displaced: set[str] = set()
+        linked = map(self.base.by_id.__getitem__, site.depths)
+        once = {task.id: task for task in linked if task.is_once and not site.is_closed(task)}
+        self.links = [(once[n], task) for task in once.values() for n in task.after if n in once]
+        """Between open one-off jobs, from the first of each chain to its last."""
 
     def hold(self) -> tuple[Instance, dict[JobKey, float]]:
         everyone = sorted(itertools.chain(*self.matches.values()), key=lambda m: m.job.start)
@@ -50,12 +55,14 @@ class SitePins(Pins):
             self._hold(match)
         others = [m for m in others if not m.job.activity.statutory]
         reserved = list(self._reserve_for_statutory_work(others))
-        for match in others:
+        # Where a crew has shrunk, those that have another day are the ones to go.
+        for match in sorted(others, key=self._has_a_choice):
             if self._is_in_the_way(match.job, reserved):
                 self.displaced.add(match.coming.name)
                 self._release(match, STATUTORY_FIRST)
             elif match.coming.reason or self._is_owed_alone(match):
                 self._hold(match)
+        self._keep_the_order()
         pins = [pin for name in self.matches for pin in self._pins_of(name)]
         basis = dataclasses.replace(self.current.basis(), slipped=frozenset(self._slipped()))
         # Jobs are compared by their starts alone, so numbers below 1 will do.
@@ -65,11 +72,49 @@ class SitePins(Pins):
         return self.current.instance(pins, basis), starts
 
     def _is_in_the_way(self, job: Job, reserved: Sequence[Job]) -> bool:
-        if not any(other.day <= job.last_day and job.day <= other.last_day for other in reserved):
+        period = self.site.days.week_of if self.base.load_limit else int
+        first, last = period(job.day), period(job.last_day)
+        if not any(period(j.day) <= last and first <= period(j.last_day) for j in reserved):
             return False
         if self.held.is_taken(job.activity, job.day):
             return True
         return bool(self.held.obstacle(job) and not self.held.obstacle(job, ()))
+
+    def _has_a_choice(self, match: Match) -> bool:
+        due = match.due
+        return not (due and due.first == due.last and self.site.has_fixed_dates(match.job.activity))
+
+    def _keep_the_order(self) -> None:
+        """Free each one-off job that would leave another no room on the right side of it."""
+        last_days: dict[str, tuple[int, str]] = {}
+        for first, second in reversed(self.links):
+            if due := self._unplanned_due(second):
+                own = self.site.rule(second, due.day).deadline_of(due), second.id
+                last_days[second.id] = min(own, last_days.get(second.id, own))
+            if last := last_days.get(second.id):
+                last_days[first.id] = min(last, last_days.get(first.id, last))
+                self._free(
+                    first, last[0], math.inf, f"{last[1]} comes after it, and is due by then"
+                )
+        unsettled: dict[str, int] = {}
+        """For each that needs a new day, the first that it can have."""
+        for first, second in self.links:
+            if due := self._unplanned_due(first):
+                unsettled.setdefault(first.id, due.first)
+            elif any(map(self._is_released, self.matches[first.id])):
+                unsettled.setdefault(first.id, 0)
+            if (opens := unsettled.get(first.id)) is not None:
+                why = f"it comes after {first.id}, which needs a new day"
+                self._free(second, 0, opens + self.base.catch_up_days, why)
+                unsettled[second.id] = max(opens, unsettled.get(second.id, 0))
+
+    def _free(self, task: Activity, first_day: int, last_day: float, why: str) -> None:
+        """Its job, if that stays on one of these days by no planner's pin."""
+        for match in list(self.staying[task.id]):
+            is_within = first_day <= match.job.last_day and match.job.day <= last_day
+            if is_within and match.coming.reason != "pinned":
+                self.staying[task.id].remove(match)
+                self._release(match, why)
 
     def _release(self, match: Match, why: str) -> None:
         if match.coming.reason:
@@ -139,7 +184,8 @@ class SitePins(Pins):
     def _is_owed_alone(self, match: Match) -> bool:
         """Whether it catches up on a closed date that the due rule would now drop or merge."""
         task = match.job.activity
-        if task.statutory or not self.site.has_fixed_dates(task) or not self._catches_up(match):
+        has_series = self.site.has_fixed_dates(task) and not task.is_once
+        if task.statutory or not has_series or not self._catches_up(match):
             return False
         return any(m.number is None and self._catches_up(m) for m in self.matches[task.id])
 
@@ -207,9 +253,12 @@ class SitePins(Pins):
     def _slipped(self) -> Iterator[str]:
         """The tasks that events have left without a day, and which may so have to be late."""
         missed = {job.task.id for job in self.missed}
+        for first, second in self.links:
+            if first.id in missed:
+                missed.add(second.id)
         for name, state in self.current.states.items():
             task, coverers = self.base.by_id.get(name), self.site.coverers.get(name, ())
-            if task is None or task.statutory:
+            if task is None or task.statutory or state.is_closed:
                 continue
             is_off_plan = state.passed and self._unplanned_due(task)
             if is_off_plan or name in self.displaced or not missed.isdisjoint((name, *coverers)):

@@ -14,7 +14,7 @@ from grouping.model.errors import InputError
 from grouping.model.names import name_some
 from grouping.model.plan import Execution, JobKey, JobStart, Plan, numbered_starts
 from grouping.model.record import Record
-from grouping.model.times import DAY_HOURS
+from grouping.model.times import DAY_HOURS, whole_days
 from grouping.planning.keeping.staying import Issued
 from grouping.planning.kinds import conventions_of
 from grouping.planning.standing.current import Current, as_listed, moved, offset_of
@@ -38,7 +38,7 @@ class Earlier:
             for job, start in numbered_starts(plan).items()
             if job[0] not in self.instance.by_id
         }
-        if self.removed and next(self.plan.executions(), None) is None:
+        if self.removed and next(self.plan.executions(), None) is None and not self._is_in(record):
             names = name_some(list(dict.fromkeys(name for name, _ in self.removed)))
             raise InputError(f"the plan was made for another instance: none of {names} is a task")
         if chosen := _dates_chosen(self.instance, self.plan):
@@ -61,6 +61,10 @@ class Earlier:
                 raise InputError(f"stop {number} cannot be kept: it is before the new date")
             kept |= jobs
         return kept
+
+    def _is_in(self, record: Record) -> bool:
+        """Finished one-off jobs leave a backlog, and a plan may have held nothing else."""
+        return not {name for name, _ in self.removed}.isdisjoint(e.task for e in record.entries)
 
     def _planned(self, listed: Instance) -> Iterator[Issued]:
         instance, offset = self.instance, self.offset
@@ -128,10 +132,17 @@ def without_removed(instance: Instance, plan: Plan) -> Plan:
 
 
 def dates_answered(instance: Instance, dues: Mapping[JobStart, float]) -> dict[JobStart, float]:
-    """One overdue job stands for all fixed dates that had closed, and so answers the last."""
+    """One overdue job stands for all fixed dates that had closed, and so answers the last.
+
+    A one-off job answers only the date that the list states.
+    """
     answered, following = {}, dict[str, float]()
     for (name, start), due in sorted(dues.items(), key=lambda pair: -pair[1]):
-        if task := instance.by_id.get(name):
+        task = instance.by_id.get(name)
+        if task and task.is_once:
+            if task.first_due_hours is not None:
+                answered[name, start] = whole_days(task.first_due_hours) * DAY_HOURS
+        elif task:
             answered[name, start] = _last_closed(instance, task, due, following.get(name, math.inf))
             following[name] = due
     return answered

@@ -89,7 +89,7 @@ def situation_at(
         starts=starts,
         released=pins.released,
         pinned_by_hand=pins.pinned_by_hand,
-        notes=(*current.record_notes(past.record), *_notes(current, earlier, asked, added)),
+        notes=(*current.record_notes(), *_notes(current, earlier, asked, added)),
     )
 
 
@@ -106,8 +106,9 @@ def require_same_start(listed: Instance, start: datetime | None) -> None:
 
 def _is_answered(current: Current, job: Issued) -> bool:
     """As where a job that covers it was done, or one on quite another day."""
-    answer = current.states[job.task.id].answers.get(job.answers)  # type: ignore[arg-type]
-    return answer is not None and answer.outcome != "missed"
+    state = current.states[job.task.id]
+    answer = state.answers.get(job.answers)  # type: ignore[arg-type]
+    return state.is_closed or (answer is not None and answer.outcome != "missed")
 
 
 def _added(listed: Instance, earlier: Earlier) -> list[Activity]:
@@ -116,6 +117,7 @@ def _added(listed: Instance, earlier: Earlier) -> list[Activity]:
     known = {job.task.id for job in earlier.jobs}
     known |= {name for name, others in time.coverers.items() if not known.isdisjoint(others)}
     known |= {task.id for task in time.never_due()}
+    known |= {t.id for t in then.values() if t.is_once and time.first_due(t)[0] is None}
     unknown = (t for t in listed.activities if t.id not in known and not task_of_remainder(t.id))
     return [task for task in unknown if then.get(task.id, task).executions != 0]
 

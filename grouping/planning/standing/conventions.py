@@ -131,8 +131,11 @@ class SiteConventions(Conventions):
         return latest < self.start_at(ends) + MINUTE_HOURS
 
     def first_dates(self, added: Iterable[Activity], now: float) -> list[Series]:
-        """The plan chooses them."""
-        return []
+        """The plan chooses them, but for a monthly day. That is owed from now on."""
+        monthly = (task for task in added if task.on and whole_months(task.period_hours))
+        undated = (t for t in monthly if (t.first_due_hours, t.last_done_hours) == (None, None))
+        dates = ((task.id, self.timing(task).first_named_date(now)) for task in undated)
+        return [Series(name, first, first) for name, first in dates if first is not None]
 
     def horizon_to_state(self, hours: float) -> float:
         """A length of whole months would be taken for calendar months, and end on another day."""

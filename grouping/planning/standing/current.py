@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
+from functools import cached_property
 from typing import Any, TypeVar
 
 from grouping.instance import Instance
@@ -18,6 +19,7 @@ from grouping.model.spans import Span
 from grouping.model.times import DAY_HOURS, EQUAL_HOURS, PeriodAfterLastDone
 from grouping.model.violation import describe_time
 from grouping.planning.standing.conventions import Conventions
+from grouping.planning.standing.load_carried import load_carried
 from grouping.planning.standing.metering import takes_readings
 from grouping.planning.standing.state import states_of
 from grouping.planning.standing.under_way import without_remainders
@@ -43,9 +45,12 @@ def end_of(instance: Instance, basis: Basis) -> float:
 
 def as_listed(instance: Instance, basis: Basis) -> Instance:
     """Without what was derived: a due time from `last_done`, or a task from a job under way."""
-    instance = without_remainders(instance, {job.activity for job in basis.under_way})
+    going = {job.activity for job in basis.under_way}
+    instance = without_remainders(instance, going)
 
     def listed(task: Activity) -> Activity:
+        if task.is_once and task.id in going:  # It was closed only while it went on.
+            return dataclasses.replace(task, not_due_hours=())
         if not isinstance(due := task.first_due_hours, PeriodAfterLastDone):
             return task
         done = round(due - task.period_hours, 9)
@@ -72,7 +77,7 @@ class Current:
         under_way: Iterable[UnderWay] = (),
     ) -> None:
         self.conventions, self.listed = conventions, conventions.instance
-        self.now, self.end = now, end
+        self.record, self.now, self.end = record, now, end
         self.under_way = [job for job in under_way if job.activity in self.listed.by_id]
         self.states = states_of(conventions, record, now, series, self.under_way)
 
@@ -102,10 +107,15 @@ class Current:
             executions="horizon",
             lines={name: dataclasses.replace(x, **self._spans(x)) for name, x in old.lines.items()},
             pins=pins,
+            load_carried=self._load_carried,
             _basis=basis or self.basis(),
             **self._spans(old),
         )
         return self.conventions.with_work_under_way(new, self.now, self.under_way)
+
+    @cached_property
+    def _load_carried(self) -> Mapping[str, float]:
+        return load_carried(self.listed, self.record, self.now, self.under_way)
 
     def basis(self) -> Basis:
         is_as_listed = self.now == 0 and self.end == self.listed.horizon_hours
@@ -120,7 +130,7 @@ class Current:
 
     def with_pins(self, carried: Collection[Pin] = ()) -> Instance:
         """With the list's pins, and those that a plan from `now` carries."""
-        carried = [pin for pin in carried if pin.activity in self.listed.by_id]
+        carried = [pin for pin in carried if self._is_open(pin.activity)]
         instance = self.instance([pin for pin in carried if pin.due_hours is not None])
         known = {(pin.activity, pin.start_hours) for pin in carried}
         listed = (p for p in self.listed_pins(instance) if (p.activity, p.start_hours) not in known)
@@ -130,15 +140,16 @@ class Current:
     def listed_pins(self, new: Instance) -> Iterator[Pin]:
         """Those ahead, numbered from `now`. One whose job is done is for the next."""
         for pin in self.listed.pins:
-            if pin.activity in new.by_id and pin.start_hours >= self.now - EQUAL_HOURS:
+            is_open = pin.activity in new.by_id and self._is_open(pin.activity)
+            if is_open and pin.start_hours >= self.now - EQUAL_HOURS:
                 passed = self.states[pin.activity].passed
                 counted_on = pin.number - passed if pin.number > passed else pin.number
                 number = self._number_by_date(pin, new) or counted_on
                 yield Pin(pin.activity, number, max(0.0, self.shifted(pin.start_hours)))
 
-    def record_notes(self, record: Record) -> Iterator[str]:
+    def record_notes(self) -> Iterator[str]:
         """On the entries that change nothing."""
-        tasks, entries = self.listed.by_id, record.entries
+        tasks, entries = self.listed.by_id, self.record.entries
         skipped = [tasks[name] for name, state in self.states.items() if state.idle_skips]
         statutory = [task.id for task in skipped if task.statutory]
         others = [task.id for task in skipped if not task.statutory]
@@ -152,6 +163,9 @@ class Current:
             "Readings are not used, as the list gives no single meter": unread,
         }
         return notes_on(lists)
+
+    def _is_open(self, name: str) -> bool:
+        return name in self.states and not self.states[name].is_closed
 
     def _number_by_date(self, pin: Pin, new: Instance) -> int | None:
         def dates(instance: Instance) -> list[int]:
@@ -181,13 +195,14 @@ class Current:
         state = self.states[task.id]
         timing, count = state.timing, self.listed.fixed_count(task)
         owed = (d for d in state.owed if not (has_owed_pins and timing.has_closed(d, self.now)))
-        due = next(owed, timing.assumed_due())
+        due = task.first_due_hours if task.is_once else next(owed, timing.assumed_due())
         times = {
             "first_due_hours": due,
             "last_done_hours": state.last_done,
             "renewed_hours": timing.renewal_to_state(state.renewed, state.last_done),
             "counted_from_hours": timing.anchor_to_state(state.anchor, due),
             "until_hours": task.until_hours,
+            "not_before_hours": task.not_before_hours,
         }
         shifted: dict[str, Any] = {k: t if t is None else self.shifted(t) for k, t in times.items()}
         return dataclasses.replace(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
@@ -9,6 +10,7 @@ from functools import cache
 from typing import NamedTuple
 
 from grouping.instance import Instance
+from grouping.model.activity import Activity
 from grouping.model.errors import InputError
 from grouping.model.record import Entry, Record
 from grouping.planning.standing.timing import Timing, hours_at, moment_at
@@ -48,16 +50,24 @@ def with_list_and_covers(
         if (done := timing.activity.last_done_hours) is not None:
             own[name].append(Fact(done, "done", timing.tells_the_time(done), source="list"))
     coverers = time_of(instance).coverers
-    covered = {name: list(_covers(own, others)) for name, others in coverers.items()}
+    covered = {
+        name: list(_covers(own, others, timings[name].activity))
+        for name, others in coverers.items()
+    }
     return {
         name: sorted([*facts, *covered.get(name, ())], key=lambda fact: fact.ended)
         for name, facts in own.items()
     }
 
 
-def _covers(facts: Mapping[str, Sequence[Fact]], coverers: Iterable[str]) -> Iterator[Fact]:
+def _covers(
+    facts: Mapping[str, Sequence[Fact]], coverers: Iterable[str], task: Activity
+) -> Iterator[Fact]:
+    """A one-off job is not covered by what was done before its window opened."""
+    opens = (task.not_before_hours or 0.0) if task.is_once else -math.inf
     for fact in (fact for name in coverers for fact in facts[name] if fact.event == "done"):
-        yield fact._replace(due=None, reading=None)
+        if fact.ended >= opens:
+            yield fact._replace(due=None, reading=None)
 
 
 def require_past(instance: Instance, record: Record, now: float) -> None:

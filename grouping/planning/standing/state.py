@@ -53,6 +53,13 @@ class State:
     renewed: float | None = None
     idle_skips: int = 0
     """Entries that were to skip a date, and closed none."""
+    closed: Fact | None = None
+    """Of a one-off job: what leaves nothing more to plan."""
+
+    @property
+    def is_closed(self) -> bool:
+        task = self.timing.activity
+        return task.is_once and bool(self.closed or task.completed or task.not_due_hours)
 
     def answer(self, due: float, fact: Fact) -> None:
         known = self.answers.get(due)
@@ -98,11 +105,13 @@ def _state(timing: Timing, facts: Sequence[Fact], now: float, series: Series | N
         skips, state.idle_skips = [], len(skips)
     _count(state, jobs, [fact.ended for fact in facts if fact.event == "failed"])
     first = task.first_due_hours
-    state.series = series if first is None else None
-    if first is not None and (task.completed or not _is_stated(task)):
+    state.series = series if first is None and not task.is_once else None
+    if first is not None and not task.is_once and (task.completed or not _is_stated(task)):
         jobs = [job for job in jobs if job.due is not None or _is_after_the_list(timing, job)]
     answering = sorted([*jobs, *skips], key=lambda fact: fact.ended)
-    if metering.follows_readings(task, facts):
+    if task.is_once:
+        _follow_one_off(state, answering)
+    elif metering.follows_readings(task, facts):
         _follow_meter(state, answering, facts, now)
     elif timing.is_fixed:
         _follow_dates(state, answering, now)
@@ -160,6 +169,21 @@ def _count(state: State, jobs: Sequence[Fact], failures: Sequence[float]) -> Non
         state.renewed = max(time for time in times if time is not None)
 
 
+def _follow_one_off(state: State, facts: Sequence[Fact]) -> None:
+    """Any job or skip closes it. Without a stated date it has none to meet or miss."""
+    timing, task = state.timing, state.timing.activity
+    due = None if task.first_due_hours is None else timing.rounded(task.first_due_hours)
+    state.closed = min(facts, key=lambda fact: fact.event != "done", default=None)
+    if state.closed and state.last_done is None:
+        state.not_due = [timing.rounded(state.closed.ended) if due is None else due]
+    elif not state.closed:
+        state.not_due = list(task.not_due_hours)
+    if due is not None and state.closed:
+        state.answer(due, state.closed)
+    elif due is not None and not state.is_closed:
+        state.owed = [due]
+
+
 def _follow_dates(state: State, facts: Sequence[Fact], now: float) -> None:
     timing = state.timing
     if (origin := _origin(state, facts)) is None:
@@ -207,19 +231,20 @@ def _origin(state: State, facts: Sequence[Fact]) -> tuple[float, float] | None:
     """The first fixed date, and the day from which they are counted."""
     timing, task = state.timing, state.timing.activity
     if (first := task.first_due_hours) is not None:
+        first = timing.on_its_day(first)
         return first, first if task.counted_from_hours is None else task.counted_from_hours
     if state.series is None:
         if task.last_done_hours is not None:
             facts = [Fact(task.last_done_hours, "done")]
         if facts and facts[0].due is not None:
-            first = timing.rounded(facts[0].due)
+            first = timing.on_its_day(timing.rounded(facts[0].due))
             state.series = Series(task.id, first, first)
         elif facts:
             since = timing.rounded(facts[0].ended)
             first = timing.after(since)
             state.series = Series(task.id, first, first if task.on else since)
-        elif task.on:
-            state.series = Series(task.id, 0.0, 0.0)
+        elif (first := timing.first_named_date(0.0)) is not None:
+            state.series = Series(task.id, first, first)
         else:
             return None
     return state.series.first_due_hours, state.series.counted_from_hours

@@ -61,6 +61,14 @@ class Timing:
     def after(self, done: float) -> float:
         return due_after(self.activity, done)
 
+    def on_its_day(self, due: float) -> float:
+        """The date for which a stated one stands."""
+        return due
+
+    def first_named_date(self, now: float) -> float | None:
+        """Where its dates begin if `on` leaves no choice of them, and nothing else tells."""
+        return None
+
     def is_same_date(self, one: float, other: float) -> bool:
         """A due date may be given without its time of day."""
         is_near = abs(one - other) < self.activity.period_hours / 2
@@ -109,7 +117,8 @@ class SiteTiming(Timing):
     def __init__(self, instance: Instance, activity: Activity) -> None:
         super().__init__(instance, activity)
         self.site = site_of(instance)
-        self.rule = DueRule(self.site, activity, 0)
+        own_day = whole_days(activity.first_due_hours or 0.0) if activity.is_once else 0
+        self.rule = DueRule(self.site, activity, own_day)
         self.is_fixed = self.rule.is_fixed
         pins = self.site.pins.get(activity.id, {}).values()
         self.owed_by_pins = sorted(p.owed_for * DAY_HOURS for p in pins if p.owed_for is not None)
@@ -130,8 +139,23 @@ class SiteTiming(Timing):
 
     def after(self, done: float) -> float:
         day = whole_days(done)
+        if self.rule.has_month_days:
+            return self.site.day_after(self.activity, day) * DAY_HOURS
         following = day + 1 if self.activity.on else self.rule.periods_after(day, 1)
         return self.rounded(following * DAY_HOURS)
+
+    def on_its_day(self, due: float) -> float:
+        day = whole_days(due)
+        if not self.rule.has_month_days:
+            return due
+        return min(self.rule.month_days(day), key=lambda own: abs(own - day)) * DAY_HOURS
+
+    def first_named_date(self, now: float) -> float | None:
+        rule, today = self.rule, whole_days(now)
+        if not rule.has_month_days:
+            return now if self.activity.on else None
+        ahead = (day for months in (0, 1) for day in rule.month_days(today, months) if day >= today)
+        return next(ahead) * DAY_HOURS if rule.months == 1 else None
 
     def is_wanted(self, due: float) -> bool:
         return whole_days(due) <= self.rule.last_day
@@ -161,7 +185,7 @@ class SiteTiming(Timing):
         rule.anchor = whole_days(anchor)
         # Whether a date on a day off counts depends on the next working day.
         far = self.site.days.on_or_after(whole_days(max(first, through)) + 1) + _WEEK_DAYS
-        days, later = itertools.tee(rule.days_from(rule.first_day))
+        days, later = itertools.tee(rule.days_from(whole_days(first)))
         near = list(itertools.takewhile(lambda day: day <= far, days))
         near += itertools.islice(later, len(near), len(near) + 1)
         return [due.day * DAY_HOURS for due in rule.distinct(near, rule.window_of)]
@@ -171,7 +195,7 @@ class SiteTiming(Timing):
 
     def anchor_to_state(self, anchor: float | None, due: float | None) -> float | None:
         """From the 28th, or by a period that is not whole days, dates would otherwise drift."""
-        if anchor is None or anchor == due:
+        if anchor is None or anchor == due or self.rule.has_month_days:
             return None
         day_of_month = self.site.days.date_of(round(anchor / DAY_HOURS)).day
         drifts = day_of_month > _SHORTEST_MONTH if self.rule.months else self.rule.period_days % 1

@@ -41,7 +41,11 @@ def _without(instance: Instance, names: set[str]) -> Instance:
     if not names:
         return instance
     return instance.replace(
-        activities=[activity for activity in instance.activities if activity.id not in names],
+        activities=[
+            dataclasses.replace(task, after=tuple(n for n in task.after if n not in names))
+            for task in instance.activities
+            if task.id not in names
+        ],
         incompatible=[pair for pair in instance.incompatible if names.isdisjoint(pair)],
         pins=[pin for pin in instance.pins if pin.activity not in names],
     )
@@ -53,15 +57,22 @@ def with_remainders(
     """The rest of each job becomes a pinned task that falls due once, and goes when it is done."""
     site, today = site_of(old), whole_days(now)
     activities, pins, pairs = [], [], []
+    rests: dict[str, list[str]] = {}
     for job in (job_at(site, old.by_id[name], start) for name, start, _ in begun):
         for day, start, hours in _remainders(site, job, today):
             remainder = _as_task(site, job.activity, day, hours, (day - today) * DAY_HOURS)
             pairs += [(remainder.id, other) for other in new.rivals(job.activity)]
             pins.append(Pin(remainder.id, 1, round(start - now, 9)))
             activities.append(remainder)
+            rests.setdefault(job.activity.id, []).append(remainder.id)
+
+    def waiting(task: Activity) -> Activity:
+        more = [rest for name in task.after for rest in rests.get(name, ())]
+        return dataclasses.replace(task, after=(*task.after, *more)) if more else task
+
     if activities:
         new = new.replace(
-            activities=(*new.activities, *activities),
+            activities=(*map(waiting, new.activities), *activities),
             incompatible=(*new.incompatible, *pairs),
             pins=(*new.pins, *pins),
         )
@@ -70,6 +81,8 @@ def with_remainders(
 
 def _is_spent(remainder: Activity) -> bool:
     due, until = remainder.first_due_hours, remainder.until_hours
+    if remainder.is_once:
+        return remainder.last_done_hours is not None
     return due is not None and until is not None and due > until
 
 
@@ -114,6 +127,7 @@ def _as_task(site: Site, activity: Activity, day: int, hours: float, due: float)
         due_from="completion",
         craft=activity.craft,
         people=activity.people,
+        needs=activity.needs,
         running=activity.running,
         line=activity.line,
     )

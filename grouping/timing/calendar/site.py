@@ -45,7 +45,7 @@ class Site(SiteData):
                 return rule.first_day
         else:
             since = done if own is None or not self.has_fixed_dates(activity) else whole_days(own)
-            first = self._day_after(activity, since)
+            first = self.day_after(activity, since)
             if since == done:
                 return first
             rule = self.rule(activity, first)
@@ -56,7 +56,7 @@ class Site(SiteData):
         later = rule.days_from(max(done, rule.first_day))
         return next(day for day in later if done < rule.reach_of(day))
 
-    def _day_after(self, activity: Activity, done: int) -> int:
+    def day_after(self, activity: Activity, done: int) -> int:
         """From when it next falls due, with nothing but a job to go by."""
         rule = self.rule(activity, done)
         if not rule.has_month_days:
@@ -71,7 +71,7 @@ class Site(SiteData):
         days: dict[str, int] = {}
         tasks = (task for task in self.instance.activities if task.is_once)
         for task in sorted(tasks, key=lambda task: self.depths.get(task.id, 0)):
-            if task.completed or task.last_done_hours is not None:
+            if task.completed or task.last_done_hours is not None or task.not_due_hours:
                 days[task.id] = NEVER_DAYS
             elif task.first_due_hours is not None:
                 days[task.id] = whole_days(task.first_due_hours)
@@ -82,7 +82,7 @@ class Site(SiteData):
         return days
 
     def is_closed(self, activity: Activity) -> bool:
-        """Whether it is a one-off job that has been done."""
+        """Whether it is a one-off job that has been done, begun or skipped."""
         return activity.is_once and self.first_day(activity) == NEVER_DAYS
 
     @cached_property
