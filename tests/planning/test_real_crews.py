@@ -2,8 +2,9 @@
 
 import pytest
 
-from grouping import Record, RosterEntry, load, save_instance, status
+from grouping import Record, RosterEntry, load, replan, save_instance, status
 from grouping.report import status as words
+from tests.calendar.site_relations import EFFORT
 from tests.planning.backlog_weeks import weeks
 from tests.planning.test_one_offs import on, once, record
 from tests.planning.test_site_replanning import DAY, again, days_of, plan_of, site, task
@@ -36,6 +37,14 @@ def test_leave_on_other_days_may_leave_a_frozen_week_too_full():
     result = again(away, plan_of(listed, A=[10], B=[11]), 7)
     assert days_of(result, "B")[0] >= 14
     assert any(note.endswith("its crew's week is full.") for note in result.notes)
+
+
+def test_leave_in_the_way_of_work_under_way_is_told_with_a_way_on():
+    listed = site(once("A", hours=24), crews=1)
+    away, plan = listed.replace(roster=[leave("", 0, 2, 2)]), plan_of(listed, A=[0])
+    stuck = replan(away, plan, DAY, **EFFORT)
+    assert stuck.plan is None and any("say that it was missed" in note for note in stuck.notes)
+    assert days_of(again(away, plan, 1, missed=["A"]), "A")[0] > 2
 
 
 # Of the week's 25 h, 18 h are on Thursday and Friday, whose own share is 10 h.

@@ -154,10 +154,7 @@ def replan_from(
     found = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
     found["record"] = situation.record
     if chosen is None:
-        notes = list(situation.notes)
-        if any(pin.activity not in situation.pinned_by_hand for pin in instance.pins):
-            notes.append("Frozen work is among the pins: a freeze of 0 lets it move.")
-        found["notes"] = (*notes, *result.notes)
+        found["notes"] = (*situation.notes, *_pin_notes(situation), *result.notes)
         return Replan(**found)
 
     instance = with_late_jobs_pinned(instance, chosen.plan)
@@ -198,6 +195,15 @@ def _basis(situation: Situation, instance: Instance, plan: Plan) -> Basis:
     edits = (moved(edit, -situation.now) for edit in situation.earlier.edits)
     held = tuple(edit for edit in edits if pin_key(*edit) in pinned)
     return dataclasses.replace(basis_of(instance, plan, visits), pins=tuple(pins), edits=held)
+
+
+def _pin_notes(situation: Situation) -> Iterator[str]:
+    """How to lift the pins that the planner did not set, where there is no plan."""
+    names = {pin.activity for pin in situation.instance.pins} - set(situation.pinned_by_hand)
+    if not all(map(task_of_remainder, names)):
+        yield "Frozen work is among the pins: a freeze of 0 lets it move."
+    if any(map(task_of_remainder, names)):
+        yield "Work under way is among the pins: if it cannot go on, say that it was missed."
 
 
 def _release_notes(situation: Situation, moves: Iterable[Move]) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import random
+from collections import Counter
 
 import pytest
 
@@ -10,10 +11,11 @@ from grouping.planning.drafts.draft import key_of
 from grouping.planning.editing import loads
 from grouping.planning.editing.facts import job_facts
 from grouping.planning.editing.moving import draft_of, move
+from grouping.report.edit_wording import broken_rules
 from grouping.results.weeks import weeks_of
 from grouping.timing.downtime import downtime_hours
 from tests.calendar.known_sites import known_site
-from tests.calendar.random_sites import random_site
+from tests.calendar.random_sites import random_site, random_work_site
 from tests.continuous.known_plans import known_list
 from tests.continuous.random_lines import random_line, random_rules
 
@@ -68,6 +70,33 @@ def test_on_small_sites_with_every_rule():
     assert rules >= {"incompatible", "never_down_together"}
 
 
+@pytest.mark.parametrize("count", [40, pytest.param(300, marks=pytest.mark.slow)])
+def test_on_small_sites_with_real_crews_and_work_in_order(count):
+    rules = set()
+    for seed in range(count):
+        site = random_work_site(seed)
+        draft = draft_of(site, plan := nominal_plan(site))
+        assert faults(draft.violations) == faults(check(site, plan))
+        for edit in random_edits(draft, random.Random(seed), 10):
+            assert_agrees(edit)
+            assert len(broken_rules(draft.days, edit.newly_broken)) >= bool(edit.newly_broken)
+            rules |= {found.rule for found in edit.newly_broken}
+    assert rules >= {"crew", "after", "load_limit"}
+
+
+def test_a_day_that_is_said_to_have_room_breaks_no_roster_load_or_order():
+    clashes, tried = {"crew", "after", "load_limit"}, Counter()
+    for seed in range(150):
+        site = random_work_site(seed)
+        draft = draft_of(site, nominal_plan(site))
+        for job in (own[0] for own in draft.by_task.values() if own and not draft.violations):
+            for day, cost in job_facts(draft, job).elsewhere.items():
+                tried[cost is None] += 1
+                if cost is not None:
+                    assert not clashes & {f.rule for f in move(draft, [job], day).newly_broken}
+    assert min(tried[True], tried[False]) > 10
+
+
 def test_on_small_lines_with_every_rule():
     edits = 0
     for seed in range(60):
@@ -106,7 +135,7 @@ def test_a_job_is_put_where_it_clashes_only_if_its_new_day_has_no_room():
 
 def test_the_weeks_are_those_of_the_report():
     for seed in range(60):
-        site = random_site(seed)
+        site = (random_site, random_work_site)[seed % 2](seed)
         draft = draft_of(site, plan := nominal_plan(site))
         for week in weeks_of(score(site, plan)):
             days = draft.days.days_of(week.index)
