@@ -52,7 +52,7 @@ class Conflict:
     message: str
     """The cause, in words for the user."""
     remedies: tuple[str, ...]
-    """Small changes, each of which removes this conflict."""
+    """The smallest changes found, each of which gives a plan."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -147,7 +147,8 @@ class Crews(Setting):
 
     def cause_at(self, instance: InstanceData, bottleneck: Bottleneck) -> str:
         crafts = _crafts_at(instance, bottleneck)
-        return "a crew of " + ", ".join(f"{instance.crews[c]} {c or 'in all'}" for c in crafts)
+        sizes = ", ".join(f"{instance.crews[c]} {c or 'in all'}" for c in crafts)
+        return f"a crew of {sizes}" if sizes else "the crews"
 
 
 class CrewsByName(Rule):

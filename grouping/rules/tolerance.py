@@ -122,7 +122,7 @@ class WindowsInDays(Rule):
                 task.id: days * DAY_HOURS / task.period_hours
                 for task in tasks
                 if days < whole_days(task.period_hours)
-                and min(instance.allowance_hours(task)) < days * DAY_HOURS
+                and min(instance.allowance_hours(task)[: 2 - task.statutory]) < days * DAY_HOURS
             }
             least = f"{days} day{'s' * (days > 1)}"
             text = f"give {name_some(list(shares))} a tolerance of at least {least}"

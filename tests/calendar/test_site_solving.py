@@ -126,7 +126,7 @@ SHORT_OF_PEOPLE = site(
 def test_a_short_crew_is_named_with_the_day_and_what_helps():
     result = solve(SHORT_OF_PEOPLE)
     assert result.status == "infeasible"
-    assert all(word in result.conflict.message for word in ("A, B, C", "2027-01-05", "1 fitter"))
+    assert all(word in result.conflict.message for word in ("A, B, C", "2027-01-05", "fitter"))
     assert result.conflict.remedies[:2] == (
         "raise the crew of fitter from 1 to 3",
         "give A, B, C a tolerance of at least 1 day",

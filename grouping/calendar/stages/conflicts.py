@@ -8,7 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from grouping import model
 from grouping.calendar.graph.graph import Graph
+from grouping.calendar.graph.shortages import Shortage, shortages
 from grouping.calendar.milp.variables import Scope
 from grouping.calendar.search.budget import Budget
 from grouping.calendar.search.search import Search
@@ -17,16 +19,19 @@ from grouping.calendar.stages.planner import Planner
 from grouping.clock import Clock
 from grouping.engine.conflicts import DeadEnd, Diagnosis
 from grouping.instance import Instance
+from grouping.model.names import name_some
 from grouping.model.times import DAY_HOURS
+from grouping.model.violation import describe_day
 from grouping.rules.base.primitives import pairs_in
-from grouping.rules.base.remedy import Bottleneck, Remedy
+from grouping.rules.base.remedy import Bottleneck
+from grouping.rules.crews import crew_name
 from grouping.timing.calendar.site import site_of
 
 _FINDING_SHARE, _REMEDY_SHARE, _PROVING_SHARE, _ONE_PROOF_SHARE = 0.2, 0.25, 0.4, 0.6
 """Of the time that is left."""
 _DAYS_LATE_TRIED = 60
 """Beyond the backlog, where the remedy is `allow_late`."""
-_DAYS_AROUND = 7
+_DAYS_AROUND, _MOST_NAMED = 7, 3
 _SHORT_SEARCH = 4
 """It gets the effort of a site that is so many times smaller."""
 
@@ -39,20 +44,20 @@ class SiteDiagnosis(Diagnosis):
     def find(self) -> DeadEnd | None:
         run = self.planner.run
         if run.settings.method == "auto":
-            return _dead_end_in(self.planner.search)
+            return _short_crafts(self.planner.graph) or _dead_end_in(self.planner.search)
         return self._search(run.instance, run.clock.share(_FINDING_SHARE))
 
-    def find_after(self, remedy: Remedy) -> DeadEnd | None:
-        run = self.planner.run
-        late = _DAYS_LATE_TRIED + backlog_days(self.planner) if remedy.rule == "late" else 0
-        changed = run.instance.replace(**remedy.changes)
-        return self._search(changed, run.clock.share(_REMEDY_SHARE), late)
+    def find_in(self, changed: Instance) -> DeadEnd | None:
+        late = _DAYS_LATE_TRIED + backlog_days(self.planner) if changed.allow_late else 0
+        return self._search(changed, self.planner.run.clock.share(_REMEDY_SHARE), late)
 
     def prove(self, dead_end: DeadEnd) -> DeadEnd | None:
-        """First with its tasks alone, and then with all of their crafts."""
+        """By a craft's hours, or by the model: for its tasks, and then for all of their crafts."""
         run, graph = self.planner.run, self.planner.graph
         if run.is_settled or not graph.has_every_plan:
             return None
+        if shortages(graph, left_out={graph.task_of[name] for name in graph.first_days}):
+            return dead_end
         clock = run.clock.share(_PROVING_SHARE)
         suspects = [graph.task_of[name] for name in dead_end.tasks]
         needs = graph.crews.needs
@@ -65,19 +70,39 @@ class SiteDiagnosis(Diagnosis):
                 return dead_end
         return None
 
-    def is_past(self, later: DeadEnd, first: DeadEnd) -> bool:
-        are_others = set(later.bottleneck.stuck).isdisjoint(first.bottleneck.stuck)
-        return later.hours > first.hours and are_others
-
     def _search(self, instance: Instance, clock: Clock, most_late: int = 0) -> DeadEnd | None:
         site = site_of(instance)
         if site.has_work_that_may_wait:
             most_late = max(most_late, site.catch_up_window[1])
-        search = Search(Graph(site, self.planner.graph.first_days, most_late, may_wait=True), 0)
+        graph = Graph(site, self.planner.graph.first_days, most_late, may_wait=True)
+        if dead_end := _short_crafts(graph):
+            return dead_end
+        search = Search(graph, 0)
         search.build(search.on_time)
         jobs = int(search.chain.state.work.lengths.clip(0).sum())
         make_room(search, search.on_time, jobs // _SHORT_SEARCH, Budget(clock), 1)
         return _dead_end_in(search)
+
+
+def _short_crafts(graph: Graph) -> DeadEnd | None:
+    if not (found := shortages(graph)):
+        return None
+    instance = graph.site.instance
+
+    def in_words(short: Shortage) -> str:
+        first, last = (describe_day(instance, day) for day in (short.first_date, short.last_date))
+        when = f"on {first}" if first == last else f"from {first} to {last}"
+        limit = " within the load limit" if short.is_weekly else ""
+        work, room = (f"{round(h, 1):,.10g} h" for h in (short.work_hours, short.capacity_hours))
+        some = name_some([graph.activities[task].id for task in short.tasks], _MOST_NAMED)
+        return f"the {crew_name(short.craft)} has {room}{limit} {when}, for {work} of work ({some})"
+
+    tasks = sorted({task for short in found for task in short.tasks})
+    names = tuple(graph.activities[task].id for task in tasks)
+    begins = min(short.first_date for short in found) * DAY_HOURS
+    around = begins, max(short.last_date for short in found) * DAY_HOURS
+    cause = "; ".join(map(in_words, found))
+    return DeadEnd(names, begins, Bottleneck(names, names, around), cause)
 
 
 def _dead_end_in(search: Search) -> DeadEnd | None:
@@ -85,10 +110,12 @@ def _dead_end_in(search: Search) -> DeadEnd | None:
     graph, chain = search.graph, search.chain
     if lost := chain.lost.tolist():
         date, task = min((_last_due_reached(graph, task), task) for task in lost)
-        return _dead_end(graph, date, [task], [task, *graph.coverers[task]], lost)
+        return _dead_end(
+            graph, date, [task], [task, *graph.coverers[task], *_linked(graph, task)], lost
+        )
     troubled = np.flatnonzero(chain.state.work.packings["unplaced"])
     if not len(troubled):
-        return None
+        return _breach_in(search)
     day = troubled[0]
     slots, starts = chain.jobs
     rows = graph.slots[slots]
@@ -100,6 +127,34 @@ def _dead_end_in(search: Search) -> DeadEnd | None:
     ever_stuck = [*stuck, *rows["task"][starts < 0].tolist()]
     date = int(graph.days["date"][day])
     return _dead_end(graph, date, stuck, sorted({*stuck, *others}), ever_stuck)
+
+
+def _breach_in(search: Search) -> DeadEnd | None:
+    """At the first week that is too full, or else at one-off jobs that are out of order."""
+    graph, work = search.graph, search.chain.state.work
+    rows = graph.slots[search.chain.jobs[0]]
+    if len(full := np.flatnonzero(work.weekly_work > search.arrays.weekly_limits)):
+        week, craft = divmod(int(full[0]), len(graph.crews.names))
+        weeks, needs = graph.days["week"], graph.crews.needs
+        rows = rows[(weeks[rows["day"]] <= week) & (week <= weeks[rows["last_day"]])]
+        stuck = np.intersect1d(rows["task"], needs["task"][needs["craft"] == craft]).tolist()
+        return _dead_end(graph, max(0, graph.site.days.monday_of(week)), stuck, stuck, stuck)
+    for link in graph.order.one_off_links:
+        earlier, later = (work.one_off_slots[task] - 1 for task in link)
+        if (
+            min(earlier, later) >= 0
+            and graph.slots["day"][later] < graph.slots["last_day"][earlier]
+        ):
+            date = int(graph.days["date"][graph.slots["day"][later]])
+            return _dead_end(graph, date, link, [link[0], *_linked(graph, link[0])], link)
+    return None
+
+
+def _linked(graph: Graph, task: int) -> list[int]:
+    """The other one-off jobs that some links tie to this one."""
+    links = graph.order.one_off_links
+    groups = model.graphs.groups(range(len(graph.activities)), links) if links else ()
+    return [other for group in groups if task in group for other in group if other != task]
 
 
 def _dead_end(

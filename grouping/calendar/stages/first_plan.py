@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from grouping.calendar.graph.shortages import shortages
 from grouping.calendar.search.budget import Budget
 from grouping.calendar.search.first_dates import choose_first_dates
 from grouping.calendar.search.long_stops import fit_long_stops
@@ -124,6 +125,8 @@ def _try_graph(planner: Planner, budget: Budget, afresh: bool = False) -> None:
         search.chain.pack(1)
     else:
         search.build(aim)
+    if not search.chain.is_valid and shortages(planner.graph):
+        return
     budget = replace(budget, effort=None)  # Any plan matters more than the limit on effort.
     make_room(search, aim, planner.jobs, budget.share(time=_MAKING_ROOM_TIME), planner.threads)
     if planner.offer():

@@ -42,8 +42,7 @@ class LineDiagnosis(Diagnosis):
     def find(self) -> DeadEnd | None:
         return _furthest(self.run.instance, self.run.clock.share(_FINDING_SHARE), _WIDEST_BEAM)
 
-    def find_after(self, remedy: Remedy) -> DeadEnd | None:
-        changed = self.run.instance.replace(**remedy.changes)
+    def find_in(self, changed: Instance) -> DeadEnd | None:
         return _furthest(changed, self.run.clock, _WIDEST_BEAM_FOR_A_REMEDY)
 
     def prove(self, dead_end: DeadEnd) -> DeadEnd | None:
@@ -51,9 +50,6 @@ class LineDiagnosis(Diagnosis):
         if needed := _smallest_clash(self.run, suspects, until):
             return _dead_end(self.run.instance, needed, suspects, dead_end.hours, until)
         return None
-
-    def is_past(self, later: DeadEnd, first: DeadEnd) -> bool:
-        return later.hours > first.bottleneck.around[1]
 
     def last_resorts(self) -> Iterator[Remedies]:
         instance = self.run.instance
