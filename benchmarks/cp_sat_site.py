@@ -78,11 +78,13 @@ class Plain:
 def _require_plain(instance):
     site = site_of(instance)
     rules = ("lines", "never_down_together", "blackouts", "shutdowns", "pins", "incompatible")
+    rules += ("roster", "load_limit")
     stretches = {closes - opens for opens, closes in filter(None, site.days.week)}
     is_plain = len(stretches) == 1 and max(stretches) + instance.overhead_hours < 24
     is_plain &= not (instance.allow_late or any(getattr(instance, rule) for rule in rules))
     for task in instance.activities:
-        is_plain &= not task.covers and len(task.line) <= 1 and task.craft in instance.crews
+        is_plain &= not (task.covers or task.needs or task.after or task.is_once)
+        is_plain &= len(task.line) <= 1 and task.craft in instance.crews
         is_plain &= site.first_day(task) is not None and task.duration_hours <= max(stretches)
         is_plain &= math.isclose(12 * task.duration_hours, round(12 * task.duration_hours))
     if not is_plain:

@@ -254,7 +254,7 @@ def _rostered(crews, size, random):
     for craft in visitors:
         people, weekdays = VISITORS[craft]
         roster.append(RosterEntry(craft, people * max(1, round(size / 500)), on=weekdays))
-    return {"crews": crews | dict.fromkeys(visitors, 0), "roster": roster, "load_limit": 0.7}
+    return {"crews": crews | dict.fromkeys(visitors, 0), "roster": roster, "load_limit": 0.6}
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from grouping.calendar.search.counting import counting_bound
 from grouping.calendar.search.search import FOR_PACKING, Cooling, Search
 from grouping.clock import Clock
 from grouping.timing.calendar.site import site_of
-from tests.calendar.random_sites import random_site
+from tests.calendar.random_sites import random_site, random_work_site
 from tests.calendar.site_brute_force import days_late, downtime, least
 
 TIME_LIMIT = 600
@@ -68,17 +68,17 @@ def assert_search_and_bound_enclose_the_optimum(instance):
 
 @pytest.mark.parametrize("method", ["auto", "milp"])
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("make", [random_site, random_work_site])
 @pytest.mark.slow
-def test_a_solve_proves_what_brute_force_finds(seed, method):
-    assert_solved_exactly(random_site(seed), method)
+def test_a_solve_proves_what_brute_force_finds(make, seed, method):
+    assert_solved_exactly(make(seed), method)
 
 
 def test_a_bound_for_punctual_plans_is_not_held_against_a_late_one():
     assert_solved_exactly(random_site(1259), "milp")
 
 
-def test_the_search_alone_finds_the_optimum_and_the_bound_never_passes_it():
-    reached = [
-        assert_search_and_bound_enclose_the_optimum(random_site(seed)) for seed in range(150)
-    ]
+@pytest.mark.parametrize("make", [random_site, random_work_site])
+def test_the_search_alone_finds_the_optimum_and_the_bound_never_passes_it(make):
+    reached = [assert_search_and_bound_enclose_the_optimum(make(seed)) for seed in range(150)]
     assert sum(reached) >= 142

@@ -15,7 +15,7 @@ from grouping.calendar.search.moves import MOVES
 from grouping.calendar.search.search import Cooling, Search
 from grouping.clock import Clock
 from grouping.timing.calendar.site import site_of
-from tests.calendar.random_sites import random_site
+from tests.calendar.random_sites import random_site, random_work_site
 
 
 def shortest_by_every_order(jobs, crew):
@@ -47,16 +47,16 @@ def test_a_crews_packing_is_enclosed_and_nearly_always_exact(monkeypatch):
 
 
 @functools.cache
-def graph_of(seed):
-    site = site_of(random_site(seed))
+def graph_of(make, seed):
+    site = site_of(make(seed))
     return Graph(site, choose_first_dates(site))
 
 
 @pytest.mark.parametrize("move", MOVES)
 def test_each_move_keeps_the_books_as_a_fresh_count_gives_them(move):
     changed = 0
-    for seed in range(25):
-        search = Search(graph_of(seed), seed)
+    for make, seed in itertools.product((random_site, random_work_site), range(25)):
+        search = Search(graph_of(make, seed), seed)
         search.build(search.downtime)
         before = search.chain.solution
         search.anneal(search.downtime, Cooling(5.0, 5.0, {move: 1.0}), Budget(Clock(), 500, True))

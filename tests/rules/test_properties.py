@@ -6,6 +6,7 @@ A property returns whether the case put it to the test, and enough cases must do
 import dataclasses
 import functools
 import io
+import itertools
 import random
 import warnings
 from collections import Counter
@@ -13,29 +14,39 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from grouping import Execution, Line, Pin, Plan, check, load, nominal_plan, save_instance, score
+from grouping import (
+    Execution,
+    Line,
+    Pin,
+    Plan,
+    RosterEntry,
+    check,
+    load,
+    nominal_plan,
+    save_instance,
+    score,
+)
 from grouping.model.kind import Kind
 from grouping.rules.base.remedy import Bottleneck
 from grouping.rules.registry import SETTINGS, TASK_KEYS, remedies_at
 from grouping.timing.downtime import downtime_hours, line_hours
 from grouping.timing.time import time_of, trace
-from tests.calendar.oracle_works import weekly_stretches
-from tests.calendar.random_sites import random_site
+from tests.calendar.oracle_clocks import is_named
+from tests.calendar.oracle_works import Works, needs, weekly_stretches
+from tests.calendar.random_sites import random_site, random_work_site
 from tests.continuous.random_lines import edge_line
 
 PROPERTIES = {}
 SEEDS = range(150)
+MAKERS = {Kind.CALENDAR: (random_site, random_work_site), Kind.CONTINUOUS: (edge_line,)}
 
 
 @functools.cache
 def cases(kind):
     """Each instance with its baseline, in which some jobs are moved."""
     found = []
-    for seed in SEEDS:
-        instance, dice = (
-            {Kind.CALENDAR: random_site, Kind.CONTINUOUS: edge_line}[kind](seed),
-            random.Random(seed),
-        )
+    for seed, make in itertools.product(SEEDS, MAKERS[kind]):
+        instance, dice = make(seed), random.Random(seed)
         steps = [0, 0, 0, 1, 24, -24, 48] if instance.shifts else [0, 0, 0, 1, -1, 3]
         baseline = nominal_plan(instance)
         jobs = [
@@ -75,7 +86,9 @@ def lifted(instance, key):
     if key in ("blackouts", "shutdowns"):
         lines = {n: dataclasses.replace(line, **{key: ()}) for n, line in instance.lines.items()}
         return instance.replace(lines=lines, **{key: ()})
-    switches = {"common_start": False, "move_alone": True, "allow_late": True, "crews": {}}
+    if key == "crews":
+        return instance.replace(crews={}, roster=())
+    switches = {"common_start": False, "move_alone": True, "allow_late": True, "load_limit": None}
     return instance.replace(**{key: switches.get(key, ())})
 
 
@@ -90,11 +103,80 @@ def due_dates(instance, name):
 
 
 @holds_for("crews", "incompatible", "never_down_together", "common_start", "move_alone")
+@holds_for("load_limit")
 def lifting_it_clears_its_own_faults_and_no_others(key, instance, plan):
     if has_a_queue(instance):
         return False
+    if key == "crews":
+        instance = lifted(instance, "load_limit")
     before, after = faults(instance, plan), faults(lifted(instance, key), plan)
     assert after == Counter({f: n for f, n in before.items() if f[0] != SETTINGS[key].code})
+    return after != before
+
+
+@holds_for("roster")
+def a_last_entry_for_every_day_is_the_crews_size(key, instance, plan):
+    if not instance.roster or any(rule == "shift" for rule, _ in faults(instance, plan)):
+        return False
+    sizes = {}
+    for craft, people in (need for task in instance.activities for need in needs(task).items()):
+        sizes[craft] = max(people, sizes.get(craft, 0))
+    entries = [*instance.roster, *itertools.starmap(RosterEntry, sizes.items())]
+    rostered = faults(instance.replace(roster=entries), plan)
+    plain = faults(instance.replace(crews=sizes, roster=()), plan)
+    assert {rule for rule, _ in rostered} == {rule for rule, _ in plain}
+    return rostered != faults(instance, plan)
+
+
+@holds_for("needs")
+def a_job_is_at_fault_if_any_one_of_its_needs_would_be(key, instance, plan):
+    def with_only(craft):
+        def held(task):
+            own = {craft: needs(task)[craft]} if craft in needs(task) else {"anyone": 1}
+            return dataclasses.replace(task, needs=own, craft=None, people=1)
+
+        return instance.replace(activities=list(map(held, instance.activities)))
+
+    if not any(len(task.needs) > 1 for task in instance.activities):
+        return False
+    crafts = {craft for task in instance.activities for craft in needs(task)}
+    each = [set(faults(with_only(craft), plan)) for craft in crafts]
+    assert set(faults(instance, plan)) == set().union(*each)
+    return any(own != each[0] for own in each)
+
+
+@holds_for("after")
+def it_faults_only_a_job_that_starts_before_the_others_end(key, instance, plan):
+    visits = trace(instance, plan)
+    found = [violation for violation in check(instance, plan) if violation.rule == key]
+    for earlier, later in (violation.activities for violation in found):
+        assert earlier in instance.by_id[later].after
+        first_start = min(v.start for v in visits if v.activity.id == later)
+        assert first_start < max(v.finish for v in visits if v.activity.id == earlier)
+    free = with_tasks(instance, after=())
+    assert key not in {rule for rule, _ in faults(free, plan)}
+    return bool(found)
+
+
+@holds_for("not_before")
+def lifting_it_clears_only_windows(key, instance, plan):
+    def has_working_day(task):
+        due = instance.horizon_hours - 24 if task.first_due_hours is None else task.first_due_hours
+        days = range(max(0, int(task.not_before_hours / 24)), int(due / 24) + 1)
+        return any(map(Works(instance).stretch, days))
+
+    # It also decides which job covers, and it puts off a job that it leaves no working day.
+    users = list(TASK_KEYS[key].users(instance))
+    if not users or time_of(instance).coverers or not all(map(has_working_day, users)):
+        return False
+    early = Plan.from_executions(
+        instance, [Execution(e.activity, e.start_hours % 168) for e in plan.executions()]
+    )
+    early = dataclasses.replace(early, first_due=plan.first_due)
+    before = faults(instance, early)
+    after = faults(with_tasks(instance, not_before_hours=None), early)
+    assert not after - before
+    assert {rule for rule, _ in before - after} <= {"window"}
     return after != before
 
 
@@ -247,7 +329,8 @@ def only_floating_dates_depend_on_when_work_is_done(key, instance, plan):
 def every_due_date_obeys_it(key, instance, plan):
     def obeys(task, date):
         if key == "on":
-            return date.weekday() in task.on
+            names = [day for day in task.on if isinstance(day, str)]
+            return date.weekday() in task.on or any(is_named(day, date.date()) for day in names)
         if key == "until":
             return date <= instance.date_at(task.until_hours)
         first, last = task.season
@@ -264,6 +347,8 @@ def they_take_a_date_out_or_leave_the_series_as_it_is(key, instance, plan):
         instance.activities[0],
         due_from="schedule",
         on=(),
+        after=(),
+        not_before_hours=None,
         season=None,
         covers=(),
         tolerance=0.0,
@@ -328,7 +413,7 @@ def it_prices_only_lone_jobs(key, instance, plan):
 def it_changes_no_verdict(key, instance, plan):
     later = (instance.start or datetime(2027, 1, 4)) + timedelta(days=10227)  # The same calendar.
     other = instance.replace(**{key: {"name": "Another", "start": later}[key]})
-    if key == "start" and (instance.holidays or plan.first_due):
+    if key == "start" and (instance.holidays or instance.roster or plan.first_due):
         return False
     assert faults(other, plan) == faults(instance, plan)
     return bool(faults(instance, plan))
@@ -355,7 +440,7 @@ def test_every_rule_reads_back_as_it_is_written(kind):
 @pytest.mark.parametrize("kind", Kind)
 def test_a_remedy_of_a_restriction_adds_no_fault(kind):
     offered = set()
-    for instance, plan in (case for case in cases(kind)[:80] if not has_a_queue(case[0])):
+    for instance, plan in (case for case in cases(kind)[:120] if not has_a_queue(case[0])):
         names = list(instance.by_id)
         bottleneck = Bottleneck(names, names, (0.0, instance.horizon_hours))
         for least, greatest, of_size in remedies_at(instance, bottleneck):
@@ -365,9 +450,11 @@ def test_a_remedy_of_a_restriction_adds_no_fault(kind):
                 "incompatible",
                 "never_down_together",
                 "lone",
+                "after",
+                "load_limit",
             ):
                 eased = instance.replace(**remedy.changes)
                 assert eased != instance
                 assert not faults(eased, plan) - faults(instance, plan)
                 offered.add(remedy.rule)
-    assert len(offered) == 3
+    assert len(offered) == {Kind.CALENDAR: 5, Kind.CONTINUOUS: 3}[kind]
