@@ -15,11 +15,13 @@ import warnings
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from unittest import mock
 
 from common import row
 
 # isort: split
 from grouping import InputError
+from grouping.engine import conflicts
 from tests.calendar import test_site_engines_agree as engines
 from tests.calendar.oracle_works import needs
 from tests.calendar.random_sites import random_work_site
@@ -28,8 +30,8 @@ from tests.calendar.test_site_oracle import walk
 
 PARTS = {
     "checker": lambda site, seed: walk(site, seed, 15, best_plan(site)),
-    "auto": lambda site, _: engines.assert_solved_exactly(site, "auto"),
-    "milp": lambda site, _: engines.assert_solved_exactly(site, "milp"),
+    "auto": lambda site, _: engines.assert_solved_exactly(site, "auto", workers=1),
+    "milp": lambda site, _: engines.assert_solved_exactly(site, "milp", workers=1),
     "bound": lambda site, _: engines.assert_search_and_bound_enclose_the_optimum(site),
 }
 
@@ -39,7 +41,11 @@ def disagreements(parts, seed):
     found = {}
     for part in parts:
         try:
-            with warnings.catch_warnings(action="ignore"):
+            # Remedies are not judged here, and trying them would take a third of the time.
+            with (
+                warnings.catch_warnings(action="ignore"),
+                mock.patch.object(conflicts, "find_remedies", return_value=[]),
+            ):
                 PARTS[part](random_work_site(seed), seed)
         except Exception as error:
             place = traceback.extract_tb(error.__traceback__)[-1]
