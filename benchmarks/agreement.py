@@ -21,7 +21,7 @@ from common import row
 
 # isort: split
 from grouping import InputError
-from grouping.engine import conflicts
+from grouping.engine.remedies import Trials
 from tests.calendar import test_site_engines_agree as engines
 from tests.calendar.oracle_works import needs
 from tests.calendar.random_sites import random_work_site
@@ -44,7 +44,7 @@ def disagreements(parts, seed):
             # Remedies are not judged here, and trying them would take a third of the time.
             with (
                 warnings.catch_warnings(action="ignore"),
-                mock.patch.object(conflicts, "find_remedies", return_value=[]),
+                mock.patch.object(Trials, "cures", return_value=[]),
             ):
                 PARTS[part](random_work_site(seed), seed)
         except Exception as error:
