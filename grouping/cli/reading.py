@@ -86,7 +86,11 @@ class InstanceSource:
         def read_all(options: ReadOptions, settings: Any) -> tuple[Reading, Record | None]:
             files = [records.RecordFile(record, options) for record in self.records]
             readings = [entry for one in files for entry in one.readings()]
-            options = replace(options, _readings=readings)
+            options = replace(
+                options,
+                _readings=readings,
+                _entries=lambda: [e for f in files for e in f.entries()],
+            )
             reading = read(
                 file, options, settings, fallback_start, bool(files), self.needs_crews, self.backlog
             )

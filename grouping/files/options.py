@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -76,6 +76,8 @@ class ReadOptions:
     """Without shifts, whatever lines it names."""
     _readings: Sequence[Entry] = field(default=(), compare=False, repr=False)
     """A record's, for the rates that are not stated."""
+    _entries: Callable[[], Iterable[Entry]] = field(default=tuple, compare=False, repr=False)
+    """All of a record's, which are read only if `after` names a task that the list lacks."""
 
     def __post_init__(self) -> None:
         def settle(name: str, value: object) -> None:

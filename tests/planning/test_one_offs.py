@@ -5,8 +5,8 @@ from datetime import date, timedelta
 
 import pytest
 
-from grouping import Activity, Entry, Pin, Record, check, save_instance, status
-from tests.planning.routine import days, printed, run, write
+from grouping import Activity, Entry, Pin, Record, check, load, save_instance, status
+from tests.planning.routine import SITE, days, printed, refusal, run, write
 from tests.planning.test_site_replanning import DAY, MONTH, again, days_of, plan_of, site, task
 
 
@@ -116,6 +116,16 @@ def test_a_newer_backlog_may_lack_all_that_was_planned():
     newer = listed.replace(activities=[once("B", 20)])
     result = again(newer, plan_of(listed, A=[1]), 7, record=record(("A", 1)))
     assert len(days_of(result, "B")) == 1 and result.record == record(("A", 1))
+
+
+def test_after_may_name_a_job_that_the_record_closes_and_the_list_lacks(folder):
+    write("list.csv", "id,period,duration,after", "B,once,2 h,A")
+    write("record.csv", "task,date,event", "A,2027-01-01,failed")
+    assert "'A', which is no task" in refusal(f"solve list.csv {SITE} --record record.csv")
+    write("record.csv", "task,date", "A,2027-01-01")
+    assert len(days(printed(f"solve list.csv {SITE} --record record.csv"), "B")) == 1
+    keys = {"start": "2027-01-04", "shifts": "Mon-Fri 06:00-16:00"}
+    assert load("list.csv", record=record(("A", -3, "skipped")), **keys).by_id["B"].after == ()
 
 
 def monthly(on, months=1, **keys):

@@ -57,8 +57,9 @@ def load(
     Args:
         path: TOML, JSON or a spreadsheet: its path, its bytes, or the file opened in binary mode.
         options: How to read a spreadsheet.
-        record: Its readings give a meter's rate of use where none is stated. All else in it counts
-            only through `status` and `replan`.
+        record: Its readings give a meter's rate of use where none is stated, and `after` may
+            name a job that it closes and the list lacks. All else in it counts only through
+            `status` and `replan`.
         backlog: A second spreadsheet, whose rows are one-off jobs, such as an export of work
             orders. Those that are closed or cancelled are left out. It needs shifts.
         **settings: Keys of the instance file, written as there: `tolerance="10%"`,
@@ -69,7 +70,8 @@ def load(
         InputError: With every fault found, and the `doubts` that an answer would settle.
     """
     if record:
-        options = dataclasses.replace(options or ReadOptions(), _readings=record.entries)
+        told: dict[str, Any] = {"_readings": record.entries, "_entries": record.entries.__iter__}
+        options = dataclasses.replace(options or ReadOptions(), **told)
     reading = read(path, options, settings, backlog=backlog)
     issue_warnings(path, reading.account.warnings)
     return reading.instance

@@ -69,6 +69,12 @@ class RecordFile:
     def readings(self) -> list[Entry]:
         if self.is_work_list or not any(c.counts for c in self.table.columns.of("reading")):
             return []
+        return self.entries()
+
+    def entries(self) -> list[Entry]:
+        """Under the names that the file gives them. A work list has none without its instance."""
+        if self.is_work_list:
+            return []
         with blaming(self.path):
             return self.rows.entries(TaskNames(None))
 

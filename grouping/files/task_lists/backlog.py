@@ -75,7 +75,7 @@ def with_backlog(
         for key, given in task.items():
             if isinstance(given, Given) and isinstance(given.value, InputError):
                 task[key] = replace(given, value=InputError(*map(_aimed, given.value.causes)))
-    settle_links(tasks := [*listed, *found.tasks], closed)
+    settle_links(tasks := [*listed, *found.tasks], options, closed)
     unify_crafts([task for task in tasks if isinstance(task, Task)], account)
     faults += map(_told, found.faults)
     account.notes += map(_told, own.notes)

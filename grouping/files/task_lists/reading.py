@@ -70,7 +70,7 @@ def read_task_list(
     tell_namesakes_apart(found.tasks, account)
     if not has_backlog:  # Otherwise these take in its rows too.
         unify_crafts(found.tasks, account)
-        settle_links(found.tasks)
+        settle_links(found.tasks, options)
     return document | {"activities": found.tasks}
 
 

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
+from grouping.files.options import ReadOptions
 from grouping.files.task_lists.rows.names import EVERY_LINE, lines_named
 from grouping.files.task_lists.rows.task import Task
 from grouping.model.errors import InputError
@@ -19,7 +21,7 @@ LINK_KEYS = ("covers", "after")
 _MOST_COMMAS_IN_A_NAME = 8
 
 
-def settle_links(tables: Sequence[Any], closed: Collection[str] = ()) -> None:
+def settle_links(tables: Sequence[Any], options: ReadOptions, closed: Collection[str] = ()) -> None:
     """`tables` may hold those of a TOML file too. Nothing waits for the `closed` work orders."""
     tasks = [table for table in tables if isinstance(table, Task)]
     if lines := lines_listed(tables) if any(map(_stops_all, tasks)) else []:
@@ -31,7 +33,8 @@ def settle_links(tables: Sequence[Any], closed: Collection[str] = ()) -> None:
         names = parse_entries(table["after"])
         table["after"] = [n for n in names if name_in(n) in ids or name_in(n) not in closed]
     if linked := [(task, key) for task in tasks for key in LINK_KEYS if key in task]:
-        finder = _TaskFinder([task for task in tasks if isinstance(task["id"], str)], ids, closed)
+        named = [task for task in tasks if isinstance(task["id"], str)]
+        finder = _TaskFinder(named, ids, closed, options)
         for task, key in linked:
             task[key] = replace(task[key], value=finder.named_by(task, key))
 
@@ -53,7 +56,10 @@ def _stops_all(task: Task) -> bool:
 class _TaskFinder:
     """Finds a task by its id, or by a name that the list shows for it."""
 
-    def __init__(self, tasks: list[Task], other_ids: set[str], closed: Collection[str]) -> None:
+    def __init__(
+        self, tasks: list[Task], other_ids: set[str], closed: Collection[str], options: ReadOptions
+    ) -> None:
+        self._options = options
         self.ids = {task["id"] for task in tasks} | other_ids
         self._closed = set(map(line_key, closed)) - set(map(line_key, self.ids))
         self._by_number: dict[tuple[str, str], list[Task]] = defaultdict(list)
@@ -68,13 +74,27 @@ class _TaskFinder:
         found: list[str] = []
         faults: list[str] = []
         for name in self._rejoined(task[key].value):
-            if line_key(name) in self._closed:
+            if line_key(name) in self._closed or (key == "after" and self._has_left(name, task)):
                 continue
             try:
                 found.append(name if self._is_own_id(name, task) else self._nearest(name, task))
             except InputError as error:
                 faults += error.causes
         return InputError(*faults) if faults else found
+
+    def _has_left(self, name: str, task: Task) -> bool:
+        """A newer backlog lacks the jobs that are finished, and others may still name them."""
+        return (
+            not (name in self.ids or self._named(name, task)) and line_key(name) in self._finished
+        )
+
+    @cached_property
+    def _finished(self) -> set[str]:
+        entries = self._options._entries()
+        return {line_key(entry.task) for entry in entries if entry.event in ("done", "skipped")}
+
+    def _named(self, name: str, task: Task) -> list[Task]:
+        return self.by_name.get(line_key(name)) or self._by_number[task.sheet, name]
 
     def _is_own_id(self, name: str, task: Task) -> bool:
         """An id that rows with other ids show as their name too may mean one of those."""
@@ -99,8 +119,7 @@ class _TaskFinder:
 
     def _nearest(self, name: str, task: Task) -> str:
         """Of several tasks of that name, the one on the same line and machine."""
-        found = self.by_name.get(line_key(name)) or self._by_number[task.sheet, name]
-        if not found:
+        if not (found := self._named(name, task)):
             raise InputError(f"{quote(name)}, which is no task{suggestion(name, self.ids)}")
         found = [other for other in found if other is not task] or found
         lines = set(map(line_key, lines_named(task)))
