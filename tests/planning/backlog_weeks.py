@@ -8,13 +8,13 @@ import calendar
 import dataclasses
 import math
 import random
-import sys
 from collections import Counter
 from datetime import date, datetime, timedelta
 from unittest import mock
 
 from grouping import Activity, Entry, Instance, Record, RosterEntry, check, replan, solve, status
 from grouping.timing.time import trace
+from tests.planning.long_runs import long_run
 
 START, DAY, MONTH, HORIZON = date(2027, 1, 4), 24.0, 730.5, 56
 EFFORT = {"iterations": 100, "workers": 1, "time_limit": 600}
@@ -46,7 +46,7 @@ class Weeks:
         self.tasks, self.months, self.counts = {}, {}, Counter()
         self.record, self.closed, self.answered, self.today = Record(), set(), set(), 0
         self.roster = [RosterEntry("crane", 1, on=(1, 3))]
-        self.rules = {"load_limit": dice.choice([None, 0.4, 0.6]), "allow_late": False}
+        self.rules = {"load_limit": dice.choice([None, 0.3, 0.5]), "allow_late": False}
         self.add("Round", DAY, 0.5, {"fitter": 1}, first_due_hours=0.0, running=True)
         self.add("Isolate", 7 * DAY, 1, first_due_hours=2 * DAY, tolerance=0.3)
         floating = {"due_from": "completion", "tolerance": 0.3, "after": ["Isolate"]}
@@ -80,9 +80,9 @@ class Weeks:
         if others and dice.random() < 0.6:
             keys["after"] = [(before := dice.choice(others)).id]
             due = before.first_due_hours
-            keys["first_due_hours"] = due and max(due, self.today * DAY) + 14 * DAY
+            keys["first_due_hours"] = due and max(due, self.today * DAY) + 7 * DAY
         elif dice.random() < 0.7:
-            keys["first_due_hours"] = (self.today + dice.randint(17, 35)) * DAY
+            keys["first_due_hours"] = (self.today + dice.randint(14, 28)) * DAY
         if dice.random() < 0.3:
             keys["not_before_hours"] = (self.today + dice.randint(1, 7)) * DAY
         hours, needs = dice.choice(
@@ -163,7 +163,7 @@ class Weeks:
             name, due = visit.activity.id, self.today + round(visit.due / DAY)
             name = next((own for own in going if name.startswith(f"{own} (")), name)
             fate, day = (
-                dice.choice(["done"] * 7 + ["missed"] * 2 + ["skipped"]),
+                dice.choice(["done"] * 5 + ["missed"] * 4 + ["skipped"]),
                 visit.finish // DAY,
             )
             is_once = self.tasks[name].is_once
@@ -177,7 +177,7 @@ class Weeks:
 
     def change_the_list(self):
         dice = self.dice
-        if dice.random() < 0.3:
+        if dice.random() < 0.6:
             first = self.today + dice.randint(1, 6)
             days = date_of(first), date_of(first + dice.randint(0, 2))
             self.roster.append(
@@ -250,12 +250,4 @@ def weeks(seed, replans=30):
 
 
 if __name__ == "__main__":
-    count, first = map(int, [*sys.argv[1:], 0][:2])
-    totals = Counter()
-    for seed in range(first, first + count):
-        try:
-            totals += weeks(seed) + Counter(sites=1)
-        except (AssertionError, ValueError) as error:
-            totals["disagreements"] += 1
-            print(f"seed {seed}: {error!r:.600}", flush=True)
-    print(dict(totals))
+    long_run(weeks)

@@ -8,7 +8,6 @@ import csv
 import io
 import json
 import random
-import sys
 import tempfile
 from collections import Counter
 from datetime import date, datetime, timedelta
@@ -19,6 +18,7 @@ import typer
 
 from grouping.cli.app import application
 from tests.planning.ledger import CATCH_UP, DAY, Book, Days, plus
+from tests.planning.long_runs import long_run
 
 COMMAND = typer.main.get_command(application())
 START, SHIFT_HOURS, HORIZON = date(2027, 1, 4), 8, 42 * DAY
@@ -268,12 +268,4 @@ def year(seed, weeks=52):
 
 
 if __name__ == "__main__":
-    count, first = map(int, [*sys.argv[1:], 0][:2])
-    totals = Counter()
-    for seed in range(first, first + count):
-        try:
-            totals += year(seed) + Counter(years=1)
-        except AssertionError as error:
-            totals["disagreements"] += 1
-            print(f"seed {seed}: {str(error)[:300]}")
-        print(f"to seed {seed}: {dict(totals)}", flush=True)
+    long_run(year)
