@@ -1,9 +1,10 @@
 """A made-up site that uses every key of format 2, and a valid plan for a smaller one."""
 
 import dataclasses
+import math
 from datetime import date
 
-from grouping import Activity, Execution, Instance, Line, Pin, Plan, Result, Span
+from grouping import Activity, Execution, Instance, Line, Pin, Plan, Result, RosterEntry, Span
 from tests.files.samples import START
 
 SHIFT = "Mon-Fri 06:00-16:00"
@@ -50,6 +51,33 @@ def whole_site():
         overhead_before_hours=0.5,
         downtime_cost_per_hour=100,
         pins=[Pin("Service", 1, 42 * DAY + 7)],
+    )
+
+
+def crewed_site():
+    """With a roster, a load limit, needs, one-off jobs, their order and days of the month."""
+    lift = {"fitter": 2, "Crane, 50 t": 1}
+    activities = [
+        task("Test", MONTH, 1, on=("2nd Tue", "last Fri"), craft="fitter"),
+        task("Count", 3 * MONTH, 1, on="15th", first_due_hours=42 * DAY, needs={"fitter": 2}),
+        task("Isolate, drain", math.inf, 1, craft="fitter", not_before_hours=7 * DAY),
+        task("Lift", math.inf, 4, needs=lift, after=("Isolate, drain", "Test")),
+        task("Seal", math.inf, 2, first_due_hours=60 * DAY, not_before_hours=14 * DAY),
+        task("Guard", math.inf, 2, last_done_hours=-3 * DAY, completed=1),
+    ]
+    roster = [
+        RosterEntry("fitter", 1, date(2027, 7, 5), date(2027, 7, 16)),
+        RosterEntry("Crane, 50 t", 1, on=(1, 3)),
+        RosterEntry("", 2, end=date(2027, 3, 31)),
+    ]
+    return Instance(
+        activities=activities,
+        name="Yard (made-up data)",
+        start=START,
+        shifts=[SHIFT],
+        crews={"": 1, "fitter": 2, "Crane, 50 t": 0},
+        roster=roster,
+        load_limit=0.7,
     )
 
 

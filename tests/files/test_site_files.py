@@ -266,4 +266,4 @@ def test_the_templates_are_one_site(tmp_path):
     path = write(tmp_path, template_bytes(".csv", START.date()))
     instance = load(path, shifts=SHIFT, start="2027-01-11", crews="unlimited")
     tasks = [replace(task, line=(), covers=()) for task in readings[0].instance.activities]
-    assert list(instance.activities) == tasks
+    assert list(instance.activities) == tasks[:-1]

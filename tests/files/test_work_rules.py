@@ -5,12 +5,12 @@ from datetime import date
 
 import pytest
 
-from grouping import InputError, ReadOptions, RosterEntry, load
+from grouping import InputError, ReadOptions, RosterEntry, load, save_instance
 from grouping.files.instances.reading import read
 from grouping.files.tables.phrases import split_phrase
 from grouping.rules.needs import needs_text, parse_needs
-from tests.files.samples import START, refusal, workbook
-from tests.files.sites import DAY, MONTH, SHIFT, WEEK
+from tests.files.samples import DATA, START, refusal, workbook
+from tests.files.sites import DAY, MONTH, SHIFT, WEEK, crewed_site
 
 SITE = {"start": START, "shifts": SHIFT, "crews": "unlimited"}
 ACCEPT = ReadOptions(accept=True)
@@ -213,6 +213,14 @@ def test_each_is_refused_without_shifts(text):
     assert doubt.code == "needs-shifts"
     assert "only a site with shifts" in doubt
     assert "A" in tasks_in(text)
+
+
+@pytest.mark.parametrize("suffix", ["toml", "json", "xlsx"])
+def test_they_are_saved_and_stored_files_open_whole(tmp_path, suffix):
+    save_instance(crewed_site(), saved := tmp_path / f"crewed.{suffix}")
+    for path in (saved, DATA / "format2" / saved.name):
+        reading = read(path)
+        assert (reading.instance, reading.account.warnings) == (crewed_site(), [])
 
 
 LIFT = [["id", "period", "duration", "needs"], ["Lift", "1 month", "2 h", "2 fitter + crane"]]

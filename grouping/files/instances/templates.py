@@ -17,6 +17,7 @@ from grouping.model.kind import Kind
 from grouping.rules.base.rule import EXAMPLE_SHIFT
 from grouping.rules.registry import SETTINGS, TASK_KEYS
 from grouping.values.fields import quote, suggestion
+from grouping.values.frequencies import ONCE
 
 _COLUMNS = (
     *("id", "description", "line", "period", "duration", "tolerance"),
@@ -41,6 +42,10 @@ _ABOUT_TASKS = (
     "covers: the tasks that it stands in for.",
     "Add a column statutory, with yes for work that must never be late.",
     "You may add season (Apr..Sep), on (weekdays of a weekly task), until (a date) and due_from.",
+    "on may also be a day of the month, such as 2nd Tue, last Fri or 15th.",
+    "A period of once is a one-off job, done from not_before to its next_due. needs: several "
+    "crafts at once, in place of craft and people. after: the tasks that must end first.",
+    "load_limit, such as 70%, keeps the rest of each crew's week for breakdowns.",
     "For the risk score, add weibull_scale, weibull_shape and corrective_cost.",
     "See how the file is read with: pmgroup inspect FILE",
 )
@@ -52,13 +57,12 @@ _ABOUT_SHEETS = (
 
 
 def template_bytes(suffix: str, today: date) -> bytes:
-    """A small site from the Monday after `today`. CSV holds no shifts, and so no lines."""
+    """A small site from the Monday after `today`. CSV holds no shifts, so no lines or repairs."""
     document = _template(today + timedelta(days=7 - today.weekday()))
     if suffix == ".csv":
         keys = [key for key in _COLUMNS if key not in TASK_KEYS]
-        return rows_csv(
-            [keys, *([table.get(key) for key in keys] for table in document["activities"])]
-        )
+        recurring = document["activities"][: len(_TASKS)]
+        return rows_csv([keys, *([table.get(key) for key in keys] for table in recurring)])
     if suffix == ".toml":
         head = "".join(f"# {line}\n" for text in _ABOUT_TASKS for line in textwrap.wrap(text, 98))
         return f"{head}\n{_with_notes(tomli_w.dumps(document))}".encode()
@@ -81,6 +85,12 @@ def _template(start: date) -> dict[str, Any]:
         table: dict[str, Any] = dict(zip(_COLUMNS, (*task, _COVERS.get(task[0])), strict=True))
         table["last_done"] = table["last_done"] and start - timedelta(days=table["last_done"])
         activities.append({key: value for key, value in table.items() if value is not None})
+    leave = start + timedelta(weeks=30)
+    repair = {
+        **{"id": "WO-01", "description": "Change motor", "line": "Crusher", "period": ONCE},
+        **{"duration": "4 h", "needs": {"mechanical": 2, "electrical": 1}, "after": ["PM-03"]},
+        **{"not_before": start + timedelta(weeks=4), "next_due": start + timedelta(weeks=16)},
+    }
     return {
         "format": Kind.CALENDAR.value,
         "name": "My site",
@@ -92,9 +102,12 @@ def _template(start: date) -> dict[str, Any]:
         "due_from": "schedule",
         "stop_overhead": "30 min, 1 h",
         "crews": {"mechanical": 2, "electrical": 1},
+        "roster": [
+            {"craft": "mechanical", "people": 1, "start": leave, "end": leave + timedelta(days=4)}
+        ],
         "incompatible": [("PM-02", "PM-03")],
         "lines": {"Crusher": {"weight": 2}, "Packing": {"weight": 1, "stop_overhead": "30 min"}},
-        "activities": activities,
+        "activities": [*activities, repair],
     }
 
 
