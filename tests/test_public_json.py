@@ -69,7 +69,7 @@ COMMANDS = {
 """With their exit codes, by the kind of input."""
 
 BY_USERS_NAMES = re.compile(
-    r"(\.crews|\.lines|\.workload|\.capacity|\.modes"
+    r"(\.crews|\.needs|\.lines|\.workload|\.capacity|\.modes"
     r"|(?<!activities\[\])\.first_due|history\.columns)$"
 )
 """Tables whose keys are the user's, such as crafts and ids."""

@@ -58,7 +58,7 @@ def test_a_crash_is_a_message_and_a_kill_loses_nothing(watched, tmp_path):
     with Server(cwd=folder.parent, env=elsewhere) as server, watched(server, folder) as app:
         page = app.open()
         button(page, "Try the example").click()
-        expect(page.get_by_text("Read: 150 tasks")).to_be_visible()
+        expect(page.get_by_text("Read: 162 tasks")).to_be_visible()
         go(page, "Plan")
         begin_long_search(page)
         children = psutil.Process(server.process.pid).children()

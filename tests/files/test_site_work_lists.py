@@ -5,13 +5,13 @@ from datetime import date, datetime
 import openpyxl
 import pytest
 
-from grouping import InputError, check
+from grouping import InputError, check, load_plan, solve
 from grouping.files.plans.reading import PlanFile
 from grouping.files.sheets.writing import rows_csv
 from grouping.report.plan_files.work_list import work_list_csv
 from grouping.report.plan_files.workbook import plan_xlsx
 from tests.files.samples import csv_rows, write
-from tests.files.sites import DAY, planned_site
+from tests.files.sites import DAY, crewed_site, planned_site
 
 RESULT = planned_site()
 SITE = RESULT.instance
@@ -93,3 +93,14 @@ def test_a_workbook_takes_a_date_alone_and_another_first_due_date(tmp_path):
     plan, _ = read_back(tmp_path / "plan.xlsx")
     assert start_of(plan, "Belts") == 24 * DAY + 6
     assert dict(plan.first_due)["Belts"] == date(2027, 1, 14)
+
+
+def test_jobs_with_several_crafts_read_back_and_edits_to_their_needs_are_told(tmp_path):
+    result = solve(site := crewed_site(), iterations=5, workers=1)
+    assert load_plan(plan_xlsx(result), site) == result.plan
+    rows = csv_rows(work_list_csv(result))
+    (lift,) = (row for row in rows if row["activity"] == "Lift")
+    lift |= {"needs": "1 fitter", "after": "Seal"}
+    plan_file = PlanFile(rows_csv([list(rows[0]), *(list(row.values()) for row in rows)]))
+    assert plan_file.plan_for(site) == result.plan
+    assert [warning.split()[0] for warning in plan_file.account.warnings] == ["needs", "after"]

@@ -13,7 +13,7 @@ from grouping.files.tables.table import Table
 TIMES = ("start", "end", "due", "earliest", "latest")
 _KEYS = (
     *(f"{time}{unit}" for time in TIMES for unit in ("", "_hours")),
-    *("stop", "line", "description", "number", "shift_hours", "craft", "people"),
+    *("stop", "line", "description", "number", "shift_hours", "craft", "people", "needs", "after"),
     *("done", "as_issued", "uid", "first_due", "activities"),
 )
 FORM = Form(

@@ -9,17 +9,17 @@ from grouping.files.plans.work_lists import WorkList
 from grouping.files.plans.work_rows import Shown, TimeCells, WorkRow, as_issued, plan_of
 from grouping.instance import Instance
 from grouping.model.errors import InputError
-from grouping.model.names import name_some
+from grouping.model.names import name_some, needs_of
 from grouping.model.plan import Plan
 from grouping.model.violation import describe_time
 from grouping.model.visit import Visit
-from grouping.results.workload import craft_names, people_of
+from grouping.results.workload import craft_names, describe_needs, people_of
 from grouping.rules.checker import check
 from grouping.timing.time import trace
 from grouping.values.fields import Entry, Fields, parse_text
 from grouping.values.units import fold, is_number, parse_number
 
-_OF_THE_ACTIVITY = ("line", "craft", "people")
+_OF_THE_ACTIVITY = ("line", "craft", "people", "needs", "after")
 
 
 def edit_warnings(
@@ -66,6 +66,8 @@ def _differing(record: Entry, visit: Visit, clock: TimeCells) -> Iterator[str]:
         "number": visit.activity.completed + visit.number,
         "people": people_of(visit.activity),
         "craft": craft_names(visit.activity) or "",
+        "needs": describe_needs(needs_of(visit.activity)),
+        "after": ", ".join(visit.activity.after),
     }
     if visit.day is not None:
         plain["line"] = ", ".join(visit.activity.line)

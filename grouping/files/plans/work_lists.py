@@ -58,7 +58,7 @@ class WorkList:
         limits.enforce(len(self.records), limits.EXECUTIONS, "jobs")
         stamps = (_STAMP.fullmatch(str(record.get("as_issued"))) for record in self.records)
         self.start = next((parse_date(stamp[2]) for stamp in stamps if stamp and stamp[2]), None)
-        texts = ("activity", "description", "line", "craft", "as_issued", "uid")
+        texts = ("activity", "description", "line", "craft", "needs", "after", "as_issued", "uid")
         self.habits = table.habits(c for c in table.columns if c.key not in (None, *texts))
 
     def further(self, name: str, *needed: str) -> Iterator[Table]:

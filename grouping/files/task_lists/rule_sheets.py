@@ -15,8 +15,8 @@ from grouping.values.fields import Entry, name_in, quote, suggestion
 from grouping.values.words import words_of
 
 SETTINGS_COLUMNS = ("setting", "value")
-_COUNT_OTHERS = {"leave": "who are away", "leave_and_contractors": "who are away or hired"}
-"""Titles of a roster under which a plain count is in doubt."""
+_ROSTER_TITLES = ("leave", "contractors", "leave_and_contractors", "availability")
+"""Under these, a plain count of people is in doubt."""
 _ALIASES = {"from": "start", "to": "end", "key": "setting", "notes": "note"}
 
 
@@ -44,10 +44,7 @@ class _Settings(Setting):
 
 
 _SHEETS = {s.key: s for s in (_Settings(), *SETTINGS.values()) if s.columns}
-_SHEETS |= dict.fromkeys(
-    ("crew_roster", "leave", "contractors", "leave_and_contractors", "availability"),
-    _SHEETS["roster"],
-)
+_SHEETS |= dict.fromkeys(("crew_roster", *_ROSTER_TITLES), _SHEETS["roster"])
 _SETTLE_THE_KIND = _SHEETS["settings"], _SHEETS["shifts"]
 
 
@@ -93,9 +90,9 @@ def _read_sheet(
         vet(Use(sheet, heading, sheet.rows, used), account)
     entries = list(_entries(sheet, heading, setting, columns, faults))
     is_plain = "people" in map(_key_in, heading.cells)
-    if entries and is_plain and _key_in(sheet.name) in _COUNT_OTHERS:
+    if entries and is_plain and _key_in(sheet.name) in _ROSTER_TITLES:
         faults.append(
-            f"{sheet.place(heading)}: people may be those {_COUNT_OTHERS[_key_in(sheet.name)]}, or "
+            f"{sheet.place(heading)}: people may be those who are away or hired, or "
             "the whole crew on those days. Give the whole crew, under the heading 'People at work'"
         )
     return setting.from_sheet(entries, faults)

@@ -76,7 +76,7 @@ class SiteColumns:
             given["on"] = ", ".join(weekday_names(days))
         elif "on" in given and is_count(given["on"]) and self._found["on"].says("month"):
             given["on"] = f"day {parse_count(given['on'])}"
-        is_monthly = names_month_days(str(given.get("on", ""))[:200])
+        is_monthly = "on" in given and names_month_days(str(given["on"])[:200])
         kind, unit = ("days of the month", "months") if is_monthly else ("weekdays", "weeks")
         if not self._has_shifts:
             if "on" in given and is_days(given["on"]):
