@@ -115,6 +115,17 @@ def test_a_job_whose_line_is_unknown_is_warned_of():
     assert warnings[1].endswith("no line 'Kilm', so it stops on its own; did you mean 'Kiln'?")
 
 
+def test_each_row_stands_alone():
+    text = "WO,Task,Asset,Craft,Hours\n#1,Leak,P-101,a,1\n#2,Roof,,,2\n#3,Belt,C-7,b,1"
+    text += "\nTotal hours,,,,4"
+    jobs = reading(text, ReadOptions(columns={"backlog_line": "Asset"})).instance.activities[2:]
+    assert [(job.id, job.line, job.craft) for job in jobs] == [
+        ("#1", ("P-101",), "a"),
+        ("#2", (), None),
+        ("#3", ("C-7",), "b"),
+    ]
+
+
 def test_the_steps_of_an_order_hold_all_their_crafts():
     text = "WO,Description,Craft,Hours\nW1,Motor,Fitter,2\nW1,Motor,Electrician,1"
     job = reading(text, ReadOptions(backlog_repeats="steps")).instance.by_id["W1"]

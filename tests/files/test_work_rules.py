@@ -9,6 +9,7 @@ from grouping import InputError, ReadOptions, RosterEntry, load, save_instance
 from grouping.files.instances.reading import read
 from grouping.files.tables.phrases import split_phrase
 from grouping.rules.needs import needs_text, parse_needs
+from tests.cli.running import run
 from tests.files.samples import DATA, START, refusal, workbook
 from tests.files.sites import DAY, MONTH, SHIFT, WEEK, crewed_site
 
@@ -221,6 +222,23 @@ def test_they_are_saved_and_stored_files_open_whole(tmp_path, suffix):
     for path in (saved, DATA / "format2" / saved.name):
         reading = read(path)
         assert (reading.instance, reading.account.warnings) == (crewed_site(), [])
+
+
+def test_inspect_shows_them_with_the_flags_on_top():
+    given = "inspect", DATA / "format2" / "crewed.toml", "--load-limit", "80%"
+    found = run(*given, "--roster", "fitter=3 from 2027-09-01", "--json").document
+    assert (found["load_limit"], len(found["roster"])) == (0.8, 4)
+    assert found["roster"][3] == {
+        "craft": "fitter",
+        "people": 3,
+        "start": "2027-09-01",
+        "end": None,
+        "on": [],
+    }
+    lift = found["activities"][3]
+    assert (lift["period_hours"], lift["after"]) == (None, ["Isolate, drain", "Test"])
+    assert lift["needs"] == {"fitter": 2, "Crane, 50 t": 1}
+    assert "1 fitter from 2027-07-05 until 2027-07-16" in run(*given).out
 
 
 LIFT = [["id", "period", "duration", "needs"], ["Lift", "1 month", "2 h", "2 fitter + crane"]]

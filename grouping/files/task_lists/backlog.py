@@ -132,33 +132,28 @@ def _leave_out_closed(table: Table) -> Iterator[str]:
             yield from (name_in(row.at(naming.index)) for row in gone)
 
 
-def _rows_in_doubt(table: Table) -> Iterator[Guess]:
+def _in_doubt(column: Column, cell: object) -> str:
     """Work that may not be ready, and preventive work, which the list may plan already."""
-    for column in table.columns:
-        is_kind = not column.key and column.says("type category")
-        cells = (
-            {row.at(column.index) for row in table.rows}
-            if is_kind or column.key == "status"
-            else ()
-        )
-        for cell in (cell for cell in column.counts if cell in cells):
-            if is_kind and kind_in(cell) == Work.PREVENTIVE:
-                words = f"rows of the type {quote(cell)} are planned beside the list's own jobs"
-            elif not is_kind and (
-                status_in(cell) != Status.OPEN or _MAY_WAIT.search(fold(str(cell)))
-            ):
-                words = f"rows with the status {quote(cell)} are planned"
-            else:
-                continue
-            where = {"skip_where": {column.name: [name_in(cell)]}}
-            skip = Choice(f"leave out the rows with {quote(cell)}", where)
-            yield Guess(f"{BACKLOG_PREFIX}{cell}", "planned", words, [skip])
+    if column.key == "status":
+        is_ready = status_in(cell) == Status.OPEN and not _MAY_WAIT.search(fold(str(cell)))
+        return "" if is_ready else f"rows with the status {quote(cell)} are planned"
+    if not column.key and column.says("type category") and kind_in(cell) == Work.PREVENTIVE:
+        return f"rows of the type {quote(cell)} are planned beside the list's own jobs"
+    return ""
+
+
+def _rows_in_doubt(table: Table) -> Iterator[Guess]:
+    for column in table.columns.of("status", None):
+        for cell in dict.fromkeys(row.at(column.index) for row in table.rows):
+            if cell in column.counts and (words := _in_doubt(column, cell)):
+                where = {"skip_where": {column.name: [name_in(cell)]}}
+                skip = Choice(f"leave out the rows with {quote(cell)}", where)
+                yield Guess(f"{BACKLOG_PREFIX}{cell}", "planned", words, [skip])
 
 
 def _settle_lines(jobs: Sequence[Task], listed: Sequence[Any], account: Account) -> Iterator[str]:
     """A job without a line stops that of its asset. Gives the warnings."""
-    if not (lines := lines_listed(listed)):
-        return
+    lines = lines_listed(listed)
     by_asset: dict[str, set[tuple[str, ...]]] = defaultdict(set)
     for task in listed:
         if isinstance(task, Task) and task.asset and "line" in task:
@@ -170,7 +165,7 @@ def _settle_lines(jobs: Sequence[Task], listed: Sequence[Any], account: Account)
         if len(found := by_asset.get(line_key(job.asset), set())) == 1:
             job["line"] = Given(list(own := min(found)), ", ".join(own))
             account.notes.append(f"{job.place}: the line is its asset's, {', '.join(own)}")
-        elif not job.value("running"):
+        elif lines and not job.value("running"):
             lacking.append(f"{job.row} ({quote(job.value('id'))})")
     if lacking:
         yield (

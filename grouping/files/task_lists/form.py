@@ -24,6 +24,7 @@ from grouping.files.tables.columns import Column
 from grouping.files.tables.forms import Form, Role, own_heading
 from grouping.files.tables.headings import names_a_frequency
 from grouping.files.tables.phrases import months_in
+from grouping.files.tables.table import Table
 from grouping.rules.due_dates import parse_due_from
 from grouping.rules.needs import parse_needs
 from grouping.rules.season import parse_season
@@ -383,3 +384,8 @@ TEXT_KEYS = (
     *(*NAMING_KEYS, "craft", "needs", "active", "status"),
     *("line", "covers", "after", "due_from", "season", "on"),
 )
+
+
+def is_backlog(table: Table) -> bool:
+    """Its rows are one-off jobs, and each stands alone."""
+    return "period" not in table.form.by_key

@@ -7,7 +7,7 @@ from grouping.files.sheets.sheet import Row
 from grouping.files.tables.cells import is_blank, is_inactive, is_ticked, is_unit, text_of
 from grouping.files.tables.columns import Column
 from grouping.files.tables.table import TOTALS, Guess, Table
-from grouping.files.task_lists.form import FORM, NAMING_KEYS, TEXT_KEYS, TICK
+from grouping.files.task_lists.form import FORM, NAMING_KEYS, TEXT_KEYS, TICK, is_backlog
 from grouping.model.errors import Choice
 from grouping.values.units import fold
 
@@ -29,9 +29,12 @@ class Layout:
         for column in columns.of("active", "inactive"):
             off = set(filter(is_inactive if column.key == "active" else is_ticked, column.counts))
             table.leave_out(lambda row: row.at(column.index) in off, "left out as inactive")  # noqa: B023
-        table.leave_out(
-            lambda row: _FOOTER.match(fold(str(row.first))) and not _fills(row, periods), TOTALS
-        )
+
+        def is_footer(row: Row) -> bool:
+            is_task = len(row.filled) > 2 if is_backlog(table) else _fills(row, periods)
+            return not is_task and bool(_FOOTER.match(fold(str(row.first))))
+
+        table.leave_out(is_footer, TOTALS)
         table.leave_out_unwanted(but=("id", "period"))  # Those are known only once a row is read.
 
     def task_rows(self) -> Iterator[tuple[Row, str]]:

@@ -12,7 +12,7 @@ from grouping.files.tables.cells import is_blank, is_ticked, squeezed
 from grouping.files.tables.columns import Column
 from grouping.files.tables.phrases import months_in
 from grouping.files.tables.table import AS_ASKED, Table
-from grouping.files.task_lists.form import NAMING_KEYS, OWN_KEYS, STATE_KEYS
+from grouping.files.task_lists.form import NAMING_KEYS, OWN_KEYS, STATE_KEYS, is_backlog
 from grouping.files.task_lists.hints import month_of
 from grouping.files.task_lists.rows.crafts import people_of, settle_needs
 from grouping.files.task_lists.rows.meter_readings import Readings
@@ -55,7 +55,10 @@ class RowReader:
         # Most cells repeat down their column.
         self._given = functools.lru_cache(maxsize=1 << 14, typed=True)(self._read)
         self._asset_above, self._craft_above = "", ""
-        self._craft_is_the_assets = _are_filled_together(*columns.of("craft", "asset"))
+        self._fills_down = not is_backlog(table)
+        self._craft_is_the_assets = self._fills_down and _are_filled_together(
+            *columns.of("craft", "asset")
+        )
 
     def task(self, row: Row, section: str) -> Task | None:
         """None for one that the user wants left out. Without a period it has no such key yet."""
@@ -137,7 +140,8 @@ class RowReader:
             texts = texts if is_ours else {key: t for key, t in texts.items() if not is_blank(t)}
         task.asset = asset = texts.get("asset", "")
         task.counter = texts.get("counter", "")
-        self._asset_above = asset or self._asset_above  # Reports name it only in its first row.
+        if asset or not self._fills_down:  # Reports name it only in its first row.
+            self._asset_above = asset
         task.section, task.group = section, self._asset_above or section or self._table.sheet.name
         if (id_key := next(iter(texts), None)) is None:
             task["id"] = Given(_NO_ID, "", self._naming[0].name if self._naming else "")

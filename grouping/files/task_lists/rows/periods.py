@@ -13,7 +13,7 @@ from grouping.files.tables.columns import Column
 from grouping.files.tables.phrases import SECTION_WORDS, Phrase, split_phrase
 from grouping.files.tables.table import Table
 from grouping.files.task_lists.columns import is_ours
-from grouping.files.task_lists.form import TICK
+from grouping.files.task_lists.form import TICK, is_backlog
 from grouping.files.task_lists.rows.task import Task
 from grouping.files.task_lists.rows.usage import Usage, lacks_usage, per_day
 from grouping.files.task_lists.rows.values import Cells, lacks_unit
@@ -62,7 +62,7 @@ class Periods:
         self._of_section = functools.lru_cache(maxsize=64)(self._read_section)
 
     def stated(self, task: Task) -> list[Stated]:
-        if "period" not in self._table.form.by_key:  # A backlog.
+        if is_backlog(self._table):
             return [Stated(parse_limits(ONCE), ONCE)]
         row = task.source
         cells = (self._stated(c, row.at(c.index), c.unit_in(row)) for c in self._columns)

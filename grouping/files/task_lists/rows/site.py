@@ -8,7 +8,7 @@ from dataclasses import replace
 from grouping.files.tables.cells import is_blank, is_count, is_ticked
 from grouping.files.tables.columns import CHOSEN, GUESSED, Column
 from grouping.files.tables.table import Table
-from grouping.files.task_lists.form import FORM, is_days
+from grouping.files.task_lists.form import FORM, is_backlog, is_days
 from grouping.files.task_lists.hints import due_rule_if_yes, lists_crafts, weekday_of
 from grouping.files.task_lists.rows.names import names_in
 from grouping.files.task_lists.rows.task import Task
@@ -42,7 +42,7 @@ class SiteColumns:
             for column in crafts if not columns.of("needs") else ():
                 column.use("needs")
         self._found = {str(column.key): column for column in columns.of(*TASK_KEYS)}
-        self._is_list = "period" in table.form.by_key
+        self._is_list = not is_backlog(table)
         """A backlog's lines are settled beside those of the list."""
         self._weekdays = [(column.index, weekday_of(column)) for column in columns.of("weekday")]
         line, is_said = self._found.get("line"), "line" in table.options.columns
