@@ -6,6 +6,7 @@ import pytest
 
 from grouping import Plan, check, load, nominal_plan, score
 from grouping.files.instances.templates import example_path
+from grouping.model.names import needs_of
 from grouping.model.plan import Execution
 from grouping.report import site_labels as labels
 from grouping.results.site_totals import line_totals, tasks_by_line
@@ -95,7 +96,9 @@ def test_the_examples_weeks_add_up_to_its_totals():
     for name, hours in line_hours(instance, scored.plan).items():
         assert sum(week.hours_down.get(name, 0) for week in weeks) == pytest.approx(hours)
     pieces = [piece for week in weeks for day in week.days for piece in day.pieces]
-    assert sum(piece.part == 1 for piece in pieces) == len(scored.visits)
+    assert sum(piece.part == 1 for piece in pieces) == sum(
+        len(needs_of(visit.activity)) for visit in scored.visits
+    )
     assert sum(line.risk for line in line_totals(scored)) == pytest.approx(scored.risk.total)
 
 
