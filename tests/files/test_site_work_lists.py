@@ -100,7 +100,9 @@ def test_jobs_with_several_crafts_read_back_and_edits_to_their_needs_are_told(tm
     assert load_plan(plan_xlsx(result), site) == result.plan
     rows = csv_rows(work_list_csv(result))
     (lift,) = (row for row in rows if row["activity"] == "Lift")
+    rows[0]["after"] += ", WO-9"  # Closed since.
     lift |= {"needs": "1 fitter", "after": "Seal"}
     plan_file = PlanFile(rows_csv([list(rows[0]), *(list(row.values()) for row in rows)]))
     assert plan_file.plan_for(site) == result.plan
     assert [warning.split()[0] for warning in plan_file.account.warnings] == ["needs", "after"]
+    assert "," not in plan_file.account.warnings[1].partition(" differs")[0]

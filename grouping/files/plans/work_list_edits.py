@@ -16,7 +16,7 @@ from grouping.model.visit import Visit
 from grouping.results.workload import craft_names, describe_needs, people_of
 from grouping.rules.checker import check
 from grouping.timing.time import trace
-from grouping.values.fields import Entry, Fields, parse_text
+from grouping.values.fields import Entry, Fields, name_in, parse_text
 from grouping.values.units import fold, is_number, parse_number
 
 _OF_THE_ACTIVITY = ("line", "craft", "people", "needs", "after")
@@ -40,7 +40,7 @@ def edit_warnings(
     places: dict[str, list[str]] = defaultdict(list)
     for line in issued_lines:
         visit = visits[line.activity, line.issued_hours or 0.0]
-        for key in _differing(line.record, visit, clock):
+        for key in _differing(instance, line.record, visit, clock):
             places[key].append(str(line.record.row))
     stops_differ = _stops_sheet_differs(work_list, issued, clock)
     # Where rows were deleted, what was issued is no longer known, and the checker names the gap.
@@ -56,7 +56,7 @@ def edit_warnings(
         yield "the sheet 'Stops' differs from the work list, and is not read"
 
 
-def _differing(record: Entry, visit: Visit, clock: TimeCells) -> Iterator[str]:
+def _differing(instance: Instance, record: Entry, visit: Visit, clock: TimeCells) -> Iterator[str]:
     times = {"due": visit.due, "earliest": visit.window.earliest, "latest": visit.window.latest}
     for key, hours in times.items():
         if not _shows(record, key, hours, clock):
@@ -67,13 +67,17 @@ def _differing(record: Entry, visit: Visit, clock: TimeCells) -> Iterator[str]:
         "people": people_of(visit.activity),
         "craft": craft_names(visit.activity) or "",
         "needs": describe_needs(needs_of(visit.activity)),
-        "after": ", ".join(visit.activity.after),
     }
     if visit.day is not None:
         plain["line"] = ", ".join(visit.activity.line)
     for key, value in plain.items():
         if key in record and _comparable(record[key]) != _comparable(value):
             yield key
+    if "after" in record:  # An order that has been closed since is no edit.
+        texts = name_in(record["after"]), ", ".join(visit.activity.after)
+        shown, own = (instance.by_id.keys() & map(str.strip, text.split(",")) for text in texts)
+        if shown != own:
+            yield "after"
     try:
         shift = clock.shown_hours(record.get("shift_hours", visit.start - visit.due))
     except InputError:
