@@ -28,10 +28,12 @@ from tests.calendar.random_sites import random_work_site
 from tests.calendar.site_brute_force import best_plan, least
 from tests.calendar.test_site_oracle import walk
 
+SOLVE = {"time_limit": 60, "workers": 1}
+"""A site that is not proved by then is listed, so that it does not hold up the rest."""
 PARTS = {
     "checker": lambda site, seed: walk(site, seed, 15, best_plan(site)),
-    "auto": lambda site, _: engines.assert_solved_exactly(site, "auto", workers=1),
-    "milp": lambda site, _: engines.assert_solved_exactly(site, "milp", workers=1),
+    "auto": lambda site, _: engines.assert_solved_exactly(site, "auto", **SOLVE),
+    "milp": lambda site, _: engines.assert_solved_exactly(site, "milp", **SOLVE),
     "bound": lambda site, _: engines.assert_search_and_bound_enclose_the_optimum(site),
 }
 

@@ -20,8 +20,8 @@ TIME_LIMIT = 600
 SEEDS = range(40)
 
 
-def assert_solved_exactly(instance, method, **options):
-    result = solve(instance, method=method, time_limit=TIME_LIMIT, **options)
+def assert_solved_exactly(instance, method, time_limit=TIME_LIMIT, **options):
+    result = solve(instance, method=method, time_limit=time_limit, **options)
     if result.plan is None:
         is_undated = any(site_of(instance).first_day(a) is None for a in instance.activities)
         assert is_undated or least(instance) is None
