@@ -52,6 +52,8 @@ from .studies.simulation import compare as compare
 from .studies.simulation import simulate as simulate
 from .studies.simulation_results import Comparison as Comparison
 from .studies.simulation_results import Simulation as Simulation
+from .studies.stop_view import StopView as StopView
+from .studies.stop_view import view_stop as view_stop
 from .studies.sweep import sweep as sweep
 from .studies.sweep_results import Sweep as Sweep
 from .timing.time import nominal_plan as nominal_plan

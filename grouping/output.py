@@ -20,6 +20,7 @@ from grouping.results.front import Front
 from grouping.results.result import Result, plan_document, plan_format
 from grouping.results.scoring import Score
 from grouping.studies.batch import Batch
+from grouping.studies.stop_view import StopView
 from grouping.studies.sweep_results import Sweep
 from risk.intervals.best import BestInterval
 
@@ -31,8 +32,8 @@ if TYPE_CHECKING:
 class Tabled(Protocol):
     """A result that brings its own tables.
 
-    Such are `Status`, `Simulation`, `Comparison`, `PeriodAdvice`, `Fits`, `risk.Fit` and
-    `risk.BestInterval`.
+    Such are `Status`, `StopView`, `Simulation`, `Comparison`, `PeriodAdvice`, `Fits`, `risk.Fit`
+    and `risk.BestInterval`.
     """
 
     @property
@@ -55,6 +56,7 @@ _EXTENSIONS: dict[type, tuple[str, ...]] = {
     Front: _PAGES,
     Fits: _PAGES,
     Status: (*_TABLES, ".html"),
+    StopView: (*_TABLES, ".html"),
     BestInterval: (*_TABLES, *PICTURES),
 }
 
@@ -68,7 +70,7 @@ def save(result: Saveable, path: Target, *, format: str | None = None) -> None:
 
     Every result can be .json, .csv or .xlsx. A plan, a sweep, a front or `Fits` can also be .html,
     .png or .svg, and one plan with a start date .ics. A `BestInterval` can be a picture, and a
-    `Status` .html.
+    `Status` or `StopView` .html.
 
     Args:
         result: What a solve, a study, a simulation or a fit returns. For a `Plan`, its `score`.
@@ -134,7 +136,9 @@ def document(result: Saveable) -> dict[str, Any]:
     return head | result.to_dict() | plan_document(result)
 
 
-def _html(result: Result | Score | Sweep | Front | Fits | Status) -> str:
+def _html(result: Result | Score | Sweep | Front | Fits | Status | StopView) -> str:
+    if isinstance(result, StopView):
+        return report.render_stop(result)
     if isinstance(result, Status):
         return report.render_status(result)
     if isinstance(result, Fits):

@@ -50,7 +50,10 @@ def planning(kind, sweep):
 
 COMMANDS = {
     "line": planning("line", "--compare --objective cost --risk-budget 1e6 --downtime-budget 99h"),
-    "site": planning("site", "--against expected-failures"),
+    "site": (
+        *planning("site", "--against expected-failures"),
+        (0, "stop data/sites/site.toml site.json"),
+    ),
     "other": (
         (0, "init new.csv"),
         (2, "inspect data/tasks.csv"),

@@ -39,6 +39,7 @@ TOPICS = (
         "score check nominal_plan Plan Stop Execution",
         "Score results.indicators.Indicators risk.Risk risk.Expected Violation",
     ),
+    Topic("One stop", "commands.md#stop", "view_stop", "StopView results.one_stop.chain.Link"),
     Topic("Files", "files.md", "load load_plan save save_instance InputError"),
     Topic(
         "Task lists",

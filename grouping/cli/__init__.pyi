@@ -13,6 +13,7 @@ from . import serve as serve
 from . import simulate as simulate
 from . import solve as solve
 from . import status as status
+from . import stop as stop
 from . import sweep as sweep
 from . import terminal as terminal
 from . import tradeoff as tradeoff

@@ -221,6 +221,22 @@ class Score:
 
 
 @dataclass
+class Stop:
+    """Show one stop of a site: its jobs, what sets its length, and what more people would save.
+
+    --out stop.html writes it as a page to print.
+    """
+
+    source: InstanceFlags
+    plan_path: PlanPath
+    number: Annotated[
+        int | None, argument("[N]", "The stop's number in PLAN.  [default: the longest]")
+    ] = None
+    as_json: Json = False
+    out: Out = None
+
+
+@dataclass
 class Check:
     """List the rules that a plan breaks. Exit 1 if there are any."""
 
@@ -400,6 +416,7 @@ COMMANDS: dict[str, type] = {
     "status": Status,
     "replan": Replan,
     "score": Score,
+    "stop": Stop,
     "check": Check,
     "simulate": Simulate,
     "interval": Interval,

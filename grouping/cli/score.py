@@ -5,11 +5,9 @@ from __future__ import annotations
 from grouping.cli import commands, terminal
 from grouping.cli.reading import InstanceSource
 from grouping.cli.results import check_outputs, deliver
-from grouping.cli.showing import print_score, print_stop
+from grouping.cli.showing import print_score, print_stop, warn_of_broken_rules
 from grouping.output import document
-from grouping.report.wording import broken_rules
 from grouping.results.scoring import Score, score
-from grouping.rules.checker import check
 
 
 def run(given: commands.Score) -> None:
@@ -30,5 +28,4 @@ def run(given: commands.Score) -> None:
             print_stop(scored, given.stop, given.scenarios)
 
     deliver(scored, given.out, False, show)
-    if violations := check(instance, plan):
-        terminal.warn(f"Warning: {broken_rules(violations)} `pmgroup check` lists them all.")
+    warn_of_broken_rules(instance, plan)

@@ -9,12 +9,14 @@ from grouping.cli.doubts import with_flags
 from grouping.cli.terminal import print_facts, print_table, say
 from grouping.instance import Instance
 from grouping.model.names import name_some
+from grouping.model.plan import Plan
 from grouping.report import listings, study_listings, text, wording
 from grouping.report.kinds import layout_of
 from grouping.results.front import Front
 from grouping.results.result import Result
 from grouping.results.scoring import Score
 from grouping.results.site_totals import is_weighted
+from grouping.rules.checker import check
 from grouping.studies.batch import Batch
 from grouping.studies.sweep_results import Sweep
 
@@ -115,6 +117,11 @@ def print_notes(notes: Iterable[str]) -> None:
         if position == 0:
             say()
         say(f"Note: {note}", "yellow")
+
+
+def warn_of_broken_rules(instance: Instance, plan: Plan) -> None:
+    if found := check(instance, plan):
+        terminal.warn(f"Warning: {wording.broken_rules(found)} `pmgroup check` lists them all.")
 
 
 def _print_verdict(subject: Result | Score | Sweep | Front) -> None:

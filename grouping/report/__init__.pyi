@@ -7,8 +7,10 @@ from . import wall as wall
 from . import week_listings as week_listings
 from .fits.plot import draw_fits as draw_fits
 from .fits_page import render_fits as render_fits
+from .one_stop.parts import longest_stops as longest_stops
 from .page import render_page as render_page
 from .pictures import picture as picture
 from .plan_files.icalendar import plan_ics as plan_ics
 from .plan_files.icalendar import require_start as require_start
 from .status_page import render_status as render_status
+from .stop_page import render_stop as render_stop

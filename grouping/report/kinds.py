@@ -81,6 +81,10 @@ class Layout:
         """For plan.html: its `tables`, and its `stops` or its `wall`."""
         return report.listings.by_stop(score, list_work)
 
+    def longest_stops(self, score: Score, with_savings: bool) -> list[dict[str, Any]]:
+        """For one_stop.html."""
+        return []
+
     def week(self, draft: Draft, index: int, tasks: Collection[str]) -> dict[str, Any]:
         """For week.html: the jobs of these tasks in one week."""
         return report.week_listings.line_week(draft, index, tasks)
@@ -105,7 +109,7 @@ class CalendarLayout(Layout):
         "Baseline": "What a maintenance system issues: each job on its due date or the next "
         "working day, with one stop per line and day.",
     }
-    styles = ("page.css", "wall.css")
+    styles = ("page.css", "wall.css", "one_stop.css")
     scripts = ("page.js", "wall.js")
     due_span_hours = DAY_HOURS
     hidden_columns = ("shift_hours",)  # Its heading would be taken for the length of a shift.
@@ -136,6 +140,9 @@ class CalendarLayout(Layout):
         if list_work:
             tables.append(report.listings.stops(score))
         return {"wall": report.wall.wall_view(score, list_work), "tables": tables}
+
+    def longest_stops(self, score: Score, with_savings: bool) -> list[dict[str, Any]]:
+        return report.longest_stops(score, with_savings)
 
     def week(self, draft: Draft, index: int, tasks: Collection[str]) -> dict[str, Any]:
         return report.week_listings.site_week(draft, index, tasks)

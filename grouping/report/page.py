@@ -46,7 +46,7 @@ def render_page(subject: Result | Score | Sweep | Front) -> str:
     first = _first_shown(subject, plans)
     list_all = sum(len(plan.score.visits) for plan in plans) <= _MOST_LISTED_EXECUTIONS
     study = _study_view(subject, first) if isinstance(subject, Sweep | Front) else {}
-    views = [_plan_view(plan, list_all or plan.index == first) for plan in plans]
+    views = [_plan_view(plan, list_all, plan.index == first) for plan in plans]
     specs = {
         "plans": {view["index"]: view.pop("specs") for view in views},
         "study": study.pop("specs", {}),
@@ -133,12 +133,15 @@ def _study_view(study: Sweep | Front, first: int | None) -> dict[str, Any]:
     }
 
 
-def _plan_view(plan: _Shown, list_work: bool) -> dict[str, Any]:
-    score, result = plan.score, plan.result
+def _plan_view(plan: _Shown, list_all: bool, is_first: bool) -> dict[str, Any]:
+    score, result, list_work = plan.score, plan.result, list_all or is_first
     notes = wording.caveats(result or score)
     if result is None and (violations := check(score.instance, score.plan)):
         notes.insert(0, wording.broken_rules(violations))
-    parts = layout_of(score.instance).page_parts(score, list_work)
+    layout = layout_of(score.instance)
+    parts = layout.page_parts(score, list_work)
+    # Savings take the search's kernels, which a plan that was only scored may have to compile.
+    with_savings = is_first and result is not None
     specs = {"gantt": specification(charts.gantt(score))}
     if score.risk and parts.get("stops"):
         specs["risk"] = specification(charts.risk_per_stop(score))
@@ -151,6 +154,8 @@ def _plan_view(plan: _Shown, list_work: bool) -> dict[str, Any]:
         "cards": list(cards(score, None if plan.exchange else result)),
         "facts": list(listings.facts(score)),
         "notes": notes,
+        "longest_stops": layout.longest_stops(score, with_savings) if list_work else [],
+        "has_savings": with_savings,
         "row_choices": row_choices(score.instance),
         "stop_names": list(_stop_names(score)),
     }

@@ -11,7 +11,6 @@ from grouping.model.activity import Activity
 from grouping.model.names import needs_of
 from grouping.model.times import DAY_HOURS, EQUAL_HOURS
 from grouping.model.visit import Visit
-from grouping.results.site_totals import CraftTotal
 from grouping.results.weeks import Day, Load, Piece, Week
 from grouping.results.workload import describe_needs
 from grouping.timing.calendar.site import site_of
@@ -35,13 +34,11 @@ def craft_label(craft: str) -> str:
     return craft or "Any craft"
 
 
-def crew_label(craft: CraftTotal) -> str:
-    """Its size, such as "3", or under a roster "1 to 3"."""
-    if craft.fewest == craft.most:
-        return f"{craft.most:.0f}" if craft.is_limited else "-"
-    return f"{craft.fewest:.0f} " + (
-        "or more" if craft.most == math.inf else f"to {craft.most:.0f}"
-    )
+def crew_label(fewest: float, most: float) -> str:
+    """A crew's size, such as "3", or under a roster "1 to 3"."""
+    if fewest == most:
+        return "-" if most == math.inf else f"{most:.0f}"
+    return f"{fewest:.0f} " + ("or more" if most == math.inf else f"to {most:.0f}")
 
 
 def week_label(week: Week) -> str:

@@ -36,7 +36,7 @@ def crafts(score: Score, weeks: Sequence[Week] = ()) -> Listing:
         rows.append(
             [
                 craft_label(craft.name),
-                crew_label(craft),
+                crew_label(craft.fewest, craft.most),
                 text.hours_cell(craft.hours),
                 f"{craft.busiest.monday:%Y-%m-%d}" if craft.hours else "-",
                 text.hours_cell(load.hours),

@@ -244,7 +244,7 @@ def _fill_load(book: Book, sheet: Any, instance: Instance, weeks: list[Week]) ->
             capacities = [load.capacity for load in loads]
             capacity = None if None in capacities else sum(filter(None, capacities))
             share = craft.hours / capacity if capacity else None
-            name = f"Capacity, crew of {labels.crew_label(craft)} (h)"
+            name = f"Capacity, crew of {labels.crew_label(craft.fewest, craft.most)} (h)"
             series.append((name, capacity, capacities, _HINT))
             if limit := instance.load_limit:
                 name, limits = f"Limit, {text.tolerance(limit)} (h)", [load.limit for load in loads]

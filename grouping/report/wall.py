@@ -96,7 +96,9 @@ class _Grid:
 def _people(craft: CraftTotal) -> str | None:
     if not craft.is_limited:
         return None
-    return f"{labels.crew_label(craft)} {'person' if craft.most == 1 else 'people'}"
+    return (
+        f"{labels.crew_label(craft.fewest, craft.most)} {'person' if craft.most == 1 else 'people'}"
+    )
 
 
 def _capacity(load: Load) -> str:

@@ -111,6 +111,11 @@ def _table(instance: Instance, rows: list[Any], columns: Sequence[str]) -> pd.Da
     for name in scorer_of(instance).optional_columns:
         if name in table and not any(table[name]):
             del table[name]
+    return dated(instance, table)
+
+
+def dated(instance: Instance, table: pd.DataFrame) -> pd.DataFrame:
+    """With a column of dates for each of times, if the instance has a start."""
     for times, date_at in ((_MOMENTS, instance.date_at), (_DUE_TIMES, time_of(instance).due_date)):
         for time in times:
             if instance.start and (column := table.get(f"{time}_hours")) is not None:

@@ -60,6 +60,22 @@ STARTS = {
 }
 
 
+def long_stop():
+    """From Friday over the weekend, and on Tuesday the crane. Another line shares the fitters."""
+    tasks = [
+        once("Drain", 2, craft="fitter", line="Mill", description="Drain and isolate the mill"),
+        once("Reline", 24, craft="fitter", line="Mill", after="Drain", description="New liners"),
+        once("Motor", 6, craft="electrician", line="Mill", after="Drain"),
+        once("Hood", 5, needs={"crane": 1, "fitter": 1}, line="Mill"),
+        once("Align", 2, craft="fitter", people=2, line="Mill", after=("Reline", "Motor")),
+        once("Belt", 3, craft="fitter", line="Kiln"),
+    ]
+    roster = [RosterEntry("crane", 1, on=(1,))]
+    starts = {"Drain": at(8, 6), "Reline": at(8, 8), "Motor": at(8, 8), "Hood": at(12, 6)}
+    instance = site(activities=tasks, roster=roster, incompatible=(), overhead_before_hours=1.0)
+    return planned(instance, starts | {"Belt": at(12, 11), "Align": at(12, 14)})
+
+
 def planned(instance=None, starts=STARTS):
     """A valid plan. By default it has one stop, on the first Tuesday from 06:00 to 14:00."""
     instance = instance or site()

@@ -13,6 +13,7 @@ from grouping.output import save
 from grouping.results.front import Front
 from grouping.studies.sweep import sweep
 from grouping.studies.sweep_results import Sweep
+from tests.report import overhaul
 from tests.report.small_site import planned, site
 from tests.studies.small_line import activity, pair, result_of
 
@@ -168,3 +169,12 @@ def test_each_plan_of_a_sites_sweep_has_its_own_weeks(opened):
         expect(page.locator("#plan")).to_have_attribute("data-shown", "1")
         page.select_option('[data-control="week"]', "2")
         expect(page.locator(".week:visible")).to_contain_text("4 days late")
+
+
+@pytest.mark.slow
+def test_one_of_the_longest_stops_prints_alone(opened):
+    with opened(overhaul.long_stop()) as page:
+        expect(page.locator(".by-hour tbody tr:visible")).to_have_count(5)
+        page.evaluate("window.print = () => {}")
+        page.get_by_text("Print this stop").click()
+        assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) == 1

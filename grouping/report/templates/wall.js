@@ -22,6 +22,12 @@
       document.body.classList.add("one-week");
       print();
     }
+    if (control === "print-stop") {
+      const own = target.closest("details");
+      holder.querySelectorAll(".longest details").forEach((d) => d.classList.toggle("chosen", d === own));
+      document.body.classList.add("stop-alone");
+      print();
+    }
   });
-  addEventListener("afterprint", () => document.body.classList.remove("one-week"));
+  addEventListener("afterprint", () => document.body.classList.remove("one-week", "stop-alone"));
 })();

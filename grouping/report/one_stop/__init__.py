@@ -1,0 +1,1 @@
+"""One stop of a site, as words, a chart and a page."""

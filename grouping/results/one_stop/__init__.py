@@ -1,0 +1,1 @@
+"""One stop of a site, looked at closely."""
