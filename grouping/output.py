@@ -32,8 +32,8 @@ if TYPE_CHECKING:
 class Tabled(Protocol):
     """A result that brings its own tables.
 
-    Such are `Status`, `StopView`, `Simulation`, `Comparison`, `PeriodAdvice`, `Fits`, `risk.Fit`
-    and `risk.BestInterval`.
+    Such are `Status`, `Simulation`, `Comparison`, `PeriodAdvice`, `Fits`, `risk.Fit` and
+    `risk.BestInterval`.
     """
 
     @property
@@ -44,7 +44,7 @@ class Tabled(Protocol):
     def to_dict(self) -> dict[str, Any]: ...
 
 
-Saveable = Result | Score | Sweep | Front | Batch | Tabled
+Saveable = Result | Score | Sweep | Front | Batch | StopView | Tabled
 
 PICTURES = (".png", ".svg")
 _TABLES = (".json", ".csv", ".xlsx")

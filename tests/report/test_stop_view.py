@@ -55,7 +55,7 @@ def test_no_kernel_is_needed_where_people_cannot_help():
     assert view_stop(welders(crews={})).to_dict()["crafts"][0]["crew"] == [None]
     broken = score(site(load_limit=0.01), planned().plan)
     assert view_stop(broken).savings_hours == {}
-    assert "The plan has 3 violations" in written(view_stop(broken), "html").decode()
+    assert "The plan has 4 violations" in written(view_stop(broken), "html").decode()
 
 
 @pytest.mark.usefixtures("without_kernels")

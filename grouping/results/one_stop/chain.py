@@ -132,5 +132,4 @@ class _Holds:
         for craft in self._short(job, self.days.closes(eve)):
             if crews.size(craft, eve) < crews.size(craft, day):
                 yield _Hold("roster", craft)
-        if self.days.closes(eve) < job.start - EQUAL_HOURS:
-            yield _Hold("shift")
+        yield _Hold("shift")
