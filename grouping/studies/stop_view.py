@@ -12,6 +12,7 @@ from grouping import calendar, results
 from grouping.model.errors import InputError
 from grouping.model.names import UNNAMED, needs_of
 from grouping.model.plan import Stop
+from grouping.model.times import EQUAL_HOURS
 from grouping.model.visit import Visit
 from grouping.results.one_stop.chain import Link, chain_of
 from grouping.results.one_stop.work import StopWork
@@ -47,10 +48,10 @@ class StopView:
 
     @cached_property
     def savings_hours(self) -> Mapping[str, float]:
-        """By each of its crafts that has a limit, how much shorter one more person would make it.
+        """By each of its crafts that has a limit, the downtime that one more person would save.
 
         The stop is packed anew with and without that person, so this is found and not proved.
-        It is empty for a plan that breaks a rule.
+        It is empty where the stop's jobs cannot move, and for a plan that breaks a rule.
         """
         work, instance, plan = self._work, self.score.instance, self.score.plan
         if check(instance, plan):
@@ -59,8 +60,7 @@ class StopView:
         limited = [craft for craft, fewest in sizes.items() if fewest < math.inf]
         if not limited or not self._may_lack_people:  # So no kernel is loaded.
             return dict.fromkeys(limited, 0.0)
-        found = calendar.long_stops.savings_of_one_more(instance, plan, self.number - 1)
-        return {craft: found.get(craft, 0.0) for craft in limited}
+        return calendar.long_stops.savings_of_one_more(instance, plan, self.number - 1)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -97,7 +97,9 @@ class StopView:
 
     @property
     def _may_lack_people(self) -> bool:
-        """Not if the order of its own jobs accounts for all of its length."""
+        """Not if the order of its own jobs accounts for all of its length, or it costs nothing."""
+        if stop_downtime_hours(self.score.instance, self.stop) < EQUAL_HOURS:
+            return False
         return not all(link.in_stop and link.held_by in ("first", "after") for link in self.chain)
 
     def _is_link(self, job: Visit) -> bool:

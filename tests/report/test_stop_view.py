@@ -43,7 +43,7 @@ def without_kernels(monkeypatch):
 def test_one_more_person_saves_what_the_stop_packed_anew_does():
     view = view_stop(welders())
     assert view.savings_hours == {"welder": 2}
-    assert "One more welder would save 2 h." in words.findings(view, with_savings=True)
+    assert "One more welder would save 2 h of downtime." in words.findings(view, with_savings=True)
     assert view.to_dict()["crafts"] == [
         {"craft": "welder", "work_hours": 6, "most_in_use": 1, "crew": [1], "saving_hours": 2}
     ]
@@ -67,7 +67,7 @@ def test_the_report_of_a_scored_plan_has_the_view_without_savings():
 
 def test_the_report_of_a_search_has_the_savings():
     result = solve(welders().instance, iterations=5, workers=1)
-    assert "One more welder would save 2 h." in written(result, "html").decode()
+    assert "One more welder would save 2 h of downtime." in written(result, "html").decode()
 
 
 def test_the_longest_stop_is_the_default_and_others_are_refused():

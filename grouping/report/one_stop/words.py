@@ -30,8 +30,8 @@ _CAUSES = {
 _DAYS_OF_WEEKDAYS = 6
 """In a longer stop, a weekday alone could mean two dates."""
 SAVINGS_NOTE = (
-    "Savings come from packing the stop anew, with and without one more person. They are found, "
-    "not proved, and do not add up."
+    "Savings come from packing the stop anew, with and without one more person, while other "
+    "work keeps its times. They are found, not proved, and do not add up."
 )
 
 
@@ -72,9 +72,9 @@ def findings(view: StopView, with_savings: bool) -> Iterator[str]:
     if with_savings and view.savings_hours:
         craft, hours = max(view.savings_hours.items(), key=lambda saving: saving[1])
         if hours > EQUAL_HOURS:
-            yield f"One more {craft or 'person'} would save {length(hours)}."
+            yield f"One more {craft or 'person'} would save {length(hours)} of downtime."
         else:
-            yield "One more person of any one craft was not found to shorten it."
+            yield "One more person of any one craft was not found to save downtime."
 
 
 def cause(view: StopView, place: int) -> str:
