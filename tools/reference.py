@@ -26,7 +26,7 @@ class Topic(NamedTuple):
 
 
 TOPICS = (
-    Topic("Instances", "files.md", "Instance Activity Line Span Pin"),
+    Topic("Instances", "files.md", "Instance Activity Line Span Pin RosterEntry"),
     Topic(
         "Solving",
         "commands.md#solve",

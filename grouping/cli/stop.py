@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from grouping.cli import commands, terminal
+from grouping.cli.progress import show_progress
 from grouping.cli.reading import InstanceSource
 from grouping.cli.results import check_outputs, deliver
 from grouping.cli.showing import print_notes, print_title, warn_of_broken_rules
@@ -10,6 +11,7 @@ from grouping.report.listings import shortened
 from grouping.report.one_stop import words
 from grouping.results.scoring import score
 from grouping.studies.stop_view import StopView, view_stop
+from risk.kernels.numba_hooks import on_compiling
 
 _MOST_JOBS = 40
 
@@ -19,6 +21,8 @@ def run(given: commands.Stop) -> None:
     instance, plan = source.load_with_plan(given.plan_path)
     check_outputs(given.out, StopView, instance, [*source.inputs, given.plan_path])
     view = view_stop(score(instance, plan), given.number)
+    with show_progress(f"Packing stop {view.number}") as line, on_compiling(line.compiling):
+        _ = view.savings_hours
     deliver(view, given.out, given.as_json, lambda: _show(view))
     warn_of_broken_rules(instance, plan)
 

@@ -12,4 +12,5 @@ from grouping.studies.stop_view import StopView
 def render_stop(view: StopView, with_savings: bool = True) -> str:
     violations = check(view.score.instance, view.score.plan)
     notes = [wording.broken_rules(violations)] if violations else []
-    return fill("stop.html", stop=stop_parts(view, with_savings), notes=notes)
+    stop = stop_parts(view, with_savings)
+    return fill("stop.html", name=stop["title"], stop=stop, notes=notes)
