@@ -2,15 +2,18 @@
 
 python benchmarks/app.py [--plans FOLDER] [SITE ...]      (needs the "test" extra)
 
-Each time runs in the browser, from the planner's event to the frame that shows its answer.
+Each short time runs in the browser, from the planner's event to the frame that shows its answer.
 """
 
 import argparse
+import contextlib
 import random
 import statistics
 import sys
 import tempfile
+import time
 from collections import defaultdict
+from datetime import timedelta
 from pathlib import Path
 
 from common import DATA, ROOT, row
@@ -24,8 +27,17 @@ from grouping.solving.solve import warm_up
 from tests.app.driving import LAPTOP, Server, chromium
 
 SITES = ("site2000-schedule", "site2000-completion")
-VIEW_SECONDS, DRAG_SECONDS = 1.0, 0.2
-ROUNDS, DRAGS = 4, 10
+AIMS = {
+    "view": 1.0,
+    "drop": 1.0,
+    "drag": 0.2,
+    "tick": 0.2,
+    "mend": 5.0,
+    "replan": 5.0,
+    "download": 5.0,
+}
+"""In seconds, by the first word of what is timed."""
+ROUNDS, DRAGS, TICKS = 4, 10, 10
 # The timeout runs once the frame that has the answer is painted.
 STOPWATCH = """([event, selector]) => {
   window.stopped = new Promise((resolve) => document.addEventListener(event, ({ timeStamp }) => {
@@ -76,7 +88,7 @@ class Planner:
     def drag(self, kind, dice):
         """Straight from picking it up, over one day to another. The plan keeps each move."""
         page = self.page
-        week = dice.randrange(1, 50)
+        week = dice.randrange(1, 45)
         page.get_by_label("Week", exact=True).select_option(str(week))
         page.wait_for_selector(f"[data-week='{week}']")
         cards = page.locator(".job.stop" if kind == "stop" else ".job:not(.stop)")
@@ -99,6 +111,47 @@ class Planner:
         self.time(f"drop: a {kind} shown", "pointerup", page.mouse.up, "[data-outcome]")
         self.settle()
 
+    def wait(self, name, button, is_over, progress):
+        """By the clock here, for what takes seconds. It fails unless progress is shown."""
+        began = time.perf_counter()
+        with is_over:
+            self.page.get_by_role("button", name=button, exact=True).click()
+            self.page.wait_for_selector(progress)
+        self.seconds[name].append(time.perf_counter() - began)
+
+    @contextlib.contextmanager
+    def saving(self, change):
+        yield
+        self.page.wait_for_selector(f"[aria-label=Undo][title^='Undo: {change}']")
+        self.page.wait_for_selector("[aria-label='What moved']")
+
+    def download(self, what):
+        self.wait(
+            f"download: {what}", f"Download the {what}", self.page.expect_download(), "progress"
+        )
+        self.settle()
+
+    def mend(self):
+        """After one job is moved by a day or more."""
+        self.click("view: Schedule", "tab", "Schedule", "[data-view]")
+        self.click("view: week", "button", "Week", "[data-view=week]")
+        self.drag("job", random.Random(1))
+        self.wait("mend", "Pin and mend", self.saving("Mended"), ".search-bar")
+
+    def follow_up(self, server, start):
+        """Four weeks in, with all earlier work in the record."""
+        page = self.page
+        server.today.write_text(str(start.date() + timedelta(days=30)))
+        self.click("view: This week", "tab", "This week", ".work.ticking")
+        page.get_by_role("button", name="All as planned").click()
+        page.get_by_text("Nothing is overdue").wait_for()
+        for number in range(TICKS):
+            done = page.locator(".today .work").nth(number).get_by_text("Done", exact=True)
+            shown = f".today > :nth-child({number + 2}) .done[aria-pressed=true]"
+            self.time("tick", "click", done.click, shown)
+            self.settle()
+        self.wait("replan", "Replan from today", self.saving("Replanned"), ".search-bar")
+
 
 def plan_for(name, instance, folder):
     if not (path := folder / f"{name}.plan.json").exists():
@@ -112,12 +165,19 @@ def measure(name, plans):
     with tempfile.TemporaryDirectory() as folder:
         store = Store(Path(folder))
         store.save("Planned", store.work.changed(instance=instance, plan=plan))
-        with Server(folder) as server, chromium() as browser:
+        (today := Path(folder) / "history" / "today").write_text(str(instance.start.date()))
+        with Server(folder, today=today) as server, chromium() as browser:
             planner = Planner(page := browser.new_page(viewport=LAPTOP))
+            page.set_default_timeout(300_000)
             page.goto(server.address + "plan")
             page.wait_for_selector("[data-step=plan]")
             for number in range(ROUNDS):
                 planner.open_views(number)
+            for what in ("workbook", "report", "calendar"):
+                planner.download(what)
+            planner.mend()
+            planner.follow_up(server, instance.start)
+            server.today.write_text(str(instance.start.date()))
             planner.click("view: Schedule", "tab", "Schedule", "[data-view]")
             planner.click("view: week", "button", "Week", "[data-view=week]")
             dice = random.Random(0)
@@ -139,7 +199,7 @@ def main():
         for name in arguments.sites:
             jobs, seconds = measure(name, arguments.plans or Path(scratch))
             for what, times in sorted(seconds.items()):
-                aim = DRAG_SECONDS if what.startswith("drag") else VIEW_SECONDS
+                aim = AIMS[what.partition(":")[0]]
                 row(name, jobs, what, len(times), statistics.mean(times), max(times), aim)
 
 

@@ -24,7 +24,8 @@ from grouping.model.errors import InputError
 
 JOURNAL = "work.json"
 UNDO_STEPS = 50
-_FORMAT = 1
+_FORMAT = 2
+"""The first had no record. A version that knows only that must not save over one."""
 _KEPT_NAME = re.compile(r"[0-9a-f]{20}\.[a-z]+")
 _LOCK_SECONDS = 60
 
@@ -105,7 +106,7 @@ class Folder:
     def journal(self) -> Journal:
         try:
             saved = json.loads((self.path / JOURNAL).read_bytes())
-            if saved.pop("format") != _FORMAT:
+            if saved.pop("format") not in (1, _FORMAT):
                 raise InputError("a later version of pmgroup saved this", source=str(self.path))
             return Journal(**saved)
         except FileNotFoundError:
@@ -116,7 +117,7 @@ class Folder:
             raise self.damage(f"{JOURNAL} cannot be read") from error
 
     def damage(self, what: str) -> InputError:
-        advice = f"Delete {JOURNAL} to go on from the instance and the plan in this folder"
+        advice = f"Delete {JOURNAL} to go on from the list, the record and the plan in this folder"
         return InputError(f"{what}. {advice}", source=str(self.path))
 
     def commit(self, journal: Journal, copies: Mapping[str, str]) -> Journal:
@@ -144,6 +145,15 @@ class Folder:
             if path.name not in used and (_KEPT_NAME.fullmatch(path.name) or path.suffix == ".tmp"):
                 path.unlink()
         return journal
+
+    def erase(self) -> None:
+        with self.locked():
+            copies = self.journal().copies
+            for name in (*copies, JOURNAL):
+                (self.path / Path(name).name).unlink(missing_ok=True)
+            for path in self._history.iterdir():
+                if _KEPT_NAME.fullmatch(path.name):
+                    path.unlink()
 
     def edited(self, journal: Journal, name: str) -> bytes | None:
         """An ordinary file's content, if another program wrote it."""

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import asyncio
 import inspect
+import itertools
 from functools import partial
 
 from nicegui import background_tasks, events, ui
 
 from grouping.app import widgets
+from grouping.app.opening import picking
 from grouping.app.search_bar import SearchBar
 from grouping.app.shared import SharedState
 from grouping.app.steps import STEPS, Step
 from grouping.app.tab import Tab
-from grouping.report.style import BLUE
 
 _TICK_SECONDS = 0.25
 _BY_KEY = {step.key: step for step in STEPS}
@@ -23,14 +24,17 @@ class Frame:
     def __init__(self, shared: SharedState) -> None:
         self.shared = shared
         self.tab = Tab(shared, self._show)
-        self._step = STEPS[0]
+        self._step = _BY_KEY["open"]
         self._failure = shared.failure
         self._drawing: asyncio.Task[None] | None = None
-        ui.colors(primary=BLUE)
-        with ui.element("div").classes("frame"):
+        with widgets.frame():
             self._header()
             self._search_bar = SearchBar(shared)
             self._trouble = ui.label().classes("notice warn trouble").props("role=alert")
+            with widgets.box("notice warn trouble newer") as self._newer:
+                self._newer_name = ui.label().classes("grow")
+                widgets.button("See what changes", self._review)
+                widgets.link_button("Not now", partial(setattr, shared.store, "newer", None))
             self._main = widgets.box("step")
         ui.keyboard(self._on_key, repeating=False, ignore=["input", "select", "textarea"])
         ui.on_exception(self._on_fault)
@@ -43,17 +47,27 @@ class Frame:
         ui.timer(_TICK_SECONDS, self._tick)
         # The grid's code is large, so it is fetched before the step Open needs it.
         ui.run_javascript('window.requestIdleCallback?.(() => import("nicegui-aggrid"))')
-        work = self.tab.work
-        self._show(key or ("plan" if work.plan and not work.case.is_in_doubt else STEPS[0].key))
+        work, home = self.tab.work, "open"
+        if work.plan and work.instance and not work.case.is_in_doubt:
+            home = "week" if work.instance.start else "plan"
+        self._show(key if key in _BY_KEY else home)
+
+    async def _review(self) -> None:
+        if newer := self.shared.store.newer:
+            await picking.review(self.tab, *newer)
 
     def _header(self) -> None:
         with ui.element("header"):
-            ui.label("pmgroup").classes("brand")
-            self._title = ui.label().classes("title")
+            home = ui.link("pmgroup", "/sites").classes("brand")
+            home.props.update({"aria-label": "All sites", "title": "All sites"})
+            self._title = ui.link(self.shared.name, "/sites").classes("title")
             self._tabs = {}
             with ui.element("nav").props('role=tablist aria-label="Steps"'):
-                for number, step in enumerate(STEPS, start=1):
-                    tab = ui.element("button").props(f"role=tab data-number={number}")
+                numbers = itertools.count(1)
+                for step in STEPS:
+                    tab = ui.element("button").props("role=tab")
+                    if step.is_numbered:
+                        tab.props["data-number"] = next(numbers)
                     with tab.on("click", partial(self._show, step.key)):
                         ui.label(step.title)
                     tab.props["aria-label"] = step.title
@@ -63,10 +77,12 @@ class Frame:
                 self._saved.props["title"] = f"In {self.shared.store.path.resolve()}"
                 self._undo = widgets.icon_button("undo", "Undo", self.tab.undo)
                 self._redo = widgets.icon_button("redo", "Redo", self.tab.redo)
+                for button in (self._undo, self._redo):
+                    button.props("data-repeats")
+                ui.label("Not running").classes("gone")
 
     def _update_header(self) -> None:
         work, draft = self.tab.work, self.tab.work.case.draft
-        self._title.text = (work.instance and work.instance.name) or (draft.name if draft else "")
         saving = "Saving…" if self.tab.lock.locked() else "Saved"
         self._saved.text = saving if draft else ""
         for button, word, change in (
@@ -80,6 +96,9 @@ class Frame:
             widgets.set_prop(
                 tab, "data-waiting", str(bool(self._prerequisite(_BY_KEY[key]))).lower()
             )
+        newer = self.shared.store.newer
+        self._newer.visible = newer is not None
+        self._newer_name.text = f"{newer[0]} has changed since it was opened." if newer else ""
         self._trouble.text = self.shared.trouble or ""
         self._trouble.visible = bool(self.shared.trouble)
 
@@ -111,6 +130,7 @@ class Frame:
         for lost in self.tab.unsaved.values():
             self.tab.notify(lost, bad=True)
         self.tab.unsaved.clear()
+        self._title.text = self.shared.name
         self._main.clear()
         self._main.props(remove="data-step")
         self._main.classes(replace="step wide" if step.wide and not missing else "step")

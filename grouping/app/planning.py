@@ -9,14 +9,15 @@ from typing import NamedTuple
 
 from nicegui import ui
 
-from grouping.app import searching, widgets
+from grouping.app import following, searching, widgets
 from grouping.app.questions import show_choices, show_missing_rules
 from grouping.app.rules.rows import text_of, values_of
-from grouping.app.rules.words import plainly
 from grouping.app.tab import Tab
-from grouping.app.work import Case
+from grouping.app.words import plainly
+from grouping.app.work import Case, Work
 from grouping.clock import without_collection
 from grouping.model.errors import Doubt
+from grouping.model.record import Record
 from grouping.report import listings, site_listings, text, wording
 from grouping.report.listings import Listing
 from grouping.report.overview import setting_facts
@@ -29,8 +30,8 @@ _MOST_VIOLATIONS = 5
 _MOST_FACTS = 24
 _CHANGED = "It keeps every rule, and was changed since its search."
 _AFRESH = (
-    "Making the plan again may move any job that is not pinned, and clears your ticks. "
-    "To keep an issued plan steady, replan it under Issue."
+    "Making the plan again may move any job that is still to come and is not pinned. "
+    "To keep an issued plan steady, replan it under This week."
 )
 
 
@@ -50,7 +51,7 @@ async def show(tab: Tab) -> None:
         searching.show_settings(tab)
         label = "Make the plan again" if case.plan else "Make the plan"
         widgets.button(label, partial(_make, tab), primary=not case.result).classes("searches")
-    if any(tab.work.marks.values()):
+    if case.plan and tab.work.record.entries:
         ui.label(_AFRESH).classes("muted")
     with widgets.while_waiting("Working out the figures…"):
         summary = await asyncio.to_thread(summary_of, case)
@@ -84,13 +85,23 @@ async def _make(tab: Tab) -> None:
         tab.notify(f"First answer this. {widgets.sentence(open_questions[0])}", bad=True)
         tab.go("open" if work.plan else "plan")
         return
-    result = await searching.solved(tab, "Making the plan", work.instance)
-    if result and result.plan:
-        tab.shared.failure = None
-        await tab.save("Made a plan", result=result, marks={})
-    elif result:
-        tab.shared.failure = work.revision, result
+    if (hours := await following.settled_start(tab)) is None:
+        return
+    work, label, change = tab.work, "Making the plan", "Made a plan"
+    result: Result | None = None
+    has_news = hours or work.record != (work.case.known or Record())
+    if work.plan and work.instance and has_news:
+        goal, freely = searching.goal_for(tab, work.instance), following.FREE_MOVE_HOURS
+        result = await following.replan(
+            tab, label, change, hours, goal=goal, move_price_hours=freely, time_limit=tab.time_limit
+        )
+    elif case := await tab.run_in_thread(following.ready_to_solve, work, work.case, hours):
+        assert case.instance
+        result = await searching.solved(tab, label, case.instance, case.plan)
+        if result and result.plan:
+            await tab.save(change, case=case, result=result, marks={})
     if result:
+        tab.shared.failure = None if result.plan else (work.revision, result)
         tab.redraw()
 
 
@@ -107,8 +118,8 @@ def summary_of(case: Case) -> Summary | None:
     if score.instance.start:
         tables.append(site_listings.overdue(score))
     return Summary(
-        wording.verdict(result or score),
-        wording.proof(result) if result else _CHANGED,
+        list(map(plainly, wording.verdict(result or score))),
+        plainly(wording.proof(result)) if result else _CHANGED,
         list(cards(score, result)),
         list(map(plainly, wording.caveats(result or score))),
         [listings.shortened(table, _MOST_ROWS) for table in tables if table.rows],
@@ -116,8 +127,8 @@ def summary_of(case: Case) -> Summary | None:
 
 
 def _rules(case: Case) -> list[tuple[str, str]]:
-    assert case.draft and case.instance
-    instance = case.instance
+    assert case.draft and case.listed
+    instance = case.listed
     tolerance = text_of(values_of(case.draft, instance)["tolerance"])
     facts = [fact for fact in setting_facts(instance) if fact[0] not in ("Name", "Rules", "Pin")]
     pins = [("Pins", text.count(len(instance.pins), "job"))] if instance.pins else []
@@ -148,14 +159,17 @@ def _show_broken_rules(tab: Tab) -> None:
     broken = tab.work.violations
     places = text.count(len(broken), "place")
     with widgets.notice(f"Since it was changed, the plan breaks the rules in {places}.", "warn"):
-        widgets.bullets(violation.message for violation in broken[:_MOST_VIOLATIONS])
+        widgets.bullets(plainly(violation.message) for violation in broken[:_MOST_VIOLATIONS])
         ui.label("Make it again for the least downtime, or mend it to move as little as can be.")
         widgets.button("Mend it in the schedule", partial(tab.go, "schedule"))
 
 
 def _show_failure(tab: Tab, result: Result) -> None:
     async def apply(remedy: Advice) -> None:
-        if await tab.save(widgets.sentence(plainly(remedy)), instance=remedy.changed):
+        def revised(work: Work) -> Work:
+            return work.with_case(work.case.with_change(result.instance, remedy.changed))
+
+        if await tab.revise(widgets.sentence(plainly(remedy)), revised):
             tab.redraw()
             await _make(tab)
 

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import asyncio
-
 from grouping.app import calls, widgets
 from grouping.app.tab import Tab
 from grouping.engine.goal import Goal
 from grouping.instance import Instance
+from grouping.model.plan import Plan
 from grouping.results.result import Result
 from grouping.results.scoring import is_cost_known
 
@@ -23,10 +22,13 @@ def show_settings(tab: Tab, with_aim: bool = True) -> None:
     field.on_value_change(lambda event: setattr(tab, "time_limit", event.value))
 
 
-async def solved(tab: Tab, label: str, instance: Instance) -> Result | None:
-    """It sets out from the present plan, so where that still holds it does no worse."""
-    start = await asyncio.to_thread(tab.work.case.plan_for, instance)
-    goal = Goal(objective=tab.view.get("aim", "downtime")) if is_cost_known(instance) else Goal()
+def goal_for(tab: Tab, instance: Instance) -> Goal:
+    return Goal(objective=tab.view.get("aim", "downtime")) if is_cost_known(instance) else Goal()
+
+
+async def solved(tab: Tab, label: str, instance: Instance, start: Plan | None) -> Result | None:
+    """It sets out from `start`, so where that still holds it does no worse."""
+    goal = goal_for(tab, instance)
     return await tab.run_in_worker(
         label, calls.solve, instance, goal, time_limit=tab.time_limit, start=start
     )

@@ -14,12 +14,15 @@ from pathlib import Path
 
 import uvicorn
 from fastapi import FastAPI
+from fastapi.responses import RedirectResponse
 from nicegui import app, ui
 from starlette.formparsers import MultiPartParser
 
 from grouping.app.frame import Frame
 from grouping.app.guard import MOST_BODY_BYTES, Guard
-from grouping.app.shared import SharedState
+from grouping.app.home import Home
+from grouping.app.shared import OpenSites
+from grouping.app.sites import FIRST
 from grouping.app.steps import STEPS, read_ahead
 from grouping.app.store import open_store
 from grouping.model.errors import InputError
@@ -28,25 +31,28 @@ _HOST = "127.0.0.1"
 _PACKAGE = Path(__file__).parent
 _PATIENCE_SECONDS = 30
 """How long a tab may be out of touch, as while a large file is read, before it is reloaded."""
+_READING_SECONDS = 120
+"""How long a page may take to come, while large sites are read."""
 
 
 def serve(file: Path | None, port: int, on_ready: Callable[[str, Path], None]) -> None:
     """Run until Ctrl-C. `on_ready` hears the address and the folder of the work."""
     gc.freeze()  # Searching the imported modules for garbage would hold up a drag.
     with _listening(port) as listener:
-        shared = SharedState(open_store(file))
+        sites = OpenSites(store := open_store(file))
+        is_named = file is not None and not file.is_dir()
         port, token = listener.getsockname()[1], secrets.token_hex(16)
         config = uvicorn.Config(
-            Guard(_site(shared, token), port, token),
+            Guard(_pages(sites, is_named, token), port, token),
             log_level="error",
             proxy_headers=False,
             timeout_graceful_shutdown=2,
         )
-        app.on_startup(shared.watch)
-        app.on_startup(lambda: asyncio.to_thread(read_ahead, shared.store.work.case))
-        app.on_startup(lambda: on_ready(f"http://{_HOST}:{port}/{token}/", shared.store.path))
+        app.on_startup(sites.watch)
+        app.on_startup(lambda: asyncio.to_thread(read_ahead, store.work.case))
+        app.on_startup(lambda: on_ready(f"http://{_HOST}:{port}/{token}/", store.path))
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that it tidies up too.
-        with contextlib.closing(shared.queue), contextlib.suppress(KeyboardInterrupt):
+        with contextlib.closing(sites.queue), contextlib.suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
 
 
@@ -64,20 +70,50 @@ def _static(name: str) -> str:
     return (_PACKAGE / "static" / name).read_text("utf-8").strip()
 
 
-def _site(shared: SharedState, token: str) -> FastAPI:
+def _pages(sites: OpenSites, is_named: bool, token: str) -> FastAPI:
+    """`is_named` tells that the command named a file, whose site then opens first."""
     MultiPartParser.spool_max_size = MOST_BODY_BYTES  # Larger uploads would go to a shared folder.
     styles = "\n".join(path.read_text("utf-8") for path in sorted(_PACKAGE.rglob("*.css")))
-    ui.add_head_html(f"<style>{styles}</style><script>{_static('drop.js')}</script>", shared=True)
+    ui.add_head_html(f"<style>{styles}</style><script>{_static('page.js')}</script>", shared=True)
 
-    def add_page(path: str, step: str | None) -> None:
-        @ui.page(path)
-        async def page() -> None:
-            await shared.catch_up()
-            await Frame(shared).open(step)
+    async def live_keys() -> list[str]:
+        await sites.state(FIRST).catch_up()
+        return [site.key for site in sites.sites.all() if not site.is_deleted]
 
-    add_page("/", None)
-    for step in STEPS:
-        add_page(f"/{step.key}", step.key)
+    async def show(key: str, step: str | None) -> RedirectResponse | None:
+        if key not in await live_keys():
+            return RedirectResponse(f"/{token}/sites")
+        try:
+            shared = await asyncio.to_thread(sites.state, key)
+        except InputError:  # The home page tells why.
+            return RedirectResponse(f"/{token}/sites")
+        await shared.catch_up()
+        await Frame(shared).open(step)
+        return None
+
+    @ui.page("/", response_timeout=_READING_SECONDS)
+    async def first_page() -> RedirectResponse | None:
+        keys = await live_keys()
+        if keys == [FIRST] or (is_named and FIRST in keys):
+            return await show(FIRST, None)
+        await Home(sites).show()
+        return None
+
+    @ui.page("/sites", response_timeout=_READING_SECONDS)
+    async def home_page() -> None:
+        await Home(sites).show()
+
+    @ui.page("/sites/{key}/{step:path}", response_timeout=_READING_SECONDS)
+    async def site_page(key: str, step: str) -> RedirectResponse | None:
+        return await show(key, step)
+
+    def add_first_site_page(step: str) -> None:
+        @ui.page(f"/{step}", response_timeout=_READING_SECONDS)
+        async def page() -> RedirectResponse | None:
+            return await show(FIRST, step)
+
+    for step in ("site", *(step.key for step in STEPS)):
+        add_first_site_page(step)
 
     site = FastAPI(openapi_url=None)
     ui.run_with(

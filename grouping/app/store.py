@@ -9,15 +9,22 @@ import threading
 from collections.abc import Iterator
 from pathlib import Path
 
+from grouping.app import released
 from grouping.app.case_files import CaseFiles, StoredCase
 from grouping.app.folder import JOURNAL, Folder, Journal, name_for
+from grouping.app.sites import FIRST, Sites
 from grouping.app.source.drafts import Draft
 from grouping.app.work import Case, Work
+from grouping.files.options import ReadOptions
 from grouping.files.plans.reading import load_plan
+from grouping.files.records.reading import RecordFile
 from grouping.files.text import blaming, read_bytes
 from grouping.model.errors import InputError
+from grouping.model.record import Record
+from grouping.planning.editing.following import instance_for
 
-INSTANCE, PLAN = "instance.toml", "plan.json"
+LIST, INSTANCE, PLAN, RECORD = "list.toml", "instance.toml", "plan.json", "record.csv"
+_FILES = (LIST, INSTANCE, PLAN, RECORD)
 _SUFFIX = ".pmgroup"
 
 
@@ -29,11 +36,11 @@ def open_store(file: Path | None) -> Store:
     """The work on a file, in a folder beside it. `file` may also be such a folder, or be in one."""
     if file is None:
         return Store(Path(f"work{_SUFFIX}"))
-    if file.name in (INSTANCE, PLAN, JOURNAL) and file.with_name(JOURNAL).exists():
+    if file.name in (*_FILES, JOURNAL) and file.with_name(JOURNAL).exists():
         return Store(file.parent)
     if file.is_dir():
         names = {path.name for path in file.iterdir()}
-        if names and JOURNAL not in names and file.suffix != _SUFFIX:
+        if names and names.isdisjoint((JOURNAL, "history")) and file.suffix != _SUFFIX:
             raise InputError(
                 "this folder holds other files: name a task list in it, or an empty folder",
                 source=str(file),
@@ -43,6 +50,8 @@ def open_store(file: Path | None) -> Store:
         content = read_bytes(file)
     store = Store(file.with_name(file.name + _SUFFIX))
     store.open_if_new(file.name, content)
+    if (sites := Sites(store.path)).site(FIRST).is_deleted:
+        sites.label(FIRST, is_deleted=False)
     return store
 
 
@@ -52,6 +61,8 @@ class Store:
         self.work = Work()
         self.trouble: str | None = None
         """Why a file that another program wrote into the folder was not taken in."""
+        self.newer: tuple[str, bytes] | None = None
+        """The file that the command named, if it has changed and is yet to be merged."""
         self._folder = Folder(path)
         self._cases = CaseFiles(self._folder)
         self._journal = Journal()
@@ -88,9 +99,13 @@ class Store:
     def open_if_new(self, name: str, content: bytes) -> None:
         """A file that is as it was last time leaves the work on it as it is."""
         with self._latest():
-            if (origin := name_for(content, "")) != self._journal.origin:
+            if (origin := name_for(content, "")) == self._journal.origin:
+                return
+            if self.work.case.draft:
+                self.newer = name, content
+            else:
                 self._journal = dataclasses.replace(self._journal, origin=origin)
-                self._add_step(f"Opened {name}", opened(self.work, name, content, keep=True))
+                self._add_step(f"Opened {name}", self.work.redrafted(Draft(name, content)))
 
     @contextlib.contextmanager
     def _latest(self, seen: Work | None = None) -> Iterator[None]:
@@ -104,11 +119,16 @@ class Store:
             yield
 
     def _signature(self) -> list[object]:
-        return self._folder.signature(self._journal, INSTANCE, PLAN)
+        return self._folder.signature(self._journal, *_FILES)
 
     def _add_step(self, change: str, work: Work) -> Work:
+        work = released.with_ticks_recorded(work)
         parts = {"case": work.case, "marks": work.marks, "comparisons": work.comparisons}
-        state = self._cases.json(parts)
+        sheet = self._cases.sheet_of(work.record) if work.record.entries else None
+        state = self._cases.json(parts | {"record": work.record, "record_sheet": sheet})
+        if self.newer and work.case.draft and work.case.draft.content == self.newer[1]:
+            self._journal = dataclasses.replace(self._journal, origin=name_for(self.newer[1], ""))
+            self.newer = None
         return self._commit(
             self._journal.with_step(change, self._folder.keep(state, ".json"), state)
         )
@@ -128,6 +148,9 @@ class Store:
             for name, part in zip(names, ("instance", "plan"), strict=True)
             if case[part]
         }
+        case = state.get("case", {})
+        others = {LIST: case.get("listed", case.get("instance")), RECORD: state.get("record_sheet")}
+        copies |= {name: source for name, source in others.items() if source}
         self._show(journal := self._folder.commit(journal, copies))
         self.trouble = None
         self._seen = [] if journal.earlier_copies else self._signature()
@@ -141,8 +164,11 @@ class Store:
     def _show(self, journal: Journal) -> None:
         if journal.revision != self.work.revision:
             state, at = self._state(journal), journal.position
-            self.work = Work(
-                self._cases.load(state["case"]) if state else Case(),
+            case = self._cases.load(state["case"]) if state else Case()
+            name = state.get("record")
+            work = Work(
+                case,
+                self._cases.record(name) if name else Record(released.replanned_work(case)),
                 state.get("marks", {}),
                 state.get("comparisons", {}),
                 journal.revision,
@@ -151,32 +177,46 @@ class Store:
                 journal.change_at(at + 1),
                 journal.copies.get(INSTANCE, ""),
             )
+            self.work = released.with_ticks_recorded(work)
         self._journal = journal
 
     def _take_in_edits(self) -> None:
         """As when the command line has written a plan into the folder."""
         self.trouble = None
-        edits = {name: self._folder.edited(self._journal, name) for name in (INSTANCE, PLAN)}
-        case = self.work.case
+        edits = {name: self._folder.edited(self._journal, name) for name in _FILES}
+        work = self.work
         try:
-            if content := edits[INSTANCE]:
-                case = case.redrafted(draft := Draft(INSTANCE, content))
+            name = LIST if edits[LIST] else INSTANCE
+            if content := edits[name]:
+                case = work.case.redrafted(draft := Draft(name, content))
                 if case.is_in_doubt:
-                    raise InputError(*draft.outcome.causes, source=INSTANCE)
-                self._cases.add(case.instance, content, ".toml")
-            if (content := edits[PLAN]) and case.instance:
+                    raise InputError(*draft.outcome.causes, source=name)
+                self._cases.add(case.listed, content, ".toml")
+                work = work.with_case(case)
+            if content := edits[RECORD]:
+                with blaming(RECORD):
+                    file = RecordFile(content, ReadOptions(accept=True))
+                    work = work.changed(record=file.record_for(work.case.listed))
+                self._folder.keep(content, ".csv")
+            if (content := edits[PLAN]) and work.case.listed:
                 with blaming(PLAN):
-                    case = case.with_plan(load_plan(content, case.instance))
-                self._cases.add(case.plan, content, ".json")
+                    work = work.with_case(self._with_plan(work, content))
         except InputError as error:
             self.trouble = f"Another program changed a file, and it cannot be used. {error}"
-        if case is not self.work.case and not case.is_in_doubt:
+        if work is not self.work:
             names = " and ".join(name for name, content in edits.items() if content)
-            self._add_step(f"Took in {names} from another program", self.work.with_case(case))
+            self._add_step(f"Took in {names} from another program", work)
 
-
-def opened(work: Work, name: str, content: bytes, keep: bool) -> Work:
-    """The work on another file. `keep` takes it for a newer list of the same site."""
-    if keep and work.case.draft:
-        return work.with_case(work.case.redrafted(work.case.draft.for_export(name, content)))
-    return Work(Case().redrafted(Draft(name, content)), revision=work.revision)
+    def _with_plan(self, work: Work, content: bytes) -> Case:
+        """A plan from a later day than the present one is taken for a replan by the record."""
+        case, plan = work.case, load_plan(content)
+        assert case.listed and case.instance and plan._basis
+        start, present = plan._basis.start, case.instance.start
+        if start and present and start > present:
+            instance = instance_for(case.listed, work.record, plan._basis)
+            case = Case(case.draft, case.listed, instance, known=work.record)
+        case = case.with_plan(load_plan(content, case.instance))
+        self._folder.keep(content, ".json")
+        if case.plan and case.basis.to_dict() == plan._basis.to_dict():
+            self._cases.add(case.plan, content, ".json")
+        return case

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import asyncio
 from collections.abc import Callable
+from datetime import date
 from typing import Any, TypeVar
 
 from nicegui import ui
 
+from grouping.app import widgets
 from grouping.app.call_queue import CrashError
 from grouping.app.shared import Search, SharedState
 from grouping.app.store import OutdatedError
+from grouping.app.words import told
 from grouping.app.work import Work
 from grouping.model.errors import InputError
 
@@ -30,14 +33,18 @@ class Tab:
         self.time_limit: float = _DEFAULT_SECONDS
         self.lock = asyncio.Lock()
         """Held while `work` is being replaced."""
-        self._show, self._client = show, ui.context.client
+        self._show, self.client = show, ui.context.client
 
     @property
     def is_open(self) -> bool:
         """Work that a tab has begun goes on after it is closed."""
-        return not self._client.is_deleted
+        return not self.client.is_deleted
 
-    def go(self, step: str) -> None:
+    @property
+    def today(self) -> date:
+        return self.shared.app.today()
+
+    def go(self, step: str | None) -> None:
         self._show(step)
 
     def redraw(self) -> None:
@@ -62,7 +69,7 @@ class Tab:
         await self._step_through_history(self.shared.store.redo)
 
     async def run_in_worker(
-        self, label: str, function: Callable[..., T], *args: Any, **kwargs: Any
+        self, label: str, function: Callable[..., T], /, *args: Any, **kwargs: Any
     ) -> T | None:
         """Call in the worker, with progress and Stop. None after saying why there is no answer."""
         async with self.lock:
@@ -74,7 +81,7 @@ class Tab:
         try:
             answer = await asyncio.wrap_future(call.answer)
         except InputError as error:
-            self.notify(str(error), bad=True)
+            self.notify(told(error), bad=True)
         except CrashError as error:
             self.notify(f"{label} failed: {error}. Your work is safe; please try again.", bad=True)
         else:
@@ -97,18 +104,17 @@ class Tab:
         try:
             return await asyncio.to_thread(function, *args, **kwargs)
         except InputError as error:
-            self.notify(str(error), bad=True)
+            self.notify(told(error), bad=True)
             return None
 
     def notify(self, text: str, bad: bool = False) -> None:
         if self.is_open:
-            lasting: Any = {"timeout": 15_000, "close_button": "Close"} if bad else {}
-            with self._client:
-                ui.notify(text, classes="toast bad" if bad else "toast", **lasting)
+            with self.client:
+                widgets.toast(text, bad)
 
     def download(self, content: bytes, name: str) -> None:
         if self.is_open:
-            with self._client:
+            with self.client:
                 ui.download.content(content, name)
 
     async def _step_through_history(self, move: Callable[[Work], Work]) -> None:
@@ -131,7 +137,7 @@ class Tab:
                     bad=True,
                 )
             except (InputError, OSError) as error:
-                self.notify(f"Not saved. {error}", bad=True)
+                self.notify(f"Not saved. {told(error)}", bad=True)
             self.work = self.shared.store.work
         self.redraw()
         return False

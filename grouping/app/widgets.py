@@ -4,18 +4,59 @@ from __future__ import annotations
 
 import base64
 import contextlib
+import inspect
 from collections.abc import Awaitable, Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from nicegui import ui
 from nicegui.elements.mixins.text_element import TextElement
+from nicegui.elements.mixins.value_element import ValueElement
 
+from grouping.app.words import plainly
 from grouping.report import text
 from grouping.report.listings import Listing
+from grouping.report.style import BLUE
 
 _FIELD = "dense outlined stack-label hide-bottom-space no-error-icon"
 _MOST_UNSEARCHED = 12
 _SHORT_CELL = len("Mon 2027-01-04 06:00")
+_GONE = (
+    "The app is not running, so nothing more can be saved. Start pmgroup app again and open the "
+    "address that it prints. All that was saved is safe."
+)
+Field = TypeVar("Field", bound=ValueElement[Any])
+
+
+@contextlib.contextmanager
+def frame() -> Iterator[None]:
+    """Around a whole page. The browser itself shows the notice, once the app is out of reach."""
+    ui.colors(primary=BLUE)
+    with box("frame"):
+        ui.label(_GONE).classes("notice bad gone").props("role=alert")
+        yield
+
+
+def toast(said: str, bad: bool = False) -> None:
+    lasting: Any = {"timeout": 15_000, "close_button": "Close"} if bad else {}
+    ui.notify(plainly(said) if bad else said, classes="toast bad" if bad else "toast", **lasting)
+
+
+def once_at_a_time(action: Callable[[], Any]) -> Callable[[], Awaitable[None]]:
+    """A press while the last is still being answered does nothing."""
+    is_busy = False
+
+    async def guarded() -> None:
+        nonlocal is_busy
+        if is_busy:
+            return
+        is_busy = True
+        try:
+            if inspect.iscoroutine(answer := action()):
+                await answer
+        finally:
+            is_busy = False
+
+    return guarded
 
 
 def box(classes: str) -> ui.element:
@@ -61,12 +102,12 @@ def notice(sentence: str, kind: Literal["info", "good", "warn", "bad"] = "info")
 def button(
     label: str, on_click: Callable[..., Any], primary: bool = False, icon: str | None = None
 ) -> ui.button:
-    made = ui.button(label, on_click=on_click, icon=icon)
+    made = ui.button(label, on_click=once_at_a_time(on_click), icon=icon)
     return made.props(f"no-caps {'unelevated' if primary else 'outline'}")
 
 
 def link_button(label: str, on_click: Callable[..., Any]) -> ui.button:
-    return ui.button(label, on_click=on_click).props("no-caps flat dense")
+    return ui.button(label, on_click=once_at_a_time(on_click)).props("no-caps flat dense")
 
 
 def icon_button(icon: str, label: str, on_click: Callable[..., Any]) -> ui.button:
@@ -130,8 +171,20 @@ def choice_field(
     return field.props(f"{_FIELD} options-dense")
 
 
-def on_leaving(field: ui.input, changed: Callable[[str], Awaitable[object]]) -> None:
-    """Call `changed` with a new text, once the planner has left the field or pressed Enter."""
+def kept(field: Field, view: dict[str, Any], key: str) -> Field:
+    """Its value outlasts a redraw, as after another step or a change in another tab."""
+    if key in view and (not isinstance(field, ui.select) or view[key] in (None, *field.options)):
+        field.value = view[key]
+    return field.on_value_change(lambda event: view.update({key: event.value}))
+
+
+def on_leaving(
+    field: ui.input, changed: Callable[[str], Awaitable[object]]
+) -> Callable[[], Awaitable[None]]:
+    """Call `changed` with a new text, once the planner has left the field or pressed Enter.
+
+    Returns what does that, for a text that is set otherwise.
+    """
     told = field.value
 
     async def leave() -> None:
@@ -142,20 +195,33 @@ def on_leaving(field: ui.input, changed: Callable[[str], Awaitable[object]]) -> 
 
     # Quasar's own blur comes late, after the click that may end the step.
     field.on("focusout", leave, []).on("keydown.enter", leave, [])
+    return leave
 
 
-def set_fault(field: ui.input | ui.select, fault: str) -> None:
+def fault() -> ui.label:
+    return ui.label().classes("fault").props("role=alert")
+
+
+def set_fault(field: ui.input | ui.select, said: str) -> None:
     if not field.is_deleted:
-        field.props.update({"error": bool(fault), "error-message": fault})
+        field.props.update({"error": bool(said), "error-message": said})
 
 
 @contextlib.contextmanager
-def dialog(title: str) -> Iterator[ui.dialog]:
+def dialog(title: str, is_wide: bool = False) -> Iterator[ui.dialog]:
     """Await it for what is submitted, or None."""
-    with ui.dialog() as made, card(title).classes("dialog"):
+    with ui.dialog() as made, card(title).classes("dialog wide" if is_wide else "dialog"):
         yield made
         link_button("Cancel", made.close)
     made.on("hide", made.delete, [])
+
+
+async def ask_for_name(title: str, name: str, action: str) -> str | None:
+    with dialog(title) as asking:
+        field = text_field("Name", name).props("autofocus")
+        field.on("keydown.enter", lambda: asking.submit(field.value))
+        button(action, lambda: asking.submit(field.value), primary=True)
+    return None if (given := await asking) is None else given.strip() or name
 
 
 @contextlib.contextmanager
@@ -171,6 +237,13 @@ def facts(pairs: Iterable[tuple[str, str]]) -> None:
         for label, value in pairs:
             words("dt", label)
             words("dd", value)
+
+
+def page(html: str, title: str) -> None:
+    """In a frame, in which nothing can run."""
+    ui.element("iframe").classes("page").props.update(
+        {"sandbox": "", "srcdoc": html, "title": title}
+    )
 
 
 def picture(svg: str, about: str) -> None:

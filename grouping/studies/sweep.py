@@ -98,7 +98,7 @@ def sweep(
     done, interrupted = studies.points.solve_points(
         points, executor, as_checkpoint(checkpoint), progress, start_for, cancel
     )
-    carried = _carry_forward(done, goal)
+    carried = carry_forward(done, goal)
     rows = [index for index in carried if not compare or index % 2]
     results = tuple(carried[index] for index in rows)
     common = tuple(carried.get(i - 1) or _not_reached(variants[i - 1]) for i in rows if compare)
@@ -151,7 +151,7 @@ def _best_valid(instance: Instance, results: Sequence[Result], goal: Goal) -> Re
     return best
 
 
-def _carry_forward(done: dict[int, Result], goal: Goal) -> dict[int, Result]:
+def carry_forward(done: dict[int, Result], goal: Goal) -> dict[int, Result]:
     """Give each point an earlier one's plan where that is valid and better.
 
     Points that ran at the same time could not start from each other.

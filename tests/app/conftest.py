@@ -1,6 +1,7 @@
 """The app in headless Chromium. A console error, a dialog or an outside request fails the test."""
 
 import contextlib
+import shutil
 import sys
 from pathlib import Path
 from urllib.parse import urljoin
@@ -11,6 +12,8 @@ from playwright.sync_api import expect
 from grouping.app.folder import Folder
 from grouping.app.store import Store
 from tests.app.driving import LAPTOP, PATIENCE_SECONDS, Server
+
+BEFORE_ANY_PLAN = "2021-01-01"
 
 
 class App:
@@ -39,6 +42,9 @@ class App:
         page.wait_for_selector("[data-step]")
         return page
 
+    def set_today(self, day):
+        self.server.today.write_text(str(day))
+
     def work(self):
         """As it is on disk."""
         return Store(self.folder).work
@@ -48,7 +54,8 @@ class App:
 def shared_server(tmp_path_factory, fault_log):
     """One for all tests, since it takes seconds to start."""
     folder = tmp_path_factory.mktemp("work")
-    with Server(folder) as server:
+    (today := tmp_path_factory.mktemp("clock") / "today").write_text(BEFORE_ANY_PLAN)
+    with Server(folder, today=today) as server:
         yield server, folder
 
 
@@ -79,5 +86,7 @@ def app(shared_server, watched):
     with Folder(folder).locked():
         for path in folder.glob("*.*"):
             path.unlink()
+        shutil.rmtree(folder / "sites", ignore_errors=True)
+    server.today.write_text(BEFORE_ANY_PLAN)
     with watched(server, folder) as app:
         yield app

@@ -37,13 +37,18 @@ def chromium():
 
 
 class Server:
-    """`pmgroup app` with these arguments. `address` ends with the token and a slash."""
+    """`pmgroup app` with these arguments. `address` ends with the token and a slash.
 
-    def __init__(self, *arguments, cwd=None, env=None):
+    `today` is a file that holds the date which the app takes for today.
+    """
+
+    def __init__(self, *arguments, cwd=None, env=None, today=None):
         environment = os.environ | {"PYTHONPATH": str(ROOT)} | (env or {})
+        environment |= {"APP_TODAY": str(today)} if today else {}
+        self.today, module = today, "tests.app.serving" if today else "grouping.cli"
         environment.pop("PYTEST_CURRENT_TEST", None)  # NiceGUI would behave differently.
         self.process = subprocess.Popen(
-            [sys.executable, "-m", "grouping.cli", "app", "--no-browser", *map(str, arguments)],
+            [sys.executable, "-m", module, "app", "--no-browser", *map(str, arguments)],
             cwd=cwd,
             env=environment,
             stdout=subprocess.PIPE,

@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+from grouping import nominal_plan
 from grouping.app.source.drafts import Draft
 from grouping.app.work import Case
 
@@ -27,13 +28,66 @@ def small_site(tasks=TASKS, **rules):
     return Case().redrafted(Draft("tasks.csv", tasks.encode(), rules=RULES | rules))
 
 
+def planned_site(tasks=TASKS, **rules):
+    """Each job on its due date."""
+    case = small_site(tasks, **rules)
+    return case.with_plan(nominal_plan(case.instance))
+
+
+def days_of(work, name):
+    """Of its jobs, as in "Jan 12"."""
+    starts = sorted(job.start_hours for job in work.plan.executions() if job.activity == name)
+    return [f"{work.instance.date_at(start):%b %d}" for start in starts]
+
+
+def entries(work):
+    return [(e.task, f"{e.date:%b %d}", e.event) for e in work.record.entries]
+
+
+def group(owner, name):
+    return owner.get_by_role("group", name=name, exact=True)
+
+
+def region(owner, name):
+    return owner.get_by_role("region", name=name, exact=True)
+
+
+def settle(page):
+    """Until every request is answered and saved."""
+    page.wait_for_selector(".board[data-busy=false]")
+
+
+def tick(page, name, mark="Done"):
+    button(group(region(page, "The week's jobs"), name), mark).click()
+    settle(page)
+
+
+def replan(page):
+    go(page, "This week")
+    page.get_by_role("button", name="Replan from").click()
+    expect(region(page, "What moved")).to_be_visible()
+
+
+def merge(page, name, text):
+    """Up to where the changes are shown."""
+    drop(page, name, text.encode())
+    page.get_by_role("button", name="A newer list").click()
+    return region(page, f"What {name} changes")
+
+
+def correct(page, row, column, text):
+    cell(page, row, column).dblclick()
+    enter(cell(page, row, column).locator("input"), text)
+    saved(page, f"Corrected cell {'ABCDEFGH'[column]}{row}")
+
+
 def button(owner, name):
     return owner.get_by_role("button", name=name, exact=True)
 
 
 def go(page, title):
     page.get_by_role("tab", name=title).click()
-    page.wait_for_selector(f"[data-step={title.lower()}]")
+    page.wait_for_selector(f"[data-step={title.lower().split()[-1]}]")
 
 
 def drop(page, name, content):
@@ -47,8 +101,8 @@ def cell(page, row, column):
 
 def pick(page, field, option):
     field.click()
-    page.get_by_role("option", name=option).first.click()
-    expect(page.get_by_role("option")).to_have_count(0)
+    page.get_by_role("listbox").get_by_role("option", name=option).first.click()
+    expect(page.get_by_role("listbox")).to_have_count(0)
 
 
 def begin_long_search(page):

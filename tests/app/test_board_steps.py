@@ -4,17 +4,18 @@ import dataclasses
 import re
 
 import icalendar
-import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from grouping import Pin, check, load_plan, score
+from grouping import Pin, Span, check, load_plan, score
 from grouping.results.job_ids import uids_of
-from tests.planning.editing.by_hand import LINE, SITE, at, line, site
+from tests.app.pages import button, planned_site, region, settle
+from tests.planning.editing.by_hand import LINE, SITE, at, line, planned, site
 
 pytestmark = pytest.mark.slow
 
 SCRIPT = "<img src=x onerror=alert(1)>{{1+1}}</script>"
+IN_TURN = {"Belt": (at(1, 8), at(15, 8)), "Seal": (at(2), at(16)), "Fan": (at(3), at(17))}
 
 
 def opened(app, draft, step="schedule"):
@@ -27,14 +28,6 @@ def opened(app, draft, step="schedule"):
         button(page, "Week").click()
         page.wait_for_selector("[data-view=week]")
     return page
-
-
-def button(scope, name):
-    return scope.get_by_role("button", name=name, exact=True)
-
-
-def region(page, name):
-    return page.get_by_role("region", name=name, exact=True)
 
 
 def card(page, name):
@@ -58,11 +51,6 @@ def drag(page, source, target):
     page.mouse.up()
     page.wait_for_selector("[data-outcome]")
     settle(page)
-
-
-def settle(page):
-    """Until every request is answered and saved."""
-    page.wait_for_selector(".board[data-busy=false]")
 
 
 def starts(app, name):
@@ -120,7 +108,7 @@ def test_a_drag_is_judged_before_the_drop_and_can_be_undone(app):
     assert [starts(app, name)[0] for name in ("Oil", "Belt", "Seal")] == [9, 6, 6]
     page.keyboard.press("Control+z")
     expect(page.locator(".slot[data-day='1']", has_text="Oil")).to_be_visible()
-    button(page, "Undo last change").click()
+    button(page, "Undo").click()
     expect(page.locator(".slot[data-day='2']", has_text="Seal")).to_be_visible()
     assert app.work().plan == site().plan
 
@@ -192,28 +180,7 @@ def test_pins_that_leave_no_plan_change_nothing_and_say_why(app):
     assert app.work().plan == draft
 
 
-def test_ticks_outlast_a_reload_and_a_replan_brings_back_what_was_missed(app, tmp_path):
-    page = opened(app, site(), "issue")
-    button(page.get_by_role("group", name="Tue 5 Jan"), "Tick all as done").click()
-    button(page.get_by_role("group", name="Seal"), "Missed").click()
-    settle(page)
-    page.reload()
-    expect(page.locator("[data-ticks]")).to_have_text("Ticked: 2 done, 1 missed.")
-    expect(page.get_by_label("New plan starts")).to_have_value("2021-01-07")
-    button(page, "Replan").click()
-    expect(region(page, "What moved")).to_contain_text("SealMissed on Wed 6 Jan 06:00 →")
-    work = app.work()
-    assert work.instance.start.day == 7 and work.violations == []
-    assert [len(starts(app, name)) for name in ("Oil", "Seal")] == [1, 2]
-
-    go_to_issue(page)
-    expect(page.locator("[data-ticks]")).not_to_contain_text("Ticked")
-    (path := tmp_path / "plan.xlsx").write_bytes(downloaded(page, "workbook"))
-    assert check(work.instance, load_plan(path, work.instance)) == []
-    assert openpyxl.load_workbook(path)["Moves"]["A2"].value == "Seal"
-
-
-def test_a_line_without_dates_is_moved_mended_printed_and_replanned(app):
+def test_a_line_without_dates_is_moved_mended_and_printed(app):
     law = {"weibull_scale_hours": 480.0, "weibull_shape": 2.0, "corrective_cost": 100.0}
     tasks = [dataclasses.replace(task, **law) for task in LINE.activities]
     page = opened(app, line(LINE.replace(activities=tasks)))
@@ -232,11 +199,12 @@ def test_a_line_without_dates_is_moved_mended_printed_and_replanned(app):
     button(page, "Print this week").click()
     expect(page.frame_locator("iframe").locator("table")).to_contain_text("Day 4 Down 08:00–14:00")
     button(page, "Close").click()
-    page.get_by_label("New plan starts").fill("8")
-    page.get_by_label("New plan starts").blur()
-    button(page, "Replan").click()
-    expect(region(page, "What moved")).to_be_visible()
-    assert app.work().instance.horizon_hours == LINE.horizon_hours - 168
+    plan = app.work().plan
+    page.get_by_role("tab", name="This week").click()
+    page.get_by_label("First day").fill("2021-01-04")
+    button(page, "Use this day").click()
+    expect(page.get_by_role("group", name="Thu 7 Jan")).to_contain_text("08:00–12:00")
+    assert (app.work().plan, app.work().violations) == (plan, [])
 
 
 def test_names_that_are_scripts_stay_text(app):
@@ -261,7 +229,7 @@ def test_names_that_are_scripts_stay_text(app):
     for view in ("Load", "Year"):
         button(page, view).click()
         assert_is_text(page.locator(f"[data-view={view.lower()}]"))
-    button(page, "Undo last change").click()
+    button(page, "Undo this move").click()
     assert_is_text(page.locator(".toast"))
 
     go_to_issue(page)
@@ -276,3 +244,33 @@ def test_names_that_are_scripts_stay_text(app):
     button(page, "Close").click()
     report = downloaded(page, "report")
     assert b"&lt;img src=x" in report and SCRIPT.encode() not in report
+
+
+def test_a_job_that_is_dragged_into_a_blackout_is_taken_out_for_that(app):
+    page = opened(app, site(SITE.replace(blackouts=[Span(at(4, 0), at(5, 0))])))
+    drag(page, card(page, "Fan"), column(page, 4))
+    button(page, "Pin and mend").click()
+    expect(region(page, "What moved")).to_contain_text("Fan could not stay where you put it")
+    expect(region(page, "What moved")).to_contain_text("that is in a blackout")
+
+
+def test_a_calendar_is_had_by_craft_and_by_quarter(app):
+    page = app.open("issue", case=planned_site(horizon="26 weeks"))
+    page.get_by_label("Calendar for").select_option("Electrician")
+    page.get_by_label("Calendar of").select_option("2021 Q1")
+    events = icalendar.Calendar.from_ical(downloaded(page, "calendar")).walk("VEVENT")
+    assert [(event["summary"], event.start.month) for event in events] == [
+        ("M2 Test motor", 1),
+        ("M2 Test motor", 3),
+    ]
+
+
+def test_a_stop_is_drawn_with_what_one_more_person_would_save(app):
+    page = opened(app, planned(SITE.replace(crews={"fitter": 1}), Oil=(at(1), at(15)), **IN_TURN))
+    page.locator(".job.stop", has_text="2 jobs").click()
+    button(page, "Chart").click()
+    chart = page.frame_locator("iframe").locator("body")
+    expect(chart).to_contain_text(re.compile("one more", re.IGNORECASE))
+    expect(chart).to_contain_text("Belt")
+    button(page.get_by_role("dialog"), "Close").click()
+    expect(page.locator("iframe")).to_have_count(0)

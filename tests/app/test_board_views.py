@@ -1,20 +1,21 @@
 """What the schedule sends to the browser, on generated sites and lines with every rule."""
 
+import dataclasses
 import json
 import random
 from datetime import datetime
 
 import pytest
 
-from grouping import InputError, Pin, Span, nominal_plan
+from grouping import InputError, Pin, Record, Span, nominal_plan
 from grouping.app.board import downloads, panels, views
-from grouping.app.board.marks import Marks
 from grouping.app.board.model import Board, Filter
+from grouping.app.marks import Marks
 from grouping.app.work import Case, Work
+from grouping.model.basis import Basis, Edit
 from grouping.planning.drafts.draft import key_of
+from grouping.planning.editing.following import follow_up
 from grouping.planning.editing.moving import draft_of, move
-from grouping.planning.editing.pinning import mend
-from grouping.planning.editing.ticks import Tick
 from grouping.planning.replanning.replan import Replan
 from grouping.report.edit_wording import broken_rules
 from grouping.report.week_page import render_week
@@ -66,7 +67,7 @@ def test_a_printed_week_lists_each_piece_of_a_long_job():
 def test_marks_are_stored_as_json_and_forget_a_job_that_is_back_or_gone():
     draft = site()
     there = move(draft, [draft.by_task["Seal"][0]], 3)
-    marks = Marks(ticks={("Oil", at(1)): Tick("Oil", at(1), True, 2)}).after_edit(there)
+    marks = Marks(missed=frozenset({("Oil", at(1))})).after_edit(there)
     stored = json.loads(json.dumps(marks.to_json(SITE.start)))
     assert Marks.read(stored, there.after) == marks and marks.by_hand == {("Seal", at(3)): at(2)}
     assert Marks.read(stored, draft).by_hand == {}
@@ -77,7 +78,9 @@ def test_a_job_that_a_mend_cannot_keep_where_it_was_put_is_named():
     draft = line(LINE.replace(blackouts=[Span(20, 49)]))
     edit = move(draft, [draft.by_task["A"][0]], 1)
     marks = Marks().after_edit(edit)
-    result = mend(draft.instance, edit.after.plan, marks.by_hand, iterations=300, workers=1)
+    basis = Basis(edits=tuple(Edit(*job) for job in marks.by_hand))
+    plan = dataclasses.replace(edit.after.plan, _basis=basis)
+    result = follow_up(draft.instance, plan, Record(), 0, iterations=300, workers=1)
     assert marks.after_replan(result).released == ("A",)
 
 
@@ -86,7 +89,9 @@ def test_a_draft_is_never_written_as_a_plan():
     edit = move(draft, [draft.by_task["A"][0]], 6)
     for extension in ("xlsx", "ics", "html"):
         with pytest.raises(InputError, match="draft, and cannot be issued"):
-            downloads.file_of(Work(Case(None, LINE, edit.after.plan)), Marks(), extension)
+            downloads.file_of(
+                Work(Case(None, LINE, LINE, edit.after.plan)), Marks(), extension, downloads.Part()
+            )
 
 
 def test_a_calendar_cancels_what_earlier_replans_dropped_until_it_is_past():
@@ -94,7 +99,7 @@ def test_a_calendar_cancels_what_earlier_replans_dropped_until_it_is_past():
     marks = Marks(cancelled={"past": ("Oil", 30.0), "ahead": ("Oil", 300.0)})
     result = Replan(instance=SITE, plan=plan, status="feasible", bound_hours=None, seconds=0)
     calendar = downloads.file_of(
-        Work(Case(None, SITE, plan)), marks.after_replan(result, 48), "ics"
+        Work(Case(None, SITE, SITE, plan)), marks.after_replan(result, 48), "ics", downloads.Part()
     )
     assert b"UID:ahead" in calendar and b"UID:past" not in calendar
     assert calendar.count(b"STATUS:CANCELLED") == 1

@@ -82,7 +82,7 @@ def test_a_tolerance_replaces_a_tasks_own_only_when_asked(for_all, shares):
     assert [instance.tolerances(task)[0] for task in instance.activities] == shares
 
 
-def test_a_changed_instance_keeps_its_file_while_only_rules_and_tolerances_differ():
+def test_a_changed_instance_keeps_its_file():
     draft = settled()
     old = draft.outcome.instance
     a, b = old.activities
@@ -91,7 +91,6 @@ def test_a_changed_instance_keeps_its_file_while_only_rules_and_tolerances_diffe
     assert (kept.content, kept.outcome.instance) == (LIST, wider)
     later = wider.replace(activities=[dataclasses.replace(a, first_due_hours=5.0), b])
     anew = kept.changed_to(wider, later)
-    assert anew.content != LIST
-    assert anew.outcome.instance == later
+    assert (anew.content, anew.outcome.instance) == (LIST, later)
     export = anew.for_export("next.csv", LIST).outcome.instance
     assert (export.move_alone, export.by_id["A"].period_hours) == (True, 336)

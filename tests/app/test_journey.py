@@ -61,10 +61,9 @@ def test_from_an_ambiguous_list_to_a_workbook_that_passes_the_check(app, tmp_pat
     button(page, "Plan this what-if").click()
     expect(page.get_by_label("Side by side")).to_contain_text("One more Fitter")
 
-    go(page, "Issue")
-    button(page, "Missed").first.click()
-    page.wait_for_selector(".board[data-busy=false]")
-    button(page, "Replan").click()
+    app.set_today("2021-01-18")
+    go(page, "This week")
+    button(page, "Replan from today").click()
     expect(page.get_by_role("region", name="What moved")).to_be_visible()
     go(page, "Issue")
     with page.expect_download() as download:
@@ -100,7 +99,7 @@ def test_a_task_named_as_a_script_stays_text_on_every_step(app):
     enter(page.get_by_role("textbox", name="Name"), SCRIPT)
     saved(page, f"Kept the what-if “{SCRIPT}”")
     expect(step).to_contain_text(SCRIPT)
-    for title in ("Schedule", "Issue"):
+    for title in ("Schedule", "This week", "Issue"):
         go(page, title)
         expect(step).to_contain_text("<img src=x")
     page.reload()

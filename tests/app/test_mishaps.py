@@ -82,7 +82,7 @@ def test_a_crash_is_a_message_and_a_kill_loses_nothing(watched, tmp_path):
 
     with Server(cwd=folder.parent) as again, watched(again, folder) as app:
         assert again.address.split("/")[-2] != server.address.split("/")[-2]
-        page = app.tab()
+        page = app.tab("plan")
         expect(page.get_by_label("Result")).to_contain_text(sentence)
         saved(page, "Made a plan")
         page.close()

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from grouping.model import limits
-from tests.app.pages import TASKS, button, cell, drop, enter, saved, small_site
+from tests.app.pages import TASKS, button, cell, correct, drop, enter, go, saved, small_site
 
 pytestmark = pytest.mark.slow
 
@@ -30,7 +30,8 @@ def test_a_row_and_a_column_are_left_out_and_a_newer_list_keeps_the_rules(app):
     expect(page.get_by_role("columnheader", name="Craft")).to_contain_text("not used")
     page.evaluate(DROP_ANYWHERE, TASKS + "M3,Mill,Paint,8 weeks,1 h,2021-02-01,Painter\n")
     page.get_by_role("button", name="A newer list").click()
-    expect(page.get_by_text("Read: 5 tasks on 2 lines")).to_be_visible()
+    button(page, "Merge it").click()
+    expect(page.get_by_text("Read: 4 tasks on 2 lines")).to_be_visible()
     assert {task.craft for task in app.work().instance.activities} == {None}
 
 
@@ -76,3 +77,26 @@ def test_a_guess_is_shown_with_the_first_rows_and_one_click_takes_it(app):
     expect(page.get_by_role("combobox", name="Something else")).to_be_visible()
     button(page, "Yes, read it so").click()
     expect(page.get_by_text("Read: 2 tasks")).to_be_visible()
+
+
+def test_a_double_click_answers_one_question(app):
+    page = app.open("open", case=small_site(crews={}))
+    button(page, "As many as it takes").hover()
+    for count in (1, 2):
+        page.mouse.down(click_count=count)
+        page.mouse.up(click_count=count)
+        expect(page.get_by_label("Before the plan")).to_contain_text("'Electrician'")
+    go(page, "Plan")
+    assert len(app.work().case.draft.answers) == 1
+
+
+def test_an_answer_is_taken_back_after_other_changes_and_those_stay(app):
+    page = app.open("open", case=small_site(crews={}))
+    enter(page.get_by_role("textbox", name="Fitter has that many"), "3")
+    enter(page.get_by_role("textbox", name="Electrician has that many"), "1")
+    expect(page.get_by_label("Before the plan")).to_have_count(0)
+    correct(page, 2, 4, "5 h")
+    page.get_by_role("button", name="Take back: Fitter").click()
+    expect(page.get_by_label("Before the plan")).to_contain_text("'Fitter'")
+    instance = app.work().instance
+    assert (instance.crews, instance.by_id["K1"].duration_hours) == ({"Electrician": 1}, 5)

@@ -1,11 +1,15 @@
 """The steps Plan and Compare."""
 
+from datetime import date
+
 import pytest
 from playwright.sync_api import expect
 
-from grouping import check, load, load_plan, solve
+from grouping import Entry, InputError, Pin, Record, check, load, load_plan, solve
 from grouping.app.comparing.figures import is_proved
-from tests.app.pages import TASKS, button, enter, go, pick, saved, small_site
+from grouping.app.comparing.studies import shares_in
+from grouping.files.sheets.corrections import Correction
+from tests.app.pages import TASKS, button, days_of, enter, go, pick, planned_site, saved, small_site
 from tests.studies.small_line import pair
 
 pytestmark = pytest.mark.slow
@@ -101,3 +105,70 @@ def test_the_sweep_and_the_tradeoff_are_drawn_kept_and_used(app):
     saved(page, "Used “Tolerance 10%” as the plan")
     work = app.work()
     assert (work.instance.tolerance, round(work.result.downtime_hours, 1)) == (0.1, 15)
+
+
+def test_use_this_takes_the_change_and_keeps_the_list_the_pins_and_the_record_of_today(app):
+    page = app.open("compare", case=planned_site(crews="unlimited,Fitter=1"))
+    page.get_by_label("we also worked").fill("Sat 06:00-12:00")
+    go(page, "Plan")
+    go(page, "Compare")
+    button(page, "Plan this what-if").click()
+    expect(page.get_by_role("row", name="Without the change")).to_contain_text("26.0 h")
+    # Sharing the mill's stop is the search's gain, and so no difference.
+    expect(page.get_by_role("row", name="Downtime 27.0 h")).to_have_text("Downtime27.0 h26.0 h")
+
+    work = app.work()
+    work = work.edited(work.case.draft.corrected(Correction("", 2, 4, "5 h")))
+    work = work.changed(instance=work.instance.replace(pins=[Pin("M2", 1, 18 * 24)]))
+    record = Record([Entry("K1", date(2021, 1, 12))])
+    app.set_today("2021-01-13")
+    page = app.open("compare", case=work.case, record=record)
+    button(page, "Use this").click()
+    saved(page, "Used “Shift Sat 06:00-12:00” as the plan")
+    used = app.work()
+    assert (len(used.instance.shifts), used.instance.by_id["K1"].duration_hours) == (2, 5)
+    assert (used.record, used.instance.pins) == (record, work.instance.pins)
+    assert (days_of(used, "K1")[0], days_of(used, "M2")) == ("Jan 12", ["Jan 22"])
+
+
+def test_a_what_if_that_is_worse_says_why(app):
+    tasks = TASKS.replace("01-12", "01-16").replace("01-13", "01-18")
+    page = app.open("plan", case=small_site(tasks, tolerance=0))
+    button(page, "Make the plan").click()
+    button(page, "Try a what-if").click()
+    page.get_by_label("we also worked").fill("Sat 06:00-12:00")
+    button(page, "Plan this what-if").click()
+    expect(page.get_by_text("your plan no longer holds with this change")).to_contain_text("K1")
+
+
+def test_a_sweep_sets_out_from_the_present_plan_and_takes_decimal_commas(app):
+    app.set_today("2021-01-13")
+    record = Record([Entry("K1", date(2021, 1, 12))])
+    page = app.open("compare", case=planned_site(), record=record)
+    button(page, "Tolerance sweep").click()
+    page.get_by_label("Tolerances, in %").fill("2,5; 7,5")
+    button(page, "Run the sweep").click()
+    expect(page.get_by_label("Result").get_by_role("row")).to_contain_text(["", "2.5%", "7.5%"])
+    button(page, "Use this").last.click()
+    saved(page, "Used “Tolerance 7.5%” as the plan")
+    work = app.work()
+    assert (work.instance.tolerance, work.instance.start.day, work.violations) == (0.075, 13, [])
+    assert (work.record, len(days_of(work, "K1"))) == (record, 1)
+
+
+@pytest.mark.parametrize(
+    ("typed", "percents"),
+    [
+        ("2,5 7,5", [2.5, 7.5]),
+        ("0,5,10", [0, 5, 10]),
+        ("2.5,5", [2.5, 5]),
+        ("2,5%, 10%", [2.5, 10]),
+    ],
+)
+def test_a_comma_is_a_decimal_mark_only_where_something_else_parts_the_numbers(typed, percents):
+    assert shares_in(typed) == pytest.approx([percent / 100 for percent in percents])
+
+
+def test_a_lone_comma_is_asked_about():
+    with pytest.raises(InputError, match=r"write 5\.10 for one tolerance, or 5; 10 for two"):
+        shares_in("5,10")

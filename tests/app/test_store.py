@@ -4,10 +4,11 @@ import itertools
 import json
 import subprocess
 import sys
+from datetime import date, datetime
 
 import pytest
 
-from grouping import InputError, check, load, load_plan, nominal_plan, save_instance
+from grouping import Entry, InputError, Record, check, load, load_plan, nominal_plan, save_instance
 from grouping.app import folder
 from grouping.app.store import OutdatedError, Store, open_store
 from tests.app.pages import TASKS, small_site
@@ -22,7 +23,7 @@ def saved(store, **parts):
 @pytest.fixture
 def store(tmp_path):
     store = Store(tmp_path)
-    saved(store, result=result_of(pair(), notes=("A note",)), marks={"ticks": [1]})
+    saved(store, result=result_of(pair(), notes=("A note",)), marks={"seen": [1]})
     return store
 
 
@@ -30,14 +31,15 @@ def test_the_command_line_and_a_new_start_see_the_same_work(store, tmp_path):
     assert run("check", tmp_path / "instance.toml", tmp_path / "plan.json").code == 0
     again = Store(tmp_path).work
     assert again.result == store.work.result
-    assert (again.marks, again.result.notes) == ({"ticks": [1]}, ("A note",))
+    assert (again.marks, again.result.notes) == ({"seen": [1]}, ("A note",))
 
 
 def test_a_change_of_rules_keeps_the_plan_but_not_its_status(store):
     plan = store.work.plan
     work = saved(store, instance=pair(tolerance=0.1))
-    assert (work.plan, work.result, work.marks) == (plan, None, {"ticks": [1]})
-    work = saved(store, instance=pair(start=small_site().instance.start))
+    assert (work.plan, work.result, work.marks) == (plan, None, {"seen": [1]})
+    assert saved(store, instance=pair(start=datetime(2021, 1, 4))).plan == plan
+    work = saved(store, instance=pair(start=datetime(2021, 2, 1)))
     assert (work.plan, work.marks, (store.path / "plan.json").exists()) == (None, {}, False)
 
 
@@ -66,10 +68,10 @@ def test_undo_and_redo_outlast_a_restart_and_old_steps_are_cleared(store, tmp_pa
 
 def test_a_change_to_an_earlier_revision_is_refused(store, tmp_path):
     other = Store(tmp_path)
-    saved(other, marks={"ticks": [2]})
+    saved(other, marks={"seen": [2]})
     with pytest.raises(OutdatedError):
-        saved(store, marks={"ticks": [3]})
-    assert store.work.marks == Store(tmp_path).work.marks == {"ticks": [2]}
+        saved(store, marks={"seen": [3]})
+    assert store.work.marks == Store(tmp_path).work.marks == {"seen": [2]}
 
 
 COUNTING = """
@@ -140,6 +142,15 @@ def test_an_edit_that_cannot_be_read_is_told_of_and_never_overwritten(store, tmp
     assert load(tmp_path / "instance.toml") == pair()
 
 
+def test_the_record_is_an_ordinary_file_too_and_outlasts_the_journal(tmp_path):
+    record = Record([Entry("K1", date(2021, 1, 12), hours=5.5, note="=1+1")])
+    saved(Store(tmp_path), case=small_site(), record=record)
+    files = (tmp_path / "list.toml", "--record", tmp_path / "record.csv")
+    assert run("status", *files, "--on", "2021-01-13", "--json").document["compliance"] == 1
+    (tmp_path / "work.json").unlink()
+    assert Store(tmp_path).work.record == record
+
+
 def test_a_damaged_journal_says_how_to_go_on(store, tmp_path):
     (tmp_path / "work.json").write_text("{")
     with pytest.raises(InputError, match=r"Delete work\.json"):
@@ -156,7 +167,11 @@ def test_a_file_resumes_its_work_and_a_newer_export_keeps_the_rules(tmp_path):
     for name in (file, store.path, store.path / "instance.toml"):
         assert open_store(name).work.revision == work.revision
     file.write_text(TASKS.partition("M2")[0])
-    instance = open_store(file).work.instance
+    store = open_store(file)
+    assert store.work.revision == work.revision
+    store.save("Merged", work.redrafted(work.case.draft.for_export(*store.newer)))
+    assert open_store(file).newer is None
+    instance = store.work.instance
     assert (len(instance.activities), instance.tolerance) == (3, 0.07)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["tasks.csv", "tasks.csv.pmgroup"]
 

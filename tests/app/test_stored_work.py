@@ -1,17 +1,19 @@
-"""Work that an earlier release saved keeps opening. The app made the sample: never redo it."""
+"""Work that an earlier release saved keeps opening. The app made the samples: never redo them."""
 
 import shutil
+from datetime import date
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
-from grouping import check, load, load_plan
-from grouping.app.board.marks import Marks
+from grouping import check, load, load_plan, status
 from grouping.app.folder import Folder
+from grouping.app.marks import Marks
+from grouping.app.source.merging import Options, merged
 from grouping.app.store import open_store
 from grouping.planning.editing.moving import draft_of
-from tests.app.pages import button, go
+from tests.app.pages import TASKS, button, entries, go
 
 SAMPLE = Path(__file__).parents[1] / "data" / "saved-work"
 
@@ -31,7 +33,7 @@ def test_it_opens_as_it_was_left(store):
     assert (work.result.status, work.result.downtime_hours, work.violations) == ("optimal", 16, [])
     assert work.instance == load(store.path / "instance.toml")
     marks = marks_of(work)
-    assert [(tick.activity, tick.is_done) for tick in marks.ticks.values()] == [("K1", False)]
+    assert [name for name, _ in marks.missed] == ["K1"]
     assert [(move.activity, move.change) for move in marks.moves] == [("K2", "moved")]
 
     (what_if,) = work.comparisons["what_ifs"]
@@ -54,11 +56,32 @@ def test_every_earlier_step_opens_and_its_file_and_answers_give_its_instance(sto
     assert marks_of(steps["Moved K2 to Mon 11 Jan"]).by_hand == {("K2", 174): 102}
 
 
+def test_a_replanned_folders_ticks_and_done_work_are_its_record(tmp_path):
+    store = open_store(shutil.copytree(SAMPLE.with_name("replanned-work"), tmp_path / "work"))
+    work = store.work
+    january = [(name, "Jan 12", "done") for name in ("K1", "K2")]
+    january += [(name, "Jan 21", "done") for name in ("M1", "M2")]
+    assert entries(work) == [*january, ("K1", "Feb 10", "done"), ("M1", "Feb 22", "done")]
+    assert (work.missed, work.violations, store.trouble) == ([("K2", 222)], [], None)
+
+    export = work.case.draft.for_export("tasks.csv", TASKS.encode())
+    later = work.redrafted(merged(work.case.draft, work.case.listed, export, Options()).draft)
+    store.save("Merged", later)
+    later = open_store(store.path).work
+    owed = status(later.case.listed, later.record, date(2021, 2, 23), plan=later.plan).tasks
+    assert [task.id for task in owed if task.days_late] == ["K2"]
+    assert (later.record, later.plan) == (work.record, work.plan)
+    while store.work.undoable:
+        store.undo(store.work)
+    assert (store.work.case.draft.name, entries(store.work)) == ("tasks.csv", [])
+
+
 def test_the_app_shows_its_comparisons_and_ticks(app):
     with Folder(app.folder).locked():
         shutil.copytree(SAMPLE, app.folder, dirs_exist_ok=True)
-    page = app.tab("issue")
-    expect(page.locator("[data-ticks]")).to_contain_text("1 missed")
+    page = app.tab()
+    missed = button(page.get_by_role("group", name="K1"), "Not done")
+    expect(missed).to_have_attribute("aria-pressed", "true")
     button(page, "Redo").click()
     go(page, "Compare")
     expect(page.get_by_label("Side by side")).to_contain_text("One more Fitter")

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import asyncio
+from collections.abc import Callable
 from typing import Any
 
 from nicegui import events, ui
 
+from grouping.app.board.downloads import quarters
 from grouping.app.board.model import Json
 from grouping.app.board.session import Session, board_of
 from grouping.app.tab import Tab
+from grouping.app.words import told
 from grouping.model.errors import InputError
 from grouping.report import text
 
 _REQUESTS = (
     *("look", "remember", "details", "judge", "move", "pin", "undo", "mend"),
-    *("tick", "replan", "download", "print_week"),
+    *("tick", "download", "print_week", "chart"),
 )
 
 
@@ -40,7 +43,7 @@ class _Linked(ui.element, esm={"pmgroup-board": "js"}):
             if request in _REQUESTS:
                 await getattr(self._session, request)(reply, **arguments)
         except InputError as error:
-            self._session.tab.notify(str(error), bad=True)
+            self._session.tab.notify(told(error), bad=True)
         finally:
             reply(None)
 
@@ -53,6 +56,10 @@ class _Issue(_Linked, component="js/issue.js"):
     pass
 
 
+class _Ticking(_Linked, component="js/ticking.js"):
+    pass
+
+
 def _printable(value: Any) -> Any:
     """Spells out control characters, so that no name can hide or reorder the text around it."""
     if isinstance(value, dict):
@@ -62,9 +69,9 @@ def _printable(value: Any) -> Any:
     return text.printable(value) if isinstance(value, str) else value
 
 
-async def _session(tab: Tab) -> Session:
+async def _session(tab: Tab, view: str = "board") -> Session:
     work = tab.work
-    return Session(tab, work, await asyncio.to_thread(board_of, work))
+    return Session(tab, work, await asyncio.to_thread(board_of, work, tab.today), view)
 
 
 async def show_schedule(tab: Tab) -> None:
@@ -74,5 +81,13 @@ async def show_schedule(tab: Tab) -> None:
 
 async def show_issue(tab: Tab) -> None:
     session = await _session(tab)
-    screen = await asyncio.to_thread(session.screen, "week")
-    _Issue(session, {"screen": screen, "progress": session.progress()})
+    screen = await asyncio.to_thread(session.screen, "list")
+    parts = quarters(session.board.draft)
+    _Issue(session, {"screen": screen, "overruled": session.overruled(), "parts": parts})
+
+
+async def show_jobs(tab: Tab, on_tick: Callable[[], None]) -> None:
+    """This week's, to be ticked."""
+    session = await _session(tab, "this week")
+    session.on_tick = on_tick
+    _Ticking(session, {"screen": await asyncio.to_thread(session.screen, "list")})

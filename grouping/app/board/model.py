@@ -2,44 +2,27 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from grouping.app.board.marks import Marks
-from grouping.instance import Instance
+from grouping.app.marks import Marks
 from grouping.model.activity import Activity
+from grouping.model.basis import Basis
 from grouping.model.errors import InputError
 from grouping.model.job import Job, LineStop
-from grouping.model.names import craft_of, lines_of
-from grouping.model.plan import Plan
+from grouping.model.names import crafts_in, lines_of, needs_of
+from grouping.model.record import Record
 from grouping.model.times import DAY_HOURS, EQUAL_HOURS
-from grouping.planning.drafts.draft import Draft
-from grouping.planning.editing.moving import draft_of
+from grouping.planning.drafts.draft import Draft, key_of
+from grouping.planning.editing.ticks import Ticks
 from grouping.report.edit_wording import BrokenRule, broken_rules
 from grouping.results.site_totals import tasks_by_line
 from grouping.timing.time import time_of
 
 Json = dict[str, Any]
 _WEEK_DAYS = 7
-_MOST_KEPT = 4
-_kept: list[Draft] = []
-_lock = threading.Lock()
-
-
-def draft_for(instance: Instance, plan: Plan) -> Draft:
-    """The last few are kept, so that another step, another tab or an undo need not index again."""
-    with _lock:
-        known = next((d for d in _kept if d.instance is instance and d.plan is plan), None)
-    return keep(known or draft_of(instance, plan))
-
-
-def keep(draft: Draft) -> Draft:
-    with _lock:
-        _kept[:] = [draft, *(other for other in _kept if other is not draft)][:_MOST_KEPT]
-    return draft
 
 
 @dataclass(frozen=True)
@@ -48,6 +31,16 @@ class Board:
 
     draft: Draft
     marks: Marks
+    record: Record = field(default_factory=Record)
+    basis: Basis = field(default_factory=Basis)
+    today: int = -1
+    """In days from the plan's start."""
+    open_day: int = 0
+    """The days before this one are past."""
+
+    @cached_property
+    def ticks(self) -> Ticks:
+        return Ticks(self.draft, self.basis, self.record)
 
     @cached_property
     def lines(self) -> list[str]:
@@ -64,7 +57,7 @@ class Board:
 
     @cached_property
     def crafts(self) -> list[str]:
-        return sorted({craft_of(task) for task in self.draft.instance.activities}, key=str.casefold)
+        return sorted(crafts_in(self.draft.instance.activities), key=str.casefold)
 
     @cached_property
     def places(self) -> Mapping[str, int]:
@@ -93,6 +86,9 @@ class Board:
     def find(self, item: Json) -> tuple[Job, LineStop | None]:
         tasks = self.draft.instance.activities
         if item["task"] < len(tasks):
+            key = tasks[item["task"]].id, item["start"]
+            if begun := [job for job in self.ticks.under_way if key_of(job) == key]:
+                return begun[0], None
             job = self.draft.job(tasks[item["task"]].id, item["start"])
             if item["stop"] is None:
                 return job, None
@@ -113,14 +109,19 @@ class Filter:
         self.tasks = {t.id: t for t in board.draft.instance.activities if self._leaves(t)}
 
     def _leaves(self, task: Activity) -> bool:
-        if self.line not in (None, *lines_of(task)) or self.craft not in (None, craft_of(task)):
+        crafts = crafts_of(task)
+        if self.line not in (None, *lines_of(task)) or self.craft not in (None, *crafts):
             return False
-        said = " ".join((task.id, task.description, craft_of(task), *task.line)).casefold()
+        said = " ".join((task.id, task.description, *crafts, *task.line)).casefold()
         return all(word in said for word in self._words)
 
     def shows(self, stop: LineStop) -> bool:
         is_its_line = self.line in (None, stop.line)
         return is_its_line and any(job.activity.id in self.tasks for job in stop.jobs)
+
+
+def crafts_of(task: Activity) -> list[str]:
+    return [craft for craft, _ in needs_of(task)]
 
 
 def _chosen(names: Sequence[str], place: int | None) -> str | None:

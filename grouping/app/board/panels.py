@@ -8,11 +8,14 @@ from datetime import datetime
 from grouping.app.board import views
 from grouping.app.board.model import Board, Json
 from grouping.app.widgets import sentence
+from grouping.app.words import plainly
+from grouping.model.activity import Activity
 from grouping.model.job import Job, LineStop
-from grouping.model.names import craft_of, name_some
+from grouping.model.names import name_some, needs_of
 from grouping.planning.editing.facts import JobFacts, job_facts
 from grouping.planning.editing.moving import Edit
 from grouping.planning.replanning.moves import Move
+from grouping.planning.standing.under_way import task_of_remainder
 from grouping.report import day_labels as labels
 from grouping.report import edit_wording, text
 from grouping.report.edit_wording import BrokenRule
@@ -20,7 +23,7 @@ from grouping.report.site_labels import craft_label
 from grouping.results.site_totals import is_weighted
 from grouping.timing.time import time_of
 
-_MOST_LISTED = 200
+_MOST_LISTED, _MOST_ENTRIES = 200, 8
 
 
 def state(board: Board) -> Json:
@@ -47,7 +50,7 @@ def _rule(board: Board, rule: BrokenRule) -> Json:
     jobs.sort(key=lambda job: (job.activity.id, job.start) not in board.marks.by_hand)
     item = board.item(jobs[0]) if jobs else None
     said = rule.sentence if rule.sentence.startswith(names) else sentence(rule.sentence)
-    return {"sentence": said + ".", "day": max(rule.day, 0), "item": item}
+    return {"sentence": plainly(said) + ".", "day": max(rule.day, 0), "item": item}
 
 
 def _moves(board: Board) -> Json:
@@ -83,7 +86,7 @@ def verdict(board: Board, edit: Edit) -> Json:
         for _, new in edit.changes
         if (off := edit_wording.off_window(new, edit.after.turn_of(new)))
     ]
-    said = [f"{rule.sentence}." for rule in broken[:1]] or offs[:1]
+    said = [f"{plainly(rule.sentence)}." for rule in broken[:1]] or offs[:1]
     if edit.left_behind:
         names = name_some([job.activity.id for job in edit.left_behind], 3)
         said.append(f"Staying behind, with a job on that day already: {names}.")
@@ -131,6 +134,7 @@ def _of_stop(board: Board, stop: LineStop) -> Json:
             ("Downtime", labels.length(draft.hours_down(stop))),
         ],
         "members": members,
+        "hasChart": bool(draft.instance.shifts),
     }
 
 
@@ -142,6 +146,8 @@ def _of_job(board: Board, facts: JobFacts) -> Json:
         "tags": views.tags(board, job),
         "facts": list(_facts(board, facts)),
         "reasons": list(_reasons(board, job, edit_wording.reasons(board.draft, facts))),
+        "history": _history(board, task),
+        "mayMiss": job.day <= board.today,
         "due": facts.turn.due.day,
         "full": [day for day, hours in facts.elsewhere.items() if hours is None],
         "stops": [
@@ -150,6 +156,24 @@ def _of_job(board: Board, facts: JobFacts) -> Json:
             if len(stop.jobs) > 1
         ],
     }
+
+
+def _history(board: Board, task: Activity) -> Json:
+    """Its latest entries in the record."""
+    name = task_of_remainder(task.id) or task.id
+    entries = [entry for entry in reversed(board.record.entries) if entry.task == name]
+    rows = []
+    for entry in entries[:_MOST_ENTRIES]:
+        words = [sentence(entry.event)]
+        if entry.due and entry.due.toordinal() != entry.date.toordinal():
+            words.append(f"due {entry.due.day} {entry.due:%b}")
+        if entry.hours is not None:
+            words.append(labels.length(entry.hours))
+        if entry.reading is not None:
+            words.append(f"meter at {entry.reading:,.10g}")
+        words += [entry.note] if entry.note else []
+        rows.append((f"{entry.date.day} {entry.date:%b %Y}", ", ".join(words)))
+    return {"rows": rows, "more": len(entries) - len(rows)}
 
 
 def _reasons(board: Board, job: Job, others: Iterable[str]) -> Iterator[str]:
@@ -172,9 +196,15 @@ def _facts(board: Board, facts: JobFacts) -> Iterator[tuple[str, str]]:
     yield "Window", " to ".join(dict.fromkeys(map(when, facts.window)))
     if task.line:
         yield "Line", ", ".join(task.line) + (", kept running" if task.running else "")
-    people = text.count(task.people, "person", "people")
-    craft = f" ({craft_label(craft_of(task))})" if task.craft else ""
-    yield "Work", f"{labels.length(task.duration_hours)}, {people}{craft}"
+    needs = (
+        text.count(people, "person", "people") + (f" ({craft_label(craft)})" if craft else "")
+        for craft, people in needs_of(task)
+    )
+    yield "Work", ", ".join((labels.length(task.duration_hours), *needs))
+    if task.after:
+        yield "After", name_some(list(task.after))
+    if named := [day for day in task.on if isinstance(day, str)]:
+        yield "Falls on", ", ".join(named)
     if facts.failure_probability is None:
         yield "Risk", "Not scored: the task has no failure data"
         return

@@ -5,54 +5,65 @@ from __future__ import annotations
 import asyncio
 import dataclasses
 from collections.abc import Callable
-from datetime import date, timedelta
-from typing import Any
+from datetime import date
+from typing import cast
 
+from grouping.app import calls, following
 from grouping.app.board import downloads, panels, views
-from grouping.app.board.marks import Marks
-from grouping.app.board.model import Board, Filter, Json, draft_for, keep
+from grouping.app.board.model import Board, Filter, Json
+from grouping.app.marks import Marks, draft_for, keep
 from grouping.app.tab import Tab
 from grouping.app.widgets import sentence
+from grouping.app.words import plainly
 from grouping.app.work import Work
 from grouping.clock import without_collection
 from grouping.model.errors import InputError
-from grouping.model.times import DAY_HOURS
+from grouping.model.job import Job
+from grouping.model.record import Entry, Event, Record
 from grouping.planning.drafts.draft import key_of
-from grouping.planning.editing import moving, pinning, ticks
-from grouping.planning.replanning.replan import Replan
+from grouping.planning.editing import moving, pinning
+from grouping.planning.editing.ticks import FROM_THE_LIST, first_open_day
 from grouping.report import day_labels as labels
 from grouping.report import edit_wording, text, wording
 from grouping.report.site_labels import craft_label, line_label
 from grouping.report.week_page import render_week
+from grouping.results.result import Result
 
 Reply = Callable[[Json], None]
-_LEAST_SECONDS, _JOBS_PER_SECOND = 3, 1500
-"""A mend needs far less time than a first plan."""
 
 
-def board_of(work: Work) -> Board:
+def board_of(work: Work, today: date) -> Board:
     assert work.instance and work.plan
-    draft = draft_for(work.instance, work.plan)
-    return Board(draft, Marks.read(work.marks, draft))
+    draft, start = draft_for(work.instance, work.plan), work.instance.start
+    return Board(
+        draft,
+        Marks.read(work.marks, draft),
+        work.record,
+        work.case.basis,
+        (today - start.date()).days if start else -1,
+        first_open_day(work.instance, following.open_hours(work, today)),
+    )
 
 
 class Session:
     """Each public coroutine takes a `reply`, which it calls as soon as there is news to show."""
 
-    def __init__(self, tab: Tab, work: Work, board: Board) -> None:
+    def __init__(self, tab: Tab, work: Work, board: Board, view: str) -> None:
         self.tab, self.board, self._work = tab, board, work
-        self.view: Json = tab.view.setdefault("board", {})
+        self.on_tick: Callable[[], None] = lambda: None
+        self.view: Json = tab.view.setdefault(view, {})
         instance = board.draft.instance
-        if self.view.get("span") != (span := f"{instance.start} {instance.horizon_hours}"):
+        if self.view.get("span") != (
+            span := f"{instance.start} {instance.horizon_hours} {board.today}"
+        ):
             self.view.update(span=span, week=self._this_week(), selected=None)
         self._changing = asyncio.Lock()
         self._judged: tuple[Board, str, int, moving.Edit] | None = None
 
     def _this_week(self) -> int:
         """Today's if the plan holds it, or else the first that has a job."""
-        draft, first = self.board.draft, self.board.draft.days.date_of(0)
-        today = (date.today() - first).days if first else 0
-        is_under_way = 0 < today < draft.days.horizon
+        draft, today = self.board.draft, self.board.today
+        is_under_way = 0 <= today < draft.days.horizon
         with_jobs = (job.day for jobs in draft.by_task.values() for job in jobs[:1])
         return draft.days.week_of(today if is_under_way else max(0, min(with_jobs, default=0)))
 
@@ -92,7 +103,12 @@ class Session:
         if self._judged and self._judged[0] is board and self._judged[1:3] == (item["key"], day):
             return self._judged[3]
         job, stop = board.find(item)
-        edit = moving.move(board.draft, stop.jobs if stop else [job], day)
+        jobs = stop.jobs if stop else [job]
+        if 0 <= day < board.open_day:
+            raise InputError("that day is past, or its work has begun")
+        if ticked := [one.activity.id for one in jobs if board.ticks.entry_of(one)]:
+            raise InputError(f"{ticked[0]} is in the record already")
+        edit = moving.move(board.draft, jobs, day)
         self._judged = board, item["key"], day, edit
         return edit
 
@@ -104,7 +120,9 @@ class Session:
                 return reply({"verdict": _refusal(error)})
             before, draft = self.board, edit.after
             _, stop = before.find(item)
-            self.board = board = Board(draft, before.marks.after_edit(edit))
+            self.board = board = dataclasses.replace(
+                before, draft=draft, marks=before.marks.after_edit(edit)
+            )
             job = edit.changes[0][1]
             landed = next((s for s in draft.stops_of(job) if stop and s.line == stop.line), None)
             selected = board.item(landed.jobs[0], landed) if landed else board.item(job)
@@ -121,23 +139,31 @@ class Session:
             change = pinning.pinned if is_pinned else pinning.unpinned
             instance = change(board.draft, stop.jobs if stop else [job])
             draft = await asyncio.to_thread(draft_for, instance, board.draft.plan)
-            self.board = Board(draft, board.marks)
+            self.board = dataclasses.replace(board, draft=draft)
             reply({"screen": self.screen()})
             what = "a stop" if stop else job.activity.id
             await self._save(f"{'Pinned' if is_pinned else 'Unpinned'} {what}", plan=True)
 
     async def tick(
-        self, reply: Reply, items: list[Json], tick: str | None, kind: str | None, day: int | None
+        self, reply: Reply, items: list[Json], tick: str | None, day: int | None, kind: str = ""
     ) -> None:
+        """`day` is when they were finished, if not as planned. `kind` asks for that whole view."""
         async with self._changing:
             board = self.board
-            jobs = [key_of(board.find(item)[0]) for item in items]
-            marked = {job: mark for job, mark in board.marks.ticks.items() if job not in jobs}
-            marked |= {job: ticks.Tick(*job, tick == "done", day) for job in jobs if tick}
-            self.board = Board(board.draft, dataclasses.replace(board.marks, ticks=marked))
-            reply({"screen": self.screen(kind), "progress": self.progress()})
-            what = jobs[0][0] if len(jobs) == 1 else text.count(len(jobs), "job")
-            await self._save(f"Ticked {what} as {tick}" if tick else f"Unticked {what}")
+            jobs = [board.find(item)[0] for item in items]
+            try:
+                self.board = board = _ticked(board, jobs, tick, day, self.tab.today)
+            finally:
+                marks = {board.item(job)["key"]: views.tick_of(board, job) for job in jobs}
+                reply({"marks": marks} | ({"screen": self.screen(kind)} if kind else {}))
+            what = jobs[0].activity.id if len(jobs) == 1 else text.count(len(jobs), "job")
+            said = "not done" if tick == "missed" else tick
+            await self._save(f"Ticked {what} as {said}" if tick else f"Unticked {what}")
+            opens = following.open_hours(self._work, self.tab.today)
+            self.board = dataclasses.replace(
+                board, open_day=first_open_day(board.draft.instance, opens)
+            )
+        self.on_tick()
 
     async def undo(self, reply: Reply) -> None:
         async with self._changing:
@@ -152,6 +178,7 @@ class Session:
                 self._outdated = True
                 return None
             parts: Json = {"marks": board.marks.to_json(board.draft.instance.start)}
+            parts["record"] = board.record
             if plan:
                 parts["plan"] = board.draft.plan
                 keep(board.draft)
@@ -169,88 +196,51 @@ class Session:
 
     async def mend(self, reply: Reply) -> None:
         async with self._changing:
-            draft, marks = self.board.draft, self.board.marks
-            # The days that have ticks are past, so their work stays.
-            past = draft.days.midnight(ticks.first_open_day(draft, marks.ticks.values()))
-            arguments = draft.instance, draft.plan, list(marks.by_hand), past if marks.ticks else 0
-            if result := await self._replan(reply, "Mending the plan", pinning.mend, *arguments):
-                await self._adopt("Mended the plan", result, marks.after_replan(result))
-
-    async def replan(
-        self, reply: Reply, day: int, rest_is_done: bool, frozen_days: int, last_day: int
-    ) -> None:
-        async with self._changing:
-            draft, marks = self.board.draft, self.board.marks
-            arguments = draft.instance, draft.plan, day, list(marks.ticks.values())
-            is_same_end = last_day + 1 == draft.days.horizon
-            result = await self._replan(
-                reply,
-                "Replanning",
-                ticks.follow_up,
-                *arguments,
-                rest_is_done=rest_is_done,
-                to_pin=list(marks.by_hand),
-                freeze_hours=frozen_days * DAY_HOURS,
-                until_hours=None if is_same_end else draft.days.midnight(last_day + 1),
-            )
-            if result is None:
+            tab, board = self.tab, self.board
+            if tab.work is not self._work or (hours := await following.settled_start(tab)) is None:
                 return
-            old, new = draft.instance.start, result.instance.start
-            hours_on = (new - old) / timedelta(hours=1) if old and new else day * DAY_HOURS
-            change = f"Replanned from {labels.day_label(draft.days, day)}"
-            self.view["kind"] = "week"
-            await self._adopt(change, result, marks.after_replan(result, hours_on))
+            result = await following.replan(tab, "Mending the plan", "Mended the plan", hours)
+            if result and not result.plan:
+                reply({"failure": _failure(board, result)})
+            if tab.work is not self._work:
+                tab.redraw()
 
-    async def _replan(
-        self, reply: Reply, label: str, function: Callable[..., Replan], *args: Any, **kwargs: Any
-    ) -> Replan | None:
-        """With the planner's whole time limit only if a short search is not enough."""
-        whole = self.tab.time_limit
-        jobs = sum(map(len, self.board.draft.by_task.values()))
-        short = whole if kwargs.get("until_hours") else _LEAST_SECONDS + jobs / _JOBS_PER_SECOND
-        for seconds in sorted({min(short, whole), whole}):
-            if self.tab.work is not self._work:
-                return None
-            result = await self.tab.run_in_worker(
-                label, function, *args, time_limit=seconds, **kwargs
-            )
-            if result is None or result.plan:
-                return result
-            if result.status == "infeasible" or result.ended_by == "interrupt":
-                break
-        assert result is not None
-        remedies = result.conflict.remedies if result.conflict else ()
-        reply({"failure": {"cause": wording.no_plan(result), "notes": [*remedies, *result.notes]}})
-        return None
-
-    async def _adopt(self, change: str, result: Replan, marks: Marks) -> None:
-        if await self.tab.save(change, result=result, marks=marks.to_json(result.instance.start)):
-            self.view["panel"] = "moves"
-            self.tab.go("schedule")
-
-    def progress(self) -> Json:
-        """How far the ticks have come, and what a planner should know before issuing."""
-        draft, marked = self.board.draft, list(self.board.marks.ticks.values())
-        done = sum(tick.is_done for tick in marked)
+    def overruled(self) -> list[str]:
+        """The jobs that a pin holds outside their windows."""
+        draft = self.board.draft
         pinned = {pin.activity for pin in draft.instance.pins}
-        overruled = [
+        return [
             f"{name} ({labels.day_label(draft.days, job.day)}, {off})"
             for name in sorted(pinned)
             for job in draft.by_task[name]
             if draft.is_pinned(job) and (off := edit_wording.off_window(job, draft.turn_of(job)))
         ]
-        return {
-            "done": done,
-            "missed": len(marked) - done,
-            "day": ticks.first_open_day(draft, marked),
-            "overruled": overruled,
-        }
 
-    async def download(self, reply: Reply, extension: str) -> None:
+    async def download(
+        self, reply: Reply, extension: str, craft: int | None = None, quarter: str | None = None
+    ) -> None:
         async with self._changing:
-            work, marks = self._work, self.board.marks
-        if content := await self.tab.run_in_thread(downloads.file_of, work, marks, extension):
-            self.tab.download(content, downloads.file_name(self.board.draft.instance, extension))
+            work, board = self._work, self.board
+        part = downloads.Part(None if craft is None else board.crafts[craft], quarter)
+        made = await self.tab.run_in_thread(downloads.file_of, work, board.marks, extension, part)
+        if made:
+            self.tab.download(made, downloads.file_name(board.draft.instance, extension, part))
+            if extension == "ics" and len(made) > downloads.GOOGLE_BYTES:
+                self.tab.notify(
+                    f"This calendar has {len(made) / 1e6:.1f} MB, and Google Calendar takes no "
+                    "file over 1 MB. For that, download it by craft or by quarter.",
+                    bad=True,
+                )
+
+    async def chart(self, reply: Reply, item: Json) -> None:
+        async with self._changing:
+            work, (_, stop) = self._work, self.board.find(item)
+        if stop:
+            arguments = work.instance, work.plan, stop.line, stop.start
+            if page := await self.tab.run_in_worker(
+                "Drawing the stop", calls.stop_page, *arguments
+            ):
+                reply({"page": page})
 
     async def print_week(self, reply: Reply) -> None:
         async with self._changing:
@@ -266,6 +256,43 @@ class Session:
         await asyncio.to_thread(downloads.require_valid, work)
         arguments = board.draft, self.view["week"], chosen.tasks, " · ".join(scope)
         reply({"page": await asyncio.to_thread(render_week, *arguments)})
+
+
+def _ticked(board: Board, jobs: list[Job], tick: str | None, day: int | None, today: date) -> Board:
+    days, ticks = board.draft.days, board.ticks
+    if days.date_of(0) is None:
+        raise InputError("To tick work off, give the plan a first day under This week.")
+    if day is not None and day > board.today:
+        raise InputError("That date is still to come, and the record holds only what happened.")
+    gone, new = set[int](), list[Entry]()
+    for job in jobs:
+        if (old := ticks.entry_of(job)) and old.note == FROM_THE_LIST:
+            raise InputError(f"The task list gives {job.activity.id} as done. Correct it there.")
+        gone.add(id(old))
+        if tick in ("done", "skipped"):
+            entry = ticks.entry_for(job, cast(Event, tick), today)
+            when = entry.date if day is None else days.date_of(day) or entry.date
+            new.append(
+                dataclasses.replace(old or entry, date=when, event=entry.event, due=entry.due)
+            )
+    keys = frozenset(map(key_of, jobs))
+    missed = board.marks.missed | keys if tick == "missed" else board.marks.missed - keys
+    record = Record((*(entry for entry in board.record.entries if id(entry) not in gone), *new))
+    marks = dataclasses.replace(board.marks, missed=missed)
+    return dataclasses.replace(board, record=record, marks=marks)
+
+
+def _failure(board: Board, result: Result) -> Json:
+    """No pin overrules a blackout, so one that a move by hand has met is the cause to name."""
+    moved = {(name, board.draft.job(name, start).day) for name, start in board.marks.by_hand}
+    for rule in board.broken:
+        is_moved = any((name, rule.day) in moved for name in rule.violation.activities)
+        if is_moved and rule.violation.rule == "blackout":
+            advice = "Move it to another day, or lift the blackout under Rules."
+            return {"cause": f"{sentence(rule.sentence)}.", "notes": [advice]}
+    remedies = result.conflict.remedies if result.conflict else ()
+    notes = [sentence(plainly(note)) for note in (*remedies, *result.notes)]
+    return {"cause": plainly(wording.no_plan(result)), "notes": notes}
 
 
 def _refusal(error: InputError) -> Json:

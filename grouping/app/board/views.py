@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from grouping.app.board.model import Board, Filter, Json
+from grouping.app.board.model import Board, Filter, Json, crafts_of
 from grouping.model.activity import Activity
 from grouping.model.job import Job, LineStop
-from grouping.model.names import craft_of, lines_of
+from grouping.model.names import lines_of
 from grouping.planning.drafts.draft import key_of
 from grouping.planning.editing import loads
+from grouping.planning.editing.ticks import FROM_THE_LIST
+from grouping.planning.standing.under_way import task_of_remainder
 from grouping.report import day_labels as labels
 from grouping.report import text
 from grouping.report.edit_wording import off_window
@@ -42,6 +45,7 @@ def calendar(board: Board) -> Json:
     return {
         "weeks": list(map(week, range(draft.weeks + _SPARE_WEEKS))),
         "planned": draft.weeks,
+        "today": board.today,
         "horizon": days.horizon,
         "start": (first := days.date_of(0)) and first.isoformat(),
         "lines": [line_label(draft.instance, name) for name in board.lines],
@@ -120,19 +124,26 @@ def week(board: Board, chosen: Filter, view: Json) -> Json:
     jobs = {d: [j for j in draft.jobs_on(d) if j.activity.id in chosen.tasks] for d in listed}
     hours = {day: loads.hours_on(draft, day) for day in listed}
 
+    limit = draft.instance.load_limit or 1.0
+
     def cell(craft: str, day: int) -> Json:
-        cards = [_card(board, job, day) for job in jobs[day] if craft_of(job.activity) == craft]
+        cards = [_card(board, job, day) for job in jobs[day] if craft in crafts_of(job.activity)]
         return {"cards": cards} | _load(board, craft, hours[day][craft], [day])
 
-    crafts = {craft_of(task) for task in chosen.tasks.values()}
-    crafts &= {*draft.instance.crews, *(craft for own in hours.values() for craft in own)}
+    crafts = {craft for task in chosen.tasks.values() for craft in crafts_of(task)}
+    crafts &= crafts if chosen.craft is None else {chosen.craft}
+    crafts &= {
+        *draft.instance.crews,
+        *(craft for own in hours.values() for craft in own),
+        *_rostered(board),
+    }
     rows = [
         {
             "name": craft_label(craft),
-            "crew": _crew(board, craft),
+            "crew": _crew(board, craft, listed),
             "cells": [cell(craft, day) for day in listed],
         }
-        | _load(board, craft, sum(own[craft] for own in hours.values()), listed)
+        | _load(board, craft, sum(own[craft] for own in hours.values()), listed, limit)
         for craft in board.crafts
         if craft in crafts
     ]
@@ -164,17 +175,38 @@ def _day(board: Board, chosen: Filter, day: int) -> Json:
     return {"day": day, "label": labels.day_label(days, day), "note": note, "open": is_open}
 
 
-def _crew(board: Board, craft: str) -> str:
-    people = board.draft.instance.crews.get(craft)
-    return "" if people is None else text.count(people, "person", "people")
+def _rostered(board: Board) -> set[str]:
+    return {entry.craft for entry in board.draft.instance.roster}
 
 
-def _load(board: Board, craft: str, hours: float, days: Sequence[int]) -> Json:
-    capacity = loads.capacity(board.draft, craft, days)
+def _sizes(board: Board, craft: str, days: Sequence[int]) -> list[float]:
+    """Of its crew, on those of the days that are worked."""
+    own = board.draft.days
+    return [own.crew(craft, day) for day in days if own.stretch(day)]
+
+
+def _crew(board: Board, craft: str, days: Sequence[int]) -> str:
+    sizes = _sizes(board, craft, days)
+    least, most = min(sizes, default=math.inf), max(sizes, default=math.inf)
+    if most == math.inf:
+        return "" if least == most else "Limited on some days"
+    people = text.count(int(most), "person", "people")
+    return people if least == most else f"{least:g} to {people}"
+
+
+def _load(board: Board, craft: str, hours: float, days: Sequence[int], limit: float = 1.0) -> Json:
+    """`limit` is the share of the crew's hours that may be planned."""
+    capacity, work = loads.capacity(board.draft, craft, days), text.hours(round(hours, 1))
+    if capacity == 0 and _sizes(board, craft, days):
+        return {
+            "load": f"{work} h, no crew" if hours else "No crew",
+            "share": 2.0 if hours else None,
+        }
     if not capacity or board.is_round_the_clock:
-        return {"load": f"{text.hours(round(hours, 1))} h" if hours else "", "share": None}
-    load = f"{text.hours(round(hours, 1))} of {text.hours(round(capacity, 1))} h"
-    return {"load": load, "share": hours / capacity}
+        return {"load": f"{work} h" if hours else "", "share": None}
+    allowed = capacity * limit
+    load = f"{work} of {text.hours(round(allowed, 1))} h{' allowed' if limit < 1 else ''}"
+    return {"load": load, "share": hours / allowed}
 
 
 def tags(board: Board, job: Job) -> list[str]:
@@ -185,6 +217,7 @@ def tags(board: Board, job: Job) -> list[str]:
         "moved": key_of(job) in board.marks.by_hand,
         "pinned": draft.is_pinned(job),
         "statutory": job.activity.statutory,
+        "one-off": job.activity.is_once and not task_of_remainder(job.activity.id),
         "overdue": turn.due.overdue,
         off: bool(off),
     }
@@ -192,8 +225,47 @@ def tags(board: Board, job: Job) -> list[str]:
 
 
 def tick_of(board: Board, job: Job) -> Json:
-    tick = board.marks.ticks.get(key_of(job))
-    return {"tick": tick and ("done" if tick.is_done else "missed"), "doneOn": tick and tick.day}
+    if (entry := board.ticks.entry_of(job)) is None:
+        return {"tick": "missed" if key_of(job) in board.marks.missed else None}
+    first = board.draft.days.date_of(0)
+    assert first
+    day = entry.date.toordinal() - first.toordinal()
+    return {"tick": entry.event, "doneOn": day, "listed": entry.note == FROM_THE_LIST}
+
+
+def job_list(board: Board, chosen: Filter, view: Json) -> Json:
+    """A week's jobs by the day on which they start, each once."""
+    draft, days, index = board.draft, board.draft.days, view["week"]
+    groups = []
+    if index == 0 and (
+        begun := [j for j in board.ticks.under_way if j.activity.id in chosen.tasks]
+    ):
+        rows = [_begun(board, job) for job in begun]
+        groups.append({"day": -1, "label": "Begun before this plan", "note": "", "jobs": rows})
+    for day in (day for day in days.days_of(index) if day >= 0):
+        jobs = [job for job in draft.jobs_on(day) if job.activity.id in chosen.tasks]
+        rows = [_card(board, job, day) | _crafts(job) for job in jobs if job.day == day]
+        if rows:
+            rows.sort(key=lambda row: row["craft"].casefold())
+            groups.append(_day(board, chosen, day) | {"jobs": rows})
+    is_worked = any(
+        j.activity.id in chosen.tasks for d in days.days_of(index) for j in draft.jobs_on(d)
+    )
+    nearest = None if groups else _nearest_week(board, chosen, index)
+    return {"index": index, "days": groups, "count": int(is_worked), "next": nearest}
+
+
+def _crafts(job: Job) -> Json:
+    return {"craft": ", ".join(map(craft_label, crafts_of(job.activity)))}
+
+
+def _begun(board: Board, job: Job) -> Json:
+    task, tags = job.activity, ["statutory"] if job.activity.statutory else []
+    facts = {"name": task.id, "about": task.description, "where": ", ".join(task.line)}
+    time = labels.day_label(board.draft.days, job.day)
+    return (
+        board.item(job) | tick_of(board, job) | _crafts(job) | facts | {"time": time, "tags": tags}
+    )
 
 
 def _card(board: Board, job: Job, day: int) -> Json:
@@ -256,26 +328,28 @@ def load(board: Board, chosen: Filter, view: Json) -> Json:
     draft = board.draft
     rows = []
     for place, craft in enumerate(board.crafts):
-        every = [task for task in draft.instance.activities if craft_of(task) == craft]
-        if not (own := [task for task in every if task.id in chosen.tasks]):
+        every = [task for task in draft.instance.activities if craft in crafts_of(task)]
+        own = [task for task in every if task.id in chosen.tasks]
+        if not own or chosen.craft not in (None, craft):
             continue
-        crew = draft.instance.crews.get(craft)
-        by_peak = crew is not None and board.is_round_the_clock
+        weeks = list(map(draft.days.days_of, range(draft.weeks)))
+        peaks = [max(_sizes(board, craft, week), default=0.0) for week in weeks]
+        by_peak = math.inf not in peaks and board.is_round_the_clock
         measure = loads.weekly_peaks if by_peak else loads.weekly_hours
-        whole = measure(draft, every)
-        weeks = map(draft.days.days_of, range(draft.weeks))
+        whole = measure(draft, every, craft)
         rows.append(
             {
                 "craft": place,
                 "name": craft_label(craft),
-                "crew": _crew(board, craft),
+                "crew": _crew(board, craft, range(draft.days.horizon)),
                 "unit": "people at once" if by_peak else "person-hours",
                 "whole": whole,
-                "part": whole if len(own) == len(every) else measure(draft, own),
-                "capacity": [crew if by_peak else loads.capacity(draft, craft, w) for w in weeks],
+                "part": whole if len(own) == len(every) else measure(draft, own, craft),
+                "capacity": peaks if by_peak else [loads.capacity(draft, craft, w) for w in weeks],
+                "limit": None if by_peak else draft.instance.load_limit,
             }
         )
     return {"rows": rows}
 
 
-VIEWS = {"year": year, "week": week, "load": load}
+VIEWS = {"year": year, "week": week, "load": load, "list": job_list}

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Sequence
+import time
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import grouping
-from grouping.engine.goal import Goal
+from grouping.engine.goal import Goal, measure_of
 from grouping.instance import Instance
+from grouping.planning.editing.following import follow_up
 from grouping.report import charts, listings, study_listings, wording
 from grouping.report.curves import sweep_panels
 from grouping.report.pictures import render
 from grouping.results.front import Front
 from grouping.results.measures import Measure
-from grouping.results.result import Result
+from grouping.results.result import Ending, Result
 from grouping.results.scoring import is_cost_known
+from grouping.studies.sweep import carry_forward
 from grouping.studies.sweep_results import Sweep
 
 _CHART_WIDTH = 500
@@ -29,12 +32,21 @@ class Study(NamedTuple):
 
 
 def sweep(
-    instance: Instance, tolerances: Sequence[float], time_limit: float, **solving: Any
+    instance: Instance,
+    tolerances: Sequence[float],
+    present: Mapping[str, Any] | None,
+    time_limit: float,
+    **solving: Any,
 ) -> Study:
-    """`time_limit` is for the whole sweep."""
+    """`time_limit` is for the whole sweep. `present` has the arguments of `follow_up`, if there is
+    a plan to set out from.
+    """
     goal = Goal(ties="expected-cost") if is_cost_known(instance) else Goal()
     each = time_limit / len(tolerances)
-    study = grouping.sweep(instance, tolerances, goal, time_limit=each, **solving)
+    if present:
+        study = _swept_from(present, instance, tolerances, goal, time_limit=each, **solving)
+    else:
+        study = grouping.sweep(instance, tolerances, goal, time_limit=each, **solving)
     caveats = [wording.study_proof(study.results), *wording.sweep_caveats(study)]
     if study.ended_by == "interrupt":
         caveats.insert(0, "Stopped before the last tolerance was done.")
@@ -43,6 +55,25 @@ def sweep(
     titles = ("Downtime (h)", "Expected cost" if is_cost_known(instance) else "Expected failures")
     shown = [panel for panel in panels if panel.title in titles]
     return _study(study, caveats, study_listings.sweep_rows(study), shown, study.results)
+
+
+def _swept_from(
+    present: Mapping[str, Any],
+    instance: Instance,
+    tolerances: Sequence[float],
+    goal: Goal,
+    **solving: Any,
+) -> Sweep:
+    began, done = time.monotonic(), dict[int, Result]()
+    ending: Ending = "finished"
+    for index, tolerance in enumerate(tolerances):
+        listed = present["listed"].replace(tolerance=tolerance)
+        done[index] = follow_up(**{**present, "listed": listed}, goal=goal, **solving)
+        if done[index].ended_by == "interrupt":
+            ending = "interrupt"
+            break
+    results, seconds = tuple(carry_forward(done, goal).values()), time.monotonic() - began
+    return Sweep(instance, results, goal, (), (), seconds, ending, measure_of(goal))
 
 
 def tradeoff(instance: Instance, against: Measure, **solving: Any) -> Study:

@@ -17,22 +17,24 @@ from grouping.rules.registry import settings_for
 
 Change = Callable[[Draft, Any], tuple[str, Draft]]
 """From a field's value to the change in words, and the draft with it."""
+FORM = "compare.what if"
 ALL_THEIR_OWN = "Every task has its own tolerance. Tick the box below to replace those too."
 
 
 def for_all_box(tab: Tab) -> ui.checkbox:
-    assert tab.work.instance
+    assert tab.work.case.listed
     box = ui.checkbox("Replace the tasks' own tolerances too").props("dense")
-    box.visible = any(task.has_own_tolerance for task in tab.work.instance.activities)
-    return box
+    box.visible = any(task.has_own_tolerance for task in tab.work.case.listed.activities)
+    return widgets.kept(box, tab.view, "compare.for all")
 
 
 async def show_form(tab: Tab, plan: Callable[[str, Draft], Awaitable[None]]) -> None:
     """Each field that is filled in adds a change. `plan` is given their name and their draft."""
-    base, instance = tab.work.case.draft, tab.work.instance
+    base, instance = tab.work.case.draft, tab.work.case.listed
     assert base and instance
     values = await asyncio.to_thread(values_of, base, instance)
     tolerance = text_of(values["tolerance"])
+    form = tab.view.setdefault(FORM, {})
     changes: dict[ui.input | ui.select, Change] = {}
 
     def one_more(draft: Draft, craft: str) -> tuple[str, Draft]:
@@ -76,6 +78,8 @@ async def show_form(tab: Tab, plan: Callable[[str, Draft], Awaitable[None]]) -> 
         if "shifts" in settings_for(instance._kind):
             shift = widgets.text_field("…we also worked", "", "Such as Sat 06:00-12:00")
             changes[shift] = with_shift
+        for field in changes:
+            widgets.kept(field, form, field.props["label"])
         widgets.button("Plan this what-if", start, primary=True).classes("searches")
         for_all = for_all_box(tab)
 

@@ -9,7 +9,8 @@ from typing import Any
 from grouping.app.work import Case
 from grouping.clock import without_collection
 from grouping.report import text
-from grouping.results.result import PROOF_HOURS
+from grouping.results.result import PROOF_HOURS, Result
+from grouping.results.scoring import Score
 
 Figures = Mapping[str, float | None]
 
@@ -29,7 +30,7 @@ def _cost(amount: float) -> str:
 _ROWS: dict[str, tuple[str, Callable[[float], str]]] = {
     "downtime": ("Downtime", _hours),
     "bound": ("No plan has under", _hours),
-    "saving": ("Saving against the baseline", _hours),
+    "saving": ("Saving against the due dates", _hours),
     "stops": ("Stops", _whole),
     "jobs": ("Jobs", _whole),
     "late": ("Late jobs", _whole),
@@ -43,12 +44,13 @@ _ROWS: dict[str, tuple[str, Callable[[float], str]]] = {
 @without_collection()
 def figures_of(case: Case) -> Figures | None:
     """None unless there is a plan that keeps every rule."""
-    score = case.valid_score
-    if score is None:
-        return None
+    return _figures(score, case.result) if (score := case.valid_score) else None
+
+
+def _figures(score: Score, result: Result | None) -> Figures:
     return {
         "downtime": score.indicators.downtime_hours,
-        "bound": case.result.bound_hours if case.result else None,
+        "bound": result.bound_hours if result else None,
         "saving": score.indicators.saving_hours,
         "stops": score.indicators.stops,
         "jobs": score.indicators.executions,
@@ -57,14 +59,26 @@ def figures_of(case: Case) -> Figures | None:
     } | {key: getattr(score.expected, key, None) for key in ("cost", "failures", "availability")}
 
 
-def compared(plans: Sequence[Figures | None]) -> Iterator[tuple[str, list[tuple[str, str]]]]:
-    """Each figure's name, and for each plan its value and its difference from the first's."""
+def compared(
+    plans: Sequence[Figures | None], controls: Sequence[Figures | None]
+) -> Iterator[tuple[str, list[tuple[str, str]]]]:
+    """Each figure's name, and for each plan its value and its difference.
+
+    A plan is set against its control, which is the same search without its change, or else against
+    the first.
+    """
+    bases = [control or plans[0] for control in controls]
+
+    def column(of: Sequence[Figures | None], key: str) -> list[Any]:
+        return [figures.get(key) if figures else None for figures in of]
+
     for key, (label, shown) in _ROWS.items():
-        values: list[Any] = [figures.get(key) if figures else None for figures in plans]
+        values, firsts = column(plans, key), column(bases, "" if key == "bound" else key)
         if any(values) or key == "downtime":
-            first = None if key == "bound" else values[0]
-            yield label, [_cell(value, first, shown) for value in values]
-        if key == "bound" and any(proofs := [_proof(plans[0], other) for other in plans[1:]]):
+            yield label, [_cell(*pair, shown) for pair in zip(values, firsts, strict=True)]
+        if key == "downtime" and any(controls):
+            yield "Without the change", [_cell(h, None, shown) for h in column(controls, key)]
+        if key == "bound" and any(proofs := list(map(_proof, bases[1:], plans[1:]))):
             yield "Difference in downtime", [(proof, "") for proof in ("", *proofs)]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import dataclasses
 import re
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -10,46 +11,56 @@ from typing import Any
 
 from nicegui import ui
 
-from grouping.app import widgets
+from grouping.app import following, widgets
 from grouping.app.comparing import calls
 from grouping.app.comparing.changes import ALL_THEIR_OWN, for_all_box
-from grouping.app.comparing.keeping import use, with_comparison
-from grouping.app.rules.words import plainly
+from grouping.app.comparing.keeping import change_between, use, with_comparison
 from grouping.app.tab import Tab
+from grouping.app.words import plainly
 from grouping.app.work import Case, Work
 from grouping.model.errors import InputError
 from grouping.report.listings import Listing
 from grouping.results.measures import NAMES
+from grouping.results.result import Result
 from grouping.results.scoring import can_fail, has_risk_data, is_cost_known
+from grouping.rules.tolerance import write_share
 from grouping.values.units import parse_tolerance
 
 _TOLERANCES = "0, 5, 10, 15, 20, 30"
 _MOST_TOLERANCES = 12
+_PARTS = {"cases": "case", "changes": "change"}
 
 
 async def show_sweep(tab: Tab) -> None:
     async def start() -> None:
         assert tab.work.case.draft
         try:
-            shares = _shares(field.value)
+            shares = shares_in(field.value)
         except InputError as error:
             widgets.set_fault(field, widgets.sentence(str(error)))
             return
         widgets.set_fault(field, "")
-        tab.view["compare.tolerances"] = field.value
         # A tolerance in days would have become each task's own, and so be left as it is.
         draft = tab.work.case.draft.with_tolerance(None, bool(for_all.value))
-        base = await asyncio.to_thread(Case().redrafted, draft)
-        if base.instance and all(task.has_own_tolerance for task in base.instance.activities):
+        base = await asyncio.to_thread(tab.work.case.redrafted, draft)
+        if base.listed and all(task.has_own_tolerance for task in base.listed.activities):
             widgets.set_fault(field, ALL_THEIR_OWN)
             return
-        seconds = tab.time_limit * len(shares)
-        await _run(tab, "sweep", "Sweeping the tolerance", base, calls.sweep, seconds, shares)
+        if (hours := await following.settled_start(tab)) is None:
+            return
+        if not (ready := await tab.run_in_thread(following.ready_to_solve, tab.work, base, hours)):
+            return
+        present = None
+        if ready.plan:
+            present = await asyncio.to_thread(following.arguments_for, tab.work, ready, hours)
+            present["move_price_hours"] = following.FREE_MOVE_HOURS
+        label, seconds = "Sweeping the tolerance", tab.time_limit * len(shares)
+        await _run(tab, "sweep", label, ready, calls.sweep, seconds, shares, present)
 
     hint = "One plan for each tolerance, to see how much a wider one would save."
     with widgets.card("Tolerance sweep", hint), widgets.box("what-if"):
-        typed = tab.view.get("compare.tolerances", _TOLERANCES)
-        field = widgets.text_field("Tolerances, in % of the period", typed)
+        field = widgets.text_field("Tolerances, in % of the period", _TOLERANCES)
+        widgets.kept(field, tab.view, "compare.tolerances")
         field.props["hint"] = "Each gets a search of its own"
         widgets.button("Run the sweep", start, primary=True).classes("searches")
         for_all = for_all_box(tab)
@@ -86,8 +97,16 @@ async def show_tradeoff(tab: Tab) -> None:
     _show_last(tab, "tradeoff", "Plan")
 
 
-def _shares(typed: str) -> list[float]:
-    parts = re.findall(r"[^\s,;%]+", typed)
+def shares_in(typed: str) -> list[float]:
+    """A lone comma between digits is a decimal mark, where something else parts the numbers."""
+    groups = [group for group in re.split(r"[\s;%]+|,(?!\d)|(?<!\d),", typed) if group]
+    if len(groups) == 1 and groups[0].count(",") == 1 and "." not in groups[0]:
+        one, two = groups[0].replace(",", "."), groups[0].replace(",", "; ")
+        raise InputError(f"write {one} for one tolerance, or {two} for two")
+    parts: list[str] = []
+    for group in groups:
+        is_one = group.count(",") == 1 and "." not in group
+        parts += [group.replace(",", ".")] if is_one else group.split(",")
     if not 0 < len(parts) <= _MOST_TOLERANCES:
         raise InputError(f"give 1 to {_MOST_TOLERANCES} numbers, such as {_TOLERANCES}")
     shares = sorted({parse_tolerance(f"{part}%") for part in parts})
@@ -105,10 +124,22 @@ async def _run(
     seconds: float,
     *more: object,
 ) -> None:
+    def entry(work: Work, result: Result) -> dict[str, Any] | None:
+        assert work.case.draft and base.draft
+        if not result.plan:
+            return None
+        draft = base.draft
+        if kind == "sweep":
+            draft = draft.with_rules({"tolerance": write_share(result.instance.tolerance)})
+        listed = base.listed and base.listed.replace(tolerance=result.instance.tolerance)
+        case = dataclasses.replace(base, draft=draft, listed=listed).with_result(result)
+        return {"case": case, "change": change_between(work.case.draft, draft)}
+
     def revised(work: Work) -> Work:
         assert study
-        cases = [base.with_result(result) if result.plan else None for result in study.results]
-        return with_comparison(work, kind, study.view | {"cases": cases, "basis": work.basis})
+        entries = [entry(work, result) for result in study.results]
+        stored = {key: [one and one[own] for one in entries] for key, own in _PARTS.items()}
+        return with_comparison(work, kind, study.view | stored | {"basis": work.basis})
 
     study = await tab.run_in_worker(label, call, base.instance, *more, time_limit=seconds)
     if study and await tab.revise(label, revised):
@@ -119,7 +150,9 @@ def _show_last(tab: Tab, kind: str, row_name: str) -> None:
     def offer(index: int) -> None:
         if case := study["cases"][index]:
             name = f"{row_name} {table.rows[index][0]}"
-            widgets.link_button("Use this", partial(use, tab, name, case))
+            change = study["changes"][index] if "changes" in study else None
+            entry = {"case": case, "change": change, "basis": study["basis"]}
+            widgets.link_button("Use this", partial(use, tab, name, entry))
 
     study: Mapping[str, Any] = tab.work.comparisons.get(kind, {})
     if not study:

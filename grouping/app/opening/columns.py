@@ -8,42 +8,13 @@ from grouping.app import widgets
 from grouping.app.questions import choose
 from grouping.app.source.tables import SourceColumn
 from grouping.app.tab import Tab
+from grouping.app.words import COLUMN_USES
 from grouping.files.sheets.sheet import column_letter
 from grouping.model.errors import Choice
 from grouping.model.kind import Kind
 from grouping.rules.registry import TASK_KEYS
 
-_USES = {
-    "": "not used",
-    "id": "task id",
-    "name": "task name",
-    "description": "description",
-    "asset": "machine",
-    "line": "line that stops",
-    "period": "frequency",
-    "duration": "duration",
-    "labour": "hours of all people",
-    "tolerance": "tolerance",
-    "early_tolerance": "most early",
-    "late_tolerance": "most late",
-    "last_done": "last done",
-    "next_due": "next due",
-    "craft": "craft",
-    "people": "people",
-    "stopped": "line stopped?",
-    "running": "done running?",
-    "statutory": "statutory?",
-    "active": "active?",
-    "covers": "tasks covered",
-    "season": "season",
-    "on": "weekdays",
-    "until": "last date",
-    "due_from": "fixed or floating",
-    "weibull_scale": "Weibull scale",
-    "weibull_shape": "Weibull shape",
-    "corrective_cost": "cost of a failure",
-    "preventive_cost": "cost of a job",
-}
+_USES = {"": "not used", **COLUMN_USES}
 
 
 def use_in_words(key: str) -> str:
@@ -51,7 +22,7 @@ def use_in_words(key: str) -> str:
 
 
 async def ask_for_use(tab: Tab, columns: Sequence[SourceColumn], index: int) -> None:
-    draft, instance = tab.work.case.draft, tab.work.instance
+    draft, instance = tab.work.case.draft, tab.work.case.listed
     assert draft
     kind = instance._kind if instance else Kind.CONTINUOUS
     idle = [key for key, rule in TASK_KEYS.items() if kind not in rule.kinds]

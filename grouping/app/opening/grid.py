@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import asyncio
 import dataclasses
-import json
 from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
 from nicegui import events, ui
 
-from grouping.app import widgets
+from grouping.app import grids, widgets
+from grouping.app.grids import Rows
 from grouping.app.opening.columns import ask_for_use, use_in_words
 from grouping.app.opening.places import place_of
 from grouping.app.redrafting import redraft
@@ -22,21 +22,18 @@ from grouping.files.sheets.corrections import Correction
 from grouping.files.sheets.sheet import column_letter
 from grouping.report.overview import activity_table
 
-Rows = list[dict[str, Any]]
-_SAMPLE_ROWS = 60
-
 
 async def show_tasks(tab: Tab, tools: ui.element) -> None:
-    instance = tab.work.instance
+    instance = tab.work.case.listed
     assert instance
     table = await asyncio.to_thread(activity_table, instance)
     for row, task in zip(table, instance.activities, strict=True):
         row["Task"] = f"{task.id} {task.description}".strip()
     headings = list(table[0])
     rows = [{str(i): "" if v is None else str(v) for i, v in enumerate(r.values())} for r in table]
-    columns = [_column(index, heading, rows) for index, heading in enumerate(headings)]
-    grid = _grid(tools, {"columnDefs": columns})
-    grid.on("gridReady", lambda: _send(grid, "rowData", rows), [])
+    columns = [grids.column(index, heading, rows) for index, heading in enumerate(headings)]
+    grid = grids.grid(tools, {"columnDefs": columns})
+    grid.on("gridReady", lambda: grids.send(grid, "rowData", rows), [])
 
 
 class SourceGrid:
@@ -54,7 +51,7 @@ class SourceGrid:
             "stopEditingWhenCellsLoseFocus": True,
             "enterNavigatesVerticallyAfterEdit": True,
         }
-        self._grid = _grid(tools, options)
+        self._grid = grids.grid(tools, options)
         self._grid.on("gridReady", lambda: self._fill(row), [])
         self._grid.on("cellValueChanged", self._correct, ["rowId", "colId", "newValue"])
         with tools:
@@ -76,7 +73,7 @@ class SourceGrid:
             self._grid.run_grid_method("setFocusedCell", index, column)
 
     def _fill(self, row: int = 0) -> None:
-        _send(self._grid, "rowData", self._rows)
+        grids.send(self._grid, "rowData", self._rows)
         self.point_at(row)
 
     async def _load(self) -> None:
@@ -93,7 +90,7 @@ class SourceGrid:
             await self._load()
             if not self._grid.is_deleted:
                 if headings != [column["headerName"] for column in self._columns]:
-                    _send(self._grid, "columnDefs", self._columns)
+                    grids.send(self._grid, "columnDefs", self._columns)
                 self._fill()
                 self._on_change()
 
@@ -105,12 +102,10 @@ class SourceGrid:
         )
 
     async def _leave_out(self) -> None:
-        api = f"getElement({self._grid.id}).api"
-        script = f"{api}.getDisplayedRowAtIndex({api}.getFocusedCell()?.rowIndex)?.id"
-        if not (number := await self._grid.client.run_javascript(script, timeout=30)):
+        if not (number := await grids.focused_row(self._grid)):
             self._tab.notify("First click a cell in the row. The same puts a row back.")
             return
-        row = Correction(self._sheet, int(number), None)
+        row = Correction(self._sheet, number, None)
 
         def toggled(draft: Draft) -> Draft:
             others = tuple(other for other in draft.corrections if other != row)
@@ -125,40 +120,13 @@ class SourceGrid:
                 await ask_for_use(self._tab, self._table.columns, int(column))
 
 
-def _grid(tools: ui.element, options: dict[str, Any]) -> ui.aggrid:
-    shared = {"rowHeight": 30, "headerHeight": 32, "suppressMovableColumns": True}
-    column = {"cellDataType": False, "sortable": False}
-    grid = ui.aggrid(shared | {"defaultColDef": column} | options, auto_size_columns=False)
-    with tools:
-        widgets.box("grow")
-        search = ui.input(placeholder="Search").props(
-            'dense outlined debounce=200 aria-label="Search"'
-        )
-        search.on_value_change(lambda event: _send(grid, "quickFilterText", event.value))
-    return grid
-
-
-def _send(grid: ui.aggrid, option: str, value: object) -> None:
-    """Past the element's properties, which would wrap and watch each of 2,000 rows."""
-    name, content = json.dumps(option), json.dumps(json.dumps(value))
-    grid.client.run_javascript(
-        f"void getElement({grid.id})?.api.setGridOption({name}, JSON.parse({content}))"
-    )
-
-
-def _column(index: int, heading: str, rows: Rows) -> dict[str, Any]:
-    texts = [*heading.split("\n"), *(row.get(str(index), "") for row in rows[:_SAMPLE_ROWS])]
-    width = min(260, 30 + 7 * max(map(len, texts)))
-    return {"field": str(index), "headerName": heading, "initialWidth": max(64, width)}
-
-
 def _columns(table: SourceTable, rows: Rows) -> list[dict[str, Any]]:
     columns = [{"field": "row", "headerName": "Row", "width": 64, "pinned": "left"}]
     marks = {mark: f"data.{mark}?.includes(colDef.field)" for mark in ("typed", "doubted")}
     for index, (heading, use) in enumerate(table.columns):
         heading = " ".join(heading.split()) + ("" if use is None else f"\n{use_in_words(use)}")
         looks = {"cellClassRules": marks, "cellClass": "unused" if use == "" else ""}
-        columns.append(_column(index, heading, rows) | looks | {"editable": True})
+        columns.append(grids.column(index, heading, rows) | looks | {"editable": True})
     return columns
 
 

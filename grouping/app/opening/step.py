@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+from functools import partial
 
 from nicegui import ui
 
@@ -10,6 +11,7 @@ from grouping.app import widgets
 from grouping.app.opening import picking
 from grouping.app.opening.findings import show_findings
 from grouping.app.opening.grid import SourceGrid, show_tasks
+from grouping.app.opening.own_tasks import ask_for_task, ask_for_task_rules
 from grouping.app.source.tables import sheet_names
 from grouping.app.tab import Tab
 
@@ -19,7 +21,7 @@ _FILE, _TASKS = "Your file", "Tasks as understood"
 async def show(tab: Tab) -> None:
     draft = tab.work.case.draft
     if draft is None:
-        picking.show_welcome(tab)
+        ui.navigate.to("/sites")
         return
     sheets = await asyncio.to_thread(sheet_names, draft)
     is_understood = tab.view.get("open.view") == _TASKS and not tab.work.case.is_in_doubt
@@ -36,6 +38,10 @@ async def show(tab: Tab) -> None:
         else:
             choose(view=_FILE, sheet=place or sheets[0], row=str(row))
 
+    async def add_task() -> None:
+        if await ask_for_task(tab):
+            choose(view=_TASKS)
+
     def refresh_findings() -> None:
         if not findings.is_deleted:
             view.enabled = not tab.work.case.is_in_doubt
@@ -46,6 +52,10 @@ async def show(tab: Tab) -> None:
     grid = None
     with widgets.box("opening"):
         with widgets.heading(draft.name, "What you correct here leaves your own file as it is."):
+            if listed := tab.work.case.listed:
+                widgets.link_button("Add a task", add_task)
+                if listed.shifts:
+                    widgets.link_button("A task's own rules", partial(ask_for_task_rules, tab))
             picking.show_picker(tab)
         findings = ui.element("aside").classes("stack").props('aria-label="Findings"')
         with widgets.card():

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+import asyncio
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
@@ -14,8 +16,13 @@ from grouping.app.rules.rows import rows_of, rules_from, text_of, values_of
 from grouping.app.source.drafts import Draft
 from grouping.app.tab import Tab
 from grouping.instance import Instance
+from grouping.model.errors import InputError
+from grouping.model.names import crafts_in
+from grouping.planning.standing.timing import moment_at
 from grouping.rules.base.rule import Column, Row, Values
 from grouping.rules.registry import SETTINGS, settings_for
+from grouping.values.dates import parse_date, parse_day_or_moment
+from grouping.values.fields import attempt
 
 _FIRST_ROWS = 8
 
@@ -24,16 +31,21 @@ class Form:
     def __init__(self, tab: Tab, values: Values, instance: Instance) -> None:
         self.tab, self.values, self.settings = tab, values, settings_for(instance._kind)
         lines = {name: name for activity in instance.activities for name in activity.line}
-        self.names = {"line": lines, "task": {name: name for name in instance.by_id}}
+        crafts = [*crafts_in(instance.activities), *instance.crews]
+        self.names = {
+            "line": lines,
+            "task": {name: name for name in instance.by_id},
+            "craft": {name: name or "Work without a craft" for name in crafts if any(crafts)},
+        }
         """What a column of that kind offers."""
 
     def fields(self, card: str) -> None:
         for key, setting in self.settings.items():
-            if setting.card == card:
+            if setting.card == card and key != "load_limit":  # That stands with the crews.
                 self.field(key)
 
     async def save(self, key: str, rules: Callable[[Values], Mapping[str, Any]]) -> str:
-        """Returns the fault, if any, which a redraw tells of too.
+        """Returns the fault, if any.
 
         `rules` is given the values as they stand when its turn comes.
         """
@@ -44,12 +56,31 @@ class Form:
 
         label = SETTINGS[key].label
         fault = await redraft(self.tab, f"Changed the rule “{label}”", edit, strictly=True)
-        self.tab.unsaved.pop(key, None)
-        if fault:
-            self.tab.unsaved[key] = f"Your change to “{label}” was not saved. {fault}"
         if self.tab.work.case.is_in_doubt:
             self.tab.redraw()
         return fault or ""
+
+    def note_unsaved(self, key: str, fault: str, part: object = "") -> None:
+        """So that it is told once more when the step is left."""
+        self.tab.unsaved.pop(place := f"{key} {part}", None)
+        if fault:
+            label = SETTINGS[key].label
+            self.tab.unsaved[place] = f"Your change to “{label}” was not saved. {fault}"
+
+    def remark_on(self, row: Row) -> str:
+        """Where its dates are all before the plan, or all after it."""
+        instance = self.tab.work.instance
+        cells = [row.get(key) for key in ("start", "end", "date")]
+        days = [attempt(parse_date, cell) for cell in cells if cell]
+        dates = [day for day in days if isinstance(day, datetime)]
+        if not (instance and instance.start and dates):
+            return ""
+        first, end = instance.start, moment_at(instance, instance.horizon_hours)
+        goes_on = row.get("every") or ("people" in row and not row.get("end"))
+        if min(dates) < end and (goes_on or max(dates).date() >= first.date()):
+            return ""
+        span = f"{first:%Y-%m-%d} to {end - timedelta(minutes=2):%Y-%m-%d}"
+        return f"Saved, but it lies outside the plan, which runs from {span}. Is the year right?"
 
     def field(self, key: str, kind: str = "text") -> None:
         """A switch, a choice or a text, as the setting takes it."""
@@ -58,6 +89,7 @@ class Form:
 
         async def save(new: object) -> None:
             fault = await self.save(key, lambda _: {key: None if new == "" else new})
+            self.note_unsaved(key, fault)
             if not isinstance(field, ui.checkbox):
                 widgets.set_fault(field, fault)
             elif fault:
@@ -72,13 +104,13 @@ class Form:
             field.on_value_change(lambda event: save(event.value))
         else:
             field = widgets.text_field(label, text_of(value), kind=kind)
-            widgets.on_leaving(field, save)
+            on_leaving(field, save)
         if setting.hint:
             field.props["hint"] = setting.hint
 
 
 class RowsField:
-    """A setting that is a list, with a row of fields for each entry."""
+    """A setting that is a list, with a row of fields for each entry. Each row is saved alone."""
 
     def __init__(self, form: Form, key: str, new: Row | None = None) -> None:
         """With a `new` row, each added one starts as that, and the last row cannot be removed."""
@@ -86,36 +118,39 @@ class RowsField:
         self._columns = [
             column._replace(choices={**(column.choices or {}), **names}) if names else column
             for column in SETTINGS[key].form
-            if (names := form.names.get(column.kind)) != {}
+            if (names := form.names.get("craft" if column.key == "craft" else column.kind)) != {}
         ]
-        self._rows = rows_of(key, form.values)
+        self._saved: dict[int, Row | None] = dict(enumerate(rows_of(key, form.values)))
+        """Each row as it was last sound, or None where it never was."""
+        self._saving = asyncio.Lock()
         self._list = widgets.box("stack")
-        self._fault = ui.label().classes("fault").props("role=alert")
-        for row in self._rows[:_FIRST_ROWS]:
-            self._show(row)
+        self._fault = widgets.fault()
+        for index in list(self._saved)[:_FIRST_ROWS]:
+            self._show(index)
         with widgets.box("beside"):
             widgets.link_button(SETTINGS[key].adding, self._add).props("icon=add")
-            if hidden := self._rows[_FIRST_ROWS:]:
+            if hidden := list(self._saved)[_FIRST_ROWS:]:
                 label = f"Show {len(hidden):,} more"
                 more = widgets.link_button(label, lambda: self._show_rest(hidden, more))
 
-    def _show_rest(self, rows: Sequence[Row], button: ui.button) -> None:
+    def _show_rest(self, indices: Sequence[int], button: ui.button) -> None:
         button.visible = False
-        for row in rows:
-            self._show(row)
+        for index in indices:
+            self._show(index)
 
-    def _show(self, row: Row) -> ui.label:
+    def _show(self, index: int) -> ui.label:
+        row = dict(self._saved[index] or self._new)
+
         async def change(key: str, value: str | None) -> None:
             row[key] = value or ""
-            await self._save(fault)
+            await self._save(index, dict(row), fault)
 
         async def remove() -> None:
-            if self._new and len(self._rows) == 1:
+            if self._new and not any(own for at, own in self._saved.items() if at != index):
                 fault.text = f"A site needs at least one {self._key.removesuffix('s')}."
                 return
-            self._rows = [other for other in self._rows if other is not row]
             shown.visible = False
-            await self._save(self._fault)
+            await self._save(index, {}, self._fault)
 
         with self._list, widgets.box("entry").props("role=group") as shown:
             with widgets.box("cells"):
@@ -123,30 +158,60 @@ class RowsField:
                     cell = _cell(column, row.get(column.key, ""), partial(change, column.key))
                     cell.style(f"flex-grow: {column.width}")
                 widgets.icon_button("close", "Remove", remove)
-            fault = ui.label().classes("fault").props("role=alert")
+            fault = widgets.fault()
         return fault
 
     async def _add(self) -> None:
-        self._rows.append(row := dict(self._new))
-        fault = self._show(row)
+        self._saved[index := len(self._saved)] = None
+        fault = self._show(index)
         if self._new:
-            await self._save(fault)
+            await self._save(index, self._new, fault)
 
-    async def _save(self, beside: ui.label) -> None:
-        needed = [column.key for column in self._columns if column.is_needed]
-        rows = [dict(row) for row in self._rows if all(map(row.get, needed))]
-        fault = await self._form.save(self._key, partial(rules_from, self._key, rows))
-        if not self._list.is_deleted:
-            for label in (*self._list.descendants(), self._fault):
-                if isinstance(label, ui.label):
-                    label.text = f"Not saved. {fault}" if fault and label is beside else ""
+    async def _save(self, index: int, row: Row, beside: ui.label) -> None:
+        """An empty row is taken away."""
+        own = row if any(row.values()) else None
+        lacking = [c.label for c in self._columns if own and c.is_needed and not row.get(c.key)]
+        async with self._saving:
+            if lacking:
+                fault = f"Fill in “{lacking[0]}” too."
+            else:
+                rows = list(filter(None, (self._saved | {index: own}).values()))
+                fault = await self._form.save(self._key, partial(rules_from, self._key, rows))
+            if not fault:
+                self._saved[index] = own
+        self._form.note_unsaved(self._key, fault, index)
+        if not beside.is_deleted:
+            remark = self._form.remark_on(row) if own and not fault else ""
+            beside.text = f"Not saved. {fault}" if fault else remark
 
 
 def _cell(column: Column, value: str, on_change: Callable[[str | None], Any]) -> ui.element:
     if column.choices is None:
         field = widgets.text_field(column.label, value, column.example, column.kind)
-        widgets.on_leaving(field, on_change)
+        on_leaving(field, on_change)
         return field
-    known = value if value in column.choices else None
-    picked = widgets.choice_field(column.label, column.choices, known)
+    choices = {**column.choices, value: column.choices.get(value, value)} if value else None
+    known = value if value or value in column.choices else None
+    picked = widgets.choice_field(column.label, choices or column.choices, known)
     return picked.on_value_change(lambda event: on_change(event.value))
+
+
+def on_leaving(field: ui.input, changed: Callable[[str], Awaitable[object]]) -> None:
+    """A date that can be read in two ways is asked about, for this field alone."""
+
+    async def settled(typed: str) -> None:
+        error = attempt(parse_day_or_moment, typed, None)
+        if not (isinstance(error, InputError) and error.doubts):
+            await changed(typed)
+            return
+        with widgets.dialog(f"Which day is {typed}?") as dialog:
+            for order in ("day-first", "month-first"):
+                day = parse_day_or_moment(typed, order)
+                widgets.button(f"{day.day} {day:%B %Y}", partial(dialog.submit, day))
+        if day := await dialog:
+            field.value = f"{day:%Y-%m-%d %H:%M}" if isinstance(day, datetime) else str(day)
+        else:
+            field.value = ""
+        await leave()
+
+    leave = widgets.on_leaving(field, settled)

@@ -11,23 +11,24 @@ from nicegui import ui
 
 from grouping.app import widgets
 from grouping.app.rules.form import Form, RowsField
+from grouping.app.rules.regions import region_names
 from grouping.app.rules.rows import countries, values_of, with_countries
 from grouping.app.tab import Tab
 from grouping.instance import Instance
-from grouping.model.names import craft_of
+from grouping.model.names import needs_of
+from grouping.planning.standing.under_way import task_of_remainder
 from grouping.report import text
 from grouping.rules.base.rule import EXAMPLE_SHIFT, Values
 from grouping.rules.crews import crew_table
 from grouping.rules.registry import SETTINGS
 from grouping.rules.tolerance import TOLERANCE_KEYS
-from grouping.timing import calendar
 
-_PLACED = ("shifts", "holidays", "lines", "shutdowns", "blackouts")
+_PLACED = ("shifts", "holidays", "lines", "roster", "shutdowns", "blackouts")
 _SATURDAY = {"days": "Sat", "start": "06:00", "end": "12:00"}
 
 
 async def show(tab: Tab) -> None:
-    draft, instance = tab.work.case.draft, tab.work.instance
+    draft, instance = tab.work.case.draft, tab.work.case.listed
     assert draft and instance
     form = Form(tab, await asyncio.to_thread(values_of, draft, instance), instance)
     with widgets.heading("Rules", "Each is saved when you leave its field. Most may stay empty."):
@@ -37,6 +38,8 @@ async def show(tab: Tab) -> None:
             _period(form)
             await _working_time(form, is_fixed="shifts" in draft.outcome.stated)
             _crews(form, instance)
+            if "roster" in form.settings:
+                _list(form, "roster")
             _list(form, "shutdowns")
             _list(form, "blackouts")
         with widgets.box("stack"):
@@ -45,7 +48,7 @@ async def show(tab: Tab) -> None:
             for key in (key for key in form.settings if key not in _PLACED):
                 _list(form, key)
             _costs(form)
-            _pins(form, instance)
+            _pins(tab)
 
 
 def _period(form: Form) -> None:
@@ -60,7 +63,9 @@ async def _working_time(form: Form, is_fixed: bool) -> None:
     has_shifts = "shifts" in form.settings
 
     async def switch(wanted: bool) -> None:
-        rules = {"shifts": [EXAMPLE_SHIFT] if wanted else None}
+        draft = form.tab.work.case.draft
+        shifts = (draft and draft.earlier_shifts) or [EXAMPLE_SHIFT]
+        rules = {"shifts": shifts if wanted else None}
         await form.save("shifts", lambda _: rules)
         form.tab.redraw()
 
@@ -77,7 +82,7 @@ async def _working_time(form: Form, is_fixed: bool) -> None:
         RowsField(form, "shifts", _SATURDAY)
     with widgets.card(SETTINGS["holidays"].label):
         chosen = countries(form.values)
-        names = await asyncio.to_thread(lambda: calendar.public_holidays.country_names())
+        names = await asyncio.to_thread(region_names)
         known = {code: code for code in chosen} | names
         field = widgets.choice_field("Public holidays of", known, chosen, multiple=True)
         field.on_value_change(lambda event: set_countries(event.value))
@@ -85,7 +90,7 @@ async def _working_time(form: Form, is_fixed: bool) -> None:
 
 
 def _crews(form: Form, instance: Instance) -> None:
-    tasks = Counter(map(craft_of, instance.activities))
+    tasks = Counter(craft for task in instance.activities for craft, _ in needs_of(task))
     crafts = [c for c in dict.fromkeys([*instance.crews, *tasks]) if c or "shifts" in form.settings]
 
     async def resize(craft: str, field: ui.input, people: str) -> None:
@@ -93,7 +98,8 @@ def _crews(form: Form, instance: Instance) -> None:
             crews = crew_table(values.get("crews") or {}) | {craft: people}
             return {"crews": {name: size for name, size in crews.items() if size != ""}}
 
-        widgets.set_fault(field, await form.save("crews", rules))
+        widgets.set_fault(field, fault := await form.save("crews", rules))
+        form.note_unsaved("crews", fault, craft)
 
     hint = "People at work at any one time. Empty means no limit."
     with widgets.card("Crews", hint if crafts else "No task names a craft."), widgets.box("fields"):
@@ -102,6 +108,9 @@ def _crews(form: Form, instance: Instance) -> None:
             field = widgets.text_field(label, str(instance.crews.get(craft, "")), "No limit")
             field.props["hint"] = text.count(tasks[craft], "task")
             widgets.on_leaving(field, partial(resize, craft, field))
+        if "load_limit" in form.settings:
+            with widgets.box("whole"):
+                form.field("load_limit")
 
 
 def _tolerances(form: Form) -> None:
@@ -137,13 +146,22 @@ def _costs(form: Form) -> None:
         form.fields("Costs")
 
 
-def _pins(form: Form, instance: Instance) -> None:
+def _pins(tab: Tab) -> None:
     async def release() -> None:
-        await form.save("pins", lambda _: {"pins": None})
-        form.tab.redraw()
+        assert instance
+        own = [pin for pin in instance.pins if pin not in pins]
+        await tab.save("Released every pin", instance=instance.replace(pins=own))
+        tab.redraw()
 
-    if instance.pins:
+    instance = tab.work.instance
+    # The others hold work that is owed or under way.
+    pins = [
+        pin
+        for pin in (instance.pins if instance else ())
+        if pin.due_hours is None and not task_of_remainder(pin.activity)
+    ]
+    if pins:
         with widgets.card(SETTINGS["pins"].label), widgets.box("beside"):
-            pinned = text.count(len(instance.pins), "job stays", "jobs stay")
+            pinned = text.count(len(pins), "job stays", "jobs stay")
             ui.label(f"{pinned} put in any new plan.").classes("grow")
             widgets.button("Release them all", release)

@@ -49,9 +49,9 @@ def sheet_names(draft: Draft) -> list[str]:
     return [sheet.name for sheet in sheets]
 
 
-def source_table(draft: Draft, name: str) -> SourceTable:
+def source_table(draft: Draft, name: str, as_it_came: bool = False) -> SourceTable:
     sheets, keys = _sheets(draft)
-    typed = [correction for correction in draft.corrections if correction.column is not None]
+    typed = [c for c in draft.corrections if c.column is not None and not as_it_came]
     sheet = corrected(next(sheet for sheet in sheets if sheet.name == name), typed)
     columns, first = [SourceColumn(key, None) for key in keys], FIRST_ROW
     if not keys:

@@ -24,18 +24,23 @@ def corrected(sheet: Sheet, corrections: Iterable[Correction]) -> Sheet:
         if correction.sheet == sheet.name:
             by_row[correction.row][correction.column] = correction.text.strip()
 
+    left_out: dict[int, Row] = {}
+
     def rows(hazards: Hazards) -> Iterator[Row]:
         for row in _with_rows(sheet.source(hazards), sorted(by_row)):
-            if None in (typed := by_row.get(row.number, {})):
-                continue
+            typed = by_row.get(row.number, {})
             for column, text in typed.items():
-                assert column is not None
+                if column is None:
+                    continue
                 row.cells.extend([""] * (column + 1 - len(row.cells)))
                 row.cells[column] = text
                 hazards.doubtful_zeros.discard((row.number, column))
-            yield row
+            if None in typed:
+                left_out[row.number] = row
+            else:
+                yield row
 
-    return dataclasses.replace(sheet, source=rows) if by_row else sheet
+    return dataclasses.replace(sheet, source=rows, left_out=left_out) if by_row else sheet
 
 
 def _with_rows(rows: Iterable[Row], numbers: list[int]) -> Iterator[Row]:

@@ -79,6 +79,8 @@ class Sheet:
     """Reads the rows anew. Their cells may be flaws."""
     hidden: bool = False
     hazards: Hazards = field(default_factory=Hazards)
+    left_out: dict[int, Row] = field(default_factory=dict)
+    """By number, the rows that a correction has taken out of those read so far."""
 
     def stream(self) -> Iterator[Row]:
         """The rows, in which no flaw is left."""

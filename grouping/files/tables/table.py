@@ -56,6 +56,9 @@ class Table:
         """The rows in which a flawed cell does no harm."""
         self._remarks: dict[tuple[str, bool], list[Row]] = defaultdict(list)
         self.rows = [row for row in rows if row.number > headings[-1].number]
+        unwanted = (*sheet.left_out.values(), *(r for r in self.rows if r.number in self.left_out))
+        self.passed_over = [row for row in unwanted if row.number > headings[-1].number]
+        """The rows that are left out as asked. One may still name the machine of those below."""
         for row in (row for row in sheet.head if row.number < headings[0].number):
             self.remark("left out as being above the headings", row, is_routine=True)
         repeated = [row.filled for row in headings]
@@ -76,6 +79,7 @@ class Table:
     def leave_out(self, test: Callable[[Row], object], why: str, is_routine: bool = False) -> None:
         if gone := list(filter(test, self.rows)):
             self._remarks[why, is_routine] += gone
+            self.passed_over += [] if is_routine or why == TOTALS else gone
             numbers = {row.number for row in gone}
             self.left_out |= set() if is_routine else numbers
             self.rows = [row for row in self.rows if row.number not in numbers]

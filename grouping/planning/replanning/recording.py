@@ -143,11 +143,11 @@ def _accounted_for(
             facts[name].append(Fact(done, "done"))
         for fact in facts[name]:
             counts = fact.event == "skipped" or (fact.event == "done" and fact.ended >= since)
-            if counts and (job := _job_meant(timing, fact, own, since)):
+            if counts and (job := job_meant(timing, fact, own, since)):
                 yield job
 
 
-def _job_meant(timing: Timing, fact: Fact, jobs: Sequence[Issued], since: float) -> Issued | None:
+def job_meant(timing: Timing, fact: Fact, jobs: Sequence[Issued], since: float) -> Issued | None:
     """The one for its due date, or else the nearest."""
     if fact.due is not None:
         for job in jobs:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 
 from icalendar import Calendar, Event, vCategory, vText
@@ -36,8 +36,11 @@ def require_start(instance: Instance) -> None:
         raise InputError(Doubt("a calendar needs dates, and there is no start", "start", [choice]))
 
 
-def plan_ics(result: Result | Score) -> bytes:
-    """Times are local, with no zone. A replan's file also cancels the jobs that it lacks."""
+def plan_ics(result: Result | Score, holds: Callable[[str, float], bool] | None = None) -> bytes:
+    """Times are local, with no zone. A replan's file also cancels the jobs that it lacks.
+
+    `holds` chooses a part of the jobs, by task and start.
+    """
     score = score_of(result, "write")
     require_start(score.instance)
     calendar = Calendar()
@@ -50,11 +53,15 @@ def plan_ics(result: Result | Score) -> bytes:
     uids = uids_of(score.instance, score.plan, score.visits)
     for visit in sorted(score.visits, key=lambda visit: visit.start):
         job = visit.activity.id, visit.start
+        if holds and not holds(*job):
+            continue
         stops = {n: score.plan.stops[n - 1] for n in numbers[job]}
         event = _revision(uids[job], issued, sequence)
         _describe(event, score.instance, visit, stops)
         calendar.add_component(event)
     for uid, (name, start) in result.cancelled.items() if isinstance(result, Replan) else ():
+        if holds and not holds(name, start):
+            continue
         event = _revision(uid, issued, sequence)
         event.add("status", "CANCELLED")
         event.add("dtstart", score.instance.date_at(start))

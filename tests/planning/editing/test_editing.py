@@ -1,20 +1,17 @@
-"""Moving, pinning, mending and ticking, on a site and a line that can be worked out by hand."""
+"""Moving and pinning, on a site and a line that can be worked out by hand."""
 
 import dataclasses
 from datetime import datetime
 
 import pytest
 
-from grouping import InputError, Pin, Span, check
+from grouping import InputError, Pin, Span
 from grouping.planning.drafts.draft import key_of
 from grouping.planning.editing import loads
 from grouping.planning.editing.facts import job_facts
 from grouping.planning.editing.moving import draft_of, move
-from grouping.planning.editing.pinning import mend, pinned, unpinned
-from grouping.planning.editing.ticks import Tick, first_open_day, follow_up
+from grouping.planning.editing.pinning import pinned, unpinned
 from tests.planning.editing.by_hand import LINE, SITE, at, line, planned, site, task
-
-QUICK = {"iterations": 300, "workers": 1}
 
 
 def first(draft, name):
@@ -99,7 +96,6 @@ def test_days_in_continuous_time_are_dates_whatever_the_hour_of_the_start():
 def test_a_long_job_is_not_worked_on_the_days_off_that_it_pauses_over():
     draft = planned(SITE.replace(activities=[task("Reline", 14, 4)]), Reline=(at(4),))
     assert [day for day in range(10) if draft.jobs_on(day)] == [4, 8]
-    assert first_open_day(draft, [Tick("Reline", at(4), True)]) == 9
 
 
 def test_where_lateness_is_allowed_a_late_move_breaks_no_rule_but_is_counted():
@@ -114,70 +110,9 @@ def test_the_facts_say_what_each_other_day_would_cost():
     assert job_facts(draft, first(draft, "Fan")).elsewhere == {1: None, 2: 0, 4: 0}
 
 
-def test_mending_keeps_the_pinned_day_moves_what_must_and_changes_only_the_pins():
-    draft = site()
-    edit = move(draft, [first(draft, "Fan")], 1)
-    result = mend(SITE, edit.after.plan, [key_of(edit.changes[0][1])], **QUICK)
-    assert result.instance == SITE.replace(pins=[Pin("Fan", 1, at(1, 0))])
-    assert check(result.instance, result.plan) == []
-    assert first(draft_of(result.instance, result.plan), "Fan").day == 1
-    assert result.moves and all(move.old_start_hours < at(5) for move in result.moves)
-
-
-def test_mending_a_line_brings_the_later_jobs_along():
-    draft = line()
-    edit = move(draft, [first(draft, "A")], 3)
-    assert [found.rule for found in edit.newly_broken] == ["lone"]
-    result = mend(LINE, edit.after.plan, [("A", 80)], **QUICK)
-    assert result.instance == LINE.replace(pins=[Pin("A", 1, 80)])
-    assert (len(result.moves), result.downtime_hours) == (1, 12)  # The second stop is shared too.
-
-
-@pytest.mark.parametrize(("make", "name"), [(site, "Oil"), (line, "A")])
-def test_a_pin_far_outside_its_window_holds_the_earlier_jobs_too(make, name):
-    draft = make()
-    ((_, job),) = (edit := move(draft, [draft.by_task[name][1]], 18)).changes
-    result = mend(draft.instance, edit.after.plan, [key_of(job)], **QUICK)
-    assert [(pin.activity, pin.number) for pin in result.instance.pins] == [(name, 1), (name, 2)]
-    assert draft_of(result.instance, result.plan).by_task[name][1].day == 18
-
-
 def test_pinning_a_pinned_job_moves_its_pin_and_unpinning_lifts_it():
     draft = site(SITE.replace(pins=[Pin("Seal", 1, at(2))]))
     moved = move(draft, [first(draft, "Seal")], 3).after
     assert [found.rule for found in moved.violations] == ["pin"]
     assert pinned(moved, [first(moved, "Seal")]).pins == (Pin("Seal", 1, at(3, 0)),)
     assert unpinned(moved, [first(moved, "Seal")]) == SITE
-
-
-def test_a_missed_job_is_planned_again_and_a_done_one_is_not():
-    draft = site()
-    ticks = [Tick("Oil", at(1), True), Tick("Seal", at(2), False)]
-    assert first_open_day(draft, ticks) == 3
-    result = follow_up(SITE, draft.plan, 3, ticks, **QUICK)
-    after = draft_of(result.instance, result.plan)
-    assert result.instance.start == datetime(2021, 1, 7) and after.violations == []
-    assert {name: len(jobs) for name, jobs in after.by_task.items()} == {
-        "Oil": 1, "Belt": 1, "Seal": 2, "Fan": 2
-    }  # fmt: skip
-    unticked_are_missed = follow_up(SITE, draft.plan, 3, ticks, rest_is_done=False, **QUICK)
-    assert sum(e.activity == "Belt" for e in unticked_are_missed.plan.executions()) == 2
-
-
-def test_a_job_done_on_another_day_restarts_its_clock_then():
-    result = follow_up(LINE, line().plan, 5, [Tick("A", 50, True, day=4)], **QUICK)
-    assert result.instance.by_id["A"].first_due_hours == 96 + 240 - 120
-    assert result.instance.by_id["B"].first_due_hours == 326 - 120
-
-
-def test_a_tick_after_the_new_first_day_is_refused():
-    with pytest.raises(InputError, match="Fan at 2021-01-07 06:00 is ticked as missed"):
-        follow_up(SITE, site().plan, 3, [Tick("Fan", at(3), False)])
-
-
-def test_a_job_moved_by_hand_stays_through_a_replan():
-    draft = site()
-    edit = move(draft, [draft.by_task["Fan"][1]], 18)
-    to_pin = [key_of(edit.changes[0][1])]
-    result = follow_up(SITE, edit.after.plan, 4, [], to_pin=to_pin, **QUICK)
-    assert Pin("Fan", 1, at(14, 0)) in result.instance.pins

@@ -6,9 +6,8 @@ from grouping import check
 from grouping.planning.editing import loads
 from grouping.planning.editing.facts import job_facts
 from grouping.planning.editing.moving import draft_of, move
-from grouping.planning.editing.pinning import mend
 from grouping.report.edit_wording import broken_rules, reasons
-from tests.calendar.site_relations import EFFORT
+from tests.planning.editing.test_following import mended
 from tests.planning.test_one_offs import once
 from tests.planning.test_real_crews import leave
 from tests.planning.test_site_replanning import days_of, plan_of, site
@@ -48,7 +47,7 @@ def test_a_job_is_put_after_the_one_that_it_waits_for_and_told_why():
 
 def test_mending_moves_the_successor_and_gives_no_job_a_date():
     edit = moved(drafted(CHAIN, A=[8], B=[15]), "A", 22)
-    result = mend(CHAIN, edit.after.plan, [("A", edit.changes[0][1].start)], **EFFORT)
+    result = mended(edit)
     assert days_of(result, "A") == [22] and days_of(result, "B")[0] >= 22
     assert result.instance.activities == CHAIN.activities
     assert check(result.instance, result.plan) == []

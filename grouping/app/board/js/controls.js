@@ -1,4 +1,4 @@
-// The small controls that both steps use.
+// The small controls that the steps share.
 const DAY_MILLISECONDS = 86400000;
 
 export const Filters = {
@@ -39,28 +39,31 @@ export const WeekPicker = {
     </div>`,
 };
 
-// A day counted from the start: as a date, or by its number where the plan has no dates.
+// A day counted from the start, as a date. Each typed figure makes another date, so only the last is told.
 export const DayField = {
   props: { modelValue: Number, calendar: Object },
   emits: ["update:modelValue"],
+  data: () => ({ isTyping: false, typed: null }),
   computed: {
     origin() { return Date.parse(this.calendar.start); },
-    shown() {
-      if (this.modelValue === null) return "";
-      if (!this.calendar.start) return this.modelValue + 1;
-      return new Date(this.origin + this.modelValue * DAY_MILLISECONDS).toISOString().slice(0, 10);
-    },
+    shown() { return new Date(this.origin + this.modelValue * DAY_MILLISECONDS).toISOString().slice(0, 10); },
   },
+  watch: { shown() { if (!this.isTyping) this.$el.value = this.shown; } },
+  mounted() { this.$el.value = this.shown; },
   methods: {
-    read({ target }) {
-      const day = this.calendar.start ? (target.valueAsNumber - this.origin) / DAY_MILLISECONDS : target.valueAsNumber - 1;
-      // A year that is still being typed lies before the start.
-      if (Number.isInteger(day) && target.validity.valid) this.$emit("update:modelValue", day);
+    tell() {
+      const day = (this.$el.valueAsNumber - this.origin) / DAY_MILLISECONDS;
+      const isSound = Number.isInteger(day) && this.$el.validity.valid;
+      if (isSound && day !== this.modelValue && day !== this.typed) this.$emit("update:modelValue", (this.typed = day));
+      if (!isSound || day > this.calendar.today) [this.$el.value, this.typed] = [this.shown, null];
+      this.isTyping = false;
+    },
+    onKey({ key }) {
+      if (key === "Enter") this.tell();
+      else this.isTyping = true;
     },
   },
-  template: `
-    <input :type="calendar.start ? 'date' : 'number'" :min="calendar.start ?? 1" :max="calendar.start ? '2999-12-31' : 99999"
-           :value="shown" @change="read" @blur="$event.target.value = shown">`,
+  template: `<input type="date" min="1990-01-01" max="2999-12-31" @keydown="onKey" @pointerdown="isTyping = false" @change="isTyping || tell()" @blur="tell">`,
 };
 
 export const Tags = {
@@ -97,6 +100,22 @@ export const WeekHeads = {
         <div class="total">{{ end }}</div>
       </div>
     </div>`,
+};
+
+// A page to look at and print. Nothing in it can run.
+export const Paper = {
+  props: { page: String, title: String },
+  emits: ["close"],
+  mounted() { this.$el.showModal(); },
+  template: `
+    <dialog :aria-label="title" @close="$emit('close')" @keydown.stop>
+      <div class="toolbar">
+        <h2 class="grow">{{ title }}</h2>
+        <button class="plain" @click="$el.close()">Close</button>
+        <button class="plain primary" autofocus @click="$refs.paper.contentWindow.print()">Print</button>
+      </div>
+      <iframe ref="paper" :title="title" sandbox="allow-same-origin allow-modals" :srcdoc="page"></iframe>
+    </dialog>`,
 };
 
 export const Failure = {

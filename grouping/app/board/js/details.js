@@ -77,7 +77,7 @@ const DayPicker = {
 export default {
   components: { DayPicker, Tags },
   props: { details: Object, calendar: Object, target: Number, isInView: Boolean },
-  emits: ["consider", "move", "pin", "tick", "select", "reveal"],
+  emits: ["consider", "move", "pin", "tick", "select", "reveal", "chart"],
   template: `
     <section class="details" aria-label="Details">
       <div>
@@ -89,9 +89,11 @@ export default {
         <button class="plain" title="A pinned job keeps its day whenever you plan again (P)" @click="$emit('pin', !details.pinned)">
           {{ details.pinned ? "Unpin" : "Pin" }}
         </button>
-        <template v-if="!details.members">
+        <button v-if="details.hasChart" class="plain" title="Its jobs in time, what sets its length, and what one more person would save"
+                @click="$emit('chart')">Chart</button>
+        <template v-if="!details.members && calendar.start">
           <button class="plain done" :aria-pressed="details.tick === 'done'" @click="$emit('tick', 'done')">Done</button>
-          <button class="plain missed" :aria-pressed="details.tick === 'missed'" @click="$emit('tick', 'missed')">Missed</button>
+          <button class="plain missed" :aria-pressed="details.tick === 'missed'" :disabled="!details.mayMiss" @click="$emit('tick', 'missed')">Not done</button>
         </template>
       </div>
       <button v-if="!isInView" class="link" @click="$emit('reveal')">Show it in its week</button>
@@ -109,6 +111,12 @@ export default {
         <button v-for="job in details.members" class="entry" @click="$emit('select', job)">
           <span><b>{{ job.name }}</b> {{ job.about }}</span><small>{{ job.time }}</small>
         </button>
+      </div>
+      <div v-if="details.history && calendar.start" role="group" aria-label="History">
+        <h3>History</h3>
+        <div v-if="!details.history.rows.length" class="muted">The record has nothing on this task.</div>
+        <dl><template v-for="[day, what] in details.history.rows"><dt>{{ day }}</dt><dd>{{ what }}</dd></template></dl>
+        <div v-if="details.history.more" class="muted">And {{ details.history.more }} more in the record.</div>
       </div>
     </section>`,
 };

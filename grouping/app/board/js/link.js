@@ -1,4 +1,4 @@
-// What both steps share: the requests to the server, and the view that they look through.
+// What the steps share: the requests to the server, and the view that they look through.
 import { markRaw } from "vue";
 
 const TYPING_MILLISECONDS = 150;

@@ -1,7 +1,7 @@
 // The step in which a plan is seen and changed.
 import { markRaw } from "vue";
 import carrying from "pmgroup-board/carrying.js";
-import { Failure, Filters, WeekPicker } from "pmgroup-board/controls.js";
+import { Failure, Filters, Paper, WeekPicker } from "pmgroup-board/controls.js";
 import JobDetails from "pmgroup-board/details.js";
 import link, { count, refer } from "pmgroup-board/link.js";
 import LoadView from "pmgroup-board/load.js";
@@ -16,10 +16,10 @@ const HINTS = {
 
 export default {
   mixins: [link, carrying],
-  components: { Failure, Filters, JobDetails, LoadView, WeekPicker, WeekView, YearView },
+  components: { Failure, Filters, JobDetails, LoadView, Paper, WeekPicker, WeekView, YearView },
   data() {
     const kinds = { year: "Year", week: "Week", load: "Load" };
-    return { kinds, selected: null, details: null, wanted: this.first.view.panel, outcome: null, failure: null, isMending: false };
+    return { kinds, selected: null, details: null, wanted: this.first.view.panel, outcome: null, failure: null, isMending: false, page: null };
   },
   computed: {
     panels() {
@@ -101,9 +101,11 @@ export default {
       this.change("pin", { item: refer(this.selected), is_pinned: isPinned }, () => this.refreshDetails());
     },
     tick(tick) {
-      const args = { items: [refer(this.selected)], tick: tick === this.details.tick ? null : tick, kind: null, day: null };
+      this.outcome = null;
+      const args = { items: [refer(this.selected)], tick: tick === this.details.tick ? null : tick, kind: this.screen.kind, day: null };
       this.change("tick", args, () => this.refreshDetails());
     },
+    chart() { this.ask("chart", { item: refer(this.selected) }, ({ page }) => (this.page = page)); },
     async mend() {
       [this.isMending, this.failure] = [true, null];
       await this.ask("mend", {}, ({ failure }) => ([this.failure, this.wanted] = [failure, "rules"]));
@@ -143,7 +145,7 @@ export default {
           <span v-else>{{ state.byHand || hint }}</span>
         </div>
         <template v-if="state.byHand || state.brokenCount">
-          <button v-if="state.byHand" class="plain" :disabled="isMending" @click="ask('undo')">Undo last change</button>
+          <button v-if="outcome?.isMade && state.byHand" class="plain" :disabled="isMending" @click="ask('undo')">Undo this move</button>
           <button class="plain" :class="{ primary: state.brokenCount }" :disabled="isMending" @click="mend"
                   :title="state.byHand ? 'Keep what you moved, and move as little else as possible' : 'Move as little as possible to keep every rule'">
             {{ state.byHand ? "Pin and mend" : "Mend the plan" }}
@@ -175,7 +177,7 @@ export default {
           <template v-if="panel === 'details'">
             <job-details v-if="details" :details="details" :calendar="calendar" :target="target"
                          :class="{ stale: details.item.key !== selected.key }"
-                         @consider="hover" @move="move(selected, $event)" @pin="pin" @tick="tick"
+                         @consider="hover" @move="move(selected, $event)" @pin="pin" @tick="tick" @chart="chart"
                          @select="select" @reveal="goTo({ item: selected, day: selected.day })"
                          :is-in-view="screen.kind === 'week' && (isConsidering || weekOf(selected.day) === view.week)" />
           </template>
@@ -227,6 +229,7 @@ export default {
         </aside>
       </div>
 
+      <paper v-if="page" :page="page" title="The stop" @close="page = null" />
       <div v-if="pointer" class="ghost" :class="verdict?.kind" :style="{ translate: 'min(' + (pointer.x + 14) + 'px, 100vw - 100% - 8px) ' + (pointer.y + 18) + 'px' }">
         <b>{{ carried.name ?? details?.title }}</b><span v-if="verdict">{{ verdict.headline }}</span>
       </div>

@@ -51,7 +51,7 @@ export default {
                                         selected: card.key === selected, carried: card.key === carried }]">
             <span class="what">
               <span><b>{{ card.name }}</b>{{ row.stops ? " ·" : "" }} {{ card.about }}</span>
-              <span v-if="card.tick" class="tag" :class="card.tick">{{ card.tick }}</span><tags :tags="card.tags.slice(0, 1)" />
+              <span v-if="card.tick" class="tag" :class="card.tick">{{ card.tick === "missed" ? "not done" : card.tick }}</span><tags :tags="card.tags.slice(0, 1)" />
             </span>
             <small>{{ card.time }}{{ card.where && " · " + card.where }}</small>
             <span v-if="card.tags.length > 1"><tags :tags="card.tags.slice(1)" /></span>

@@ -57,12 +57,24 @@ class RowReader:
         self._asset_above, self._craft_above = "", ""
         self._fills_down = not is_backlog(table)
         self._craft_is_the_assets = self._fills_down and _are_filled_together(
-            *columns.of("craft", "asset")
+            table, *columns.of("craft", "asset")
         )
+        self._passed_over = sorted(table.passed_over, key=lambda row: -row.number)
+
+    def _pass_over(self, until: int) -> None:
+        """A row that is left out still gives its machine and craft to the rows below."""
+        assets = self._table.columns.of("asset")
+        while assets and self._passed_over and self._passed_over[-1].number < until:
+            row = self._passed_over.pop()
+            if not is_blank(asset := row.at(assets[0].index)):
+                self._asset_above = name_in(asset)
+            if self._craft and not is_blank(craft := row.at(self._craft[0].index)):
+                self._craft_above = craft
 
     def task(self, row: Row, section: str) -> Task | None:
         """None for one that the user wants left out. Without a period it has no such key yet."""
         task = Task(self._table.sheet, row)
+        self._pass_over(row.number)
         self._name(task, section)
         stated = self.periods.stated(task)
         if self._cells.options.skip_where and (
@@ -184,10 +196,11 @@ class RowReader:
         return Given(InputError(doubt), "", name)
 
 
-def _are_filled_together(*columns: Column) -> bool:
+def _are_filled_together(table: Table, *columns: Column) -> bool:
     """As where an export gives a parent's fields only beside its first child."""
-    filled = {tuple(cell in column.counts for cell in column.cells) for column in columns}
-    return len(columns) == 2 and len(filled) == 1 and columns[0].filled > 1
+    rows = (*table.rows, *table.passed_over)
+    filled = {tuple(not is_blank(row.at(column.index)) for row in rows) for column in columns}
+    return len(columns) == 2 and len(filled) == 1 and sum(filled.pop()) > 1
 
 
 def _sum_of(hours: Given | None, minutes: Given) -> Given:

@@ -10,3 +10,11 @@ addEventListener("drop", (event) => {
   input.files = event.dataTransfer.files;
   input.dispatchEvent(new Event("change"));
 });
+
+// The second click of a double click would save again, or answer the question that has come next.
+addEventListener("click", (event) => {
+  if (event.detail > 1 && event.target.closest("button:not([data-turn], [data-repeats])")) {
+    event.stopPropagation();
+    event.preventDefault();
+  }
+}, true);

@@ -1,0 +1,1 @@
+"""The step Record: what happened, and how well the due dates were kept."""
