@@ -205,8 +205,9 @@ def overloads(instance: InstanceData, holds: Iterable[Hold]) -> Iterator[Violati
         if people[craft] > hold.crew:
             names = tuple(other.task for other in busy[craft])
             crew = f"of craft {craft}, which has" if craft else "and the crew has"
+            need = "need" if len(names) > 1 else "needs"
             message = (
-                f"at {describe_time(instance, hold.start)}, {', '.join(names)} need "
+                f"at {describe_time(instance, hold.start)}, {', '.join(names)} {need} "
                 f"{people[craft]} people {crew} {hold.crew}"
             )
             yield Violation(Crews.code, message, names, hold.start)

@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from grouping.calendar.graph.graph import Graph
+from grouping.calendar.graph.seconds import mark_at_or_after
 from grouping.engine.arrays import ranges, record, table
 from grouping.engine.kernel import FAR, Ints, Records
 
@@ -151,10 +152,10 @@ def _chain_claims(graph: Graph, rows: Records, tasks: Ints) -> Iterator[Ints]:
         longer = (c for c in graph.order.longest_chains(some, graph.durations) if len(c) > 2)
         return [*pairs, *longer]
 
-    claims = []
+    claims, durations = [], graph.durations.tolist()
     for cell, own in places.items():
         for tag, chain in enumerate(chains_among(frozenset(own))):
-            length = sum(graph.durations[task] for task in chain)
+            length = sum(mark_at_or_after(durations[t]) for t in chain[:-1]) + durations[chain[-1]]
             need = 2 * cell + _DAY, length, chain[-1], tag, -1, 1, len(chain) - 1
             claims += [(place, 0, *need) for task in chain for place in own[task]]
     if claims:

@@ -25,11 +25,12 @@ _PACE = record(floats="best target stride", ints="failures rounds")
 _ROUNDING = 1e-6
 _FIRST_STRIDE, _LEAST_STRIDE, _GROWTH, _DECAY = 0.3, 0.003, 1.1, 0.66
 _PATIENCE = 15
+_FREQUENCY_POWER = 3
 _BLEND = 0.035
 """The weight of the newest subgradient in the direction."""
 _ROUGH_ROUNDS = 200
 """While the prices are still far off, jobs may be cut to fill a crew's time, which is quicker."""
-_FIXED_OWN_PULL, _FLOATING_OWN_PULL = 0.04, 0.25
+_FIXED_OWN_PULL, _FLOATING_OWN_PULL = 0.04, 0.8
 """How far a price follows its own slope and not its group's, by the kind of its date."""
 
 
@@ -64,6 +65,9 @@ class PartBound:
         weights = {float(graph.weights[line]) for line in lines} - {0.0}
         self._quantum = weights.pop() * graph.quantum / HOUR if len(weights) == 1 else 0.0
         problem = new_stop_problem(demands, graph.crews.sizes)
+        longest = graph.site.horizon_days
+        days = [longest if rule.activity.is_once else rule.period_days for rule in graph.rules]
+        periods = np.array(days)[needs["task"]]
         widest = int(np.max(np.diff(graph.sources)[demands.tasks], initial=0))
         pace = table(_PACE, 1, stride=_FIRST_STRIDE, best=-math.inf)
         self._dual = _Dual(
@@ -73,9 +77,9 @@ class PartBound:
             problem,
             np.zeros(len(needs)),
             needs["allowance"].astype(float),
+            _first_prices(demands, periods),
             np.zeros(len(needs)),
-            np.zeros(len(needs)),
-            _scales(graph, needs),
+            _scales(needs, periods),
             *_groups(graph, demands),
             np.zeros(len(needs)),
             np.zeros(widest),
@@ -119,11 +123,25 @@ def _groups(graph: Graph, demands: Demands) -> tuple[Ints, Floats, Floats, Float
     return groups, own_pulls, sizes, np.zeros(len(sizes))
 
 
-def _scales(graph: Graph, needs: Records) -> Floats:
+def _first_prices(demands: Demands, periods: Floats) -> Floats:
+    """Each further hour of a span is shared by the needs that reach it, and falls mostly on the
+    most frequent. No span gains at such prices. From 0, those of rare jobs would never get there.
+    """
+    count = int(np.sum(demands.needs["span"] >= 0))
+    needs, prices = demands.needs[:count], np.zeros(len(periods))
+    spans = demands.spans[needs["span"]]
+    seconds = np.minimum(spans["cap"], spans["fixed"] + needs["length"]) - spans["credit"]
+    costs = spans["weight"] * np.maximum(0, seconds) / HOUR
+    rises = costs - np.roll(costs, 1) * (np.arange(count) > spans["first_need"])
+    shares = np.minimum(periods[:count], 366) ** -float(_FREQUENCY_POWER)
+    from_here = np.append(np.cumsum(shares[::-1])[::-1], 0.0)
+    rates = np.append(0.0, np.cumsum(rises / (from_here[:-1] - from_here[spans["end_need"]])))
+    prices[:count] = shares * (rates[1:] - rates[spans["first_need"]]) * (needs["allowance"] == 0)
+    return prices
+
+
+def _scales(needs: Records, periods: Floats) -> Floats:
     """Long and rare jobs end up with the highest prices, so theirs move in larger steps."""
-    longest = graph.site.horizon_days
-    days = [longest if rule.activity.is_once else rule.period_days for rule in graph.rules]
-    periods = np.array(days)[needs["task"]]
     scales = (1 + needs["length"] / HOUR) ** 0.5 * periods**0.4
     return np.where(needs["span"] < 0, np.median(scales) if len(scales) else 1.0, scales)
 
