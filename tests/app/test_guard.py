@@ -19,7 +19,7 @@ UPGRADE = {
 SOCKET = "_nicegui_ws/socket.io/?EIO=4&transport="
 UPLOAD = "_nicegui/client/nobody/upload/1"
 REQUESTS = {
-    "page": ("GET", "plan", {}, 200),
+    "page": ("GET", "sites", {}, 200),
     "static file": ("GET", f"_nicegui/{nicegui.__version__}/static/nicegui.js", {}, 200),
     "upload": ("POST", UPLOAD, {}, 404),
     "socket, which also carries downloads": ("GET", f"{SOCKET}websocket", UPGRADE, 101),
