@@ -22,6 +22,11 @@ from grouping.engine.kernel_tools import below, uniform
 from risk.kernels.decorators import by_reference, inline, inner, kernel
 
 _WORD_BITS = 63
+_STEP = 1024
+"""A schedule's value is so much for each step of its length, and 1 for each job with no slack.
+
+Of two that are equally long, the one with fewer such jobs is nearer to being shorter.
+"""
 _LATE = 1 << 24
 """What a step past a deadline counts for, in steps of the schedule's length."""
 _JOB = record(
@@ -34,7 +39,7 @@ _ROUNDS = 200
 _NOISE = 1.5
 """On the first members' priorities, as a share of the longest chain."""
 _LEAST_STRETCH, _STRETCH_RANGE = 0.1, 0.5
-_ODDS_OF_A_SHIFT, _FURTHEST_SHIFT = 0.3, 0.3
+_ODDS_OF_A_SHIFT, _FURTHEST_SHIFT = 0.65, 0.6
 _NEAR = 0.04
 """At first, two schedules are alike if their starts differ by this share of the length."""
 
@@ -103,11 +108,11 @@ def shortest(
     size = min(_MOST_MEMBERS, max(_LEAST_MEMBERS, children // _CHILDREN_PER_MEMBER))
     population = _new_population(project, enough, size, dice)
     progress, spent = population.progress[0], 0.0
-    while spent < 1 and progress["best"] > population.enough and not halt[0]:
+    while spent < 1 and progress["best"] // _STEP > population.enough and not halt[0]:
         _breed(population, 1 + children // _ROUNDS, spent, halt)
         by_time = 1 - clock.remaining / seconds if 0 < seconds < math.inf else 0.0
         spent = max(progress["born"] / children, by_time)
-    return int(progress["best"]), population.best
+    return int(progress["best"]) // _STEP, population.best
 
 
 def _new_population(project: Project, enough: int, size: int, dice: Ints) -> Population:
@@ -143,7 +148,7 @@ def _new_population(project: Project, enough: int, size: int, dice: Ints) -> Pop
         end_later=ends[1:],
     )
     room = packed(capacities) | guards
-    order, spare, keys, starts, best = zeros(5, count)
+    order, spare, keys, best = zeros(4, count)
     order[:] = np.arange(count)
     return Population(
         jobs=jobs,
@@ -153,7 +158,7 @@ def _new_population(project: Project, enough: int, size: int, dice: Ints) -> Pop
         guards=guards,
         words=len(room),
         enough=max(enough, project.least_steps),
-        members=zeros(size * count),
+        members=np.zeros(size * count, dtype=np.int32),
         values=zeros(size),
         best=best,
         progress=table(_PROGRESS, 1, best=FAR),
@@ -161,7 +166,7 @@ def _new_population(project: Project, enough: int, size: int, dice: Ints) -> Pop
         order=order,
         spare=spare,
         keys=keys,
-        starts=starts,
+        starts=np.zeros(count, dtype=np.int32),
         tally=zeros(3 * len(capacities) + 2),
         dice=dice,
     )
@@ -253,11 +258,15 @@ def _lay_backward(p: Population, end: int) -> None:
 @inner
 def _tightened_value(p: Population) -> int:
     """Lay out `order`, and tighten it."""
-    _lay_backward(p, _lay_forward(p))
-    end, late = _lay_forward(p), 0
+    first_end = _lay_forward(p)
+    _lay_backward(p, first_end)
+    for job in range(len(p.jobs)):
+        p.spare[job] = p.starts[job]
+    end, late, critical = _lay_forward(p), 0, 0
     for job in range(len(p.jobs)):
         late += max(0, p.starts[job] + p.jobs[job].steps - p.jobs[job].deadline)
-    return end + _LATE * late
+        critical += 1 if p.spare[job] - p.starts[job] <= first_end - end else 0
+    return (end + _LATE * late) * _STEP + min(critical, _STEP - 1)
 
 
 @inner
@@ -278,7 +287,10 @@ def _draw_order(p: Population) -> None:
 @inner
 def _cross(p: Population, father: int, mother: int) -> None:
     """The mother's order, but the father's among the jobs that she starts in some stretch."""
-    count, width = len(p.jobs), max(p.values[father] % _LATE, p.values[mother] % _LATE)
+    count, width = (
+        len(p.jobs),
+        max(p.values[father] // _STEP % _LATE, p.values[mother] // _STEP % _LATE),
+    )
     length = 1 + int(width * (_LEAST_STRETCH + _STRETCH_RANGE * uniform(p.dice)))
     begins = below(p.dice, width - length + 1)
     for job in range(count):
@@ -314,15 +326,14 @@ def _parent(p: Population) -> int:
     return one if p.values[one] <= p.values[other] else other
 
 
-@inner
-def _distance(p: Population, member: int, enough: int) -> int:
-    """How far the child's starts are from a member's, counted no further than `enough`."""
-    total, first = 0, member * len(p.jobs)
-    for job in range(len(p.jobs)):
-        total += abs(p.starts[job] - p.members[first + job])
-        if total >= enough:
-            break
-    return total
+@inline
+def _distance(p: Population, member: int) -> int:
+    """How far the child's starts are from a member's. This loop is made of vector instructions."""
+    starts, members = p.starts, p.members
+    total, first = np.int32(0), np.uint64(member * len(starts))
+    for job in range(np.uint64(len(starts))):
+        total = np.int32(total + abs(np.int32(starts[job] - members[first + np.uint64(job)])))
+    return wide(total)
 
 
 @inner
@@ -335,7 +346,7 @@ def _place_for(p: Population, value: int, near: int) -> int:
         return -1
     alike = -1
     for member in range(len(p.values)):
-        if _distance(p, member, near) < near:
+        if _distance(p, member) < near:
             if p.values[member] < value:
                 return -1
             alike = member if alike < 0 or p.values[member] > p.values[alike] else alike
@@ -354,7 +365,7 @@ def _breed(given: Population, children: int, spent: float, halt: Ints) -> None:
     p = by_reference(given)
     progress, count = p.progress[0], len(p.jobs)
     for _ in range(children):
-        if progress.best <= p.enough or (halt[0] and progress.born):
+        if progress.best // _STEP <= p.enough or (halt[0] and progress.born):
             return
         place, progress.born = progress.born, progress.born + 1
         if place < len(p.values):
@@ -365,7 +376,7 @@ def _breed(given: Population, children: int, spent: float, halt: Ints) -> None:
             while uniform(p.dice) < _ODDS_OF_A_SHIFT:
                 _shift_one(p)
             value = _tightened_value(p)
-            near = 1 + int(_NEAR * (1 - spent) * count * (progress.best % _LATE))
+            near = 1 + int(_NEAR * (1 - spent) * count * (progress.best // _STEP % _LATE))
             place = _place_for(p, value, near)
         for job in range(count if place >= 0 else ZERO):
             p.members[place * count + job] = p.starts[job]

@@ -65,6 +65,7 @@ def minimise_downtime(planner: Planner, budget: Budget) -> None:
     is_small = modelling.is_small(planner)
     if is_all_packing := _has_few_choices(planner):
         _shorten(planner, budget.share(_MOST_PACKING))
+        _bound_briefly(planner, bounding, budget.share(time=_OPENING_TIME))
     if not run.is_settled and (is_small or planner.jobs <= _MOST_JOBS_FOR_AN_OPENING):
         effort = _LEAST_OPENING_EFFORT + _OPENING_EFFORT_PER_JOB * planner.jobs
         _open(planner, bounding, budget.at_most(effort).share(time=_OPENING_TIME))
@@ -122,6 +123,10 @@ def _open(planner: Planner, bounding: Bounding, budget: Budget) -> None:
         _polish(planner, budget.share(_OPENING_POLISHING))
     _keep_the_best(planner)
     planner.offer()
+    _bound_briefly(planner, bounding, budget)
+
+
+def _bound_briefly(planner: Planner, bounding: Bounding, budget: Budget) -> None:
     with planner.run.phase("proof"):
         bounding.improve(replace(budget, effort=_OPENING_BOUND_EFFORT))
 
