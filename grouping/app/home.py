@@ -20,7 +20,7 @@ from grouping.model.errors import InputError
 from grouping.report import text
 
 _EXAMPLES = {
-    "bottling-plant": ("Try the example", "A made-up bottling plant: 150 tasks, with shifts"),
+    "bottling-plant": ("Try the example", "A made-up bottling plant, with shifts and crews"),
     "base": ("Try a small one", "Five tasks on one line, with failure data"),
 }
 
