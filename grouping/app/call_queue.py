@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import inspect
 import math
 import pickle
@@ -18,6 +19,8 @@ from grouping.model.errors import InputError
 from grouping.studies.worker import Worker, WorkerLostError
 
 COMPILING = "compiling"
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
+"""A large plan is a million objects, and looking among them for garbage takes seconds."""
 
 
 class CrashError(Exception):
@@ -122,6 +125,7 @@ class CallQueue:
 
 def _answer(task: bytes, **listeners: Any) -> Any:
     """In the worker. Bad input is an answer, and not a fault."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     function, args, kwargs = pickle.loads(task)
     taken = inspect.signature(function).parameters
     takes_any = any(each.kind is each.VAR_KEYWORD for each in taken.values())

@@ -29,7 +29,7 @@ from grouping.planning.status import status
 from grouping.report import text
 from grouping.results.result import Result
 
-_MEND_SECONDS = 2.0
+_MEND_SECONDS = 1.5
 """A mend needs far less time than a first plan."""
 FREE_MOVE_HOURS = 0.001
 """A move price at which a search sets out from the present plan, but is not held back by it."""

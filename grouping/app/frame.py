@@ -115,6 +115,7 @@ class Frame:
 
     def _show(self, key: str | None) -> None:
         self._step = _BY_KEY.get(key or "", self._step)
+        self.tab.is_arriving = key is not None
         self._failure = self.shared.failure
         if self._drawing:
             self._drawing.cancel()

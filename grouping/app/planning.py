@@ -120,7 +120,7 @@ def summary_of(case: Case) -> Summary | None:
     return Summary(
         list(map(plainly, wording.verdict(result or score))),
         plainly(wording.proof(result)) if result else _CHANGED,
-        list(cards(score, result)),
+        [(label, value, plainly(note)) for label, value, note in cards(score, result)],
         list(map(plainly, wording.caveats(result or score))),
         [listings.shortened(table, _MOST_ROWS) for table in tables if table.rows],
     )

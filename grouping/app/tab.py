@@ -15,6 +15,7 @@ from grouping.app.shared import Search, SharedState
 from grouping.app.store import OutdatedError
 from grouping.app.words import told
 from grouping.app.work import Work
+from grouping.clock import without_collection
 from grouping.model.errors import InputError
 
 T = TypeVar("T")
@@ -30,6 +31,8 @@ class Tab:
         """Filters and the like, which outlast a redraw."""
         self.unsaved: dict[str, str] = {}
         """For each field that shows a fault, what is lost when the step is left."""
+        self.is_arriving = True
+        """Whether the step was just gone to, and is not merely drawn again."""
         self.time_limit: float = _DEFAULT_SECONDS
         self.lock = asyncio.Lock()
         """Held while `work` is being replaced."""
@@ -127,7 +130,7 @@ class Tab:
         async with self.lock:
             try:
                 if not self._is_blocked():
-                    written = await asyncio.to_thread(write, self.work)
+                    written = await asyncio.to_thread(without_collection()(write), self.work)
                     self.work = written or self.work
                     return written is not None
             except OutdatedError as news:

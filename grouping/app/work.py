@@ -122,24 +122,31 @@ class Case:
 
     def with_change(self, old: Instance, new: Instance) -> Case:
         """With all that differs between two forms of its instance, as after a remedy or a pin."""
-        assert self.draft and self.listed
         case = self
-        if old.pins != new.pins and self.plan and old.start == self.basis.start:
-            listed, basis = repinned(self.listed, self.basis, old, new)
-            draft = self.draft.changed_to(self.listed, listed)
-            case = Case(draft, listed, new, _resting_on(self.plan, basis), self.known)
-            if (
-                (old := old.replace(pins=new.pins))
-                == new
-                == instance_for(listed, self.known, basis)
-            ):
-                return case
-            case = dataclasses.replace(case, instance=instance_for(listed, self.known, basis))
+        if old.pins != new.pins and (self.plan or old.start != self.basis.start):
+            case, old = self._repinned(old, new), old.replace(pins=new.pins)
+        if old == new:
+            return case
         assert case.draft
         draft = case.draft.changed_to(old, new)
         if draft.outcome.instance is None:
             raise InputError(*draft.outcome.causes)
         return case.redrafted(draft)
+
+    def _repinned(self, old: Instance, new: Instance) -> Case:
+        assert self.draft and self.listed and self.instance
+        instance = self.instance
+        if old.start and old.start != instance.start:  # A remedy for a replan only lifts pins.
+            later = hours_at(instance, old.start)
+            lifted = {(p.activity, p.start_hours + later) for p in set(old.pins) - set(new.pins)}
+            pins = [pin for pin in instance.pins if (pin.activity, pin.start_hours) not in lifted]
+            old, new = instance, instance.replace(pins=pins)
+        listed, basis = repinned(self.listed, self.basis, old, new)
+        # The schedule has indexed `new` already, so that is kept where it is the same.
+        derived = instance_for(listed, self.known, basis)
+        draft, plan = self.draft.changed_to(self.listed, listed), self.plan
+        plan = plan and _resting_on(plan, basis)
+        return Case(draft, listed, new if new == derived else derived, plan, self.known)
 
     def with_jobs_of(self, other: Case, since: float) -> Case:
         """The other plan's jobs from that time on. A pinned or new task keeps all of its own."""

@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from grouping import Entry, Record, load_record
+from grouping.planning.editing.following import follow_up
 from tests.app.pages import (
     TASKS,
     button,
@@ -18,6 +19,7 @@ from tests.app.pages import (
     entries,
     go,
     group,
+    merge,
     pick,
     planned_site,
     region,
@@ -48,7 +50,9 @@ def downloaded(page, name):
 def test_a_planned_site_opens_on_what_is_overdue_and_as_planned_is_one_click(app):
     page = week_of(app, "2021-01-25", planned_site(WITH_A_BOILER))
     overdue = region(page, "Overdue")
-    expect(overdue.locator(".strong")).to_have_text(["M2statutory", "K1", "K2"])
+    expect(overdue.locator(".strong")).to_have_text(["M2", "K1", "K2"])
+    expect(group(overdue, "M2")).to_contain_text("statutory")
+    expect(group(overdue, "K1")).to_contain_text("next planned Tue 9 Feb")
     button(group(overdue, "M2"), "Done…").click()
     button(page, "Save the entry").click()
     expect(page.get_by_text("3 jobs before today have no tick")).to_be_visible()
@@ -264,3 +268,41 @@ def test_a_line_that_is_down_now_gets_the_jobs_that_may_be_done_early(app):
         ["Jan 19"],
         [],
     )
+
+
+def test_a_pin_outlasts_replans_until_a_remedy_lifts_it(app):
+    page = week_of(app, "2021-01-13", planned_site(crews="unlimited,Fitter=1"), record=K1_DONE)
+    replan(page)
+    page.locator(".job:not(.stop)", has_text="K2").press("p")
+    saved(page, "Pinned K2")
+    button(page, "Unpin").click()
+    saved(page, "Unpinned K2")
+    assert app.work().instance.pins == ()
+    button(page, "The week after").click()
+    page.locator(".job:not(.stop)", has_text="M1").press("p")
+    saved(page, "Pinned M1")
+    app.set_today("2021-01-14")
+    replan(page)
+    work = app.work()
+    assert [work.instance.date_at(pin.start_hours).day for pin in work.instance.pins] == [20]
+
+    later = follow_up(work.case.listed, work.plan, work.record, 24, iterations=100).instance
+    lifted = work.case.with_change(later, later.replace(pins=(), catch_up_hours=21 * 24))
+    assert (lifted.instance.pins, lifted.basis.edits, lifted.listed.pins) == ((), (), ())
+    assert (lifted.listed.catch_up_hours, lifted.listed.start.day) == (21 * 24, 4)
+
+
+@pytest.mark.parametrize("due_from", ["schedule", "completion"])
+def test_an_export_that_tells_of_the_work_done_needs_no_ticks(app, due_from):
+    tasks = "Id,Frequency,Duration,Last done\nA,4 weeks,2 h,2020-12-15\nB,4 weeks,2 h,2020-12-16\n"
+    page = week_of(app, "2021-01-15", planned_site(tasks, due_from=due_from))
+    go(page, "Open")
+    merge(page, "next.csv", tasks.replace("2020-12-15", "2021-01-12"))
+    button(page, "Merge it").click()
+    saved(page, "Merged next.csv")
+    go(page, "This week")
+    expect(group(page, "A")).to_contain_text("Done, by the task list")
+    expect(page.get_by_text("1 job before today has no tick")).to_be_visible()
+    replan(page)
+    work = app.work()
+    assert ([len(days_of(work, name)) for name in "AB"], work.violations) == ([1, 2], [])

@@ -12,6 +12,7 @@ from grouping import report
 from grouping.app.board.model import crafts_of
 from grouping.app.marks import Marks
 from grouping.app.work import Work
+from grouping.clock import without_collection
 from grouping.instance import Instance
 from grouping.model.errors import InputError
 from grouping.output import save
@@ -55,6 +56,7 @@ def require_valid(work: Work) -> None:
         )
 
 
+@without_collection()
 def file_of(work: Work, marks: Marks, extension: str, part: Part) -> bytes:
     require_valid(work)
     subject = _subject(work, marks, extension)

@@ -18,6 +18,7 @@ from grouping.report import day_labels as labels
 from grouping.report import text
 from grouping.report.edit_wording import off_window
 from grouping.report.site_labels import craft_label, line_label
+from grouping.rules.load_limit import most_hours
 
 _SPARE_WEEKS = 2
 """Shown past the end, so that a job can be moved there."""
@@ -124,26 +125,27 @@ def week(board: Board, chosen: Filter, view: Json) -> Json:
     jobs = {d: [j for j in draft.jobs_on(d) if j.activity.id in chosen.tasks] for d in listed}
     hours = {day: loads.hours_on(draft, day) for day in listed}
 
-    limit = draft.instance.load_limit or 1.0
-
     def cell(craft: str, day: int) -> Json:
         cards = [_card(board, job, day) for job in jobs[day] if craft in crafts_of(job.activity)]
         return {"cards": cards} | _load(board, craft, hours[day][craft], [day])
 
     crafts = {craft for task in chosen.tasks.values() for craft in crafts_of(task)}
     crafts &= crafts if chosen.craft is None else {chosen.craft}
-    crafts &= {
-        *draft.instance.crews,
-        *(craft for own in hours.values() for craft in own),
-        *_rostered(board),
-    }
+    staffed = (craft for craft, people in draft.instance.crews.items() if people)
+    crafts &= {*staffed, *(craft for own in hours.values() for craft in own)}
     rows = [
         {
             "name": craft_label(craft),
             "crew": _crew(board, craft, listed),
             "cells": [cell(craft, day) for day in listed],
         }
-        | _load(board, craft, sum(own[craft] for own in hours.values()), listed, limit)
+        | _load(
+            board,
+            craft,
+            sum(own[craft] for own in hours.values()),
+            listed,
+            _allowed(board, craft, index),
+        )
         for craft in board.crafts
         if craft in crafts
     ]
@@ -175,10 +177,6 @@ def _day(board: Board, chosen: Filter, day: int) -> Json:
     return {"day": day, "label": labels.day_label(days, day), "note": note, "open": is_open}
 
 
-def _rostered(board: Board) -> set[str]:
-    return {entry.craft for entry in board.draft.instance.roster}
-
-
 def _sizes(board: Board, craft: str, days: Sequence[int]) -> list[float]:
     """Of its crew, on those of the days that are worked."""
     own = board.draft.days
@@ -194,8 +192,16 @@ def _crew(board: Board, craft: str, days: Sequence[int]) -> str:
     return people if least == most else f"{least:g} to {people}"
 
 
-def _load(board: Board, craft: str, hours: float, days: Sequence[int], limit: float = 1.0) -> Json:
-    """`limit` is the share of the crew's hours that may be planned."""
+def _allowed(board: Board, craft: str, week: int) -> float | None:
+    """The person-hours that the load limit leaves, if there is one."""
+    instance = board.draft.instance
+    hours = most_hours(instance, craft, week) if instance.load_limit else math.inf
+    return None if hours == math.inf else hours
+
+
+def _load(
+    board: Board, craft: str, hours: float, days: Sequence[int], allowed: float | None = None
+) -> Json:
     capacity, work = loads.capacity(board.draft, craft, days), text.hours(round(hours, 1))
     if capacity == 0 and _sizes(board, craft, days):
         return {
@@ -204,9 +210,9 @@ def _load(board: Board, craft: str, hours: float, days: Sequence[int], limit: fl
         }
     if not capacity or board.is_round_the_clock:
         return {"load": f"{work} h" if hours else "", "share": None}
-    allowed = capacity * limit
-    load = f"{work} of {text.hours(round(allowed, 1))} h{' allowed' if limit < 1 else ''}"
-    return {"load": load, "share": hours / allowed}
+    most = allowed or capacity
+    load = f"{work} of {text.hours(round(most, 1))} h{' allowed' if allowed else ''}"
+    return {"load": load, "share": hours / most}
 
 
 def tags(board: Board, job: Job) -> list[str]:
@@ -346,10 +352,12 @@ def load(board: Board, chosen: Filter, view: Json) -> Json:
                 "whole": whole,
                 "part": whole if len(own) == len(every) else measure(draft, own, craft),
                 "capacity": peaks if by_peak else [loads.capacity(draft, craft, w) for w in weeks],
-                "limit": None if by_peak else draft.instance.load_limit,
+                "allowed": [
+                    None if by_peak else _allowed(board, craft, w) for w in range(len(weeks))
+                ],
             }
         )
-    return {"rows": rows}
+    return {"rows": rows, "limit": draft.instance.load_limit}
 
 
 VIEWS = {"year": year, "week": week, "load": load, "list": job_list}

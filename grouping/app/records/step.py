@@ -66,7 +66,7 @@ async def _show_entries(tab: Tab, tools: ui.element) -> None:
 
     rows = await asyncio.to_thread(lambda: [_row(work, *pair) for pair in enumerate(entries)])
     columns = [grids.column(i, head, rows) | {"sortable": True} for i, head in enumerate(_HEADINGS)]
-    columns[-1]["flex"] = 1
+    columns[-1] |= {"flex": 1, "minWidth": 160}
     options = {
         "columnDefs": columns,
         ":getRowId": "params => String(params.data.row)",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from functools import partial
 
@@ -15,11 +16,16 @@ from grouping.app.tab import Tab
 from grouping.app.words import plainly
 from grouping.app.work import Case
 from grouping.model.errors import InputError
-from grouping.model.names import lines_in
+from grouping.model.names import lines_in, needs_of
 from grouping.planning.editing.following import follow_up
+from grouping.planning.kinds import days_of
+from grouping.planning.replanning.moves import Move
 from grouping.planning.replanning.replan import Replan
 from grouping.planning.standing.timing import hours_at
 from grouping.report import listings, replan_listings, text, wording
+from grouping.report.day_labels import clock, day_label
+from grouping.report.listings import Listing
+from grouping.results.workload import describe_needs
 from grouping.values.units import HOUR, MINUTE, parse_time
 
 _SECONDS, _MOST_ROWS = 5.0, 30
@@ -96,6 +102,21 @@ async def _advise(tab: Tab, case: Case, line: str) -> None:
         tab.go("schedule")
 
 
+def _to_do(result: Replan, moves: Sequence[Move]) -> Listing:
+    days, rows = days_of(result.instance), []
+    for move in moves:
+        task = result.instance.by_id[move.activity]
+        rows.append(
+            [
+                clock(days, move.new_start_hours or 0.0),
+                f"{task.id} {task.description}",
+                describe_needs(needs_of(task)),
+                day_label(days, days.holding(move.old_start_hours or 0.0)),
+            ]
+        )
+    return Listing(("Start", "Task", "Needs", "Was planned"), rows, "Jobs to do now")
+
+
 async def _is_wanted(tab: Tab, result: Replan, line: str) -> bool:
     changes = await asyncio.to_thread(replan_listings.changes_of, result)
     pulled, others = changes.into_shutdowns, len(changes.others) + len(changes.missed)
@@ -104,8 +125,7 @@ async def _is_wanted(tab: Tab, result: Replan, line: str) -> bool:
             work = sum(result.instance.by_id[move.activity].duration_hours for move in pulled)
             jobs = f"{text.count(len(pulled), 'job')}, {text.hours(work)} h of work,"
             ui.label(f"Do {jobs} now, and spare the line a later stop for that.").classes("lead")
-            table = replan_listings.moved(result, pulled, "Jobs to do now")
-            widgets.table(listings.shortened(table, _MOST_ROWS))
+            widgets.table(listings.shortened(_to_do(result, pulled), _MOST_ROWS))
         else:
             said = "No job is worth moving there, given the windows, the shifts and the crews."
             ui.label(said).classes("lead")

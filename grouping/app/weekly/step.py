@@ -22,6 +22,8 @@ from grouping.model.activity import Activity
 from grouping.planning.standing.timing import hours_at
 from grouping.planning.status import TaskStatus
 from grouping.report import text
+from grouping.report.day_labels import day_label
+from grouping.timing.time import time_of
 
 _MOST_OVERDUE, _MOST_AT_ALL = 5, 200
 
@@ -41,6 +43,8 @@ async def show(tab: Tab) -> None:
                     widgets.button("Add a one-off job", partial(_add_one_off, tab))
                 widgets.button("A line is down now", partial(line_down.ask, tab))
             show_drop_zone(tab)
+        if tab.is_arriving:  # At today's week, and not where an earlier look had ended.
+            tab.view.get("this week", {}).pop("span", None)
         await show_jobs(tab, standing.refresh_soon)
     await standing.refresh()
 
@@ -92,12 +96,13 @@ class _Standing:
             with widgets.box("beside").props("role=group") as row:
                 widgets.set_prop(row, "aria-label", task.id)
                 with widgets.box("grow"):
-                    with widgets.words("div", text.printable(task.id), "strong"):
+                    with widgets.box("beside name"):
+                        ui.label(text.printable(task.id)).classes("strong")
                         if task.statutory:
-                            widgets.words("span", "statutory", "badge")
-                    due = f"due {own.next_due.day} {own.next_due:%b}" if own.next_due else ""
-                    about = (f"{text.count(own.days_late, 'day')} late", due, task.description)
-                    ui.label(" · ".join(filter(None, about))).classes("muted")
+                            ui.label("statutory").classes("badge")
+                        ui.label(text.printable(task.description)).classes("grow")
+                    late_by = f"{text.count(own.days_late, 'day')} late"
+                    ui.label(f"{late_by} · {_next_job(self._tab, task)}").classes("muted")
                 widgets.link_button("Done…", partial(ask_for_entry, tab, None, task.id))
         if len(late) > most and most == _MOST_OVERDUE:
             widgets.link_button(f"Show {len(late) - most:,} more", self._show_all)
@@ -107,6 +112,17 @@ class _Standing:
     async def _show_all(self) -> None:
         self._tab.view["week.all"] = True
         await self.refresh()
+
+
+def _next_job(tab: Tab, task: Activity) -> str:
+    """Its own, or one that covers it."""
+    ticks = following.ticks_of(tab.work)
+    draft = ticks.draft
+    names = (task.id, *time_of(draft.instance).coverers.get(task.id, ()))
+    today = draft.days.holding(hours_at(draft.instance, tab.today))
+    jobs = (job for name in names for job in draft.by_task.get(name, ()))
+    days = [job.day for job in jobs if job.day >= today and not ticks.entry_of(job)]
+    return f"next planned {day_label(draft.days, min(days))}" if days else "not planned again yet"
 
 
 async def _add_one_off(tab: Tab) -> None:

@@ -1,12 +1,13 @@
-"""A plan as an iCalendar file, with one event per job."""
+"""A plan as an iCalendar file, with one event per job.
+
+The lines are written here, since the icalendar package takes 7 s more for 22,000 jobs.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
-
-from icalendar import Calendar, Event, vCategory, vText
 
 from grouping.instance import Instance
 from grouping.model.errors import Choice, Doubt, InputError
@@ -26,6 +27,8 @@ from grouping.timing.time import time_of
 from grouping.values.timeline import today
 
 _SEQUENCE_EPOCH = datetime(2025, 1, 1, tzinfo=UTC)
+_LINE_BYTES = 74
+"""With the space that continues a line, the 75 of RFC 5545."""
 _last_sequence = -1
 
 
@@ -43,12 +46,14 @@ def plan_ics(result: Result | Score, holds: Callable[[str, float], bool] | None 
     """
     score = score_of(result, "write")
     require_start(score.instance)
-    calendar = Calendar()
-    calendar.add("prodid", "-//pmgroup//maintenance plan//EN")
-    calendar.add("version", "2.0")
-    calendar.add("name", _text(score.instance.name or "Maintenance plan"))
+    lines = ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//pmgroup//maintenance plan//EN"]
+    lines.append(f"NAME:{_text(score.instance.name or 'Maintenance plan')}")
     issued = datetime.now(UTC).replace(microsecond=0)
-    sequence = _next_sequence(issued)
+    revision = f"DTSTAMP:{issued:%Y%m%dT%H%M%SZ}", f"SEQUENCE:{_next_sequence(issued)}"
+
+    def add_event(uid: str, properties: Iterable[str]) -> None:
+        lines.extend(("BEGIN:VEVENT", *properties, f"UID:{_text(uid)}", *revision, "END:VEVENT"))
+
     numbers = stops_of_jobs(score)
     uids = uids_of(score.instance, score.plan, score.visits)
     for visit in sorted(score.visits, key=lambda visit: visit.start):
@@ -56,19 +61,14 @@ def plan_ics(result: Result | Score, holds: Callable[[str, float], bool] | None 
         if holds and not holds(*job):
             continue
         stops = {n: score.plan.stops[n - 1] for n in numbers[job]}
-        event = _revision(uids[job], issued, sequence)
-        _describe(event, score.instance, visit, stops)
-        calendar.add_component(event)
+        add_event(uids[job], _properties(score.instance, visit, stops))
     for uid, (name, start) in result.cancelled.items() if isinstance(result, Replan) else ():
         if holds and not holds(name, start):
             continue
-        event = _revision(uid, issued, sequence)
-        event.add("status", "CANCELLED")
-        event.add("dtstart", score.instance.date_at(start))
         # The title says it too, for a program that shows the event whatever its status.
-        event.add("summary", _text(f"Cancelled: {name}"))
-        calendar.add_component(event)
-    return calendar.to_ical()
+        title = f"SUMMARY:{_text(f'Cancelled: {name}')}"
+        add_event(uid, (title, f"DTSTART:{_moment(score.instance, start)}", "STATUS:CANCELLED"))
+    return b"".join(map(_folded, (*lines, "END:VCALENDAR")))
 
 
 def _next_sequence(issued: datetime) -> int:
@@ -78,15 +78,7 @@ def _next_sequence(issued: datetime) -> int:
     return _last_sequence
 
 
-def _revision(uid: str, issued: datetime, sequence: int) -> Event:
-    event = Event()
-    event.add("uid", uid)
-    event.add("dtstamp", issued)
-    event.add("sequence", sequence)
-    return event
-
-
-def _describe(event: Event, instance: Instance, visit: Visit, stops: Mapping[int, Stop]) -> None:
+def _properties(instance: Instance, visit: Visit, stops: Mapping[int, Stop]) -> Iterator[str]:
     """A job that pauses is one event, as its line stays down and a replan moves it whole."""
     activity = visit.activity
     sittings = time_of(instance).sittings(visit.start, activity.duration_hours)
@@ -94,15 +86,15 @@ def _describe(event: Event, instance: Instance, visit: Visit, stops: Mapping[int
     if len(sittings) > 1:
         remarks.append(f"over {len(sittings)} working days")
     words = (activity.id, activity.description, *(f"({remark})" for remark in remarks))
-    event.add("dtstart", instance.date_at(visit.start))
-    event.add("dtend", instance.date_at(visit.finish))
-    event.add("summary", _text(" ".join(filter(None, words))))
-    event.add("description", _text("\n".join(_details(instance, visit, stops, sittings))))
-    categories = vCategory(["Running" if visit.stop is None else "Line stopped"])
-    categories.cats.extend(_text(craft) for craft, _ in needs_of(activity) if craft)
-    event.add("categories", categories)
+    kind = "Running" if visit.stop is None else "Line stopped"
+    crafts = (craft for craft, _ in needs_of(activity) if craft)
+    yield "SUMMARY:" + _text(" ".join(filter(None, words)))
+    yield "DTSTART:" + _moment(instance, visit.start)
+    yield "DTEND:" + _moment(instance, visit.finish)
+    yield "CATEGORIES:" + ",".join(map(_text, (kind, *crafts)))
+    yield "DESCRIPTION:" + _text("\n".join(_details(instance, visit, stops, sittings)))
     if activity.line:
-        event.add("location", _text(", ".join(activity.line)))
+        yield "LOCATION:" + _text(", ".join(activity.line))
 
 
 def _details(
@@ -129,13 +121,23 @@ def _details(
         yield f"Crew: {describe_needs((c or 'people', n) for c, n in needs_of(activity))}"
 
 
-def _text(text: str) -> vText:
+def _moment(instance: Instance, hours: float) -> str:
+    return f"{instance.date_at(hours):%Y%m%dT%H%M%S}"
+
+
+def _text(text: str) -> str:
     """iCalendar has no way to hold control characters other than a line break."""
     lines = re.sub(r"\r\n?|[\x85\u2028\u2029]", "\n", text)
-    return _Text(re.sub(r"[\x00-\x08\x0b-\x1f\x7f]", " ", lines))
+    plain = re.sub(r"[\x00-\x08\x0b-\x1f\x7f]", " ", lines)
+    return plain.replace("\\", r"\\").replace(";", r"\;").replace(",", r"\,").replace("\n", r"\n")
 
 
-class _Text(vText):
-    def to_ical(self) -> bytes:
-        # The library would turn the "\N" in "C:\New" into a line break.
-        return re.sub(r"[\\;,]", r"\\\g<0>", self).replace("\n", "\\n").encode()
+def _folded(line: str) -> bytes:
+    rest, parts = line.encode(), []
+    while len(rest) > _LINE_BYTES:
+        cut = _LINE_BYTES
+        while rest[cut] & 0xC0 == 0x80:  # Not within a character.
+            cut -= 1
+        parts.append(rest[:cut])
+        rest = rest[cut:]
+    return b"\r\n ".join((*parts, rest)) + b"\r\n"

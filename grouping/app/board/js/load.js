@@ -39,10 +39,10 @@ export default {
           <span v-if="row.unit !== 'person-hours'">Bars: most people at once</span>
         </div>
         <button v-for="(value, week) in row.whole" class="bar" data-nav :tabindex="week ? -1 : 0" :title="about(row, week)"
-                :class="{ over: row.shares[week] > (row.limit ?? 1) + 0.000001 }"
+                :class="{ over: value > (row.allowed[week] ?? row.capacity[week] ?? Infinity) + 0.0001 }"
                 @click="$emit('open', calendar.crafts.length > 1 ? { week, craft: row.craft } : { week })">
           <i v-if="row.capacity[week] !== null" class="capacity" :style="{ height: height(row, row.capacity[week]) }"></i>
-          <i v-if="row.limit && row.capacity[week]" class="limit" :style="{ height: height(row, row.limit * row.capacity[week]) }"></i>
+          <i v-if="row.allowed[week]" class="limit" :style="{ height: height(row, row.allowed[week]) }"></i>
           <i class="whole" :style="{ height: height(row, value) }"></i>
           <i class="part" :style="{ height: height(row, row.part[week]) }"></i>
         </button>
@@ -52,7 +52,7 @@ export default {
         <span><i class="part"></i>{{ hasParts ? "The chosen tasks" : "Work planned" }}</span>
         <span v-if="hasParts"><i class="whole"></i>Other work</span>
         <span><i class="capacity"></i>Capacity of the crew</span>
-        <span v-if="shown.rows[0]?.limit"><i class="limit"></i>Most that may be planned: {{ rounded(100 * shown.rows[0].limit) }}%</span>
+        <span v-if="shown.limit"><i class="limit"></i>Most that may be planned: {{ rounded(100 * shown.limit) }}%</span>
       </div>
     </div>`,
 };
