@@ -141,7 +141,7 @@ class Planner:
     def follow_up(self, server, start):
         """Four weeks in, with all earlier work in the record."""
         page = self.page
-        server.today.write_text(str(start.date() + timedelta(days=30)))
+        server.set_today(start.date() + timedelta(days=30))
         self.click("view: This week", "tab", "This week", ".work.ticking")
         page.get_by_role("button", name="All as planned").click()
         page.get_by_text("Nothing is overdue").wait_for()
@@ -177,7 +177,7 @@ def measure(name, plans):
                 planner.download(what)
             planner.mend()
             planner.follow_up(server, instance.start)
-            server.today.write_text(str(instance.start.date()))
+            server.set_today(instance.start.date())
             planner.click("view: Schedule", "tab", "Schedule", "[data-view]")
             planner.click("view: week", "button", "Week", "[data-view=week]")
             dice = random.Random(0)

@@ -51,6 +51,8 @@ class Marks:
     """The tasks whose jobs it could not leave where they had been put by hand."""
     cancelled: Mapping[str, JobStart] = field(default_factory=dict)
     """By id, the jobs that should leave a calendar."""
+    undated_ticks: Sequence[Any] = ()
+    """From before there was a record. They become entries once the plan has a first day."""
 
     @classmethod
     def read(cls, stored: Mapping[str, Any], draft: Draft) -> Marks:
@@ -76,6 +78,7 @@ class Marks:
             tuple(stored["notes"]),
             tuple(stored["released"]),
             {uid: (name, start) for uid, name, start in stored["cancelled"]},
+            tuple(stored.get("ticks", ())),
         )
 
     def to_json(self, start: object) -> dict[str, Any]:
@@ -89,6 +92,7 @@ class Marks:
             "notes": list(self.notes),
             "released": list(self.released),
             "cancelled": [[uid, *job] for uid, job in self.cancelled.items()],
+            "ticks": list(self.undated_ticks),
         }
 
     def after_edit(self, edit: Edit) -> Marks:
@@ -99,7 +103,8 @@ class Marks:
             if (was := self.by_hand.get(key_of(old), old.start)) != new.start:
                 by_hand[key_of(new)] = was
         added = round(self.added_hours + edit.added_hours, 6) if by_hand else 0.0
-        return Marks(by_hand, added, self.missed - gone, cancelled=self.cancelled)
+        kept: Any = {"cancelled": self.cancelled, "undated_ticks": self.undated_ticks}
+        return Marks(by_hand, added, self.missed - gone, **kept)
 
     def after_replan(self, result: Replan, hours_on: float = 0.0) -> Marks:
         """`hours_on` is how much later the new plan starts."""
@@ -120,4 +125,5 @@ class Marks:
             moves=list(result.moves),
             notes=tuple(map(plainly, result.notes)),
             cancelled=cancelled | dict(result.cancelled),
+            undated_ticks=self.undated_ticks,
         )

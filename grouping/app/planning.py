@@ -131,6 +131,7 @@ def _rules(case: Case) -> list[tuple[str, str]]:
     instance = case.listed
     tolerance = text_of(values_of(case.draft, instance)["tolerance"])
     facts = [fact for fact in setting_facts(instance) if fact[0] not in ("Name", "Rules", "Pin")]
+    facts = [("Plan for" if label == "Horizon" else label, said) for label, said in facts]
     pins = [("Pins", text.count(len(instance.pins), "job"))] if instance.pins else []
     return [("Tolerance", f"{tolerance}, for tasks without their own"), *facts[:_MOST_FACTS], *pins]
 

@@ -43,7 +43,7 @@ class App:
         return page
 
     def set_today(self, day):
-        self.server.today.write_text(str(day))
+        self.server.set_today(day)
 
     def work(self):
         """As it is on disk."""
@@ -87,6 +87,6 @@ def app(shared_server, watched):
         for path in folder.glob("*.*"):
             path.unlink()
         shutil.rmtree(folder / "sites", ignore_errors=True)
-    server.today.write_text(BEFORE_ANY_PLAN)
+    server.set_today(BEFORE_ANY_PLAN)
     with watched(server, folder) as app:
         yield app

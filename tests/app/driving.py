@@ -61,6 +61,11 @@ class Server:
         self.address = self._address.get(timeout=PATIENCE_SECONDS)
         assert self.address, "".join(self.output)
 
+    def set_today(self, day):
+        """In one step, since the app may read it at any time."""
+        (scratch := self.today.with_suffix(".new")).write_text(str(day))
+        scratch.replace(self.today)
+
     def _read(self):
         for line in self.process.stdout:
             if line.startswith("http://"):

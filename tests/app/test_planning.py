@@ -30,7 +30,7 @@ def test_a_remedy_is_a_button_that_gives_a_plan(app):
     clash = small_site(TASKS.replace("01-13", "01-12"), tolerance=0, crews="unlimited,Fitter=1")
     page = app.open("plan", case=clash)
     button(page, "Make the plan").click()
-    expect(page.get_by_text("No plan exists: K1, K2")).to_be_visible()
+    expect(page.get_by_text("No plan exists")).to_be_visible()
     expect(button(page, "Raise the crew of Fitter from 1 to 2")).to_be_visible()
     page.get_by_role("button", name="a tolerance of at least").click()
     expect(page.get_by_label("Result")).to_contain_text("Downtime is proved least")

@@ -32,6 +32,10 @@ def test_every_setting_has_its_words():
 def test_a_sentence_names_a_key_by_its_label_and_keeps_other_words():
     said = plainly("at the start, downtime_cost_per_hour is unknown: no downtime_cost.")
     assert said == "at the start, downtime_cost_per_hour is unknown: no “Cost of downtime”."
+    said = plainly("task 'load_limit' is not due before the horizon. Give last_done or next_due")
+    assert (
+        said == "task 'load_limit' is not due before the plan's end. Give “last done” or “next due”"
+    )
 
 
 @pytest.mark.parametrize("name", DRAFTS)

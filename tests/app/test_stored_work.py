@@ -11,9 +11,10 @@ from grouping import check, load, load_plan, status
 from grouping.app.folder import Folder
 from grouping.app.marks import Marks
 from grouping.app.source.merging import Options, merged
-from grouping.app.store import open_store
+from grouping.app.store import Store, open_store
 from grouping.planning.editing.moving import draft_of
 from tests.app.pages import TASKS, button, entries, go
+from tests.planning.editing.by_hand import LINE, line
 
 SAMPLE = Path(__file__).parents[1] / "data" / "saved-work"
 
@@ -74,6 +75,14 @@ def test_a_replanned_folders_ticks_and_done_work_are_its_record(tmp_path):
     while store.work.undoable:
         store.undo(store.work)
     assert (store.work.case.draft.name, entries(store.work)) == ("tasks.csv", [])
+
+
+def test_the_ticks_of_a_plan_without_dates_wait_for_its_first_day(tmp_path):
+    store, marks = Store(tmp_path), Marks(undated_ticks=[["A", 50, True, None]]).to_json(None)
+    work = store.save("Ticked", store.work.changed(instance=LINE, plan=line().plan, marks=marks))
+    assert entries(work) == []
+    dated = work.edited(work.case.draft.with_rules({"start": "2021-01-04"}))
+    assert entries(store.save("Gave a first day", dated)) == [("A", "Jan 06", "done")]
 
 
 def test_the_app_shows_its_comparisons_and_ticks(app):

@@ -287,9 +287,9 @@ def test_a_pin_outlasts_replans_until_a_remedy_lifts_it(app):
     assert [work.instance.date_at(pin.start_hours).day for pin in work.instance.pins] == [20]
 
     later = follow_up(work.case.listed, work.plan, work.record, 24, iterations=100).instance
-    lifted = work.case.with_change(later, later.replace(pins=(), catch_up_hours=21 * 24))
+    lifted = work.case.with_change(later, later.replace(pins=(), catch_up_days=21))
     assert (lifted.instance.pins, lifted.basis.edits, lifted.listed.pins) == ((), (), ())
-    assert (lifted.listed.catch_up_hours, lifted.listed.start.day) == (21 * 24, 4)
+    assert (lifted.listed.catch_up_days, lifted.listed.start.day) == (21, 4)
 
 
 @pytest.mark.parametrize("due_from", ["schedule", "completion"])

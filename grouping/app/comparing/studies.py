@@ -28,6 +28,11 @@ from grouping.values.units import parse_tolerance
 
 _TOLERANCES = "0, 5, 10, 15, 20, 30"
 _MOST_TOLERANCES = 12
+_PLAIN = {
+    **{"Status": "Least possible?", "Gap": "At best lower by", "Dominated by": "Beaten by"},
+    **{"optimal": "proved", "feasible": "not proved"},
+    **{"infeasible": "no plan exists", "unknown": "no plan found"},
+}
 _PARTS = {"cases": "case", "changes": "change"}
 
 
@@ -146,6 +151,11 @@ async def _run(
         tab.redraw()
 
 
+def _in_plain_words(table: Listing) -> Listing:
+    rows = [[_PLAIN.get(cell, cell) for cell in row] for row in table.rows]
+    return Listing([_PLAIN.get(header, header) for header in table.headers], rows, table.title)
+
+
 def _show_last(tab: Tab, kind: str, row_name: str) -> None:
     def offer(index: int) -> None:
         if case := study["cases"][index]:
@@ -157,7 +167,7 @@ def _show_last(tab: Tab, kind: str, row_name: str) -> None:
     study: Mapping[str, Any] = tab.work.comparisons.get(kind, {})
     if not study:
         return
-    table = Listing(*study["table"])
+    table = _in_plain_words(Listing(*study["table"]))
     with widgets.card().props('aria-label="Result"'):
         if study["basis"] != tab.work.basis:
             widgets.notice("Your tasks or rules have changed since this was worked out.", "warn")
