@@ -22,10 +22,6 @@ def lines_in(activities: Iterable[Activity]) -> Collection[str]:
     return dict.fromkeys(name for activity in activities for name in lines_of(activity))
 
 
-def craft_of(activity: Activity) -> str:
-    return activity.craft or UNNAMED
-
-
 def needs_of(activity: Activity) -> Sequence[tuple[str, int]]:
     """Each craft that a job holds, with its people."""
     return activity.needs or ((activity.craft or UNNAMED, activity.people),)

@@ -142,3 +142,18 @@ def test_one_more_person_is_counted_from_that_days_crew():
     leave = RosterEntry("fitter", 1, on=(1,))
     instance = site(*jobs, crews={"fitter": 4}, roster=[leave], horizon_hours=7 * DAY)
     assert savings_of_one_more(instance, solve(instance).plan, 0) == {"fitter": 4}
+
+
+@pytest.mark.parametrize("load_limit", [None, 0.4])
+def test_a_web_of_one_off_jobs_over_many_weeks_gets_a_plan(load_limit):
+    draw = random.Random(4)
+
+    def job(number):
+        earlier = draw.sample(range(max(0, number - 15), number), min(number, draw.randint(0, 2)))
+        needs = {craft: draw.randint(1, 2) for craft in draw.sample("abc", draw.randint(1, 2))}
+        keys = {"after": [f"J{n}" for n in earlier], "needs": needs, "line": f"L{number % 3}"}
+        return task(f"J{number}", 60, draw.choice([0.5, 1, 2, 3, 4, 6]), math.inf, **keys)
+
+    rules = {"crews": {"a": 4, "b": 4, "c": 3}, "load_limit": load_limit}
+    instance = site(*map(job, range(200)), horizon_hours=61 * DAY, **rules)
+    assert solve(instance, iterations=100).plan

@@ -143,7 +143,7 @@ def try_seed(seed):
     dice = random.Random(f"relations {seed}")
     relation = RELATIONS[seed % len(RELATIONS)]
     # Looking for advice on an instance without a plan would take most of the time.
-    with mock.patch("grouping.engine.conflicts.find_remedies", return_value=[]):
+    with mock.patch("grouping.engine.remedies.Trials.cures", return_value=[]):
         return relation(edge_line(seed), dice.choice([60, 60, 7, 10, 20, 50]), dice)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from grouping.calendar.graph.seconds import mark_at_or_after
 from grouping.calendar.graph.stages import Stage
-from grouping.engine.kernel import FAR, Ints, Records
+from grouping.engine.kernel import FAR, Floats, Ints, Records
 from grouping.rules.base.primitives import Primitives
 from grouping.timing.calendar.site import Site
 
@@ -44,6 +44,15 @@ class Order:
             length, chain = max(before, default=(0, []))
             chains[task] = length + durations[task], [*chain, task]
         return [c for t, (_, c) in chains.items() if chains.keys().isdisjoint(self.later[t])]
+
+    def shares_before(self, durations: Ints) -> Floats:
+        """By one-off job, how much of its longest chain comes before its middle."""
+        before, after = np.zeros((2, len(durations)))
+        for one, other in self.one_off_links:
+            before[other] = max(before[other], before[one] + durations[one])
+        for one, other in reversed(self.one_off_links):
+            after[one] = max(after[one], after[other] + durations[other])
+        return (before + durations / 2) / (before + durations + after)
 
     def reachable(
         self, slots: Records, stages: Sequence[Stage], coverers: Sequence[Sequence[int]]

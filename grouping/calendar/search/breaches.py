@@ -27,16 +27,16 @@ def over_the_limit(state: State, week: int, added: int) -> float:
 
 @inner
 def out_of_order(state: State, slot: int) -> int:
-    """How many one-off jobs are on the wrong side of one in this slot, judging by their days."""
+    """The days by which other one-off jobs are on the wrong side of one in this slot."""
     site, slots = state.site, state.work.one_off_slots
     row, count = site.slots[slot], 0
     task = site.tasks[row.task]
     for link in range(task.first_earlier, task.end_earlier):
         other = slots[site.links[link]] - 1
-        count += 1 if other >= 0 and site.slots[other].last_day > row.day else 0
+        count += max(0, site.slots[other].last_day - row.day) if other >= 0 else 0
     for link in range(task.first_later, task.end_later):
         other = slots[site.links[link]] - 1
-        count += 1 if other >= 0 and site.slots[other].day < row.last_day else 0
+        count += max(0, row.last_day - site.slots[other].day) if other >= 0 else 0
     return count
 
 

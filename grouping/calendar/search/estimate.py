@@ -420,4 +420,5 @@ def price_of(state: State, slot: int, start: int) -> float:
             price += _crews_price(state, task, cell.day, seconds)
     if task.is_linked and task.is_once:
         price += state.weights[0].unplaced * breaches.out_of_order(state, slot)
+        price += state.weights[0].pace * abs(row.day - task.paced_day)
     return price

@@ -55,6 +55,8 @@ _OVERLOAD, _CROWDING = 6.0, 0.7
 """Typical stops for each hour by which a crew's day is too full, or nearly so."""
 _FULL_WHILE_BUILDING, _OVERLOAD_BESIDE_LATENESS = 10, 1e4
 """The same, for a first plan."""
+_PACE = 1.0
+"""Typical stops for each day that a one-off job is from its place along its chain."""
 _LOST, _UNPLACED = 1e9, 1e7
 _LATE = 1e4
 """A day late outweighs this many typical stops."""
@@ -136,9 +138,17 @@ class Search:
         weights = dict.fromkeys(("overload", "crowding"), _FULL_WHILE_BUILDING * aim.scale)
         if "late" in aim.weights:  # Being late is then the way to find room.
             weights |= {"overload": _OVERLOAD_BESIDE_LATENESS * aim.scale, "late": aim.scale}
-        self.aim_at(replace(aim, weights={**aim.weights, **weights}), None, False)
-        self.chain.route()
-        self.pack(aim)
+        tries = []
+        # The cheapest days may crowd a long chain of one-off jobs into the end of its window.
+        for pace in (0.0, _PACE * aim.scale)[: 1 + bool(self.graph.order.one_off_links)]:
+            self.aim_at(replace(aim, weights={**aim.weights, **weights, "pace": pace}), None, False)
+            self.chain.route()
+            self.pack(aim)
+            if self.chain.is_valid:
+                return
+            tries.append((self.chain.totals["value"], self.chain.solution))
+        if tries[0][0] < tries[-1][0]:
+            self.aim_at(aim, tries[0][1])
 
     def pack(self, aim: Aim) -> None:
         self.aim_at(aim, self.chain.solution)

@@ -17,13 +17,15 @@ from grouping.model.names import lines_of
 TASK = record(
     ints="duration",
     shorts="people craft line home source end_node first_job rank depth reach period late_weight "
+    "paced_day "
     "first_need end_limited end_need first_incompatible end_incompatible first_coverer end_coverer "
     "first_covered end_covered first_earlier end_earlier first_later end_later",
     flags="floats is_running is_once is_linked",
 )
 """`line` holds its jobs, and `home` is the one that it belongs to even if it does not stop it.
 `people` and `craft` are its scarcest need. `rank` puts coverers before what they cover, and `depth`
-earlier tasks before later ones. No arc spans more days than `reach`. Its needs are a range of
+earlier tasks before later ones. On its `paced_day` a one-off job leaves even room
+along its chain. No arc spans more days than `reach`. Its needs are a range of
 `needs`, the limited ones first, and each other first and end pair is a range of `links`."""
 LINE = record(
     ints="before after",
@@ -102,6 +104,7 @@ def arrays_of(graph: Graph, starts: Ints | None = None) -> SiteArrays:
         "end_node": graph.sources[1:],
         "rank": [len(coverers) for coverers in graph.coverers],
         "depth": order.depths,
+        "paced_day": _paced_days(graph),
         "period": [min(len(graph.days), math.ceil(rule.period_days)) for rule in graph.rules],
         "reach": [_reach(graph, task) for task in range(len(activities))],
         "late_weight": list(map(graph.site.late_weight, activities)),
@@ -145,6 +148,12 @@ def arrays_of(graph: Graph, starts: Ints | None = None) -> SiteArrays:
         max(MARK, step),
         graph.site.horizon_days,
     )
+
+
+def _paced_days(graph: Graph) -> Ints:
+    days = np.append(graph.slots["day"], 0)
+    first, last = days[graph.first_slots[:-1]], days[graph.first_slots[1:] - 1]
+    return np.round(first + graph.order.shares_before(graph.durations) * (last - first))
 
 
 def _reach(graph: Graph, task: int) -> int:

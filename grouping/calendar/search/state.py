@@ -32,13 +32,13 @@ PACKING = record(ints="seen", floats="unplaced moved")
 """A day's hours that found no room, and the price of the earlier starts that it gave up."""
 TOTALS = record(floats="value ties downtime unplaced late")
 """`value` is minimised, and `ties` decides between equal values. `unplaced` also counts the hours
-over a weekly limit and the one-off jobs that are out of order, and is below 1 only for a plan."""
+over a weekly limit and the days by which one-off jobs are out of order, and is below 1 only for a plan."""
 WEIGHTS = record(
-    floats="overload crowding unplaced late lost overdue level nearness early age_value age_tie",
+    floats="overload crowding unplaced late lost overdue level nearness early age_value age_tie pace",
     ints="end_date",
     flags="is_packed has_arcs counts_covers keeps_starts",
 )
-"""Each is a price per hour, or per day for `late`, `overdue`, `nearness` and `early`."""
+"""Each is a price per hour, or per day for `late`, `overdue`, `nearness`, `early` and `pace`."""
 BIAS = record(ints="move cap prepaid_length", floats="budget noise thrift", shorts="capped prepaid")
 """How the present move tilts the prices that routes see.
 
