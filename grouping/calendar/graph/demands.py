@@ -146,12 +146,7 @@ def _chain_claims(graph: Graph, rows: Records, tasks: Ints) -> Iterator[Ints]:
             if not graph.cells.may_touch[line]:
                 places[line * len(graph.days) + day][task].append(place)
 
-    @cache
-    def chains_among(some: frozenset[int]) -> list[Sequence[int]]:
-        pairs = [(one, task) for task in some for one in graph.order.earlier[task] if one in some]
-        longer = (c for c in graph.order.longest_chains(some, graph.durations) if len(c) > 2)
-        return [*pairs, *longer]
-
+    chains_among = cache(lambda some: graph.order.chains_among(some, graph.durations))
     claims, durations = [], graph.durations.tolist()
     for cell, own in places.items():
         for tag, chain in enumerate(chains_among(frozenset(own))):

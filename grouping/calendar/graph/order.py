@@ -12,6 +12,8 @@ from grouping.engine.kernel import FAR, Floats, Ints, Records
 from grouping.rules.base.primitives import Primitives
 from grouping.timing.calendar.site import Site
 
+_MOST_CHAINS = 64
+
 
 class Order:
     """A link is an earlier and a later task."""
@@ -36,14 +38,16 @@ class Order:
             self.earlier[other].append(one)
             self.later[one].append(other)
 
-    def longest_chains(self, tasks: Collection[int], durations: Ints) -> list[list[int]]:
-        """Among these tasks, the longest that ends in each one that none of them comes after."""
-        chains: dict[int, tuple[int, list[int]]] = {}
+    def chains_among(self, tasks: Collection[int], durations: Ints) -> list[tuple[int, ...]]:
+        """Those of two or more. Of many, each task ends only its links and its longest few."""
+        most = _MOST_CHAINS // len(tasks) + 1
+        ending: dict[int, list[tuple[int, ...]]] = {}
         for task in sorted(tasks, key=self.depths.__getitem__):
-            before = (chains[other] for other in self.earlier[task] if other in chains)
-            length, chain = max(before, default=(0, []))
-            chains[task] = length + durations[task], [*chain, task]
-        return [c for t, (_, c) in chains.items() if chains.keys().isdisjoint(self.later[t])]
+            earlier = [other for other in self.earlier[task] if other in ending]
+            longer = [(*chain, task) for other in earlier for chain in ending[other]]
+            longer.sort(key=lambda chain: -sum(durations[own] for own in chain))
+            ending[task] = [*longer[:most], *((other, task) for other in earlier)]
+        return [chain for chains in ending.values() for chain in chains]
 
     def shares_before(self, durations: Ints) -> Floats:
         """By one-off job, how much of its longest chain comes before its middle."""

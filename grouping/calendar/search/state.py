@@ -32,9 +32,10 @@ PACKING = record(ints="seen", floats="unplaced moved")
 """A day's hours that found no room, and the price of the earlier starts that it gave up."""
 TOTALS = record(floats="value ties downtime unplaced late")
 """`value` is minimised, and `ties` decides between equal values. `unplaced` also counts the hours
-over a weekly limit and the days by which one-off jobs are out of order, and is below 1 only for a plan."""
+over a weekly limit and the days by which one-off jobs are out of order. A plan has none."""
 WEIGHTS = record(
-    floats="overload crowding unplaced late lost overdue level nearness early age_value age_tie pace",
+    floats="overload crowding unplaced late lost overdue level nearness early pace "
+    "age_value age_tie",
     ints="end_date",
     flags="is_packed has_arcs counts_covers keeps_starts",
 )
