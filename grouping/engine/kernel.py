@@ -27,3 +27,5 @@ FAR = whole(1 << 58)
 
 wide: Any = np.int64
 """In a kernel, `int` leaves a 32-bit field as it is, and each callee would compile twice."""
+unsigned: Any = np.uint64
+"""For an index in a hot loop, which is then not tested for counting from the end."""

@@ -65,6 +65,8 @@ class Chain:
         work = self.state.work
         for array in (self.state.weights, work.status, *work[work._fields.index("stops") :]):
             array.view(np.uint8).fill(0)
+        work.loads["crew"] = self.arrays.crews.ravel()
+        work.team_days["crew"] = self.arrays.crews.T[self.arrays.team_crafts].ravel()
         work.lengths.fill(LOST)
         work.starts.fill(UNPLACED)
         for name, weight in weights.items():

@@ -12,7 +12,7 @@ from typing import Any
 from grouping.calendar.graph.seconds import HOUR
 from grouping.calendar.search import breaches, makespan
 from grouping.calendar.search.state import SAVED_CELLS, TIE_RATIO, UNPLACED, State
-from grouping.engine.kernel import NONE, ZERO, whole, wide
+from grouping.engine.kernel import NONE, ZERO, unsigned, whole, wide
 from grouping.engine.kernel_tools import sort_by
 from risk.kernels.decorators import inline, inner
 
@@ -31,19 +31,25 @@ def steps_in(state: State, seconds: int) -> int:
 @inline
 def positions_in(state: State, cell: int) -> range:
     """Where `members` lists the cell's jobs."""
-    first = state.site.cells[cell].first_piece
-    return range(first, first + state.work.stops[cell].count)
+    first = state.site.cells[unsigned(cell)].first_piece
+    return range(first, first + state.work.stops[unsigned(cell)].count)
+
+
+@inline
+def pieces_of(state: State, slot: int) -> range:
+    firsts = state.site.first_pieces
+    return range(firsts[unsigned(slot)], firsts[unsigned(slot + 1)])
 
 
 @inline
 def slot_at(state: State, position: int) -> int:
-    return state.site.pieces[state.work.members[position]].slot
+    return state.site.pieces[unsigned(state.work.members[unsigned(position)])].slot
 
 
 @inline
 def seconds_on(state: State, slot: int, start: int, day: int) -> int:
     """How long the job works on one of its days."""
-    row, hours = state.site.slots[slot], state.site.days[day]
+    row, hours = state.site.slots[unsigned(slot)], state.site.days[unsigned(day)]
     if row.day == row.last_day:
         return row.elapsed
     return min(hours.closes, start + row.elapsed) - max(hours.opens, start)
@@ -63,21 +69,22 @@ def _load_cost(state: State, day: int, crew: int, work: int, paired: int) -> flo
 
 
 @inline
-def crew_on(state: State, craft: int, day: int) -> int:
-    return state.site.crews[day * len(state.site.is_limited) + craft]
+def load_on(state: State, craft: int, day: int) -> Any:
+    return state.work.loads[unsigned(day * len(state.site.is_limited) + craft)]
 
 
 @inline
-def team_day_of(state: State, line: int, craft: int, day: int) -> int:
+def team_on(state: State, cell: Any, craft: int) -> Any:
     site = state.site
-    return site.teams[line * len(site.is_limited) + craft] * len(site.days) + day
+    team = site.teams[unsigned(cell.line * len(site.is_limited) + craft)]
+    return state.work.team_days[unsigned(team * len(site.days) + cell.day)]
 
 
 @inline
 def _added_load(state: State, need: Any, day: int, seconds: int) -> float:
-    load = state.work.loads[day * len(state.site.is_limited) + need.craft]
+    load = load_on(state, need.craft, day)
     work, paired = seconds * need.people, seconds * (need.people // 2)
-    hours, crew = state.site.days[day], crew_on(state, need.craft, day)
+    hours, crew = state.site.days[unsigned(day)], wide(load.crew)
     easy = (_EASY_LOAD if state.weights[0].crowding else 1.0) * (hours.closes - hours.opens)
     fits = load.work + max(0, work) <= easy * crew
     if fits and load.paired + max(0, paired) <= easy * (crew // 2):
@@ -137,7 +144,7 @@ def _add_breach(state: State, size: float) -> None:
 
 @inline
 def _book_team(state: State, cell: Any, need: Any, steps: int, sign: int) -> None:
-    team_day = state.work.team_days[team_day_of(state, cell.line, need.craft, cell.day)]
+    team_day = team_on(state, cell, need.craft)
     team_day.work += sign * steps * need.people
     team_day.paired += sign * steps * (need.people // 2)
     team_day.people += sign * need.people
@@ -150,10 +157,10 @@ def _book_crews(state: State, task: Any, day: int, seconds: int) -> None:
     """`seconds` are negative for a job that is removed."""
     site, work, totals = state.site, state.work, state.work.totals[0]
     for at in range(task.first_need, task.end_need):
-        need = site.needs[at]
+        need = site.needs[unsigned(at)]
         if at < task.end_limited:
             totals.value += _added_load(state, need, day, seconds)
-        load = work.loads[day * len(site.is_limited) + need.craft]
+        load = load_on(state, need.craft, day)
         load.work += seconds * need.people
         load.paired += seconds * (need.people // 2)
         if len(site.weekly_limits):
@@ -174,7 +181,7 @@ def book(state: State, slot: int, sign: int) -> None:
     if task.is_linked and task.is_once:
         work.one_off_slots[row.task] = slot + 1 if sign > 0 else 0
         _add_breach(state, sign * breaches.out_of_order(state, slot))
-    for piece in range(site.first_pieces[slot], site.first_pieces[slot + 1]):
+    for piece in pieces_of(state, slot):
         index = site.pieces[piece].cell
         cell = site.cells[index]
         seconds = seconds_on(state, slot, work.starts[slot], cell.day)
@@ -182,7 +189,7 @@ def book(state: State, slot: int, sign: int) -> None:
         _enlist(state, piece, sign)
         work.stops[index].continuing += sign * (cell.day < row.last_day)
         for need in range(task.first_need, ZERO if task.is_running else task.end_limited):
-            _book_team(state, cell, site.needs[need], steps_in(state, seconds), sign)
+            _book_team(state, cell, site.needs[unsigned(need)], steps_in(state, seconds), sign)
         if cell.line == task.line:
             _book_crews(state, task, cell.day, sign * seconds)
 
@@ -195,20 +202,19 @@ def gather(state: State, cell: int, craft: int) -> int:
         slot = wide(slot_at(state, position))
         task = site.tasks[site.slots[slot].task]
         for need in range(task.first_need, task.end_limited):
-            if site.needs[need].craft == craft:
+            if site.needs[unsigned(need)].craft == craft:
                 seconds = seconds_on(state, slot, work.starts[slot], site.cells[cell].day)
-                people = wide(site.needs[need].people)
+                people = wide(site.needs[unsigned(need)].people)
                 count = makespan.put(state.job_set, count, steps_in(state, seconds), people, slot)
     return count
 
 
 @inline
-def team_answer(state: State, cell: int, craft: int, steps: int, people: int) -> Any:
+def team_answer(state: State, cell: int, craft: int, team_day: Any, steps: int, people: int) -> Any:
     """How the cell's jobs of one craft pack, with one more if it has `people`."""
-    row = state.site.cells[cell]
-    crew = crew_on(state, craft, row.day)
-    key = state.work.team_days[team_day_of(state, row.line, craft, row.day)].key
-    key += makespan.job_key(ZERO, crew) + (makespan.job_key(steps, people) if people else 0)
+    crew = wide(team_day.crew)
+    key = team_day.key + makespan.job_key(ZERO, crew)
+    key += makespan.job_key(steps, people) if people else 0
     answer = makespan.answer_for(state.job_set, key)
     if answer.key == key:
         return answer
@@ -220,14 +226,13 @@ def team_answer(state: State, cell: int, craft: int, steps: int, people: int) ->
 @inline
 def _team_seconds(state: State, cell: int, craft: int, steps: int, people: int) -> int:
     """How long the team takes if its jobs must take turns, or else 0."""
-    row = state.site.cells[cell]
-    team_day = state.work.team_days[team_day_of(state, row.line, craft, row.day)]
-    crew = crew_on(state, craft, row.day)
+    team_day = team_on(state, state.site.cells[unsigned(cell)], craft)
+    crew = wide(team_day.crew)
     if team_day.people + people <= crew:
         return 0
     most = _MOST_JOBS_PRICED_EXACTLY - 1 if people else makespan.MOST_JOBS
     if team_day.count <= most and crew <= makespan.MOST_PEOPLE:
-        return team_answer(state, cell, craft, steps, people).upper * state.site.step
+        return team_answer(state, cell, craft, team_day, steps, people).upper * state.site.step
     work, paired = team_day.work + steps * people, team_day.paired + steps * (people // 2)
     return makespan.by_totals(work, paired, crew) * state.site.step
 
@@ -278,7 +283,7 @@ def _longest_chain(state: State, cell: int, added: int) -> int:
 
 @inline
 def estimated_hours(state: State, cell: int, length: int, continues: bool) -> float:
-    row = state.site.cells[cell]
+    row = state.site.cells[unsigned(cell)]
     day_seconds = max(0, row.overhead + length - row.credit) if length else 0
     return (day_seconds + (row.night if continues else 0)) * (1 / HOUR)
 
@@ -293,8 +298,8 @@ def present_estimate(state: State, cell: int) -> float:
 def _excess(state: State, cell: int, length: int) -> float:
     """The price of work that the day has no room for, alone or beside a stand-by line's."""
     site = state.site
-    row = site.cells[cell]
-    line, day = site.lines[row.line], site.days[row.day]
+    row = site.cells[unsigned(cell)]
+    line, day = site.lines[unsigned(row.line)], site.days[unsigned(row.day)]
     excess = max(0, length - row.room - site.step + 1)
     for link in range(line.first_partner, line.end_partner if length else 0):
         other = site.lines[site.links[link]]
@@ -351,7 +356,7 @@ def add_job(state: State, slot: int, status: int) -> None:
     book(state, slot, _ONE)
     site, row = state.site, state.site.slots[slot]
     task = site.tasks[row.task]
-    for piece in range(state.site.first_pieces[slot], state.site.first_pieces[slot + 1]):
+    for piece in pieces_of(state, slot):
         cell = wide(site.pieces[piece].cell)
         has_incompatible = task.first_incompatible < task.end_incompatible
         if task.is_running or task.is_linked or has_incompatible or row.day < row.last_day:
@@ -360,45 +365,57 @@ def add_job(state: State, slot: int, status: int) -> None:
         length = max(state.work.stops[cell].length, row.elapsed)
         for need in range(task.first_need, task.end_limited):
             length = max(
-                length, _team_seconds(state, cell, wide(site.needs[need].craft), ZERO, ZERO)
+                length,
+                _team_seconds(state, cell, wide(site.needs[unsigned(need)].craft), ZERO, ZERO),
             )
         _set_length(state, cell, length)
 
 
 @inline
+def _length_beside(state: State, piece: int, cell: int, task: Any, seconds: int) -> int:
+    """How long a cell's jobs take for one more, at least."""
+    length = seconds
+    if task.first_incompatible < task.end_incompatible:
+        length += _longest_incompatible(state, cell, task)
+    if task.is_linked:
+        length = max(length, _longest_chain(state, cell, piece))
+    for at in range(task.first_need, task.end_limited):
+        need, steps = state.site.needs[unsigned(at)], steps_in(state, seconds)
+        length = max(length, _team_seconds(state, cell, wide(need.craft), steps, wide(need.people)))
+    return length
+
+
+@inline
 def _added_hours(state: State, piece: int, task: Any, seconds: int, continues: bool) -> float:
     site, bias = state.site, state.scratch.bias[0]
-    cell = wide(site.pieces[piece].cell)
-    stop = state.work.stops[cell]
+    cell = wide(site.pieces[unsigned(piece)].cell)
+    stop = state.work.stops[unsigned(cell)]
     paid = max(stop.length, bias.prepaid_length) if cell == bias.prepaid else stop.length
-    has_incompatible = task.first_incompatible < task.end_incompatible
-    length = max(
-        paid, seconds + (_longest_incompatible(state, cell, task) if has_incompatible else 0)
-    )
-    if task.is_linked and stop.count:
-        length = max(length, _longest_chain(state, cell, piece))
-    for need in range(task.first_need, task.end_limited):
-        craft, people = wide(site.needs[need].craft), wide(site.needs[need].people)
-        length = max(length, _team_seconds(state, cell, craft, steps_in(state, seconds), people))
+    length = max(paid, _length_beside(state, piece, cell, task, seconds) if stop.count else seconds)
     penalty = _BARRED if cell == bias.capped and length > bias.cap else 0.0
     if length == paid and not continues:
         return penalty
     was_continuing = stop.continuing > 0
     hours = estimated_hours(state, cell, length, continues or was_continuing)
-    hours -= estimated_hours(state, cell, paid, was_continuing)
-    penalty += _excess(state, cell, length) - _excess(state, cell, paid)
-    return penalty + state.prices.lines[site.cells[cell].line] * hours
+    excess = _excess(state, cell, length)
+    if paid:
+        hours -= estimated_hours(state, cell, paid, was_continuing)
+        excess -= _excess(state, cell, paid)
+    penalty += excess
+    return penalty + state.prices.lines[unsigned(site.cells[unsigned(cell)].line)] * hours
 
 
 @inline
 def _crews_price(state: State, task: Any, day: int, seconds: int) -> float:
     site, weights, price = state.site, state.weights[0], 0.0
     for need in range(task.first_need, task.end_limited):
-        price += _added_load(state, site.needs[need], day, seconds)
+        price += _added_load(state, site.needs[unsigned(need)], day, seconds)
         if len(site.weekly_limits):
-            price += weights.unplaced * _added_breach(state, site.needs[need], day, seconds)
+            price += weights.unplaced * _added_breach(
+                state, site.needs[unsigned(need)], day, seconds
+            )
     for need in range(task.first_need, task.end_need if weights.level else ZERO):
-        price += TIE_RATIO * _added_unevenness(state, site.needs[need], day, seconds)
+        price += TIE_RATIO * _added_unevenness(state, site.needs[unsigned(need)], day, seconds)
     return price
 
 
@@ -406,15 +423,15 @@ def _crews_price(state: State, task: Any, day: int, seconds: int) -> float:
 def price_of(state: State, slot: int, start: int) -> float:
     """What a job in this slot would add to the estimate, as the present move sees it."""
     site, bias = state.site, state.scratch.bias[0]
-    row = site.slots[slot]
-    task = site.tasks[row.task]
+    row = site.slots[unsigned(slot)]
+    task = site.tasks[unsigned(row.task)]
     price = moving_price(state, slot)
-    for piece in range(site.first_pieces[slot], site.first_pieces[slot + 1]):
-        cell = site.cells[site.pieces[piece].cell]
+    for piece in pieces_of(state, slot):
+        cell = site.cells[unsigned(site.pieces[unsigned(piece)].cell)]
         seconds = seconds_on(state, slot, start, cell.day)
         if not task.is_running:
             price += _added_hours(state, piece, task, seconds, cell.day < row.last_day)
-        elif site.pieces[piece].cell == bias.capped:
+        elif site.pieces[unsigned(piece)].cell == bias.capped:
             price += _BARRED
         if cell.line == task.line:
             price += _crews_price(state, task, cell.day, seconds)

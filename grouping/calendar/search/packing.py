@@ -114,10 +114,10 @@ def _fill_queue(state: State, line: int, day: int, way: int) -> int:
     may_reorder = count > 1 and not is_shuffled and way != TIDY_IN_ORDER
     for team in range(site.lines[line].first_team, site.lines[line].end_team):
         team_day, craft = work.team_days[team * len(site.days) + day], site.team_crafts[team]
-        crew = estimate.crew_on(state, craft, day)
+        crew = team_day.crew
         is_known = team_day.count <= makespan.MOST_JOBS and crew <= makespan.MOST_PEOPLE
         if may_reorder and is_known and team_day.people > crew:
-            order = estimate.team_answer(state, cell, craft, ZERO, ZERO).order
+            order = estimate.team_answer(state, cell, craft, team_day, ZERO, ZERO).order
             for rank in range(estimate.gather(state, cell, craft)):
                 index = scratch.entry_of[state.job_set.labels[order >> 4 * rank & 15]]
                 scratch.entries[index].key = rank - FAR

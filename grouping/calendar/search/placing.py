@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from grouping.calendar.graph.seconds import HOUR
-from grouping.calendar.search.estimate import crew_on, is_among
+from grouping.calendar.search.estimate import is_among, load_on, pieces_of
 from grouping.calendar.search.state import DAY_LINKS, DAY_STEPS, ENTRIES, EXTENTS, UNPLACED, State
-from grouping.engine.kernel import FAR, whole, wide
+from grouping.engine.kernel import FAR, unsigned, whole, wide
 from risk.kernels.decorators import inline, inner
 
 _TAKE, _RELEASE = whole(1), whole(-1)
@@ -83,7 +83,7 @@ def _is_down_between(state: State, index: int, day: int, begins: int, ends: int)
 def _lines_may_stop(state: State, entry: Any, day: int, start: int) -> bool:
     """Whether the job's stops would still avoid blackouts and their stand-by lines' stops."""
     site, extents = state.site, state.scratch.extents
-    for piece in range(site.first_pieces[entry.slot], site.first_pieces[entry.slot + 1]):
+    for piece in pieces_of(state, entry.slot):
         cell = site.cells[site.pieces[piece].cell]
         line = site.lines[cell.line]
         if cell.day != day or not line.is_guarded:
@@ -133,9 +133,9 @@ def _last_full_step(state: State, task: Any, day: int, first: int, end: int) -> 
     """The last step in this range at which one of its crews lacks the people, or `first` - 1."""
     full = first - 1
     for at in range(task.first_need, task.end_limited):
-        need, step = state.site.needs[at], end - 1
-        base, room = need.craft * DAY_STEPS, crew_on(state, need.craft, day) - need.people
-        while step > full and state.scratch.busy[base + step] <= room:
+        need, step = state.site.needs[unsigned(at)], end - 1
+        base, room = need.craft * DAY_STEPS, load_on(state, need.craft, day).crew - need.people
+        while step > full and state.scratch.busy[unsigned(base + step)] <= room:
             step -= 1
         full = step
     return full
@@ -175,10 +175,10 @@ def start_at(state: State, entry: Any, day: int, step: int) -> int:
 def _occupy(state: State, entry: Any, sign: int) -> None:
     task = state.site.tasks[entry.task]
     for at in range(task.first_need, task.end_limited):
-        need = state.site.needs[at]
+        need = state.site.needs[unsigned(at)]
         base = need.craft * DAY_STEPS + entry.at
         for step in range(base, base + entry.steps):
-            state.scratch.busy[step] += sign * need.people
+            state.scratch.busy[unsigned(step)] += sign * need.people
 
 
 @inner
@@ -187,7 +187,7 @@ def place(state: State, entry: Any, day: int, step: int) -> None:
     start = start_at(state, entry, day, step)
     entry.at = step
     _occupy(state, entry, _TAKE)
-    for piece in range(site.first_pieces[entry.slot], site.first_pieces[entry.slot + 1]):
+    for piece in pieces_of(state, entry.slot):
         cell = site.cells[site.pieces[piece].cell]
         if cell.day == day:
             top, at = scratch.counts[EXTENTS], 2 * cell.line

@@ -9,7 +9,7 @@ from grouping.calendar.graph.seconds import HOUR
 from grouping.calendar.graph.stages import OPEN
 from grouping.calendar.search.estimate import price_of
 from grouping.calendar.search.state import NEW_NODES, OUT, TIE_RATIO, UNPLACED, State
-from grouping.engine.kernel import NONE, wide
+from grouping.engine.kernel import NONE, unsigned, wide
 from grouping.engine.kernel_tools import uniform
 from risk.kernels.decorators import inline, inner
 
@@ -24,9 +24,9 @@ _KEEPS_ITS_START = 0.8
 def set_start(state: State, node: int, luck: float) -> int:
     """The start that a pin sets, or one for a job that goes on the next day; else UNPLACED."""
     site = state.site
-    row = site.nodes[node]
-    slot = site.slots[row.slot]
-    if site.pinned_starts[row.stage] != OPEN:
+    row = site.nodes[unsigned(node)]
+    slot = site.slots[unsigned(row.slot)]
+    if site.pinned_starts[unsigned(row.stage)] != OPEN:
         return site.pinned_starts[row.stage]
     if slot.day == slot.last_day:
         return UNPLACED
@@ -127,7 +127,9 @@ def _reach(state: State, task: int, origin: int, node: int, cost: float) -> None
 @inline
 def _seen_price(state: State, task: Any, node: int, luck: float) -> float:
     bias = state.scratch.bias[0]
-    price = price_of(state, wide(state.site.nodes[node].slot), set_start(state, node, luck))
+    price = price_of(
+        state, wide(state.site.nodes[unsigned(node)].slot), set_start(state, node, luck)
+    )
     if state.work.totals[0].value + price > bias.budget:
         return math.inf
     scale = state.prices.lines[task.line]
@@ -147,14 +149,14 @@ def find_route(state: State, index: int, origin: int, target: int, luck: float) 
     if is_covered:
         _note_cover_days(state, task)
     for node in range(origin, last + 1):
-        reached[node - source] = math.inf
+        reached[unsigned(node - source)] = math.inf
     reached[origin - source] = 0.0
     best, best_cost = END, math.inf
     # For a fixed date, an earlier day leads to all that a later one does, at the same prices.
     ages = state.prices.first_ages[index] < state.prices.first_ages[index + 1]
     is_ordered, stage, stage_cost = not (task.floats or is_covered or ages), NONE, math.inf
     for node in range(origin, last + (target == END)):
-        cost, row = reached[node - source], site.nodes[node]
+        cost, row = reached[unsigned(node - source)], site.nodes[unsigned(node)]
         if cost == math.inf or (target != END and row.next_first > last and not is_covered):
             continue
         if node != origin and row.slot >= 0:
@@ -167,8 +169,8 @@ def find_route(state: State, index: int, origin: int, target: int, luck: float) 
         following = min(row.next_end, last + 1)
         if is_plain:
             for other in range(row.next_first - source, following - source):
-                if cost < reached[other]:
-                    reached[other], scratch.came_from[other] = cost, node
+                if cost < reached[unsigned(other)]:
+                    reached[unsigned(other)], scratch.came_from[unsigned(other)] = cost, node
         cover = _cover_after(state, task, row) if is_covered else END
         if cover != END and cover <= last:
             _reach(state, index, node, cover, cost + _price_of_cover(state, task, cover, luck))

@@ -17,7 +17,7 @@ import numpy as np
 
 from grouping.clock import Clock
 from grouping.engine.arrays import record, table, zeros
-from grouping.engine.kernel import FAR, ZERO, Ints, Records, wide
+from grouping.engine.kernel import FAR, ZERO, Ints, Records, unsigned, wide
 from grouping.engine.kernel_tools import below, uniform
 from risk.kernels.decorators import by_reference, inline, inner, kernel
 
@@ -201,7 +201,7 @@ def _fit(p: Population, job: int, edge: int, way: int) -> int:
         need, base = p.needs[word * len(p.jobs) + job], word * span
         step, run = edge, 0
         while run < steps:
-            run = run + 1 if (free[np.uint64(base + step)] - need) & guards == guards else 0
+            run = run + 1 if (free[unsigned(base + step)] - need) & guards == guards else 0
             step += way
         step -= way * steps
         passed, edge = passed + 1 if step == edge else 1, step
@@ -210,7 +210,7 @@ def _fit(p: Population, job: int, edge: int, way: int) -> int:
         need = p.needs[word * len(p.jobs) + job]
         first = word * span + min(edge, edge + way * (steps - 1))
         for step in range(first, first + steps):
-            free[np.uint64(step)] -= need
+            free[unsigned(step)] -= need
     return edge
 
 
@@ -219,7 +219,7 @@ def _release_all(p: Population, end: int) -> None:
     span = len(p.free) // p.words
     for word in range(p.words):
         for step in range(word * span, word * span + end):
-            p.free[np.uint64(step)] = p.capacities[np.uint64(step)]
+            p.free[unsigned(step)] = p.capacities[unsigned(step)]
 
 
 @inner
@@ -330,9 +330,9 @@ def _parent(p: Population) -> int:
 def _distance(p: Population, member: int) -> int:
     """How far the child's starts are from a member's. This loop is made of vector instructions."""
     starts, members = p.starts, p.members
-    total, first = np.int32(0), np.uint64(member * len(starts))
-    for job in range(np.uint64(len(starts))):
-        total = np.int32(total + abs(np.int32(starts[job] - members[first + np.uint64(job)])))
+    total, first = np.int32(0), unsigned(member * len(starts))
+    for job in range(unsigned(len(starts))):
+        total = np.int32(total + abs(np.int32(starts[job] - members[first + unsigned(job)])))
     return wide(total)
 
 

@@ -137,7 +137,7 @@ def arrays_of(graph: Graph, starts: Ints | None = None) -> SiteArrays:
         cells.first_pieces,
         crews.needs,
         *_teams(graph, lines),
-        crews.sizes.ravel(),
+        crews.sizes,
         crews.weekly.ravel() if crews.has_weekly_limits else zeros(0),
         crews.is_limited.astype(np.int64),
         np.unique(np.array(order.one_off_links, dtype=np.int64)),

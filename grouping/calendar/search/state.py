@@ -25,9 +25,9 @@ STOP = record(
     shorts="count continuing",
 )
 """A cell's state. `length` is its work if the crews had no other; `hours` is its downtime."""
-TEAM_DAY = record(ints="work paired people key", shorts="count")
+TEAM_DAY = record(ints="work paired people key", shorts="count crew")
 """The jobs of one limited craft in one cell, in steps. `paired` counts each pair of people."""
-LOAD = record(ints="work paired")
+LOAD = record(ints="work paired crew")
 PACKING = record(ints="seen", floats="unplaced moved")
 """A day's hours that found no room, and the price of the earlier starts that it gave up."""
 TOTALS = record(floats="value ties downtime unplaced late")
