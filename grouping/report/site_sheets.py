@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from grouping.files.sheets.book import HEADING, Book
+from grouping.files.sheets.book import HEADING, Book, Style
 from grouping.instance import Instance
 from grouping.model.activity import Activity
 from grouping.report import site_labels as labels
@@ -36,6 +37,7 @@ _CELL = {"align": "center", "font_size": 9, **_BOXED}
 _ALERT = {"bold": True, "font_color": "#B3261E"}
 _LOAD = {"num_format": "[<10]0.0;#,##0"}
 _SHUTDOWN = {"bg_color": "#F0D3E3"}
+_StyleOf = Callable[[bool, bool], Style]
 _A3 = 8
 _WEEKS_PER_PAGE = 60
 _WIDEST = {"Description": 48, "Line": 18, "Task": 32, "Craft": 20}
@@ -101,6 +103,10 @@ def _fill_weeks(book: Book, sheet: Any, instance: Instance, weeks: list[Week]) -
     row = 0
     first_rows = {}
 
+    @functools.cache
+    def style_of(wraps: bool, is_remark: bool) -> Style:
+        return book.style(align="left", text_wrap=wraps, **_RULED | (_ALERT if is_remark else {}))
+
     def banner(words: str, **style: Any) -> None:
         nonlocal row
         count = math.ceil(1.1 * len(words) / sum(widths)) or 1
@@ -121,7 +127,7 @@ def _fill_weeks(book: Book, sheet: Any, instance: Instance, weeks: list[Week]) -
             if remarks := " · ".join(labels.day_remarks(instance, day)):
                 banner(remarks, italic=True, **_SHUTDOWN if day.shutdowns else {})
             for job in cells[day.number]:
-                _write_job(book, sheet, row, job, widths)
+                _write_job(book, sheet, row, job, widths, style_of)
                 row += 1
         row += 1
     if not first_rows:
@@ -143,14 +149,14 @@ def _widths(rows: Sequence[Sequence[Any]]) -> list[int]:
     ]
 
 
-def _write_job(book: Book, sheet: Any, row: int, cells: Sequence[Any], widths: list[int]) -> None:
+def _write_job(
+    book: Book, sheet: Any, row: int, cells: Sequence[Any], widths: list[int], style_of: _StyleOf
+) -> None:
     count = 1
     for column, cell in enumerate(cells):
-        style: dict[str, Any] = {"align": "left", **_RULED}
-        if (length := len(str(cell))) > widths[column]:
-            style["text_wrap"] = True
+        if wraps := (length := len(str(cell))) > widths[column]:
             count = max(count, math.ceil(1.15 * length / widths[column]))
-        book.write(sheet, row, column, cell, **style | (_ALERT if column == len(cells) - 1 else {}))
+        style_of(wraps, column == len(cells) - 1).write(sheet, row, column, cell)
     if count > 1:
         book.fit_row(sheet, row, count)
 

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import io
+import itertools
 import math
 import re
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import xlsxwriter
@@ -41,7 +43,7 @@ class Book:
     def __init__(self) -> None:
         self._output = io.BytesIO()
         self._workbook = xlsxwriter.Workbook(self._output, {"in_memory": True})
-        self._formats: dict[tuple[Any, ...], Any] = {}
+        self._styles: dict[tuple[Any, ...], Style] = {}
 
     def close(self) -> bytes:
         self._workbook.close()
@@ -71,7 +73,7 @@ class Book:
         lines = [1] * len(rows)
         for column, (key, heading) in enumerate(zip(keys, headings, strict=True)):
             cells = [row[column] for row in rows]
-            width = max([len(heading) + 3, *map(_width, cells)]) + 2
+            width = max([len(heading) + 3, *map(_width, set(cells))]) + 2
             is_figures = any(type(cell) in (int, float) for cell in cells)
             style: dict[str, Any] = {"align": "right" if is_figures else "left", "indent": 1}
             if width > _WIDEST_COLUMN:
@@ -84,9 +86,9 @@ class Book:
             style |= (column_styles or {}).get(key, {})
             self.write(sheet, 0, column, heading, align=style["align"], **HEADING)
             sheet.set_column(column, column, min(width, _WIDEST_COLUMN))
-            for index, cell in enumerate(cells):
-                row_style = row_styles[index] if row_styles else {}
-                self.write(sheet, index + 1, column, cell, **{**row_style, **style})
+            plain = self.style(**style)
+            for row, (cell, more) in enumerate(itertools.zip_longest(cells, row_styles or ()), 1):
+                (self.style(**{**more, **style}) if more else plain).write(sheet, row, column, cell)
         for index, count in enumerate(lines):
             if count > 1:
                 self.fit_row(sheet, index + 1, count)
@@ -102,37 +104,60 @@ class Book:
 
     def rule_blanks(self, sheet: Any, *corners: int, **style: Any) -> None:
         """Style the empty cells of a range without writing each."""
-        sheet.conditional_format(*corners, {"type": "blanks", "format": self._format(style)})
+        sheet.conditional_format(*corners, {"type": "blanks", "format": self.style(**style).plain})
 
     def write(self, sheet: Any, row: int, column: int, value: Any, **style: Any) -> None:
-        """Write a value by its type, so that text is never taken for a formula or a link."""
-        if isinstance(value, date):
-            clock = " hh:mm" if isinstance(value, datetime) else ""
-            style = {"num_format": f"yyyy-mm-dd{clock}", "align": "left"} | style
-            sheet.write_datetime(row, column, value, self._format(style))
-        elif isinstance(value, bool):
-            sheet.write_string(row, column, "yes" if value else "no", self._format(style))
-        elif isinstance(value, int | float) and math.isfinite(value):
-            sheet.write_number(row, column, value, self._format(style))
-        elif value is None or value == "":
-            sheet.write_blank(row, column, None, self._format(style))
-        else:
-            text = str(value)[:_LONGEST_CELL]
-            # The prefix keeps it text even after someone edits the cell.
-            style |= {"quote_prefix": True} if FORMULA_START.match(text) else {}
-            # XlsxWriter would pass such a string through as its own rich-text markup.
-            text += " " if text.startswith("<r>") and text.endswith("</r>") else ""
-            if _OVERLAPPING_ESCAPES.search(text):  # It would protect only every other one.
-                runs = filter(None, re.split(r"(?<=_)(?=x)", text))
-                sheet.write_rich_string(row, column, *runs, self._format(style))
-            else:
-                sheet.write_string(row, column, text, self._format(style))
+        self.style(**style).write(sheet, row, column, value)
 
-    def _format(self, style: Mapping[str, Any]) -> Any:
-        key = tuple(style.items())
-        if key not in self._formats:
-            self._formats[key] = self._workbook.add_format({"valign": "top", **style})
-        return self._formats[key]
+    def style(self, **style: Any) -> Style:
+        """To keep, where many cells have it."""
+        if (key := tuple(style.items())) not in self._styles:
+            self._styles[key] = Style(self._workbook, {"valign": "top", **style})
+        return self._styles[key]
+
+
+class Style:
+    def __init__(self, workbook: Any, style: Mapping[str, Any]) -> None:
+        self._add, self._style = workbook.add_format, style
+        self.plain = self._add(style)
+
+    def write(self, sheet: Any, row: int, column: int, value: Any) -> None:
+        """Write a value by its type, so that text is never taken for a formula or a link."""
+        if value is None or value == "":
+            sheet.write_blank(row, column, None, self.plain)
+        elif isinstance(value, str):
+            self._write_text(sheet, row, column, value[:_LONGEST_CELL])
+        elif isinstance(value, date):
+            own = self._moment if isinstance(value, datetime) else self._day
+            sheet.write_datetime(row, column, value, own)
+        elif isinstance(value, bool):
+            sheet.write_string(row, column, "yes" if value else "no", self.plain)
+        elif isinstance(value, int | float) and math.isfinite(value):
+            sheet.write_number(row, column, value, self.plain)
+        else:
+            self._write_text(sheet, row, column, str(value)[:_LONGEST_CELL])
+
+    def _write_text(self, sheet: Any, row: int, column: int, text: str) -> None:
+        own = self._quoted if FORMULA_START.match(text) else self.plain
+        # XlsxWriter would pass such a string through as its own rich-text markup.
+        text += " " if text.startswith("<r>") and text.endswith("</r>") else ""
+        if "_x" in text and _OVERLAPPING_ESCAPES.search(text):  # It protects only every other one.
+            sheet.write_rich_string(row, column, *filter(None, re.split(r"(?<=_)(?=x)", text)), own)
+        else:
+            sheet.write_string(row, column, text, own)
+
+    @cached_property
+    def _quoted(self) -> Any:
+        """The prefix keeps it text even after someone edits the cell."""
+        return self._add({**self._style, "quote_prefix": True})
+
+    @cached_property
+    def _day(self) -> Any:
+        return self._add({"num_format": "yyyy-mm-dd", "align": "left", **self._style})
+
+    @cached_property
+    def _moment(self) -> Any:
+        return self._add({"num_format": "yyyy-mm-dd hh:mm", "align": "left", **self._style})
 
 
 def _width(cell: Any) -> int:
