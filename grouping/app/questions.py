@@ -57,7 +57,7 @@ def show_choices(tab: Tab, choices: Sequence[Choice], pick: Pick | None = None) 
             list(others),
             label="Something else",
             on_change=lambda event: pick(others[event.value], complain),
-        ).props("dense outlined").classes("w-full")
+        ).props("dense outlined").classes("full-width")
 
 
 def show_doubt(tab: Tab, doubt: str, pick: Pick | None = None) -> None:
