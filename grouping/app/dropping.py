@@ -26,7 +26,8 @@ def drop_zone(
     """`lead` and `hint` are markup, and so never a user's text."""
 
     async def receive(event: events.UploadEventArguments) -> None:
-        await take(event.file.name, await event.file.read())
+        with event.client:  # The zone may be gone before the file is dealt with.
+            await take(event.file.name, await event.file.read())
 
     def fail() -> None:
         zone.reset()

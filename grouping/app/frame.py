@@ -7,10 +7,11 @@ import inspect
 import itertools
 from functools import partial
 
-from nicegui import background_tasks, events, ui
+from nicegui import app, background_tasks, events, ui
 
 from grouping.app import widgets
 from grouping.app.opening import picking
+from grouping.app.part import Part
 from grouping.app.search_bar import SearchBar
 from grouping.app.shared import SharedState
 from grouping.app.steps import STEPS, Step
@@ -25,6 +26,7 @@ class Frame:
         self.shared = shared
         self.tab = Tab(shared, self._show)
         self._step = _BY_KEY["open"]
+        self._drawn: Step | None = None
         self._failure = shared.failure
         self._drawing: asyncio.Task[None] | None = None
         with widgets.frame():
@@ -35,7 +37,7 @@ class Frame:
                 self._newer_name = ui.label().classes("grow")
                 widgets.button("See what changes", self._review)
                 widgets.link_button("Not now", partial(setattr, shared.store, "newer", None))
-            self._main = widgets.box("step")
+            self._main = Part("step")
         ui.keyboard(self._on_key, repeating=False, ignore=["input", "select", "textarea"])
         ui.on_exception(self._on_fault)
         self._update_header()
@@ -115,39 +117,44 @@ class Frame:
 
     def _show(self, key: str | None) -> None:
         self._step = _BY_KEY.get(key or "", self._step)
-        self.tab.is_arriving = key is not None
+        self.tab.redraws += 1
+        self.tab.is_arriving |= key is not None
         self._failure = self.shared.failure
         if self._drawing:
             self._drawing.cancel()
         if self.tab.is_open:
-            self._drawing = background_tasks.create(self._draw(self._step), name="draw a step")
+            drawing = self._main.draw(
+                partial(self._draw, self._step), self._step is not self._drawn
+            )
+            self._drawing = background_tasks.create(drawing, name="draw a step")
 
-    async def _draw(self, step: Step) -> None:
+    async def _draw(self, step: Step, page: ui.element) -> bool:
+        """False if the work has changed meanwhile."""
         async with self.tab.lock:  # A field that was just left is still being saved.
-            missing = self._prerequisite(step)
+            work, missing = self.tab.work, self._prerequisite(step)
         if not self.tab.is_open:
-            return
+            return True
+        self._drawn = step
         self._update_header()
         for lost in self.tab.unsaved.values():
             self.tab.notify(lost, bad=True)
         self.tab.unsaved.clear()
         self._title.text = self.shared.name
-        self._main.clear()
-        self._main.props(remove="data-step")
-        self._main.classes(replace="step wide" if step.wide and not missing else "step")
-        with self._main:
-            ui.navigate.history.replace(step.key)
-            try:
-                if missing:
-                    self._show_prerequisite(*missing)
-                elif inspect.isawaitable(shown := step.show(self.tab)):
-                    await shown
-            except Exception as error:
-                if self.tab.is_open:
-                    self._on_fault(error)
-                    raise
+        if step.wide and not missing:
+            page.classes("wide")
+        ui.navigate.history.replace(step.key)
+        try:
+            if missing:
+                self._show_prerequisite(*missing)
+            elif inspect.isawaitable(shown := step.show(self.tab)):
+                await shown
+        except Exception as error:
+            if self.tab.is_open:
+                app.handle_exception(error)
         if self.tab.is_open:
-            widgets.set_prop(self._main, "data-step", step.key)
+            widgets.set_prop(page, "data-step", step.key)
+        self.tab.is_arriving = False
+        return work is self.tab.work and not self.tab.lock.locked()
 
     def _prerequisite(self, step: Step) -> tuple[str, str, str] | None:
         """What must be done before the step, the words on its button, and where that leads."""

@@ -13,16 +13,18 @@ Rows = list[dict[str, Any]]
 _SAMPLE_ROWS = 60
 
 
-def grid(tools: ui.element, options: dict[str, Any]) -> ui.aggrid:
-    """Its search goes among the `tools`."""
+def grid(tools: ui.element, options: dict[str, Any], view: dict[str, Any], key: str) -> ui.aggrid:
+    """Its search goes among the `tools`, and is kept in the `view`."""
     shared = {"rowHeight": 30, "headerHeight": 32, "suppressMovableColumns": True}
     default = {"cellDataType": False, "sortable": False}
+    options = options | {"quickFilterText": view.get(key, "")}
     made = ui.aggrid(shared | {"defaultColDef": default} | options, auto_size_columns=False)
     with tools:
         widgets.box("grow")
         search = ui.input(placeholder="Search").props(
             'dense outlined debounce=200 aria-label="Search"'
         )
+        widgets.kept(search, view, key)
         search.on_value_change(lambda event: send(made, "quickFilterText", event.value))
     return made
 

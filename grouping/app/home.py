@@ -8,10 +8,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from nicegui import ui
+from nicegui import background_tasks, ui
 
 from grouping.app import widgets
 from grouping.app.dropping import drop_zone
+from grouping.app.part import Part
 from grouping.app.shared import OpenSites, address_of
 from grouping.app.sites import Site
 from grouping.app.words import told
@@ -31,13 +32,15 @@ class Home:
         with widgets.frame():
             with ui.element("header"):
                 ui.label("pmgroup").classes("brand")
-            self._main = widgets.box("step wide")
+            self._main = Part("step wide")
 
     async def show(self) -> None:
+        await self._main.draw(self._draw)
+
+    async def _draw(self, page: ui.element) -> None:
         sites = await asyncio.to_thread(self._app.sites.all)
         about = {site.key: await asyncio.to_thread(self._about, site) for site in sites}
-        self._main.clear()
-        with self._main, widgets.box("welcome stack"):
+        with widgets.box("welcome stack"):
             if sites:
                 widgets.heading("Your sites", "Each has its own task list, record and plan.")
             else:
@@ -52,7 +55,7 @@ class Home:
             hint = "Excel, CSV or ODS, as your maintenance system exports it; or TOML or JSON"
             drop_zone(lead, self._create, hint).classes("" if sites else "large")
             self._show_examples(is_first=not sites)
-        widgets.set_prop(self._main, "data-step", "home")
+        widgets.set_prop(page, "data-step", "home")
 
     def _about(self, site: Site) -> tuple[str, str]:
         """Its name, and where it stands."""
@@ -100,7 +103,7 @@ class Home:
             await asyncio.to_thread(change, *args, **kwargs)
         except (InputError, OSError) as error:
             widgets.toast(f"Not saved. {told(error)}", bad=True)
-        await self.show()
+        background_tasks.create(self.show(), name="draw the sites")
 
     async def _rename(self, key: str, name: str) -> None:
         if given := await widgets.ask_for_name("Rename the site", name, "Rename it"):

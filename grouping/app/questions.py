@@ -48,7 +48,7 @@ def show_choices(tab: Tab, choices: Sequence[Choice], pick: Pick | None = None) 
         choices = [Choice("go back to the shifts that you had", settings=earlier), *choices]
     for choice in (choice for choice in choices if choice.likely):
         if choice.needs:
-            _show_with_field(choice, pick)
+            _show_with_field(tab, choice, pick)
         else:
             action = partial(pick, choice, complain)
             widgets.button(widgets.sentence(choice.label), action).classes("choice")
@@ -89,16 +89,19 @@ def _is_sound(choice: Choice, complain: Callable[[str], object]) -> bool:
 
 
 async def choose(tab: Tab, choice: Choice, complain: Callable[[str], object]) -> None:
-    if not _is_sound(choice, complain):
+    # The question stays on the page until the next is drawn, and may be answered once more.
+    is_repeated = tab.view.get("answered") == (choice, tab.work.revision)
+    if is_repeated or not _is_sound(choice, complain):
         return
     change = f"Answered: {choice.label}"
     if fault := await redraft(tab, change, lambda d: d.answered(choice), bool(choice.settings)):
         complain(fault)
-    else:
+    elif fault is None:
+        tab.view["answered"] = choice, tab.work.revision
         tab.redraw()
 
 
-def _show_with_field(choice: Choice, pick: Pick) -> None:
+def _show_with_field(tab: Tab, choice: Choice, pick: Pick) -> None:
     @widgets.once_at_a_time
     async def give() -> None:
         if typed := (field.value or "").strip():
@@ -110,6 +113,7 @@ def _show_with_field(choice: Choice, pick: Pick) -> None:
         # A setting's example is a fair default, but a crew's or any other's is made up.
         default = (choice.example or "") if choice.settings.keys() - {"crews"} else ""
         field = widgets.text_field(widgets.sentence(choice.label), default)
+        widgets.kept(field, tab.view, f"answer {choice!r}")
         field.props["placeholder"] = f"{widgets.sentence(choice.needs)}, such as {choice.example}"
         field.on("keydown.enter", give, [])
         widgets.button("Use", give).props["aria-label"] = f"Use: {choice.label}"

@@ -33,6 +33,8 @@ class Tab:
         """For each field that shows a fault, what is lost when the step is left."""
         self.is_arriving = True
         """Whether the step was just gone to, and is not merely drawn again."""
+        self.redraws = 0
+        """How many were asked for. A page that was drawn at a lower count is on its way out."""
         self.time_limit: float = _DEFAULT_SECONDS
         self.lock = asyncio.Lock()
         """Held while `work` is being replaced."""

@@ -51,8 +51,9 @@ def once_at_a_time(action: Callable[[], Any]) -> Callable[[], Awaitable[None]]:
             return
         is_busy = True
         try:
-            if inspect.iscoroutine(answer := action()):
-                await answer
+            with ui.context.client:  # The button may be gone before the action ends.
+                if inspect.iscoroutine(answer := action()):
+                    await answer
         finally:
             is_busy = False
 
@@ -106,8 +107,10 @@ def button(
     return made.props(f"no-caps {'unelevated' if primary else 'outline'}")
 
 
-def link_button(label: str, on_click: Callable[..., Any]) -> ui.button:
-    return ui.button(label, on_click=once_at_a_time(on_click)).props("no-caps flat dense")
+def link_button(label: str, on_click: Callable[..., Any], repeats: bool = False) -> ui.button:
+    """It `repeats` if a further press means a further change, even while the last is saved."""
+    action = on_click if repeats else once_at_a_time(on_click)
+    return ui.button(label, on_click=action).props("no-caps flat dense")
 
 
 def icon_button(icon: str, label: str, on_click: Callable[..., Any]) -> ui.button:
@@ -194,7 +197,7 @@ def on_leaving(
             await changed((told or "").strip())
 
     # Quasar's own blur comes late, after the click that may end the step.
-    field.on("focusout", leave, []).on("keydown.enter", leave, [])
+    field.on("focusout", leave, []).on("keydown.enter", leave, []).props("data-on-leaving")
     return leave
 
 
@@ -202,15 +205,20 @@ def fault() -> ui.label:
     return ui.label().classes("fault").props("role=alert")
 
 
-def set_fault(field: ui.input | ui.select, said: str) -> None:
+def set_fault(field: ui.input | ui.select, said: str | None) -> None:
     if not field.is_deleted:
-        field.props.update({"error": bool(said), "error-message": said})
+        field.props.update({"error": bool(said), "error-message": said or ""})
 
 
 @contextlib.contextmanager
 def dialog(title: str, is_wide: bool = False) -> Iterator[ui.dialog]:
     """Await it for what is submitted, or None."""
-    with ui.dialog() as made, card(title).classes("dialog wide" if is_wide else "dialog"):
+    # NiceGUI would delete it with the element that it was made in.
+    with (
+        ui.context.client,
+        ui.dialog() as made,
+        card(title).classes("dialog wide" if is_wide else "dialog"),
+    ):
         yield made
         link_button("Cancel", made.close)
     made.on("hide", made.delete, [])

@@ -1,6 +1,11 @@
-"""The app in headless Chromium. A console error, a dialog or an outside request fails the test."""
+"""The app in headless Chromium. A console error, a dialog or an outside request fails the test.
+
+To look for races, APP_DELAY delays each message by up to that many milliseconds, either way, and
+APP_SLOWDOWN slows the browser by that factor.
+"""
 
 import contextlib
+import os
 import shutil
 import sys
 from pathlib import Path
@@ -24,6 +29,8 @@ class App:
         context.on("dialog", lambda dialog: (self.faults.append(dialog.message), dialog.dismiss()))
         context.on("request", self._check_request)
         context.set_default_timeout(1000 * PATIENCE_SECONDS / 2)
+        context.add_init_script(path=Path(__file__).with_name("wire.js"))
+        context.add_init_script(f"window.wireDelay = {int(os.environ.get('APP_DELAY', 0))}")
 
     def _check_request(self, request):
         if not request.url.startswith((urljoin(self.server.address, "/"), "data:", "blob:")):
@@ -38,6 +45,9 @@ class App:
 
     def tab(self, step=""):
         page = self.context.new_page()
+        if rate := os.environ.get("APP_SLOWDOWN"):
+            throttling = "Emulation.setCPUThrottlingRate", {"rate": float(rate)}
+            self.context.new_cdp_session(page).send(*throttling)
         page.goto(self.server.address + step)
         page.wait_for_selector("[data-step]")
         return page

@@ -92,7 +92,9 @@ def go(page, title):
 
 def drop(page, name, content):
     file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
-    page.locator("input[type=file]").set_input_files(file)
+    with page.expect_file_chooser() as chooser:
+        page.locator("input[type=file]").click()
+    chooser.value.set_files(file)
 
 
 def cell(page, row, column):

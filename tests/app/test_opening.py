@@ -67,7 +67,7 @@ def test_a_file_that_arrives_is_not_called_lost_when_the_reply_is_slow(app):
     network.send("Network.emulateNetworkConditions", slow)
     drop(page, "tasks.csv", TASKS.encode())
     expect(page.get_by_text("names 2 lines, which need shifts")).to_be_visible()
-    expect(page.get_by_text("did not arrive")).to_have_count(0, timeout=1000)
+    assert page.get_by_text("did not arrive").count() == 0
 
 
 def test_a_guess_is_shown_with_the_first_rows_and_one_click_takes_it(app):

@@ -178,7 +178,6 @@ def test_a_roster_a_load_limit_and_a_tasks_own_rules_are_written_and_shown(app):
         ("M2", "Falls due on", "2nd Tue"),
     ):
         go(page, "Open")
-        page.reload()  # Or the click may hit a button that the last save is drawing anew.
         button(page, "A task's own rules").click()
         pick(page, page.get_by_role("combobox", name="Task", exact=True), name)
         page.get_by_label(label).fill(value)

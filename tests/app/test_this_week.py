@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from datetime import date
 
 import openpyxl
@@ -214,6 +215,8 @@ def test_the_record_is_searched_corrected_downloaded_and_drawn(app):
     page.get_by_label("Hours taken").fill("2,5")
     button(page, "Save the entry").click()
     saved(page, "Corrected an entry for M1")
+    expect(page.locator(".ag-row")).to_have_text([re.compile("2021-01-21M1")])
+    page.get_by_role("textbox", name="Search").clear()
     expect(page.locator(".ag-row")).to_have_count(2)
     rows = list(
         csv.DictReader(downloaded(page, "Download as CSV").decode("utf-8-sig").splitlines())

@@ -149,6 +149,7 @@ class Session:
     ) -> None:
         """`day` is when they were finished, if not as planned. `kind` asks for that whole view."""
         async with self._changing:
+            await self._catch_up()
             board = self.board
             jobs = [board.find(item)[0] for item in items]
             try:
@@ -164,6 +165,13 @@ class Session:
                 board, open_day=first_open_day(board.draft.instance, opens)
             )
         self.on_tick()
+
+    async def _catch_up(self) -> None:
+        """With a record that has changed while the same jobs are still shown."""
+        async with self.tab.lock:
+            work, seen = self.tab.work, self._work
+        if work is not seen and (work.instance, work.plan) == (seen.instance, seen.plan):
+            self.board, self._work = await asyncio.to_thread(board_of, work, self.tab.today), work
 
     async def undo(self, reply: Reply) -> None:
         async with self._changing:
@@ -193,6 +201,7 @@ class Session:
             self.tab.notify(
                 "Not saved, since the plan had just changed. Please try again.", bad=True
             )
+            self.tab.redraw()
 
     async def mend(self, reply: Reply) -> None:
         async with self._changing:

@@ -74,7 +74,6 @@ async def show_sweep(tab: Tab) -> None:
 
 async def show_tradeoff(tab: Tab) -> None:
     async def start() -> None:
-        tab.view["compare.against"] = against.value
         case = tab.work.case
         label = f"Weighing downtime against {NAMES[against.value]}"
         await _run(tab, "tradeoff", label, case, calls.tradeoff, tab.time_limit, against.value)
@@ -90,9 +89,8 @@ async def show_tradeoff(tab: Tab) -> None:
     hint = "Plans that accept more downtime for fewer failures, or a lower cost."
     with widgets.card("Trade-off", hint), widgets.box("what-if"):
         if measures:
-            chosen = (tab.view.get("compare.against"), *known)
-            first = next(measure for measure in chosen if measure in measures)
-            against = widgets.choice_field("Downtime against", measures, first)
+            against = widgets.choice_field("Downtime against", measures, next(iter(measures)))
+            widgets.kept(against, tab.view, "compare.against")
             widgets.button("Find the trade-off", start, primary=True).classes("searches")
         else:
             widgets.notice(

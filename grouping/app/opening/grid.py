@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 import dataclasses
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from typing import Any
 
 from nicegui import events, ui
@@ -20,6 +20,7 @@ from grouping.app.source.tables import SourceTable, source_table
 from grouping.app.tab import Tab
 from grouping.files.sheets.corrections import Correction
 from grouping.files.sheets.sheet import column_letter
+from grouping.model.errors import InputError
 from grouping.report.overview import activity_table
 
 
@@ -32,16 +33,15 @@ async def show_tasks(tab: Tab, tools: ui.element) -> None:
     headings = list(table[0])
     rows = [{str(i): "" if v is None else str(v) for i, v in enumerate(r.values())} for r in table]
     columns = [grids.column(index, heading, rows) for index, heading in enumerate(headings)]
-    grid = grids.grid(tools, {"columnDefs": columns})
+    grid = grids.grid(tools, {"columnDefs": columns}, tab.view, "open.search tasks")
     grid.on("gridReady", lambda: grids.send(grid, "rowData", rows), [])
 
 
 class SourceGrid:
-    def __init__(self, tab: Tab, sheet: str, on_change: Callable[[], None]) -> None:
+    def __init__(self, tab: Tab, sheet: str, on_change: Callable[[], Awaitable[None]]) -> None:
         self._tab, self._sheet, self._on_change = tab, sheet, on_change
 
-    async def show(self, tools: ui.element, row: int) -> None:
-        """`row` is the one to begin at, or 0."""
+    async def show(self, tools: ui.element) -> None:
         await self._load()
         options = {
             "columnDefs": self._columns,
@@ -51,11 +51,11 @@ class SourceGrid:
             "stopEditingWhenCellsLoseFocus": True,
             "enterNavigatesVerticallyAfterEdit": True,
         }
-        self._grid = grids.grid(tools, options)
-        self._grid.on("gridReady", lambda: self._fill(row), [])
+        self._grid = grids.grid(tools, options, self._tab.view, f"open.search in {self._sheet}")
+        self._grid.on("gridReady", lambda: self._fill(int(self._tab.view.pop("open.row", 0))), [])
         self._grid.on("cellValueChanged", self._correct, ["rowId", "colId", "newValue"])
         with tools:
-            widgets.link_button("Leave out a row", self._leave_out)
+            widgets.link_button("Leave out a row", self._leave_out, repeats=True)
             if self._table.has_headings:
                 widgets.link_button("Columns", lambda: self._ask_for_use("0"))
                 self._grid.on(
@@ -79,20 +79,27 @@ class SourceGrid:
     async def _load(self) -> None:
         draft = self._tab.work.case.draft
         assert draft
+        self._content = draft.content
         self._table = await asyncio.to_thread(source_table, draft, self._sheet)
         self._rows = _rows(draft, self._sheet, self._table)
         self._columns = _columns(self._table, self._rows)
 
     async def _save(self, change: str, edit: Callable[[Draft], Draft]) -> None:
         """The grid stays, and with it the planner's place in it."""
-        if await redraft(self._tab, change, edit) is None:
+
+        def as_seen(draft: Draft) -> Draft:
+            if draft.content != self._content:
+                raise InputError("The list was replaced meanwhile, so that row may be another.")
+            return edit(draft)
+
+        if await redraft(self._tab, change, as_seen) is None:
             headings = [column["headerName"] for column in self._columns]
             await self._load()
             if not self._grid.is_deleted:
                 if headings != [column["headerName"] for column in self._columns]:
                     grids.send(self._grid, "columnDefs", self._columns)
                 self._fill()
-                self._on_change()
+                await self._on_change()
 
     async def _correct(self, event: events.GenericEventArguments) -> None:
         row, column = int(event.args["rowId"]), int(event.args["colId"])
@@ -116,7 +123,7 @@ class SourceGrid:
 
     async def _ask_for_use(self, column: str) -> None:
         if column.isdecimal():
-            with self._grid.parent_slot or self._grid:
+            with self._tab.client:
                 await ask_for_use(self._tab, self._table.columns, int(column))
 
 

@@ -12,6 +12,7 @@ from grouping.app.opening import picking
 from grouping.app.opening.findings import show_findings
 from grouping.app.opening.grid import SourceGrid, show_tasks
 from grouping.app.opening.own_tasks import ask_for_task, ask_for_task_rules
+from grouping.app.part import Part
 from grouping.app.source.tables import sheet_names
 from grouping.app.tab import Tab
 
@@ -42,12 +43,10 @@ async def show(tab: Tab) -> None:
         if await ask_for_task(tab):
             choose(view=_TASKS)
 
-    def refresh_findings() -> None:
-        if not findings.is_deleted:
-            view.enabled = not tab.work.case.is_in_doubt
-            findings.clear()
-            with findings:
-                show_findings(tab, point_at)
+    def draw_findings(aside: ui.element) -> None:
+        aside.props('aria-label="Findings"')
+        view.enabled = not tab.work.case.is_in_doubt
+        show_findings(tab, point_at)
 
     grid = None
     with widgets.box("opening"):
@@ -57,7 +56,7 @@ async def show(tab: Tab) -> None:
                 if listed.shifts:
                     widgets.link_button("A task's own rules", partial(ask_for_task_rules, tab))
             picking.show_picker(tab)
-        findings = ui.element("aside").classes("stack").props('aria-label="Findings"')
+        findings = Part("stack", "aside")
         with widgets.card():
             with widgets.box("beside") as tools:
                 view = ui.toggle([_FILE, _TASKS], value=_TASKS if is_understood else _FILE)
@@ -69,6 +68,6 @@ async def show(tab: Tab) -> None:
             if is_understood:
                 await show_tasks(tab, tools)
             elif sheet is not None:
-                grid = SourceGrid(tab, sheet, refresh_findings)
-                await grid.show(tools, int(tab.view.pop("open.row", 0)))
-    refresh_findings()
+                grid = SourceGrid(tab, sheet, partial(findings.draw, draw_findings))
+                await grid.show(tools)
+    await findings.draw(draw_findings)

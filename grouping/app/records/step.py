@@ -79,7 +79,7 @@ async def _show_entries(tab: Tab, tools: ui.element) -> None:
             widgets.link_button(f"Download {name}", partial(_download, tab, format))
         if work.case.draft and work.case.draft.record_answers:
             widgets.link_button("Forget my answers about exports", forget)
-    grid = grids.grid(tools, options)
+    grid = grids.grid(tools, options, tab.view, "record.search")
     grid.on("gridReady", lambda: grids.send(grid, "rowData", rows), [])
     grid.on("cellDoubleClicked", correct, ["rowId"])
 

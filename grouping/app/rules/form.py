@@ -25,6 +25,7 @@ from grouping.values.dates import parse_date, parse_day_or_moment
 from grouping.values.fields import attempt
 
 _FIRST_ROWS = 8
+_BEGUN = "rules.begun"
 
 
 class Form:
@@ -38,14 +39,17 @@ class Form:
             "craft": {name: name or "Work without a craft" for name in crafts if any(crafts)},
         }
         """What a column of that kind offers."""
+        self.redraws = tab.redraws
+        if tab.is_arriving:
+            tab.view[_BEGUN] = {}
 
     def fields(self, card: str) -> None:
         for key, setting in self.settings.items():
             if setting.card == card and key != "load_limit":  # That stands with the crews.
                 self.field(key)
 
-    async def save(self, key: str, rules: Callable[[Values], Mapping[str, Any]]) -> str:
-        """Returns the fault, if any.
+    async def save(self, key: str, rules: Callable[[Values], Mapping[str, Any]]) -> str | None:
+        """Returns why it was not saved, as `redraft` does.
 
         `rules` is given the values as they stand when its turn comes.
         """
@@ -58,9 +62,9 @@ class Form:
         fault = await redraft(self.tab, f"Changed the rule “{label}”", edit, strictly=True)
         if self.tab.work.case.is_in_doubt:
             self.tab.redraw()
-        return fault or ""
+        return fault
 
-    def note_unsaved(self, key: str, fault: str, part: object = "") -> None:
+    def note_unsaved(self, key: str, fault: str | None, part: object = "") -> None:
         """So that it is told once more when the step is left."""
         self.tab.unsaved.pop(place := f"{key} {part}", None)
         if fault:
@@ -122,14 +126,20 @@ class RowsField:
         ]
         self._saved: dict[int, Row | None] = dict(enumerate(rows_of(key, form.values)))
         """Each row as it was last sound, or None where it never was."""
+        self._begun: list[Row] = form.tab.view.setdefault(_BEGUN, {}).setdefault(key, [])
+        """The added rows that were never saved, which outlast a redraw."""
+        self._seen = form.tab.work.case
         self._saving = asyncio.Lock()
         self._list = widgets.box("stack")
         self._fault = widgets.fault()
         for index in list(self._saved)[:_FIRST_ROWS]:
             self._show(index)
+        hidden = list(self._saved)[_FIRST_ROWS:]
+        for row in self._begun:
+            self._show_begun(row)
         with widgets.box("beside"):
-            widgets.link_button(SETTINGS[key].adding, self._add).props("icon=add")
-            if hidden := list(self._saved)[_FIRST_ROWS:]:
+            widgets.link_button(SETTINGS[key].adding, self._add, repeats=True).props("icon=add")
+            if hidden:
                 label = f"Show {len(hidden):,} more"
                 more = widgets.link_button(label, lambda: self._show_rest(hidden, more))
 
@@ -138,18 +148,24 @@ class RowsField:
         for index in indices:
             self._show(index)
 
-    def _show(self, index: int) -> ui.label:
-        row = dict(self._saved[index] or self._new)
+    def _show_begun(self, row: Row) -> tuple[int, ui.label]:
+        self._saved[index := len(self._saved)] = None
+        return index, self._show(index, row)
+
+    def _show(self, index: int, begun: Row | None = None) -> ui.label:
+        row = dict(self._saved[index] or {}) if begun is None else begun
 
         async def change(key: str, value: str | None) -> None:
             row[key] = value or ""
-            await self._save(index, dict(row), fault)
+            if await self._save(index, dict(row), fault):
+                self._end(row)
 
         async def remove() -> None:
             if self._new and not any(own for at, own in self._saved.items() if at != index):
                 fault.text = f"A site needs at least one {self._key.removesuffix('s')}."
                 return
             shown.visible = False
+            self._end(row)
             await self._save(index, {}, self._fault)
 
         with self._list, widgets.box("entry").props("role=group") as shown:
@@ -162,27 +178,41 @@ class RowsField:
         return fault
 
     async def _add(self) -> None:
-        self._saved[index := len(self._saved)] = None
-        fault = self._show(index)
-        if self._new:
-            await self._save(index, self._new, fault)
+        self._begun.append(row := dict(self._new))
+        index, fault = self._show_begun(row)
+        if self._new and await self._save(index, self._new, fault):
+            self._end(row)
 
-    async def _save(self, index: int, row: Row, beside: ui.label) -> None:
+    def _end(self, row: Row) -> None:
+        self._begun[:] = [other for other in self._begun if other is not row]
+
+    def _rules(self, rows: Sequence[Row], values: Values) -> Values:
+        """They replace the whole list, so that must still be the one that is shown."""
+        draft, listed = self._seen.draft, self._seen.listed
+        if self._form.redraws != self._form.tab.redraws and draft and listed:
+            shown = rows_of(self._key, values_of(draft, listed))
+            if shown != rows_of(self._key, values):
+                raise InputError(f"“{SETTINGS[self._key].label}” was changed meanwhile.")
+        return rules_from(self._key, rows, values)
+
+    async def _save(self, index: int, row: Row, beside: ui.label) -> bool:
         """An empty row is taken away."""
         own = row if any(row.values()) else None
         lacking = [c.label for c in self._columns if own and c.is_needed and not row.get(c.key)]
         async with self._saving:
+            fault: str | None
             if lacking:
                 fault = f"Fill in “{lacking[0]}” too."
             else:
                 rows = list(filter(None, (self._saved | {index: own}).values()))
-                fault = await self._form.save(self._key, partial(rules_from, self._key, rows))
-            if not fault:
-                self._saved[index] = own
+                fault = await self._form.save(self._key, partial(self._rules, rows))
+            if fault is None:
+                self._saved[index], self._seen = own, self._form.tab.work.case
         self._form.note_unsaved(self._key, fault, index)
         if not beside.is_deleted:
-            remark = self._form.remark_on(row) if own and not fault else ""
+            remark = self._form.remark_on(row) if own and fault is None else ""
             beside.text = f"Not saved. {fault}" if fault else remark
+        return fault is None
 
 
 def _cell(column: Column, value: str, on_change: Callable[[str | None], Any]) -> ui.element:

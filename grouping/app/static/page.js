@@ -18,3 +18,15 @@ addEventListener("click", (event) => {
     event.preventDefault();
   }
 }, true);
+
+// A notice that comes or goes moves the page. A press still counts if the pointer itself has not moved.
+const STILL_PIXELS = 5;
+let press = null;
+addEventListener("mousedown", ({ target, button, x, y }) => {
+  press = button === 0 && { control: target.closest("button, a, label, summary, [role]:not([role=group])[tabindex]"), x, y };
+}, true);
+addEventListener("mouseup", (event) => {
+  const control = press?.control, isStill = control && Math.hypot(event.x - press.x, event.y - press.y) < STILL_PIXELS;
+  press = null;
+  if (isStill && !control.disabled && !control.contains(event.target)) control.dispatchEvent(new MouseEvent("click", event));
+}, true);

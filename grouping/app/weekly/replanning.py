@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from nicegui import ui
 
 from grouping.app import following, widgets
+from grouping.app.part import Part
 from grouping.app.tab import Tab
 from grouping.app.words import plainly
 from grouping.model.errors import InputError
@@ -20,7 +21,7 @@ _FREEZES = {0: "Nothing", 7: "Its first week", 14: "Its first 2 weeks", 28: "Its
 _FORM = "week.replan"
 
 
-def show_replan(tab: Tab) -> ui.element:
+def show_replan(tab: Tab) -> Part:
     """Returns a place for what the planner should know first."""
     form = tab.view.setdefault(_FORM, {})
 
@@ -34,7 +35,7 @@ def show_replan(tab: Tab) -> ui.element:
             tab.notify(widgets.sentence(str(error)), bad=True)
 
     with widgets.card("Replan"):
-        notices = widgets.box("stack")
+        notices = Part("stack")
         revision, failure = tab.view.get("week.failure", ("", None))
         if revision == tab.work.revision:
             _show_failure(failure)

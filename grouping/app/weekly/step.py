@@ -10,6 +10,7 @@ from nicegui import background_tasks, ui
 from grouping.app import following, widgets
 from grouping.app.board.elements import show_jobs
 from grouping.app.opening.own_tasks import ask_for_task
+from grouping.app.part import Part
 from grouping.app.records.entries import ask_for_entry
 from grouping.app.records.importing import show_drop_zone
 from grouping.app.records.status import status_of
@@ -52,13 +53,13 @@ async def show(tab: Tab) -> None:
 class _Standing:
     """The parts of the page that follow each tick, without a redraw of the jobs."""
 
-    def __init__(self, tab: Tab, card: ui.element, unticked: ui.element) -> None:
+    def __init__(self, tab: Tab, card: ui.element, unticked: Part) -> None:
         self._tab, self._unticked = tab, unticked
         with card:
-            self._overdue = widgets.box("stack overdue")
+            self._overdue = Part("stack overdue")
 
     def refresh_soon(self) -> None:
-        background_tasks.create_lazy(self.refresh(), name=f"standing {self._overdue.id}")
+        background_tasks.create_lazy(self.refresh(), name=f"standing {id(self)}")
 
     async def refresh(self) -> None:
         tab, work = self._tab, self._tab.work
@@ -67,17 +68,19 @@ class _Standing:
         hours = hours_at(work.instance, tab.today)
         late = await tab.run_in_thread(lambda: status_of(work, tab.today)._overdue)
         unticked = await asyncio.to_thread(following.unticked_before, work, hours)
-        if self._overdue.is_deleted or work is not tab.work:
-            return
-        with self._overdue.clear():
-            self._show_overdue(late or [])
-        with self._unticked.clear():
-            if work.case.verdict is None and not work.marks.get("by_hand"):
-                self._warn_of_a_draft(work)
-            if unticked:
-                jobs = text.count(len(unticked), "job before today has", "jobs before today have")
-                with widgets.notice(f"{jobs} no tick. Work without one was not done.", "warn"):
-                    widgets.button("All as planned", partial(self._all_as_planned, hours))
+        if work is tab.work:
+            await asyncio.gather(
+                self._overdue.draw(lambda _: self._show_overdue(late or [])),
+                self._unticked.draw(lambda _: self._show_unticked(work, len(unticked), hours)),
+            )
+
+    def _show_unticked(self, work: Work, unticked: int, hours: float) -> None:
+        if work.case.verdict is None and not work.marks.get("by_hand"):
+            self._warn_of_a_draft(work)
+        if unticked:
+            jobs = text.count(unticked, "job before today has", "jobs before today have")
+            with widgets.notice(f"{jobs} no tick. Work without one was not done.", "warn"):
+                widgets.button("All as planned", partial(self._all_as_planned, hours))
 
     def _warn_of_a_draft(self, work: Work) -> None:
         if following.ticks_of(work).draft.violations:
@@ -109,9 +112,9 @@ class _Standing:
         elif len(late) > most:
             widgets.link_button(f"The record lists all {len(late):,}", partial(tab.go, "record"))
 
-    async def _show_all(self) -> None:
+    def _show_all(self) -> None:
         self._tab.view["week.all"] = True
-        await self.refresh()
+        self.refresh_soon()
 
 
 def _next_job(tab: Tab, task: Activity) -> str:
@@ -150,4 +153,5 @@ def _ask_for_first_day(tab: Tab) -> None:
     with widgets.box("empty"):
         ui.label("To tick work off, the plan needs dates. Which is its day 1?").classes("lead")
         field = widgets.text_field("First day", tab.today.isoformat(), kind="date")
+        widgets.kept(field, tab.view, "week.first day")
         widgets.button("Use this day", give, primary=True)
