@@ -254,6 +254,21 @@ def test_a_job_that_is_dragged_into_a_blackout_is_taken_out_for_that(app):
     expect(region(page, "What moved")).to_contain_text("that is in a blackout")
 
 
+def test_a_mend_without_a_plan_names_the_cause_and_not_a_blackout_that_it_could_leave(app):
+    clashing = [Pin(name, 1, at(2)) for name in ("Belt", "Seal")]
+    barred = [Span(at(4, 0), at(5, 0))]
+    page = opened(app, site(SITE.replace(crews={"fitter": 1}, pins=clashing, blackouts=barred)))
+    drag(page, card(page, "Fan"), column(page, 4))
+    before = app.work().revision
+    button(page, "Pin and mend").click()
+    failure = page.get_by_role("alert").filter(has_text="Nothing was changed")
+    expect(failure).to_contain_text("Belt, Seal cannot all be done")
+    expect(failure).to_contain_text("Raise the crew of fitter from 1 to 2")
+    assert app.work().revision == before
+    button(page, "Undo this move").click()
+    expect(page.locator(".slot[data-day='3']", has_text="Fan")).to_be_visible()
+
+
 def test_a_calendar_is_had_by_craft_and_by_quarter(app):
     page = app.open("issue", case=planned_site(horizon="26 weeks"))
     page.get_by_label("Calendar for").select_option("Electrician")

@@ -205,12 +205,12 @@ class Session:
 
     async def mend(self, reply: Reply) -> None:
         async with self._changing:
-            tab, board = self.tab, self.board
+            tab = self.tab
             if tab.work is not self._work or (hours := await following.settled_start(tab)) is None:
                 return
             result = await following.replan(tab, "Mending the plan", "Mended the plan", hours)
             if result and not result.plan:
-                reply({"failure": _failure(board, result)})
+                reply({"failure": _failure(result)})
             if tab.work is not self._work:
                 tab.redraw()
 
@@ -291,14 +291,7 @@ def _ticked(board: Board, jobs: list[Job], tick: str | None, day: int | None, to
     return dataclasses.replace(board, record=record, marks=marks)
 
 
-def _failure(board: Board, result: Result) -> Json:
-    """No pin overrules a blackout, so one that a move by hand has met is the cause to name."""
-    moved = {(name, board.draft.job(name, start).day) for name, start in board.marks.by_hand}
-    for rule in board.broken:
-        is_moved = any((name, rule.day) in moved for name in rule.violation.activities)
-        if is_moved and rule.violation.rule == "blackout":
-            advice = "Move it to another day, or lift the blackout under Rules."
-            return {"cause": f"{sentence(rule.sentence)}.", "notes": [advice]}
+def _failure(result: Result) -> Json:
     remedies = result.conflict.remedies if result.conflict else ()
     notes = [sentence(plainly(note)) for note in (*remedies, *result.notes)]
     return {"cause": plainly(wording.no_plan(result)), "notes": notes}
