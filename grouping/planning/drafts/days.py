@@ -66,12 +66,10 @@ class Days:
 
     def crew_hours(self, craft: str, days: Iterable[int]) -> float | None:
         """Its people times their working hours. None where some day has no limit."""
-        stretches = ((day, self.stretch(day)) for day in days)
-        hours = sum(self.crew(craft, day) * (own[1] - own[0]) for day, own in stretches if own)
-        is_listed = craft in self.instance.crews or any(
-            e.craft == craft for e in self.instance.roster
-        )
-        return hours if is_listed and hours < math.inf else None
+        if craft not in self.instance.crews:
+            return None
+        stretches = filter(None, map(self.stretch, days))
+        return self.instance.crews[craft] * sum(end - start for start, end in stretches)
 
     def shutdown_on(self, line: str, day: int) -> bool:
         """Whether a line is down anyway for some of this day."""
@@ -112,6 +110,10 @@ class SiteDays(Days):
 
     def crew(self, craft: str, day: int) -> float:
         return self.site.crews.size(craft, day)
+
+    def crew_hours(self, craft: str, days: Iterable[int]) -> float | None:
+        hours = self.site.crews.hours(craft, (day for day in days if day >= 0))
+        return hours if craft in self.site.crews.crafts and hours < math.inf else None
 
     def job(self, activity: Activity, start: float) -> Job:
         return job_at(self.site, activity, start)

@@ -40,11 +40,11 @@ def load_carried(
         for task, ends in jobs:
             worked = min(task.duration_hours, _working_hours(days, range(since, today), ends))
             hours -= dict(needs_of(task)).get(craft, 0) * worked
-        return hours + share * crews.hours(craft, since, today - 1)
+        return hours + share * crews.hours(craft, range(since, today))
 
     carried = {}
     for craft in crews.crafts:
-        kept_free = (1 - share) * crews.hours(craft, today, monday + 6)
+        kept_free = (1 - share) * crews.hours(craft, range(today, monday + 7))
         most = max((unused(craft, day) for day in past), default=0.0)
         if EQUAL_HOURS < kept_free < math.inf and most > EQUAL_HOURS:
             carried[craft] = round(min(most, kept_free), 6)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 
 from grouping.model.instance_data import InstanceData
 from grouping.model.roster import RosterEntry
@@ -34,12 +35,12 @@ class SiteCrews:
         entry = self.entry_on(craft, day)
         return self._usual.get(craft, math.inf) if entry is None else entry.people
 
-    def hours(self, craft: str, first: int, last: int) -> float:
-        """Its people times their working hours, from the first day to the last."""
-        stretches = ((day, self.days.stretch(day)) for day in range(first, last + 1))
+    def hours(self, craft: str, days: Iterable[int]) -> float:
+        """Its people times their working hours."""
+        stretches = ((day, self.days.stretch(day)) for day in days)
         return sum(self.size(craft, day) * (own[1] - own[0]) for day, own in stretches if own)
 
     def hours_in_week(self, craft: str, week: int) -> float:
         """Days before the start count for nothing, since no work can be planned on them."""
         monday = self.days.monday_of(week)
-        return self.hours(craft, max(0, monday), monday + 6)
+        return self.hours(craft, range(max(0, monday), monday + 7))
