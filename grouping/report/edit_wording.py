@@ -18,6 +18,7 @@ from grouping.report import text
 from grouping.report.day_labels import clock, day_label, length
 from grouping.report.site_labels import line_label
 from grouping.results.site_totals import is_weighted
+from grouping.rules.after import binding
 from grouping.timing.calendar.turns import Turn
 
 _TIMES = (
@@ -135,15 +136,11 @@ def reasons(draft: Draft, facts: JobFacts) -> Iterator[str]:
 
 
 def _order(draft: Draft, job: Job) -> Iterator[str]:
-    def binds(first: Job, second: Job) -> bool:
-        are_one_offs = first.activity.is_once and second.activity.is_once
-        return are_one_offs or first.day <= second.day <= first.last_day
-
     task, jobs = job.activity, draft.by_task
     followers = (other.id for other in draft.instance.activities if task.id in other.after)
-    if before := [name for name in task.after if any(binds(other, job) for other in jobs[name])]:
+    if before := [name for name in task.after if any(binding(jobs[name], job))]:
         yield f"It must wait for {name_some(before, 3)}."
-    if later := [name for name in followers if any(binds(job, other) for other in jobs[name])]:
+    if later := [name for name in followers if any(any(binding([job], j)) for j in jobs[name])]:
         yield f"It must come before {name_some(later, 3)}."
 
 

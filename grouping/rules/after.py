@@ -62,7 +62,7 @@ class After(Links):
                 jobs[job.activity.id].append(job)
         for job in (job for own in jobs.values() for job in own):
             for name in job.activity.after:
-                for other in _binding(jobs.get(name, ()), job):
+                for other in binding(jobs.get(name, ()), job):
                     if other.finish > job.start + EQUAL_HOURS:
                         ends = describe_time(work.instance, other.finish)
                         fault = f"starts before {name} ends, at {ends}"
@@ -95,7 +95,7 @@ class After(Links):
         return self.cause if any(self.users(instance)) else ""
 
 
-def _binding(earlier: Sequence[Job], job: Job) -> Iterator[Job]:
+def binding(earlier: Sequence[Job], job: Job) -> Iterator[Job]:
     """Those of one task's jobs, which are in order, that `job` must wait for."""
     if earlier and earlier[0].activity.is_once and job.activity.is_once:
         yield from earlier
