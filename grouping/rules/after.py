@@ -84,8 +84,10 @@ class After(Links):
             yield Remedies.only(self._without(instance, links, text))
 
     def _without(self, instance: InstanceData, links: list[tuple[str, str]], text: str) -> Remedy:
+        dropped = set(links)
+
         def freed(task: Activity) -> Activity:
-            kept = tuple(name for name in task.after if (task.id, name) not in links)
+            kept = tuple(name for name in task.after if (task.id, name) not in dropped)
             return task if kept == task.after else dataclasses.replace(task, after=kept)
 
         names = tuple(dict.fromkeys(name for link in links for name in link))
