@@ -9,7 +9,7 @@ import numpy as np
 from grouping.calendar.graph.graph import Graph
 from grouping.calendar.graph.seconds import HOUR, MARK
 from grouping.calendar.search.sequencing import shortest
-from grouping.calendar.search.timetable import Timetable
+from grouping.calendar.search.timetable import StopProject, Timetable
 from grouping.clock import Clock, new_halt
 from grouping.engine.kernel_tools import dice
 from grouping.instance import Instance
@@ -33,24 +33,24 @@ def savings_of_one_more(instance: Instance, plan: Plan, stop_index: int) -> dict
     graph = table.graph
     slots, _ = graph.slots_at((job.activity, job.start_hours) for job in stop.executions)
     jobs = np.flatnonzero(np.isin(table.slots, slots))
-    if len(jobs) < len(stop.executions) or table.project_of(jobs) is None:
+    if len(jobs) < len(stop.executions) or (unhelped := table.project_of(jobs)) is None:
         return {}
     children = 1 + min(_CHILDREN_PER_PAIR * len(jobs) ** 2, _MOST_JOBS_LAID_OUT // len(jobs))
     after = graph.site.lines[stop.line or UNNAMED].after
 
-    def downtime(helped: int | None) -> float:
-        own = table.project_of(jobs, helped)
+    def downtime(own: StopProject | None) -> float:
         assert own is not None
-        end, starts = shortest(own.project, own.held_until, children, Clock(), dice(0), new_halt())
-        seconds = (table.step * starts + table.rows["elapsed"][own.jobs]).max()
-        if end > len(own.project.capacities) + own.project.steps.sum():  # It misses a deadline.
+        _, starts = shortest(own.project, own.held_until, children, Clock(), dice(0), new_halt())
+        if not own.project.keeps_deadlines(starts):
             return stop_downtime_hours(instance, stop)
+        seconds = (table.step * starts + table.rows["elapsed"][own.jobs]).max()
         hours = (own.origin + max(seconds, table.step * own.held_until)) / HOUR + after
         return stop_downtime_hours(instance, Stop(stop.start_hours, float(hours), (), stop.line))
 
     crafts = np.unique(graph.crews.limited_needs_of(table.rows["task"][jobs])[0]["craft"]).tolist()
-    as_it_is = downtime(None) if crafts else 0.0
-    return {graph.crews.names[c]: round(max(0.0, as_it_is - downtime(c)), 6) for c in crafts}
+    as_it_is = downtime(unhelped) if crafts else 0.0
+    savings = {graph.crews.names[c]: as_it_is - downtime(table.project_of(jobs, c)) for c in crafts}
+    return {craft: round(max(0.0, hours), 6) for craft, hours in savings.items()}
 
 
 @lru_cache(maxsize=1)

@@ -72,6 +72,9 @@ class Project(NamedTuple):
         by_work = (supply < work).sum(axis=0) + 1
         return int(max(np.max(self.releases + self.tails), np.max(by_work, initial=0)))
 
+    def keeps_deadlines(self, starts: Ints) -> bool:
+        return bool((starts + self.steps <= self.deadlines).all())
+
 
 class Population(NamedTuple):
     jobs: Records
