@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from grouping.calendar.search import breaches
-from grouping.calendar.search.estimate import positions_in, slot_at
+from grouping.calendar.search.cells import positions_in, slot_at
 from grouping.calendar.search.rebuilding import mark_dirty, take
 from grouping.calendar.search.state import LOST, State
 from grouping.engine.kernel import ZERO, Floats, Ints, whole, wide

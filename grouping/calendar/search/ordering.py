@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from grouping.calendar.search import estimate, placing
+from grouping.calendar.search import placing
+from grouping.calendar.search.cells import is_among, steps_in
 from grouping.calendar.search.state import DAY_LINKS, ENTRIES, State
 from grouping.engine.kernel_tools import sort_by
 from risk.kernels.decorators import inner
@@ -18,7 +19,7 @@ def list_links(state: State, day: int) -> None:
         if site.tasks[entry.task].is_linked:
             scratch.chain[count], scratch.chain_keys[count] = index, site.tasks[entry.task].depth
             count += 1
-            entry.lowest = estimate.steps_in(state, site.days[day].opens - origin)
+            entry.lowest = steps_in(state, site.days[day].opens - origin)
             entry.highest = placing.last_step(state, entry, day)
             if entry.is_fixed:
                 entry.lowest = entry.highest = (entry.begins - origin) // site.step
@@ -29,7 +30,7 @@ def list_links(state: State, day: int) -> None:
         task = site.tasks[later.task]
         for before in range(position if site.slots[later.slot].day == day else 0):
             earlier = scratch.entries[scratch.chain[before]]
-            if estimate.is_among(state, task.first_earlier, task.end_earlier, earlier.task):
+            if is_among(state, task.first_earlier, task.end_earlier, earlier.task):
                 link, links = scratch.day_links[links], links + 1
                 link.earlier, link.later = scratch.chain[before], scratch.chain[position]
                 later.lowest = max(later.lowest, earlier.lowest + earlier.steps)

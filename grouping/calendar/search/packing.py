@@ -6,7 +6,8 @@ import math
 from typing import Any
 
 from grouping.calendar.graph.seconds import HOUR
-from grouping.calendar.search import estimate, makespan, ordering, placing
+from grouping.calendar.search import estimate, makespan, ordering, placing, stop_length
+from grouping.calendar.search.cells import positions_in, seconds_on, slot_at, steps_in
 from grouping.calendar.search.state import (
     DAY_LINKS,
     DAY_STEPS,
@@ -38,16 +39,16 @@ def _list_entries(state: State, day: int) -> None:
     origin = placing.origin_of(state, day)
     for line in range(len(site.lines)):
         cell = line * len(site.days) + day
-        for position in estimate.positions_in(state, cell):
-            slot = estimate.slot_at(state, position)
+        for position in positions_in(state, cell):
+            slot = slot_at(state, position)
             if site.tasks[site.slots[slot].task].line == line:
                 entry, scratch.entry_of[slot] = scratch.entries[count], count
                 entry.slot, entry.task = slot, site.slots[slot].task
                 entry.is_fixed = work.status[slot] == FIXED
-                entry.lasts = estimate.seconds_on(state, slot, work.starts[slot], day)
+                entry.lasts = seconds_on(state, slot, work.starts[slot], day)
                 entry.begins = max(work.starts[slot], site.days[day].opens)
                 lead = (entry.begins - origin) % site.step if entry.is_fixed else 0
-                entry.steps = estimate.steps_in(state, lead + entry.lasts)
+                entry.steps = steps_in(state, lead + entry.lasts)
                 count += 1
     scratch.counts[ENTRIES] = count
     ordering.list_links(state, day)
@@ -56,7 +57,7 @@ def _list_entries(state: State, day: int) -> None:
 @inner
 def _clear(state: State, day: int) -> None:
     scratch = state.scratch
-    steps = estimate.steps_in(state, state.site.days[day].closes - placing.origin_of(state, day))
+    steps = steps_in(state, state.site.days[day].closes - placing.origin_of(state, day))
     for index in range(scratch.counts[ENTRIES]):
         scratch.entries[index].at, scratch.entries[index].key = UNPLACED, FAR
     for craft in range(len(state.site.is_limited)):
@@ -103,8 +104,8 @@ def _fill_queue(state: State, line: int, day: int, way: int) -> int:
     site, work, scratch, count = state.site, state.work, state.scratch, 0
     cell = line * len(site.days) + day
     is_shuffled = way >= SHUFFLE and uniform(state.dice) < _SHUFFLES_A_STOP
-    for position in estimate.positions_in(state, cell):
-        index = scratch.entry_of[estimate.slot_at(state, position)]
+    for position in positions_in(state, cell):
+        index = scratch.entry_of[slot_at(state, position)]
         entry = scratch.entries[index]
         if entry.at == UNPLACED and not entry.is_fixed:
             size = entry.lasts * site.tasks[entry.task].people ** 2
@@ -117,8 +118,8 @@ def _fill_queue(state: State, line: int, day: int, way: int) -> int:
         crew = team_day.crew
         is_known = team_day.count <= makespan.MOST_JOBS and crew <= makespan.MOST_PEOPLE
         if may_reorder and is_known and team_day.people > crew:
-            order = estimate.team_answer(state, cell, craft, team_day, ZERO, ZERO).order
-            for rank in range(estimate.gather(state, cell, craft)):
+            order = stop_length.team_answer(state, cell, craft, team_day, ZERO, ZERO).order
+            for rank in range(stop_length.gather(state, cell, craft)):
                 index = scratch.entry_of[state.job_set.labels[order >> 4 * rank & 15]]
                 scratch.entries[index].key = rank - FAR
     for at in range(scratch.counts[DAY_LINKS] if may_reorder else 0):
@@ -170,14 +171,14 @@ def _place_stop(state: State, line: int, day: int, count: int, is_late: bool) ->
     site, scratch = state.site, state.scratch
     cell, origin = line * len(site.days) + day, placing.origin_of(state, day)
     stop, extent_count = state.work.stops[cell], scratch.counts[EXTENTS]
-    opening = estimate.steps_in(state, site.days[day].opens - origin)
+    opening = steps_in(state, site.days[day].opens - origin)
     closing = (site.days[day].closes - origin) // site.step
     is_begun = scratch.extents[2 * line] != FAR
     tries_all = is_begun or site.lines[line].is_guarded or site.cells[cell].credit > 0
-    last = max(opening, closing - estimate.steps_in(state, stop.length))
+    last = max(opening, closing - steps_in(state, stop.length))
     if is_begun:
         last = max(opening, (scratch.extents[2 * line] - origin) // site.step)
-    ideal = estimate.present_estimate(state, cell)
+    ideal = stop_length.present_estimate(state, cell)
     ideal = max(ideal, placing.packed_hours(state, line, day)) + _CLOSE
     best, least = opening, math.inf
     for trial in range(last - opening + 1):
@@ -206,7 +207,7 @@ def _place_while_running(state: State, day: int, count: int, opening: int) -> in
         before = min(last, (down_from - entry.lasts - origin) // site.step)
         step = placing.first_fit(state, entry, day, opening, before)
         if step == UNPLACED:
-            after = max(opening, estimate.steps_in(state, down_to - origin))
+            after = max(opening, steps_in(state, down_to - origin))
             step = placing.first_fit(state, entry, day, after, last)
         if step == UNPLACED:
             scratch.queue[left] = scratch.queue[position]
@@ -249,7 +250,7 @@ def _place_the_rest(state: State, day: int, way: int) -> None:
         line = scratch.line_order[position]
         jobs = _fill_queue(state, line, day, way)
         if line == running:
-            opening = estimate.steps_in(state, site.days[day].opens - placing.origin_of(state, day))
+            opening = steps_in(state, site.days[day].opens - placing.origin_of(state, day))
             if way < KEEP_ALL:
                 jobs = _place_while_running(state, day, jobs, opening)
             _place_queue(state, line, day, jobs, opening, math.inf)
@@ -265,7 +266,7 @@ def _hours_of(state: State, line: int, day: int, is_whole: bool) -> float:
     hours = placing.packed_hours(state, line, day)
     if is_whole:
         return hours
-    return max(hours, estimate.present_estimate(state, cell))
+    return max(hours, stop_length.present_estimate(state, cell))
 
 
 @inner
@@ -322,7 +323,7 @@ def _enter(state: State, day: int) -> None:
         cell = line * len(site.days) + day
         if work.stops[cell].count:
             estimate.remember(state, cell)
-            estimate.set_hours(state, cell, _hours_of(state, line, day, unplaced == 0))
+            stop_length.set_hours(state, cell, _hours_of(state, line, day, unplaced == 0))
             work.stops[cell].down_from = scratch.extents[2 * line] - site.lines[line].before
             work.stops[cell].down_to = placing.down_until(
                 state, line, day, scratch.extents[2 * line + 1]
@@ -340,7 +341,7 @@ def pack_day(state: State, day: int, first_way: int, end_way: int, is_ambitious:
         cell = line * len(site.days) + day
         stop = state.work.stops[cell]
         if stop.count:
-            ideal = estimate.present_estimate(state, cell)
+            ideal = stop_length.present_estimate(state, cell)
             hoped += state.prices.lines[line] * (ideal if is_ambitious else stop.hours)
     _list_entries(state, day)
     least, is_in_hand, effort = math.inf, False, 0

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from grouping.calendar.graph.seconds import HOUR
-from grouping.calendar.search.estimate import is_among, load_on, pieces_of
+from grouping.calendar.search.cells import is_among, pieces_of
+from grouping.calendar.search.crew_load import load_on
 from grouping.calendar.search.state import DAY_LINKS, DAY_STEPS, ENTRIES, EXTENTS, UNPLACED, State
 from grouping.engine.kernel import FAR, unsigned, whole, wide
 from risk.kernels.decorators import inline, inner

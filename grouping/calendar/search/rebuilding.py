@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from grouping.calendar.search import estimate, packing, routing
+from grouping.calendar.search import estimate, packing, routing, stop_length
 from grouping.calendar.search.routing import END
 from grouping.calendar.search.state import (
     DIRTY_DAYS,
@@ -119,7 +119,7 @@ def take_out(state: State) -> None:
                 scratch.slot_seen[slot] = scratch.bias[0].move
         taken.end_old = scratch.counts[OLD_NODES]
     for saved in range(scratch.counts[SAVED_CELLS]):
-        estimate.refresh(state, scratch.saved_cells[saved])
+        stop_length.refresh(state, scratch.saved_cells[saved])
 
 
 @inner
@@ -206,7 +206,7 @@ def settle(state: State) -> None:
     for saved in range(scratch.counts[SAVED_CELLS] if state.weights[0].is_packed else ZERO):
         cell = scratch.saved_cells[saved]
         if work.packings[site.cells[cell].day].seen != scratch.bias[0].move:
-            estimate.set_hours(state, cell, scratch.saved_stops[saved].hours)
+            stop_length.set_hours(state, cell, scratch.saved_stops[saved].hours)
 
 
 @inner
