@@ -171,7 +171,7 @@ class Replan:
     freeze: Annotated[str, flag("--freeze", "TIME", "Work that starts this soon stays put.")] = (
         "1 week"
     )
-    keep: Annotated[Text, flag("--keep", "STOPS", "Stops that stay put: 7,12-15.")] = None
+    keep: Annotated[Text, flag("--keep", "STOPS", 'Stops that stay put: "7,12-15".')] = None
     move_price: Annotated[
         Text,
         flag(
@@ -346,7 +346,7 @@ class LifetimeFlags:
     usage: Annotated[
         Texts, flag("--usage", "METER=RATE", 'For --into, a meter\'s rate: "km=120 per day".')
     ] = None
-    skip_rows: Annotated[Text, flag("--skip-rows", "ROWS", "Rows to leave out: 7,12-15.")] = None
+    skip_rows: Annotated[Text, flag("--skip-rows", "ROWS", 'Rows to leave out: "7,12-15".')] = None
     skip_where: Annotated[
         Texts, flag("--skip-where", "KEY=CELL", "Rows to leave out: Site=North.")
     ] = None

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
+from grouping.cli.quoting import command_text
 from grouping.files.options import BACKLOG, BACKLOG_PREFIX
 from grouping.model.errors import Choice, Doubt, InputError, summary
 
@@ -51,7 +51,7 @@ def with_flags(cause: str) -> str:
     lines = [str(cause), *cause.details]
     for choice in (choice for choice in cause.choices if choice.likely):
         example = f" (an example: give {choice.needs})" if choice.needs else ""
-        lines.append(f"{shlex.join(flags_of(choice))}   {choice.label}{example}")
+        lines.append(f"{command_text(flags_of(choice))}   {choice.label}{example}")
     if not all(choice.likely for choice in cause.choices):
         key = BACKLOG_PREFIX * (cause.sheet == BACKLOG) + "KEY"
         lines.append(f"--column {key}=HEADING   any other column, or {key}= for none")

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import shlex
 from datetime import date
 from pathlib import Path
 
 from grouping.cli import commands, terminal
+from grouping.cli.quoting import command_text
 from grouping.files.atomic import write_atomically
 from grouping.files.instances.reading import load
 from grouping.files.instances.templates import example_path, template_bytes
@@ -32,7 +32,7 @@ def run(given: commands.Init) -> None:
         terminal.print_json({"file": str(file)})
         return
     command = "fit" if source and source.suffix == ".csv" else "solve"
-    words = f"pmgroup {command} {shlex.quote(str(file))}"
+    words = ["pmgroup", command, str(file)]
     if source is None and file.suffix.lower() == ".csv":  # That template holds only tasks.
-        words += f' --shifts "{EXAMPLE_SHIFT}" --crews mechanical=2,electrical=1'
-    terminal.say(f"Wrote {file}. Next: {words}")
+        words += ["--shifts", EXAMPLE_SHIFT, "--crews", "mechanical=2,electrical=1"]
+    terminal.say(f"Wrote {file}. Next: {command_text(words)}")

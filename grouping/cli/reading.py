@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,6 +12,7 @@ from typing import Any, TypeVar
 from grouping import cli, planning
 from grouping.cli import terminal
 from grouping.cli.doubts import flag_of, flags_of
+from grouping.cli.quoting import command_text
 from grouping.files import plans, records
 from grouping.files.answers import load_answers, read_asking, save_answers, with_answers
 from grouping.files.instances.reading import Reading, read
@@ -151,7 +151,7 @@ class InstanceSource:
             found = read_asking(read, options, self.settings, answer, answers)
         finally:
             if len(answers) > known:
-                flags = shlex.join(word for choice in answers for word in flags_of(choice))
+                flags = command_text(word for choice in answers for word in flags_of(choice))
                 terminal.tell(f"Your answers as flags, which --save-answers FILE keeps:\n  {flags}")
         self._save(with_answers(options, {}, answers)[0], file)
         return found
@@ -207,7 +207,7 @@ def numbers_in(flag: str, text: str) -> list[int]:
         ends = [end.strip() for end in part.split("-", 1)]
         valid = all(end.isdecimal() and len(end) <= _MOST_DIGITS for end in ends)
         if not valid or int(ends[0]) > int(ends[-1]):
-            raise InputError(f"{flag} must be numbers such as 7,12-15, not {text!r}")
+            raise InputError(f'{flag} must be numbers such as "7,12-15", not {text!r}')
         numbers += range(int(ends[0]), int(ends[-1]) + 1)
     return numbers
 

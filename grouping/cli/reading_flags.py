@@ -59,7 +59,7 @@ SHEET_FLAGS = {
     "meanings": _sheet_flag(
         Texts, "--meaning", "WORD=TIME", 'What a cell means: "biweekly=2 weeks", TEST=stopped.'
     ),
-    "skip_rows": _sheet_flag(Text, "--skip-rows", "ROWS", "Rows to leave out: 7,12-15."),
+    "skip_rows": _sheet_flag(Text, "--skip-rows", "ROWS", 'Rows to leave out: "7,12-15".'),
     "skip_where": _sheet_flag(
         Texts, "--skip-where", "KEY=CELL", "Rows to leave out, by key or heading: Status=Draft."
     ),

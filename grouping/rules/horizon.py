@@ -91,7 +91,7 @@ class Horizon(Setting):
 
 class Executions(Setting):
     key, label, card = "executions", "Number of jobs", "Costs"
-    metavar, help = "RULE", "horizon, pessimistic, or counts: 12,7,4,3,9."
+    metavar, help = "RULE", 'horizon, pessimistic, or counts: "12,7,4,3,9".'
     choices = {"horizon": "All that fall due", "pessimistic": "The fewest that surely fit"}
     kinds = CONTINUOUS
     refusal = "'{}' cannot be fixed with shifts: every date before the horizon is planned"

@@ -26,7 +26,7 @@ class NeverDownTogether(Pairs):
     key, label = "never_down_together", "Lines that are never down together"
     help = "Two lines of which one must always run."
     note = "Pairs of lines of which one must always run, such as a duty and a stand-by pump."
-    noun, example = "line", "[['Pump A', 'Pump B']] or 'Pump A,Pump B'"
+    noun, example = "line", '[["Pump A", "Pump B"]] or "Pump A,Pump B"'
     columns, adding = ("line", "other_line"), "Add a pair of lines"
     form = (
         Column("line", "Line", kind="line", is_needed=True),

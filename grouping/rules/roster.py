@@ -39,7 +39,7 @@ _PHRASE = re.compile(
 _DAYS = re.compile(
     r"(?:from )?(?P<start>.*?)(?:(?:\.\.|–| - |\b(?:to|until)\b)(?P<end>.*))?", re.IGNORECASE
 )
-_EXAMPLES = "'fitter=1 2027-07-05..2027-07-16' or 'crane=1 on Tue'"
+_EXAMPLES = '"fitter=1 2027-07-05..2027-07-16" or "crane=1 on Tue"'
 _MOST_SHOWN = 12
 _MOST_RAISED = 3
 
@@ -47,7 +47,7 @@ _MOST_RAISED = 3
 class Roster(Setting):
     key, label, adding = "roster", "Leave and contractors", "Add leave or a contractor"
     metavar = "ENTRY"
-    help = f"A crew's size on some days: {_EXAMPLES}.".replace("'", '"')
+    help = f"A crew's size on some days: {_EXAMPLES}."
     note = "A crew's size on some days, in place of its usual one. A later row wins."
     adds = True
     columns = ("craft", "people", "start", "end", "on")

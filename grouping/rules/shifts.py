@@ -152,7 +152,7 @@ def _read_shifts(value: object, scope: Scope) -> list[str]:
             where = " and ".join(dict.fromkeys(p for text, p in places.items() if text in cause))
             faults.append(f"{where or 'shifts'}{cause.removeprefix('shifts')}")
     if not shifts:
-        faults.append(f"shifts is empty: give one such as {EXAMPLE_SHIFT!r}, or leave the key out")
+        faults.append(f'shifts is empty: give one such as "{EXAMPLE_SHIFT}", or leave the key out')
     return shifts if len(faults) == known_faults else [EXAMPLE_SHIFT]
 
 

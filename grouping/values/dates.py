@@ -118,7 +118,7 @@ def _from_text(value: object, order: DateOrder | None) -> date:
     elif named := _named_month(text):
         year, month, day = named
     else:
-        raise InputError(f"{quote(value)} is not a date such as 2027-01-04 or '2027-01-04 06:00'")
+        raise InputError(f'{quote(value)} is not a date such as 2027-01-04 or "2027-01-04 06:00"')
     if year < 100:
         year += 2000 if year < 70 else 1900
     time_of_day = parse_clock(clock or "00:00")

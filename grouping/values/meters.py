@@ -125,4 +125,4 @@ def parse_usage(text: str) -> Limit:
         hours = parse_time(parts[2]) if parts[2][0].isdigit() else word_hours(parts[2])
         if used and hours and used.amount > 0 and hours > 0:
             return used._replace(amount=used.amount * (DAY / hours))
-    raise InputError(f"{quote(text)} is not a usage above 0, such as '120 per day'")
+    raise InputError(f'{quote(text)} is not a usage above 0, such as "120 per day"')

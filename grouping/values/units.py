@@ -125,7 +125,7 @@ def parse_time(
     if is_number(value):
         number = parse_number(value)
         if unit is None and number != 0:
-            raise InputError(f"{quote(value)} needs a unit, as in '{number:g} h': {_UNIT_ADVICE}")
+            raise InputError(f'{quote(value)} needs a unit, as in "{number:g} h": {_UNIT_ADVICE}')
         return _scaled(number, unit or 0.0)
     text = _words(value)
     sign = -1.0 if text.startswith("-") else 1.0
@@ -138,7 +138,7 @@ def parse_time(
         text = iso[1].replace("m", "mo") + clock_part
     terms = list(_TERM.finditer(text))
     if not terms or sum(len(term[0]) for term in terms) != len(text):
-        raise InputError(f"{quote(value)} is not a time such as '15 h' or '4.2 weeks'")
+        raise InputError(f'{quote(value)} is not a time such as "15 h" or "4.2 weeks"')
     total, previous = 0.0, math.inf
     for term in terms:
         size = unit_hours(term[2], MINUTE if previous == HOUR else m)
@@ -166,13 +166,13 @@ def parse_rate(value: object) -> float:
         return 0.0
     parts = re.fullmatch(r"(.+?)(?: per | ?/ ?)(.+)", _words(value))
     if not parts:
-        raise InputError(f"{quote(value)} is not a rate such as '50 per week'")
+        raise InputError(f'{quote(value)} is not a rate such as "50 per week"')
     try:
         amount = parse_money(parts[1])
         hours = unit_hours(parts[2]) or parse_time(parts[2] if parts[2][0].isdigit() else "")
     except InputError as error:
         raise InputError(
-            f"{quote(value)} is not a rate such as '50 per week': give a plain number and "
+            f'{quote(value)} is not a rate such as "50 per week": give a plain number and '
             f"{_UNIT_ADVICE}"
         ) from error
     if hours <= 0:
@@ -198,7 +198,7 @@ def parse_tolerance(value: object, period_hours: float | None = None) -> float:
         return parse_number(share[1]) / 100
     if period_hours is not None and _TERM.match(text.lstrip("-")):
         return parse_time(text) / period_hours
-    wanted = "0.1 or '10%'" if period_hours is None else "0.1, '10%' or '3 days'"
+    wanted = '0.1 or "10%"' if period_hours is None else '0.1, "10%" or "3 days"'
     raise InputError(f"{quote(value)} is not a tolerance such as {wanted}")
 
 

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 EXAMPLE_SHIFT = "Mon-Fri 06:00-16:00"
-NEEDS_SHIFTS = f"{{}}: only a site with shifts has that; give shifts, such as {EXAMPLE_SHIFT!r}"
+NEEDS_SHIFTS = f'{{}}: only a site with shifts has that; give shifts, such as "{EXAMPLE_SHIFT}"'
 CALENDAR, CONTINUOUS = (Kind.CALENDAR,), (Kind.CONTINUOUS,)
 
 Values = Mapping[str, Any]

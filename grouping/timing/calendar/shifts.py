@@ -18,7 +18,7 @@ _DAY_WORDS = {"daily": "mon-sun", "every day": "mon-sun", "weekdays": "mon-fri"}
 _TO = r" ?(?:-|–|—|\.\.|\bto\b) ?"
 _CLOCK = r"(\d\d?)[:.](\d\d)"
 _SHIFT = re.compile(rf"(\D+?):? ?{_CLOCK}{_TO}{_CLOCK}")
-_EXAMPLE = "such as 'Mon-Fri 06:00-16:00'"
+_EXAMPLE = 'such as "Mon-Fri 06:00-16:00"'
 
 
 def weekdays_in(text: str) -> list[int]:
@@ -66,7 +66,7 @@ def _weekday(word: str, text: str) -> int:
     for day, name in enumerate(WEEKDAYS):
         if len(word) >= 2 and f"{name.lower()}s".startswith(word):
             return day
-    raise InputError(f"{text.strip()!r} is not weekdays such as Mon-Fri or 'Mon, Wed'")
+    raise InputError(f'{text.strip()!r} is not weekdays such as Mon-Fri or "Mon, Wed"')
 
 
 def _parse(shift: str) -> tuple[list[int], int, int]:

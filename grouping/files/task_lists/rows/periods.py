@@ -218,5 +218,5 @@ def _unknown(written: str, error: InputError | None = None, sentence: str = "") 
             Choice(f"every {time}", {"meanings": {written: time}}) for time in error.meanings
         ]
         return InputError(Doubt(error.causes[0], "two-meanings", choices))
-    sentence = sentence or f"{quote(written)} is not a frequency such as monthly, 3M or '2 weeks'"
+    sentence = sentence or f'{quote(written)} is not a frequency such as monthly, 3M or "2 weeks"'
     return InputError(Doubt(sentence, "unknown-frequency", (_say(written), _leave_out(written))))

@@ -45,7 +45,7 @@ def sides_of(text: str) -> tuple[str, str]:
         is_share = not isinstance(attempt(parse_tolerance, side), InputError)
         share = parse_tolerance(side, YEAR)
         if len(sides) > 2 or share < 0 or (is_share and share >= 1):
-            raise InputError(f"{quote(text)} is not a tolerance such as '5%' or '10%,0%'")
+            raise InputError(f'{quote(text)} is not a tolerance such as "5%" or "10%,0%"')
     return sides[0].strip(), sides[-1].strip()
 
 

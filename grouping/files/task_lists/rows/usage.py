@@ -51,7 +51,7 @@ def given_rates(options: ReadOptions) -> Iterator[Rate]:
             place, meter = key, daily.meter  # As in {"Kiln": "20 h per day"}.
         if not meter or (daily.meter and ratio(daily.meter, meter) is None):
             raise InputError(
-                f"usage of {quote(key)}: name one meter, as in 'km' or 'Kiln: hours'; "
+                f'usage of {quote(key)}: name one meter, as in "km" or "Kiln: hours"; '
                 f"the meters are {', '.join(METER_NAMES)}"
             )
         yield Rate(place.strip(), _possible(Limit(daily.amount, daily.meter or meter), text))
