@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
+import errno
 import gc
-import os
 import secrets
 import signal
 import socket
@@ -62,7 +62,9 @@ def _listening(port: int) -> socket.socket:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # Or replies wait 40 ms.
         return listener
     except OSError as error:
-        cause = os.strerror(error.errno or 0).lower()
+        # `os.strerror` knows none of Windows' numbers for sockets. Python appends the address.
+        told = (error.strerror or "").partition(" (while")[0].lower()
+        cause = "address already in use" if error.errno == errno.EADDRINUSE else told
         raise InputError(f"port {port} cannot be used ({cause}): choose another") from error
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import errno
 import inspect
 import logging
 import os
@@ -42,13 +43,13 @@ class _Commands(TyperGroup):
                     return super().invoke(ctx)
             finally:
                 sys.stdout.flush()
-        except BrokenPipeError:
-            _discard_output()
-            raise typer.Exit(CLOSED_PIPE) from None
         except KeyboardInterrupt:
             cli.terminal.warn("Interrupted before there was a result to keep.")
             raise typer.Exit(INTERRUPTED) from None
         except (ValueError, OSError, MemoryError) as error:
+            if _is_closed_pipe(error):
+                _discard_output()
+                raise typer.Exit(CLOSED_PIPE) from None
             if os.environ.get("PMGROUP_TRACEBACK"):
                 raise
             cli.terminal.error(_cause(error))
@@ -58,6 +59,13 @@ class _Commands(TyperGroup):
 
 def _show_warning(message: object, *_: Any, **__: Any) -> None:
     cli.terminal.warn(f"Warning: {message}")
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    """Windows reports one as an invalid argument."""
+    if sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        return error.filename is None and not sys.stdout.isatty()
+    return isinstance(error, BrokenPipeError)
 
 
 def _cause(error: Exception) -> str:

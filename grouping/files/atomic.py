@@ -7,6 +7,7 @@ import errno
 import os
 import secrets
 import stat
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -58,6 +59,8 @@ def write_atomically(path: Target, content: bytes) -> None:
 
 
 def _target(path: str | os.PathLike[str]) -> Path:
+    if sys.platform == "win32" and (barred := set(Path(path).name) & set('<>:"|?*')):
+        raise OSError(f"Windows allows no {min(barred)} in a file's name")
     target = Path(path) if _is_stream(Path(path)) else Path(os.path.realpath(path))
     if target.is_dir():
         raise OSError("it is a folder")

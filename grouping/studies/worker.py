@@ -124,6 +124,8 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # A service manager sends this to every process. The parent then asks for what there is.
     signal.signal(signal.SIGTERM, lambda *_: None)
+    if hasattr(signal, "SIGBREAK"):  # So does Windows with Ctrl-Break, whatever their group.
+        signal.signal(signal.SIGBREAK, signal.SIG_IGN)
     if hasattr(signal, "pthread_sigmask"):
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
     answers = os.fdopen(os.dup(1), "wb")
