@@ -38,6 +38,7 @@ from .results.result import Result as Result
 from .results.scoring import Score as Score
 from .results.scoring import score as score
 from .rules.checker import check as check
+from .solving.export import build_model as build_model
 from .solving.export import model_text as model_text
 from .solving.solve import solve as solve
 from .solving.tradeoff import tradeoff as tradeoff

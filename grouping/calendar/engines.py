@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
+
 from grouping.calendar import stages
+from grouping.calendar.graph.graph import Graph
+from grouping.calendar.milp.documented import extension_on
 from grouping.calendar.milp.model import MOST_VARIABLES, whole_model
+from grouping.calendar.search.first_dates import choose_first_dates
 from grouping.calendar.stages import modelling, preferences
 from grouping.calendar.stages.conflicts import SiteDiagnosis
 from grouping.calendar.stages.first_plan import find_first_plan, may_be_late_by, minimise_lateness
 from grouping.calendar.stages.least_downtime import minimise_downtime
+from grouping.calendar.stages.matheuristic import plan_by_spans
 from grouping.calendar.stages.notes import site_notes
 from grouping.calendar.stages.planner import Planner, SiteRun
 from grouping.calendar.stages.replanning import Replanner, replan
@@ -15,8 +22,11 @@ from grouping.clock import Clock
 from grouping.engine.conflicts import explain
 from grouping.engine.family import Engines
 from grouping.engine.goal import Goal, measure_of, minimises_measure
+from grouping.engine.milp.extension import Extend, Extension
+from grouping.instance import Instance
 from grouping.results.measures import Measure
 from grouping.results.result import Conflict
+from grouping.timing.calendar.site import site_of
 
 # Shares of the effort, and of the time that is left when the stage begins.
 _FOR_LATENESS = 0.6
@@ -45,6 +55,31 @@ def _solve(run: SiteRun, goal: Goal) -> Conflict | None:
     elif run.archive.entries:  # The search cannot hold the model's plan.
         modelling.prove_downtime(planner, run.clock)
     return None if run.archive.entries else explain(run, SiteDiagnosis(planner))
+
+
+def _extension(instance: Instance, extend: Extend) -> Extension:
+    site = site_of(instance)
+    return extension_on(Graph(site, choose_first_dates(site)), extend)
+
+
+def _solve_extended(run: SiteRun, goal: Goal, solve_plain: Callable[[], SiteRun]) -> None:
+    planner = Planner(run)  # It calls the user's function, whose errors should not wait.
+    plain, archive = solve_plain(), run.archive
+    if start := plain.archive.best(Goal()):
+        if plain.archive.days_late or start.plan.first_due:
+            planner = Planner(run, plain.archive)
+        archive.offer(start.plan)
+    archive.least_late = plain.archive.least_late
+    graph = planner.graph
+    is_on_time = graph.has_every_plan and not (graph.most_late or graph.first_days)
+    if archive.entries or is_on_time or plain.bound == math.inf:
+        run.learn_from(plain)
+    run.keep_back_closing()
+    if not (run.is_settled and archive.is_conclusive):
+        _least_downtime_by_model(planner, run.clock)
+    # A later plan may have less downtime than the plain bound.
+    if archive.entries and archive.days_late <= plain.archive.days_late:
+        run.learn_from(plain)
 
 
 def _minimise_measure(
@@ -116,25 +151,31 @@ def _by_model_alone(planner: Planner, goal: Goal) -> None:
 def _least_downtime_by_model(planner: Planner, clock: Clock) -> None:
     """On time if it can be, and else on ever wider graphs until the days late are proved."""
     archive = planner.archive
-    modelling.prove_downtime(planner, clock)
-    planner.may_wait = True
-    days = _FIRST_DAYS_LATE
     most_days = _MOST_HORIZONS_LATE * planner.site.horizon_days + _MOST_DAYS_MORE
-    while not planner.graph.has_every_plan and not (archive.entries and archive.is_conclusive):
+    while True:
+        days = planner.graph.most_late
+        if not modelling.is_small(planner):
+            plan_by_spans(planner, clock)
+        if days and not (archive.entries and archive.is_conclusive):
+            modelling.prove_lateness(planner, clock.share(_MODEL_FOR_LATENESS))
+        if not days or (archive.entries and archive.is_conclusive):
+            if days > archive.days_late:
+                planner.use_graph(planner.graph.first_days, archive.days_late)
+            modelling.prove_downtime(planner, clock)
+        if planner.graph.has_every_plan or (archive.entries and archive.is_conclusive):
+            return
+        planner.may_wait = True
+        days = max(_FIRST_DAYS_LATE, days + 1 if archive.entries else 2 * days, archive.days_late)
         if clock.expired or days > most_days or not may_be_late_by(planner, days):
             return
         planner.use_graph(planner.graph.first_days, days)
-        modelling.prove_lateness(planner, clock.share(_MODEL_FOR_LATENESS))
-        if archive.entries and archive.is_conclusive:
-            planner.use_graph(planner.graph.first_days, archive.days_late)
-            modelling.prove_downtime(planner, clock)
-            return
-        days = max(days + 1 if archive.entries else 2 * days, archive.days_late)
 
 
 ENGINES = Engines(
     run_type=SiteRun,
     solve=_solve,
+    extension=_extension,
+    solve_extended=_solve_extended,
     minimise_measure=_minimise_measure,
     notes=site_notes,
     whole_model=whole_model,

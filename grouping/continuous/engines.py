@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
+from grouping.continuous.milp.documented import extension_of
 from grouping.continuous.milp.model import whole_model
+from grouping.continuous.milp.objective import Aim
 from grouping.continuous.milp.variables import MOST_PAIRS
 from grouping.continuous.stages.conflicts import LineDiagnosis, work_that_fits_nowhere
-from grouping.continuous.stages.least_downtime import find_any_plan, minimise_downtime
+from grouping.continuous.stages.least_downtime import (
+    find_any_plan,
+    minimise_by_model,
+    minimise_downtime,
+)
 from grouping.continuous.stages.least_risk import meet_risk_budget, minimise_cost, minimise_measure
+from grouping.continuous.stages.modelling import retimed
 from grouping.continuous.stages.repair import bring_home, repair
 from grouping.continuous.stages.run import LineRun
 from grouping.engine.conflicts import explain
@@ -31,6 +38,7 @@ _TIES_BEFORE_TRADING, _TRADING_BEFORE_A_RISK_BUDGET = 0.2, 0.5
 _REPAIRING, _BEFORE_BRINGING_HOME = 0.6, 0.7
 _MOST_JOBS_TO_BRING_HOME = 150
 """A larger plan that was made freely is too far from the earlier one to compete with its repair."""
+_MOST_STARTS = 8
 _LEAST_OFFERS_FOR_TIES = 3
 """With less time than it takes to check so many plans, the search for ties would get nowhere."""
 
@@ -43,6 +51,27 @@ def _solve(run: LineRun, goal: Goal) -> Conflict | None:
         run.raise_bound(math.inf)
         return too_long
     return explain(run, LineDiagnosis(run))
+
+
+def _solve_extended(run: LineRun, goal: Goal, solve_plain: Callable[[], LineRun]) -> None:
+    assert run.extend is not None
+    archive = run.archive
+    archive.extension = extension_of(run.instance, run.extend)
+    plain = solve_plain()
+    run.learn_from(plain)
+    for entry in plain.archive.within(plain.archive.least_downtime)[:_MOST_STARTS]:
+        archive.offer(entry.plan)
+    if run.is_settled:
+        return
+    if incumbent := archive.incumbent:
+        retimed(run, incumbent[1], Aim(is_soft=True), run.clock)
+    weighs_risk = (
+        has_risk_data(run.instance) and goal.ties != "any" and not archive.has_own_objective
+    )
+    run.keep_back_closing()
+    minimise_by_model(run, run.clock.share(_share_for_downtime(goal, weighs_risk)))
+    if weighs_risk:
+        minimise_measure(run, archive.least_downtime, run.clock, measure_of(goal))
 
 
 def _find_plans(run: LineRun, goal: Goal) -> None:
@@ -107,6 +136,8 @@ def _notes(instance: Instance) -> Iterator[str]:
 ENGINES = Engines(
     run_type=LineRun,
     solve=_solve,
+    extension=extension_of,
+    solve_extended=_solve_extended,
     minimise_measure=minimise_measure,
     notes=_notes,
     whole_model=whole_model,

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from grouping.clock import without_collection
 from grouping.engine.faults import Faults
 from grouping.engine.goal import Goal, measure_of, minimises_measure
+from grouping.engine.milp.extension import Extension, Verdict
 from grouping.engine.steadiness import Steadiness
 from grouping.instance import Instance
 from grouping.model.plan import Plan
@@ -30,6 +31,8 @@ class Entry:
     downtime: float
     risk: float
     cost: float
+    objective: float
+    """The downtime, unless a user has changed the model's objective."""
 
 
 @dataclass
@@ -39,6 +42,10 @@ class Archive:
     instance: Instance
     entries: list[Entry] = field(default_factory=list)
     steadiness: Steadiness | None = None
+    extension: Extension | None = None
+    """A user's constraints, which a plan must keep too."""
+    near_miss: tuple[Verdict, Plan] | None = None
+    """Of the plans that break only those, the one that breaks them least."""
     faults: Faults = field(default_factory=Faults)
     check_seconds: float = 0.0
     """How long it last took to check a plan."""
@@ -53,6 +60,10 @@ class Archive:
         is_known = {e.activity for e in plan.executions()} <= self.instance.by_id.keys()
         is_valid = is_known and self._is_welcome(plan) and not self._checked(plan)[1]
         return self.offer(plan) if is_valid else None
+
+    def faults_of(self, plan: Plan) -> list[Violation]:
+        """For a heuristic that may miss. If the plan is then offered, it is not checked again."""
+        return self._checked(plan)[1]
 
     def _is_welcome(self, plan: Plan) -> bool:
         """Whether a solve may start from such a plan, given that it keeps the rules."""
@@ -80,15 +91,22 @@ class Archive:
         if broken:
             self.faults.record(f"an engine made a plan in which {broken[0].message}")
             return None
-        return self._keep(score)
+        if not self.extension:
+            return self._keep(score, score._downtime_hours)
+        verdict = self.extension.judge(score)
+        if not verdict.excess:
+            return self._keep(score, verdict.objective)
+        if verdict[:2] < (self.near_miss[0][:2] if self.near_miss else (math.inf, math.inf)):
+            self.near_miss = verdict, plan
+        return None
 
-    def _keep(self, score: Score) -> Entry | None:
+    def _keep(self, score: Score, objective: float) -> Entry | None:
         downtime = score._downtime_hours
         risk = score.risk.total if score.risk else 0.0
         cost = score._downtime_cost + score._preventive_cost + risk
         if all((downtime, risk) < (other.downtime, other.risk) for other in self.entries):
             self._leanest_score = score
-        self.entries.append(Entry(score.plan, downtime, risk, cost))
+        self.entries.append(Entry(score.plan, downtime, risk, cost, objective))
         return self.entries[-1]
 
     @property
@@ -100,6 +118,22 @@ class Archive:
     def least_downtime(self) -> float | None:
         return min((entry.downtime for entry in self.entries), default=None)
 
+    @property
+    def has_own_objective(self) -> bool:
+        return bool(self.extension and self.extension.has_own_objective)
+
+    @property
+    def least_objective(self) -> float | None:
+        return min((entry.objective for entry in self.entries), default=None)
+
+    @property
+    def incumbent(self) -> tuple[Verdict, Plan] | None:
+        """The plan to improve on or repair: of equals the last, so that a search can drift."""
+        if (least := self.least_objective) is None:
+            return self.near_miss
+        *_, entry = (e for e in self.entries if e.objective <= least + TIE_HOURS)
+        return Verdict(0.0, entry.objective), entry.plan
+
     def price_of_moves(self, entry: Entry) -> float:
         """In hours of downtime; nothing unless this is a replan."""
         if self.steadiness and entry not in self._move_prices:
@@ -110,8 +144,8 @@ class Archive:
         return steadiness.price_of_moves(plan)
 
     def burden(self, entry: Entry) -> float:
-        """Downtime plus the price of the moves."""
-        return entry.downtime + self.price_of_moves(entry)
+        """The objective plus the price of the moves."""
+        return entry.objective + self.price_of_moves(entry)
 
     def value(self, entry: Entry, measure: Measure) -> float:
         """Expected figures are worked out when first asked for, as few solves need them."""

@@ -20,6 +20,7 @@ from grouping.engine import milp
 from grouping.engine.archive import Archive
 from grouping.engine.closing import OtherWork
 from grouping.engine.milp.backend import DEFAULT_SOLVER
+from grouping.engine.milp.extension import Extend
 from grouping.engine.progress import Progress, ProgressListener
 from grouping.engine.steadiness import Steadiness
 from grouping.instance import Instance
@@ -89,6 +90,8 @@ class Run(ABC):
         self.archive = self.archive_type(instance)
         self.bound = 0.0
         """A proved lower bound on downtime; infinite once it is proved that no plan exists."""
+        self._objective_bound = -math.inf
+        self.extend: Extend | None = None
         self.notes: list[str] = []
         self.phase_seconds: dict[str, float] = defaultdict(float)
         self.began = time.monotonic()
@@ -133,9 +136,14 @@ class Run(ABC):
 
     @property
     def is_settled(self) -> bool:
-        """Whether the least downtime is proved, or that there is no plan."""
-        least = self.archive.least_downtime
-        return self.bound == math.inf if least is None else least - self.bound <= PROOF_HOURS
+        """Whether the least objective is proved, or that there is no plan."""
+        if (least := self.archive.least_objective) is None:
+            return self.bound == math.inf
+        return least - self.objective_bound <= PROOF_HOURS
+
+    @property
+    def objective_bound(self) -> float:
+        return self._objective_bound if self.archive.has_own_objective else self.bound
 
     def keep_back_closing(self) -> None:
         """Once there is a plan, end the clock in time to score and write one like it."""
@@ -167,7 +175,7 @@ class Run(ABC):
 
     def note_too_large(self) -> None:
         """The whole model could not be built, which matters only where no search stands in."""
-        if self.settings.method == "milp":
+        if self.settings.method == "milp" and not self.archive.entries:
             self.note(
                 "The whole MILP is too large to build in the time; method auto scales further."
             )
@@ -189,9 +197,27 @@ class Run(ABC):
             claim = "no plan exists" if self.bound == math.inf else f"{self.bound:g} h are needed"
             self.archive.faults.record(f"an engine held that {claim}, but a plan has {least:g} h")
             self.bound = 0.0
+        least = self.archive.least_objective
+        if least is not None and self._objective_bound > least + PROOF_HOURS:
+            self.archive.faults.record(f"an engine held that the objective cannot be {least:g}")
+            self._objective_bound = -math.inf
 
     def raise_bound(self, hours: float) -> None:
         self.bound = max(self.bound, hours)
+
+    def raise_objective_bound(self, value: float) -> None:
+        """For a model, which minimises whatever the objective is."""
+        if value == math.inf or not self.archive.has_own_objective:
+            self.raise_bound(value)
+        else:
+            self._objective_bound = max(self._objective_bound, value)
+
+    def learn_from(self, plain: Run) -> None:
+        """The bound of the problem without the user's constraints, and what follows from it."""
+        assert self.archive.extension is not None
+        self.raise_bound(plain.bound)
+        if self.bound < math.inf:
+            self.raise_objective_bound(self.archive.extension.bound(self.bound, self.clock))
 
     def hear_solver(self, best: float, bound: float) -> None:
         """Pass on the progress of the whole MILP."""

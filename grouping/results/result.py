@@ -82,6 +82,10 @@ class Result:
     """Without a plan: why, if a cause was found."""
     phase_seconds: Mapping[str, float] = field(default_factory=dict)
     """The time that each stage took, by its name."""
+    objective: float | None = None
+    """The plan's value where `extend` has changed the objective. `status` then speaks of this."""
+    objective_bound: float | None = None
+    """No valid plan has a lower `objective`."""
 
     @cached_property
     def score(self) -> Score | None:
@@ -121,6 +125,7 @@ class Result:
             figures = score.to_dict()
             uids = uids_of(self.instance, score.plan, score.visits) if start else None
             plan = plan_document(score, uids)
+        own = {"objective": self.objective, "objective_bound": self.objective_bound}
         return {
             "format": plan_format(self.instance),
             "name": self.instance.name,
@@ -131,6 +136,7 @@ class Result:
             "downtime_hours": self.downtime_hours,
             "bound_hours": self.bound_hours,
             "gap": self.gap,
+            **(own if self.objective is not None else {}),
             "seconds": self.seconds,
             **figures,
             "notes": list(self.notes),

@@ -10,6 +10,7 @@ from grouping.clock import Cancel
 from grouping.engine.archive import Entry
 from grouping.engine.closing import OtherWork
 from grouping.engine.goal import Goal, require_data_for
+from grouping.engine.milp.extension import Extend
 from grouping.engine.notes import budget_notes
 from grouping.engine.progress import Progress, ProgressListener
 from grouping.engine.run import Method, Run, Settings
@@ -37,6 +38,7 @@ def solve(
     workers: int | None = None,
     progress: ProgressListener | None = None,
     cancel: Cancel | None = None,
+    extend: Extend | None = None,
 ) -> Result:
     """Find the best plan for a goal. On Ctrl-C, return the best so far.
 
@@ -56,13 +58,15 @@ def solve(
         workers: Threads; by default one for each core.
         progress: Called from time to time while the solve runs.
         cancel: Such as a `threading.Event`. Once it is set, the solve ends as on Ctrl-C.
+        extend: A function that adds linear constraints, variables or a term of the objective to
+            the Pyomo model that it is given. See `build_model`.
 
     Returns:
         A result even where there is no plan. Its `status` and `conflict` then say why.
 
     Raises:
         InputError: An argument is out of range, or the goal needs costs or failure laws that the
-            instance lacks.
+            instance lacks. Or `extend` raises, or adds what HiGHS cannot take.
     """
     settings = Settings(
         method=method,
@@ -72,7 +76,7 @@ def solve(
         solver=solver,
         workers=workers,
     )
-    return solve_with(instance, goal, settings, progress, start, cancel)
+    return solve_with(instance, goal, settings, progress, start, cancel, None, extend)
 
 
 def solve_with(
@@ -83,10 +87,18 @@ def solve_with(
     start: Plan | None = None,
     cancel: Cancel | None = None,
     other_work: OtherWork | None = None,
+    extend: Extend | None = None,
 ) -> Result:
-    run, conflict = run_engines(instance, goal, settings, progress, start, None, cancel, other_work)
+    run, conflict = run_engines(
+        instance, goal, settings, progress, start, None, cancel, other_work, extend
+    )
     chosen = run.archive.best(goal)
-    if chosen and can_fail(instance) and not run.clock.interrupted.is_set():
+    if (
+        chosen
+        and can_fail(instance)
+        and not run.archive.has_own_objective
+        and not run.clock.interrupted.is_set()
+    ):
         for note in solving.cost_notes.notes_on(run, goal, chosen):
             run.note(note)
     return to_result(run, chosen, goal, conflict)
@@ -101,12 +113,15 @@ def run_engines(
     steadiness: Steadiness | None = None,
     cancel: Cancel | None = None,
     other_work: OtherWork | None = None,
+    extend: Extend | None = None,
 ) -> tuple[Run, Conflict | None]:
     """The finished run, and why it has no plan if that is known."""
     require_data_for(goal, instance)
     run = start_run(instance, settings, progress, cancel, other_work)
-    run.archive.steadiness = steadiness
+    run.archive.steadiness, run.extend = steadiness, extend
     with run.interruptible():
+        if extend is not None:
+            return run, solving.extended.solve_extended(run, goal, start)
         if start is not None:
             run.archive.offer_if_valid(start)
         return run, engines_for(instance).solve(run, goal)
@@ -127,8 +142,14 @@ def to_result(
     # The model keeps stops a little apart, so its bound may lie a hair above a plan's downtime.
     bound = run.bound if least is None else min(run.bound, least)
     status: Status = "unknown"
+    objective = objective_bound = None
     if entry is not None:
-        is_proved = entry.downtime - bound <= PROOF_HOURS and run.archive.is_conclusive
+        room = entry.downtime - bound
+        if run.archive.has_own_objective:
+            objective = round(entry.objective, 6)
+            objective_bound = min(objective, round(run.objective_bound, 6))
+            room = objective - objective_bound
+        is_proved = room <= PROOF_HOURS and run.archive.is_conclusive
         status = "optimal" if is_proved else "feasible"
     elif bound == math.inf or (budget is not None and bound > budget + 1e-6):
         status = "infeasible"
@@ -151,6 +172,8 @@ def to_result(
         ),
         conflict=conflict,
         phase_seconds=dict(run.phase_seconds),
+        objective=objective,
+        objective_bound=None if objective_bound == -math.inf else objective_bound,
     )
     vars(result)["score"] = score  # Scoring a large plan again would take seconds.
     return result

@@ -1,2 +1,3 @@
+from . import extending as extending
 from . import points as points
 from . import simulation as simulation

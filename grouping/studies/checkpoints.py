@@ -155,10 +155,12 @@ def _restore(saved: Mapping[str, Any], instance: Instance) -> Result:
         notes=tuple(saved["notes"]),
         conflict=conflict,
         **{key: saved[key] for key in ("status", "bound_hours", "seconds", "ended_by")},
+        objective=saved.get("objective"),
+        objective_bound=saved.get("objective_bound"),
     )
     if plan:
         room = (result.downtime_hours or 0.0) - (result.bound_hours or 0.0)
-        most = PROOF_HOURS if result.status == "optimal" else math.inf
+        most = PROOF_HOURS if result.status == "optimal" and result.objective is None else math.inf
         if check(instance, plan) or not -PROOF_HOURS <= room <= most:
             raise ValueError("the saved plan does not hold")
     return result

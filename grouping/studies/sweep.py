@@ -12,6 +12,7 @@ from typing import Any, Literal
 from grouping import studies
 from grouping.clock import Cancel
 from grouping.engine.goal import Goal, measure_of, require_data_for
+from grouping.engine.milp.extension import Extend
 from grouping.engine.progress import Progress, ProgressListener
 from grouping.instance import Instance
 from grouping.model import limits
@@ -54,6 +55,7 @@ def sweep(
     executor: Executor | None = None,
     checkpoint: Checkpoint | str | os.PathLike[str] | None = None,
     cancel: Cancel | None = None,
+    extend: Extend | None = None,
 ) -> Sweep:
     """Solve at each of several tolerances. On Ctrl-C, return those that were reached.
 
@@ -71,6 +73,7 @@ def sweep(
         executor: Where the solves run; by default here, one after the other.
         checkpoint: A folder that keeps each finished solve, for a later call to take from there.
         cancel: As for `solve`. In other processes, the solves that are under way finish.
+        extend: As for `solve`, at each tolerance. It is sent to other processes with its code.
 
     Raises:
         InputError: As for `solve`, or a tolerance is out of range.
@@ -89,6 +92,9 @@ def sweep(
     unbounded = dataclasses.replace(goal, risk_budget=None, downtime_budget_hours=None)
     settings = (unbounded, method, time_limit, iterations, seed, solver, workers)
     points = [studies.points.Point(variant, *settings) for variant in variants]
+    if extend is not None:
+        is_sent = not (executor is None or isinstance(executor, InProcess))
+        points = studies.extending.extended(points, extend, is_sent, checkpoint is not None)
 
     def start_for(index: int, done: dict[int, Result]) -> Plan | None:
         earlier = [done[i] for i in sorted(done) if i < index][-_LOOK_BACK:]
@@ -98,7 +104,8 @@ def sweep(
     done, interrupted = studies.points.solve_points(
         points, executor, as_checkpoint(checkpoint), progress, start_for, cancel
     )
-    carried = carry_forward(done, goal)
+    # Only a solve can tell whether another point's plan keeps the user's constraints.
+    carried = dict(sorted(done.items())) if extend else carry_forward(done, goal)
     rows = [index for index in carried if not compare or index % 2]
     results = tuple(carried[index] for index in rows)
     common = tuple(carried.get(i - 1) or _not_reached(variants[i - 1]) for i in rows if compare)

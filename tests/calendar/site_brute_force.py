@@ -45,16 +45,17 @@ def downtime(instance, executions, first_due=None):
     return works.lost_minutes(works.stops(_jobs(works, executions))) / 60
 
 
-def least(instance, first_due=None):
+def least(instance, first_due=None, limits=(), prices=None):
     """(fewest days late, least downtime), or None where there is no plan.
 
-    Without `first_due`, the least over every choice of first due dates.
+    Without `first_due`, the least over every choice of first due dates. Each of `limits` is
+    (pairs of a task and a day, fewest, most jobs among them). `prices` add hours, by such a pair.
     """
-    found = best_plan(instance, first_due)
+    found = best_plan(instance, first_due, limits, prices)
     return found and found[:2]
 
 
-def best_plan(instance, first_due=None):
+def best_plan(instance, first_due=None, limits=(), prices=None):
     """As `least`, followed by the plan's (activity, start_hours) and its first due dates."""
     works = Works(instance)
     choices = _choices(works)
@@ -62,7 +63,7 @@ def best_plan(instance, first_due=None):
     days, found = Days(works), []
     for picked in itertools.product(*choices.values()):
         chosen = dict(zip(choices, picked, strict=True))
-        if plan := _cheapest_path(works, days, chosen):
+        if plan := _cheapest_path(works, days, chosen, limits, prices or {}):
             found.append((*plan, tuple((name, works.date(day)) for name, day in chosen.items())))
     return min(found, default=None)
 
@@ -201,8 +202,8 @@ class Days:
         return tuple(sorted(going_on)), tuple(sorted(down))
 
 
-def _cheapest_path(works, days, chosen):
-    """Dijkstra's search over (day, each activity's state, what is carried over, load, barred).
+def _cheapest_path(works, days, chosen, limits, prices):
+    """Dijkstra's search over (day, each activity's state, what is carried over, load, barred, counts).
 
     A one-off job is barred once another that comes after it has begun.
     """
@@ -239,12 +240,16 @@ def _cheapest_path(works, days, chosen):
         ((), ()),
         (),
         frozenset(),
+        (0,) * len(limits),
     )
     queue = [(0, 0, next(order), 0, first, ())]
     while queue:
         certain, cost, _, late, node, done = heapq.heappop(queue)
-        day, states, carried, load, barred = node
-        if all(clock.is_done(state) for clock, state in zip(clocks, states, strict=True)):
+        day, states, carried, load, barred, counts = node
+        if any(count > most for count, (_, _, most) in zip(counts, limits, strict=True)):
+            continue
+        is_enough = all(n >= fewest for n, (_, fewest, _) in zip(counts, limits, strict=True))
+        if is_enough and all(c.is_done(state) for c, state in zip(clocks, states, strict=True)):
             return late, round(cost / 60, 8), [(job.name, job.start / 60) for job in done]
         if day > last_day or seen.get(node, (certain, cost)) < (certain, cost):
             continue
@@ -253,6 +258,9 @@ def _cheapest_path(works, days, chosen):
             if any(name in barred for name, _ in wanted):
                 continue
             now_barred = barred.union(*(bars.get(name, ()) for name, _ in wanted))
+            pairs = {(name, day) for name, _ in wanted}
+            counted = tuple(n + len(pairs & own[0]) for n, own in zip(counts, limits, strict=True))
+            price = 60 * sum(prices.get(pair, 0) for pair in pairs)
             for (*_, left), (more, jobs) in days.ways(day, wanted, carried).items():
                 if (loaded := works.load(jobs, load)) is None:
                     continue
@@ -262,8 +270,8 @@ def _cheapest_path(works, days, chosen):
                     after, lates = zip(*stepped, strict=True)
                     total = late + sum(lates)
                     due = sum(owed(index, state, tomorrow) for index, state in enumerate(after))
-                    rank = (total + due, cost + more)
-                    onward = (tomorrow, after, left, loaded, now_barred)
+                    rank = (total + due, cost + more + price)
+                    onward = (tomorrow, after, left, loaded, now_barred, counted)
                     if rank < seen.get(onward, (math.inf, 0)):
                         seen[onward] = rank
                         heapq.heappush(queue, (*rank, next(order), total, onward, done + jobs))

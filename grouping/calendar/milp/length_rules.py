@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import itertools
-from collections import defaultdict
+import math
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -12,21 +13,21 @@ from grouping.calendar.graph.seconds import HOUR, MARK
 from grouping.calendar.milp.variables import Variables
 from grouping.engine.kernel import FAR
 from grouping.engine.milp.backend import Rows
-from grouping.engine.milp.pyomo_backend import pyo
 
 
 def stops_are_long_enough_for_their_jobs(v: Variables) -> Rows:
     """A stop lasts as long as its longest job, and as each crew needs for its work."""
-    if not v.forks or v.scope.most_late is None:
+    if not (v.forks and v.scope.has_lengths) or v.scope.most_late is None:
         return
     demands = demands_of(v.graph, v.scope.tasks)
     made = _needs_made(v, demands)
     needs = demands.needs[["span", "length", "allowance"]].tolist()
-    lengths = defaultdict(set)
+    lengths, first_days = defaultdict(set), demands.spans["first_day"].tolist()
     for need in itertools.chain.from_iterable(made):
         lengths[needs[need][0]].add(needs[need][1])
     levels = {
-        span: {length: v.flag("lasts") for length in sorted(own)} for span, own in lengths.items()
+        span: {length: v.flag("lasts", first_days[span]) for length in sorted(own)}
+        for span, own in lengths.items()
     }
     for choices, flow in made.items():
         met = sum(levels[needs[need][0]][needs[need][1]] for need in choices)
@@ -71,36 +72,34 @@ def _span_cost(
     for need in range(span["first_need"], span["end_need"]):
         _, _, _, length, craft, people, _ = demands.needs[need].tolist()
         if craft >= 0 and (need,) in made:
-            by_craft[craft].append((length / HOUR, people, made[need,]))
+            by_craft[craft].append((people, length / HOUR * made[need,]))
     crews = {craft: int(v.graph.crews.sizes[span["first_day"], craft]) for craft in by_craft}
     tight = [
-        craft for craft, jobs in by_craft.items() if sum(job[1] for job in jobs) > crews[craft]
+        craft for craft, jobs in by_craft.items() if sum(job[0] for job in jobs) > crews[craft]
     ]
     if tight:
         is_open = next(iter(levels.values()))
-        quantum = v.graph.quantum
+        quantum = math.gcd(v.graph.quantum, v.step)
         is_whole = quantum % MARK == 0
-        steps = v.new("steps", pyo.NonNegativeIntegers) if is_whole else v.new("length")
+        steps = v.new("steps", is_whole=is_whole and not v.scope.is_soft)
         length_hours = steps * (quantum / HOUR if is_whole else 1.0)
         yield length_hours <= span["room"] / HOUR * is_open
         yield cost >= (span["fixed"] - span["credit"]) / HOUR * is_open + length_hours
         for craft in tight:
-            yield from _work_fits(by_craft[craft], crews[craft], length_hours)
+            yield from _work_fits(v, by_craft[craft], crews[craft], length_hours)
 
 
 def _staircase(heights: Sequence[float], flags: Sequence[Any]) -> Any:
     rises = (high - low for low, high in itertools.pairwise([0.0, *heights]))
-    return pyo.quicksum(rise * flag for rise, flag in zip(rises, flags, strict=True) if rise)
+    return sum(rise * flag for rise, flag in zip(rises, flags, strict=True) if rise)
 
 
-def _work_fits(jobs: Sequence[tuple[float, int, Any]], crew: int, hours: Any) -> Rows:
+def _work_fits(v: Variables, jobs: Sequence[tuple[int, Any]], crew: int, hours: Any) -> Rows:
     """For each size of team, the jobs' teams must fit into those that the crew can make."""
-    for size in sorted({1, *(people for _, people, _ in jobs)}):
+    for size in sorted({1, *(people for people, _ in jobs)}):
         if size == 1 or crew % size:
-            work = (
-                length * (people // size) * held for length, people, held in jobs if people >= size
-            )
-            yield pyo.quicksum(work) <= crew // size * hours
+            work = (people // size * length for people, length in jobs if people >= size)
+            yield v.model.sum(work) <= crew // size * hours
 
 
 def a_job_that_pauses_is_paid_in_full(v: Variables) -> Rows:
@@ -119,18 +118,18 @@ def a_job_that_pauses_is_paid_in_full(v: Variables) -> Rows:
 def each_crew_manages_its_day(v: Variables) -> Rows:
     if not v.forks:
         return
-    graph, cells = v.graph, v.graph.cells
-    by_day = defaultdict(list)
+    graph = v.graph
+    by_day, most = defaultdict(list), Counter[tuple[int, int]]()
     for index, slot in v.slots.items():
         for craft, people in graph.crews.limited_needs(slot.task):
-            first = cells.first_pieces[index]
-            least = cells.pieces["least"][first : first + 1 + slot.last_day - slot.day].tolist()
-            for day, length in enumerate(least, start=slot.day):
-                by_day[day, craft].append((length / HOUR, people, v.jobs[index]))
+            for day in range(slot.day, slot.last_day + 1):
+                by_day[day, craft].append((people, index))
+                most[day, craft] += slot.elapsed
     for (day, craft), jobs in by_day.items():
-        hours = (v.closes[day] - v.opens[day]) / HOUR
-        if sum(length for length, _, _ in jobs) > hours:
-            yield from _work_fits(jobs, int(graph.crews.sizes[day, craft]), hours)
+        if most[day, craft] > (seconds := v.closes[day] - v.opens[day]):
+            work = [(people, v.hours_on(index, day)) for people, index in jobs]
+            crew = int(graph.crews.sizes[day, craft])
+            yield from _work_fits(v, work, crew, seconds / HOUR + v.leeway())
 
 
 def each_crew_keeps_to_its_weekly_limit(v: Variables) -> Rows:
@@ -141,11 +140,10 @@ def each_crew_keeps_to_its_weekly_limit(v: Variables) -> Rows:
     for index, slot in v.slots.items():
         parts = [(slot.day, int(graph.durations[slot.task]) / HOUR * v.jobs[index])]
         if weeks[slot.day] < weeks[slot.last_day]:
-            days = range(slot.day, slot.last_day + 1) if index in v.delays else ()
-            parts = [(day, v.hours_on(index, day)) for day in days]
+            parts = [(day, v.hours_on(index, day)) for day in range(slot.day, slot.last_day + 1)]
         for craft, people in graph.crews.limited_needs(slot.task):
             for day, hours in parts:
                 by_week[weeks[day], craft].append(people * hours)
     for (week, craft), work in by_week.items():
         if (limit := int(graph.crews.weekly[week, craft])) < FAR:
-            yield pyo.quicksum(work) <= limit / HOUR
+            yield v.model.sum(work) <= limit / HOUR + v.leeway()

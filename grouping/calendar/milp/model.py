@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Callable, Iterator
+import operator
+from collections.abc import Callable
 from typing import Any
 
 from grouping.calendar.graph.graph import Graph
 from grouping.calendar.milp import length_rules, order_rules, packing_rules, route_rules, stop_rules
+from grouping.calendar.milp.documented import in_model, open_model
 from grouping.calendar.milp.stop_rules import Down
 from grouping.calendar.milp.variables import Scope, Variables
+from grouping.calendar.search.first_dates import choose_first_dates
 from grouping.clock import Clock
-from grouping.engine.milp.backend import Rows, TooLarge, binding
-from grouping.engine.milp.pyomo_backend import add_rows, pyo
+from grouping.engine import milp
+from grouping.engine.family import WholeModel
+from grouping.engine.milp.backend import Backend, Rows, TooLarge, binding
 from grouping.instance import Instance
 from grouping.model.errors import InputError
 from grouping.model.names import name_some
@@ -45,83 +49,100 @@ STOP_RULES: tuple[Callable[[Variables, list[Down]], Rows], ...] = (
     stop_rules.stops_cost_their_hours_outside_shutdowns,
 )
 MOST_VARIABLES = 600_000
+_SOFT_PRICE = 20.0
+"""In hours of downtime: of a day late, and of an hour too many for a crew."""
 
 
-def build(graph: Graph, scope: Scope, clock: Clock) -> Variables:
+def build(model: Backend, graph: Graph, scope: Scope, clock: Clock) -> Variables:
     """Raises `TooLarge` if the clock runs out, and `Contradiction` if there is plainly no plan."""
-    v = Variables(graph, scope)
+    v = Variables(model, graph, scope)
     for declare in (v.declare_routes, v.declare_starts):
         for _ in declare():
             if clock.expired or v.count > MOST_VARIABLES:
                 raise TooLarge
     for rule in RULES:
-        add_rows(v.model, rule.__name__, binding(rule(v), clock))
+        v.model.add(rule.__name__, binding(rule(v), clock))
     downs = stop_rules.declare_stops(v)
     for stop_rule in STOP_RULES:
-        add_rows(v.model, stop_rule.__name__, binding(stop_rule(v, downs), clock))
-    add_rows(v.model, "objective_parts", binding(_objective(v), clock))
+        v.model.add(stop_rule.__name__, binding(stop_rule(v, downs), clock))
+    v.model.add("objective_parts", binding(_objective(v, downs), clock))
     return v
 
 
-def whole_model(instance: Instance) -> tuple[Any, list[str]]:
-    """With every day timed and no job late. Also what each job's variable stands for."""
+def whole_model(instance: Instance, is_open: bool) -> WholeModel:
+    """With every day timed and no job late."""
     site = site_of(instance)
-    if undated := [a.id for a in instance.activities if site.first_day(a) is None]:
+    if not is_open and (
+        undated := [a.id for a in instance.activities if site.first_day(a) is None]
+    ):
         raise InputError(
             f"a model needs first due dates, and {name_some(undated)} have none: "
             "give them, such as those that a plan lists under first_due"
         )
-    graph = Graph(site, {})
-    scope = Scope(range(len(graph.activities)), range(len(graph.days)))
-    variables = build(graph, scope, Clock())
-    return variables.model, [
+    graph, backend = Graph(site, choose_first_dates(site)), milp.pyomo_solver.PyomoSolver()
+    scope = Scope(range(len(graph.activities)), range(len(graph.days)), is_exact=is_open)
+    v = build(backend, graph, scope, Clock())
+    if is_open:
+        return WholeModel(
+            milp.user_model.with_rules(open_model(graph), backend.model, in_model(v)), []
+        )
+    legend = [
         f"{visit.name}: {json.dumps(graph.activities[graph.slots['task'][slot]].id[:30])} "
         f"on {site.days.date_of(int(graph.days['date'][graph.nodes['day'][node]]))}"
-        for node, visit in variables.visited.items()
+        for node, visit in v.visited.items()
         if (slot := graph.nodes["slot"][node]) >= 0
     ]
+    return WholeModel(backend.model, legend)
 
 
-def _objective(v: Variables) -> Iterator[Any]:
+def _objective(v: Variables, downs: list[Down]) -> Rows:
     """A line costs what the bounds on its days add up to, and what its timed days really take."""
-    terms = [v.new("nothing")]  # Some solvers refuse an empty objective.
-    yield terms[0] >= 0
-    costs, priced = v.scope.costs, terms[:1]
-    for line in sorted(v.line_costs.keys() | v.exact_costs.keys()):
-        hours = v.new("line_hours")
-        yield hours >= pyo.quicksum(v.line_costs.get(line, ()))
-        yield hours >= pyo.quicksum(v.exact_costs.get(line, ()))
-        terms.append(float(v.graph.weights[line]) * hours)
-        if costs:
-            priced.append(costs.lines[line] * hours)
+    scope, costs = v.scope, v.scope.costs
+    nothing = v.new("nothing", (0, 0))  # Some solvers refuse an empty objective.
+    yield nothing >= 0
+    lines = sorted(v.line_costs.keys() | v.exact_costs.keys())
+    hours = {line: v.new("line_hours") for line in lines}
+    for line in lines:
+        yield hours[line] >= v.model.sum(v.line_costs.get(line, ()))
+        yield hours[line] >= v.model.sum(v.exact_costs.get(line, ()))
+        if scope.is_exact:
+            rows: list[Any] = []
+            yield hours[line] <= stop_rules.most_hours(
+                v, [d for d in downs if d.line == line], rows
+            )
+            yield from rows
+    total = v.downtime = v.model.sum(float(v.graph.weights[line]) * hours[line] for line in lines)
+    if scope.extension:
+        total = scope.extension.impose(v.model, in_model(v), scope.is_soft)
     if costs:
         if costs.most_downtime < math.inf:
-            yield pyo.quicksum(terms) <= costs.most_downtime
-        terms = priced + [
+            yield v.downtime <= costs.most_downtime
+        total = v.model.sum(costs.lines[line] * hours[line] for line in lines) + v.model.sum(
             costs.arc(task, fork.nodes[0], node) * arc
             for task, forks in v.forks.items()
             for fork in forks
             for node, arc in fork.arcs.items()
-        ]
-    is_late = v.scope.most_late is None
-    total = terms[0] + route_rules.days_late(v) if is_late else pyo.quicksum(terms)
-    v.model.objective = pyo.Objective(expr=total)
-
-
-def _value(expression: Any) -> float:
-    """The solver never sees a variable that no row mentions."""
-    return pyo.value(expression, exception=False) or 0
-
-
-def _is_set(expression: Any) -> bool:
-    return _value(expression) > 0.5
+        )
+    if scope.most_late is None:
+        total = route_rules.days_late(v)
+    elif scope.is_soft:
+        total = total + _SOFT_PRICE * (route_rules.days_late(v) + v.model.sum(v.leeways))
+    if scope.slot_prices is not None:
+        prices = scope.slot_prices[list(v.jobs)].tolist()
+        total = total + v.model.sum(map(operator.mul, prices, v.jobs.values()))
+    v.objective = total + nothing
+    v.model.minimise(v.objective)
 
 
 def read_routes(v: Variables) -> dict[int, list[int]]:
     """Each task's nodes, without its source."""
     sources = v.graph.sources
     return {
-        task: [n for n in range(sources[task], sources[task + 1]) if _is_set(v.visited.get(n, 0))]
+        task: [
+            n
+            for n in range(sources[task], sources[task + 1])
+            if n in v.visited and v.value(v.visited[n]) > 0.5
+        ]
         for task in v.forks
     }
 
@@ -129,7 +150,7 @@ def read_routes(v: Variables) -> dict[int, list[int]]:
 def read_starts(v: Variables) -> dict[int, int]:
     """By slot, for the timed jobs."""
     return {
-        index: v.slots[index].earliest + v.graph.step * round(_value(delay))
+        index: v.slots[index].earliest + v.step * round(v.value(delay))
         for index, delay in v.delays.items()
-        if _is_set(v.jobs[index])
+        if v.value(v.jobs[index]) > 0.5
     }

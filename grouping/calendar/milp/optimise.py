@@ -12,8 +12,8 @@ from grouping.calendar.milp.model import build, read_routes, read_starts
 from grouping.calendar.milp.variables import Scope, Variables
 from grouping.clock import Clock
 from grouping.engine import milp
-from grouping.engine.milp.backend import DEFAULT_SOLVER, Contradiction, TooLarge
-from grouping.engine.milp.pyomo_backend import pyo
+from grouping.engine.milp.backend import Contradiction, TooLarge
+from grouping.engine.run import Settings
 from grouping.results.result import Ending
 
 _BUILD_SHARE = 0.3
@@ -43,22 +43,26 @@ class Found:
 @dataclass(frozen=True)
 class SiteOptimiser:
     graph: Graph
-    solver: str = DEFAULT_SOLVER
-    seed: int = 0
-    nodes: int | None = None
-    """A limit on branching that, unlike the clock, gives the same result each time."""
+    settings: Settings = field(default_factory=Settings)
 
-    def run(self, scope: Scope, clock: Clock) -> Found:
+    def run(self, scope: Scope, clock: Clock, cutoff: float = math.inf) -> Found:
+        """A soft scope gets a good solution, if one below the `cutoff` is found, and no proof."""
+        is_whole = bool(scope.tasks) and not scope.is_soft
+        model = milp.backends.backend_for(self.settings.solver, is_whole)
         try:
-            v = build(self.graph, scope, clock.share(_BUILD_SHARE))
+            v = build(model, self.graph, scope, clock.share(_BUILD_SHARE))
         except Contradiction:
             return Found(math.inf)
         except TooLarge:
             return Found(too_large=True, ended_by="time limit")
-        answer = milp.pyomo_solver.run(v.model, self.solver, clock, self.seed, self.nodes)
+        seed, nodes = self.settings.seed, self.settings.nodes
+        dives = scope.is_soft and not scope.timed_days
+        answer = (
+            model.dive(clock, seed, nodes, cutoff) if dives else model.solve(clock, seed, nodes)
+        )
         if not answer.has_solution:
             return Found(answer.bound, ended_by=answer.ended_by)
-        solution = read_routes(v), read_starts(v), pyo.value(v.model.objective), _day_hours(v)
+        solution = read_routes(v), read_starts(v), v.value(v.objective), _day_hours(v)
         return Found(answer.bound, *solution, ended_by=answer.ended_by)
 
     def refine(self, scope: Scope, clock: Clock) -> Iterator[Found]:
@@ -66,7 +70,7 @@ class SiteOptimiser:
 
         Each round yields a valid bound. The last one, unless the clock ends it, is exact.
         """
-        if self.graph.cells.may_touch.any() or self.graph.splits_limited_weeks:
+        if self.graph.cells.may_touch.any() or self.graph.splits_limited_weeks or scope.is_exact:
             # No day can then be packed by itself.
             scope = replace(scope, timed_days=range(len(self.graph.days)))
         while not clock.expired:
@@ -79,7 +83,7 @@ class SiteOptimiser:
                 yield replace(found, starts=starts)
             if not troubled - set(scope.timed_days) and found.value - found.bound <= _EQUAL_HOURS:
                 return
-            if self.nodes and troubled <= set(scope.timed_days):
+            if self.settings.nodes and troubled <= set(scope.timed_days):
                 return
             scope = replace(scope, timed_days={*scope.timed_days, *troubled})
 
@@ -87,7 +91,7 @@ class SiteOptimiser:
         """The best starts for the routes' jobs, and the days that cost more or have none."""
         starts = dict(found.starts)
         troubled = set[int]()
-        for days, settled in self._runs_of_days(found.routes or {}):
+        for days, settled in _runs_of_days(self.graph, slots_in(self.graph, found.routes or {})):
             if all(day in scope.timed_days for day in days):
                 continue
             only_starts = Scope((), days, settled, scope.most_late and 0)
@@ -102,34 +106,45 @@ class SiteOptimiser:
                 break
         return starts, troubled
 
-    def _runs_of_days(self, routes: Routes) -> Iterator[tuple[range, dict[int, int | None]]]:
-        """The jobs in groups that can be packed apart, since their stops cannot meet."""
-        graph = self.graph
-        nodes = graph.nodes[[node for route in routes.values() for node in route]]
-        nodes = nodes[nodes["slot"] >= 0]
-        reach = max(line.before for line in graph.lines) + max(line.after for line in graph.lines)
-        first = 0
-        last = -1
-        settled = dict[int, int | None]()
-        for stage, slot, day, last_day in sorted(
-            nodes[["stage", "slot", "day", "last_day"]].tolist(), key=lambda node: node[2]
-        ):
-            gap = graph.days["opens"][day] - graph.days["closes"][last]
-            if settled and day > last and gap >= reach:
-                yield range(first, last + 1), settled
-                settled = {}
-            if not settled:
-                first = day
-            last = max(last, last_day)
-            start = int(graph.stages["start"][stage])
-            settled[slot] = None if start == OPEN else start
-        if settled:
+
+def slots_in(graph: Graph, routes: Routes) -> list[int]:
+    slots = graph.nodes["slot"][[node for route in routes.values() for node in route]]
+    return slots[slots >= 0].tolist()
+
+
+def pinned_starts(graph: Graph) -> dict[int, int]:
+    """By slot. A task has one job a day, so any job in such a slot is the pinned one."""
+    starts = graph.stages["start"][graph.nodes["stage"]]
+    is_pinned = starts != OPEN
+    return dict(
+        zip(graph.nodes["slot"][is_pinned].tolist(), starts[is_pinned].tolist(), strict=True)
+    )
+
+
+def _runs_of_days(graph: Graph, slots: list[int]) -> Iterator[tuple[range, dict[int, int | None]]]:
+    """The jobs in groups that can be packed apart, since their stops cannot meet."""
+    reach = max(line.before for line in graph.lines) + max(line.after for line in graph.lines)
+    pins = pinned_starts(graph)
+    first = 0
+    last = -1
+    settled = dict[int, int | None]()
+    days = graph.slots[slots][["day", "last_day"]].tolist()
+    for (day, last_day), slot in sorted(zip(days, slots, strict=True)):
+        gap = graph.days["opens"][day] - graph.days["closes"][last]
+        if settled and day > last and gap >= reach:
             yield range(first, last + 1), settled
+            settled = {}
+        if not settled:
+            first = day
+        last = max(last, last_day)
+        settled[slot] = pins.get(slot)
+    if settled:
+        yield range(first, last + 1), settled
 
 
 def _day_hours(v: Variables) -> dict[int, float]:
     hours: dict[int, float] = {}
     for cell, cost in v.day_costs.items():
         line, day = divmod(cell, len(v.opens))
-        hours[day] = hours.get(day, 0.0) + v.graph.weights[line] * (cost.value or 0.0)
+        hours[day] = hours.get(day, 0.0) + v.graph.weights[line] * v.value(cost)
     return hours

@@ -13,7 +13,6 @@ from typing import Any
 from grouping.calendar.graph.seconds import HOUR
 from grouping.calendar.milp.variables import Variables
 from grouping.engine.milp.backend import Rows
-from grouping.engine.milp.pyomo_backend import pyo
 from grouping.rules.base.primitives import pairs_in
 
 
@@ -27,7 +26,7 @@ def timed_slots_by_day(v: Variables) -> dict[int, list[int]]:
 
 
 def an_empty_slot_has_no_start(v: Variables) -> Rows:
-    for index, delay in v.delays.items():
+    for index, delay in (v.delays | v.rough_delays).items():
         if v.forks and (steps := v.steps_in(index)):
             yield delay <= steps * v.jobs[index]
 
@@ -83,27 +82,26 @@ def crews_suffice(v: Variables) -> Rows:
             if people[job] + sum(people[other] for other in others) > crew:
                 rows: list[Any] = []
                 busy = (people[other] * _is_at_work(v, other, job, rows) for other in others)
-                yield pyo.quicksum(busy) <= crew - people[job]
+                yield v.model.sum(busy) <= crew - people[job]
                 yield from rows
 
 
 def work_that_goes_on_has_its_people(v: Variables) -> Rows:
-    """A smaller crew may come in on a later day, at a moment when no job starts."""
+    """All of it is under way as a later day opens, when the crew may be smaller."""
     crews = v.graph.crews
     held = defaultdict(list)
     for index, slot in v.slots.items():
         for day in range(slot.day + 1, slot.last_day + 1):
             for craft, people in crews.limited_needs(slot.task):
-                if crews.sizes[day, craft] < crews.sizes[day - 1, craft]:
-                    held[day, craft].append(people * v.jobs[index])
+                held[day, craft].append(people * v.jobs[index])
     for (day, craft), people_held in held.items():
-        yield sum(people_held) <= int(crews.sizes[day, craft])
+        yield sum(people_held) <= int(crews.sizes[day, craft]) + v.leeway()
 
 
 def _is_at_work(v: Variables, other: int, job: int, rows: list[Any]) -> Any:
     """At least 1 if `other` is under way as `job` starts. Of two that start together, one is."""
     is_over = leads_by(v, other, job, v.slots[other].elapsed, rows)
-    is_to_come = leads_by(v, job, other, v.graph.step * (other < job), rows)
+    is_to_come = leads_by(v, job, other, v.step * (other < job), rows)
     at_work = v.new("at_work")
     rows.append(at_work >= v.jobs[job] + v.jobs[other] - 1 - is_over - is_to_come)
     return at_work

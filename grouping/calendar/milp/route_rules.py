@@ -6,23 +6,41 @@ from collections import defaultdict
 from typing import Any
 
 from grouping.calendar.graph.stages import OPEN
-from grouping.calendar.milp.variables import END, Variables
+from grouping.calendar.milp.variables import END, Fork, Variables
 from grouping.engine.milp.backend import Rows
-from grouping.engine.milp.pyomo_backend import pyo
 
 
 def each_task_follows_its_graph(v: Variables) -> Rows:
     """Due dates, windows, seasons, overdue work and the days of pins are all in the graph."""
-    for forks in v.forks.values():
+    for task, forks in v.forks.items():
+        if task in v.counted:
+            yield from _counts_follow_the_windows(v, forks)
+            continue
         arcs_in = defaultdict(list)
         for fork in forks:
             inflow = sum(v.visited.get(node, 1) for node in fork.nodes)
-            yield bool(fork.arcs) and pyo.quicksum(fork.arcs.values()) == inflow
+            yield bool(fork.arcs) and v.model.sum(fork.arcs.values()) == inflow
             for node, arc in fork.arcs.items():
                 arcs_in[node].append(arc)
         for node, arcs in arcs_in.items():
             if node != END and len(arcs) > 1:
-                yield pyo.quicksum(arcs) == v.visited[node]
+                yield v.model.sum(arcs) == v.visited[node]
+
+
+def _counts_follow_the_windows(v: Variables, forks: list[Fork]) -> Rows:
+    """By the end of a job's window there is one job more, and before its start there is not."""
+    source, *nodes = sorted(node for fork in forks for node in fork.nodes)
+    place = {node: at for at, node in enumerate([source, *nodes, END])}
+    done: list[Any] = [0]
+    for node in nodes:
+        done.append(v.new("jobs_so_far"))
+        yield done[-1] == done[-2] + v.visited[node]
+    for fork in forks:
+        first, *_, last = (place[node] for node in [*fork.arcs] * 2)
+        at = place[fork.nodes[0]]
+        yield done[first - 1] <= (done[at - 1] + 1 if at else 0)
+        if END not in fork.arcs:
+            yield done[last] >= done[place[fork.nodes[-1]]] + 1
 
 
 def _covering_slots(v: Variables, node: int) -> list[int]:
@@ -40,13 +58,14 @@ def a_covered_date_has_a_covering_job(v: Variables) -> Rows:
 def a_covering_job_counts_for_all_that_it_covers(v: Variables) -> Rows:
     """It meets each fixed date whose window it lies in, and restarts a floating clock.
 
-    A covered date may have a job all the same, which can pay only if that covers others.
+    A covered date may have a job all the same, which can pay only if that covers others, or if a
+    user asks for it.
     """
     nodes = v.graph.nodes
     covering = set().union(*v.graph.coverers)
     for task in (task for task in v.forks if v.graph.coverers[task]):
         is_fixed = v.graph.rules[task].is_fixed
-        if is_fixed and task in covering:
+        if is_fixed and (task in covering or v.scope.extension):
             continue
         groups = defaultdict(list)
         for node in v.graph.cover_nodes(task).tolist():
@@ -84,7 +103,7 @@ def pinned_jobs_start_on_their_pins(v: Variables) -> Rows:
     ]
     for slot, start, visited in pins:
         if slot in v.delays:
-            steps = (start - v.slots[slot].earliest) // graph.step
+            steps = (start - v.slots[slot].earliest) // v.step
             yield v.delays[slot] >= steps * visited
             yield v.delays[slot] <= steps + v.steps_in(slot) * (1 - visited)
 
@@ -105,9 +124,9 @@ def days_late(v: Variables) -> Any:
                     late = int(dates[nodes["day"][node]]) - int(origin["deadline"])
                     if late > 0:
                         terms.append(weight * late * arc)
-    return pyo.quicksum(terms)
+    return v.model.sum(terms)
 
 
 def lateness_is_within_its_limit(v: Variables) -> Rows:
-    if v.scope.most_late is not None:
+    if v.scope.most_late is not None and not v.scope.is_soft:
         yield days_late(v) <= v.scope.most_late

@@ -16,6 +16,7 @@ from grouping.calendar.milp.packing_rules import timed_slots_by_day
 from grouping.calendar.milp.variables import Variables
 from grouping.engine.kernel import Ints
 from grouping.engine.milp.backend import Rows
+from grouping.model.spans import subtract
 from grouping.rules.base.primitives import pairs_in
 
 
@@ -59,18 +60,25 @@ def declare_stops(v: Variables) -> list[Down]:
 
 def stops_hold_their_work(v: Variables, downs: list[Down]) -> Rows:
     for previous, down in itertools.pairwise([*downs[:1], *downs]):
-        before, after, *_ = v.graph.lines[down.line]
         if not down.slots:
             pausing = (index for index in previous.slots if v.slots[index].last_day > down.day)
             yield from (down.is_down >= v.jobs[index] for index in pausing)
         for index in down.slots:
-            slot = v.slots[index]
-            held = v.jobs[index]
-            delay = v.delay_hours(index)
-            begins = down.hours_to(slot.earliest - before) * held + delay
-            ends = down.hours_to(slot.earliest + slot.elapsed + after) * held + delay
-            yield down.begins <= (begins if slot.day == down.day else 0) + down.width * (1 - held)
-            yield down.ends >= (ends if slot.last_day == down.day else down.width * held)
+            begins, ends = _span(v, down, index)
+            yield down.begins <= begins
+            yield down.ends >= ends
+
+
+def _span(v: Variables, down: Down, index: int) -> tuple[Any, Any]:
+    """When a slot's job keeps the line down on that day. Without a job: from `width` to 0."""
+    before, after, *_ = v.graph.lines[down.line]
+    slot, held, delay = v.slots[index], v.jobs[index], v.delay_hours(index)
+    begins = down.hours_to(slot.earliest - before) * held + delay
+    ends = down.hours_to(slot.earliest + slot.elapsed + after) * held + delay
+    return (
+        (begins if slot.day == down.day else 0) + down.width * (1 - held),
+        ends if slot.last_day == down.day else down.width * held,
+    )
 
 
 def stops_outlast_their_work(v: Variables, downs: list[Down]) -> Rows:
@@ -175,3 +183,32 @@ def _cost_rows(v: Variables, down: Down, cost: Any, earlier: list[tuple[Down, fl
         yield credit <= end - counted_from + down.width * (1 - meets)
         credits.append(credit)
     yield cost >= down.ends - counted_from - sum(credits)
+
+
+def most_hours(v: Variables, downs: list[Down], rows: list[Any]) -> Any:
+    """The hours of one line's stops, from above. The other rules only bound them from below."""
+    hours, lasts, earlier = [], {}, defaultdict(list)
+    for one, other, offset in _overlapping(downs):
+        earlier[other.origin].append((one, offset))
+    for previous, down in itertools.pairwise([*downs[:1], *downs]):
+        big = 2 * down.width + max((o + d.width for d, o in earlier[down.origin]), default=0.0)
+
+        def greatest(*terms: Any, big: float = big) -> Any:
+            value, picks = v.new("greatest", (-big, big)), [v.flag("is_greatest") for _ in terms]
+            rows.append(sum(picks) == 1)
+            for term, pick in zip(terms, picks, strict=True):
+                rows.extend((value >= term, value <= term + big * (1 - pick)))
+            return value
+
+        pausing = (v.jobs[at] for at in previous.slots if v.slots[at].last_day > down.day)
+        spans = [_span(v, down, at) for at in down.slots]
+        spans = spans or [(down.width * (1 - held), down.width * held) for held in pausing]
+        first = -1 * greatest(*(-1 * begins for begins, _ in spans))
+        lasts[down.origin] = last = greatest(*(ends for _, ends in spans))
+        first = greatest(
+            first, *(lasts[one.origin] - offset for one, offset in earlier[down.origin])
+        )
+        shutdowns = list(_meeting(down, v.graph.lines[down.line].shutdowns))
+        for start, end in subtract([(0.0, down.width)], shutdowns):
+            hours.append(greatest(0, -1 * greatest(-1 * last, -end) - greatest(first, start)))
+    return v.model.sum(hours)

@@ -38,7 +38,7 @@ class SiteArchive(Archive):
         late = (task for task, _, _ in late_turns(site_of(self.instance), plan))
         return all(self.instance.allow_late and not task.statutory for task in late)
 
-    def _keep(self, score: Score) -> Entry | None:
+    def _keep(self, score: Score, objective: float) -> Entry | None:
         site = site_of(self.instance)
         late = sum(site.late_weight(task) * days for task, _, days in late_turns(site, score.plan))
         if self.entries and late > self.days_late:
@@ -46,7 +46,7 @@ class SiteArchive(Archive):
         if late < self.days_late:
             self.entries.clear()
         self.days_late = late
-        return super()._keep(score)
+        return super()._keep(score, objective)
 
     def _price_moves(self, steadiness: Steadiness, plan: Plan) -> float:
         """A job stays if its task still has one at that time, whatever its number now is."""

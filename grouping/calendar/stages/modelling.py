@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from grouping.calendar.milp.optimise import Found
+from grouping.calendar.milp.optimise import Found, slots_in
 from grouping.calendar.milp.variables import RouteCosts, Scope
 from grouping.calendar.stages.bounding import Bounding
 from grouping.calendar.stages.planner import Planner
@@ -48,14 +49,17 @@ def prove_lateness(planner: Planner, clock: Clock) -> None:
 
 
 def prove_downtime(planner: Planner, clock: Clock) -> None:
-    late = planner.archive.days_late
-    for found in _refine(planner, late, clock):
-        # Until a plan this punctual is known, the best may be later and have less downtime.
-        is_reachable = found.bound < math.inf and planner.graph.has_every_plan
-        if planner.holds_all_as_punctual and (is_reachable or planner.archive.entries):
-            planner.run.raise_bound(found.bound)
-        if planner.run.is_settled:
-            return
+    """A user who asks for more downtime than a plan needs is served by the exact model only."""
+    run, late = planner.run, planner.archive.days_late
+    extension = planner.archive.extension
+    for is_exact in (False, True) if extension and extension.may_gain_by_downtime else (False,):
+        for found in _refine(planner, late, clock, is_exact=is_exact):
+            # Until a plan this punctual is known, the best may be later and have less downtime.
+            is_reachable = found.bound < math.inf and planner.graph.has_every_plan
+            if planner.holds_all_as_punctual and (is_reachable or planner.archive.entries):
+                run.raise_objective_bound(found.bound)
+            if run.is_settled:
+                return
 
 
 def minimise_costs(planner: Planner, costs: RouteCosts, clock: Clock) -> None:
@@ -83,10 +87,15 @@ def solve_parts(planner: Planner, bounding: Bounding, clock: Clock) -> dict[int,
 
 
 def _refine(
-    planner: Planner, most_late: int | None, clock: Clock, costs: RouteCosts | None = None
+    planner: Planner,
+    most_late: int | None,
+    clock: Clock,
+    costs: RouteCosts | None = None,
+    is_exact: bool = False,
 ) -> Iterator[Found]:
     run, graph = planner.run, planner.graph
     scope = Scope(range(len(graph.activities)), most_late=most_late, costs=costs)
+    scope = replace(scope, extension=run.archive.extension, is_exact=is_exact)
     is_narrowed = costs or graph.first_days or (most_late is not None and graph.most_late)
     holds_every_plan = graph.has_every_plan and not is_narrowed
     with run.phase("model"):
@@ -105,14 +114,13 @@ def _offer(planner: Planner, found: Found) -> None:
     if found.routes is None:
         return
     graph = planner.graph
-    slots = graph.nodes["slot"][[node for route in found.routes.values() for node in route]]
-    slots = slots[slots >= 0]
+    slots = np.array(slots_in(graph, found.routes), dtype=np.int64)
     entry = None
     if all(slot in found.starts for slot in slots.tolist()):
         starts = np.array([found.starts[slot] for slot in slots.tolist()], dtype=np.int64)
         entry = planner.archive.offer(graph.plan_of(slots, starts))
         planner.run.report("model")
-    if planner.run.settings.method == "auto":
+    if planner.run.settings.method == "auto" and not planner.archive.extension:
         if entry is None:
             planner.search.adopt(planner.aim, found.routes, found.starts)
             if planner.is_ahead:

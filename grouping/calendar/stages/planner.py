@@ -12,6 +12,7 @@ import numpy as np
 
 from grouping.calendar.graph.graph import Graph
 from grouping.calendar.graph.seconds import HOUR, MARK
+from grouping.calendar.milp.documented import extension_on
 from grouping.calendar.milp.optimise import SiteOptimiser
 from grouping.calendar.search import warmup
 from grouping.calendar.search.budget import Budget
@@ -41,27 +42,30 @@ class SiteRun(Run):
 
 
 class Planner:
-    def __init__(self, run: SiteRun) -> None:
+    def __init__(self, run: SiteRun, known: SiteArchive | None = None) -> None:
+        """Its graph holds the best plan of `known`, which by default is the run's archive."""
+        known = known or run.archive
         self.run = run
         self.archive = run.archive
         self.site = site_of(run.instance)
         self._thread = threading.current_thread()
         self.may_wait = False
         """Whether statutory jobs may be late in the next graph. That is the last resort."""
-        if given := self.archive.best(Goal()):
+        if given := known.best(Goal()):
             first_days = first_days_of(self.site, given.plan)
             self.may_wait = any(task.statutory for task, _, _ in late_turns(self.site, given.plan))
         else:
             first_days = choose_first_dates(self.site)
-        self.use_graph(first_days, min(self.archive.days_late, self.site.horizon_days))
+        self.use_graph(first_days, min(known.days_late, self.site.horizon_days))
 
     @without_collection()
     def use_graph(self, first_days: Mapping[str, int], most_late: int) -> None:
         self.graph = Graph(self.site, first_days, most_late, self.may_wait)
         for stale in ("search", "aim", "jobs"):
             self.__dict__.pop(stale, None)
-        settings = self.run.settings
-        self.optimiser = SiteOptimiser(self.graph, settings.solver, settings.seed, settings.nodes)
+        self.optimiser = SiteOptimiser(self.graph, self.run.settings)
+        if self.run.extend:
+            self.archive.extension = extension_on(self.graph, self.run.extend)
 
     @cached_property
     def search(self) -> Search:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Generator
 from functools import partial
 from typing import TYPE_CHECKING
 
 from grouping.continuous.milp.jobs import Job
-from grouping.continuous.milp.variables import Variables
+from grouping.continuous.milp.times import Times
 from grouping.engine.milp.backend import Expression, Rows
 from grouping.engine.tangents import tangents
 from grouping.model.plan import Plan
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def expected_cost_rows(
-    v: Variables, costs: AgeCosts, near: Plan | None
+    v: Times, costs: AgeCosts, near: Plan | None
 ) -> Generator[Expression, None, Expression]:
     """Yields the rows that bound each interval's cost from below, and returns the sum."""
     instance = v.instance
@@ -32,7 +33,7 @@ def expected_cost_rows(
     likely_end = max([instance.horizon_hours, *(likely[j][1] for j in stopping if not j.optional)])
     end = v.continuous("end", {0: (instance.horizon_hours, latest)})[0]
     keys = [(job.index, is_last) for job in work for is_last in (0, 1)]
-    failures = v.continuous("failure_cost", dict.fromkeys(keys, (0, None)))
+    failures = v.continuous("failure_cost", dict.fromkeys(keys, (0, math.inf)))
 
     def rows(
         job: Job, is_last: bool, hours: Expression, span: Interval, most: float, off: Expression
@@ -74,7 +75,7 @@ def expected_cost_rows(
     return v.model.sum(failures.values()) + v.model.sum(prices)
 
 
-def _likely_stops(v: Variables, work: list[Job], near: Plan | None) -> dict[Job, Interval]:
+def _likely_stops(v: Times, work: list[Job], near: Plan | None) -> dict[Job, Interval]:
     """Each job's stop in the plan, or else if all are done alone and when due."""
     visits = {(x.activity.id, x.number): x for x in (trace(v.instance, near) if near else ())}
     likely: dict[Job, Interval] = {}

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
+from grouping.engine.milp.backend import Contradiction
 from grouping.instance import Instance
 from grouping.model.activity import Activity
 from grouping.model.due import due_after
 from grouping.model.instance_data import InstanceData
 from grouping.model.plan import Plan
 from grouping.model.spans import Interval, overlapping
-from grouping.model.times import DUST_HOURS
+from grouping.model.times import DUST_HOURS, EQUAL_HOURS
 from grouping.model.visit import Window
 from grouping.timing.continuous.windows import Windows, windows_of
 
@@ -35,6 +37,10 @@ class Decisions:
     order_of: Plan | None = None
     """Keep this plan's order within stops and around blackouts too. Only times are left."""
     part: Part | None = None
+    slots: Slots | None = None
+    """Only stops in these are open to the jobs."""
+    sequences: Sequences | None = None
+    """Only these may be the sequence of the stops."""
 
     @classmethod
     def of_plan(cls, instance: Instance, plan: Plan) -> Decisions:
@@ -59,6 +65,45 @@ class Part:
     until_hours: float
 
 
+class Slot(NamedTuple):
+    """A stop that may be made."""
+
+    end: float
+    tasks: Container[str] | None = None
+    """Those that it is open to; by default all."""
+    length: float = 0.0
+    """It is at least so long, if it is made."""
+
+
+class Slots(NamedTuple):
+    slots: Sequence[Slot]
+    """In order of their ends."""
+    relaxed_after_hours: float = math.inf
+    """A later slot may be taken by a fraction."""
+    until_hours: float = math.inf
+    """A job that can start later needs no slot."""
+    narrow: Container[str] = ()
+    """Tasks whose windows may fall between two slots. They need no relaxed slot either."""
+
+
+class Step(NamedTuple):
+    """One stop, which leads from one state to another."""
+
+    before: int
+    after: int
+    jobs: tuple[int, ...]
+    """Its members' indices. With none, the sequence ends."""
+    least_hours: float
+
+
+class Sequences(NamedTuple):
+    """A network whose paths from state 0 include every plan of up to some downtime."""
+
+    steps: Sequence[Step]
+    stops: Mapping[int, tuple[Interval, Interval]]
+    """By job: the range of its stop's start and that of its end."""
+
+
 @dataclass(eq=False)
 class Job:
     """One execution, or one planned shutdown. Ranges are hours, lowest and highest."""
@@ -66,7 +111,7 @@ class Job:
     index: int
     activity: Activity | None
     number: int = 1
-    previous: Job | None = None
+    previous: Job | None = field(default=None, repr=False)
     lead_time: float = 0.0
     """How long before its start the line goes down."""
     length: float = 0.0
@@ -183,11 +228,46 @@ def _bound_times(instance: Instance, jobs: list[Job], decisions: Decisions) -> N
         job.spare = max(0.0, longest - job.length) if job.stops_line else 0.0
         _bound_start(instance, job)
         _bound_stop(job, job.down[0] - job.spare, job.down[1] + job.spare)
-    if decisions.stops is None and not decisions.part and len(jobs) <= _MOST_JOBS_TO_TIGHTEN:
+    is_whole = decisions.stops is None and not (decisions.part or decisions.slots)
+    if is_whole and len(jobs) <= _MOST_JOBS_TO_TIGHTEN:
         for _ in range(_TIGHTENING_PASSES):
             _tighten_stops(instance, [job for job in jobs if job.stops_line])
     for job in jobs:
+        if decisions.sequences:
+            narrow(
+                instance, job, None if job.optional else decisions.sequences.stops.get(job.index)
+            )
         job.optional = job.optional and job.due[1] >= instance.horizon_hours - 1.0
+
+
+def narrow(instance: Instance, job: Job, stop: tuple[Interval, Interval] | None) -> None:
+    """To what follows from the job before, and from the ranges of its stop's start and end."""
+    starts, ends = job.stop_start, job.stop_end
+    if stop:
+        starts, ends = _common(starts, stop[0]), _common(ends, stop[1])
+    _bound_start(instance, job)
+    job.start = _common(
+        job.start, (starts[0] + job.lead_time, ends[1] - job.length + job.lead_time)
+    )
+    job.spare = max(0.0, min(job.spare, ends[1] - starts[0] - job.length))
+    _bound_stop(job, job.down[0] - job.spare, job.down[1] + job.spare)
+    job.stop_start, job.stop_end = _common(job.stop_start, starts), _common(job.stop_end, ends)
+
+
+def _common(one: Interval, other: Interval) -> Interval:
+    low, high = max(one[0], other[0]), min(one[1], other[1])
+    if low > high + EQUAL_HOURS:
+        raise Contradiction
+    return min(low, high), max(low, high)
+
+
+def chains_of(jobs: Sequence[Job]) -> list[list[Job]]:
+    """The jobs that stop the line, by task. The shutdowns count as one task."""
+    chains = defaultdict(list)
+    for job in jobs:
+        if job.stops_line:
+            chains[job.activity and job.activity.id].append(job)
+    return list(chains.values())
 
 
 def _bound_stop(job: Job, earliest: float, latest: float) -> None:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from grouping.continuous.milp.documented import in_model
 from grouping.continuous.milp.expected_cost import expected_cost_rows
-from grouping.continuous.milp.variables import Variables
+from grouping.continuous.milp.times import Times
 from grouping.engine.milp.backend import Expression, Rows
+from grouping.engine.milp.extension import Extension
 from grouping.engine.tangents import tangents
 from grouping.model.plan import Plan
 from grouping.results.scoring import Score, prices_of
@@ -20,7 +23,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Aim:
-    """A weighted sum to minimise, and caps on its parts."""
+    """A weighted sum to minimise, and caps on its parts. A user's objective stands for downtime."""
 
     downtime_weight: float = 1.0
     risk_weight: float = 0.0
@@ -31,18 +34,17 @@ class Aim:
     """Its jobs' and failures' costs are added."""
     near: Plan | None = None
     """The plan at whose ages risk is linearised; without one, at the due ages."""
+    cutoff: float = math.inf
+    """In slots, no solution is wanted that is not below this."""
+    is_soft: bool = False
+    """Whether a user's constraints may be broken, at a price."""
 
 
-def objective_rows(v: Variables, aim: Aim) -> Rows:
+def objective_rows(v: Times, aim: Aim, extension: Extension | None) -> Rows:
     """Set the objective, and yield the rows that define its parts."""
-    lengths = v.continuous("stop_length", {job.index: (0, None) for job in v.leaders})
-    for job in v.leaders:
-        follows = 1 - v.leads(job)
-        whole = v.stop_end(job) - v.stop_start(job)
-        yield lengths[job.index] >= whole - (job.length + job.spare) * follows
-        yield lengths[job.index] >= job.length * v.leads(job)
-    shutdowns = sum(job.length for job in v.jobs if job.activity is None)
-    downtime = v.model.sum(lengths.values()) - shutdowns
+    downtime = v.downtime
+    if extension:
+        downtime = extension.impose(v.model, in_model(v), aim.is_soft)
     total = aim.downtime_weight * downtime
     if aim.most_downtime is not None:
         yield downtime <= aim.most_downtime
@@ -50,7 +52,7 @@ def objective_rows(v: Variables, aim: Aim) -> Rows:
         costs = ((j.activity.preventive_cost or 0.0) * v.planned(j) for j in v.jobs if j.activity)
         total += aim.preventive_weight * sum(costs)
     if aim.risk_weight or aim.most_risk is not None:
-        work = {job.index: (0, None) for job in v.jobs if job.activity}
+        work = {job.index: (0, math.inf) for job in v.jobs if job.activity}
         failure, life = v.continuous("failure_risk", work), v.continuous("life_lost", work)
         offset = yield from _risk_rows(v, aim.near, failure, life)
         risk = v.model.sum(failure.values()) + v.model.sum(life.values()) + offset
@@ -62,9 +64,7 @@ def objective_rows(v: Variables, aim: Aim) -> Rows:
     v.model.minimise(total)
 
 
-def _risk_rows(
-    v: Variables, near: Plan | None, failure: Expression, life: Expression
-) -> Expression:
+def _risk_rows(v: Times, near: Plan | None, failure: Expression, life: Expression) -> Expression:
     """Bound each job's risk by tangents. Returns what to add for the sum to be exact at `near`."""
     prices = prices_of(v.instance)
     expected: dict[tuple[str, int], tuple[float, float]] = {}

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 from grouping.clock import Clock
 from grouping.continuous.milp.jobs import Decisions
 from grouping.continuous.milp.model import build, read_plan
 from grouping.continuous.milp.objective import Aim
 from grouping.engine import milp
-from grouping.engine.milp.backend import DEFAULT_SOLVER, Answer, Contradiction, TooLarge
-from grouping.engine.milp.highs_backend import HighsBackend
+from grouping.engine.milp.backend import DEFAULT_SOLVER, Contradiction, TooLarge
+from grouping.engine.milp.extension import Extension
+from grouping.engine.run import Settings
 from grouping.instance import Instance
 from grouping.model.plan import STOP_GAP_HOURS, Plan
 from grouping.results.result import Ending
@@ -36,11 +36,9 @@ class Optimiser:
     """The model of one instance, under any decisions and aim."""
 
     instance: Instance
-    solver: str = DEFAULT_SOLVER
-    seed: int = 0
-    nodes: int | None = None
-    """A limit on branching that, unlike the clock, gives the same result each time."""
+    settings: Settings = field(default_factory=Settings)
     on_failure: Callable[[str], None] = lambda _: None
+    extension: Extension | None = None
 
     def run(
         self,
@@ -50,34 +48,24 @@ class Optimiser:
         gap: float = STOP_GAP_HOURS,
         on_bounds: Callable[[float, float], None] | None = None,
     ) -> Optimum:
-        is_direct = decisions.stops is not None and self.solver == DEFAULT_SOLVER
-        model: Any = HighsBackend() if is_direct else milp.pyomo_backend.PyomoBackend()
+        settings = self.settings
+        is_whole = decisions.stops is None and not (decisions.slots or decisions.sequences)
+        model = milp.backends.backend_for(settings.solver, is_whole)
         try:
-            variables = build(model, self.instance, decisions, aim, clock.share(_BUILD_SHARE), gap)
+            building = clock.share(_BUILD_SHARE)
+            v = build(model, self.instance, decisions, aim, building, gap, self.extension)
         except Contradiction:
             return Optimum(None, math.inf)
         except TooLarge:
             return Optimum(None, -math.inf, too_large=True, ended_by="time limit")
-        if is_direct:
-            answer = model.solve(clock, self.seed, self.nodes)
+        if decisions.slots:
+            answer = model.dive(clock, settings.seed, settings.nodes, aim.cutoff)
         else:
-            answer = self._through_pyomo(model.model, decisions, clock, on_bounds)
-        plan = read_plan(variables) if answer.has_solution else None
-        return Optimum(plan, answer.bound, ended_by=answer.ended_by)
-
-    def _through_pyomo(
-        self,
-        model: Any,
-        decisions: Decisions,
-        clock: Clock,
-        on_bounds: Callable[[float, float], None] | None,
-    ) -> Answer:
-        solver = milp.pyomo_solver
-        answer = solver.run(model, self.solver, clock, self.seed, self.nodes, on_bounds)
+            answer = model.solve(clock, settings.seed, settings.nodes, on_bounds)
         if answer.failure:
             self.on_failure(answer.failure)
-        # A big-M leaks, and other solvers write their times to a few digits only.
-        if answer.has_solution and not decisions.part:
-            solver.fix_integers(model)
-            solver.run(model, DEFAULT_SOLVER, Clock())
-        return answer
+        may_leak = decisions.stops is None or self.extension or settings.solver != DEFAULT_SOLVER
+        if answer.has_solution and may_leak and not (decisions.part or decisions.slots):
+            model.solve_for_reals()
+        plan = read_plan(v) if answer.has_solution else None
+        return Optimum(plan, answer.bound, ended_by=answer.ended_by)

@@ -11,7 +11,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from grouping.continuous.milp.jobs import Job
-from grouping.continuous.milp.variables import MOST_PAIRS, Variables, at_most, meeting_pairs
+from grouping.continuous.milp.times import at_most
+from grouping.continuous.milp.variables import MOST_PAIRS, Variables, meeting_pairs
 from grouping.engine.milp.backend import Expression, Rows, TooLarge
 from grouping.model.spans import Interval, overlapping, subtract
 from grouping.model.times import DUST_HOURS, EQUAL_HOURS

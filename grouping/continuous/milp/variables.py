@@ -1,32 +1,29 @@
-"""The model's variables, and the expressions that its rules share."""
+"""The pairwise form's variables, and the expressions that its rules share."""
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from grouping.continuous.milp.jobs import Decisions, Job, list_jobs
-from grouping.engine.milp.backend import Backend, Expression, Range, Rows, TooLarge
+from grouping.continuous.milp.times import Times
+from grouping.engine.milp.backend import Backend, Expression, TooLarge
 from grouping.instance import Instance
-from grouping.model.due import due_after
 from grouping.model.spans import Interval
 from grouping.model.times import DUST_HOURS
 
 MOST_PAIRS = 150_000
 
 
-class Variables:
+class Variables(Times):
     """A stop is named after its longest member, its leader, and the other members join it."""
 
     def __init__(
         self, instance: Instance, decisions: Decisions, gap: float, model: Backend
     ) -> None:
-        self.instance, self.decisions, self.gap = instance, decisions, gap
-        self.model = model
-        self.jobs = list_jobs(instance, decisions)
-        self.stopping = [job for job in self.jobs if job.stops_line]
-        self.stopping.sort(key=lambda job: -job.length)
+        super().__init__(instance, decisions, gap, model, list_jobs(instance, decisions))
         self.settled_stops: dict[int, list[Job]] = defaultdict(list)
         for job in self.stopping:
             if job.stop is not None:
@@ -37,13 +34,13 @@ class Variables:
             self.free, lambda job: (job.stop_start[0], job.stop_end[1] + gap)
         )
         """Pairs (longer, shorter) whose stops may be the same or come in either order."""
-
-        self._start = self.continuous("start", {job.index: job.start for job in self.jobs})
-        self._stop_start = self.continuous(
-            "stop_start", {j.index: j.stop_start for j in self.leaders}
+        times = self.own_stop_times(self.leaders)
+        self.stop_times = {job: times[self._keeper(job)] for job in self.stopping}
+        self.lengths = self.continuous(
+            "stop_length", {j.index: (0, math.inf) for j in self.leaders}
         )
-        self._stop_end = self.continuous("stop_end", {j.index: j.stop_end for j in self.leaders})
-        self._planned = self.binary("planned", [job.index for job in self.jobs if job.optional])
+        shutdowns = sum(job.length for job in self.jobs if job.activity is None)
+        self.downtime = model.sum(self.lengths.values()) - shutdowns
         self._leads = self.binary("leads", [job.index for job in self.free])
         self._joins = self.binary("joins", [(e.index, f.index) for f, e in self.neighbours])
         self.followers: dict[Job, list[Job]] = defaultdict(list)
@@ -53,39 +50,11 @@ class Variables:
             self.hosts[member].append(leader)
         self._ranks: Any = None
 
-    def continuous(self, name: str, ranges: Mapping[Any, Range]) -> Any:
-        def in_order(low: float, high: float | None) -> Range:
-            return (high, low) if high is not None and 0 < low - high < DUST_HOURS else (low, high)
-
-        return self.model.continuous(name, {key: in_order(*ends) for key, ends in ranges.items()})
-
-    def binary(self, name: str, keys: Sequence[Any]) -> Any:
-        return self.model.binary(name, keys)
-
-    def start(self, job: Job) -> Expression:
-        return self._start[job.index]
-
-    def down_from(self, job: Job) -> Expression:
-        return self.start(job) - job.lead_time
-
-    def down_to(self, job: Job) -> Expression:
-        return self.start(job) + (job.length - job.lead_time)
-
-    def stop_start(self, job: Job) -> Expression:
-        if job.stops_line:
-            return self._stop_start[self._keeper(job).index]
-        return self.down_from(job)
-
-    def stop_end(self, job: Job) -> Expression:
-        return self._stop_end[self._keeper(job).index] if job.stops_line else self.down_to(job)
-
-    def due(self, job: Job) -> Expression:
-        if job.previous is None or job.activity is None:
-            return job.due[0]
-        return due_after(job.activity, self.stop_end(job.previous))
-
-    def planned(self, job: Job) -> Expression:
-        return self._planned[job.index] if job.optional else 1
+    def company(self, job: Job) -> Expression:
+        if job.stop is not None:
+            return int(len(self.settled_stops[job.stop]) > 1)
+        guests = sum(self.joined(member, job) for member in self.followers[job])
+        return guests + sum(self.joined(job, host) for host in self.hosts[job])
 
     def leads(self, job: Job) -> Expression:
         return self._leads[job.index] if job.stop is None else int(self._keeper(job) is job)
@@ -108,12 +77,6 @@ class Variables:
 
     def _keeper(self, job: Job) -> Job:
         return job if job.stop is None else self.settled_stops[job.stop][0]
-
-
-def at_most(low: Expression, high: Expression, when: Expression, worst: float) -> Rows:
-    """low <= high where `when` is 1. `worst` is the most that low - high can be."""
-    if worst > DUST_HOURS:
-        yield low <= high + worst * (1 - when)
 
 
 def may_precede(earliest: float, latest: float) -> bool:

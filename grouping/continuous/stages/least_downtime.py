@@ -11,7 +11,13 @@ from grouping.continuous.milp.objective import Aim
 from grouping.continuous.search.bounds import counting_bound
 from grouping.continuous.search.line_arrays import TICKS_PER_HOUR, to_ticks
 from grouping.continuous.search.rising import rising_bounds
-from grouping.continuous.stages.modelling import before_retiming, retime, solve_whole
+from grouping.continuous.stages.matheuristic import Spans
+from grouping.continuous.stages.modelling import (
+    before_retiming,
+    retime,
+    solve_by_sequences,
+    solve_whole,
+)
 from grouping.continuous.stages.proof import can_prove, prove
 from grouping.continuous.stages.punctual import offer_punctual_plan
 from grouping.continuous.stages.run import LineRun
@@ -22,6 +28,7 @@ from grouping.continuous.stages.searching import (
     mend_from_nothing,
 )
 from grouping.engine.kernel_tools import Weights
+from grouping.engine.matheuristic import step_clock
 
 _MOST_TASKS_PROVED_AT_ONCE = 5
 _MOST_TASKS_LIKELY_PROVED = 10
@@ -38,6 +45,8 @@ _FIRST_PLAN, _SECOND_TRY = 0.5, 0.3
 _SEARCH_BEFORE_A_PROOF, _LIKELY_PROOF, _UNLIKELY_PROOF = 0.2, 0.8, 0.3
 _SEARCH_BEFORE_THE_MODEL, _SMALL_MODEL = 0.3, 0.7
 _RISING_BOUND = 0.85
+_SEQUENCES, _GLANCE, _RELAXING = 0.7, 0.2, 0.8
+_GLANCE_SECONDS = 2.0
 _MOST_KEPT_FOR_RETIMING = 0.1
 
 
@@ -53,7 +62,7 @@ def find_any_plan(run: LineRun) -> None:
 
 def minimise_downtime(run: LineRun, clock: Clock) -> None:
     if run.settings.method == "milp":
-        solve_whole(run, Aim(), clock)
+        minimise_by_model(run, clock)
         return
     if not run.archive.entries:
         widest = _BEAM_BEFORE_A_PROOF if can_prove(run) else _BEAM
@@ -75,6 +84,24 @@ def minimise_downtime(run: LineRun, clock: Clock) -> None:
         with nullcontext() if is_exhausted else _rising_bound(run, clock.share(_RISING_BOUND)):
             _search(run, clock, run.settings.iterations)
         run.end_at_limit()
+
+
+def minimise_by_model(run: LineRun, clock: Clock) -> None:
+    """Sequences prove a small line, and spans plan a large one. The whole model has the rest."""
+    if not (run.is_settled or run.archive.has_own_objective):
+        solve_by_sequences(run, clock.share(_SEQUENCES))
+    if run.executions <= _MOST_EXECUTIONS_FOR_WHOLE_MILP and not run.is_settled:
+        solve_whole(
+            run, Aim(), step_clock(run, clock, min(_GLANCE_SECONDS, _GLANCE * clock.remaining))
+        )
+    if not run.is_settled:
+        with run.phase("model"):
+            spans = Spans(run)
+            if not run.archive.incumbent:
+                spans.relax_and_fix(clock.share(_RELAXING))
+            spans.improve(clock)
+    if not (run.is_settled or clock.expired):
+        solve_whole(run, Aim(), clock)
 
 
 def _try_to_prove(run: LineRun, clock: Clock) -> bool:

@@ -2,23 +2,34 @@
 
 from __future__ import annotations
 
+import math
+from contextlib import suppress
 from dataclasses import replace
+
+import numpy as np
 
 from grouping.clock import Clock
 from grouping.continuous.milp.jobs import Decisions, Member
 from grouping.continuous.milp.objective import Aim
+from grouping.continuous.milp.sequences import Network
 from grouping.continuous.search.line_arrays import TICKS_PER_HOUR
 from grouping.continuous.search.running import place_running_work
 from grouping.continuous.stages.run import LineRun
 from grouping.engine.archive import Entry
+from grouping.engine.milp.backend import TooLarge
 from grouping.model.plan import STOP_GAP_HOURS, Plan
 from grouping.model.times import EQUAL_HOURS
+from grouping.results.result import PROOF_HOURS
 
 _LEAST_SECONDS, _SECONDS_PER_EXECUTION = 0.1, 8e-4
 """A cautious figure for building and solving the model when only times are left to decide."""
 _WORTH_TRYING = 0.6
 """The share of that figure below which it is not tried."""
 _GAPS = (STOP_GAP_HOURS, 1.01 * EQUAL_HOURS)
+_LEAST_GAIN = PROOF_HOURS / 2
+_FIRST_STEPS, _MORE_STEPS, _MOST_STEPS = 60, 2, 20_000
+_WIDER = 1.05
+"""Each network holds plans of up to so many times the bound."""
 
 
 def before_retiming(run: LineRun, clock: Clock, most_share: float) -> Clock:
@@ -35,14 +46,57 @@ def solve_whole(run: LineRun, aim: Aim, clock: Clock) -> Entry | None:
     """The whole MILP, with nothing settled."""
     is_plain = aim == Aim()
     with run.phase("model"):
-        listener = run.hear_solver if is_plain else None
-        optimum = run.optimiser.run(Decisions(), aim, clock, on_bounds=listener)
+        listener = run.hear_solver if is_plain and not run.archive.has_own_objective else None
+        better = _better_than_known(run) if is_plain else aim
+        optimum = run.optimiser.run(Decisions(), better, clock, on_bounds=listener)
     if is_plain:
-        run.raise_bound(optimum.bound)
+        run.raise_objective_bound(min(optimum.bound, _cap_of(better)))
     run.end(optimum.ended_by)
     if optimum.too_large and is_plain:
         run.note_too_large()
-    return _offer(run, optimum.plan)
+    return offer(run, optimum.plan)
+
+
+def _better_than_known(run: LineRun) -> Aim:
+    least = run.archive.least_objective
+    return Aim(most_downtime=None if least is None else least - _LEAST_GAIN)
+
+
+def _cap_of(aim: Aim) -> float:
+    return math.inf if aim.most_downtime is None else aim.most_downtime
+
+
+def solve_by_sequences(run: LineRun, clock: Clock) -> None:
+    """The model on ever more of the sequences of stops, those that may have least downtime first.
+
+    It ends early where the line is too large for that.
+    """
+    with run.phase("model"), suppress(TooLarge):
+        network = Network(run.instance)
+        run.raise_bound(
+            network.roughly(network.most_downtime + 1, clock).through.min(initial=math.inf)
+        )
+        size = _FIRST_STEPS
+        while not run.is_settled:
+            cap = min(_cap_of(_better_than_known(run)), _WIDER * run.bound + 1)
+            paths = network.within(cap, clock)
+            through = np.sort(paths.through[paths.through < cap])
+            run.raise_bound(through.min(initial=cap))
+            while run.bound < cap and not run.is_settled:
+                untried = through[size:][through[size:] > run.bound + PROOF_HOURS]
+                below = untried.min(initial=cap)
+                if (size := _MORE_STEPS * int((through < below).sum())) > _MOST_STEPS:
+                    return
+                aim = _better_than_known(run)
+                sequences = network.sequences(paths, below)
+                optimum = run.optimiser.run(Decisions(sequences=sequences), aim, clock)
+                offer(run, optimum.plan)
+                run.raise_bound(min(below, optimum.bound, _cap_of(aim)))
+                run.end(optimum.ended_by)
+                if run.bound < below and not run.is_settled:
+                    return
+            if run.bound > network.most_downtime + PROOF_HOURS:
+                run.raise_bound(math.inf)
 
 
 def time_sequence(run: LineRun, stops: list[int], clock: Clock) -> Entry | None:
@@ -56,7 +110,7 @@ def time_sequence(run: LineRun, stops: list[int], clock: Clock) -> Entry | None:
     decisions = Decisions(stops=[[m for i, m in enumerate(members) if s >> i & 1] for s in stops])
     with run.phase("model"):
         for gap in _GAPS:
-            if entry := _offer(run, run.optimiser.run(decisions, Aim(), clock, gap).plan):
+            if entry := offer(run, run.optimiser.run(decisions, Aim(), clock, gap).plan):
                 return entry
     return None
 
@@ -65,17 +119,22 @@ def retime(run: LineRun, entry: Entry, aim: Aim, clock: Clock) -> Entry:
     """Let the model choose the plan's times anew. Returns the plan itself if there is no time."""
     if clock.lacks(_WORTH_TRYING * _retiming_seconds(run)):
         return entry
+    return retimed(run, entry.plan, replace(aim, near=entry.plan), clock) or entry
+
+
+def retimed(run: LineRun, plan: Plan, aim: Aim, clock: Clock) -> Entry | None:
     with run.phase("model"):
-        decisions = Decisions.of_plan(run.instance, entry.plan)
-        optimum = run.optimiser.run(decisions, replace(aim, near=entry.plan), clock)
-    return _offer(run, optimum.plan) or entry
+        optimum = run.optimiser.run(Decisions.of_plan(run.instance, plan), aim, clock)
+    return offer(run, optimum.plan)
 
 
-def _offer(run: LineRun, plan: Plan | None) -> Entry | None:
+def offer(run: LineRun, plan: Plan | None) -> Entry | None:
     """The model leaves running work anywhere that the rules allow. Planners want it near its due
     time and outside blackouts, so it is placed again where that works."""
     if plan is not None and plan.running:
         stopped = [execution for stop in plan.stops for execution in stop.executions]
         running, has_room = place_running_work(run.instance, stopped)
-        plan = Plan(plan.stops, tuple(running)) if has_room else plan
+        entry = run.archive.offer(Plan(plan.stops, tuple(running)) if has_room else None)
+        if entry and not run.archive.has_own_objective:
+            return entry
     return run.archive.offer(plan)

@@ -31,8 +31,7 @@ class LineRun(Run):
 
     @cached_property
     def optimiser(self) -> Optimiser:
-        settings = self.settings
-        return Optimiser(self.instance, settings.solver, settings.seed, settings.nodes, self.note)
+        return Optimiser(self.instance, self.settings, self.note, self.archive.extension)
 
     @cached_property
     def executions(self) -> int:

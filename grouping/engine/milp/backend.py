@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -18,7 +18,9 @@ Expression = Any
 """Of the library in use, or a plain number where the decision is settled."""
 Rows = Iterator[Expression]
 """Comparisons, or tuples of a lowest value, an expression and a highest."""
-Range = tuple[float, float | None]
+Range = tuple[float, float]
+Listener = Callable[[float, float], None]
+"""It hears the best objective and the bound as they change."""
 
 
 class TooLarge(Exception):
@@ -45,7 +47,12 @@ class Answer:
 class Backend(Protocol):
     def continuous(self, name: str, ranges: Mapping[Any, Range]) -> Any: ...
 
+    def integer(self, name: str, ranges: Mapping[Any, Range]) -> Any: ...
+
     def binary(self, name: str, keys: Sequence[Any]) -> Any: ...
+
+    def variable(self, name: str, ends: Range, is_whole: bool) -> Expression:
+        """One more of a numbered family."""
 
     def sum(self, terms: Iterable[Expression]) -> Expression: ...
 
@@ -54,7 +61,22 @@ class Backend(Protocol):
     def minimise(self, objective: Expression) -> None: ...
 
     def value(self, expression: Expression) -> float | None:
-        """None for a variable that no row mentions, since the solver never sees it."""
+        """It may be None for a variable that no row mentions."""
+
+    def solve(
+        self,
+        clock: Clock,
+        seed: int = 0,
+        nodes: int | None = None,
+        on_bounds: Listener | None = None,
+    ) -> Answer:
+        """Minimise, within a limit on branching that gives the same result each time."""
+
+    def dive(self, clock: Clock, seed: int, nodes: int | None, cutoff: float) -> Answer:
+        """Look for a good solution below the cutoff, where the relaxation is tight."""
+
+    def solve_for_reals(self) -> None:
+        """With the solution's integers fixed, which frees its times of big-M leaks."""
 
 
 def binding(rows: Rows, clock: Clock) -> Rows:

@@ -7,20 +7,28 @@ model, and a small solve need not import Pyomo at all.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import highspy
 import numpy as np
 
 from grouping.clock import Clock
-from grouping.engine.milp.backend import ABSOLUTE_GAP, ENDLESS_SECONDS, Answer, Expression, Range
+from grouping.engine.milp.backend import (
+    ABSOLUTE_GAP,
+    ENDLESS_SECONDS,
+    Answer,
+    Expression,
+    Listener,
+    Range,
+)
 from grouping.engine.milp.linear import Linear, linear_sum
 from grouping.results.result import Ending
 
 # The jump heuristic has a fixed cost, which is half of the time that such a model takes.
 _FOR_SETTLED_STOPS = {"output_flag": False, "mip_heuristic_run_feasibility_jump": False}
-_ROWS_WORTH_PRESOLVING = 1000
+_ROWS_WORTH_PRESOLVING, _ROWS_WORTH_AN_INTERIOR_POINT = 1000, 4000
+_WHOLE = 1e-6
 _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 _ENDINGS: dict[str, Ending] = {
     "kTimeLimit": "time limit",
@@ -33,19 +41,24 @@ class HighsBackend:
     sum = staticmethod(linear_sum)
 
     def __init__(self) -> None:
-        self._columns: list[tuple[float, float, bool]] = []
+        self._columns: list[tuple[float, float, bool]] = [(0.0, 0.0, False)]
+        """One is fixed at 0, since HiGHS does not look at the rows of a model without any."""
         self._rows: list[tuple[float, Linear, float]] = []
         self._objective = Linear({})
-        self._solution: dict[int, float] = {}
+        self._solution: Sequence[float] = ()
 
     def continuous(self, name: str, ranges: Mapping[Any, Range]) -> Any:
-        return {
-            key: self._column(low, math.inf if high is None else high, False)
-            for key, (low, high) in ranges.items()
-        }
+        return {key: self.variable(name, ends, False) for key, ends in ranges.items()}
+
+    def integer(self, name: str, ranges: Mapping[Any, Range]) -> Any:
+        return {key: self.variable(name, ends, True) for key, ends in ranges.items()}
 
     def binary(self, name: str, keys: Sequence[Any]) -> Any:
-        return {key: self._column(0.0, 1.0, True) for key in dict.fromkeys(keys)}
+        return self.integer(name, dict.fromkeys(keys, (0.0, 1.0)))
+
+    def variable(self, name: str, ends: Range, is_whole: bool) -> Linear:
+        self._columns.append((*ends, is_whole))
+        return Linear({len(self._columns) - 1: 1.0})
 
     def add(self, name: str, rows: Iterable[Expression]) -> None:
         self._rows += rows
@@ -53,39 +66,84 @@ class HighsBackend:
     def minimise(self, objective: Expression) -> None:
         self._objective = linear_sum([objective])
 
-    def value(self, expression: Expression) -> float | None:
+    def value(self, expression: Expression) -> float:
         linear = linear_sum([expression])
-        if not linear.factors.keys() <= self._solution.keys():
-            return None
         return linear.constant + sum(self._solution[c] * f for c, f in linear.factors.items())
 
-    def solve(self, clock: Clock, seed: int, nodes: int | None) -> Answer:
+    def solve(
+        self,
+        clock: Clock,
+        seed: int = 0,
+        nodes: int | None = None,
+        on_bounds: Listener | None = None,
+    ) -> Answer:
         highs = highspy.Highs()
-        matrix = self._matrix()
         for name, value in (_FOR_SETTLED_STOPS | options(clock, seed, nodes)).items():
             highs.setOptionValue(name, value)
         is_mixed = any(is_whole for *_, is_whole in self._columns)
         if not is_mixed and len(self._rows) < _ROWS_WORTH_PRESOLVING:
             highs.setOptionValue("presolve", "off")
-        watch(highs, clock)
-        highs.passModel(matrix)
+        watch(highs, clock, on_bounds)
+        highs.passModel(self._matrix())
         highs.run()
         status = highs.getModelStatus().name
         info = highs.getInfo()
         if status in ("kInfeasible", "kUnboundedOrInfeasible"):
             return Answer(False, math.inf)
-        has_solution = status == "kModelEmpty" or info.primal_solution_status == _FEASIBLE
-        if has_solution:
-            values = highs.getSolution().col_value
-            self._solution = {column: values[column] for column in set(matrix.a_matrix_.index_)}
+        if has_solution := info.primal_solution_status == _FEASIBLE:
+            self._solution = highs.getSolution().col_value
         bound = info.objective_function_value if status == "kOptimal" else -math.inf
         return Answer(
             has_solution, info.mip_dual_bound if is_mixed else bound, ending_of(highs, clock)
         )
 
-    def _column(self, low: float, high: float, is_whole: bool) -> Linear:
-        self._columns.append((low, high, is_whole))
-        return Linear({len(self._columns) - 1: 1.0})
+    def dive(self, clock: Clock, seed: int, nodes: int | None, cutoff: float) -> Answer:
+        """Solve the relaxation, round up the integer that is nearest to that, and so on.
+
+        That finds a good solution long before branching would, which takes over at a dead end.
+        """
+        highs, matrix = highspy.Highs(), self._matrix()
+        matrix.integrality_ = []
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue(
+            "solver", "ipm" if len(self._rows) > _ROWS_WORTH_AN_INTERIOR_POINT else "simplex"
+        )
+        highs.passModel(matrix)
+        whole = np.flatnonzero([is_whole for *_, is_whole in self._columns])
+        lowest, highest = np.array(matrix.col_lower_), np.array(matrix.col_upper_)
+        rounded_down = None
+        while not clock.expired:
+            seconds = highs.getRunTime() + min(clock.remaining, ENDLESS_SECONDS)
+            highs.setOptionValue("time_limit", seconds)
+            highs.run()
+            highs.setOptionValue("solver", "simplex")
+            if highs.getModelStatus().name == "kOptimal":
+                if highs.getInfo().objective_function_value >= cutoff:
+                    return Answer(False, -math.inf)
+                solution = np.array(highs.getSolution().col_value)
+                shares = (solution[whole] + _WHOLE) % 1
+                if shares.max(initial=0.0) < 2 * _WHOLE:
+                    self._solution = solution.tolist()
+                    return Answer(True, -math.inf)
+                column = whole[shares.argmax()]
+                rounded_down = column, lowest[column], math.floor(solution[column])
+                lowest[column] = math.ceil(solution[column])
+            elif rounded_down:
+                column, lowest[column], highest[column] = rounded_down
+                rounded_down = None
+            elif not clock.expired:
+                return self.solve(clock, seed, nodes)
+            else:
+                break
+            highs.changeColBounds(column, lowest[column], highest[column])
+        return Answer(False, -math.inf, "time limit")
+
+    def solve_for_reals(self) -> None:
+        self._columns = [
+            (round(value), round(value), False) if column[2] else column
+            for column, value in zip(self._columns, self._solution, strict=True)
+        ]
+        self.solve(Clock())
 
     def _matrix(self) -> Any:
         lp = highspy.HighsLp()
@@ -118,9 +176,7 @@ def options(clock: Clock, seed: int, nodes: int | None) -> dict[str, Any]:
     } | ({} if nodes is None else {"mip_max_nodes": nodes})
 
 
-def watch(
-    highs: Any, clock: Clock, on_bounds: Callable[[float, float], None] | None = None
-) -> None:
+def watch(highs: Any, clock: Clock, on_bounds: Listener | None = None) -> None:
     """Let the clock end a solve. `on_bounds` hears the best objective and the bound."""
 
     def look(event: Any) -> None:

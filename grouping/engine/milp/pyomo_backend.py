@@ -36,8 +36,20 @@ class PyomoBackend:
     def continuous(self, name: str, ranges: Mapping[Any, Range]) -> Any:
         return self._named(name, pyo.Var(list(ranges), bounds=dict(ranges)))
 
+    def integer(self, name: str, ranges: Mapping[Any, Range]) -> Any:
+        return self._named(name, pyo.Var(list(ranges), domain=pyo.Integers, bounds=dict(ranges)))
+
     def binary(self, name: str, keys: Sequence[Any]) -> Any:
         return self._named(name, pyo.Var(keys, domain=pyo.Binary))
+
+    def variable(self, name: str, ends: Range, is_whole: bool) -> Expression:
+        if (family := self.model.component(name)) is None:
+            family = self._named(name, pyo.VarList())
+        variable = family.add()
+        variable.bounds = ends
+        if is_whole:
+            variable.domain = pyo.Binary if ends == (0, 1) else pyo.Integers
+        return variable
 
     def add(self, name: str, rows: Iterable[Expression]) -> None:
         add_rows(self.model, name, rows)

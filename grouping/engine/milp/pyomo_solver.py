@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 from grouping.clock import Clock
 from grouping.engine import milp
 from grouping.engine.milp import highs_backend
-from grouping.engine.milp.backend import DEFAULT_SOLVER, Answer
-from grouping.engine.milp.pyomo_backend import pyo, quiet
+from grouping.engine.milp.backend import DEFAULT_SOLVER, Answer, Listener
+from grouping.engine.milp.pyomo_backend import PyomoBackend, pyo, quiet
 
 # isort: split
 # These come last, since `pyomo_backend` must be the first to import Pyomo.
@@ -18,32 +17,39 @@ from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.contrib.solver.solvers.highs import Highs
 
 
-def run(
-    model: Any,
-    solver: str,
-    clock: Clock,
-    seed: int = 0,
-    nodes: int | None = None,
-    on_bounds: Callable[[float, float], None] | None = None,
-) -> Answer:
-    """Minimise. `on_bounds` hears the best objective and the bound as they change."""
-    if next(model.component_data_objects(pyo.Constraint), None) is None:
-        return Answer(True, pyo.value(model.objective))
-    with quiet():
-        if solver == DEFAULT_SOLVER:
-            answer = _run_highs(model, clock, seed, nodes, on_bounds)
-        else:
-            answer = milp.other_solvers.run(model, solver, clock)
-    if answer.ended_by == "time limit":
-        clock.cut_short.set()
-    return answer
+class PyomoSolver(PyomoBackend):
+    def __init__(self, solver: str = DEFAULT_SOLVER) -> None:
+        super().__init__()
+        self.solver = solver
 
+    def solve(
+        self,
+        clock: Clock,
+        seed: int = 0,
+        nodes: int | None = None,
+        on_bounds: Listener | None = None,
+    ) -> Answer:
+        if next(self.model.component_data_objects(pyo.Constraint), None) is None:
+            return Answer(True, pyo.value(self.model.objective))
+        with quiet():
+            if self.solver == DEFAULT_SOLVER:
+                answer = _run_highs(self.model, clock, seed, nodes, on_bounds)
+            else:
+                answer = milp.other_solvers.run(self.model, self.solver, clock)
+        if answer.ended_by == "time limit":
+            clock.cut_short.set()
+        return answer
 
-def fix_integers(model: Any) -> None:
-    """Fix the solution's integers, so that a second solve frees its times of big-M leaks."""
-    for variable in model.component_data_objects(pyo.Var):
-        if variable.is_integer():
-            variable.fix(round(variable.value or 0))
+    def dive(self, clock: Clock, seed: int, nodes: int | None, cutoff: float) -> Answer:
+        return self.solve(clock, seed, nodes)
+
+    def solve_for_reals(self) -> None:
+        """By HiGHS, since other solvers write their times to a few digits only."""
+        for variable in self.model.component_data_objects(pyo.Var):
+            if variable.is_integer():
+                variable.fix(round(variable.value or 0))
+        self.solver = DEFAULT_SOLVER
+        self.solve(Clock())
 
 
 def _run_highs(
@@ -51,7 +57,7 @@ def _run_highs(
     clock: Clock,
     seed: int,
     nodes: int | None,
-    on_bounds: Callable[[float, float], None] | None,
+    on_bounds: Listener | None,
 ) -> Answer:
     solver = Highs(treat_fixed_vars_as_params=False)
     solver.set_instance(model)

@@ -1,0 +1,295 @@
+"""Propagates the windows stop by stop, to a network that holds every plan of up to some downtime.
+
+A state is the number of jobs done of each task, with a *zone*: `zone[a, b]` is the most that time a
+can exceed time b, over the tasks' last stop ends and time 0. Paths that meet in a state share the
+loosest of their bounds. So the network is a relaxation, and the model decides which path holds.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from grouping.clock import Clock
+from grouping.continuous.milp.jobs import Decisions, Job, Sequences, Step, chains_of, list_jobs
+from grouping.engine.kernel import Flags, Floats, Ints, Records
+from grouping.engine.milp.backend import TooLarge
+from grouping.instance import Instance
+from grouping.model.due import due_after
+from grouping.model.times import DUST_HOURS
+
+_MOST_TASKS, _MOST_JOBS = 7, 150
+_MOST_TRIALS_AT_ONCE, _MOST_STEPS = 100_000, 300_000
+_FAR = 1e9
+_ORIGIN, _START, _END = -3, -2, -1
+"""The times of a stop's zone that follow those of the tasks."""
+_PASSES = ((0, False), (1, False), (1, True), (4, True))
+"""What else tells states apart: the members of so many last stops, and the hours spent."""
+
+_ToGo = Callable[[Ints, Ints], Floats]
+
+
+class _Job(NamedTuple):
+    """When the line goes down for a job. A task's last is followed by one that cannot be done."""
+
+    number: int = -1
+    length: float = 0.0
+    soonest: float = -_FAR
+    latest: float = _FAR
+    alone_soonest: float = -_FAR
+    alone_latest: float = _FAR
+    """These four count from the end of its task's last stop."""
+    first: float = 0.0
+    last: float = _FAR
+    """From time 0."""
+    needed_before: float = -_FAR
+    """It is planned if that last stop ends before this."""
+
+
+class _States(NamedTuple):
+    done: Ints
+    history: Ints
+    """A bit for each task in each of the last stops, the latest lowest."""
+    spent: Floats
+    zones: Floats
+
+
+class _Steps(NamedTuple):
+    before: Ints
+    hours: Floats
+    ranges: Floats
+    """The lowest and highest start of the stop, and the same of its end."""
+    done: Ints
+    history: Ints
+    spent: Floats
+
+
+class Paths(NamedTuple):
+    """All by step."""
+
+    steps: _Steps
+    after: Ints
+    may_end: Flags
+    to_go: Floats
+
+    @property
+    def through(self) -> Floats:
+        """The least downtime of a path through each step."""
+        return self.steps.spent + self.to_go
+
+
+class Network:
+    """Of one line. Raises `TooLarge` for any but a small one."""
+
+    def __init__(self, instance: Instance) -> None:
+        if sum(not task.running for task in instance.activities) > _MOST_TASKS:
+            raise TooLarge
+        jobs = list_jobs(instance, Decisions())
+        chains = sorted(chains_of(jobs), key=lambda chain: -chain[0].length)
+        if not chains or len(jobs) > _MOST_JOBS:
+            raise TooLarge
+        shutdowns = [job for job in jobs if job.activity is None]
+        if any(one.stop_end[1] >= other.start[0] for one, other in itertools.pairwise(shutdowns)):
+            raise TooLarge  # They count as one task, of which a stop holds one job.
+        self._shutdowns = sum(job.length for job in shutdowns)
+        width = 1 + max(map(len, chains))
+        rows = [[_job(instance, j) for j in own] + [_Job()] * (width - len(own)) for own in chains]
+        self._jobs: Records = np.array(rows, [(name, float) for name in _Job._fields])
+        self.most_downtime = sum(job.length for job in jobs if job.stops_line and job.activity)
+        self._tasks = np.arange(len(chains))
+        self._subsets = (np.arange(2 ** len(chains))[:, None] >> self._tasks & 1).astype(bool)
+        self._places = np.cumprod([1, *(len(chain) + 1 for chain in chains)])
+
+    def within(self, downtime: float, clock: Clock) -> Paths:
+        """Each pass tells states apart more finely, and prunes by the hours to go of the last."""
+        paths = self.roughly(downtime, clock)
+        for (known, _), (stops, by_hours) in itertools.pairwise(_PASSES):
+            paths = self._explore(downtime, stops, by_hours, self._to_go(paths, known), clock)
+        return paths
+
+    def roughly(self, downtime: float, clock: Clock) -> Paths:
+        return self._explore(downtime, *_PASSES[0], lambda done, _: np.zeros(len(done)), clock)
+
+    def sequences(self, paths: Paths, below: float) -> Sequences:
+        """The part of the network that holds every plan of less downtime."""
+        kept = paths.through < below
+        steps, afters = _Steps._make(column[kept] for column in paths.steps), paths.after[kept]
+        members = self._subsets[steps.history % len(self._subsets)]
+        jobs = np.where(members, self._jobs["number"][self._tasks, steps.done - members], -1)
+        listed = [
+            Step(before, after, tuple(job for job in own if job >= 0), hours)
+            for before, after, own, hours in zip(
+                *(
+                    column.tolist()
+                    for column in (steps.before, afters, jobs.astype(int), steps.hours)
+                ),
+                strict=True,
+            )
+        ]
+        listed += [Step(end, end, (), 0.0) for end in set(afters[paths.may_end[kept]].tolist())]
+        stops = {}
+        for job in np.unique(jobs[members]).tolist():
+            ranges = steps.ranges[(jobs == job).any(axis=1)]
+            low, high = ranges.min(axis=0).tolist(), ranges.max(axis=0).tolist()
+            stops[int(job)] = (low[0], high[1]), (low[2], high[3])
+        return Sequences(listed, stops)
+
+    def _keys(self, done: Ints, history: Ints, stops: int) -> Ints:
+        return done @ self._places[:-1] + history % len(self._subsets) ** stops * self._places[-1]
+
+    def _to_go(self, paths: Paths, stops: int) -> _ToGo:
+        keys = self._keys(paths.steps.done, paths.steps.history, stops)
+        keys, which = np.unique(keys, return_inverse=True)
+        least = np.full(len(keys) + 1, math.inf)
+        np.minimum.at(least, which, paths.to_go)
+
+        def to_go(done: Ints, history: Ints) -> Floats:
+            at = np.searchsorted(keys, wanted := self._keys(done, history, stops))
+            return np.where(np.append(keys, -1)[at] == wanted, least[at], math.inf)
+
+        return to_go
+
+    def _explore(self, cap: float, stops: int, by_hours: bool, to_go: _ToGo, clock: Clock) -> Paths:
+        """Forwards by the number of jobs done, and then backwards for the hours to go."""
+        count = len(self._tasks)
+        nothing = np.zeros((1, count), int), np.zeros(1, int)
+        states = _States(
+            *nothing, np.full(1, -self._shutdowns), np.zeros((1, count + 1, count + 1))
+        )
+        waiting, layers, may_end, first = defaultdict(list), [], [np.zeros(1, bool)], 0
+        while True:
+            if clock.expired or first > _MOST_STEPS:
+                raise TooLarge
+            steps, zones = self._steps(first, states, cap, stops, to_go)
+            totals = steps.done.sum(axis=1)
+            for total in np.unique(totals).tolist():
+                waiting[total].append([column[totals == total] for column in (*steps, zones)])
+            if not waiting:
+                break
+            *columns, zones = map(np.concatenate, zip(*waiting.pop(min(waiting)), strict=True))
+            arrivals, first = _Steps(*columns), first + len(states.spent)
+            states, which = self._merged(arrivals, zones, stops, by_hours)
+            layers.append((arrivals, first + which))
+            needed_before = self._jobs["needed_before"][self._tasks, states.done]
+            may_end.append(
+                (states.zones[:, :count, count] >= needed_before - DUST_HOURS).all(axis=1)
+            )
+        is_end = np.concatenate(may_end)
+        least = np.where(is_end, 0.0, math.inf)
+        for some, after in reversed(layers):
+            np.minimum.at(least, some.before, some.hours + least[after])
+        # The last `steps` are none, and give an empty network its shape.
+        parts, afters = zip((steps, steps.before), *layers, strict=True)
+        after = np.concatenate(afters)
+        steps = _Steps(*map(np.concatenate, zip(*parts, strict=True)))
+        return Paths(steps, after, is_end[after], least[after])
+
+    def _merged(
+        self, steps: _Steps, zones: Floats, stops: int, by_hours: bool
+    ) -> tuple[_States, Ints]:
+        """The states that the steps lead to, and each step's."""
+        keys = np.stack(
+            [
+                self._keys(steps.done, steps.history, stops),
+                by_hours * steps.spent.round().astype(int),
+            ]
+        )
+        order = np.lexsort(keys)
+        is_new = np.diff(keys[:, order], prepend=-1).any(axis=0)
+        heads = np.flatnonzero(is_new)
+        spent = np.minimum.reduceat(steps.spent[order], heads)
+        zones = np.maximum.reduceat(zones[order], heads)
+        states = _States(steps.done[order][heads], steps.history[order][heads], spent, zones)
+        return states, (np.cumsum(is_new) - 1)[np.argsort(order)]
+
+    def _steps(
+        self, first: int, states: _States, cap: float, stops: int, to_go: _ToGo
+    ) -> tuple[_Steps, Floats]:
+        """Every stop that can follow these states, numbered from `first`, and the zone after it."""
+        upcoming = self._jobs[self._tasks, states.done]
+        state, subset = np.nonzero(~((upcoming["number"] < 0) @ self._subsets[1:].T))
+        members = self._subsets[subset + 1]
+        done = states.done[state] + members
+        history = (states.history[state] * len(self._subsets) + subset + 1) % len(
+            self._subsets
+        ) ** max(1, stops)
+        spare = cap - states.spent[state] - to_go(done, history)
+        tried = np.flatnonzero((upcoming["length"][state] * members).max(axis=1) <= spare)
+        if len(tried) > _MOST_TRIALS_AT_ONCE:
+            raise TooLarge
+        kept, zone = _with_a_stop(
+            states.zones[state[tried]], upcoming[state[tried]], members[tried], spare[tried]
+        )
+        kept = tried[kept]
+        hours = -zone[:, _START, _END]
+        sides = [
+            side for t in (_START, _END) for side in (-zone[:, _ORIGIN, t], zone[:, t, _ORIGIN])
+        ]
+        spent = states.spent[state[kept]] + hours
+        steps = _Steps(
+            first + state[kept], hours, np.stack(sides, axis=1), done[kept], history[kept], spent
+        )
+        times = np.column_stack(
+            [np.where(members[kept], _END, self._tasks), np.full(len(kept), _ORIGIN)]
+        )
+        return steps, zone[
+            np.arange(len(kept))[:, None, None], times[:, :, None], times[:, None, :]
+        ]
+
+
+def _with_a_stop(
+    zones: Floats, job: Records, members: Flags, longest: Floats
+) -> tuple[Ints, Floats]:
+    """Which of the stops are possible, and their zones with the stop's start and end."""
+    count = members.shape[1]
+    lengths = job["length"] * members
+    is_alone = members & (members.sum(axis=1, keepdims=True) == 1)
+    soonest = np.where(is_alone, job["alone_soonest"], job["soonest"])
+    latest = np.where(is_alone, job["alone_latest"], job["latest"])
+    waits = ~members & (zones[:, :count, count] < job["needed_before"] - DUST_HOURS)
+    zone = np.full((len(zones), count + 3, count + 3), _FAR)
+    zone[:, : count + 1, : count + 1] = zones
+    zone[:, _START, _START] = zone[:, _END, _END] = zone[:, : count + 1, _START] = 0.0
+    zone[:, _START, _END] = -lengths.max(axis=1)
+    zone[:, _END, _START] = np.minimum(lengths.sum(axis=1), longest)
+    zone[:, _START, :count] = np.where(members, latest, _FAR)
+    zone[:, :count, _END] = np.where(members, -(soonest + lengths), _FAR)
+    zone[:, _END, :count] = np.where(waits, latest, _FAR)
+    zone[:, _START, _ORIGIN] = np.where(members, job["last"], _FAR).min(axis=1)
+    zone[:, _ORIGIN, _END] = -((job["first"] + lengths) * members).max(axis=1)
+    zone[:, _END, _ORIGIN] = np.where(waits, job["last"], _FAR).min(axis=1)
+    renewed = zone[:, :count, _ORIGIN]
+    np.minimum(renewed, job["needed_before"], out=renewed, where=members)
+    kept = np.flatnonzero(_close(zone))
+    zone, members = zone[kept], members[kept, :, None]
+    # Some member opens the stop, and some member closes it.
+    opens = np.where(members, zone[:, :, :count].swapaxes(1, 2) - soonest[kept, :, None], -_FAR)
+    closes = np.where(members, zone[:, :count] + (latest + lengths)[kept, :, None], -_FAR)
+    np.minimum(zone[:, :, _START], opens.max(axis=1), out=zone[:, :, _START])
+    np.minimum(zone[:, _END], closes.max(axis=1), out=zone[:, _END])
+    is_possible = _close(zone)
+    return kept[is_possible], zone[is_possible]
+
+
+def _close(zone: Floats) -> Flags:
+    """Tighten each bound by the others, and say which zones are not empty."""
+    zone += DUST_HOURS / 100  # Or rounding would make exact times contradict each other.
+    for middle in range(zone.shape[1]):
+        np.minimum(zone, zone[:, :, middle, None] + zone[:, None, middle, :], out=zone)
+    return zone.diagonal(axis1=1, axis2=2).min(axis=1) > -DUST_HOURS
+
+
+def _job(instance: Instance, job: Job) -> _Job:
+    first, last = (start - job.lead_time for start in job.start)
+    if job.activity is None or (job.previous and not job.is_relative):
+        return _Job(job.index, job.length, first=first, last=last, needed_before=_FAR)
+    due = (due_after(job.activity, 0.0) if job.previous else job.due[0]) - job.lead_time
+    window = (due + job.window.earliest, due + job.window.latest) if job.previous else (first, last)
+    alone = window if job.window.may_move_alone else (due, due)
+    needed_before = instance.horizon_hours - job.activity.period_hours if job.optional else _FAR
+    return _Job(job.index, job.length, *window, *alone, first, last, needed_before)
