@@ -22,6 +22,7 @@ from grouping.clock import Clock
 from grouping.engine.conflicts import explain
 from grouping.engine.family import Engines
 from grouping.engine.goal import Goal, measure_of, minimises_measure
+from grouping.engine.matheuristic import is_spent
 from grouping.engine.milp.extension import Extend, Extension
 from grouping.instance import Instance
 from grouping.results.measures import Measure
@@ -156,6 +157,8 @@ def _least_downtime_by_model(planner: Planner, clock: Clock) -> None:
         days = planner.graph.most_late
         if not modelling.is_small(planner):
             plan_by_spans(planner, clock)
+            if is_spent(planner.run):
+                return
         if days and not (archive.entries and archive.is_conclusive):
             modelling.prove_lateness(planner, clock.share(_MODEL_FOR_LATENESS))
         if not days or (archive.entries and archive.is_conclusive):

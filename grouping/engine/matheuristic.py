@@ -12,9 +12,11 @@ from grouping.clock import Clock
 from grouping.engine.archive import TIE_HOURS
 from grouping.engine.run import Run
 
+RELAXING = 0.9
+"""The most of the time that relax-and-fix may take."""
 FOCUS = 0.8
 """The share of steps that go to where a user's constraint is broken, while one is."""
-_LONGEST_STEP_SECONDS, _LEAST_STEPS = 2.0, 8
+_LONGEST_STEP_SECONDS, _LEAST_STEPS, _LONGER_FOR_REPAIR = 2.0, 8, 4
 _GROWTH, _SHRINKING, _LARGEST = 1.2, 0.6, 30.0
 _ITERATIONS_PER_STEP = 200
 _PATIENCE = 30
@@ -46,13 +48,19 @@ def fix_and_optimise(run: Run, clock: Clock, *kinds: Step) -> None:
             run.end_at_limit()
             return
         kind = count % len(kinds)
-        is_solved = kinds[kind](sizes[kind], dice, step_clock(run, clock, seconds), clock)
+        now = step_clock(run, clock, seconds * (_LONGER_FOR_REPAIR if before[0].excess else 1))
+        is_solved = kinds[kind](sizes[kind], dice, now, clock)
         sizes[kind] = (
             min(_LARGEST, sizes[kind] * _GROWTH) if is_solved else sizes[kind] * _SHRINKING
         )
-        now = (run.archive.incumbent or before)[0]
+        after = (run.archive.incumbent or before)[0]
         has_gained = (
-            now.excess < before[0].excess or now.objective < before[0].objective - TIE_HOURS
+            after.excess < before[0].excess or after.objective < before[0].objective - TIE_HOURS
         )
         idle = 0 if has_gained else idle + 1
         run.report("model")
+
+
+def is_spent(run: Run) -> bool:
+    """Whether to spare a large problem the whole model, whose root no limit on nodes can bound."""
+    return run.bound == math.inf or bool(run.settings.iterations and run.archive.entries)

@@ -175,7 +175,7 @@ def cards(score: Score, result: Result | None) -> Iterator[tuple[str, str, str]]
         longest = text.count(max(job.days for job in late), "day")
         yield "Late jobs", f"{len(late):,}", f"by up to {longest}"
     remark = f"{text.percent(figures.unavailability)} of the horizon"
-    if result:
+    if result and result.objective is None:
         proved = result.status == "optimal"
         remark += ", proved least" if proved else f", gap {text.percent(result.gap, 0)}"
     label = "Weighted downtime" if is_weighted(score.instance) else "Downtime"

@@ -118,7 +118,10 @@ def _study_remarks(instance: Instance, results: Sequence[Result]) -> Iterator[st
 
 def proof(result: Result) -> str:
     """What is proved about a plan, and what is not."""
-    if result.status == "optimal":
+    if result.objective is not None:
+        proved = "is" if result.status == "optimal" else "is not"
+        downtime = f"The objective, {result.objective:,.2f}, {proved} proved least."
+    elif result.status == "optimal":
         downtime = "Downtime is proved least."
     elif result.bound_hours is None:
         downtime = "Downtime is not proved least."
@@ -198,7 +201,8 @@ def study_proof(results: Sequence[Result]) -> str:
         "every tolerance" if proved == len(results) else f"{proved} of {len(results)} tolerances"
     )
     risk = f" {STUDY_RISK_NOT_PROVED}" if any(r.risk for r in results) else ""
-    return f"Downtime is proved least at {which}.{risk}"
+    what = "Downtime" if all(r.objective is None for r in results) else "The objective"
+    return f"{what} is proved least at {which}.{risk}"
 
 
 def _sweep_headline(study: Sweep) -> str:

@@ -15,7 +15,7 @@ from grouping.model.plan import Plan
 from grouping.results.result import Conflict
 from grouping.solving.engines import engines_for, start_run
 
-_PLAIN_SHARE = 0.3
+_PLAIN_SHARE = 0.25
 """Of the time limit."""
 
 
@@ -55,7 +55,7 @@ def solve_extended(run: Run, goal: Goal, start: Plan | None) -> Conflict | None:
         archive.extension.judge(archive.score_of(best.plan), shows=True)
         run.note(f"The plan keeps the constraints of {name}. Its status and bound hold under them.")
         if archive.has_own_objective:
-            run.note(f"It minimises the objective that {name} sets, and its status is that one's.")
+            run.note(f"The status speaks of the objective that {name} sets, and not of downtime.")
         return None
     verdict = "No plan exists" if run.is_settled else "No plan was found"
     own = Conflict(

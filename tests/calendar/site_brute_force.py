@@ -203,7 +203,7 @@ class Days:
 
 
 def _cheapest_path(works, days, chosen, limits, prices):
-    """Dijkstra's search over (day, each activity's state, what is carried over, load, barred, counts).
+    """Dijkstra's search over (day, each task's state, what is carried, load, barred, counts).
 
     A one-off job is barred once another that comes after it has begun.
     """

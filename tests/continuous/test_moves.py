@@ -16,9 +16,8 @@ from grouping.continuous.search.local.annealing import Chain
 from grouping.continuous.search.local.improve import first_drafts
 from grouping.continuous.search.local.moves import MOVES
 from grouping.engine.kernel_tools import Weights, cumulative_odds, dice
-from grouping.engine.milp import pyomo_solver as solver
 from grouping.engine.milp.highs_backend import HighsBackend
-from grouping.engine.milp.pyomo_backend import PyomoBackend
+from grouping.engine.milp.pyomo_solver import PyomoSolver
 from tests.continuous.random_lines import random_line, random_rules
 
 
@@ -51,11 +50,11 @@ def test_highs_reaches_the_same_optimum_with_and_without_pyomo(seed):
         decisions, direct, general = (
             Decisions.of_plan(instance, plan),
             HighsBackend(),
-            PyomoBackend(),
+            PyomoSolver(),
         )
         variables = build(direct, instance, decisions, aim, Clock())
         build(general, instance, decisions, aim, Clock())
-        ours, theirs = direct.solve(Clock(), 0, None), solver.run(general.model, "highs", Clock())
+        ours, theirs = direct.solve(Clock(), 0, None), general.solve(Clock())
         assert ours.has_solution == theirs.has_solution
         assert ours.bound == approx(theirs.bound, abs=1e-4)
         if ours.has_solution and not plan.running:

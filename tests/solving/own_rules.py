@@ -98,7 +98,7 @@ class LineRules:
 
 
 def assert_line_agrees(instance, seed, method):
-    """Brute force has whole hours only, so a valid plan may do better than it. Returns the status."""
+    """Brute force has whole hours only, so a valid plan may do better. Returns the status."""
     rules = LineRules(instance, seed)
     best = min(map(rules.value, all_plans(instance)), default=math.inf)
     result = solve(instance, method=method, time_limit=TIME_LIMIT, extend=rules)

@@ -122,6 +122,8 @@ def test_studies_run_on_a_cluster_and_survive_the_loss_of_a_worker(cluster, tmp_
         study = sweep(pair(), tolerances, executor=executor, runs=100)
         hours = [result.downtime_hours for result in study.results]
         assert hours == pytest.approx([pair_downtime(t) for t in tolerances], abs=0.01)
+        late = sweep(pair(), [0.2], executor=executor, extend=lambda m: m.start["B", 1].setlb(125))
+        assert late.results[0].downtime_hours == pytest.approx(13)
         plan = study.results[0].plan
         there = simulate(pair(), plan, runs=500, executor=executor)
         assert there.cost == simulate(pair(), plan, runs=500).cost

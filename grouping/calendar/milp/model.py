@@ -113,6 +113,8 @@ def _objective(v: Variables, downs: list[Down]) -> Rows:
             yield from rows
     total = v.downtime = v.model.sum(float(v.graph.weights[line]) * hours[line] for line in lines)
     if scope.extension:
+        if not scope.has_lengths:
+            v.downtime = v.new("any_downtime")
         total = scope.extension.impose(v.model, in_model(v), scope.is_soft)
     if costs:
         if costs.most_downtime < math.inf:

@@ -47,7 +47,7 @@ class SiteOptimiser:
 
     def run(self, scope: Scope, clock: Clock, cutoff: float = math.inf) -> Found:
         """A soft scope gets a good solution, if one below the `cutoff` is found, and no proof."""
-        is_whole = bool(scope.tasks) and not scope.is_soft
+        is_whole = len(scope.tasks) == len(self.graph.activities) and not scope.is_soft
         model = milp.backends.backend_for(self.settings.solver, is_whole)
         try:
             v = build(model, self.graph, scope, clock.share(_BUILD_SHARE))

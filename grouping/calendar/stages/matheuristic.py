@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -17,8 +17,8 @@ from grouping.calendar.search.counting import counting_bound
 from grouping.calendar.stages.planner import Planner
 from grouping.clock import Clock
 from grouping.engine.kernel import Flags, Floats
-from grouping.engine.matheuristic import FOCUS, fix_and_optimise
-from grouping.engine.milp.extension import Verdict
+from grouping.engine.matheuristic import FOCUS, RELAXING, fix_and_optimise
+from grouping.engine.milp.extension import Symbol, Verdict
 from grouping.model.names import UNNAMED
 from grouping.model.plan import Plan
 from grouping.model.violation import Violation
@@ -29,7 +29,7 @@ _DAYS_FREED, _DAYS_AMONG_STOPS, _DAYS_PER_MENDING = 30, 160, 3
 """All are working days."""
 _SLIGHT_HOURS, _CROWDING = 1e-3, 0.3
 _MOST_MENDINGS = 12
-_RELAXING = 0.9
+_REFUTING = 0.3
 """Of the time that is left."""
 
 
@@ -38,7 +38,7 @@ def plan_by_spans(planner: Planner, clock: Clock) -> None:
     with run.phase("model"):
         spans = Spans(planner)
         if not run.archive.incumbent:
-            spans.relax_and_fix(clock.share(_RELAXING))
+            spans.relax_and_fix(clock.share(RELAXING))
         spans.improve(clock)
         if run.archive.entries and planner.holds_all_as_punctual:
             run.raise_bound(counting_bound(planner.graph))
@@ -70,6 +70,7 @@ class Spans:
             self.group_of[group] = at
         self.days, self.owners = graph.slots["day"], self.group_of[graph.slots["task"]]
         """By slot."""
+        self.reroutings = 0
         self.schedule = ListSchedule(graph, self.run.settings.seed)
 
     def relax_and_fix(self, clock: Clock) -> None:
@@ -101,9 +102,8 @@ class Spans:
     def _among_stops(
         self, size: float, dice: np.random.Generator, now: Clock, clock: Clock
     ) -> bool:
-        verdict, _, held, starts = self._incumbent()
-        if verdict.excess and self._reroute(verdict, held, starts, dice, clock):
-            return False
+        if self._incumbent()[0].excess and (self._reroute(dice, clock) or self.run.is_settled):
+            return True
         return self._free(True, size, dice, now, clock)
 
     def _free(
@@ -128,44 +128,55 @@ class Spans:
             self._finish(self._with(held, group, found), starts, dice, clock)
         return found.ended_by == "finished"
 
-    def _reroute(
-        self,
-        verdict: Verdict,
-        held: Flags,
-        starts: Mapping[int, int],
-        dice: np.random.Generator,
-        clock: Clock,
-    ) -> bool:
+    def _reroute(self, dice: np.random.Generator, clock: Clock) -> bool:
         """Repair all year at once. The stops only set each slot's price, which is far quicker."""
-        graph, before, extension = self.graph, held, self.run.archive.extension
+        graph, extension = self.graph, self.run.archive.extension
         assert extension is not None
-        blamed, named = (
-            {graph.task_of[key[0]] for _, key in some if key}
-            for some in (verdict.broken, extension.documented)
-        )
-        tasks = sorted(blamed or named)
-        hours = graph.durations[graph.slots["task"]] / HOUR
+        verdict, _, held, starts = self._incumbent()
+        tasks = self._tasks_in(verdict.broken) or self._tasks_in(extension.documented)
+        keys = graph.slots["task"].astype(int) * 2 * len(graph.days) + self.days
+        reach = min(_DAYS_PER_MENDING * 2**self.reroutings, len(graph.days))
+        first, end = np.searchsorted(keys[held], [keys - reach, keys + reach + 1])
+        is_open, before = np.isin(graph.slots["task"], tasks) & (first < end), held
         for group in dice.permutation(np.unique(self.group_of[tasks])).tolist():
-            own = held & (self.owners == group)
-            lengths = np.zeros(len(graph.days))
-            np.maximum.at(lengths, self.days[own], hours[own])
-            # By chance some days are cheaper for all, so that the jobs that move may meet again.
-            added = (
-                np.maximum(0.0, hours - lengths[self.days])
-                + ((lengths == 0) * (1 + dice.random(len(lengths))))[self.days]
-            )
-            prices = (
-                (group < self.stopping) * added
-                + self._crowding(held, group)
-                + _SLIGHT_HOURS * ~held
-            )
-            scope = self._scope(group, held, np.isin(graph.slots["task"], tasks), prices)
+            prices = self._added_hours(held, group, dice) + self._crowding(held, group)
+            scope = self._scope(group, held, is_open, prices + _SLIGHT_HOURS * ~held)
             held = self._with(
                 held, group, self.optimiser.run(replace(scope, has_lengths=False), clock)
             )
         if (held != before).any():
             self._finish(held, starts, dice, clock)
+        self.reroutings += 1
+        if self.reroutings == 1 and not self.run.archive.entries:
+            self._try_to_refute(tasks, clock.share(_REFUTING))
         return self._incumbent()[0].excess < verdict.excess
+
+    def _try_to_refute(self, tasks: list[int], clock: Clock) -> None:
+        """If one group has no days that the user allows, even with the site to itself."""
+        graph = self.graph
+        is_all = graph.has_every_plan and not (graph.first_days or graph.most_late)
+        for group in np.unique(self.group_of[tasks]).tolist() if is_all else ():
+            scope = Scope(
+                self.groups[group], extension=self.run.archive.extension, has_lengths=False
+            )
+            scope = replace(scope, relaxed_from=0)
+            if self.optimiser.run(scope, clock).bound == math.inf:
+                self.run.raise_bound(math.inf)
+                return
+
+    def _tasks_in(self, symbols: Iterable[Symbol]) -> list[int]:
+        return sorted({self.graph.task_of[key[0]] for name, key in symbols if name == "on_day"})
+
+    def _added_hours(self, held: Flags, group: int, dice: np.random.Generator) -> Floats:
+        """By slot, about what a job there adds to the group's stops.
+
+        By chance some new days are cheaper for all, so that the jobs that move may meet again.
+        """
+        hours = self.graph.durations[self.graph.slots["task"]] / HOUR * (group < self.stopping)
+        own, lengths = held & (self.owners == group), np.zeros(len(self.graph.days))
+        np.maximum.at(lengths, self.days[own], hours[own])
+        opening = (lengths == 0) * (1 + dice.random(len(lengths)))
+        return np.maximum(0.0, hours - lengths[self.days]) + (hours > 0) * opening[self.days]
 
     def _incumbent(self) -> tuple[Verdict, Plan, Flags, dict[int, int]]:
         assert self.run.archive.incumbent is not None
@@ -179,7 +190,7 @@ class Spans:
 
     def _focus(self, verdict: Verdict, dice: np.random.Generator) -> tuple[int, int]:
         """A group and a day: mostly those of a user's broken constraint."""
-        pairs = sorted(key for _, key in verdict.broken if key)
+        pairs = sorted(key for name, key in verdict.broken if name == "on_day")
         if pairs and dice.random() < FOCUS:
             task, date = pairs[dice.integers(len(pairs))]
             return self.group_of[self.graph.task_of[task]], int(

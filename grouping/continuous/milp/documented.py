@@ -26,6 +26,9 @@ class _Job(NamedTuple):
     planned: Expression
 
 
+VARIABLES = _Job._fields
+
+
 def open_model(instance: Instance) -> Any:
     """The documented components, without the rules."""
     pyo, model = milp.pyomo_backend.pyo, milp.user_model.new_model(instance)
@@ -93,7 +96,7 @@ def _quantities(
 
 
 def tasks_in(symbols: Iterable[Symbol]) -> set[str]:
-    return {key[0] for name, key in symbols if name in _Job._fields}
+    return {key[0] for name, key in symbols if name in VARIABLES}
 
 
 def extension_of(instance: Instance, extend: Extend) -> Extension:

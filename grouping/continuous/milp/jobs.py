@@ -296,3 +296,15 @@ def _tighten_stops(instance: Instance, jobs: list[Job]) -> None:
             max(job.stop_start[0], first - spare, down[near, 0].min(initial=first).item()),
             min(job.stop_end[1], last + spare, down[near, 1].max(initial=last).item()),
         )
+
+
+def shares_of(instance: Instance, job: Job) -> dict[object, float]:
+    """How much of each crew it holds while it lasts. An incompatible pair is as a crew of one."""
+    if (task := job.activity) is None:
+        return {}
+    shares: dict[object, float] = {
+        frozenset((task.id, other)): 1 for other in instance.rivals(task)
+    }
+    if task.craft and task.craft in instance.crews:
+        shares[task.craft] = task.people / instance.crews[task.craft]
+    return shares

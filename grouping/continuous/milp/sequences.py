@@ -16,7 +16,15 @@ from typing import NamedTuple
 import numpy as np
 
 from grouping.clock import Clock
-from grouping.continuous.milp.jobs import Decisions, Job, Sequences, Step, chains_of, list_jobs
+from grouping.continuous.milp.jobs import (
+    Decisions,
+    Job,
+    Sequences,
+    Step,
+    chains_of,
+    list_jobs,
+    shares_of,
+)
 from grouping.engine.kernel import Flags, Floats, Ints, Records
 from grouping.engine.milp.backend import TooLarge
 from grouping.instance import Instance
@@ -103,6 +111,7 @@ class Network:
         self.most_downtime = sum(job.length for job in jobs if job.stops_line and job.activity)
         self._tasks = np.arange(len(chains))
         self._subsets = (np.arange(2 ** len(chains))[:, None] >> self._tasks & 1).astype(bool)
+        self._least_hours = _hours_in_turn(instance, [c[0] for c in chains], self._subsets)
         self._places = np.cumprod([1, *(len(chain) + 1 for chain in chains)])
 
     def within(self, downtime: float, clock: Clock) -> Paths:
@@ -219,11 +228,18 @@ class Network:
             self._subsets
         ) ** max(1, stops)
         spare = cap - states.spent[state] - to_go(done, history)
-        tried = np.flatnonzero((upcoming["length"][state] * members).max(axis=1) <= spare)
+        shortest = np.maximum(
+            (upcoming["length"][state] * members).max(axis=1), self._least_hours[subset + 1]
+        )
+        tried = np.flatnonzero(shortest <= spare)
         if len(tried) > _MOST_TRIALS_AT_ONCE:
             raise TooLarge
         kept, zone = _with_a_stop(
-            states.zones[state[tried]], upcoming[state[tried]], members[tried], spare[tried]
+            states.zones[state[tried]],
+            upcoming[state[tried]],
+            members[tried],
+            shortest[tried],
+            spare[tried],
         )
         kept = tried[kept]
         hours = -zone[:, _START, _END]
@@ -242,8 +258,20 @@ class Network:
         ]
 
 
+def _hours_in_turn(instance: Instance, jobs: list[Job], subsets: Flags) -> Floats:
+    """For each subset of the jobs, how long a stop its busiest crew needs."""
+    shares, overhead = [shares_of(instance, job) for job in jobs], instance.overhead_hours
+    hours = np.zeros(len(subsets))
+    for crew in set().union(*shares):
+        work = subsets @ [
+            own.get(crew, 0) * (j.length - overhead) for j, own in zip(jobs, shares, strict=True)
+        ]
+        hours = np.maximum(hours, work + overhead * (work > 0))
+    return hours
+
+
 def _with_a_stop(
-    zones: Floats, job: Records, members: Flags, longest: Floats
+    zones: Floats, job: Records, members: Flags, shortest: Floats, longest: Floats
 ) -> tuple[Ints, Floats]:
     """Which of the stops are possible, and their zones with the stop's start and end."""
     count = members.shape[1]
@@ -255,7 +283,7 @@ def _with_a_stop(
     zone = np.full((len(zones), count + 3, count + 3), _FAR)
     zone[:, : count + 1, : count + 1] = zones
     zone[:, _START, _START] = zone[:, _END, _END] = zone[:, : count + 1, _START] = 0.0
-    zone[:, _START, _END] = -lengths.max(axis=1)
+    zone[:, _START, _END] = -shortest
     zone[:, _END, _START] = np.minimum(lengths.sum(axis=1), longest)
     zone[:, _START, :count] = np.where(members, latest, _FAR)
     zone[:, :count, _END] = np.where(members, -(soonest + lengths), _FAR)

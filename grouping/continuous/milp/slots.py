@@ -15,7 +15,15 @@ from typing import Any
 
 import numpy as np
 
-from grouping.continuous.milp.jobs import Decisions, Job, Slots, chains_of, list_jobs, narrow
+from grouping.continuous.milp.jobs import (
+    Decisions,
+    Job,
+    Slots,
+    chains_of,
+    list_jobs,
+    narrow,
+    shares_of,
+)
 from grouping.continuous.milp.times import Times
 from grouping.engine.kernel import Flags, Floats, Ints
 from grouping.engine.milp.backend import Backend, Contradiction, Expression, Rows
@@ -274,7 +282,7 @@ def a_job_is_alone_only_when_due(v: Slotted) -> Rows:
     }
     excuses = {(at, job.index): (job, _is_due(v, job, at)) for at in whole for job in whole[at]}
     excuses = {key: (job, when) for key, (job, when) in excuses.items() if when}
-    alone = v.continuous("may_be_alone", dict.fromkeys(excuses, (0, 1)))
+    alone = dict(v.continuous("may_be_alone", dict.fromkeys(excuses, (0, 1))))
     for key, (job, when) in excuses.items():
         yield alone[key] <= v.takes[job][key[0]]
         yield alone[key] <= v.model.sum(when)
@@ -296,16 +304,15 @@ def _is_due(v: Slotted, job: Job, place: int) -> list[Expression]:
 
 
 def stops_leave_time_for_turns(v: Slotted) -> Rows:
-    """A crew needs the hours for its work, and two incompatible jobs those of both."""
-    instance = v.instance
+    """Under common start there are no turns, so a stop's jobs must fit their crews at once."""
+    overhead = v.instance.overhead_hours
     for place, jobs in v.members.items():
-        hours: dict[Any, Expression] = defaultdict(int)
+        held = defaultdict(list)
         for job in jobs:
-            if task := job.activity:
-                work = task.duration_hours * v.takes[job][place]
-                if task.craft and task.craft in instance.crews:
-                    hours[task.craft] += task.people / instance.crews[task.craft] * work
-                for rival in instance.rivals(task):
-                    hours[frozenset((task.id, rival))] += work
-        for work in hours.values():
-            yield v.lengths[place] >= work + instance.overhead_hours * v.is_made(place)
+            for crew, share in shares_of(v.instance, job).items():
+                held[crew].append((job.length - overhead, share * v.takes[job][place]))
+        for own in held.values():
+            work = v.model.sum(hours * share for hours, share in own)
+            yield v.lengths[place] >= work + overhead * v.is_made(place)
+            if v.instance.common_start:
+                yield v.model.sum(share for _, share in own) <= 1

@@ -11,7 +11,7 @@ from grouping.continuous.milp.objective import Aim
 from grouping.continuous.search.bounds import counting_bound
 from grouping.continuous.search.line_arrays import TICKS_PER_HOUR, to_ticks
 from grouping.continuous.search.rising import rising_bounds
-from grouping.continuous.stages.matheuristic import Spans
+from grouping.continuous.stages.matheuristic import plan_by_spans
 from grouping.continuous.stages.modelling import (
     before_retiming,
     retime,
@@ -28,7 +28,7 @@ from grouping.continuous.stages.searching import (
     mend_from_nothing,
 )
 from grouping.engine.kernel_tools import Weights
-from grouping.engine.matheuristic import step_clock
+from grouping.engine.matheuristic import is_spent, step_clock
 
 _MOST_TASKS_PROVED_AT_ONCE = 5
 _MOST_TASKS_LIKELY_PROVED = 10
@@ -45,9 +45,9 @@ _FIRST_PLAN, _SECOND_TRY = 0.5, 0.3
 _SEARCH_BEFORE_A_PROOF, _LIKELY_PROOF, _UNLIKELY_PROOF = 0.2, 0.8, 0.3
 _SEARCH_BEFORE_THE_MODEL, _SMALL_MODEL = 0.3, 0.7
 _RISING_BOUND = 0.85
-_SEQUENCES, _GLANCE, _RELAXING = 0.7, 0.2, 0.8
-_GLANCE_SECONDS = 2.0
+_SEQUENCES, _FIRST_WHOLE = 0.6, 0.2
 _MOST_KEPT_FOR_RETIMING = 0.1
+_FIRST_SEQUENCES_SECONDS, _FIRST_WHOLE_SECONDS = 10.0, 2.0
 
 
 def find_any_plan(run: LineRun) -> None:
@@ -87,20 +87,18 @@ def minimise_downtime(run: LineRun, clock: Clock) -> None:
 
 
 def minimise_by_model(run: LineRun, clock: Clock) -> None:
-    """Sequences prove a small line, and spans plan a large one. The whole model has the rest."""
-    if not (run.is_settled or run.archive.has_own_objective):
-        solve_by_sequences(run, clock.share(_SEQUENCES))
+    """A small line is mostly proved at a glance. Else spans give a plan before proofs go on."""
+
+    def glance(share: float, most_seconds: float) -> Clock:
+        return step_clock(run, clock, min(most_seconds, share * clock.remaining))
+
+    solve_by_sequences(run, glance(_SEQUENCES, _FIRST_SEQUENCES_SECONDS))
     if run.executions <= _MOST_EXECUTIONS_FOR_WHOLE_MILP and not run.is_settled:
-        solve_whole(
-            run, Aim(), step_clock(run, clock, min(_GLANCE_SECONDS, _GLANCE * clock.remaining))
-        )
+        solve_whole(run, Aim(), glance(_FIRST_WHOLE, _FIRST_WHOLE_SECONDS))
     if not run.is_settled:
-        with run.phase("model"):
-            spans = Spans(run)
-            if not run.archive.incumbent:
-                spans.relax_and_fix(clock.share(_RELAXING))
-            spans.improve(clock)
-    if not (run.is_settled or clock.expired):
+        plan_by_spans(run, clock)
+    solve_by_sequences(run, clock.share(_SEQUENCES))
+    if not (run.is_settled or clock.expired or is_spent(run)):
         solve_whole(run, Aim(), clock)
 
 

@@ -10,14 +10,16 @@ from dataclasses import replace
 import numpy as np
 
 from grouping.clock import Clock
-from grouping.continuous.milp.documented import tasks_in
+from grouping.continuous.milp.documented import VARIABLES, tasks_in
 from grouping.continuous.milp.jobs import Decisions, Slot, Slots
 from grouping.continuous.milp.objective import Aim
 from grouping.continuous.milp.optimise import Optimum
+from grouping.continuous.search.bounds import counting_bound
+from grouping.continuous.search.line_arrays import TICKS_PER_HOUR
 from grouping.continuous.search.running import Bookings, place_running_work
 from grouping.continuous.stages.modelling import offer
 from grouping.continuous.stages.run import LineRun
-from grouping.engine.matheuristic import FOCUS, fix_and_optimise
+from grouping.engine.matheuristic import FOCUS, RELAXING, fix_and_optimise
 from grouping.engine.milp.extension import Verdict
 from grouping.model.activity import Activity
 from grouping.model.due import cycle_hours, due_after
@@ -34,6 +36,15 @@ _MOST_SETBACKS = 8
 _TASKS_FREED = 40
 _DRIFT_HOURS = 1.0
 """A draft may be so much worse than the plan, since exact times can still gain."""
+
+
+def plan_by_spans(run: LineRun, clock: Clock) -> None:
+    with run.phase("model"):
+        run.raise_bound(counting_bound(run.encoded.line) / TICKS_PER_HOUR)
+        spans = Spans(run)
+        if not run.archive.incumbent:
+            spans.relax_and_fix(clock.share(RELAXING))
+        fix_and_optimise(run, clock, spans.free)
 
 
 class Spans:
@@ -87,10 +98,7 @@ class Spans:
                 setbacks += 1
                 del drafts[max(1, len(drafts) - setbacks) :]
 
-    def improve(self, clock: Clock) -> None:
-        fix_and_optimise(self.run, clock, self._free)
-
-    def _free(self, size: float, dice: np.random.Generator, now: Clock, clock: Clock) -> bool:
+    def free(self, size: float, dice: np.random.Generator, now: Clock, clock: Clock) -> bool:
         """Let some tasks take any stop of one span, or make new ones there."""
         assert self.run.archive.incumbent is not None
         verdict, plan = self.run.archive.incumbent
@@ -98,7 +106,7 @@ class Spans:
         reach = size * _CYCLES_FREED * self.cycle / 2
         span = max(0.0, middle - reach), min(middle + reach, self.instance.reach_hours)
         tasks = sorted(self.tasks, key=lambda task: dice.random() - (task.id in blamed))
-        tasks = tasks[: math.ceil(_TASKS_FREED * size)]
+        tasks = tasks[: math.ceil(_TASKS_FREED * size) + len(tasks_in(verdict.broken))]
         freed = {task.id for task in tasks}
         slots = [Slot(end, freed) for end in self._grid(span, dice.uniform(*span), self.width)]
         due = self._when_due(plan.stops, span, [task for task in tasks if task.id in blamed])
@@ -121,7 +129,7 @@ class Spans:
     ) -> tuple[set[str], float]:
         """The tasks of a user's broken constraints, and mostly the time of one of their jobs."""
         starts = numbered_starts(plan)
-        jobs = sorted({key for _, key in verdict.broken if key in starts})
+        jobs = sorted({key for name, key in verdict.broken if name in VARIABLES and key in starts})
         if jobs and dice.random() < FOCUS:
             middle = starts[jobs[dice.integers(len(jobs))]]
         else:

@@ -9,14 +9,14 @@ from dataclasses import replace
 import numpy as np
 
 from grouping.clock import Clock
-from grouping.continuous.milp.jobs import Decisions, Member
+from grouping.continuous.milp.jobs import Decisions, Member, Sequences
 from grouping.continuous.milp.objective import Aim
 from grouping.continuous.milp.sequences import Network
 from grouping.continuous.search.line_arrays import TICKS_PER_HOUR
 from grouping.continuous.search.running import place_running_work
 from grouping.continuous.stages.run import LineRun
 from grouping.engine.archive import Entry
-from grouping.engine.milp.backend import TooLarge
+from grouping.engine.milp.backend import ABSOLUTE_GAP, TooLarge
 from grouping.model.plan import STOP_GAP_HOURS, Plan
 from grouping.model.times import EQUAL_HOURS
 from grouping.results.result import PROOF_HOURS
@@ -26,7 +26,7 @@ _LEAST_SECONDS, _SECONDS_PER_EXECUTION = 0.1, 8e-4
 _WORTH_TRYING = 0.6
 """The share of that figure below which it is not tried."""
 _GAPS = (STOP_GAP_HOURS, 1.01 * EQUAL_HOURS)
-_LEAST_GAIN = PROOF_HOURS / 2
+_LEAST_GAIN = 2 * ABSOLUTE_GAP
 _FIRST_STEPS, _MORE_STEPS, _MOST_STEPS = 60, 2, 20_000
 _WIDER = 1.05
 """Each network holds plans of up to so many times the bound."""
@@ -71,32 +71,47 @@ def solve_by_sequences(run: LineRun, clock: Clock) -> None:
 
     It ends early where the line is too large for that.
     """
+    if run.is_settled or clock.expired:
+        return
     with run.phase("model"), suppress(TooLarge):
         network = Network(run.instance)
-        run.raise_bound(
-            network.roughly(network.most_downtime + 1, clock).through.min(initial=math.inf)
-        )
-        size = _FIRST_STEPS
-        while not run.is_settled:
-            cap = min(_cap_of(_better_than_known(run)), _WIDER * run.bound + 1)
+        every = network.roughly(network.most_downtime + 1, clock)
+        run.raise_bound(every.through.min(initial=math.inf))
+        done, size = run.bound, _FIRST_STEPS
+        while not run.is_settled and done < math.inf:
+            cap = _WIDER * done + 1
+            if not run.archive.has_own_objective:
+                cap = min(cap, _cap_of(_better_than_known(run)))
             paths = network.within(cap, clock)
             through = np.sort(paths.through[paths.through < cap])
-            run.raise_bound(through.min(initial=cap))
-            while run.bound < cap and not run.is_settled:
-                untried = through[size:][through[size:] > run.bound + PROOF_HOURS]
-                below = untried.min(initial=cap)
-                if (size := _MORE_STEPS * int((through < below).sum())) > _MOST_STEPS:
+            done = max(done, through.min(initial=cap))
+            while not _rule_out(run, done, clock) and done < cap:
+                done = through[size:][through[size:] > done + PROOF_HOURS].min(initial=cap)
+                size = _MORE_STEPS * int((through < done).sum())
+                if size > _MOST_STEPS or not _exhaust(
+                    run, network.sequences(paths, done), done, clock
+                ):
                     return
-                aim = _better_than_known(run)
-                sequences = network.sequences(paths, below)
-                optimum = run.optimiser.run(Decisions(sequences=sequences), aim, clock)
-                offer(run, optimum.plan)
-                run.raise_bound(min(below, optimum.bound, _cap_of(aim)))
-                run.end(optimum.ended_by)
-                if run.bound < below and not run.is_settled:
-                    return
-            if run.bound > network.most_downtime + PROOF_HOURS:
-                run.raise_bound(math.inf)
+            if done > network.most_downtime + PROOF_HOURS:
+                _rule_out(run, done := math.inf, clock)
+
+
+def _exhaust(run: LineRun, sequences: Sequences, downtime: float, clock: Clock) -> bool:
+    """Whether the model got to the end of these, which hold every plan of less downtime."""
+    aim = _better_than_known(run)
+    optimum = run.optimiser.run(Decisions(sequences=sequences), aim, clock)
+    offer(run, optimum.plan)
+    run.end(optimum.ended_by)
+    _rule_out(run, downtime, clock, optimum.bound)
+    return optimum.bound >= _cap_of(_better_than_known(run))
+
+
+def _rule_out(run: LineRun, downtime: float, clock: Clock, least: float = math.inf) -> bool:
+    """No plan of less downtime is below `least` or the best known. True if that settles it."""
+    if (extension := run.archive.extension) and downtime < math.inf:
+        downtime = extension.bound(downtime, clock)
+    run.raise_objective_bound(min(downtime, least, _cap_of(_better_than_known(run))))
+    return run.is_settled
 
 
 def time_sequence(run: LineRun, stops: list[int], clock: Clock) -> Entry | None:

@@ -29,6 +29,8 @@ from grouping.results.result import Ending
 _FOR_SETTLED_STOPS = {"output_flag": False, "mip_heuristic_run_feasibility_jump": False}
 _ROWS_WORTH_PRESOLVING, _ROWS_WORTH_AN_INTERIOR_POINT = 1000, 4000
 _WHOLE = 1e-6
+_COSTLY_ROUNDING = 5.0
+"""In hours of downtime."""
 _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 _ENDINGS: dict[str, Ending] = {
     "kTimeLimit": "time limit",
@@ -102,41 +104,18 @@ class HighsBackend:
 
         That finds a good solution long before branching would, which takes over at a dead end.
         """
-        highs, matrix = highspy.Highs(), self._matrix()
-        matrix.integrality_ = []
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue(
-            "solver", "ipm" if len(self._rows) > _ROWS_WORTH_AN_INTERIOR_POINT else "simplex"
-        )
-        highs.passModel(matrix)
+        relaxation = _Relaxation(self._matrix(), clock)
         whole = np.flatnonzero([is_whole for *_, is_whole in self._columns])
-        lowest, highest = np.array(matrix.col_lower_), np.array(matrix.col_upper_)
-        rounded_down = None
-        while not clock.expired:
-            seconds = highs.getRunTime() + min(clock.remaining, ENDLESS_SECONDS)
-            highs.setOptionValue("time_limit", seconds)
-            highs.run()
-            highs.setOptionValue("solver", "simplex")
-            if highs.getModelStatus().name == "kOptimal":
-                if highs.getInfo().objective_function_value >= cutoff:
-                    return Answer(False, -math.inf)
-                solution = np.array(highs.getSolution().col_value)
-                shares = (solution[whole] + _WHOLE) % 1
-                if shares.max(initial=0.0) < 2 * _WHOLE:
-                    self._solution = solution.tolist()
-                    return Answer(True, -math.inf)
-                column = whole[shares.argmax()]
-                rounded_down = column, lowest[column], math.floor(solution[column])
-                lowest[column] = math.ceil(solution[column])
-            elif rounded_down:
-                column, lowest[column], highest[column] = rounded_down
-                rounded_down = None
-            elif not clock.expired:
-                return self.solve(clock, seed, nodes)
-            else:
-                break
-            highs.changeColBounds(column, lowest[column], highest[column])
-        return Answer(False, -math.inf, "time limit")
+        value, solution = relaxation.solve()
+        while value < cutoff and not clock.expired:
+            shares = (solution[whole] + _WHOLE) % 1
+            if shares.max(initial=0.0) < 2 * _WHOLE:
+                self._solution = solution.tolist()
+                return Answer(True, -math.inf)
+            value, solution = relaxation.rounded(whole[shares.argmax()], value, solution)
+        if clock.expired:
+            return Answer(False, -math.inf, "time limit")
+        return self.solve(clock, seed, nodes) if value == math.inf else Answer(False, -math.inf)
 
     def solve_for_reals(self) -> None:
         self._columns = [
@@ -166,6 +145,44 @@ class HighsBackend:
         return lp
 
 
+class _Relaxation:
+    def __init__(self, matrix: Any, clock: Clock) -> None:
+        self.highs, self.clock = highspy.Highs(), clock
+        self.ranges = np.column_stack([matrix.col_lower_, matrix.col_upper_])
+        matrix.integrality_ = []
+        self.highs.setOptionValue("output_flag", False)
+        is_large = matrix.num_row_ > _ROWS_WORTH_AN_INTERIOR_POINT
+        self.highs.setOptionValue("solver", "ipm" if is_large else "simplex")
+        self.highs.passModel(matrix)
+
+    def solve(self) -> tuple[float, Any]:
+        """The least value, which is infinite if none was found, and the solution."""
+        highs = self.highs
+        seconds = min(self.clock.remaining, ENDLESS_SECONDS)
+        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+        highs.run()
+        highs.setOptionValue("solver", "simplex")  # It goes on from the last solution.
+        self.clock.on_tick()
+        if highs.getModelStatus().name != "kOptimal":
+            return math.inf, None
+        return highs.getInfo().objective_function_value, np.array(highs.getSolution().col_value)
+
+    def rounded(self, column: int, value: float, solution: Any) -> tuple[float, Any]:
+        """Up, unless that costs much, as it does to break a soft row, and down costs less."""
+        lowest, highest = self.ranges[column].tolist()
+        up, down = (math.ceil(solution[column]), highest), (lowest, math.floor(solution[column]))
+        raised = self._within(column, up)
+        if raised[0] <= value + _COSTLY_ROUNDING:
+            return raised
+        lowered = self._within(column, down)
+        return lowered if lowered[0] <= raised[0] else self._within(column, up)
+
+    def _within(self, column: int, ends: Range) -> tuple[float, Any]:
+        self.ranges[column] = ends
+        self.highs.changeColBounds(column, *ends)
+        return self.solve()
+
+
 def options(clock: Clock, seed: int, nodes: int | None) -> dict[str, Any]:
     return {
         "time_limit": min(max(clock.remaining, 0.01), ENDLESS_SECONDS),
@@ -180,6 +197,7 @@ def watch(highs: Any, clock: Clock, on_bounds: Listener | None = None) -> None:
     """Let the clock end a solve. `on_bounds` hears the best objective and the bound."""
 
     def look(event: Any) -> None:
+        clock.on_tick()
         if on_bounds:
             on_bounds(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
         if clock.expired:  # Interrupting keeps the incumbent, where an exception would lose it.

@@ -122,7 +122,8 @@ def _summary(result: Result | Score, score: Score) -> Iterator[tuple[str, Any, s
     for number, sentence in enumerate(wording.verdict(score)):
         yield "" if number else "Result", sentence, ""
     if isinstance(result, Result):
-        yield "Status", _STATUS.get(result.status, result.status), ""
+        meanings = _STATUS if result.objective is None else {}
+        yield "Status", meanings.get(result.status, result.status), ""
     for label, value in layout.horizon_cells().items():
         yield label, value, _AMOUNT if isinstance(value, float) else ""
     yield "Stops", figures.stops, ""
