@@ -15,7 +15,8 @@ from generate import one_off_jobs, plant
 from last_moment import last_moment_plan
 
 from grouping import Execution, Goal, Plan, check, load, score, solve
-from grouping.continuous.milp.jobs import Decisions, list_jobs
+from grouping.continuous.milp.decisions import Decisions
+from grouping.continuous.milp.jobs import list_jobs
 from grouping.solving.solve import warm_up
 
 SIZES = (20, 50, 100, 200, 500)

@@ -11,10 +11,10 @@ import tempfile
 import time
 from collections import Counter
 
-from common import ROOT, main, peak_megabytes, row
+from common import ROOT, main, peak_megabytes
 
 # isort: split
-from grouping import Goal, score, solve, tradeoff
+from grouping import score, solve, tradeoff
 from grouping.continuous.stages.searching import FOR_DOWNTIME, anneal, find_first_plan
 from grouping.engine.kernel_tools import Weights
 from grouping.engine.run import Settings
@@ -22,8 +22,6 @@ from grouping.solving.engines import start_run
 from tests.continuous.brute_force import all_plans
 from tests.continuous.published_cases import paper_instance, published_cases
 from tests.continuous.random_lines import random_line
-
-HARD_FOR_MILP = ("table6-base-5%", "table6-base-9%", "table6-base-20%", "table10-case3-25%")
 
 
 def cases():
@@ -43,26 +41,6 @@ def cases():
     print(f"risk against the known: {min(excess.values()):+.2%} to {max(excess.values()):+.2%}")
     print(f"peak memory {peak_megabytes():.0f} MB")
     assert max(excess.values()) <= 0.005
-
-
-def milp():
-    """auto beside the MILP alone, which gets 60 s and skips the risk stage"""
-    row("case", "optimum", "auto s", "MILP plan", "MILP bound", "MILP s", "ratio")
-    for case in published_cases():
-        if case.name in HARD_FOR_MILP:
-            auto = solve(case.instance)
-            alone = solve(case.instance, Goal(ties="any"), method="milp", time_limit=60)
-            assert alone.bound_hours <= case.optimum_hours + 0.05
-            seconds = alone.seconds if alone.status == "optimal" else 60.0
-            plan = (alone.downtime_hours, alone.bound_hours)
-            row(
-                case.name,
-                auto.downtime_hours,
-                auto.seconds,
-                *plan,
-                seconds,
-                round(seconds / auto.seconds),
-            )
 
 
 def search_alone():
@@ -121,4 +99,4 @@ def start_up():
 
 
 if __name__ == "__main__":
-    main(cases, milp, search_alone, front, start_up)
+    main(cases, search_alone, front, start_up)

@@ -155,16 +155,12 @@ def _least_downtime_by_model(planner: Planner, clock: Clock) -> None:
     most_days = _MOST_HORIZONS_LATE * planner.site.horizon_days + _MOST_DAYS_MORE
     while True:
         days = planner.graph.most_late
-        if not modelling.is_small(planner):
+        if is_large := not modelling.is_small(planner):
             plan_by_spans(planner, clock)
-            if is_spent(planner.run):
-                return
-        if days and not (archive.entries and archive.is_conclusive):
-            modelling.prove_lateness(planner, clock.share(_MODEL_FOR_LATENESS))
-        if not days or (archive.entries and archive.is_conclusive):
-            if days > archive.days_late:
-                planner.use_graph(planner.graph.first_days, archive.days_late)
-            modelling.prove_downtime(planner, clock)
+        if is_large and is_spent(planner.run):
+            return
+        if not is_large or archive.entries or planner.graph.has_every_plan:
+            _prove_by_model(planner, clock)
         if planner.graph.has_every_plan or (archive.entries and archive.is_conclusive):
             return
         planner.may_wait = True
@@ -172,6 +168,17 @@ def _least_downtime_by_model(planner: Planner, clock: Clock) -> None:
         if clock.expired or days > most_days or not may_be_late_by(planner, days):
             return
         planner.use_graph(planner.graph.first_days, days)
+
+
+def _prove_by_model(planner: Planner, clock: Clock) -> None:
+    """The fewest days late on the present graph, and once that is proved the least downtime."""
+    archive, days = planner.archive, planner.graph.most_late
+    if days and not (archive.entries and archive.is_conclusive):
+        modelling.prove_lateness(planner, clock.share(_MODEL_FOR_LATENESS))
+    if not days or (archive.entries and archive.is_conclusive):
+        if days != archive.days_late and not planner.graph.has_every_plan:
+            planner.use_graph(planner.graph.first_days, archive.days_late)
+        modelling.prove_downtime(planner, clock)
 
 
 ENGINES = Engines(

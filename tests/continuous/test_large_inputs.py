@@ -21,7 +21,7 @@ from grouping import (
 )
 from grouping.clock import Clock
 from grouping.continuous import engines
-from grouping.continuous.milp.jobs import Decisions
+from grouping.continuous.milp.decisions import Decisions
 from grouping.continuous.milp.objective import Aim
 from grouping.continuous.milp.optimise import Optimiser
 from grouping.continuous.milp.variables import Variables

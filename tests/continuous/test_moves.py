@@ -7,7 +7,7 @@ from pytest import approx
 from benchmarks.generate import plant
 from grouping import Goal, check, score, solve
 from grouping.clock import Clock
-from grouping.continuous.milp.jobs import Decisions
+from grouping.continuous.milp.decisions import Decisions
 from grouping.continuous.milp.model import build, read_plan
 from grouping.continuous.milp.objective import Aim
 from grouping.continuous.search.draft import to_draft, to_plan

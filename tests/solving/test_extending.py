@@ -260,13 +260,31 @@ def test_random_sites_with_random_constraints_agree_with_brute_force(generate, m
     assert statuses.count("optimal") >= 8 and "infeasible" in statuses
 
 
+def test_the_paper_is_proved_with_two_tasks_kept_apart():
+    def apart(model):
+        pairs = [(one, other) for one in range(1, 5) for other in range(1, 5)]
+        model.is_first = pyo.Var(pairs, domain=pyo.Binary)
+        model.own = pyo.ConstraintList()
+        for one, other in pairs:
+            lead = model.start["A4", other] - model.start["A3", one]
+            model.own.add(lead >= 336 - 20_000 * (1 - model.is_first[one, other]))
+            model.own.add(-lead >= 336 - 20_000 * model.is_first[one, other])
+
+    case = paper_instance("base", 0.15, [12, 7, 4, 4, 8])
+    result = solve(case, Goal(ties="any"), time_limit=600, extend=apart)
+    starts = numbered_starts(result.plan)
+    assert (
+        min(abs(starts["A3", a] - starts["A4", b]) for a in range(1, 5) for b in range(1, 5))
+        > 335.999
+    )
+    assert result.status == "optimal"
+
+
 def test_the_paper_is_proved_under_a_constraint():
-    def a4_stops_alone(model):
+    def long_stop(model):
         model.own = pyo.Constraint(expr=model.stop_end["A4", 1] - model.stop_start["A4", 1] >= 60)
 
-    result = solve(
-        paper_instance("base", 0.12), Goal(ties="any"), time_limit=600, extend=a4_stops_alone
-    )
+    result = solve(paper_instance("base", 0.12), Goal(ties="any"), time_limit=600, extend=long_stop)
     assert (result.status, result.downtime_hours) == ("optimal", approx(468))
 
 

@@ -29,7 +29,7 @@ _DAYS_FREED, _DAYS_AMONG_STOPS, _DAYS_PER_MENDING = 30, 160, 3
 """All are working days."""
 _SLIGHT_HOURS, _CROWDING = 1e-3, 0.3
 _MOST_MENDINGS = 12
-_REFUTING = 0.3
+_REFUTING, _REPAIRING_ON_TIME = 0.3, 0.5
 """Of the time that is left."""
 
 
@@ -39,7 +39,11 @@ def plan_by_spans(planner: Planner, clock: Clock) -> None:
         spans = Spans(planner)
         if not run.archive.incumbent:
             spans.relax_and_fix(clock.share(RELAXING))
-        spans.improve(clock)
+        # Where jobs may be late, a repair that fails must leave time for that.
+        if not (run.archive.entries or planner.graph.has_every_plan):
+            spans.improve(clock.share(_REPAIRING_ON_TIME))
+        if run.archive.entries or planner.graph.has_every_plan:
+            spans.improve(clock)
         if run.archive.entries and planner.holds_all_as_punctual:
             run.raise_bound(counting_bound(planner.graph))
 
@@ -79,21 +83,16 @@ class Spans:
         for group in range(len(self.groups)):
             prices = self._crowding(held, group) + _SLIGHT_HOURS
             for begins in range(0, days, _DAYS_FIXED):
-                to_do = 1 - (group + begins / days) / (self.stopping + 1)
-                is_behind = (
-                    begins
-                    and clock.remaining < to_do * seconds
-                    and not self.run.settings.iterations
-                )
+                to_do = 1 - (group + (begins + _DAYS_FIXED) / days) / (self.stopping + 1)
+                is_behind = clock.remaining < to_do * seconds and not self.run.settings.iterations
                 ends = begins + _DAYS_FIXED
                 until = ends + (_DAYS_RELAXED_IN_A_HURRY if is_behind else _DAYS_RELAXED)
                 scope = self._scope(group, held, self.days >= begins, prices)
                 found = self.optimiser.run(replace(scope, relaxed_from=ends, until=until), clock)
                 if found.routes is None:
                     return
-                held = self._with(held, group, found) & (
-                    (self.owners != group) | (self.days < ends)
-                )
+                held = self._with(held, group, found)
+                held[(self.owners == group) & (self.days >= ends)] = False
         self._finish(held, {}, self.schedule.dice, clock)
 
     def improve(self, clock: Clock) -> None:
@@ -112,10 +111,8 @@ class Spans:
         """Let a group's jobs take any day of a span; or, of a longer one, those of its stops."""
         verdict, plan, held, starts = self._incumbent()
         group, middle = self._focus(verdict, dice)
-        is_open = (
-            abs(self.days - middle)
-            <= size * (_DAYS_AMONG_STOPS if among_stops else _DAYS_FREED) / 2
-        )
+        days = size * (_DAYS_AMONG_STOPS if among_stops else _DAYS_FREED)
+        is_open = abs(self.days - middle) <= days / 2
         if among_stops:
             is_open &= np.isin(self.days, self.days[held & (self.owners == group)])
         scope = self._scope(group, held, held, self._crowding(held, group) + _SLIGHT_HOURS * ~held)
@@ -153,13 +150,12 @@ class Spans:
 
     def _try_to_refute(self, tasks: list[int], clock: Clock) -> None:
         """If one group has no days that the user allows, even with the site to itself."""
-        graph = self.graph
+        graph, extension = self.graph, self.run.archive.extension
         is_all = graph.has_every_plan and not (graph.first_days or graph.most_late)
         for group in np.unique(self.group_of[tasks]).tolist() if is_all else ():
             scope = Scope(
-                self.groups[group], extension=self.run.archive.extension, has_lengths=False
+                self.groups[group], extension=extension, has_lengths=False, relaxed_from=0
             )
-            scope = replace(scope, relaxed_from=0)
             if self.optimiser.run(scope, clock).bound == math.inf:
                 self.run.raise_bound(math.inf)
                 return
@@ -193,9 +189,8 @@ class Spans:
         pairs = sorted(key for name, key in verdict.broken if name == "on_day")
         if pairs and dice.random() < FOCUS:
             task, date = pairs[dice.integers(len(pairs))]
-            return self.group_of[self.graph.task_of[task]], int(
-                np.searchsorted(self.graph.days["date"], date)
-            )
+            day = int(np.searchsorted(self.graph.days["date"], date))
+            return self.group_of[self.graph.task_of[task]], day
         all_matter = self.run.archive.has_own_objective or verdict.excess or self.graph.most_late
         count = len(self.groups) if all_matter else max(1, self.stopping)
         return int(dice.integers(count)), dice.choice(self.days)

@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from grouping.continuous.milp.jobs import Decisions, list_jobs
+from grouping.continuous.milp.decisions import Decisions
+from grouping.continuous.milp.jobs import list_jobs
 from grouping.continuous.milp.times import Times
 from grouping.engine import milp
 from grouping.engine.milp.backend import Expression

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from typing import Any
 
 from grouping.clock import Clock
-from grouping.continuous.milp import site_rules, slots, stop_rules, timing_rules
+from grouping.continuous.milp import site_rules, slot_rules, slots, stop_rules, timing_rules
+from grouping.continuous.milp.decisions import Decisions
 from grouping.continuous.milp.documented import in_model, open_model, tasks_in
-from grouping.continuous.milp.jobs import Decisions
 from grouping.continuous.milp.objective import Aim, objective_rows
 from grouping.continuous.milp.times import Times
 from grouping.continuous.milp.variables import Variables
@@ -45,13 +45,14 @@ _RULES_OF_THE_WHOLE = (
 )
 """These can only be judged with all the work in view."""
 _SLOT_RULES = (
-    slots.each_job_takes_one_slot,
-    slots.a_job_follows_the_one_before,
-    slots.a_stop_lasts_as_long_as_its_longest_job,
-    slots.stops_are_apart,
-    slots.a_job_is_alone_only_when_due,
-    slots.stops_leave_time_for_turns,
-    slots.timed_jobs_end_with_their_slots,
+    slot_rules.each_job_takes_one_slot,
+    slot_rules.a_job_follows_the_one_before,
+    slot_rules.a_stop_lasts_as_long_as_its_longest_job,
+    slot_rules.stops_are_apart,
+    slot_rules.a_job_is_alone_only_when_due,
+    slot_rules.stops_leave_time_for_turns,
+    slot_rules.timed_jobs_end_with_their_slots,
+    slot_rules.jobs_keep_their_lags,
 )
 
 

@@ -44,7 +44,7 @@ def objective_rows(v: Times, aim: Aim, extension: Extension | None) -> Rows:
     """Set the objective, and yield the rows that define its parts."""
     downtime = v.downtime
     if extension:
-        downtime = extension.impose(v.model, in_model(v), aim.is_soft)
+        downtime = extension.impose(v.model, in_model(v), aim.is_soft) + v.penalty
     total = aim.downtime_weight * downtime
     if aim.most_downtime is not None:
         yield downtime <= aim.most_downtime

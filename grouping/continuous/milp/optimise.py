@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from grouping.clock import Clock
-from grouping.continuous.milp.jobs import Decisions
+from grouping.continuous.milp.decisions import Decisions
 from grouping.continuous.milp.model import build, read_plan
 from grouping.continuous.milp.objective import Aim
 from grouping.engine import milp

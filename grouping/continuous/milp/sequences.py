@@ -1,8 +1,8 @@
 """Propagates the windows stop by stop, to a network that holds every plan of up to some downtime.
 
-A state is the number of jobs done of each task, with a *zone*: `zone[a, b]` is the most that time a
-can exceed time b, over the tasks' last stop ends and time 0. Paths that meet in a state share the
-loosest of their bounds. So the network is a relaxation, and the model decides which path holds.
+A state is the number of jobs done of each task, with a zone of the times at which they can have
+ended. Paths that meet in a state share the loosest of their bounds. So the network is a relaxation,
+and the model decides which path holds.
 """
 
 from __future__ import annotations
@@ -16,47 +16,32 @@ from typing import NamedTuple
 import numpy as np
 
 from grouping.clock import Clock
-from grouping.continuous.milp.jobs import (
-    Decisions,
-    Job,
-    Sequences,
-    Step,
-    chains_of,
-    list_jobs,
-    shares_of,
+from grouping.continuous.milp.decisions import Decisions, Sequences, Step
+from grouping.continuous.milp.jobs import Job, chains_of, list_jobs
+from grouping.continuous.milp.probing import Lags, Probes
+from grouping.continuous.milp.propagation import (
+    END,
+    ORIGIN,
+    START,
+    Limits,
+    hours_in_turn,
+    limits_of,
+    with_a_stop,
 )
 from grouping.engine.kernel import Flags, Floats, Ints, Records
 from grouping.engine.milp.backend import TooLarge
 from grouping.instance import Instance
-from grouping.model.due import due_after
 from grouping.model.times import DUST_HOURS
 
 _MOST_TASKS, _MOST_JOBS = 7, 150
-_MOST_TRIALS_AT_ONCE, _MOST_STEPS = 100_000, 300_000
-_FAR = 1e9
-_ORIGIN, _START, _END = -3, -2, -1
-"""The times of a stop's zone that follow those of the tasks."""
+"""With more, a state's key would not fit 64 bits."""
+_MOST_TRIALS_AT_ONCE, _MOST_STATES = 100_000, 300_000
 _PASSES = ((0, False), (1, False), (1, True), (4, True))
 """What else tells states apart: the members of so many last stops, and the hours spent."""
 
+_Place = tuple[int, int]
+"""A job's task, and its number."""
 _ToGo = Callable[[Ints, Ints], Floats]
-
-
-class _Job(NamedTuple):
-    """When the line goes down for a job. A task's last is followed by one that cannot be done."""
-
-    number: int = -1
-    length: float = 0.0
-    soonest: float = -_FAR
-    latest: float = _FAR
-    alone_soonest: float = -_FAR
-    alone_latest: float = _FAR
-    """These four count from the end of its task's last stop."""
-    first: float = 0.0
-    last: float = _FAR
-    """From time 0."""
-    needed_before: float = -_FAR
-    """It is planned if that last stop ends before this."""
 
 
 class _States(NamedTuple):
@@ -94,24 +79,28 @@ class Paths(NamedTuple):
 class Network:
     """Of one line. Raises `TooLarge` for any but a small one."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, probes: Probes) -> None:
         if sum(not task.running for task in instance.activities) > _MOST_TASKS:
             raise TooLarge
         jobs = list_jobs(instance, Decisions())
         chains = sorted(chains_of(jobs), key=lambda chain: -chain[0].length)
-        if not chains or len(jobs) > _MOST_JOBS:
+        if not 0 < len(chains) <= _MOST_TASKS or len(jobs) > _MOST_JOBS:
             raise TooLarge
         shutdowns = [job for job in jobs if job.activity is None]
         if any(one.stop_end[1] >= other.start[0] for one, other in itertools.pairwise(shutdowns)):
             raise TooLarge  # They count as one task, of which a stop holds one job.
         self._shutdowns = sum(job.length for job in shutdowns)
         width = 1 + max(map(len, chains))
-        rows = [[_job(instance, j) for j in own] + [_Job()] * (width - len(own)) for own in chains]
-        self._jobs: Records = np.array(rows, [(name, float) for name in _Job._fields])
+        rows = [
+            [limits_of(instance, j, probes) for j in own] + [Limits()] * (width - len(own))
+            for own in chains
+        ]
+        self._jobs: Records = np.array(rows, [(name, float) for name in Limits._fields])
         self.most_downtime = sum(job.length for job in jobs if job.stops_line and job.activity)
         self._tasks = np.arange(len(chains))
         self._subsets = (np.arange(2 ** len(chains))[:, None] >> self._tasks & 1).astype(bool)
-        self._least_hours = _hours_in_turn(instance, [c[0] for c in chains], self._subsets)
+        self._least_hours = hours_in_turn(instance, [c[0] for c in chains], self._subsets)
+        self._lags = _by_place(chains, probes.lags)
         self._places = np.cumprod([1, *(len(chain) + 1 for chain in chains)])
 
     def within(self, downtime: float, clock: Clock) -> Paths:
@@ -130,15 +119,10 @@ class Network:
         steps, afters = _Steps._make(column[kept] for column in paths.steps), paths.after[kept]
         members = self._subsets[steps.history % len(self._subsets)]
         jobs = np.where(members, self._jobs["number"][self._tasks, steps.done - members], -1)
+        columns = steps.before, afters, jobs.astype(int), steps.hours
         listed = [
             Step(before, after, tuple(job for job in own if job >= 0), hours)
-            for before, after, own, hours in zip(
-                *(
-                    column.tolist()
-                    for column in (steps.before, afters, jobs.astype(int), steps.hours)
-                ),
-                strict=True,
-            )
+            for before, after, own, hours in zip(*(c.tolist() for c in columns), strict=True)
         ]
         listed += [Step(end, end, (), 0.0) for end in set(afters[paths.may_end[kept]].tolist())]
         stops = {}
@@ -172,7 +156,7 @@ class Network:
         )
         waiting, layers, may_end, first = defaultdict(list), [], [np.zeros(1, bool)], 0
         while True:
-            if clock.expired or first > _MOST_STEPS:
+            if clock.expired or first > _MOST_STATES:
                 raise TooLarge
             steps, zones = self._steps(first, states, cap, stops, to_go)
             totals = steps.done.sum(axis=1)
@@ -202,12 +186,8 @@ class Network:
         self, steps: _Steps, zones: Floats, stops: int, by_hours: bool
     ) -> tuple[_States, Ints]:
         """The states that the steps lead to, and each step's."""
-        keys = np.stack(
-            [
-                self._keys(steps.done, steps.history, stops),
-                by_hours * steps.spent.round().astype(int),
-            ]
-        )
+        hours = by_hours * steps.spent.round().astype(int)
+        keys = np.stack([self._keys(steps.done, steps.history, stops), hours])
         order = np.lexsort(keys)
         is_new = np.diff(keys[:, order], prepend=-1).any(axis=0)
         heads = np.flatnonzero(is_new)
@@ -224,100 +204,53 @@ class Network:
         state, subset = np.nonzero(~((upcoming["number"] < 0) @ self._subsets[1:].T))
         members = self._subsets[subset + 1]
         done = states.done[state] + members
-        history = (states.history[state] * len(self._subsets) + subset + 1) % len(
-            self._subsets
-        ) ** max(1, stops)
+        history = states.history[state] * len(self._subsets) + subset + 1
+        history %= len(self._subsets) ** max(1, stops)
         spare = cap - states.spent[state] - to_go(done, history)
         shortest = np.maximum(
             (upcoming["length"][state] * members).max(axis=1), self._least_hours[subset + 1]
         )
+        behind = np.zeros(members.shape)
+        for (one, other), (together, apart) in self._lags.items():
+            (task, number), counts = one, done[:, one[0]]
+            is_there = members[:, other[0]] & (done[:, other[0]] == other[1])
+            shares = is_there & members[:, task] & (counts == number)
+            shortest = np.where(shares, np.maximum(shortest, together), shortest)
+            follows = is_there & (counts - members[:, task] == number)
+            behind[follows, task] = np.maximum(behind[follows, task], apart)
         tried = np.flatnonzero(shortest <= spare)
         if len(tried) > _MOST_TRIALS_AT_ONCE:
             raise TooLarge
-        kept, zone = _with_a_stop(
+        kept, zone = with_a_stop(
             states.zones[state[tried]],
             upcoming[state[tried]],
             members[tried],
             shortest[tried],
             spare[tried],
+            behind[tried],
         )
         kept = tried[kept]
-        hours = -zone[:, _START, _END]
-        sides = [
-            side for t in (_START, _END) for side in (-zone[:, _ORIGIN, t], zone[:, t, _ORIGIN])
-        ]
+        hours = -zone[:, START, END]
+        sides = [side for t in (START, END) for side in (-zone[:, ORIGIN, t], zone[:, t, ORIGIN])]
         spent = states.spent[state[kept]] + hours
         steps = _Steps(
             first + state[kept], hours, np.stack(sides, axis=1), done[kept], history[kept], spent
         )
         times = np.column_stack(
-            [np.where(members[kept], _END, self._tasks), np.full(len(kept), _ORIGIN)]
+            [np.where(members[kept], END, self._tasks), np.full(len(kept), ORIGIN)]
         )
-        return steps, zone[
-            np.arange(len(kept))[:, None, None], times[:, :, None], times[:, None, :]
-        ]
+        each = np.arange(len(kept))[:, None, None]
+        return steps, zone[each, times[:, :, None], times[:, None, :]]
 
 
-def _hours_in_turn(instance: Instance, jobs: list[Job], subsets: Flags) -> Floats:
-    """For each subset of the jobs, how long a stop its busiest crew needs."""
-    shares, overhead = [shares_of(instance, job) for job in jobs], instance.overhead_hours
-    hours = np.zeros(len(subsets))
-    for crew in set().union(*shares):
-        work = subsets @ [
-            own.get(crew, 0) * (j.length - overhead) for j, own in zip(jobs, shares, strict=True)
-        ]
-        hours = np.maximum(hours, work + overhead * (work > 0))
+def _by_place(
+    chains: list[list[Job]], lags: Lags
+) -> dict[tuple[_Place, _Place], tuple[float, float]]:
+    """How long a stop of both jobs lasts, and how long after the first's stop the second's ends."""
+    placed = {job.key: ((task, job.number), job) for task, own in enumerate(chains) for job in own}
+    hours = {}
+    for keys in (keys for keys in lags if set(keys) <= placed.keys()):
+        (one, first), (other, second) = (placed[key] for key in keys)
+        together = min(lags[keys] + second.length, lags[keys[::-1]] + first.length)
+        hours[one, other] = together, lags[keys] + second.length - first.length - first.spare
     return hours
-
-
-def _with_a_stop(
-    zones: Floats, job: Records, members: Flags, shortest: Floats, longest: Floats
-) -> tuple[Ints, Floats]:
-    """Which of the stops are possible, and their zones with the stop's start and end."""
-    count = members.shape[1]
-    lengths = job["length"] * members
-    is_alone = members & (members.sum(axis=1, keepdims=True) == 1)
-    soonest = np.where(is_alone, job["alone_soonest"], job["soonest"])
-    latest = np.where(is_alone, job["alone_latest"], job["latest"])
-    waits = ~members & (zones[:, :count, count] < job["needed_before"] - DUST_HOURS)
-    zone = np.full((len(zones), count + 3, count + 3), _FAR)
-    zone[:, : count + 1, : count + 1] = zones
-    zone[:, _START, _START] = zone[:, _END, _END] = zone[:, : count + 1, _START] = 0.0
-    zone[:, _START, _END] = -shortest
-    zone[:, _END, _START] = np.minimum(lengths.sum(axis=1), longest)
-    zone[:, _START, :count] = np.where(members, latest, _FAR)
-    zone[:, :count, _END] = np.where(members, -(soonest + lengths), _FAR)
-    zone[:, _END, :count] = np.where(waits, latest, _FAR)
-    zone[:, _START, _ORIGIN] = np.where(members, job["last"], _FAR).min(axis=1)
-    zone[:, _ORIGIN, _END] = -((job["first"] + lengths) * members).max(axis=1)
-    zone[:, _END, _ORIGIN] = np.where(waits, job["last"], _FAR).min(axis=1)
-    renewed = zone[:, :count, _ORIGIN]
-    np.minimum(renewed, job["needed_before"], out=renewed, where=members)
-    kept = np.flatnonzero(_close(zone))
-    zone, members = zone[kept], members[kept, :, None]
-    # Some member opens the stop, and some member closes it.
-    opens = np.where(members, zone[:, :, :count].swapaxes(1, 2) - soonest[kept, :, None], -_FAR)
-    closes = np.where(members, zone[:, :count] + (latest + lengths)[kept, :, None], -_FAR)
-    np.minimum(zone[:, :, _START], opens.max(axis=1), out=zone[:, :, _START])
-    np.minimum(zone[:, _END], closes.max(axis=1), out=zone[:, _END])
-    is_possible = _close(zone)
-    return kept[is_possible], zone[is_possible]
-
-
-def _close(zone: Floats) -> Flags:
-    """Tighten each bound by the others, and say which zones are not empty."""
-    zone += DUST_HOURS / 100  # Or rounding would make exact times contradict each other.
-    for middle in range(zone.shape[1]):
-        np.minimum(zone, zone[:, :, middle, None] + zone[:, None, middle, :], out=zone)
-    return zone.diagonal(axis1=1, axis2=2).min(axis=1) > -DUST_HOURS
-
-
-def _job(instance: Instance, job: Job) -> _Job:
-    first, last = (start - job.lead_time for start in job.start)
-    if job.activity is None or (job.previous and not job.is_relative):
-        return _Job(job.index, job.length, first=first, last=last, needed_before=_FAR)
-    due = (due_after(job.activity, 0.0) if job.previous else job.due[0]) - job.lead_time
-    window = (due + job.window.earliest, due + job.window.latest) if job.previous else (first, last)
-    alone = window if job.window.may_move_alone else (due, due)
-    needed_before = instance.horizon_hours - job.activity.period_hours if job.optional else _FAR
-    return _Job(job.index, job.length, *window, *alone, first, last, needed_before)

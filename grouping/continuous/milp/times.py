@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from grouping.continuous.milp.jobs import Decisions, Job
+from grouping.continuous.milp.decisions import Decisions
+from grouping.continuous.milp.jobs import Job
 from grouping.engine.milp.backend import Backend, Expression, Range, Rows
 from grouping.instance import Instance
 from grouping.model.due import due_after
@@ -16,6 +17,8 @@ class Times:
     """A subclass says how jobs come together in stops."""
 
     downtime: Expression
+    penalty: Expression = 0
+    """For the soft rows that it breaks."""
     stop_times: dict[Job, tuple[Expression, Expression]]
     """The start and the end of the stop of each job that stops the line."""
 

@@ -7,7 +7,8 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from grouping.continuous.milp.jobs import Decisions, Job, list_jobs
+from grouping.continuous.milp.decisions import Decisions
+from grouping.continuous.milp.jobs import Job, list_jobs
 from grouping.continuous.milp.times import Times
 from grouping.engine.milp.backend import Backend, Expression, TooLarge
 from grouping.instance import Instance

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from grouping.clock import Clock
-from grouping.continuous.milp.jobs import Decisions, Part
+from grouping.continuous.milp.decisions import Decisions, Part
 from grouping.continuous.milp.objective import Aim
 from grouping.continuous.search.draft import to_plan
 from grouping.continuous.search.line_arrays import TICKS_PER_HOUR, Encoded, encode

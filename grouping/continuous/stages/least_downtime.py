@@ -45,9 +45,9 @@ _FIRST_PLAN, _SECOND_TRY = 0.5, 0.3
 _SEARCH_BEFORE_A_PROOF, _LIKELY_PROOF, _UNLIKELY_PROOF = 0.2, 0.8, 0.3
 _SEARCH_BEFORE_THE_MODEL, _SMALL_MODEL = 0.3, 0.7
 _RISING_BOUND = 0.85
-_SEQUENCES, _FIRST_WHOLE = 0.6, 0.2
+_SEQUENCES, _FIRST_WHOLE, _SPANS_OF_A_SMALL_LINE = 0.6, 0.2, 0.5
 _MOST_KEPT_FOR_RETIMING = 0.1
-_FIRST_SEQUENCES_SECONDS, _FIRST_WHOLE_SECONDS = 10.0, 2.0
+_FIRST_SEQUENCES_SECONDS, _FIRST_WHOLE_SECONDS = 6.0, 2.0
 
 
 def find_any_plan(run: LineRun) -> None:
@@ -93,10 +93,11 @@ def minimise_by_model(run: LineRun, clock: Clock) -> None:
         return step_clock(run, clock, min(most_seconds, share * clock.remaining))
 
     solve_by_sequences(run, glance(_SEQUENCES, _FIRST_SEQUENCES_SECONDS))
-    if run.executions <= _MOST_EXECUTIONS_FOR_WHOLE_MILP and not run.is_settled:
+    is_small = run.executions <= _MOST_EXECUTIONS_FOR_WHOLE_MILP
+    if is_small and not run.is_settled:
         solve_whole(run, Aim(), glance(_FIRST_WHOLE, _FIRST_WHOLE_SECONDS))
     if not run.is_settled:
-        plan_by_spans(run, clock)
+        plan_by_spans(run, clock.share(_SPANS_OF_A_SMALL_LINE if is_small else 1.0))
     solve_by_sequences(run, clock.share(_SEQUENCES))
     if not (run.is_settled or clock.expired or is_spent(run)):
         solve_whole(run, Aim(), clock)

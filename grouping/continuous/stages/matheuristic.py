@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from grouping.clock import Clock
+from grouping.continuous.milp.decisions import Decisions, Slot, Slots
 from grouping.continuous.milp.documented import VARIABLES, tasks_in
-from grouping.continuous.milp.jobs import Decisions, Slot, Slots
 from grouping.continuous.milp.objective import Aim
 from grouping.continuous.milp.optimise import Optimum
 from grouping.continuous.search.bounds import counting_bound
@@ -88,7 +88,7 @@ class Spans:
                 *self._when_due(stops, span, self.tasks),
             ]
             draft = self._solve(
-                Slots(slots, span[1], until - self.width, self.narrow), math.inf, clock
+                Slots(slots, span[1], until - self.width, narrow=self.narrow), math.inf, clock
             ).plan
             if draft and not self._is_complete(draft):
                 drafts.append(draft)
@@ -178,7 +178,9 @@ class Spans:
             span for span in self.instance.shutdown_intervals if span[0] <= slots.until_hours
         )
         listed = [*slots.slots, *(Slot(end, None, end - start) for start, end in shutdowns)]
-        slots = slots._replace(slots=sorted(listed, key=lambda slot: slot.end))
+        slots = slots._replace(
+            slots=sorted(listed, key=lambda slot: slot.end), lags=self.run.probes.lags
+        )
         return self.run.optimiser.run(
             Decisions(slots=slots), Aim(is_soft=True, cutoff=cutoff), clock
         )

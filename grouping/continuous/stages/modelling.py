@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from grouping.clock import Clock
-from grouping.continuous.milp.jobs import Decisions, Member, Sequences
+from grouping.continuous.milp.decisions import Decisions, Member, Sequences
 from grouping.continuous.milp.objective import Aim
 from grouping.continuous.milp.sequences import Network
 from grouping.continuous.search.line_arrays import TICKS_PER_HOUR
@@ -74,7 +74,7 @@ def solve_by_sequences(run: LineRun, clock: Clock) -> None:
     if run.is_settled or clock.expired:
         return
     with run.phase("model"), suppress(TooLarge):
-        network = Network(run.instance)
+        network = Network(run.instance, run.probes)
         every = network.roughly(network.most_downtime + 1, clock)
         run.raise_bound(every.through.min(initial=math.inf))
         done, size = run.bound, _FIRST_STEPS

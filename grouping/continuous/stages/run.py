@@ -6,6 +6,7 @@ from functools import cached_property
 
 from grouping.clock import without_collection
 from grouping.continuous.milp.optimise import Optimiser
+from grouping.continuous.milp.probing import Probes
 from grouping.continuous.search import warmup
 from grouping.continuous.search.draft import to_plan
 from grouping.continuous.search.line_arrays import Encoded, encode
@@ -14,6 +15,8 @@ from grouping.engine.kernel import Ints
 from grouping.engine.run import Run
 from grouping.timing.continuous.baseline import nominal_count
 
+_FOR_PROBES = 0.2
+"""Of the time that is left."""
 _MENDING_SECONDS_PAST_LIMIT = 1.5
 """A search's last drafts come at the deadline, and may still need mending."""
 
@@ -32,6 +35,10 @@ class LineRun(Run):
     @cached_property
     def optimiser(self) -> Optimiser:
         return Optimiser(self.instance, self.settings, self.note, self.archive.extension)
+
+    @cached_property
+    def probes(self) -> Probes:
+        return Probes(self.instance, self.archive.extension, self.clock.share(_FOR_PROBES))
 
     @cached_property
     def executions(self) -> int:

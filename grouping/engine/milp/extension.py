@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -79,6 +79,17 @@ class Extension:
     def digest(self) -> str:
         held = self.rows, self.objective, self.offset, self.reals, self.integers
         return hashlib.sha256(repr(held).encode()).hexdigest()
+
+    def only(self, rows: Sequence[Row]) -> Extension:
+        """Some of its rows with their variables, and no objective."""
+        used = dict.fromkeys(symbol for row in rows for symbol in row.factors)
+        reals, integers, documented = (
+            {symbol: ranges[symbol] for symbol in used if symbol in ranges}
+            for ranges in (self.reals, self.integers, self.documented)
+        )
+        return replace(
+            self, rows=rows, objective={}, reals=reals, integers=integers, documented=documented
+        )
 
     def impose(self, model: Backend, quantities: Quantities, is_soft: bool = False) -> Expression:
         """Add the rows, and return the objective. Soft rows may be broken at a high price."""
@@ -163,7 +174,7 @@ class Extension:
 
 
 def name_of(extend: Extend) -> str:
-    return getattr(getattr(extend, "func", extend), "__name__", None) or repr(extend)
+    return getattr(getattr(extend, "func", extend), "__name__", type(extend).__name__)
 
 
 def _endless_side(lowest: float, highest: float) -> Range:

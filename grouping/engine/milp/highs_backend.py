@@ -22,15 +22,13 @@ from grouping.engine.milp.backend import (
     Listener,
     Range,
 )
+from grouping.engine.milp.diving import dive
 from grouping.engine.milp.linear import Linear, linear_sum
 from grouping.results.result import Ending
 
 # The jump heuristic has a fixed cost, which is half of the time that such a model takes.
-_FOR_SETTLED_STOPS = {"output_flag": False, "mip_heuristic_run_feasibility_jump": False}
-_ROWS_WORTH_PRESOLVING, _ROWS_WORTH_AN_INTERIOR_POINT = 1000, 4000
-_WHOLE = 1e-6
-_COSTLY_ROUNDING = 5.0
-"""In hours of downtime."""
+_FOR_SMALL_MODELS = {"output_flag": False, "mip_heuristic_run_feasibility_jump": False}
+_ROWS_WORTH_PRESOLVING = 1000
 _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 _ENDINGS: dict[str, Ending] = {
     "kTimeLimit": "time limit",
@@ -80,7 +78,7 @@ class HighsBackend:
         on_bounds: Listener | None = None,
     ) -> Answer:
         highs = highspy.Highs()
-        for name, value in (_FOR_SETTLED_STOPS | options(clock, seed, nodes)).items():
+        for name, value in (_FOR_SMALL_MODELS | options(clock, seed, nodes)).items():
             highs.setOptionValue(name, value)
         is_mixed = any(is_whole for *_, is_whole in self._columns)
         if not is_mixed and len(self._rows) < _ROWS_WORTH_PRESOLVING:
@@ -100,19 +98,12 @@ class HighsBackend:
         )
 
     def dive(self, clock: Clock, seed: int, nodes: int | None, cutoff: float) -> Answer:
-        """Solve the relaxation, round up the integer that is nearest to that, and so on.
-
-        That finds a good solution long before branching would, which takes over at a dead end.
-        """
-        relaxation = _Relaxation(self._matrix(), clock)
-        whole = np.flatnonzero([is_whole for *_, is_whole in self._columns])
-        value, solution = relaxation.solve()
-        while value < cutoff and not clock.expired:
-            shares = (solution[whole] + _WHOLE) % 1
-            if shares.max(initial=0.0) < 2 * _WHOLE:
-                self._solution = solution.tolist()
-                return Answer(True, -math.inf)
-            value, solution = relaxation.rounded(whole[shares.argmax()], value, solution)
+        """At a dead end, branching takes over."""
+        whole = [column for column, (*_, is_whole) in enumerate(self._columns) if is_whole]
+        value, solution = dive(self._matrix(), whole, cutoff, clock)
+        if solution is not None:
+            self._solution = solution.tolist()
+            return Answer(True, -math.inf)
         if clock.expired:
             return Answer(False, -math.inf, "time limit")
         return self.solve(clock, seed, nodes) if value == math.inf else Answer(False, -math.inf)
@@ -143,44 +134,6 @@ class HighsBackend:
         matrix.index_ = [column for _, body, _ in rows for column in body.factors]
         matrix.value_ = [factor for _, body, _ in rows for factor in body.factors.values()]
         return lp
-
-
-class _Relaxation:
-    def __init__(self, matrix: Any, clock: Clock) -> None:
-        self.highs, self.clock = highspy.Highs(), clock
-        self.ranges = np.column_stack([matrix.col_lower_, matrix.col_upper_])
-        matrix.integrality_ = []
-        self.highs.setOptionValue("output_flag", False)
-        is_large = matrix.num_row_ > _ROWS_WORTH_AN_INTERIOR_POINT
-        self.highs.setOptionValue("solver", "ipm" if is_large else "simplex")
-        self.highs.passModel(matrix)
-
-    def solve(self) -> tuple[float, Any]:
-        """The least value, which is infinite if none was found, and the solution."""
-        highs = self.highs
-        seconds = min(self.clock.remaining, ENDLESS_SECONDS)
-        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-        highs.run()
-        highs.setOptionValue("solver", "simplex")  # It goes on from the last solution.
-        self.clock.on_tick()
-        if highs.getModelStatus().name != "kOptimal":
-            return math.inf, None
-        return highs.getInfo().objective_function_value, np.array(highs.getSolution().col_value)
-
-    def rounded(self, column: int, value: float, solution: Any) -> tuple[float, Any]:
-        """Up, unless that costs much, as it does to break a soft row, and down costs less."""
-        lowest, highest = self.ranges[column].tolist()
-        up, down = (math.ceil(solution[column]), highest), (lowest, math.floor(solution[column]))
-        raised = self._within(column, up)
-        if raised[0] <= value + _COSTLY_ROUNDING:
-            return raised
-        lowered = self._within(column, down)
-        return lowered if lowered[0] <= raised[0] else self._within(column, up)
-
-    def _within(self, column: int, ends: Range) -> tuple[float, Any]:
-        self.ranges[column] = ends
-        self.highs.changeColBounds(column, *ends)
-        return self.solve()
 
 
 def options(clock: Clock, seed: int, nodes: int | None) -> dict[str, Any]:
