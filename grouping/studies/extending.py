@@ -21,11 +21,15 @@ from grouping.studies.points import Point
 class _Function:
     digest: str | None
     """Of what it adds to the model. That names a saved point, as its name tells of no change."""
-    __name__: str = field(compare=False)
+    name: str = field(compare=False)
     code: Extend | bytes = field(compare=False)
 
     def __call__(self, model: Any) -> None:
         (pickle.loads(self.code) if isinstance(self.code, bytes) else self.code)(model)
+
+    @property
+    def __name__(self) -> str:
+        return self.name
 
 
 @dataclass(frozen=True, kw_only=True)

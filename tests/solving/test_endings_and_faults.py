@@ -61,8 +61,7 @@ def test_the_ending_is_what_was_recorded_however_long_it_took():
 
 
 def test_the_node_limit_of_the_model_is_an_iteration_limit():
-    short = CREW.replace(horizon_hours=3000)
-    assert solve(short, method="milp", iterations=1, time_limit=600).ended_by == "iteration limit"
+    assert solve(CREW, method="milp", iterations=1, time_limit=600).ended_by == "iteration limit"
 
 
 def use_solver(monkeypatch, behave):

@@ -83,7 +83,7 @@ def test_a_valid_start_is_never_made_worse_and_an_invalid_one_is_ignored(least):
 
 @pytest.mark.parametrize(
     ("instance", "method", "phase"),
-    [(PLANT, "auto", "search"), (paper_instance("case2", 0.05), "milp", "model")],
+    [(PLANT, "auto", "search"), (PLANT, "milp", "model")],
 )
 def test_ctrl_c_keeps_the_best_plan_and_a_true_bound(instance, method, phase):
     def press(progress):

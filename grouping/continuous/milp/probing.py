@@ -8,7 +8,6 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from functools import cached_property
 from typing import NamedTuple
 
 from grouping.clock import Clock
@@ -45,6 +44,7 @@ class Probes:
             if extension and DOWNTIME not in row.factors:
                 jobs = {key for name, key in row.factors if (name, key) in extension.documented}
                 self.rows[tuple(sorted(jobs))].append(row)
+        self.lags = self._lags()
 
     def start(self, job: JobKey) -> tuple[float, float]:
         soonest = self._least([job], lambda own: own.start)
@@ -53,8 +53,7 @@ class Probes:
     def longest_stop(self, job: JobKey) -> float:
         return -self._least([job], lambda own: own.stop_start - own.stop_end)
 
-    @cached_property
-    def lags(self) -> Lags:
+    def _lags(self) -> Lags:
         lags: dict[tuple[JobKey, JobKey], float] = {}
         for jobs in self.rows:
             if len(jobs) == 2 and jobs[0][0] != jobs[1][0]:
