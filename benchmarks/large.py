@@ -53,14 +53,12 @@ def processing_line():
 
 def rivals():
     """downtime (and bound) under equal time limits, with no risk stage; * breaks a rule"""
-    row("instance", "auto", "milp", "CP-SAT", "last moment")
+    row("instance", "auto", "CP-SAT", "last moment")
     instances = {"base": load(ROOT / "instances" / "base.toml")}
     instances |= {name: stored(name) for name in ("random6", *(f"plant{n}" for n in SIZES))}
     for name, instance in instances.items():
-        ours = [
-            solve(instance, ANY, method=method, time_limit=SECONDS) for method in ("auto", "milp")
-        ]
-        answers = [*((r.plan, r.bound_hours) for r in ours), _cp_sat(instance)]
+        ours = solve(instance, ANY, time_limit=SECONDS)
+        answers = [(ours.plan, ours.bound_hours), _cp_sat(instance)]
         row(name, *(_cell(instance, *each) for each in (*answers, (last_moment_plan(instance), 0))))
 
 

@@ -72,13 +72,13 @@ def work():
 
 def rivals():
     """downtime (and bound) under equal time limits; * breaks a rule"""
-    row("site", "auto", "milp", "CP-SAT, whole", "CP-SAT, by line", "CP-SAT's hint")
+    row("site", "auto", "CP-SAT, whole", "CP-SAT, by line", "CP-SAT's hint")
     for name in _best_known():
         instance = load(file := SITES / f"{name}.json")
         warm_up(instance=instance)
-        ours = [solve(instance, method=method, time_limit=SECONDS) for method in ("auto", "milp")]
+        ours = solve(instance, time_limit=SECONDS)
         whole, by_line = (_cp_sat(file, mode) for mode in ("whole", "by-line"))
-        answers = [(result.plan, result.bound_hours) for result in ours]
+        answers = [(ours.plan, ours.bound_hours)]
         answers += [
             (_plan(instance, a.get("executions")), a.get("bound")) for a in (whole, by_line)
         ]

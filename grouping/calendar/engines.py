@@ -22,7 +22,7 @@ from grouping.clock import Clock
 from grouping.engine.conflicts import explain
 from grouping.engine.family import Engines
 from grouping.engine.goal import Goal, measure_of, minimises_measure
-from grouping.engine.matheuristic import is_spent
+from grouping.engine.matheuristic import SPANS_BEFORE_A_PROOF, is_spent
 from grouping.engine.milp.extension import Extend, Extension
 from grouping.instance import Instance
 from grouping.results.measures import Measure
@@ -155,11 +155,12 @@ def _least_downtime_by_model(planner: Planner, clock: Clock) -> None:
     most_days = _MOST_HORIZONS_LATE * planner.site.horizon_days + _MOST_DAYS_MORE
     while True:
         days = planner.graph.most_late
-        if is_large := not modelling.is_small(planner):
-            plan_by_spans(planner, clock)
-        if is_large and is_spent(planner.run):
-            return
-        if not is_large or archive.entries or planner.graph.has_every_plan:
+        is_small = modelling.is_small(planner)
+        if not modelling.is_tiny(planner):
+            plan_by_spans(planner, clock.share(SPANS_BEFORE_A_PROOF if is_small else 1.0))
+            if is_spent(planner.run):
+                return
+        if is_small or archive.entries or planner.graph.has_every_plan:
             _prove_by_model(planner, clock)
         if planner.graph.has_every_plan or (archive.entries and archive.is_conclusive):
             return

@@ -14,6 +14,8 @@ from grouping.engine.run import Run
 
 RELAXING = 0.9
 """The most of the time that relax-and-fix may take."""
+SPANS_BEFORE_A_PROOF = 0.5
+"""The share of the time for spans where the whole model has a chance."""
 FOCUS = 0.8
 """The share of steps that go to where a user's constraint is broken, while one is."""
 _LONGEST_STEP_SECONDS, _LEAST_STEPS, _LONGER_FOR_REPAIR = 2.0, 8, 4

@@ -22,13 +22,23 @@ _FAR_TOO_LATE = 10**9
 
 
 def is_small(planner: Planner) -> bool:
-    """Whether the whole model is likely to be solved. Running work that no crew limits is free."""
+    """Whether the whole model is likely to be solved."""
+    if planner.run.settings.iterations:
+        return is_tiny(planner)
+    return _size(planner) <= _MOST_NODES_FOR_WHOLE_MODEL
+
+
+def is_tiny(planner: Planner) -> bool:
+    return _size(planner) <= _MOST_NODES_UNTIMED
+
+
+def _size(planner: Planner) -> float:
+    """In nodes. Running work that no crew limits is nearly free."""
     graph = planner.graph
     matters = graph.crews.firsts[:-1] < graph.crews.limited_ends
     matters |= [not a.running or a.id in graph.site.depths for a in graph.activities]
     sizes = np.diff(graph.sources)
-    most = _MOST_NODES_UNTIMED if planner.run.settings.iterations else _MOST_NODES_FOR_WHOLE_MODEL
-    return bool(sizes[matters].sum() + sizes.sum() / 4 <= most)
+    return float(sizes[matters].sum() + sizes.sum() / 4)
 
 
 def find_any_plan(planner: Planner, clock: Clock) -> None:

@@ -28,7 +28,7 @@ from grouping.continuous.stages.searching import (
     mend_from_nothing,
 )
 from grouping.engine.kernel_tools import Weights
-from grouping.engine.matheuristic import is_spent, step_clock
+from grouping.engine.matheuristic import SPANS_BEFORE_A_PROOF, is_spent, step_clock
 
 _MOST_TASKS_PROVED_AT_ONCE = 5
 _MOST_TASKS_LIKELY_PROVED = 10
@@ -45,7 +45,7 @@ _FIRST_PLAN, _SECOND_TRY = 0.5, 0.3
 _SEARCH_BEFORE_A_PROOF, _LIKELY_PROOF, _UNLIKELY_PROOF = 0.2, 0.8, 0.3
 _SEARCH_BEFORE_THE_MODEL, _SMALL_MODEL = 0.3, 0.7
 _RISING_BOUND = 0.85
-_SEQUENCES, _FIRST_WHOLE, _SPANS_OF_A_SMALL_LINE = 0.6, 0.2, 0.5
+_SEQUENCES, _FIRST_WHOLE = 0.6, 0.2
 _MOST_KEPT_FOR_RETIMING = 0.1
 _FIRST_SEQUENCES_SECONDS, _FIRST_WHOLE_SECONDS = 6.0, 2.0
 
@@ -97,7 +97,7 @@ def minimise_by_model(run: LineRun, clock: Clock) -> None:
     if is_small and not run.is_settled:
         solve_whole(run, Aim(), glance(_FIRST_WHOLE, _FIRST_WHOLE_SECONDS))
     if not run.is_settled:
-        plan_by_spans(run, clock.share(_SPANS_OF_A_SMALL_LINE if is_small else 1.0))
+        plan_by_spans(run, clock.share(SPANS_BEFORE_A_PROOF if is_small else 1.0))
     solve_by_sequences(run, clock.share(_SEQUENCES))
     if not (run.is_settled or clock.expired or is_spent(run)):
         solve_whole(run, Aim(), clock)

@@ -150,9 +150,9 @@ def watch(highs: Any, clock: Clock, on_bounds: Listener | None = None) -> None:
     """Let the clock end a solve. `on_bounds` hears the best objective and the bound."""
 
     def look(event: Any) -> None:
-        clock.on_tick()
         if on_bounds:
             on_bounds(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
+        clock.on_tick()
         if clock.expired:  # Interrupting keeps the incumbent, where an exception would lose it.
             event.interrupt()
 
