@@ -7,6 +7,7 @@ import json
 import math
 import statistics
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from unittest.mock import patch
 
@@ -40,7 +41,7 @@ def solved(case):
     assert result.bound_hours <= case.optimum_hours + 0.05
     assert result.status != "optimal" or result.downtime_hours <= case.optimum_hours + 0.06
     return result.status == "optimal", result.seconds
-print(json.dumps(list(map(solved, published_cases()))))
+print(json.dumps(list(map(solved, published_cases()[int(sys.argv[1]) :: 2]))))
 """
 
 
@@ -92,12 +93,13 @@ def formulations():
 
 
 def proofs():
-    """the 56 published cases with 10 s each, side by side with the release on a core each"""
+    """the 56 published cases with 10 s each, beside the release, two at a time"""
     row("", "proved", "seconds in all", "slowest")
-    with ThreadPoolExecutor(2) as pool:
-        runs = pool.map(lambda folder: python(folder, "-c", PROOFS)[1], (checkout(RELEASE), ROOT))
-    for name, output in zip((RELEASE, "this checkout"), runs, strict=True):
-        proved, seconds = zip(*json.loads(output), strict=True)
+    for name, folder in ((RELEASE, checkout(RELEASE)), ("this checkout", ROOT)):
+        with ThreadPoolExecutor(2) as pool:
+            halves = pool.map(partial(python, folder, "-c", PROOFS), "01")
+        cases = [case for _, output in halves for case in json.loads(output)]
+        proved, seconds = zip(*cases, strict=True)
         row(name, sum(proved), sum(seconds), max(seconds))
 
 

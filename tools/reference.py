@@ -30,7 +30,7 @@ TOPICS = (
     Topic(
         "Solving",
         "commands.md#solve",
-        "solve Goal model_text",
+        "solve Goal build_model model_text",
         "Result results.result.Conflict Progress",
     ),
     Topic(

@@ -29,6 +29,8 @@ from grouping.model.visit import Window
 from grouping.timing.continuous.windows import windows_of
 
 _SLOTS_PER_CYCLE = 8
+_FINER_GRIDS, _FOR_FINER_GRIDS = (16, 24, 12, 20, 32), 0.25
+"""Each grid gives another rhythm of stops, which no single span can change later."""
 _CYCLES_RELAXED, _CYCLES_FREED = 4, 3
 _LEAST_CYCLES, _MOST_CYCLES = 6, 60
 """In the horizon."""
@@ -44,13 +46,16 @@ def plan_by_spans(run: LineRun, clock: Clock) -> None:
         spans = Spans(run)
         if not run.archive.incumbent:
             spans.relax_and_fix(clock.share(RELAXING))
+            trying = clock.share(_FOR_FINER_GRIDS)
+            for slots in () if run.settings.iterations else _FINER_GRIDS:
+                Spans(run, slots).relax_and_fix(trying)
         fix_and_optimise(run, clock, spans.free)
 
 
 class Spans:
     """Spans are counted in cycles: the longest that the line can run without a stop."""
 
-    def __init__(self, run: LineRun) -> None:
+    def __init__(self, run: LineRun, slots_per_cycle: int = _SLOTS_PER_CYCLE) -> None:
         self.run, self.instance = run, run.instance
         instance, horizon = run.instance, run.instance.horizon_hours
         self.windows = windows_of(instance)
@@ -63,7 +68,7 @@ class Spans:
         )
         cycle = min(cycles, default=horizon)
         self.cycle = min(max(cycle, horizon / _MOST_CYCLES), horizon / _LEAST_CYCLES)
-        self.width = cycle / math.ceil(_SLOTS_PER_CYCLE * cycle / self.cycle)
+        self.width = cycle / math.ceil(slots_per_cycle * cycle / self.cycle)
         """Between two slots. It lets the most frequent task use all of its tolerance."""
         lates = (instance.allowance_hours(task)[1] + task.duration_hours for task in self.tasks)
         self._last_end = horizon + max(lates, default=0.0) + 2 * self.width
