@@ -129,7 +129,7 @@ async def replan(
     case, may_pin = prepared
     arguments = await asyncio.to_thread(arguments_for, work, case, hours)
     arguments |= {key: value for key, value in replanning.items() if value is not None}
-    limits = [tab.time_limit] if arguments["until_hours"] else [_MEND_SECONDS, tab.time_limit]
+    limits = [tab.solve_limit] if arguments["until_hours"] else [_MEND_SECONDS, tab.solve_limit]
     for seconds in [arguments.pop("time_limit")] if "time_limit" in arguments else limits:
         if tab.work is not work:
             return None

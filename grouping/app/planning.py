@@ -93,7 +93,13 @@ async def _make(tab: Tab) -> None:
     if work.plan and work.instance and has_news:
         goal, freely = searching.goal_for(tab, work.instance), following.FREE_MOVE_HOURS
         result = await following.replan(
-            tab, label, change, hours, goal=goal, move_price_hours=freely, time_limit=tab.time_limit
+            tab,
+            label,
+            change,
+            hours,
+            goal=goal,
+            move_price_hours=freely,
+            time_limit=tab.solve_limit,
         )
     elif case := await tab.run_in_thread(following.ready_to_solve, work, work.case, hours):
         assert case.instance

@@ -30,5 +30,5 @@ async def solved(tab: Tab, label: str, instance: Instance, start: Plan | None) -
     """It sets out from `start`, so where that still holds it does no worse."""
     goal = goal_for(tab, instance)
     return await tab.run_in_worker(
-        label, calls.solve, instance, goal, time_limit=tab.time_limit, start=start
+        label, calls.solve, instance, goal, time_limit=tab.solve_limit, start=start
     )

@@ -16,10 +16,10 @@ from grouping.app.store import OutdatedError
 from grouping.app.words import told
 from grouping.app.work import Work
 from grouping.clock import without_collection
+from grouping.engine.closing import DEFAULT_SECONDS
 from grouping.model.errors import InputError
 
 T = TypeVar("T")
-_DEFAULT_SECONDS = 30
 
 
 class Tab:
@@ -35,7 +35,7 @@ class Tab:
         """Whether the step was just gone to, and is not merely drawn again."""
         self.redraws = 0
         """How many were asked for. A page that was drawn at a lower count is on its way out."""
-        self.time_limit: float = _DEFAULT_SECONDS
+        self.time_limit: float = DEFAULT_SECONDS
         self.lock = asyncio.Lock()
         """Held while `work` is being replaced."""
         self._show, self.client = show, ui.context.client
@@ -73,6 +73,11 @@ class Tab:
     async def redo(self) -> None:
         await self._step_through_history(self.shared.store.redo)
 
+    @property
+    def solve_limit(self) -> float | None:
+        """For one solve, which by default may end sooner."""
+        return None if self.time_limit == DEFAULT_SECONDS else self.time_limit
+
     async def run_in_worker(
         self, label: str, function: Callable[..., T], /, *args: Any, **kwargs: Any
     ) -> T | None:
@@ -82,7 +87,8 @@ class Tab:
                 return None
             seen = self.work.revision
             call = self.shared.queue.submit(function, args, kwargs)
-            self.shared.search = Search(label, call, kwargs.get("time_limit"))
+            seconds = (kwargs["time_limit"] or DEFAULT_SECONDS) if "time_limit" in kwargs else None
+            self.shared.search = Search(label, call, seconds)
         try:
             answer = await asyncio.wrap_future(call.answer)
         except InputError as error:

@@ -13,7 +13,7 @@ from grouping.calendar.search.first_dates import choose_first_dates
 from grouping.calendar.stages import modelling, preferences
 from grouping.calendar.stages.conflicts import SiteDiagnosis
 from grouping.calendar.stages.first_plan import find_first_plan, may_be_late_by, minimise_lateness
-from grouping.calendar.stages.least_downtime import minimise_downtime
+from grouping.calendar.stages.least_downtime import minimise_downtime, paying_seconds
 from grouping.calendar.stages.matheuristic import plan_by_spans
 from grouping.calendar.stages.notes import site_notes
 from grouping.calendar.stages.planner import Planner, SiteRun
@@ -95,8 +95,10 @@ def _minimise_measure(
 
 def _improve(planner: Planner, goal: Goal) -> None:
     run = planner.run
+    if not goal.trades_downtime:
+        run.need_at_most(paying_seconds(planner))
     budget = planner.budget(run.clock)
-    if run.offer_seconds > _SLIGHT * run.settings.time_limit and budget.clock.expired:
+    if run.offer_seconds > _SLIGHT * run.settings.seconds and budget.clock.expired:
         return  # Even tidying the plan would mean checking it again.
     if planner.graph.most_late and not run.steadiness:
         with run.phase("search"):

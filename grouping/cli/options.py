@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -59,7 +58,9 @@ class SolveFlags:
     method: Annotated[
         Literal["auto", "milp"], flag("--method", None, "milp uses the Pyomo model alone.")
     ] = "auto"
-    time_limit: Annotated[float, flag("--time-limit", "SECONDS", "For one whole solve.")] = 30
+    time_limit: Annotated[
+        float | None, flag("--time-limit", "SECONDS", "For one whole solve.  [default: up to 30]")
+    ] = None
     objective: Annotated[
         Literal["downtime", "cost", "expected-cost"],
         flag(
@@ -86,7 +87,7 @@ class SolveFlags:
     workers: Workers = None
 
     def __post_init__(self) -> None:
-        if not 0 < self.time_limit <= math.inf:
+        if self.time_limit is not None and not self.time_limit > 0:
             raise InputError(f"--time-limit must be more than 0 seconds, not {self.time_limit:g}")
 
     @property

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from grouping.cli import process
-from grouping.engine.closing import OtherWork
+from grouping.engine.closing import DEFAULT_SECONDS, OtherWork
 
 
 class _Effort(NamedTuple):
@@ -54,9 +54,11 @@ class Stopwatch:
         self._start_up = time.monotonic() - self._began
         _waits.clear()
 
-    def other_work(self, limit: float, out: Sequence[Path] | None, as_json: bool) -> OtherWork:
+    def other_work(
+        self, limit: float | None, out: Sequence[Path] | None, as_json: bool
+    ) -> OtherWork:
         suffixes = (path.suffix.lower() for path in out or ())
         efforts = [_JSON if as_json else _TABLES, *(_FILES[s] for s in suffixes if s in _FILES)]
         checks, start_ups = map(sum, zip(*efforts, strict=True))
-        seconds = min(start_ups * self._start_up, _MOST_FOR_LOADING * limit)
+        seconds = min(start_ups * self._start_up, _MOST_FOR_LOADING * (limit or DEFAULT_SECONDS))
         return OtherWork(self._began + sum(_waits), checks, seconds)

@@ -8,6 +8,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+DEFAULT_SECONDS = 30.0
+"""The most that a solve takes where no limit is stated."""
+
 
 @dataclass(frozen=True)
 class OtherWork:

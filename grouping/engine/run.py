@@ -18,7 +18,7 @@ from typing import ClassVar, Literal
 from grouping.clock import Cancel, Clock, Interruption, without_collection
 from grouping.engine import milp
 from grouping.engine.archive import Archive
-from grouping.engine.closing import OtherWork
+from grouping.engine.closing import DEFAULT_SECONDS, OtherWork
 from grouping.engine.milp.backend import DEFAULT_SOLVER
 from grouping.engine.milp.extension import Extend
 from grouping.engine.progress import Progress, ProgressListener
@@ -43,7 +43,7 @@ class Settings:
     """How a solve may work, as opposed to what it aims at."""
 
     method: Method = "auto"
-    time_limit: float = 30.0
+    time_limit: float | None = None
     iterations: int | None = None
     seed: int = 0
     solver: str = DEFAULT_SOLVER
@@ -52,7 +52,7 @@ class Settings:
     def __post_init__(self) -> None:
         if self.method not in ("auto", "milp"):
             raise InputError(f"method must be 'auto' or 'milp', not {self.method!r}")
-        if not self.time_limit > 0:
+        if not self.seconds > 0:
             raise InputError(
                 f"time_limit must be a positive number of seconds, not {self.time_limit}"
             )
@@ -64,6 +64,11 @@ class Settings:
                 raise InputError(f"{name} must be a whole number, 1 or more, not {value!r}")
         if self.solver != DEFAULT_SOLVER:
             milp.other_solvers.named_solver(self.solver)
+
+    @property
+    def seconds(self) -> float:
+        """The most that a solve may take."""
+        return DEFAULT_SECONDS if self.time_limit is None else self.time_limit
 
     @property
     def nodes(self) -> int | None:
@@ -101,14 +106,15 @@ class Run(ABC):
         self._reported = 0.0
         self._solver_best = math.inf
         self._endings: set[Ending] = set()
+        self._ends_early = False
         self._other_work = other_work or OtherWork()
         spent = 0.0 if self._other_work.began is None else self.began - self._other_work.began
         if settings.method == "auto" and self.need_kernels():
             # Compiling happens once, and is not charged to the limit.
             self.began = time.monotonic()
         threads = settings.workers or available_cores()
-        self._deadline = self.began + settings.time_limit - spent
-        deadline = max(self._deadline, self.began + _LEAST_SHARE_OF_THE_LIMIT * settings.time_limit)
+        self._deadline = self.began + settings.seconds - spent
+        deadline = max(self._deadline, self.began + _LEAST_SHARE_OF_THE_LIMIT * settings.seconds)
         self.clock = Clock(deadline, threads, Interruption(cancel), self._tick)
 
     @staticmethod
@@ -154,6 +160,13 @@ class Run(ABC):
             closing = self._other_work.closing_seconds(checks, self.archive.check_seconds)
             self.clock = replace(self.clock, deadline=self._deadline - closing)
 
+    def need_at_most(self, seconds: float) -> None:
+        """End after so long, since more time seldom pays. A limit that was stated is used up."""
+        is_free = self.settings.time_limit is None and self.settings.iterations is None
+        if is_free and seconds < self.clock.remaining:
+            self._deadline -= self.clock.remaining - seconds
+            self.clock, self._ends_early = self.clock.within(seconds), True
+
     @contextmanager
     def offering(self) -> Iterator[None]:
         began = time.monotonic()
@@ -185,7 +198,7 @@ class Run(ABC):
         """A cut by the clock outranks an iteration limit, since the seed will not repeat it."""
         if self.clock.interrupted.is_set():
             return "interrupt"
-        if self.is_settled and self.archive.is_conclusive:
+        if self._ends_early or (self.is_settled and self.archive.is_conclusive):
             return "finished"
         if self.clock.cut_short.is_set() or "time limit" in self._endings:
             return "time limit"

@@ -24,6 +24,7 @@ _ENDINGS = {
     "iteration limit": " The iteration limit ended the search.",
     "interrupt": " The search was interrupted; this is the best so far.",
 }
+_ENDED_EARLY = " The search ended where more time seldom pays."
 _STATUTORY = "Statutory work is late"
 STUDY_RISK_NOT_PROVED = "Risk and expected cost are not proved least."
 
@@ -133,7 +134,8 @@ def proof(result: Result) -> str:
     if result.plan and result.plan.first_due and result.bound_hours is not None:
         downtime += " That holds for the first due dates that the plan chose."
     risk = f" {STUDY_RISK_NOT_PROVED}" if result.risk else ""
-    return downtime + risk + _ENDINGS.get(result.ended_by, "")
+    ending = _ENDINGS.get(result.ended_by, "" if result.status == "optimal" else _ENDED_EARLY)
+    return downtime + risk + ending
 
 
 def no_plan(result: Result) -> str:

@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 
 from grouping import solving
-from grouping.clock import Cancel
+from grouping.clock import Cancel, without_collection
 from grouping.engine.archive import Entry
 from grouping.engine.closing import OtherWork
 from grouping.engine.goal import Goal, require_data_for
@@ -30,7 +30,7 @@ def solve(
     goal: Goal = _LEAST_DOWNTIME,
     *,
     method: Method = "auto",
-    time_limit: float = 30.0,
+    time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
     start: Plan | None = None,
@@ -49,7 +49,8 @@ def solve(
         instance: The tasks and rules.
         goal: What to minimise, and within which budgets.
         method: With "auto" the compiled searches lead the model; "milp" is the model alone.
-        time_limit: Seconds for the whole solve. The first run's compiling comes on top.
+        time_limit: Seconds for the whole solve. By default at most 30, and on a site less where
+            more seldom pays. The first run's compiling comes on top.
         iterations: Annealing moves per chain and stage, with the other stages scaled to it. If this
             limit ends the solve, the result repeats on any number of workers.
         seed: Of the search's random numbers.
@@ -134,6 +135,7 @@ def warm_up(progress: ProgressListener | None = None, instance: Instance | None 
     )
 
 
+@without_collection()
 def to_result(
     run: Run, entry: Entry | None, goal: Goal, conflict: Conflict | None = None
 ) -> Result:

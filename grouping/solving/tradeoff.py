@@ -54,7 +54,7 @@ def tradeoff(
     *,
     against: Measure = "risk",
     method: Method = "auto",
-    time_limit: float = 30.0,
+    time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
     solver: str = "highs",
@@ -70,7 +70,7 @@ def tradeoff(
     Args:
         instance: The tasks and rules.
         against: The figure to set against downtime.
-        time_limit: Seconds for the whole front.
+        time_limit: Seconds for the whole front; by default 30.
         method, iterations, seed, solver, workers, progress: As for `solve`.
         executor: Where the searches run; by default here.
         cancel: As for `solve`. On an `executor`, the searches that are under way finish.
@@ -91,7 +91,7 @@ def tradeoff(
     run = start_run(instance, settings, progress, cancel)
     first: list[Result] = []
     try:
-        opening = replace(settings, time_limit=_OPENING_SHARE * time_limit)
+        opening = replace(settings, time_limit=_OPENING_SHARE * settings.seconds)
         first += _search(run, [Point(instance, opening, seed, None, None, against)], executor)
         if first and first[0].plan is None:
             return Front(instance, tuple(first), run.seconds, first[0].ended_by, against)
@@ -147,7 +147,7 @@ def _explore(run: Run, executor: Executor | None, against: Measure) -> None:
 
 
 def _seconds_per_point(run: Run) -> float:
-    limit = run.settings.time_limit
+    limit = run.settings.seconds
     even_share = (1 - _OPENING_SHARE) * limit / (_ROUNDS * _POINTS_PER_ROUND + 2)
     # A large plan takes long just to check, so there a few longer searches do better.
     needed = _LEAST_POINT_SECONDS + _POINT_SECONDS_PER_JOB * run.executions

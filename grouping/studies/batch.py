@@ -55,7 +55,7 @@ def solve_many(
     goal: Goal | None = None,
     *,
     method: Literal["auto", "milp"] = "auto",
-    time_limit: float = 30.0,
+    time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
     solver: str = "highs",
@@ -68,7 +68,7 @@ def solve_many(
 
     Args:
         instances: By any name.
-        time_limit: Seconds for each.
+        time_limit: Seconds for each; by default as for `solve`.
         goal, method, iterations, seed, solver, progress: As for `solve`.
         workers, executor, checkpoint: As for `sweep`.
 

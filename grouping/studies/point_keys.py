@@ -79,6 +79,8 @@ def _parts(value: Any) -> Iterator[Any]:
     held = {name: getattr(value, name) for name in defaults}
     if isinstance(value, Instance):
         held["activities"] = list(map(time_of(value).reduced, value.activities))
+    if held.get("time_limit", 0) is None:
+        held["time_limit"] = 30.0  # The default, as released studies have it.
     yield layout.name
     yield from (held.pop(name) for name in layout.always.split())
     changed = {name: part for name, part in held.items() if part != defaults[name]}

@@ -31,7 +31,7 @@ class Point:
     instance: Instance
     goal: Goal
     method: Literal["auto", "milp"]
-    time_limit: float
+    time_limit: float | None
     iterations: int | None
     seed: int
     solver: str

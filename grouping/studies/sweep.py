@@ -46,7 +46,7 @@ def sweep(
     compare: bool = False,
     runs: int | None = None,
     method: Literal["auto", "milp"] = "auto",
-    time_limit: float = 30.0,
+    time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
     solver: str = "highs",
@@ -67,7 +67,7 @@ def sweep(
             rule for ties.
         compare: Solve under common start too. Not with shifts.
         runs: Simulate each plan this many times.
-        time_limit: Seconds for each tolerance.
+        time_limit: Seconds for each tolerance; by default as for `solve`.
         method, iterations, seed, solver, progress: As for `solve`.
         workers: Threads for each solve; by default all cores here, and 1 in other processes.
         executor: Where the solves run; by default here, one after the other.

@@ -123,7 +123,7 @@ async def _searched(tab: Tab, label: str, case: Case, hours: float) -> tuple[Cas
             follow_up,
             goal=searching.goal_for(tab, case.instance),
             move_price_hours=following.FREE_MOVE_HOURS,
-            time_limit=tab.time_limit,
+            time_limit=tab.solve_limit,
             **await asyncio.to_thread(following.arguments_for, work, case, hours),
         )
         return (await asyncio.to_thread(case.with_result, result), result) if result else None

@@ -19,7 +19,7 @@ from grouping.engine.kernel_tools import sort_by, uniform
 from risk.kernels.decorators import by_reference, inner, kernel
 
 _EQUAL = 1e-7
-_ODDS_BY_SIZE, _ODDS_BY_PERIOD = 0.5, 0.35
+_ODDS_BY_LOAD, _ODDS_BY_PERIOD = 0.6, 0.3
 _QUICK_TRIES, _AMBITIOUS_TRIES = whole(5), whole(16)
 
 
@@ -76,16 +76,16 @@ def pack_days(given: State, first_way: int, end_way: int) -> None:
 
 @inner
 def _rebuild(state: State) -> bool:
-    """Route the marked parts again: coverers first, and else by size, by tightness or by chance."""
+    """Route the marked parts again: coverers first, and else by load, by period or by chance."""
     site, scratch = state.site, state.scratch
     count, style = scratch.counts[TAKEN_TASKS], uniform(state.dice)
     rebuilding.take_out(state)
     for place in range(count):
         task, luck = site.tasks[scratch.taken[place].task], uniform(state.dice)
-        if style < _ODDS_BY_SIZE:
-            luck = (0.7 + 0.6 * luck) * 300 / task.duration
-        elif style < _ODDS_BY_SIZE + _ODDS_BY_PERIOD:
-            luck = (0.7 + 0.6 * luck) * task.period / len(site.days)
+        if style < _ODDS_BY_LOAD:
+            luck = (0.6 + 0.8 * luck) * 10 * task.reach / task.duration
+        elif style < _ODDS_BY_LOAD + _ODDS_BY_PERIOD:
+            luck = (0.3 + 0.4 * luck) * (task.period + task.reach) / len(site.days)
         luck = min(luck, 10.0) + 16 * task.is_running + 32 * task.rank
         scratch.order[place], scratch.keys[place] = place, int(luck * 1e6)
     sort_by(scratch.keys, scratch.order, count)

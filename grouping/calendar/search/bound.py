@@ -97,6 +97,10 @@ class PartBound:
         return best
 
     @property
+    def rounds(self) -> int:
+        return int(self._dual.pace["rounds"][0])
+
+    @property
     def has_stalled(self) -> bool:
         pace = self._dual.pace[0]
         has_slowed = pace["stride"] < _LEAST_STRIDE and pace["rounds"] > _ROUGH_ROUNDS

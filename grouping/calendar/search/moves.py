@@ -37,15 +37,16 @@ MOVES = (
     REPACK_DAY,
 ) = map(whole, range(len(MOVES)))
 
-_MOST_JOBS_TAKEN = 45.0
+_MOST_JOBS_TAKEN = 35.0
 _WEEK_DAYS = whole(5)
-_ODDS_OF_ONE_MORE_DAY = 0.82
-_ODDS_OF_A_FURTHER_DAY = 0.55
+_ODDS_OF_ONE_MORE_DAY = 0.75
+_ODDS_OF_A_FURTHER_DAY = 0.45
 _ODDS_OF_A_LONGER_RHYTHM = 0.95
-_ODDS_OF_A_RARER_TASK = 0.93
+_ODDS_OF_A_RARER_TASK = 0.97
 _ODDS_OF_ONE_MORE_NEIGHBOUR = 0.65
-_ODDS_OF_THE_WHOLE_TAIL = 0.03
-_ODDS_OF_REBUILDING_AROUND_A_SHIFT = 0.6
+_ODDS_OF_THE_WHOLE_TAIL = 0.015
+_ODDS_OF_REBUILDING_AROUND_A_SHIFT = 0.3
+_ODDS_OF_REBUILDING_AROUND_A_CUT = 0.3
 _ODDS_OF_MOVING_INCOMPATIBLE_WORK = 0.3
 _ODDS_OF_MOVING_LINKED_WORK, _ODDS_OF_ONE_MORE_LINK = 0.5, 0.7
 _ODDS_OF_A_DAY_IN_TROUBLE = 0.8
@@ -137,7 +138,7 @@ def shrink_stop(state: State, line: int, day: int, task: int) -> None:
     bias.cap = max(0, min(length - 1, int(length * (1.6 * uniform(state.dice) - 0.5))))
     craft = wide(state.site.tasks[task].craft)
     _take_cell(state, cell, 1.0, bias.cap + 1, craft)
-    if uniform(state.dice) < 0.5:
+    if uniform(state.dice) < _ODDS_OF_REBUILDING_AROUND_A_CUT:
         _take_around(state, line, day, 1 + _streak(state, _ODDS_OF_ONE_MORE_DAY))
 
 

@@ -9,7 +9,7 @@ from grouping.calendar.graph.seconds import HOUR
 from grouping.calendar.graph.stages import OPEN
 from grouping.calendar.search.estimate import price_of
 from grouping.calendar.search.state import NEW_NODES, OUT, TIE_RATIO, UNPLACED, State
-from grouping.engine.kernel import NONE, unsigned, wide
+from grouping.engine.kernel import NONE, ZERO, unsigned, wide
 from grouping.engine.kernel_tools import uniform
 from risk.kernels.decorators import inline, inner
 
@@ -137,6 +137,21 @@ def _seen_price(state: State, task: Any, node: int, luck: float) -> float:
     return price + effort + bias.noise * uniform(state.dice) * (abs(price) + _JITTER * scale + 1e-6)
 
 
+@inline
+def _close_dead_ends(state: State, source: int, first: int, target: int) -> None:
+    """Most days lead past the target or fall short of it, and need no price."""
+    nodes, reached, next_open = state.site.nodes, state.scratch.reached, state.scratch.came_from
+    nearest = next_open[target - source] = target
+    for node in range(target - 1, first - 1, -1):
+        row = nodes[unsigned(node)]
+        may_lead = node < row.next_first <= target
+        if may_lead and next_open[unsigned(row.next_first - source)] < row.next_end:
+            nearest = node
+        else:
+            reached[unsigned(node - source)] = -math.inf
+        next_open[unsigned(node - source)] = nearest
+
+
 @inner
 def find_route(state: State, index: int, origin: int, target: int, luck: float) -> bool:
     """Append the nodes between the two to `new_nodes`. `target` may be END."""
@@ -148,16 +163,21 @@ def find_route(state: State, index: int, origin: int, target: int, luck: float) 
     is_plain = not (is_covered or state.weights[0].has_arcs)
     if is_covered:
         _note_cover_days(state, task)
-    for node in range(origin, last + 1):
+    first = origin + 1 if is_covered else max(origin + 1, site.nodes[origin].next_first)
+    for node in range(first, last + 1):
         reached[unsigned(node - source)] = math.inf
-    reached[origin - source] = 0.0
+    reached[last - source], reached[origin - source] = math.inf, 0.0
+    if target != END and not is_covered:
+        _close_dead_ends(state, source, first, target)
     best, best_cost = END, math.inf
     # For a fixed date, an earlier day leads to all that a later one does, at the same prices.
     ages = state.prices.first_ages[index] < state.prices.first_ages[index + 1]
     is_ordered, stage, stage_cost = not (task.floats or is_covered or ages), NONE, math.inf
-    for node in range(origin, last + (target == END)):
+    held_cost, held_first, held_end = math.inf, ZERO, ZERO
+    for at in range(first - 1, max(first, last + (target == END))):
+        node = at if at >= first else origin
         cost, row = reached[unsigned(node - source)], site.nodes[unsigned(node)]
-        if cost == math.inf or (target != END and row.next_first > last and not is_covered):
+        if abs(cost) == math.inf:
             continue
         if node != origin and row.slot >= 0:
             cost += _seen_price(state, task, node, luck)
@@ -168,7 +188,12 @@ def find_route(state: State, index: int, origin: int, target: int, luck: float) 
         stage, stage_cost = wide(row.stage), cost
         following = min(row.next_end, last + 1)
         if is_plain:
-            for other in range(row.next_first - source, following - source):
+            begin = wide(row.next_first)
+            if cost >= held_cost and held_first <= begin < held_end:
+                begin = held_end  # A cheaper day leads to those already.
+            else:
+                held_cost, held_first, held_end = cost, begin, following
+            for other in range(begin - source, following - source):
                 if cost < reached[unsigned(other)]:
                     reached[unsigned(other)], scratch.came_from[unsigned(other)] = cost, node
         cover = _cover_after(state, task, row) if is_covered else END

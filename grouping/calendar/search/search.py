@@ -23,14 +23,14 @@ from grouping.engine.kernel import Ints
 from grouping.engine.kernel_tools import cumulative_odds, dice
 
 FOR_DOWNTIME = {
-    "rebuild_around": 3.0,
-    "shrink_stop": 3.0,
-    "shift_stop": 2.0,
-    "open_stop": 2.0,
-    "change_rhythm": 2.0,
-    "regroup_long_jobs": 3.0,
-    "reroute_task": 1.0,
-    "move_job": 2.0,
+    "rebuild_around": 2.0,
+    "shrink_stop": 2.6,
+    "shift_stop": 1.5,
+    "open_stop": 0.8,
+    "change_rhythm": 2.3,
+    "regroup_long_jobs": 2.0,
+    "reroute_task": 2.2,
+    "move_job": 2.7,
     "relieve_day": 0.5,
 }
 FOR_PACKING = FOR_DOWNTIME | {"repack_day": 0.5}
@@ -308,8 +308,9 @@ class Search:
         """Each task as often as moves should be built around it."""
         lengths = self.chain.state.work.lengths[tasks]
         jobs = np.where(lengths == LOST, 100, lengths - 1)
-        odds = np.where(self.arrays.tasks["is_running"][tasks], running, 1.0)
-        return np.repeat(tasks, np.maximum(1, 3 * odds * np.sqrt(jobs)).astype(np.int64))
+        rows = self.arrays.tasks[tasks]
+        odds = np.where(rows["is_running"], running, 1.0) * np.sqrt(rows["duration"] / HOUR)
+        return np.repeat(tasks, np.maximum(1, 2 * odds * jobs**0.85).astype(np.int64))
 
     def _new_chain(self, stream: int) -> Chain:
         return Chain(self.arrays, self.downtime.prices, dice(self.seed, stream), lost=_LOST)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -22,10 +23,15 @@ from grouping.engine.archive import TIE_HOURS
 from grouping.engine.goal import Goal
 
 _FIXED_DATES = Cooling(0.16, 0.012, FOR_DOWNTIME, running=0.0)
-_FLOATING_DATES = Cooling(0.4, 0.022, FOR_DOWNTIME, noise=0.3, running=0.0)
+_FLOATING_DATES = Cooling(0.5, 0.022, FOR_DOWNTIME, noise=0.4, running=0.0)
 """Hotter, since a line's whole rhythm has to be able to change."""
 _POLISHING = Cooling(0.02, 0.005, FOR_PACKING)
-_AMPLE_EFFORT_PER_JOB = 1000
+_AMPLE_EFFORT_PER_JOB = 150
+_LEAST_SHARE_FOR_THE_BOUND, _MOST_SHARE_FOR_THE_BOUND = 0.08, 0.4
+_EFFORT_PER_JOB_BEFORE_THE_BOUND = 2000
+"""With less than this the plan gains more from the time than the bound does."""
+_PAYING_SECONDS = {False: (3.0, 0.0016), True: (5.0, 0.005)}
+"""By whether dates float: how long a search pays at least, and for each job on one thread."""
 _ATTEMPT_EFFORT_PER_JOB, _MOST_ATTEMPTS = 4000, 8
 """A longer attempt stays in the rhythm that it fell into, so the best of several does better."""
 _OPENING_EFFORT_PER_JOB = 500
@@ -42,8 +48,8 @@ _COLDEST_AT_NO_EFFORT, _WARMING_WITH_EFFORT = 0.2, 2
 """The last temperature of a short search, as a share of that of an ample one."""
 _POLISHABLE = 1.01
 """Polishing may still win back a downtime of up to so many times the best."""
-_OFFERS_TO_PACK = 0.8
-"""Packing the result and mending its full days takes about as long as checking a plan."""
+_OFFERS_TO_PACK = 0.3
+"""Packing the result and mending its full days takes a share of the time to check a plan."""
 
 _FEW_CHOICES = 1.25
 """Slots for each job."""
@@ -61,7 +67,9 @@ _SPREADING, _SPREADING_BEFORE_THE_MODEL = 0.85, 0.7
 def minimise_downtime(planner: Planner, budget: Budget) -> None:
     """The search must hold a plan. Afterwards it holds the best."""
     run = planner.run
-    bounding = Bounding(planner)
+    ease = budget.likely_effort * planner.threads / max(1, planner.jobs)
+    share = _MOST_SHARE_FOR_THE_BOUND * min(1.0, ease / _EFFORT_PER_JOB_BEFORE_THE_BOUND)
+    bounding = Bounding(planner, budget, max(_LEAST_SHARE_FOR_THE_BOUND, share))
     is_small = modelling.is_small(planner)
     if is_all_packing := _has_few_choices(planner):
         _shorten(planner, budget.share(_MOST_PACKING))
@@ -76,11 +84,13 @@ def minimise_downtime(planner: Planner, budget: Budget) -> None:
     if run.is_settled:
         return
     uses_model = not is_small and not budget.repeats and bool(bounding.parts_for_the_model())
-    with run.phase("search"), bounding.meanwhile(budget):
+    with run.phase("search"):
         share = _SPREADING_BEFORE_THE_MODEL if uses_model else _SPREADING
         spreading = budget.share(share)
         clock = spreading.clock.leaving(_OFFERS_TO_PACK * run.offer_seconds)
         _spread(planner, replace(spreading, clock=clock), bounding)
+        if budget.repeats:
+            bounding.improve(budget)
         rest = budget.share(1 - share, time=1.0)
         packing = _share_for_packing(planner)
         polishing = rest.share(1 - packing)
@@ -91,6 +101,15 @@ def minimise_downtime(planner: Planner, budget: Budget) -> None:
     if packing:
         _shorten(planner, rest.share(packing, time=1.0), offers=False)
     run.end_at_limit()
+
+
+def paying_seconds(planner: Planner) -> float:
+    """After so long, more time seldom lowers the downtime. The search must hold a plan."""
+    may_take_long = modelling.is_small(planner) or _has_few_choices(planner)
+    if may_take_long or planner.archive.days_late:
+        return math.inf
+    least, per_job = _PAYING_SECONDS[_floats(planner.graph)]
+    return least + per_job * planner.jobs / planner.threads
 
 
 def _has_few_choices(planner: Planner) -> bool:
@@ -135,7 +154,7 @@ def _spread(planner: Planner, budget: Budget, bounding: Bounding) -> None:
     def has_met_the_bound() -> bool:
         if budget.repeats:
             return False
-        bounding.lower_targets()
+        bounding.keep_up(budget)
         return bool(planner.search.chain.totals["value"] <= planner.run.bound + TIE_HOURS)
 
     spread(planner, planner.aim, budget, has_met_the_bound)
@@ -151,7 +170,7 @@ def spread(
     threads = planner.threads
     cooling = _cooling(planner, budget)
     if planner.archive.days_late:  # A crew that is short fills its days beyond any estimate.
-        search.anneal(aim, replace(cooling, moves=FOR_PACKING), budget)
+        search.anneal(aim, replace(cooling, moves=FOR_PACKING), budget, until)
         return
     attempts = budget.likely_effort // (_ATTEMPT_EFFORT_PER_JOB * max(1, planner.jobs))
     attempts = min(max(1, attempts), _MOST_ATTEMPTS) if _floats(planner.graph) else 1

@@ -31,13 +31,13 @@ from grouping.timing.calendar.turns import first_days_of, late_turns
 
 _EFFORT_PER_ITERATION = 10
 _REPEATABLE_THREADS = 2
-_OFFERS_KEPT_BACK, _SECONDS_KEPT_BACK = 1.7, 0.02
+_OFFERS_KEPT_BACK, _SECONDS_KEPT_BACK = 1.25, 0.02
 
 
 class SiteRun(Run):
     archive: SiteArchive
     archive_type = SiteArchive
-    checks_to_score = 2.0
+    checks_to_score = 1.0
     load_kernels = staticmethod(warmup.load_kernels)
 
 

@@ -56,7 +56,7 @@ def find_any_plan(run: LineRun) -> None:
         run.raise_bound(counting_bound(run.encoded.line) / TICKS_PER_HOUR)
         is_spent = run.archive.entries and run.clock.lacks(run.archive.check_seconds)
         if not is_spent and not offer_punctual_plan(run):
-            find_first_plan(run, run.clock.renewed(run.settings.time_limit), widest=1)
+            find_first_plan(run, run.clock.renewed(run.settings.seconds), widest=1)
     run.keep_back_closing()
 
 
