@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,11 @@ def table(kind: np.dtype[Any], count: int, **columns: Any) -> Records:
     for name, values in columns.items():
         rows[name] = values
     return rows
+
+
+def joined(tables: Sequence[Records]) -> Records:
+    """Records are joined far faster as bytes."""
+    return np.concatenate([rows.view(np.uint8) for rows in tables]).view(tables[0].dtype)
 
 
 def zeros(*shape: int) -> Ints:

@@ -17,7 +17,7 @@ from grouping.calendar.graph.order import Order
 from grouping.calendar.graph.seconds import HOUR, MARK, seconds
 from grouping.calendar.graph.slots import slots_for
 from grouping.calendar.graph.stages import OPEN, Stages
-from grouping.engine.arrays import ranges, zeros
+from grouping.engine.arrays import joined, ranges, zeros
 from grouping.engine.kernel import Ints, Records
 from grouping.model.job import Job
 from grouping.model.names import lines_of
@@ -227,16 +227,15 @@ class Graph:
                 spans = (self.lines[line] for line in lines)
                 patterns[key] = slots_for(self.days, duration, may_pause, spans)
             rows.append(patterns[key])
-        # Records are joined far faster as bytes.
-        slots = np.concatenate([some.view(np.uint8) for some in rows]).view(rows[0].dtype)
-        slots["task"] = np.repeat(np.arange(len(rows)), [len(some) for some in rows])
+        slots = joined(rows)
+        slots["task"] = np.repeat(np.arange(len(rows), dtype=np.int32), [len(some) for some in rows])
         return slots
 
     def _keep_used(self, slots: Records) -> Records:
         own = self.nodes["slot"]
         is_used = np.zeros(len(slots) + 1, dtype=bool)
         is_used[own] = True
-        self.nodes["slot"] = np.append(np.cumsum(is_used[:-1]) - 1, NO_SLOT)[own]
+        self.nodes["slot"] = np.where(own < 0, NO_SLOT, np.cumsum(is_used, dtype=np.int32)[own] - 1)
         return slots.compress(is_used[:-1])
 
 

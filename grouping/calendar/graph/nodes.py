@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from grouping.calendar.graph.stages import OPEN, Opening, Stage, Stages
-from grouping.engine.arrays import ranges, record, table
+from grouping.engine.arrays import joined, ranges, record, table
 from grouping.engine.kernel import Ints, Records
 
 NO_SLOT = -1
+_TASKS_AT_A_TIME = 200
 
 NODE = record(
     shorts="stage slot day last_day next_first next_end cover_first cover_end due deadline",
@@ -35,12 +37,38 @@ class Nodes(NamedTuple):
 def build_nodes(
     stages: Stages, slots: Records, coverers: Sequence[Sequence[int]], days: int
 ) -> Nodes:
+    """A few tasks at a time, so that the working arrays stay in the processor's cache."""
     rows, openings = _records(stages.stages, Stage), _records(stages.openings, Opening)
+    columns = {name: _narrow(openings[name]) for name in Opening._fields if name != "last"}
+    edges = np.append(np.arange(0, len(coverers), _TASKS_AT_A_TIME), len(coverers))
+    first_slots = np.searchsorted(slots["task"], np.arange(len(coverers) + 1))
+    parts, count = [], 0
+    for first, end in itertools.pairwise(np.searchsorted(rows["task"], edges).tolist()):
+        nodes = _nodes_of(rows[first:end], columns, slots, first_slots, coverers, days)
+        nodes["stage"] += first
+        for name in ("next_first", "next_end", "cover_first", "cover_end"):
+            nodes[name] += count
+        parts.append(nodes)
+        count += len(nodes)
+    nodes = joined(parts)
+    sources = np.flatnonzero(np.diff(rows["task"], prepend=-1, append=len(coverers)))
+    return Nodes(nodes, rows, np.searchsorted(nodes["stage"], sources.astype(np.int32)))
+
+
+def _nodes_of(
+    rows: Records,
+    openings: Mapping[str, Ints],
+    slots: Records,
+    first_slots: Ints,
+    coverers: Sequence[Sequence[int]],
+    days: int,
+) -> Records:
+    is_covered = np.array([bool(coverers[task]) for task in rows["task"].tolist()])
     is_source = np.diff(rows["task"], prepend=-1) > 0
     parts = [
         _without_slots(np.flatnonzero(is_source), -1, -1),
-        _jobs(rows, slots, days),
-        *_covers(rows, is_source, slots, coverers),
+        _jobs(rows, slots, first_slots, days),
+        *_covers(rows, is_source, slots, first_slots, coverers),
     ]
     width = days + 2
     stage, slot, day, last_day = (np.concatenate(column) for column in zip(*parts, strict=True))
@@ -52,7 +80,7 @@ def build_nodes(
         return _narrow(rows[name])[of]
 
     which = of_stage("opening") + last_day * of_stage("by_last_day")
-    opening = {name: _narrow(openings[name])[which] for name in Opening._fields if name != "last"}
+    opening = {name: column[which] for name, column in openings.items()}
     has_next = np.append(~is_source[1:], False)[stage] | of_stage("repeats")
     following = stage + (has_next & ~of_stage("repeats"))
     is_wanted = has_next & of_stage("is_wanted", following)
@@ -83,16 +111,15 @@ def build_nodes(
         may_end=opening["is_over"] & ~is_wanted,
         is_overdue=opening["is_overdue"],
     )
-    if any(coverers):
+    if is_covered.any():
         carried = np.maximum(day, of_stage("first", following) - 1)
         runs_on = opening["is_over"] & ~is_wanted
         nodes["cover_first"], nodes["cover_end"] = nodes_between(
             np.where(floats, day + 1, carried),
             np.where(floats, np.where(runs_on, days, opening["latest"]), carried),
-            has_next & np.array([bool(some) for some in coverers])[of_stage("task")],
+            has_next & is_covered[stage],
         )
-    sources = np.searchsorted(stage, np.append(np.flatnonzero(is_source), len(rows)))
-    return Nodes(nodes, rows, sources)
+    return nodes
 
 
 Part = tuple[Ints, Ints, Ints, Ints]
@@ -116,7 +143,9 @@ def _without_slots(stage: object, day: object, last_day: object) -> Part:
     return stage, slot, day, last_day
 
 
-def _jobs(stages: Records, slots: Records, days: int) -> Part:
+def _jobs(stages: Records, slots: Records, first_slots: Ints, days: int) -> Part:
+    first, end = first_slots[stages["task"][[0, -1]] + [0, 1]]
+    slots = slots[first:end]
     keys = slots["task"].astype(np.int64) * (days + 1) + slots["day"]
     base = stages["task"] * (days + 1)
     slot, stage = ranges(
@@ -127,19 +156,17 @@ def _jobs(stages: Records, slots: Records, days: int) -> Part:
         start = stages["start"][stage]
         fits = (slots["earliest"][slot] <= start) & (start <= slots["latest"][slot])
         slot, stage = slot[fits | (start == OPEN)], stage[fits | (start == OPEN)]
-    return stage, slot, slots["day"][slot], slots["last_day"][slot]
+    return stage, first + slot, slots["day"][slot], slots["last_day"][slot]
 
 
 def _covers(
-    stages: Records, is_source: Ints, slots: Records, coverers: Sequence[Sequence[int]]
+    stages: Records, is_source: Ints, slots: Records, first_slots: Ints, coverers: Sequence[Sequence[int]]
 ) -> list[Part]:
     """A floating clock restarts on the cover's last day. A fixed date only needs some cover in its
     window, so its node carries on the day of the job before, to keep the jobs in order."""
-    first_slots = np.searchsorted(slots["task"], np.arange(len(coverers) + 1))
-    is_covered = np.array([bool(some) for some in coverers])[stages["task"]]
     parts = []
     carried = -1
-    for index in np.flatnonzero(is_covered).tolist():
+    for index in (at for at, task in enumerate(stages["task"].tolist()) if coverers[task]):
         stage = stages[index]
         if is_source[index] or stage["is_pinned"]:
             carried = -1 if is_source[index] else stage["last"]

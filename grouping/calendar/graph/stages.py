@@ -97,6 +97,13 @@ class Stages:
         elif opening.is_over:
             return
         elif not self.openings[clock + first].is_over:
+            # The first jobs' days lie apart, and those between them need no nodes.
+            while first <= last and not rule.site.days.may_pause(rule.activity.duration_hours):
+                soonest, latest = self.openings[clock + first], self.openings[clock + last]
+                if soonest.is_over or soonest.first <= last + 1:
+                    break
+                self.stages.append(Stage(task, first, last, OPEN, clock, True))
+                first, last = soonest.first, len(self._dates) - 1 if latest.is_over else latest.latest
             last = len(self._dates) - 1
         stage = Stage(task, first, last, OPEN, clock, True)
         self.stages += [stage._replace(is_wanted=True)] * max(pins, default=0)
