@@ -47,7 +47,7 @@ def _solve(run: SiteRun, goal: Goal) -> Conflict | None:
     with run.phase("search"):
         planner = Replanner(run) if run.steadiness else Planner(run)
         if run.settings.method == "auto":
-            find_first_plan(planner, planner.budget(run.clock))
+            find_first_plan(planner, planner.budget(run.clock_for_a_first_plan()))
     run.keep_back_closing()
     if run.settings.method == "milp":
         _by_model_alone(planner, goal)

@@ -160,6 +160,11 @@ class Run(ABC):
             closing = self._other_work.closing_seconds(checks, self.archive.check_seconds)
             self.clock = replace(self.clock, deadline=self._deadline - closing)
 
+    def clock_for_a_first_plan(self) -> Clock:
+        """However long it took to set up."""
+        least = _LEAST_SHARE_OF_THE_LIMIT * self.settings.seconds
+        return self.clock.renewed(max(least, self.clock.remaining))
+
     def need_at_most(self, seconds: float) -> None:
         """End after so long, since more time seldom pays. A limit that was stated is used up."""
         is_free = self.settings.time_limit is None and self.settings.iterations is None

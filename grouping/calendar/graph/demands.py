@@ -39,6 +39,7 @@ CLAIM = record(shorts="need", floats="sign", flags="or_next")
 """A node makes a need (+1) or, by covering, meets one (-1). `or_next` offers a choice of two."""
 
 _DAY, _NIGHT = 0, 1
+_SHARE_SECONDS = 1800
 
 
 class Demands(NamedTuple):
@@ -128,12 +129,33 @@ def _line_claims(graph: Graph, rows: Records, tasks: Ints) -> Sequence[Ints]:
     either = np.repeat(claims(is_first, 2 * cell, graph.durations[task]), 2, axis=1)
     either[2, 1::2] += 2 * (first[is_first] < days - 1)
     either[1, ::2] = True
+    begins = np.flatnonzero(is_spread & (cell % days == first) & (first < last))
+    at, *lengths = _shares_of_a_pause(graph, rows["slot"][place[begins]])
+    shared = np.repeat(claims(begins[at], 2 * cell + _DAY, 0), 2, axis=1)
+    shared[2, 1::2] += 2 * (last - first)[begins[at]]
+    shared[1, ::2], shared[3] = True, np.column_stack(lengths).ravel()
     return (
+        shared,
         claims(~touches, 2 * cell + _DAY, pieces["least"]),
         claims(is_spread, 2 * cell + _DAY, 0),
         claims(is_spread & (cell % days < last), 2 * cell + _NIGHT, 0),
         either,
     )
+
+
+def _shares_of_a_pause(graph: Graph, slots: Ints) -> tuple[Ints, Ints, Ints]:
+    """What a job that pauses saves on its first day, it adds to its last.
+
+    So it takes at least one of two lengths, for each of these pairs. Gives each pair's place among
+    the slots, and its lengths. All lie on one grid, so that the job's days compete for them.
+    """
+    rows, days = graph.slots[slots], graph.days
+    on_first = days["closes"][rows["day"]] - rows["latest"]
+    on_last = rows["earliest"] + rows["elapsed"] - days["opens"][rows["last_day"]]
+    on_both = on_first + on_last + rows["latest"] - rows["earliest"]
+    last_steps = on_last // _SHARE_SECONDS
+    steps, at = ranges(on_first // _SHARE_SECONDS + 1, on_both // _SHARE_SECONDS - last_steps)
+    return at, steps * _SHARE_SECONDS, (on_both[at] // _SHARE_SECONDS - steps) * _SHARE_SECONDS
 
 
 def _chain_claims(graph: Graph, rows: Records, tasks: Ints) -> Iterator[Ints]:

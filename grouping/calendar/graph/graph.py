@@ -18,7 +18,7 @@ from grouping.calendar.graph.seconds import HOUR, MARK, seconds
 from grouping.calendar.graph.slots import slots_for
 from grouping.calendar.graph.stages import OPEN, Stages
 from grouping.engine.arrays import joined, ranges, zeros
-from grouping.engine.kernel import Ints, Records
+from grouping.engine.kernel import Floats, Ints, Records
 from grouping.model.job import Job
 from grouping.model.names import lines_of
 from grouping.model.plan import Plan
@@ -85,6 +85,12 @@ class Graph:
     @cached_property
     def cells(self) -> Cells:
         return Cells(self.days, self.lines, self.slots, self.stopped_lines, self.durations)
+
+    @cached_property
+    def periods(self) -> Floats:
+        """Each task's in days. A one-off job's is the horizon."""
+        horizon = self.site.horizon_days
+        return np.array([horizon if r.activity.is_once else r.period_days for r in self.rules])
 
     @cached_property
     def first_slots(self) -> Ints:
@@ -228,7 +234,9 @@ class Graph:
                 patterns[key] = slots_for(self.days, duration, may_pause, spans)
             rows.append(patterns[key])
         slots = joined(rows)
-        slots["task"] = np.repeat(np.arange(len(rows), dtype=np.int32), [len(some) for some in rows])
+        slots["task"] = np.repeat(
+            np.arange(len(rows), dtype=np.int32), [len(some) for some in rows]
+        )
         return slots
 
     def _keep_used(self, slots: Records) -> Records:

@@ -160,7 +160,11 @@ def _jobs(stages: Records, slots: Records, first_slots: Ints, days: int) -> Part
 
 
 def _covers(
-    stages: Records, is_source: Ints, slots: Records, first_slots: Ints, coverers: Sequence[Sequence[int]]
+    stages: Records,
+    is_source: Ints,
+    slots: Records,
+    first_slots: Ints,
+    coverers: Sequence[Sequence[int]],
 ) -> list[Part]:
     """A floating clock restarts on the cover's last day. A fixed date only needs some cover in its
     window, so its node carries on the day of the job before, to keep the jobs in order."""

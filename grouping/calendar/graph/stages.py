@@ -103,7 +103,10 @@ class Stages:
                 if soonest.is_over or soonest.first <= last + 1:
                     break
                 self.stages.append(Stage(task, first, last, OPEN, clock, True))
-                first, last = soonest.first, len(self._dates) - 1 if latest.is_over else latest.latest
+                first, last = (
+                    soonest.first,
+                    len(self._dates) - 1 if latest.is_over else latest.latest,
+                )
             last = len(self._dates) - 1
         stage = Stage(task, first, last, OPEN, clock, True)
         self.stages += [stage._replace(is_wanted=True)] * max(pins, default=0)

@@ -23,15 +23,17 @@ from risk.kernels.decorators import by_reference, inner, kernel
 
 _PACE = record(floats="best target stride", ints="failures rounds")
 _ROUNDING = 1e-6
-_FIRST_STRIDE, _LEAST_STRIDE, _GROWTH, _DECAY = 0.3, 0.003, 1.1, 0.66
-_PATIENCE = 15
+_FIRST_STRIDE, _LEAST_STRIDE, _GROWTH, _DECAY = 0.06, 0.003, 1.1, 0.66
+_PATIENCE = 10
 _FREQUENCY_POWER = 3
-_BLEND = 0.035
+_BLEND = 0.02
 """The weight of the newest subgradient in the direction."""
-_ROUGH_ROUNDS = 200
+_ROUGH_ROUNDS = 150
 """While the prices are still far off, jobs may be cut to fill a crew's time, which is quicker."""
-_FIXED_OWN_PULL, _FLOATING_OWN_PULL = 0.04, 0.8
+_FIXED_OWN_PULL, _FLOATING_OWN_PULL = 0.08, 0.3
 """How far a price follows its own slope and not its group's, by the kind of its date."""
+_PAUSING_SCALE, _OTHER_SCALE = 0.1, 3.0
+"""A job that pauses makes many needs, whose steps add up. Those of covers and weeks start at 0."""
 
 
 class _Dual(NamedTuple):
@@ -65,9 +67,7 @@ class PartBound:
         weights = {float(graph.weights[line]) for line in lines} - {0.0}
         self._quantum = weights.pop() * graph.quantum / HOUR if len(weights) == 1 else 0.0
         problem = new_stop_problem(demands, graph.crews.sizes)
-        longest = graph.site.horizon_days
-        days = [longest if rule.activity.is_once else rule.period_days for rule in graph.rules]
-        periods = np.array(days)[needs["task"]]
+        periods = graph.periods[needs["task"]]
         widest = int(np.max(np.diff(graph.sources)[demands.tasks], initial=0))
         pace = table(_PACE, 1, stride=_FIRST_STRIDE, best=-math.inf)
         self._dual = _Dual(
@@ -79,7 +79,7 @@ class PartBound:
             needs["allowance"].astype(float),
             _first_prices(demands, periods),
             np.zeros(len(needs)),
-            _scales(needs, periods),
+            _scales(graph, demands, periods),
             *_groups(graph, demands),
             np.zeros(len(needs)),
             np.zeros(widest),
@@ -144,10 +144,15 @@ def _first_prices(demands: Demands, periods: Floats) -> Floats:
     return prices
 
 
-def _scales(needs: Records, periods: Floats) -> Floats:
+def _scales(graph: Graph, demands: Demands, periods: Floats) -> Floats:
     """Long and rare jobs end up with the highest prices, so theirs move in larger steps."""
+    needs = demands.needs
     scales = (1 + needs["length"] / HOUR) ** 0.5 * periods**0.4
-    return np.where(needs["span"] < 0, np.median(scales) if len(scales) else 1.0, scales)
+    scales *= np.append(demands.spans["weight"], 0.0)[needs["span"]]
+    pauses = graph.durations[needs["task"]] > graph.site.days.longest_stretch * HOUR
+    scales[pauses] *= _PAUSING_SCALE
+    typical = np.median(scales[scales > 0]) if scales.any() else 1.0
+    return np.where(scales > 0, scales, _OTHER_SCALE * typical)
 
 
 @inner
@@ -235,7 +240,7 @@ def _learn(dual: _Dual, value: float) -> None:
     elif pace.failures >= _PATIENCE:
         pace.stride, pace.failures = pace.stride * _DECAY, 0
     if pace.rounds == _ROUGH_ROUNDS:
-        pace.stride = max(pace.stride, _FIRST_STRIDE / 3)
+        pace.stride = max(pace.stride, _FIRST_STRIDE)
 
 
 @inner

@@ -13,13 +13,17 @@ from grouping.calendar.search.bound import PartBound
 from grouping.calendar.search.budget import Budget
 from grouping.calendar.search.counting import counting_bound
 from grouping.calendar.stages.planner import Planner
-from grouping.engine.kernel import Flags, Ints
+from grouping.engine.kernel import FAR, Flags, Ints
 
 _MOST_PARTS = 32
 _ROUNDS_AT_A_TIME = 10
-_ROUNDS_NEEDED, _LEAST_NODES = 250, 20_000
-"""Tasks are left out of the bound until it has time for so many rounds, or has so few nodes."""
+_ROUNDS_NEEDED, _LEAST_NODES = 100, 20_000
+"""Floating tasks are left out until the bound has time for so many rounds, or so few nodes."""
+_MORE_FREQUENT = 0.9
+"""A task always stays if its period is under this share of every longer one's."""
 _LEAST_SLICE_SECONDS = 0.12
+_FOR_FIRST_PRICES = 0.25
+"""The most of the time. They give some four fifths of the bound."""
 _MOST_NODES_FOR_THE_MODEL, _ARCS_PER_FLOATING_NODE = 12_000, 10
 _SIZE_PER_EFFORT = 20
 """A round of the bound on this many nodes and needs takes about as long as a unit of effort."""
@@ -34,7 +38,7 @@ class Bounding:
         self.planner, self.share = planner, share
         size = share * budget.likely_effort * planner.threads * _SIZE_PER_EFFORT / _ROUNDS_NEEDED
         self._is_priced = _leading_tasks(graph, max(_LEAST_NODES, size / 2))
-        self._served_until = time.monotonic() - _LEAST_SLICE_SECONDS
+        self._served_until = time.monotonic()
         self.bounds = dict[int, PartBound]()
         parts = [part for part in graph.parts() if any(graph.stopped_lines[task] for task in part)]
         count = min(len(parts), _MOST_PARTS)
@@ -84,12 +88,15 @@ class Bounding:
 
         A thread beside the search would leave cores idle, as the search waits for its slowest.
         """
+        if not self.bounds:
+            self.improve(Budget(budget.clock.share(_FOR_FIRST_PRICES)), most_rounds=1)
+            self._served_until = time.monotonic()
         seconds = (time.monotonic() - self._served_until) * self.share / (1 - self.share)
-        if seconds >= _LEAST_SLICE_SECONDS or not self.bounds:
-            self.improve(Budget(budget.clock.within(max(seconds, _LEAST_SLICE_SECONDS))))
+        if seconds >= _LEAST_SLICE_SECONDS:
+            self.improve(Budget(budget.clock.within(seconds)))
             self._served_until = time.monotonic()
 
-    def improve(self, budget: Budget) -> None:
+    def improve(self, budget: Budget, most_rounds: int = int(FAR)) -> None:
         """Always the part that has had the fewest rounds. Each thread has its own parts."""
         self.lower_targets()
         rising = [index for index in range(len(self.parts)) if self._can_rise(index)]
@@ -98,9 +105,10 @@ class Bounding:
         def work(indices: list[int], halt: Ints) -> None:
             spent = 0
             while spent < (budget.effort or math.inf) / threads and not halt[0]:
-                if not (busy := list(filter(self._can_rise, indices))):
+                index = min(filter(self._can_rise, indices), key=self._rounds, default=None)
+                if index is None or self._rounds(index) >= most_rounds:
                     return
-                spent += self._raise(min(busy, key=self._rounds), halt)
+                spent += self._raise(index, min(_ROUNDS_AT_A_TIME, most_rounds), halt)
 
         if threads and not budget.clock.expired:
             clock = replace(budget.clock, workers=threads)
@@ -115,31 +123,34 @@ class Bounding:
         has_stalled = index in self.bounds and self.bounds[index].has_stalled
         return not has_stalled and self.proved[index] < self.targets[index] - 1e-4
 
-    def _raise(self, index: int, halt: Ints) -> int:
+    def _raise(self, index: int, rounds: int, halt: Ints) -> int:
         if index not in self.bounds:
             tasks = [task for task in self.parts[index] if self._is_priced[task]]
             self.bounds[index] = PartBound(self.planner.graph, tasks)
         bound = self.bounds[index]
-        bound.improve(self.targets[index], _ROUNDS_AT_A_TIME, halt)
+        bound.improve(self.targets[index], rounds, halt)
         self.raise_part(index, bound.hours)
-        return 1 + _ROUNDS_AT_A_TIME * bound.size // _SIZE_PER_EFFORT
+        return 1 + rounds * bound.size // _SIZE_PER_EFFORT
 
 
 def _leading_tasks(graph: Graph, most_nodes: float) -> Flags:
-    """Any task may be left out of a bound. First go those that come far more seldom than a longer
-    one of their line, since they mostly fit into its stops."""
+    """Any task may be left out of a bound. First go those on floating dates that come far more
+    seldom than a longer one of their line, since they can mostly keep to its stops."""
     lines = np.array([lines[0] if lines else -1 for lines in graph.stopped_lines])
     sizes = np.diff(graph.sources) * (lines >= 0)
-    if sizes.sum() <= most_nodes:
-        return np.ones(len(lines), dtype=bool)
-    horizon = graph.site.horizon_days
-    gaps = np.array([min(horizon, rule.period_days + rule.late) for rule in graph.rules], float)
-    is_covered = np.array(list(map(bool, graph.coverers)))
+    gaps = graph.periods + [rule.late for rule in graph.rules]
     order = np.lexsort((gaps, -graph.durations, lines))
-    order = order[~is_covered[order] & (lines[order] >= 0)]
-    ranks, is_leading = np.zeros(len(lines)), np.zeros(len(lines), dtype=bool)
+    ranks = np.zeros(len(lines))
     for own in np.split(order, np.flatnonzero(np.diff(lines[order])) + 1):
-        ranks[own] = gaps[own] / np.minimum.accumulate(np.append(np.inf, gaps[own]))[:-1]
-    order = order[np.argsort(ranks[order], kind="stable")]
-    is_leading[order] = (np.cumsum(sizes[order]) <= most_nodes) | (ranks[order] < 0.9)
+        ranks[own[1:]] = gaps[own[1:]] / np.minimum.accumulate(gaps[own[:-1]])
+    ranks[[rule.is_fixed for rule in graph.rules]] = 0.0
+    order = np.argsort(ranks, kind="stable")
+    is_leading = ranks < _MORE_FREQUENT
+    is_leading[order] |= np.cumsum(sizes[order]) <= most_nodes
+    # A date that is covered needs the jobs of all that cover it.
+    waiting = np.flatnonzero(is_leading).tolist()
+    while waiting:
+        others = [task for task in graph.coverers[waiting.pop()] if not is_leading[task]]
+        is_leading[others] = True
+        waiting += others
     return is_leading

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,16 +23,24 @@ from grouping.clock import Clock
 from grouping.engine.archive import TIE_HOURS
 from grouping.engine.goal import Goal
 
-_FIXED_DATES = Cooling(0.16, 0.012, FOR_DOWNTIME, running=0.0)
-_FLOATING_DATES = Cooling(0.5, 0.022, FOR_DOWNTIME, noise=0.4, running=0.0)
+
+class _Pace(NamedTuple):
+    """How a site is searched. Effort and seconds are for each job, on one thread."""
+
+    cooling: Cooling
+    effort_before_the_bound: int
+    """With less than this, the plan gains more from the time than the bound does."""
+    paying_seconds: float
+    least_paying_seconds: float
+    """For the whole site."""
+
+
+_FIXED_DATES = _Pace(Cooling(0.16, 0.012, FOR_DOWNTIME, running=0.0), 400, 0.0014, 3.0)
+_FLOATING_DATES = _Pace(Cooling(0.5, 0.022, FOR_DOWNTIME, noise=0.4, running=0.0), 2000, 0.004, 8.0)
 """Hotter, since a line's whole rhythm has to be able to change."""
 _POLISHING = Cooling(0.02, 0.005, FOR_PACKING)
 _AMPLE_EFFORT_PER_JOB = 150
 _LEAST_SHARE_FOR_THE_BOUND, _MOST_SHARE_FOR_THE_BOUND = 0.08, 0.4
-_EFFORT_PER_JOB_BEFORE_THE_BOUND = 2000
-"""With less than this the plan gains more from the time than the bound does."""
-_PAYING_SECONDS = {False: (3.0, 0.0016), True: (5.0, 0.005)}
-"""By whether dates float: how long a search pays at least, and for each job on one thread."""
 _ATTEMPT_EFFORT_PER_JOB, _MOST_ATTEMPTS = 4000, 8
 """A longer attempt stays in the rhythm that it fell into, so the best of several does better."""
 _OPENING_EFFORT_PER_JOB = 500
@@ -68,7 +77,9 @@ def minimise_downtime(planner: Planner, budget: Budget) -> None:
     """The search must hold a plan. Afterwards it holds the best."""
     run = planner.run
     ease = budget.likely_effort * planner.threads / max(1, planner.jobs)
-    share = _MOST_SHARE_FOR_THE_BOUND * min(1.0, ease / _EFFORT_PER_JOB_BEFORE_THE_BOUND)
+    share = _MOST_SHARE_FOR_THE_BOUND * min(
+        1.0, ease / _pace(planner.graph).effort_before_the_bound
+    )
     bounding = Bounding(planner, budget, max(_LEAST_SHARE_FOR_THE_BOUND, share))
     is_small = modelling.is_small(planner)
     if is_all_packing := _has_few_choices(planner):
@@ -108,8 +119,8 @@ def paying_seconds(planner: Planner) -> float:
     may_take_long = modelling.is_small(planner) or _has_few_choices(planner)
     if may_take_long or planner.archive.days_late:
         return math.inf
-    least, per_job = _PAYING_SECONDS[_floats(planner.graph)]
-    return least + per_job * planner.jobs / planner.threads
+    pace = _pace(planner.graph)
+    return pace.least_paying_seconds + pace.paying_seconds * planner.jobs / planner.threads
 
 
 def _has_few_choices(planner: Planner) -> bool:
@@ -173,7 +184,9 @@ def spread(
         search.anneal(aim, replace(cooling, moves=FOR_PACKING), budget, until)
         return
     attempts = budget.likely_effort // (_ATTEMPT_EFFORT_PER_JOB * max(1, planner.jobs))
-    attempts = min(max(1, attempts), _MOST_ATTEMPTS) if _floats(planner.graph) else 1
+    attempts = (
+        min(max(1, attempts), _MOST_ATTEMPTS) if _pace(planner.graph) is _FLOATING_DATES else 1
+    )
     began = time.monotonic()
     search.spread(aim, cooling, budget, threads, until, attempts)
     clock = planner.budget(planner.run.clock).clock.share(_MAKING_ROOM_TIME)
@@ -186,17 +199,18 @@ def spread(
     make_room(search, aim, planner.jobs, replace(budget, clock=clock), threads)
 
 
-def _floats(graph: Graph) -> bool:
-    """Whether a good part of the jobs that stop a line are on floating dates."""
+def _pace(graph: Graph) -> _Pace:
+    """By whether a good part of the jobs that stop a line are on floating dates."""
     stopping = [rule for rule, lines in zip(graph.rules, graph.stopped_lines, strict=True) if lines]
     rates = [(1 / rule.period_days, rule.is_fixed) for rule in stopping]
     floating = sum(rate for rate, is_fixed in rates if not is_fixed)
-    return floating > _FLOATING_PART * sum(rate for rate, _ in rates)
+    floats = floating > _FLOATING_PART * sum(rate for rate, _ in rates)
+    return _FLOATING_DATES if floats else _FIXED_DATES
 
 
 def _cooling(planner: Planner, budget: Budget) -> Cooling:
     """A search that is short for its size starts cooler, or it would end worse than it began."""
-    cooling = _FLOATING_DATES if _floats(planner.graph) else _FIXED_DATES
+    cooling = _pace(planner.graph).cooling
     effort = budget.likely_effort * planner.threads
     share = min(1.0, effort / max(1, planner.jobs) / _AMPLE_EFFORT_PER_JOB)
     coldest = cooling.coldest * min(1.0, _COLDEST_AT_NO_EFFORT + _WARMING_WITH_EFFORT * share)
