@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 import numba
 
+from grouping.clock import without_collection
 from risk.kernels.numba_hooks import on_compiling
 from risk.simulation.threads import available_cores
 
@@ -33,7 +34,7 @@ def load_in_two(
             helper = _start_helper(script)
 
     try:
-        with on_compiling(on_first_compile):
+        with on_compiling(on_first_compile), without_collection():
             first()
             if helper:
                 helper.wait()

@@ -43,4 +43,4 @@ def inline(function: Function) -> Function:
 def _for_kernels(function: Function, **options: Any) -> Function:
     if numba.config.DISABLE_JIT:
         return with_wrapping_products(function)
-    return numba.njit(**HOOKS.options, **HOOKS.inner_options, **options)(function)
+    return numba.njit(**HOOKS.options | HOOKS.inner_options | options)(function)

@@ -63,29 +63,52 @@ def _forced_inlining(hooks: Hooks) -> Hooks:
 
 
 def _optimising_once(hooks: Hooks) -> Hooks:
-    """Leave it to the kernels to optimise the functions that they call, and to make machine code.
+    """Leave it to the kernels to link and optimise all that they call, and to make machine code.
 
-    Numba would repeat both at every level of calls, which takes most of the time to compile.
+    Numba would repeat each at every level of calls, which takes most of the time to compile.
     """
 
-    class Unfinished(numba.core.codegen.JITCodeLibrary):
-        codegen = SimpleNamespace(set_env=lambda *_: None)
+    class Whole(numba.core.codegen.JITCodeLibrary):
+        def add_linking_library(self, library: Any) -> None:
+            """Callers come first, since only what is called already gets linked."""
+            added = [library, *getattr(library, "callees", ())]
+            self.callees = [*(c for c in getattr(self, "callees", ()) if c not in added), *added]
+
+        def finalize(self) -> None:
+            for library in getattr(self, "callees", ()):
+                super().add_linking_library(library)
+            super().finalize()
+
+        def _optimize_functions(self, module: Any) -> None:
+            module.data_layout = self._codegen._data_layout
 
         def _optimize_final_module(self) -> None:
-            pass
+            manager, builder = self._codegen._module_pass_manager(opt=2)
+            manager.run(self._final_module, builder)
 
-        def _finalize_final_module(self) -> None:
+    class Unfinished(Whole):
+        codegen = SimpleNamespace(set_env=lambda *_: None)
+
+        def finalize(self) -> None:
             self._finalized = True
 
         def get_pointer_to_function(self, _: str) -> int:
             return 0
 
-    class InnerCompiler(numba.core.compiler.Compiler):
-        def __init__(self, *arguments: Any) -> None:
-            super().__init__(*arguments)
-            self.state.library = Unfinished(self.state.targetctx.codegen(), "inner")
+    def compiling_into(library: type) -> dict[str, type]:
+        class Compiler(numba.core.compiler.Compiler):
+            def __init__(self, *arguments: Any) -> None:
+                super().__init__(*arguments)
+                self.state.library = library(self.state.targetctx.codegen(), "kernel")
+                self.state.library.enable_object_caching()
 
-    return replace(hooks, inner_options=hooks.inner_options | {"pipeline_class": InnerCompiler})
+        return {"pipeline_class": Compiler}
+
+    return replace(
+        hooks,
+        options=hooks.options | compiling_into(Whole),
+        inner_options=hooks.inner_options | compiling_into(Unfinished),
+    )
 
 
 def _tuple_pointers(hooks: Hooks) -> Hooks:
@@ -252,7 +275,7 @@ class _Nest(NamedTuple):
 def _passes_trial(hooks: Hooks) -> bool:
     by_reference, nest = hooks.by_reference, _Nest(_Nest(np.array([3, 7])))
 
-    @numba.njit(**hooks.options, **hooks.inner_options, **hooks.inline_options)
+    @numba.njit(**hooks.options | hooks.inner_options | hooks.inline_options)
     def read(nest: Any) -> int:
         return nest.inside.inside[1]
 

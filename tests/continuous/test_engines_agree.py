@@ -6,7 +6,6 @@ import math
 
 import numpy as np
 import pytest
-from numba import njit
 from scipy.optimize import linprog
 from scipy.sparse.csgraph import floyd_warshall
 
@@ -24,6 +23,7 @@ from grouping.engine.kernel_tools import Weights, dice
 from grouping.engine.run import Settings
 from grouping.solving.engines import start_run
 from grouping.timing.downtime import downtime_hours
+from risk.kernels.decorators import kernel
 from tests.continuous.brute_force import all_plans
 from tests.continuous.random_lines import RULES, random_line, random_rules
 from tests.continuous.relations import is_on_whole_hours, try_seed
@@ -151,6 +151,6 @@ def test_the_least_value_on_a_zone_equals_linear_programming(seed):
     )
 
 
-@njit
+@kernel
 def _least_value(bounds, rates, scratch):
     return least_value(bounds, rates, scratch)

@@ -1,9 +1,11 @@
-"""The kernels that Python calls: load or build the routes, pack the days, and anneal."""
+"""The search's kernel: load or build the routes, pack the days, and anneal."""
 
 from __future__ import annotations
 
 import math
 from typing import NamedTuple
+
+import numpy as np
 
 from grouping.calendar.search import moves, packing, rebuilding
 from grouping.calendar.search.state import (
@@ -14,9 +16,12 @@ from grouping.calendar.search.state import (
     TAKEN_TASKS,
     State,
 )
+from grouping.engine.arrays import zeros
 from grouping.engine.kernel import ZERO, Floats, Ints, whole
 from grouping.engine.kernel_tools import sort_by, uniform
 from risk.kernels.decorators import by_reference, inner, kernel
+
+LOAD, ROUTE, PACK, ANNEAL = map(whole, range(4))
 
 _EQUAL = 1e-7
 _ODDS_BY_LOAD, _ODDS_BY_PERIOD = 0.6, 0.3
@@ -34,10 +39,45 @@ class Heat(NamedTuple):
     most_downtime: float
 
 
+class Solution(NamedTuple):
+    """Enough to restore a chain."""
+
+    routes: Ints
+    lengths: Ints
+    starts: Ints
+
+
+class Request(NamedTuple):
+    """What the kernel is to do, and the arguments that this takes."""
+
+    action: int
+    tasks: Ints = zeros(0)
+    solution: Solution = Solution(np.zeros(0, dtype=np.int32), zeros(0), zeros(0))
+    ways: tuple[int, int] = (0, 0)
+    odds: Floats = np.zeros(0)
+    heat: Heat = Heat(0.0, 0.0, 0.0, 0.0, 0.0)
+    effort: int = 0
+    halt: Ints = zeros(1)
+
+
 @kernel
-def route_tasks(given: State, tasks: Ints, heat: Heat) -> None:
+def act(given: State, request: Request) -> int:
+    """One kernel for all four, since they share most of their code and each would compile it."""
+    state, tasks = by_reference(given), request.tasks
+    if request.action == ANNEAL:
+        return _anneal(state, tasks, request.odds, request.heat, request.effort, request.halt)
+    if request.action == LOAD:
+        _load_routes(state, tasks, request.solution)
+    elif request.action == ROUTE:
+        _route_tasks(state, tasks, request.heat)
+    else:
+        _pack_days(state, request.ways[0], request.ways[1])
+    return 0
+
+
+@inner
+def _route_tasks(state: State, tasks: Ints, heat: Heat) -> None:
     """Route each of these tasks anew, in this order, whatever it costs."""
-    state = by_reference(given)
     bias = state.scratch.bias[0]
     for index in range(len(tasks)):
         rebuilding.begin(state)
@@ -47,11 +87,11 @@ def route_tasks(given: State, tasks: Ints, heat: Heat) -> None:
             rebuilding.undo(state)
 
 
-@kernel
-def load_routes(given: State, tasks: Ints, routes: Ints, lengths: Ints, starts: Ints) -> None:
+@inner
+def _load_routes(state: State, tasks: Ints, solution: Solution) -> None:
     """Give these tasks the routes and starts that they have in another state."""
-    state = by_reference(given)
     site, scratch = state.site, state.scratch
+    routes, lengths, starts = solution
     for index in range(len(tasks)):
         task = tasks[index]
         if lengths[task] == LOST:
@@ -65,9 +105,8 @@ def load_routes(given: State, tasks: Ints, routes: Ints, lengths: Ints, starts: 
         rebuilding.enter_route(state, scratch.taken[0], 0.0, starts)
 
 
-@kernel
-def pack_days(given: State, first_way: int, end_way: int) -> None:
-    state = by_reference(given)
+@inner
+def _pack_days(state: State, first_way: int, end_way: int) -> None:
     for day in range(len(state.site.days)):
         rebuilding.begin(state)
         rebuilding.mark_dirty(state, day)
@@ -108,13 +147,12 @@ def _is_acceptable(state: State, heat: Heat, slack: float, tie_slack: float) -> 
     return now.value - before.value <= slack
 
 
-@kernel
-def anneal(given: State, tasks: Ints, odds: Floats, heat: Heat, effort: int, halt: Ints) -> int:
+@inner
+def _anneal(state: State, tasks: Ints, odds: Floats, heat: Heat, effort: int, halt: Ints) -> int:
     """Make moves around `tasks` until about `effort` jobs have been routed or packed.
 
     A move is packed only if its estimate is acceptable, which most are not.
     """
-    state = by_reference(given)
     scratch, bias, spent = state.scratch, state.scratch.bias[0], 0
     is_packed, was_in_trouble = state.weights[0].is_packed, state.work.totals[0].unplaced > 0.5
     while spent < effort and not halt[0]:

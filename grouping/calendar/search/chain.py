@@ -4,12 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from grouping.calendar.search import annealing
-from grouping.calendar.search.annealing import Heat
+from grouping.calendar.search.annealing import (
+    ANNEAL,
+    LOAD,
+    PACK,
+    ROUTE,
+    Heat,
+    Request,
+    Solution,
+    act,
+)
 from grouping.calendar.search.packing import KEEP_ALL, TIDY_AFRESH
 from grouping.calendar.search.site_arrays import SiteArrays
 from grouping.calendar.search.state import LOST, OUT, UNPLACED, Prices, new_state
@@ -17,14 +25,6 @@ from grouping.engine.kernel import Floats, Ints
 
 THRIFT = 0.05
 GREEDY = Heat(0.0, 0.0, 0.01, THRIFT, math.inf)
-
-
-class Solution(NamedTuple):
-    """Enough to restore a chain."""
-
-    routes: Ints
-    lengths: Ints
-    starts: Ints
 
 
 class Chain:
@@ -78,7 +78,7 @@ class Chain:
                 self.pack(1)
 
     def load(self, solution: Solution, tasks: Ints) -> None:
-        annealing.load_routes(self.state, tasks, *solution)
+        act(self.state, Request(LOAD, tasks, solution))
 
     def route(self, heat: Heat = GREEDY) -> None:
         """Every task anew: first those that stop a line most often, and so set its rhythm.
@@ -88,17 +88,19 @@ class Chain:
         tasks = self.arrays.tasks[:-1]
         turn = np.where(tasks["is_once"] & tasks["is_linked"], 1 + tasks["depth"], 0)
         keys = (-tasks["duration"], tasks["period"], tasks["is_running"], turn, tasks["rank"])
-        annealing.route_tasks(self.state, np.lexsort(keys), heat)
+        act(self.state, Request(ROUTE, np.lexsort(keys), heat=heat))
 
     def pack(self, tries: int) -> None:
-        annealing.pack_days(self.state, KEEP_ALL, tries)
+        act(self.state, Request(PACK, ways=(KEEP_ALL, tries)))
 
     def tidy(self) -> None:
         """Make the days read well, wherever that costs nothing."""
-        annealing.pack_days(self.state, TIDY_AFRESH, KEEP_ALL + 1)
+        act(self.state, Request(PACK, ways=(TIDY_AFRESH, KEEP_ALL + 1)))
 
     def anneal(self, tasks: Ints, odds: Floats, heat: Heat, effort: int, halt: Ints) -> int:
-        return annealing.anneal(self.state, tasks, odds, heat, effort, halt)
+        return act(
+            self.state, Request(ANNEAL, tasks, odds=odds, heat=heat, effort=effort, halt=halt)
+        )
 
     def anneal_in_turn(
         self, parts: Sequence[Ints], odds: Floats, heat: Heat, effort: int, halt: Ints

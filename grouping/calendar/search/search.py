@@ -12,9 +12,9 @@ import numpy as np
 
 from grouping.calendar.graph.graph import Graph
 from grouping.calendar.graph.seconds import HOUR
-from grouping.calendar.search.annealing import Heat
+from grouping.calendar.search.annealing import Heat, Solution
 from grouping.calendar.search.budget import Budget
-from grouping.calendar.search.chain import THRIFT, Chain, Solution
+from grouping.calendar.search.chain import THRIFT, Chain
 from grouping.calendar.search.moves import MOVES
 from grouping.calendar.search.prices import downtime_prices, with_earlier_jobs
 from grouping.calendar.search.site_arrays import arrays_of

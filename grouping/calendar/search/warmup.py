@@ -12,7 +12,7 @@ from grouping.calendar.search.budget import Budget
 from grouping.calendar.search.search import FOR_DOWNTIME, Cooling, Search
 from grouping.calendar.search.sequencing import shortest
 from grouping.calendar.search.timetable import Timetable
-from grouping.clock import Clock, new_halt
+from grouping.clock import Clock, new_halt, without_collection
 from grouping.engine.arrays import zeros
 from grouping.engine.compiling import load_in_two
 from grouping.engine.kernel_tools import dice
@@ -51,4 +51,5 @@ def _load_the_rest() -> None:
 
 
 if __name__ == "__main__":
-    _load_the_rest()
+    with without_collection():
+        _load_the_rest()

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from grouping.clock import Clock, new_halt
+from grouping.clock import Clock, new_halt, without_collection
 from grouping.continuous.search.line_arrays import encode
 from grouping.continuous.search.local.annealing import Chain
 from grouping.continuous.search.local.beam import build
@@ -25,12 +25,7 @@ from grouping.model.activity import Activity
 
 def load_kernels(on_compile: Callable[[], None]) -> bool:
     """Make every kernel ready. `on_compile` is called once if any must be compiled first."""
-    return load_in_two(_load_searches, _load_zone_search, __name__, on_compile)
-
-
-def _load_searches() -> None:
-    _load_local_search()
-    _load_mending()
+    return load_in_two(_load_improving, _load_building, __name__, on_compile)
 
 
 def _tiny_instance() -> Instance:
@@ -39,24 +34,20 @@ def _tiny_instance() -> Instance:
 
 
 @cache
-def _load_local_search() -> None:
+def _load_improving() -> None:
     line = encode(_tiny_instance()).line
-    built = build(line, Weights(), Breadth(1), dice(0), new_halt())
-    assert built.draft is not None
-    Chain(line, Weights(), built.draft, dice(0))
-
-
-@cache
-def _load_mending() -> None:
+    Chain(line, Weights(), np.array([[0, 0, line.tasks["first_due"][0]]]), dice(0))
     Mender(_tiny_instance(), {}, float).mended({}, Clock(), 0)
 
 
 @cache
-def _load_zone_search() -> None:
+def _load_building() -> None:
     line = encode(_tiny_instance()).line
+    build(line, Weights(), Breadth(1), dice(0), new_halt())
     to_go = prices_to_go(line, np.arange(1), line.tasks["length"][0], Clock(), Effort(10, 1, 1))
     search(exact_network(line, 1), int(FAR), Clock(), to_go=to_go)
 
 
 if __name__ == "__main__":
-    _load_zone_search()
+    with without_collection():
+        _load_building()

@@ -30,7 +30,7 @@ from grouping.continuous.search.local.schedule import (
 from grouping.continuous.search.local.timing import settle, start_window
 from grouping.engine.kernel import FAR, NONE, Floats, Ints
 from grouping.engine.kernel_tools import Weights, cumulative_odds, uniform
-from risk.kernels.decorators import by_reference, inline, kernel
+from risk.kernels.decorators import by_reference, inline, inner, kernel
 
 _VALUE, _ROWS = range(2)
 _MOST_MEMBERS_TO_STRETCH = 5
@@ -136,7 +136,7 @@ def _most_downtime(plan: Schedule, weights: Weights, threshold: float) -> int:
     return int(budget / (weights.downtime + 1e-30))
 
 
-@inline
+@inner
 def _try_move(
     line: LineArrays, plan: Schedule, weights: Weights, odds: Floats, threshold: float
 ) -> bool:
@@ -180,7 +180,7 @@ def _try_move(
     return True
 
 
-@inline
+@inner
 def _follow_end(line: LineArrays, plan: Schedule) -> bool:
     """Failures count until the last stop is over. Says whether that time has changed."""
     if len(line.costs) == 0:
@@ -194,7 +194,7 @@ def _follow_end(line: LineArrays, plan: Schedule) -> bool:
     return change != 0
 
 
-@inline
+@inner
 def _rescore(line: LineArrays, plan: Schedule, index: int) -> None:
     nodes, stops, tally = plan.nodes, plan.stops, plan.tally[0]
     if stops[index].scored == tally.move:
@@ -214,7 +214,7 @@ def _rescore(line: LineArrays, plan: Schedule, index: int) -> None:
     stop.risk, stop.scored = total, tally.move
 
 
-@inline
+@inner
 def _write_draft(line: LineArrays, plan: Schedule, draft: Ints) -> int:
     rows, number, index = 0, 0, plan.stops[FIRST].after
     while index != LAST:

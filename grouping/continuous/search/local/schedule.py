@@ -13,7 +13,7 @@ import numpy as np
 from grouping.continuous.search.line_arrays import LineArrays, set_pins
 from grouping.engine.arrays import record
 from grouping.engine.kernel import FAR, NONE, Ints, Records, whole
-from risk.kernels.decorators import inline
+from risk.kernels.decorators import inline, inner
 
 FIRST, LAST = whole(0), whole(1)
 FLOATING = whole(-1)
@@ -166,7 +166,7 @@ def begin_move(plan: Schedule) -> None:
     plan.tally[1] = tally
 
 
-@inline
+@inner
 def undo_move(plan: Schedule) -> None:
     tally = plan.tally[0]
     for entry in range(tally.saved_nodes):
@@ -176,7 +176,7 @@ def undo_move(plan: Schedule) -> None:
     plan.tally[0] = plan.tally[1]
 
 
-@inline
+@inner
 def keep_move(plan: Schedule) -> None:
     """Free the nodes and stops that the move left without a use."""
     tally, lists = plan.tally[0], plan.lists
@@ -212,7 +212,7 @@ def link_stop(plan: Schedule, index: int, near: int) -> None:
     edit_stop(plan, near).after = index
 
 
-@inline
+@inner
 def add_stop(plan: Schedule, start: int, near: int) -> int:
     """A new stop without members or length. -1 if there is no room for one."""
     tally = plan.tally[0]
@@ -234,7 +234,7 @@ def set_length(plan: Schedule, index: int, length: int) -> None:
     stop.length = length
 
 
-@inline
+@inner
 def add_node(line: LineArrays, plan: Schedule, previous: int, index: int) -> int:
     """Put a task's execution in a stop, after node `previous` on its route."""
     tally, nodes, stop = plan.tally[0], plan.nodes, change_stop(plan, index)
@@ -260,7 +260,7 @@ def add_node(line: LineArrays, plan: Schedule, previous: int, index: int) -> int
     return added
 
 
-@inline
+@inner
 def remove_node(line: LineArrays, plan: Schedule, index: int) -> None:
     nodes, node = plan.nodes, edit_node(plan, index)
     stop = change_stop(plan, node.stop)

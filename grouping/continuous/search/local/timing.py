@@ -17,7 +17,7 @@ from grouping.continuous.search.local.schedule import (
 )
 from grouping.continuous.search.rules import earliest_open, latest_open, unpinned_window
 from grouping.engine.kernel import FAR, NONE, ZERO, Records
-from risk.kernels.decorators import inline
+from risk.kernels.decorators import inline, inner
 
 _MOST_PUSHES = 5
 """A stop that is pushed more often is taken to lie on a cycle that no times satisfy."""
@@ -37,7 +37,7 @@ def start_window(tasks: Records, nodes: Records, stops: Records, index: int) -> 
     return earliest, latest
 
 
-@inline
+@inner
 def allowed_shift(tasks: Records, nodes: Records, stops: Records, index: int) -> tuple[int, int]:
     """The least and the most by which a node's stop may move against the node's previous one."""
     node = nodes[index]
@@ -48,7 +48,7 @@ def allowed_shift(tasks: Records, nodes: Records, stops: Records, index: int) ->
     return earliest - node.offset - stop.start, latest - node.offset - stop.start
 
 
-@inline
+@inner
 def settle(line: LineArrays, plan: Schedule, direction: int) -> bool:
     """Restore the rules around the changed stops: push them all one way (1 is later, -1 sooner),
     then back from any fixed limit that this crossed. False if that fails."""
@@ -73,7 +73,7 @@ def _enqueue(plan: Schedule, index: int, tail: int) -> int:
     return tail + 1
 
 
-@inline
+@inner
 def _push_all(line: LineArrays, plan: Schedule, direction: int, tail: int) -> int:
     """Work the queue off. Returns how many stops went past a fixed limit, or -1 on a cycle."""
     head, overshot = 0, 0

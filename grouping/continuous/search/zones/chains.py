@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from grouping.continuous.search.zones.dbm import contains, copy_zone, tighten
 from grouping.engine.kernel import FAR, ZERO, Ints
-from risk.kernels.decorators import inline
+from risk.kernels.decorators import inline, inner
 
 # Columns of a stop's member table.
 CLOCK, EARLIEST, LATEST, LENGTH, CHAIN, NEXT_TRY = range(6)
@@ -63,7 +63,7 @@ def cover_exactly(zone: Ints, members: Ints, count: int, prefixes: Ints, found: 
     return zones
 
 
-@inline
+@inner
 def _reach(zone: Ints, members: Ints, links: int, variable: int, offset: int) -> bool:
     """Require that the chain's first `links` members can run until x_variable + offset."""
     covered = 0

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from grouping.engine.kernel import FAR, ZERO, Ints
-from risk.kernels.decorators import inline
+from risk.kernels.decorators import inline, inner
 
 MOST_UNITS = 64
 """Room for the rates of one cost function, counted in ones."""
@@ -73,7 +73,7 @@ def least_value(bounds: Ints, rates: Ints, scratch: Ints) -> int:
     return -_cheapest_pairing(bounds, rising, scratch)
 
 
-@inline
+@inner
 def _cheapest_pairing(bounds: Ints, units: int, scratch: Ints) -> int:
     """The Hungarian method, on the units listed from position 1 in the first two scratch rows."""
     rows, columns, row_price, column_price = scratch[0], scratch[1], scratch[2], scratch[3]

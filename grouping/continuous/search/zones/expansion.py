@@ -21,7 +21,7 @@ from grouping.continuous.search.zones.network import (
 from grouping.continuous.search.zones.projection import Projection, project
 from grouping.engine.arrays import zeros
 from grouping.engine.kernel import FAR, NONE, ZERO, Ints
-from risk.kernels.decorators import by_reference, inline, kernel
+from risk.kernels.decorators import by_reference, inline, inner, kernel
 
 _MOST_COVERS = 256
 
@@ -202,7 +202,7 @@ def _apply_stop_rules(
     return count
 
 
-@inline
+@inner
 def _split_at_horizon(
     network: Network, state: Ints, zone: Ints, count: int, cutoff: int, space: Workspace, out: Ints
 ) -> None:
