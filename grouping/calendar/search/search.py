@@ -218,23 +218,20 @@ class Search:
         aim: Aim,
         cooling: Cooling,
         budget: Budget,
-        threads: int,
+        threads: Callable[[], int],
         until: Callable[[], bool] = lambda: False,
         attempts: int = 1,
     ) -> None:
         """Anneal the estimate on several threads, each with some of the lines, and then pack.
 
         With too few lines to go round, threads work on the same ones and the best is kept.
-        Of several attempts, each line keeps its best.
+        Of several attempts, each line keeps its best. More `threads` may come free meanwhile.
         """
-        self._others += [self._new_chain(n + 1) for n in range(len(self._others), threads - 1)]
-        chains = [self.chain, *self._others[: threads - 1]]
         for done in range(attempts):
             earlier = self.chain.solution
-            for chain in chains:
-                self.aim_at(aim, earlier, False, chain)
+            self.aim_at(aim, earlier, False)
             share = budget.share(1 / attempts, time=1 / (attempts - done))
-            self._cool(chains, aim, cooling, share, until, attempts > 1 and len(self._parts) == 1)
+            self._cool(threads, aim, cooling, share, until, attempts > 1 and len(self._parts) == 1)
             if done:
                 self._go_back_where_better(earlier)
             if until() or (done + 1 < attempts and budget.clock.expired):
@@ -243,7 +240,7 @@ class Search:
 
     def _cool(
         self,
-        chains: Sequence[Chain],
+        threads: Callable[[], int],
         aim: Aim,
         cooling: Cooling,
         budget: Budget,
@@ -255,7 +252,13 @@ class Search:
         shuffle = np.random.default_rng(self.seed % 2**64)
         draws = [self._draws(part, cooling.running) for part in self._parts]
         size = max(_SHARED_ROUND, 16 * int(self.chain.solution.lengths.sum()))
+        chains = [self.chain]
         for progress, effort in budget.rounds(size):
+            while len(chains) < threads():
+                if len(self._others) < len(chains):
+                    self._others.append(self._new_chain(len(chains)))
+                chains.append(self._others[len(chains) - 1])
+                self.aim_at(aim, self.chain.solution, False, chains[-1])
             shares = _deal([len(some) for some in draws], len(chains), shuffle)
             heat = cooling.heat(aim, progress)
             jobs = [

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
-import time
+import threading
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +16,7 @@ from grouping.calendar.search.bound import PartBound
 from grouping.calendar.search.budget import Budget
 from grouping.calendar.search.counting import counting_bound
 from grouping.calendar.stages.planner import Planner
+from grouping.clock import Clock, Interruption
 from grouping.engine.kernel import FAR, Flags, Ints
 
 _MOST_PARTS = 32
@@ -21,9 +25,6 @@ _ROUNDS_NEEDED, _LEAST_NODES = 100, 20_000
 """Floating tasks are left out until the bound has time for so many rounds, or so few nodes."""
 _MORE_FREQUENT = 0.9
 """A task always stays if its period is under this share of every longer one's."""
-_LEAST_SLICE_SECONDS = 0.12
-_FOR_FIRST_PRICES = 0.25
-"""The most of the time. They give some four fifths of the bound."""
 _MOST_NODES_FOR_THE_MODEL, _ARCS_PER_FLOATING_NODE = 12_000, 10
 _SIZE_PER_EFFORT = 20
 """A round of the bound on this many nodes and needs takes about as long as a unit of effort."""
@@ -38,7 +39,6 @@ class Bounding:
         self.planner, self.share = planner, share
         size = share * budget.likely_effort * planner.threads * _SIZE_PER_EFFORT / _ROUNDS_NEEDED
         self._is_priced = _leading_tasks(graph, max(_LEAST_NODES, size / 2))
-        self._served_until = time.monotonic()
         self.bounds = dict[int, PartBound]()
         parts = [part for part in graph.parts() if any(graph.stopped_lines[task] for task in part)]
         count = min(len(parts), _MOST_PARTS)
@@ -83,26 +83,40 @@ class Bounding:
 
         return [] if graph.most_late else [at for at, part in enumerate(self.parts) if suits(part)]
 
-    def keep_up(self, budget: Budget) -> None:
-        """Between two rounds of a search: take the bound's share of the time since its last turn.
+    @contextmanager
+    def meanwhile(self, budget: Budget) -> Iterator[None]:
+        """Take half the threads from the search, until the bound stalls or has had its share.
 
-        A thread beside the search would leave cores idle, as the search waits for its slowest.
+        With more threads than cores, each round of the search would wait for its slowest.
         """
-        if not self.bounds:
-            self.improve(Budget(budget.clock.share(_FOR_FIRST_PRICES)), most_rounds=1)
-            self._served_until = time.monotonic()
-        seconds = (time.monotonic() - self._served_until) * self.share / (1 - self.share)
-        if seconds >= _LEAST_SLICE_SECONDS:
-            self.improve(Budget(budget.clock.within(seconds)))
-            self._served_until = time.monotonic()
+        planner, has_ended = self.planner, threading.Event()
+        if budget.repeats:
+            yield
+            self.improve(budget, planner.threads)
+            return
+        threads = max(1, min(planner.threads // 2, len(self.parts)))
+        clock = Clock(budget.clock.deadline, interrupted=Interruption(has_ended))
 
-    def improve(self, budget: Budget, most_rounds: int = int(FAR)) -> None:
+        def work() -> None:
+            try:
+                self.improve(Budget(clock), threads, most_rounds=1)
+                self.improve(Budget(clock.share(2 * self.share)), threads)
+            finally:
+                planner.busy_threads = 0
+
+        with ThreadPoolExecutor(1) as pool:
+            planner.busy_threads = threads
+            background = pool.submit(work)
+            try:
+                yield
+            finally:
+                has_ended.set()
+        background.result()
+
+    def improve(self, budget: Budget, threads: int, most_rounds: int = int(FAR)) -> None:
         """Always the part that has had the fewest rounds. Each thread has its own parts."""
-        self.lower_targets()
-        rising = [index for index in range(len(self.parts)) if self._can_rise(index)]
-        threads = min(self.planner.threads, len(rising))
 
-        def work(indices: list[int], halt: Ints) -> None:
+        def work(indices: range, halt: Ints) -> None:
             spent = 0
             while spent < (budget.effort or math.inf) / threads and not halt[0]:
                 index = min(filter(self._can_rise, indices), key=self._rounds, default=None)
@@ -110,9 +124,10 @@ class Bounding:
                     return
                 spent += self._raise(index, min(_ROUNDS_AT_A_TIME, most_rounds), halt)
 
+        threads = min(threads, len(self.parts))
         if threads and not budget.clock.expired:
-            clock = replace(budget.clock, workers=threads)
-            clock.run(work, [(rising[first::threads],) for first in range(threads)])
+            shares = [(range(first, len(self.parts), threads),) for first in range(threads)]
+            replace(budget.clock, workers=threads).run(work, shares)
 
     def _rounds(self, index: int) -> int:
         return self.bounds[index].rounds if index in self.bounds else 0

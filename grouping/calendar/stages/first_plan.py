@@ -113,7 +113,7 @@ def make_room(search: Search, aim: Aim, jobs: int, budget: Budget, threads: int)
     prices = aim.prices._replace(lines=_DOWNTIME_BESIDE_ROOM * aim.prices.lines)
     roomy = replace(aim, prices=prices, weights=weights)
     budget = budget.at_most(_LEAST_EFFORT + _EFFORT_PER_JOB * jobs)
-    search.spread(roomy, _SPREADING, budget.share(_SPREADING_SHARE), threads)
+    search.spread(roomy, _SPREADING, budget.share(_SPREADING_SHARE), lambda: threads)
     search.anneal(roomy, _MENDING, budget, lambda: search.chain.is_valid)
     search.aim_at(aim, search.chain.solution)
 

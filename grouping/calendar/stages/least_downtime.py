@@ -95,13 +95,12 @@ def minimise_downtime(planner: Planner, budget: Budget) -> None:
     if run.is_settled:
         return
     uses_model = not is_small and not budget.repeats and bool(bounding.parts_for_the_model())
-    with run.phase("search"):
+    bounding.lower_targets()
+    with run.phase("search"), bounding.meanwhile(budget):
         share = _SPREADING_BEFORE_THE_MODEL if uses_model else _SPREADING
         spreading = budget.share(share)
         clock = spreading.clock.leaving(_OFFERS_TO_PACK * run.offer_seconds)
         _spread(planner, replace(spreading, clock=clock), bounding)
-        if budget.repeats:
-            bounding.improve(budget)
         rest = budget.share(1 - share, time=1.0)
         packing = _share_for_packing(planner)
         polishing = rest.share(1 - packing)
@@ -157,15 +156,16 @@ def _open(planner: Planner, bounding: Bounding, budget: Budget) -> None:
 
 
 def _bound_briefly(planner: Planner, bounding: Bounding, budget: Budget) -> None:
+    bounding.lower_targets()
     with planner.run.phase("proof"):
-        bounding.improve(replace(budget, effort=_OPENING_BOUND_EFFORT))
+        bounding.improve(replace(budget, effort=_OPENING_BOUND_EFFORT), planner.threads)
 
 
 def _spread(planner: Planner, budget: Budget, bounding: Bounding) -> None:
     def has_met_the_bound() -> bool:
         if budget.repeats:
             return False
-        bounding.keep_up(budget)
+        bounding.lower_targets()
         return bool(planner.search.chain.totals["value"] <= planner.run.bound + TIE_HOURS)
 
     spread(planner, planner.aim, budget, has_met_the_bound)
@@ -181,21 +181,21 @@ def spread(
     threads = planner.threads
     cooling = _cooling(planner, budget)
     if planner.archive.days_late:  # A crew that is short fills its days beyond any estimate.
-        search.anneal(aim, replace(cooling, moves=FOR_PACKING), budget, until)
+        search.anneal(aim, replace(cooling, moves=FOR_PACKING), budget)
         return
     attempts = budget.likely_effort // (_ATTEMPT_EFFORT_PER_JOB * max(1, planner.jobs))
     attempts = (
         min(max(1, attempts), _MOST_ATTEMPTS) if _pace(planner.graph) is _FLOATING_DATES else 1
     )
     began = time.monotonic()
-    search.spread(aim, cooling, budget, threads, until, attempts)
+    search.spread(aim, cooling, budget, planner.free_threads, until, attempts)
     clock = planner.budget(planner.run.clock).clock.share(_MAKING_ROOM_TIME)
     grace = min(_MOST_GRACE_SECONDS, _GRACE_SHARE * (time.monotonic() - began))
     if clock.interrupted.is_set() and grace > _LEAST_GRACE_SECONDS:
         # A hot plan is a poor one, and a moment of cooling wins most of the search's worth.
         clock = Clock(time.monotonic() + grace, clock.workers)
         cold = replace(cooling, hottest=_GRACE_HEAT * cooling.coldest)
-        search.spread(aim, cold, Budget(clock.share(_GRACE_COOLING_TIME)), threads)
+        search.spread(aim, cold, Budget(clock.share(_GRACE_COOLING_TIME)), lambda: threads)
     make_room(search, aim, planner.jobs, replace(budget, clock=clock), threads)
 
 

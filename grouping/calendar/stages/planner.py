@@ -49,6 +49,8 @@ class Planner:
         self.archive = run.archive
         self.site = site_of(run.instance)
         self._thread = threading.current_thread()
+        self.busy_threads = 0
+        """How many of its threads the bound has."""
         self.may_wait = False
         """Whether statutory jobs may be late in the next graph. That is the last resort."""
         if given := known.best(Goal()):
@@ -112,6 +114,9 @@ class Planner:
     def threads(self) -> int:
         """Under an iteration limit a fixed number, so that a seed repeats the result anywhere."""
         return _REPEATABLE_THREADS if self.run.settings.iterations else self.run.clock.workers
+
+    def free_threads(self) -> int:
+        return max(1, self.threads - self.busy_threads)
 
     def budget(self, clock: Clock) -> Budget:
         """With time set aside for checking the last plan."""
