@@ -84,6 +84,8 @@ class Cooling:
     """How often a move is built around running work, against work that stops a line."""
     for_ties: bool = False
     """The temperatures are for the tie-breaking costs, and the value may not rise at all."""
+    strictness: tuple[float, ...] = (1.0,)
+    """In even steps of `spread`: the share of its price that a crew's full day costs."""
 
     def heat(self, aim: Aim, progress: float) -> Heat:
         temperature = self.hottest * (self.coldest / self.hottest) ** progress
@@ -123,10 +125,11 @@ class Search:
         solution: Solution | None,
         is_packed: bool = True,
         chain: Chain | None = None,
+        strictness: float = 1.0,
     ) -> None:
         weights = {
-            "overload": _OVERLOAD * aim.scale,
-            "crowding": 0.0 if is_packed else _CROWDING * aim.scale,
+            "overload": _OVERLOAD * aim.scale * strictness,
+            "crowding": 0.0 if is_packed else _CROWDING * aim.scale * strictness,
             "unplaced": _UNPLACED * aim.scale / 100,
         }
         weights |= {"lost": _LOST, "is_packed": is_packed, **aim.weights}
@@ -252,13 +255,17 @@ class Search:
         shuffle = np.random.default_rng(self.seed % 2**64)
         draws = [self._draws(part, cooling.running) for part in self._parts]
         size = max(_SHARED_ROUND, 16 * int(self.chain.solution.lengths.sum()))
-        chains = [self.chain]
+        chains, strictness, steps = [self.chain], 1.0, cooling.strictness
         for progress, effort in budget.rounds(size):
+            if (step := steps[min(int(progress * len(steps)), len(steps) - 1)]) != strictness:
+                strictness = step
+                for chain in chains:
+                    self.aim_at(aim, chain.solution, False, chain, strictness)
             while len(chains) < threads():
                 if len(self._others) < len(chains):
                     self._others.append(self._new_chain(len(chains)))
                 chains.append(self._others[len(chains) - 1])
-                self.aim_at(aim, self.chain.solution, False, chains[-1])
+                self.aim_at(aim, self.chain.solution, False, chains[-1], strictness)
             shares = _deal([len(some) for some in draws], len(chains), shuffle)
             heat = cooling.heat(aim, progress)
             jobs = [
@@ -269,7 +276,7 @@ class Search:
             if not are_independent:
                 self._exchange(chains, shares, budget)
             self.on_round()
-            if until():
+            if strictness == 1 and until():
                 break
         if are_independent:
             self._exchange(chains, [(0,)] * len(chains), budget)
@@ -312,8 +319,8 @@ class Search:
         lengths = self.chain.state.work.lengths[tasks]
         jobs = np.where(lengths == LOST, 100, lengths - 1)
         rows = self.arrays.tasks[tasks]
-        odds = np.where(rows["is_running"], running, 1.0) * np.sqrt(rows["duration"] / HOUR)
-        return np.repeat(tasks, np.maximum(1, 2 * odds * jobs**0.85).astype(np.int64))
+        odds = np.where(rows["is_running"], running, 1.0) * (rows["duration"] / HOUR) ** 0.8
+        return np.repeat(tasks, np.maximum(1, 3 * odds * jobs**0.6).astype(np.int64))
 
     def _new_chain(self, stream: int) -> Chain:
         return Chain(self.arrays, self.downtime.prices, dice(self.seed, stream), lost=_LOST)

@@ -38,6 +38,9 @@ class _Pace(NamedTuple):
 _FIXED_DATES = _Pace(Cooling(0.16, 0.012, FOR_DOWNTIME, running=0.0), 400, 0.0014, 3.0)
 _FLOATING_DATES = _Pace(Cooling(0.5, 0.022, FOR_DOWNTIME, noise=0.4, running=0.0), 2000, 0.004, 8.0)
 """Hotter, since a line's whole rhythm has to be able to change."""
+_LONGER_WITH_PAUSES = 1.5
+_STRICTNESS = (0.003, 0.02, 0.1, 0.4, 1.0)
+"""At first a long job may take a day whose crews are busy, and the other work gives way later."""
 _POLISHING = Cooling(0.02, 0.005, FOR_PACKING)
 _AMPLE_EFFORT_PER_JOB = 150
 _LEAST_SHARE_FOR_THE_BOUND, _MOST_SHARE_FOR_THE_BOUND = 0.08, 0.4
@@ -118,8 +121,10 @@ def paying_seconds(planner: Planner) -> float:
     may_take_long = modelling.is_small(planner) or _has_few_choices(planner)
     if may_take_long or planner.archive.days_late:
         return math.inf
-    pace = _pace(planner.graph)
-    return pace.least_paying_seconds + pace.paying_seconds * planner.jobs / planner.threads
+    graph, pace = planner.graph, _pace(planner.graph)
+    seconds = pace.least_paying_seconds + pace.paying_seconds * planner.jobs / planner.threads
+    has_pauses = (graph.slots["day"] < graph.slots["last_day"]).any()
+    return seconds * (_LONGER_WITH_PAUSES if has_pauses else 1.0)
 
 
 def _has_few_choices(planner: Planner) -> bool:
@@ -194,7 +199,7 @@ def spread(
     if clock.interrupted.is_set() and grace > _LEAST_GRACE_SECONDS:
         # A hot plan is a poor one, and a moment of cooling wins most of the search's worth.
         clock = Clock(time.monotonic() + grace, clock.workers)
-        cold = replace(cooling, hottest=_GRACE_HEAT * cooling.coldest)
+        cold = replace(cooling, hottest=_GRACE_HEAT * cooling.coldest, strictness=(1.0,))
         search.spread(aim, cold, Budget(clock.share(_GRACE_COOLING_TIME)), lambda: threads)
     make_room(search, aim, planner.jobs, replace(budget, clock=clock), threads)
 
@@ -215,7 +220,8 @@ def _cooling(planner: Planner, budget: Budget) -> Cooling:
     share = min(1.0, effort / max(1, planner.jobs) / _AMPLE_EFFORT_PER_JOB)
     coldest = cooling.coldest * min(1.0, _COLDEST_AT_NO_EFFORT + _WARMING_WITH_EFFORT * share)
     hottest = coldest * (cooling.hottest / coldest) ** share**0.5
-    return replace(cooling, hottest=hottest, coldest=coldest)
+    strictness = _STRICTNESS if share == 1 else cooling.strictness
+    return replace(cooling, hottest=hottest, coldest=coldest, strictness=strictness)
 
 
 def _polish(planner: Planner, budget: Budget) -> None:
