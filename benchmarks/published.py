@@ -3,15 +3,10 @@
 python benchmarks/published.py [PART ...]
 """
 
-import os
 import statistics
-import subprocess
-import sys
-import tempfile
-import time
 from collections import Counter
 
-from common import ROOT, main, peak_megabytes
+from common import main, peak_megabytes
 
 # isort: split
 from grouping import score, solve, tradeoff
@@ -79,24 +74,5 @@ def front():
     print(f"distance: mean {statistics.mean(distances):.3%}, worst {max(distances):.3%}")
 
 
-def start_up():
-    """--help, and a solve with an empty and then a filled kernel cache"""
-
-    def seconds(*arguments, **environment):
-        began = time.perf_counter()
-        command = [sys.executable, "-m", "grouping.cli", *arguments]
-        done = subprocess.run(
-            command, env=os.environ | environment, capture_output=True, check=True
-        )
-        return time.perf_counter() - began, done.stderr.decode()
-
-    print(f"--help {statistics.median(seconds('--help')[0] for _ in range(9)):.2f} s")
-    with tempfile.TemporaryDirectory() as cache:
-        arguments = ("solve", str(ROOT / "instances" / "base.toml"))
-        (cold, said), (warm, _) = (seconds(*arguments, NUMBA_CACHE_DIR=cache) for _ in range(2))
-    assert "ompil" in said
-    print(f"first solve {cold:.1f} s, later ones {warm:.1f} s")
-
-
 if __name__ == "__main__":
-    main(cases, search_alone, front, start_up)
+    main(cases, search_alone, front)

@@ -11,6 +11,7 @@ from grouping.calendar.search.bound import PartBound
 from grouping.calendar.search.budget import Budget
 from grouping.calendar.search.counting import counting_bound
 from grouping.calendar.search.search import FOR_PACKING, Cooling, Search
+from grouping.calendar.stages.bounding import leading_tasks
 from grouping.clock import Clock
 from grouping.timing.calendar.site import site_of
 from tests.calendar.random_sites import random_site, random_work_site
@@ -50,9 +51,10 @@ def assert_search_and_bound_enclose_the_optimum(instance):
         search.anneal(search.downtime, cooling, Budget(Clock(), effort, True))
         if not best or (search.chain.is_valid and search.chain.totals["downtime"] < best[1] + 1e-6):
             break
-    bound = PartBound(graph, range(len(instance.activities)))
-    bound.improve(1.1 * (best[1] if best else 50) + 1, 400, np.zeros(1, dtype=np.int64))
-    assert max(bound.hours, counting_bound(graph)) <= (best[1] + 1e-6 if best else math.inf)
+    for tasks in (range(len(instance.activities)), np.flatnonzero(leading_tasks(graph, 0))):
+        bound = PartBound(graph, tasks)
+        bound.improve(1.1 * (best[1] if best else 50) + 1, 400, np.zeros(1, dtype=np.int64))
+        assert max(bound.hours, counting_bound(graph)) <= (best[1] + 1e-6 if best else math.inf)
     if not search.chain.is_valid:
         return best is None
     jobs = list(graph.plan_of(*search.chain.jobs).executions())

@@ -38,7 +38,7 @@ class Bounding:
         graph = planner.graph
         self.planner, self.share = planner, share
         size = share * budget.likely_effort * planner.threads * _SIZE_PER_EFFORT / _ROUNDS_NEEDED
-        self._is_priced = _leading_tasks(graph, max(_LEAST_NODES, size / 2))
+        self._is_priced = leading_tasks(graph, max(_LEAST_NODES, size / 2))
         self.bounds = dict[int, PartBound]()
         parts = [part for part in graph.parts() if any(graph.stopped_lines[task] for task in part)]
         count = min(len(parts), _MOST_PARTS)
@@ -148,7 +148,7 @@ class Bounding:
         return 1 + rounds * bound.size // _SIZE_PER_EFFORT
 
 
-def _leading_tasks(graph: Graph, most_nodes: float) -> Flags:
+def leading_tasks(graph: Graph, most_nodes: float) -> Flags:
     """Any task may be left out of a bound. First go those on floating dates that come far more
     seldom than a longer one of their line, since they can mostly keep to its stops."""
     lines = np.array([lines[0] if lines else -1 for lines in graph.stopped_lines])
