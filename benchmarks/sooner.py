@@ -41,7 +41,8 @@ instance = load(sys.argv[1])
 warm_up(instance=instance)
 result, first = timed_solve(instance, **json.loads(sys.argv[2]))
 assert result.bound_hours <= result.downtime_hours and not any("bug" in n for n in result.notes)
-print(json.dumps([result.downtime_hours, result.bound_hours, result.seconds, first, peak_megabytes()]))
+figures = result.downtime_hours, result.bound_hours, result.seconds, first, peak_megabytes()
+print(json.dumps(figures))
 """
 FILES = tempfile.TemporaryDirectory()
 

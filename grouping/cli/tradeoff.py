@@ -11,6 +11,7 @@ from grouping.cli.reading import InstanceSource
 from grouping.cli.results import check_outputs, deliver
 from grouping.cli.showing import print_front
 from grouping.cli.solving import StudyCheckpoint, goal_of, study_settings
+from grouping.engine.closing import DEFAULT_SECONDS
 from grouping.engine.goal import Goal
 from grouping.results.front import Front
 from grouping.solving.tradeoff import tradeoff
@@ -29,7 +30,8 @@ def run(given: commands.Tradeoff) -> None:
     saved = StudyCheckpoint(given.checkpoint)
     with study_settings("Trading off", given.solving, given.scheduler, _POINTS) as settings:
         if saved.checkpoint:
-            key = given.solving.settings | {"workers": None}
+            seconds = given.solving.time_limit or DEFAULT_SECONDS
+            key = given.solving.settings | {"workers": None, "time_limit": seconds}
             settings["executor"] = Resuming(settings["executor"], saved.checkpoint, instance, key)
         # The first solve runs alone, and can use every core.
         settings["workers"] = given.solving.workers

@@ -63,7 +63,7 @@ def test_a_larger_site_gets_longer_and_one_that_may_be_proved_gets_all():
 
 
 def test_a_first_plan_has_time_however_long_the_graph_took():
-    run = SiteRun(FLOATING, Settings(time_limit=1000), None)
+    run = SiteRun(FLOATING, Settings(time_limit=1000, iterations=10), None)
     run.clock = Clock(deadline=0.0)
     assert engines.ENGINES.solve(run, engines.Goal()) is None
     assert run.archive.entries

@@ -103,7 +103,7 @@ def test_some_weeks_of_replans_with_every_rule_agree_with_the_books(seed):
 
 @pytest.mark.slow
 def test_many_weeks_of_replans_with_every_rule_agree_with_the_books():
-    counts = weeks(2) + weeks(5)
+    counts = weeks(2) + weeks(3) + weeks(5)
     events = "missed", "skipped", "overdue"
     assert all(counts[f"one-off jobs {event}"] for event in events)
     assert all(

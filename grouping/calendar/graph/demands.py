@@ -134,10 +134,14 @@ def _line_claims(graph: Graph, rows: Records, tasks: Ints) -> Sequence[Ints]:
     shared = np.repeat(claims(begins[at], 2 * cell + _DAY, 0), 2, axis=1)
     shared[2, 1::2] += 2 * (last - first)[begins[at]]
     shared[1, ::2], shared[3] = True, np.column_stack(lengths).ravel()
+    # Every step below its length too, so that jobs on different days cannot share an hour.
+    steps, at = ranges(0, -(-pieces["least"] // _SHARE_SECONDS) * is_spread)
+    below = claims(at, 2 * cell + _DAY, 0)
+    below[3] = steps * _SHARE_SECONDS
     return (
         shared,
+        below,
         claims(~touches, 2 * cell + _DAY, pieces["least"]),
-        claims(is_spread, 2 * cell + _DAY, 0),
         claims(is_spread & (cell % days < last), 2 * cell + _NIGHT, 0),
         either,
     )
