@@ -37,7 +37,7 @@ _OFFERS_KEPT_BACK, _SECONDS_KEPT_BACK = 1.25, 0.02
 class SiteRun(Run):
     archive: SiteArchive
     archive_type = SiteArchive
-    checks_to_score = 1.0
+    checks_to_score = 1.5
     load_kernels = staticmethod(warmup.load_kernels)
 
 
