@@ -85,10 +85,9 @@ def curves():
     for name in ("150, fixed", "500, floating"):
         spec = SITES[name]
         for seconds in (1, 3, 10, 30):
-            stated = None if seconds == 30 else seconds  # The release's default is 30 s.
             found = {
                 "This version": solved(False, spec, seconds)["hours"],
-                "Release 1.0.0": solved(True, spec, stated)["hours"],
+                "Release 1.0.0": solved(True, spec, seconds)["hours"],
                 "CP-SAT, line by line": _cp_sat(file_of(*spec), seconds),
             }
             row(name, seconds, *found.values())

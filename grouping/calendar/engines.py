@@ -13,9 +13,10 @@ from grouping.calendar.search.first_dates import choose_first_dates
 from grouping.calendar.stages import modelling, preferences
 from grouping.calendar.stages.conflicts import SiteDiagnosis
 from grouping.calendar.stages.first_plan import find_first_plan, may_be_late_by, minimise_lateness
-from grouping.calendar.stages.least_downtime import minimise_downtime, paying_seconds
+from grouping.calendar.stages.least_downtime import minimise_downtime
 from grouping.calendar.stages.matheuristic import plan_by_spans
 from grouping.calendar.stages.notes import site_notes
+from grouping.calendar.stages.pace import paying_seconds
 from grouping.calendar.stages.planner import Planner, SiteRun
 from grouping.calendar.stages.replanning import Replanner, replan
 from grouping.clock import Clock

@@ -11,7 +11,7 @@ from grouping.calendar import engines
 from grouping.calendar.graph.graph import Graph
 from grouping.calendar.search.bound import PartBound
 from grouping.calendar.stages.bounding import leading_tasks
-from grouping.calendar.stages.least_downtime import paying_seconds
+from grouping.calendar.stages.pace import paying_seconds
 from grouping.calendar.stages.planner import Planner, SiteRun
 from grouping.clock import Clock, new_halt
 from grouping.engine.run import Settings

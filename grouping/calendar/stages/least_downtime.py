@@ -2,20 +2,15 @@
 
 from __future__ import annotations
 
-import math
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from typing import NamedTuple
 
-import numpy as np
-
-from grouping.calendar.graph.graph import Graph
 from grouping.calendar.search.budget import Budget
 from grouping.calendar.search.long_stops import shorten_long_stops, slack_hours
-from grouping.calendar.search.search import FOR_DOWNTIME, FOR_PACKING, Aim, Cooling
-from grouping.calendar.stages import modelling
+from grouping.calendar.search.search import FOR_PACKING, Aim, Cooling
+from grouping.calendar.stages import modelling, pace
 from grouping.calendar.stages.bounding import Bounding
 from grouping.calendar.stages.first_plan import make_room
 from grouping.calendar.stages.planner import Planner
@@ -23,29 +18,7 @@ from grouping.clock import Clock
 from grouping.engine.archive import TIE_HOURS
 from grouping.engine.goal import Goal
 
-
-class _Pace(NamedTuple):
-    """How a site is searched. Effort and seconds are for each job, on one thread."""
-
-    cooling: Cooling
-    effort_before_the_bound: int
-    """With less than this, the plan gains more from the time than the bound does."""
-    paying_seconds: float
-    least_paying_seconds: float
-    """For the whole site."""
-
-
-_FIXED_DATES = _Pace(Cooling(0.16, 0.012, FOR_DOWNTIME, running=0.0), 400, 0.0014, 3.0)
-_FLOATING_DATES = _Pace(Cooling(0.5, 0.022, FOR_DOWNTIME, noise=0.4, running=0.0), 2000, 0.004, 8.0)
-"""Hotter, since a line's whole rhythm has to be able to change."""
-_LONGER_WITH_PAUSES = 1.5
-_STRICTNESS = (0.003, 0.02, 0.1, 0.4, 1.0)
-"""At first a long job may take a day whose crews are busy, and the other work gives way later."""
 _POLISHING = Cooling(0.02, 0.005, FOR_PACKING)
-_AMPLE_EFFORT_PER_JOB = 150
-_LEAST_SHARE_FOR_THE_BOUND, _MOST_SHARE_FOR_THE_BOUND = 0.08, 0.4
-_ATTEMPT_EFFORT_PER_JOB, _MOST_ATTEMPTS = 4000, 8
-"""A longer attempt stays in the rhythm that it fell into, so the best of several does better."""
 _OPENING_EFFORT_PER_JOB = 500
 _LEAST_OPENING_EFFORT = 20_000
 _MOST_JOBS_FOR_AN_OPENING = 400
@@ -54,17 +27,11 @@ _GRACE_SHARE, _LEAST_GRACE_SECONDS, _MOST_GRACE_SECONDS = 0.2, 0.05, 1.5
 """How long a search that is interrupted may still cool."""
 _GRACE_HEAT = 3
 """It starts at so many times the coldest temperature."""
-_FLOATING_PART = 0.2
-"""With more of the stopping jobs than this on floating dates, a site is searched as floating."""
-_COLDEST_AT_NO_EFFORT, _WARMING_WITH_EFFORT = 0.2, 2
-"""The last temperature of a short search, as a share of that of an ample one."""
 _POLISHABLE = 1.01
 """Polishing may still win back a downtime of up to so many times the best."""
 _OFFERS_TO_PACK = 0.3
 """Packing the result and mending its full days takes a share of the time to check a plan."""
 
-_FEW_CHOICES = 1.25
-"""Slots for each job."""
 _PACKING_PER_SLACK = 10
 
 # Each share is of the budget that is left when its step begins.
@@ -79,13 +46,9 @@ _SPREADING, _SPREADING_BEFORE_THE_MODEL = 0.85, 0.7
 def minimise_downtime(planner: Planner, budget: Budget) -> None:
     """The search must hold a plan. Afterwards it holds the best."""
     run = planner.run
-    ease = budget.likely_effort * planner.threads / max(1, planner.jobs)
-    share = _MOST_SHARE_FOR_THE_BOUND * min(
-        1.0, ease / _pace(planner.graph).effort_before_the_bound
-    )
-    bounding = Bounding(planner, budget, max(_LEAST_SHARE_FOR_THE_BOUND, share))
+    bounding = Bounding(planner, budget, pace.share_for_the_bound(planner, budget))
     is_small = modelling.is_small(planner)
-    if is_all_packing := _has_few_choices(planner):
+    if is_all_packing := pace.has_few_choices(planner):
         _shorten(planner, budget.share(_MOST_PACKING))
         _bound_briefly(planner, bounding, budget.share(time=_OPENING_TIME))
     if not run.is_settled and (is_small or planner.jobs <= _MOST_JOBS_FOR_AN_OPENING):
@@ -114,24 +77,6 @@ def minimise_downtime(planner: Planner, budget: Budget) -> None:
     if packing:
         _shorten(planner, rest.share(packing, time=1.0), offers=False)
     run.end_at_limit()
-
-
-def paying_seconds(planner: Planner) -> float:
-    """After so long, more time seldom lowers the downtime. The search must hold a plan."""
-    may_take_long = modelling.is_small(planner) or _has_few_choices(planner)
-    if may_take_long or planner.archive.days_late:
-        return math.inf
-    graph, pace = planner.graph, _pace(planner.graph)
-    seconds = pace.least_paying_seconds + pace.paying_seconds * planner.jobs / planner.threads
-    has_pauses = (graph.slots["day"] < graph.slots["last_day"]).any()
-    return seconds * (_LONGER_WITH_PAUSES if has_pauses else 1.0)
-
-
-def _has_few_choices(planner: Planner) -> bool:
-    """Whether the jobs that stop a line mostly have one day, as in a planned shutdown."""
-    graph = planner.graph
-    stops = np.array([bool(lines) for lines in graph.stopped_lines])[graph.slots["task"]]
-    return bool(stops.sum() <= _FEW_CHOICES * stops[planner.search.chain.jobs[0]].sum())
 
 
 def _share_for_packing(planner: Planner) -> float:
@@ -184,16 +129,14 @@ def spread(
     """The main annealing, on every thread."""
     search = planner.search
     threads = planner.threads
-    cooling = _cooling(planner, budget)
+    cooling = pace.cooling_for(planner, budget)
     if planner.archive.days_late:  # A crew that is short fills its days beyond any estimate.
         search.anneal(aim, replace(cooling, moves=FOR_PACKING), budget)
         return
-    attempts = budget.likely_effort // (_ATTEMPT_EFFORT_PER_JOB * max(1, planner.jobs))
-    attempts = (
-        min(max(1, attempts), _MOST_ATTEMPTS) if _pace(planner.graph) is _FLOATING_DATES else 1
-    )
     began = time.monotonic()
-    search.spread(aim, cooling, budget, planner.free_threads, until, attempts)
+    search.spread(
+        aim, cooling, budget, planner.free_threads, until, pace.attempts_for(planner, budget)
+    )
     clock = planner.budget(planner.run.clock).clock.share(_MAKING_ROOM_TIME)
     grace = min(_MOST_GRACE_SECONDS, _GRACE_SHARE * (time.monotonic() - began))
     if clock.interrupted.is_set() and grace > _LEAST_GRACE_SECONDS:
@@ -202,26 +145,6 @@ def spread(
         cold = replace(cooling, hottest=_GRACE_HEAT * cooling.coldest, strictness=(1.0,))
         search.spread(aim, cold, Budget(clock.share(_GRACE_COOLING_TIME)), lambda: threads)
     make_room(search, aim, planner.jobs, replace(budget, clock=clock), threads)
-
-
-def _pace(graph: Graph) -> _Pace:
-    """By whether a good part of the jobs that stop a line are on floating dates."""
-    stopping = [rule for rule, lines in zip(graph.rules, graph.stopped_lines, strict=True) if lines]
-    rates = [(1 / rule.period_days, rule.is_fixed) for rule in stopping]
-    floating = sum(rate for rate, is_fixed in rates if not is_fixed)
-    floats = floating > _FLOATING_PART * sum(rate for rate, _ in rates)
-    return _FLOATING_DATES if floats else _FIXED_DATES
-
-
-def _cooling(planner: Planner, budget: Budget) -> Cooling:
-    """A search that is short for its size starts cooler, or it would end worse than it began."""
-    cooling = _pace(planner.graph).cooling
-    effort = budget.likely_effort * planner.threads
-    share = min(1.0, effort / max(1, planner.jobs) / _AMPLE_EFFORT_PER_JOB)
-    coldest = cooling.coldest * min(1.0, _COLDEST_AT_NO_EFFORT + _WARMING_WITH_EFFORT * share)
-    hottest = coldest * (cooling.hottest / coldest) ** share**0.5
-    strictness = _STRICTNESS if share == 1 else cooling.strictness
-    return replace(cooling, hottest=hottest, coldest=coldest, strictness=strictness)
 
 
 def _polish(planner: Planner, budget: Budget) -> None:
