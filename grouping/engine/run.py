@@ -169,7 +169,6 @@ class Run(ABC):
         """End after so long, since more time seldom pays. A limit that was stated is used up."""
         is_free = self.settings.time_limit is None and self.settings.iterations is None
         if is_free and seconds < self.clock.remaining:
-            self._deadline -= self.clock.remaining - seconds
             self.clock, self._ends_early = self.clock.within(seconds), True
 
     @contextmanager

@@ -68,7 +68,7 @@ def _nodes_of(
     parts = [
         _without_slots(np.flatnonzero(is_source), -1, -1),
         _jobs(rows, slots, first_slots, days),
-        *_covers(rows, is_source, slots, first_slots, coverers),
+        *_covers(rows, is_source, is_covered, slots, first_slots, coverers),
     ]
     width = days + 2
     stage, slot, day, last_day = (np.concatenate(column) for column in zip(*parts, strict=True))
@@ -162,6 +162,7 @@ def _jobs(stages: Records, slots: Records, first_slots: Ints, days: int) -> Part
 def _covers(
     stages: Records,
     is_source: Ints,
+    is_covered: Ints,
     slots: Records,
     first_slots: Ints,
     coverers: Sequence[Sequence[int]],
@@ -170,7 +171,7 @@ def _covers(
     window, so its node carries on the day of the job before, to keep the jobs in order."""
     parts = []
     carried = -1
-    for index in (at for at, task in enumerate(stages["task"].tolist()) if coverers[task]):
+    for index in np.flatnonzero(is_covered).tolist():
         stage = stages[index]
         if is_source[index] or stage["is_pinned"]:
             carried = -1 if is_source[index] else stage["last"]

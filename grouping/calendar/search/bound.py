@@ -149,7 +149,7 @@ def _scales(graph: Graph, demands: Demands, periods: Floats) -> Floats:
     needs = demands.needs
     scales = (1 + needs["length"] / HOUR) ** 0.5 * periods**0.4
     scales *= np.append(demands.spans["weight"], 0.0)[needs["span"]]
-    pauses = graph.durations[needs["task"]] > graph.site.days.longest_stretch * HOUR
+    pauses = graph.site.days.may_pause(graph.durations[needs["task"]] / HOUR)
     scales[pauses] *= _PAUSING_SCALE
     typical = np.median(scales[scales > 0]) if scales.any() else 1.0
     return np.where(scales > 0, scales, _OTHER_SCALE * typical)

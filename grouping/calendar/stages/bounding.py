@@ -89,6 +89,7 @@ class Bounding:
 
         With more threads than cores, each round of the search would wait for its slowest.
         """
+        self.lower_targets()
         planner, has_ended = self.planner, threading.Event()
         if budget.repeats:
             yield
@@ -163,9 +164,6 @@ def leading_tasks(graph: Graph, most_nodes: float) -> Flags:
     is_leading = ranks < _MORE_FREQUENT
     is_leading[order] |= np.cumsum(sizes[order]) <= most_nodes
     # A date that is covered needs the jobs of all that cover it.
-    waiting = np.flatnonzero(is_leading).tolist()
-    while waiting:
-        others = [task for task in graph.coverers[waiting.pop()] if not is_leading[task]]
-        is_leading[others] = True
-        waiting += others
+    for task in np.flatnonzero(is_leading).tolist():
+        is_leading[graph.coverers[task]] = True
     return is_leading

@@ -61,7 +61,6 @@ def minimise_downtime(planner: Planner, budget: Budget) -> None:
     if run.is_settled:
         return
     uses_model = not is_small and not budget.repeats and bool(bounding.parts_for_the_model())
-    bounding.lower_targets()
     with run.phase("search"), bounding.meanwhile(budget):
         share = _SPREADING_BEFORE_THE_MODEL if uses_model else _SPREADING
         spreading = budget.share(share)
