@@ -31,8 +31,8 @@ class Effort(NamedTuple):
     sizes: tuple[float, ...] = COARSE_SIZES
 
 
-PASSES = (Effort(16_000, 3, 60), Effort(16_000, 6, 150), Effort(30_000, 12, 300))
-FOR_PROOFS = Effort(16_000, 1, 250, FINE_SIZES)
+PASSES = (Effort(30_000, 3, 40), Effort(40_000, 12, 60))
+FOR_PROOFS = Effort(16_000, 1, 50, FINE_SIZES)
 _MOST_BUCKETS = 4000
 _MOST_STAGES = 3000
 _TYPICAL_TASKS = 30
@@ -51,20 +51,20 @@ def price_bounds(
     candidates = np.array(list(staged), dtype=np.int64)
     if len(candidates) == 0:
         return
-    has_loads = len(crew_loads(line, line.tasks[candidates])) > 0
-    # Which budgets prove more depends on how often a crew is short, so the first pass tries both.
-    ways = [None, stops] if has_loads and stops is not None else [stops]
+    if len(crew_loads(line, line.tasks[candidates])):
+        stops = None
     for effort in passes:
-        outcomes = []
-        for counts in ways:
-            chosen, pricing = _start_pricing(line, ceiling, staged, candidates, effort, counts)
+        chosen, pricing = _start_pricing(line, ceiling, staged, candidates, effort, None)
+        for _ in pricing.anneal(effort.steps):
+            yield pricing.best.ticks
+        paid = pricing.best.to_pay[pricing.routes.sources]
+        candidates = candidates[~np.isin(candidates, chosen[paid < _IDLE_SHARE * paid.mean()])]
+    if stops is not None:
+        held = stops * (stops > pricing.stops_lasting(line.tasks["length"]))
+        if held.any():
+            _, pricing = _start_pricing(line, ceiling, staged, candidates, effort, held)
             for _ in pricing.anneal(effort.steps):
                 yield pricing.best.ticks
-            paid = pricing.best.to_pay[pricing.routes.sources]
-            outcomes.append((pricing.best.ticks, counts, chosen[paid < _IDLE_SHARE * paid.mean()]))
-        _, counts, idle = max(outcomes, key=lambda outcome: outcome[0])
-        ways = [counts]
-        candidates = candidates[~np.isin(candidates, idle)]
 
 
 def prices_to_go(

@@ -1,7 +1,4 @@
-"""Two ways to divide a stop's downtime before the tasks are priced.
-
-Each gives a budget to share out by length, and puts the rest of the downtime to another use.
-"""
+"""What a stop has to share out by length, once the rest of its downtime is put to other uses."""
 
 from __future__ import annotations
 
@@ -12,55 +9,40 @@ import numpy as np
 from grouping.continuous.search.line_arrays import LineArrays
 from grouping.continuous.search.prices.grid import Grid, idle_between
 from grouping.continuous.search.prices.routes import Routes
-from grouping.continuous.search.prices.sharing import Multipliers
 from grouping.engine.kernel import Floats, Ints, Records
 
 _CREW_STEPS = (1, 2)
+_PACE, _MOMENTUM = 0.2, 0.6
+_LEAST_EARNING, _LEAST_WEIGHT = 1e-7, 1e-4
 
 
 class Division(NamedTuple):
     budgets: Floats
     surcharges: Floats | float
     """Both by slot and size. A surcharge comes on top of the slot's share of the budget."""
-    credit: float
-    """Downtime that is proved apart from the routes."""
 
 
-class LevelBudgets:
-    """A part of each level of length is kept back, and earns the known count of such stops."""
+def hold_back(lengths: Ints, stops: Floats, least: Ints) -> tuple[Floats, float]:
+    """What is left of these downtimes without the levels that have `stops`, and what those earn.
 
-    def __init__(self, line: LineArrays, grid: Grid, least: Ints, stops: Floats) -> None:
-        """`stops` is that of a `LevelBound`, and is read afresh for each division."""
-        lengths = line.tasks["length"]
-        levels = np.unique(np.append(lengths, grid.sizes))
-        self._stops, self._longest = stops, lengths[0]
-        self._ranks = np.searchsorted(levels, least)
-        self._widths = np.diff(levels, prepend=0)
-        self._tasks = np.searchsorted(-lengths, -levels[levels <= lengths[0]], side="right") - 1
-        self._mix = Multipliers(2, len(self._tasks))
-
-    def divide(self, use: Floats, demand: Floats, pace: float) -> Division:
-        count = len(self._tasks)
-        widths = self._widths
-        known = self._stops[self._tasks]
-        by_level = np.bincount(self._ranks.ravel(), demand.ravel(), len(widths))
-        reaching = by_level[::-1].cumsum()[::-1]
-        # The counts include the stretch past the longest task, so that is kept back in proportion.
-        stretch = reaching[count:] @ widths[count:] / self._longest
-        earnings = np.array([known, reaching[:count] + stretch]) + 0.1
-        kept = self._mix.mixed(earnings, pace)[0] * widths[:count]
-        held = np.append(kept, widths[count:] * kept.sum() / self._longest)
-        return Division(np.maximum(0.0, widths - held).cumsum()[self._ranks], 0.0, kept @ known)
+    `stops` are as in a `LevelBound`, or 0. They include any stretch past the longest task, so that
+    is held back in proportion.
+    """
+    levels = np.append(0, lengths[::-1])
+    widths = np.diff(levels) * (stops[::-1] > 0)
+    stretch = np.maximum(0, least - lengths[0])
+    held = np.interp(least, levels, np.append(0, widths.cumsum()))
+    return least - held - stretch * (widths.sum() / lengths[0]), float(widths @ stops[::-1])
 
 
 class CrewBudgets:
     """Each kind of stop mixes ways to share out its work: by length, or by a load on a crew."""
 
     def __init__(
-        self, line: LineArrays, tasks: Records, grid: Grid, routes: Routes, least: Ints
+        self, line: LineArrays, tasks: Records, grid: Grid, routes: Routes, least: Floats
     ) -> None:
         self._overheads = np.minimum(least, (tasks["length"] - tasks["work"]).min())
-        self._work = (least - self._overheads).astype(float)
+        self._work = least - self._overheads
         self._loads = crew_loads(line, tasks)[:, routes.slot_tasks, None]
         buckets, self._firsts, self._rows = np.unique(
             routes.slot_buckets, return_index=True, return_inverse=True
@@ -69,19 +51,28 @@ class CrewBudgets:
         self._is_plain = (
             idle_between(line, grid.starts_from[buckets], grid.ends_to[buckets, None]) == 0
         )
-        self._mix = Multipliers(1 + len(self._loads), *self._is_plain.shape)
+        self._weights, self._drift = np.zeros((2, 1 + len(self._loads), *self._is_plain.shape))
+        """As logarithms."""
 
-    def divide(self, use: Floats, demand: Floats, pace: float) -> Division:
+    def divide(self, use: Floats, demand: Floats) -> Division:
         if len(self._loads) == 0:
-            return Division(self._overheads + self._work, 0.0, 0.0)
+            return Division(self._overheads + self._work, 0.0)
         earned = np.array([demand * self._work, *(use * self._loads)])
-        mix = self._mix.mixed(np.add.reduceat(earned, self._firsts, axis=1), pace)
+        mix = self._mixed(np.add.reduceat(earned, self._firsts, axis=1))
         mix[1:] *= self._is_plain
         mix[0] = np.where(self._is_plain, mix[0], 1.0)
         mix = mix[:, self._rows]
-        return Division(
-            self._overheads + mix[0] * self._work, (mix[1:] * self._loads).sum(axis=0), 0.0
-        )
+        return Division(self._overheads + mix[0] * self._work, (mix[1:] * self._loads).sum(axis=0))
+
+    def _mixed(self, earnings: Floats) -> Floats:
+        """The next weights of the ways, which sum to 1 and grow with what they earn."""
+        earnings = np.maximum(earnings, _LEAST_EARNING)
+        growth = np.log(earnings / earnings.max(axis=0)).clip(-1)
+        self._drift = _MOMENTUM * self._drift + _PACE * growth
+        mix = np.exp(self._weights + self._drift)
+        mix /= mix.sum(axis=0)
+        self._weights = np.log(np.maximum(mix, _LEAST_WEIGHT))
+        return mix
 
 
 def crew_loads(line: LineArrays, tasks: Records) -> Floats:

@@ -13,8 +13,8 @@ from grouping.model.times import EQUAL_HOURS
 
 SLACK = to_ticks(3 * EQUAL_HOURS)
 """Widens every window, so that neither rounding to ticks nor equal times can shut a plan out."""
-COARSE_SIZES = (0.0, 1.0)
-FINE_SIZES = (0.0, 0.7, 1.0, 1.25, 1.5, 2.0, 3.0)
+COARSE_SIZES = (0, 0.12, 0.25, 0.5, 1, 1.5)
+FINE_SIZES = (0, 0.4, 0.6, 0.8, 1, 1.1, 1.2, 1.35, 1.5, 1.7, 2, 2.3, 2.7, 3.2, 3.8, 4.5, 5.5, 7)
 """The first edges of the sizes, in longest tasks."""
 _GROWTH = 3
 
@@ -33,7 +33,7 @@ class Grid(NamedTuple):
 
 def stop_sizes(first_edges: tuple[float, ...], longest: int, most: int) -> Ints:
     """Edges that reach `most`, the downtime of the longest stop that matters."""
-    sizes = [int(edge * longest) for edge in first_edges]
+    sizes = [int(edge * longest) for edge in first_edges if edge <= 1 or edge * longest < most]
     while sizes[-1] < most:
         sizes.append(min(most, _GROWTH * sizes[-1]))
     return np.array(sizes)

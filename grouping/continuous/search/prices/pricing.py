@@ -8,22 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from grouping.continuous.search.line_arrays import LineArrays
-from grouping.continuous.search.prices.budgets import CrewBudgets, LevelBudgets
+from grouping.continuous.search.prices.budgets import CrewBudgets, hold_back
 from grouping.continuous.search.prices.grid import SLACK, Grid, idle_between
 from grouping.continuous.search.prices.routes import Routes
-from grouping.continuous.search.prices.sharing import Multipliers, new_shares, share_out
-from grouping.continuous.search.prices.sweeps import (
-    BLOCKED,
-    HARD,
-    SOFT,
-    count_use,
-    new_sweep,
-    sweep_back,
-)
+from grouping.continuous.search.prices.sharing import new_market, share_out
+from grouping.continuous.search.prices.sweeps import BLOCKED, HARD, SOFT, new_sweep, sweep_back
 from grouping.engine.kernel import Floats, Ints, Records
 
-_PACE = 0.5
-_SOFTEST, _HARDEST = 0.15, 0.035
+_SOFTEST, _HARDEST = 0.4, 0.004
+_LEAST_PRICE = 0.05
+"""Of a task's length. One that pays nothing must stay warm enough for its prices to rise."""
+_MOMENTUM, _MEMORY = 0.7, 0.8
 _STEPS_PER_EVALUATION = 10
 NO_ROUTE = 1 << 52
 _ROUNDING = 1 - 1e-9
@@ -43,70 +38,65 @@ class Pricing:
     def __init__(
         self, line: LineArrays, tasks: Records, grid: Grid, routes: Routes, stops: Floats | None
     ) -> None:
-        """`stops` are counts by level to build on. Without them, it builds on the crews."""
+        """`stops` are for `hold_back`, and do not go with loads on the crews."""
         self.grid, self.routes = grid, routes
-        self._sweep = new_sweep(routes)
-        self._unit = tasks["length"][0]
-        least, fits = _least_downtimes(line, tasks, grid, routes)
-        self._budgets = (
-            CrewBudgets(line, tasks, grid, routes, least)
-            if stops is None
-            else LevelBudgets(line, grid, least, stops)
-        )
-        self._edges = np.flatnonzero(np.diff(routes.slot_buckets, prepend=-1, append=-1))
-        self._bids = Multipliers(*least.shape)
-        self._shares = new_shares(least.shape, len(tasks))
+        self._least, fits = _least_downtimes(line, tasks, grid, routes)
         self._barred = np.where(fits, 0.0, BLOCKED)
-        self._use = np.zeros(least.shape)
-        self._follow(self._barred, HARD)
-        self._is_open = self._use > 0
-        self._barred[~self._is_open] = BLOCKED
-        self._set_prices(0.0)
-        self.best = self._evaluate()
-
-    def _step(self, softness: float) -> None:
-        """Spread each task over its cheap routes, and raise the prices where it goes.
-
-        `softness` is the share of a task's mean price by which a route may be dearer, and still
-        get 1/e of the weight.
-        """
-        owners = self.routes.slot_tasks
-        tasks = len(self.routes.sources)
-        paid = np.bincount(owners, np.einsum("ij,ij->i", self._prices, self._use), tasks)
-        jobs = np.bincount(owners, np.einsum("ij->i", self._use), tasks)
-        per_tick = jobs / (softness * (paid + 1.0))
-        self._follow(self._prices * per_tick[owners, None] + self._barred, SOFT)
-        self._set_prices(_PACE * softness)
+        left, self._credit = self._least.astype(float), 0.0
+        if stops is not None:
+            left, self._credit = hold_back(line.tasks["length"], stops, self._least)
+        self._budgets = CrewBudgets(line, tasks, grid, routes, left)
+        width = max(1, (grid.ends_to - grid.ends_from).max(initial=0))
+        self._sweep, self._market = (
+            new_sweep(routes),
+            new_market(routes, tasks["earliest"] // width),
+        )
+        self._earlier_shares = np.zeros(left.shape)
+        self._least_prices = _LEAST_PRICE * tasks["length"]
+        self._mean_prices = tasks["length"] / len(tasks)
+        self.best = self._evaluate(self._step(_SOFTEST))
 
     def anneal(self, steps: int) -> Iterator[None]:
         """Step from soft to hard, with a pause after each step. `best` keeps the best prices."""
         for step in range(1, steps + 1):
-            self._step(_SOFTEST * (_HARDEST / _SOFTEST) ** (step / steps))
-            if step % _STEPS_PER_EVALUATION == 0:
-                self.best = max(self.best, self._evaluate(), key=lambda found: found.ticks)
+            prices = self._step(_SOFTEST * (_HARDEST / _SOFTEST) ** (step / steps))
+            if (steps - step) % _STEPS_PER_EVALUATION == 0:
+                self.best = max(self.best, self._evaluate(prices), key=lambda found: found.ticks)
             yield
 
-    def _evaluate(self) -> Evaluation:
+    def stops_lasting(self, lengths: Ints) -> Floats:
+        """How many stops the routes take, in fractions, that are at least so long."""
+        levels, ranks = np.unique(self._least, return_inverse=True)
+        counts = np.bincount(ranks.ravel(), self._market.demand.ravel(), len(levels) + 1)
+        return counts[::-1].cumsum()[::-1][np.searchsorted(levels, lengths)]
+
+    def _step(self, softness: float) -> Floats:
+        """Spread each task over its cheap routes, and return prices that are higher there.
+
+        `softness` is the share of a task's mean price by which a route may be dearer, and still
+        get 1/e of the weight.
+        """
+        market, owners, tasks = self._market, self.routes.slot_tasks, len(self.routes.sources)
+        budgets, surcharges = self._budgets.divide(market.use, market.demand)
+        drift, self._earlier_shares = market.shares - self._earlier_shares, market.shares.copy()
+        market.shares[:] += _MOMENTUM * drift
+        market.tasks["temperature"] = softness * (self._mean_prices + self._least_prices)
+        temperatures = market.tasks["temperature"][owners, None]
+        market.costs[:] = (market.shares + surcharges) / temperatures + self._barred
+        sweep_back(self.routes, market.costs, SOFT, self._sweep)
+        share_out(self.routes, budgets, SOFT, self._sweep, market)
+        prices = market.shares + surcharges
+        paid = np.bincount(owners, np.einsum("ij,ij->i", prices, market.use), tasks)
+        jobs = np.bincount(owners, np.einsum("ij->i", market.use), tasks)
+        self._mean_prices += (1 - _MEMORY) * (paid / np.maximum(jobs, 1.0) - self._mean_prices)
+        return prices
+
+    def _evaluate(self, prices: Floats) -> Evaluation:
         """Prices are rounded down to whole ticks, so that their sums are exact."""
-        sweep_back(
-            self.routes, np.floor(self._prices * _ROUNDING) + self._barred, HARD, self._sweep
-        )
+        sweep_back(self.routes, np.floor(prices * _ROUNDING) + self._barred, HARD, self._sweep)
         to_pay = np.minimum(self._sweep.to_go, NO_ROUTE).astype(np.int64)
         paid = sum(to_pay[self.routes.sources].tolist())
         return Evaluation(paid + int(self._credit * _ROUNDING), to_pay)
-
-    def _follow(self, costs: Floats, softening: Floats) -> None:
-        sweep_back(self.routes, costs, softening, self._sweep)
-        self._use[:] = 0.0
-        count_use(self.routes, costs, softening, self._sweep, self._use)
-
-    def _set_prices(self, pace: float) -> None:
-        division = self._budgets.divide(self._use, self._shares.demand, pace)
-        bids = self._bids.grown(self._use, pace) * self._is_open
-        share_out(bids, division.budgets, self._use, self._edges, self._shares)
-        self._bids.settle(self._shares.prices / self._unit)
-        self._prices = self._shares.prices + division.surcharges
-        self._credit = division.credit
 
 
 def _least_downtimes(

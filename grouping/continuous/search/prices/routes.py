@@ -44,6 +44,12 @@ class Routes(NamedTuple):
     slot_tasks: Ints
     """Positions in `sources`."""
     slot_buckets: Ints
+    by_slot: Ints
+    """The nodes in the order of their slots."""
+    slot_edges: Ints
+    """By slot: where its nodes begin in `by_slot`."""
+    bucket_edges: Ints
+    """Where each bucket's slots begin."""
 
 
 def stages(line: LineArrays, task: Records, stopped: int) -> Iterator[Stage]:
@@ -89,7 +95,7 @@ def lay_routes(grid: Grid, tasks: Records, staged: list[list[Stage]]) -> Routes:
     rows = np.repeat(np.arange(len(parts)), [len(part[0]) for part in parts])
     first, end, may_end, keys = map(np.concatenate, zip(*parts, strict=True))
     keys, slots = np.unique(keys, return_inverse=True)
-    every = np.arange(nodes)
+    every, slot_buckets = np.arange(nodes), keys[1:] // len(tasks)
     return Routes(
         before_from=first,
         before_to=end,
@@ -100,7 +106,10 @@ def lay_routes(grid: Grid, tasks: Records, staged: list[list[Stage]]) -> Routes:
         sources=np.array(sources),
         rows=rows,
         slot_tasks=len(tasks) - 1 - keys[1:] % len(tasks),
-        slot_buckets=keys[1:] // len(tasks),
+        slot_buckets=slot_buckets,
+        by_slot=np.argsort(slots, kind="stable"),
+        slot_edges=np.cumsum(np.bincount(slots)),
+        bucket_edges=np.flatnonzero(np.diff(slot_buckets, prepend=-1, append=-1)),
     )
 
 

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from grouping.continuous.search.prices.routes import Routes
-from grouping.engine.kernel import Floats, Ints
+from grouping.engine.arrays import record
+from grouping.engine.kernel import Floats, Records, unsigned
 from risk.kernels.decorators import inline, kernel
 
 BLOCKED = 1e30
-_NEGLIGIBLE = 16.0
+NEGLIGIBLE = 16.0
 """Routes that cost this much more than the others carry no weight in a soft minimum."""
 _STEPS = 128
-SOFT = np.log1p(np.exp(-(np.arange(_NEGLIGIBLE * _STEPS) + 0.5) / _STEPS))
+SOFT = np.log1p(np.exp(-(np.arange(NEGLIGIBLE * _STEPS) + 0.5) / _STEPS))
 """By the difference of two costs: how far their soft minimum lies below the lesser."""
 HARD = np.zeros(0)
+_WINDOW = record("first middle end", floats="head")
 
 
 class Sweep(NamedTuple):
@@ -25,85 +26,58 @@ class Sweep(NamedTuple):
 
     values: Floats
     tails: Floats
-    """Both by size and node."""
-    heads: Floats
-    edges: Ints
-    """By size: where the tails begin, where the head begins, and where it ends."""
+    """Both by node and size."""
+    windows: Records
+    """By stage and size."""
+    so_far: Floats
     to_go: Floats
-    """By node: the cost of the rest of the route."""
+    """By node: the cost of the route up to it, and of the rest."""
 
 
 def new_sweep(routes: Routes) -> Sweep:
     nodes, sizes = routes.before_from.shape
-    return Sweep(
-        np.zeros((sizes, nodes)),
-        np.zeros((sizes, nodes)),
-        np.zeros(sizes),
-        np.zeros((sizes, 3), dtype=np.int64),
-        np.zeros(nodes),
-    )
+    windows = np.zeros((routes.rows[-1] + 1, sizes), dtype=_WINDOW)
+    return Sweep(*np.zeros((2, nodes, sizes)), windows, *np.zeros((2, nodes)))
 
 
 @inline
-def _least(one: float, other: float, softening: Floats) -> float:
+def least(one: float, other: float, softening: Floats) -> float:
     step = abs(one - other) * _STEPS
-    return min(one, other) - (softening[np.uint64(step)] if step < len(softening) else 0.0)
+    return min(one, other) - (softening[unsigned(step)] if step < len(softening) else 0.0)
 
 
 @inline
-def _least_in(
-    sweep: Sweep, size: int, row: Floats, first: int, end: int, softening: Floats
+def least_in(
+    values: Floats, first: int, end: int, window: Records, tails: Floats, softening: Floats
 ) -> float:
-    """The minimum of `row[first:end]`, in constant time while the window slides forward."""
+    """The minimum of `values[first:end]`, in constant time while the window slides forward."""
     if first >= end:
         return BLOCKED
-    edges, tails = sweep.edges[size], sweep.tails[size]
-    if not edges[0] <= first < edges[1] or end < edges[2]:
-        least = BLOCKED
+    if not window.first <= first < window.middle or end < window.end:
+        tail = BLOCKED
         for node in range(end - 1, first - 1, -1):
-            least = tails[np.uint64(node)] = _least(least, row[np.uint64(node)], softening)
-        edges[0], edges[1], edges[2], sweep.heads[size] = first, end, end, BLOCKED
-    for node in range(edges[2], end):
-        sweep.heads[size] = _least(sweep.heads[size], row[np.uint64(node)], softening)
-    edges[2] = end
-    return _least(tails[np.uint64(first)], sweep.heads[size], softening)
+            tail = tails[unsigned(node)] = least(tail, values[unsigned(node)], softening)
+        window.first, window.middle, window.end, window.head = first, end, end, BLOCKED
+    for node in range(window.end, end):
+        window.head = least(window.head, values[unsigned(node)], softening)
+    window.end = end
+    return least(tails[unsigned(first)], window.head, softening)
 
 
 @kernel
 def sweep_back(routes: Routes, costs: Floats, softening: Floats, sweep: Sweep) -> None:
     """Fill in `to_go`. `costs` are by slot and size. Values are stored from the last node on."""
     nodes, sizes = routes.before_from.shape
+    values, windows = sweep.values, sweep.windows[0]
     for size in range(sizes):
-        sweep.edges[size, 1] = 0
+        windows[size].middle = 0
     for node in range(nodes - 1, -1, -1):
-        least = 0.0 if routes.may_end[node] else BLOCKED
+        to_go = 0.0 if routes.may_end[node] else BLOCKED
         for size in range(sizes):
             first, end = nodes - routes.after_to[node, size], nodes - routes.after_from[node]
-            rest = _least_in(sweep, size, sweep.values[size], first, end, softening)
-            least = _least(least, rest, softening)
-        sweep.to_go[node] = least
+            tails = sweep.tails[:, size]
+            rest = least_in(values[:, size], first, end, windows[size], tails, softening)
+            to_go = least(to_go, rest, softening)
+        sweep.to_go[node] = to_go
         for size in range(sizes):
-            sweep.values[size, nodes - 1 - node] = least + costs[routes.slots[node], size]
-
-
-@kernel
-def count_use(routes: Routes, costs: Floats, softening: Floats, sweep: Sweep, use: Floats) -> None:
-    """After a soft `sweep_back`: add each slot's share of the routes to `use`."""
-    nodes, sizes = routes.before_from.shape
-    so_far, whole_route = sweep.values[0], 0.0
-    for size in range(sizes):
-        sweep.edges[size, 1] = 0
-    for node in range(nodes):
-        slot, least = routes.slots[node], BLOCKED
-        if slot < 0:
-            so_far[node], whole_route = 0.0, sweep.to_go[node]
-            continue
-        for size in range(sizes):
-            if costs[slot, size] < BLOCKED:
-                first, end = routes.before_from[node, size], routes.before_to[node]
-                cost = costs[slot, size] + _least_in(sweep, size, so_far, first, end, softening)
-                least = _least(least, cost, softening)
-                detour = cost + sweep.to_go[node] - whole_route
-                if detour < _NEGLIGIBLE:
-                    use[slot, size] += math.exp(-max(0.0, detour))
-        so_far[node] = least
+            values[nodes - 1 - node, size] = to_go + costs[routes.slots[node], size]
