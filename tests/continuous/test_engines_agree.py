@@ -17,7 +17,7 @@ from grouping.continuous.search.levels import LevelBound
 from grouping.continuous.search.line_arrays import TICKS_PER_HOUR, encode
 from grouping.continuous.search.local.annealing import Chain
 from grouping.continuous.search.local.improve import first_drafts
-from grouping.continuous.search.zones.dbm import MOST_UNITS, least_value
+from grouping.continuous.search.zones.dbm import PAIRING_SHAPE, least_value
 from grouping.continuous.stages.proof import prove
 from grouping.engine.kernel_tools import Weights, dice
 from grouping.engine.run import Settings
@@ -146,7 +146,7 @@ def test_the_least_value_on_a_zone_equals_linear_programming(seed):
     pairs = list(itertools.permutations(range(size), 2))
     rows = [np.eye(size)[i] - np.eye(size)[j] for i, j in pairs]
     expected = linprog(rates, rows, [zone[pair] for pair in pairs], bounds=(None, None)).fun
-    assert _least_value(zone.ravel(), rates, np.zeros((8, MOST_UNITS), dtype=np.int64)) == round(
+    assert _least_value(zone.ravel(), rates, np.zeros(PAIRING_SHAPE, dtype=np.int64)) == round(
         expected
     )
 

@@ -1,6 +1,5 @@
 """The bound from prices, against brute force, found plans and cases worked by hand."""
 
-import functools
 import math
 
 import numpy as np
@@ -124,7 +123,7 @@ def test_a_proof_by_prices_or_fewer_tasks_finds_the_same_optimum(seed, monkeypat
     expected = solve(instance, ANY)
     for name in ("_FIRST_BEAM", "_BEAM", "_WIDE_BEAM", "_WORK_BEFORE_PRICES", "_FEWEST_LEFT_OUT"):
         monkeypatch.setattr(proof, name, 1)
-    monkeypatch.setattr(proof, "prices_to_go", functools.partial(prices_to_go, effort=QUICK[1]))
+    monkeypatch.setattr(proof, "FOR_PROOFS", QUICK[1])
     result = solve(instance, ANY)
     assert result.status == expected.status == "optimal"
     assert result.downtime_hours == pytest.approx(expected.downtime_hours, abs=0.05)

@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 import math
+import time
 from dataclasses import dataclass
 
 import numpy as np
 
 from grouping.clock import Clock
 from grouping.continuous.search.line_arrays import to_ticks
-from grouping.continuous.search.prices.bound import prices_to_go
+from grouping.continuous.search.prices.bound import (
+    FOR_LONG_PROOFS,
+    FOR_PROOFS,
+    Effort,
+    prices_to_go,
+)
+from grouping.continuous.search.zones.cutoffs import Cutoffs
 from grouping.continuous.search.zones.network import (
     MOST_TASKS,
     Network,
@@ -24,13 +31,14 @@ from grouping.continuous.stages.run import LineRun
 from grouping.engine.kernel import FAR, Ints
 from grouping.results.result import PROOF_HOURS
 
-_FIRST_BEAM, _BEAM, _WIDE_BEAM = 60, 150, 500
-_WORK_BEFORE_PRICES = 2_000_000
+_FIRST_BEAM, _BEAM, _WIDE_BEAM, _WIDEST_BEAM = 60, 150, 400, 2500
+_WORK_BEFORE_PRICES = 800_000
 _FEWEST_LEFT_OUT = 2
 """With one task less, the looser rules cost more states than that saves."""
 _TIED_SEQUENCES = 4
-_CUTOFF_STEPS = 6
-_FEWER_TASKS, _PRICING, _TIMING_AN_UNPROVED_PATH, _TIMING_ONE_SEQUENCE = 0.4, 0.3, 0.3, 0.5
+_LEAST_SECONDS_FOR_LONG = 15.0
+_SHORT_PROOF, _WIDEST = 0.1, 0.15
+_FEWER_TASKS, _PRICING, _TIMING_AN_UNPROVED_PATH, _TIMING_ONE_SEQUENCE = 0.12, 0.3, 0.3, 0.5
 """Shares of the time that is left."""
 _NEGLIGIBLE_HOURS = PROOF_HOURS / 5
 
@@ -51,7 +59,7 @@ def prove(run: LineRun, clock: Clock, most_states: int | None) -> bool:
         is_complete = proof.is_finished(_FIRST_BEAM) or proof.is_finished(None, unpriced_states)
         if not is_complete and not clock.expired:
             to_go = proof.to_go = to_go or _prices_to_go(
-                run, np.arange(len(line.tasks)), clock, most_states
+                run, np.arange(len(line.tasks)), clock, most_states, FOR_PROOFS
             )
             is_complete = proof.is_finished(_WIDE_BEAM) or proof.is_finished_at_length()
         if run.is_settled or not is_complete:
@@ -67,37 +75,60 @@ class _Proof:
     most_states: int | None
     to_go: PricesToGo | None
 
-    def is_finished(self, beam: int | None, most_states: int | None = None) -> bool:
+    def is_finished(
+        self, beam: int | None, most_states: int | None = None, share: float = 1.0
+    ) -> bool:
         """Search once below the best plan. True if that left nothing to do in this network."""
         limit = min(filter(None, (most_states, self.most_states)), default=None)
-        return self._search(_cutoff(self.run), beam, limit).complete or self.run.is_settled
+        outcome = self._search(_cutoff(self.run), self.clock.share(share), beam, limit)
+        return outcome.complete or self.run.is_settled
 
     def is_finished_at_length(self) -> bool:
-        _prove_with_fewer_tasks(self.run, self.clock.share(_FEWER_TASKS), self.most_states)
-        if self.run.is_settled or self.is_finished(None):
+        run, clock = self.run, self.clock
+        if self.most_states or not run.archive.entries:
+            _prove_with_fewer_tasks(run, clock.share(_FEWER_TASKS), self.most_states)
+            return run.is_settled or self.is_finished(None)
+        cutoffs = Cutoffs(run.encoded.stopped_ticks(run.bound), _cutoff(run))
+        if self._closes_in(cutoffs, clock.share(_SHORT_PROOF)):
             return True
-        if self.most_states is None:
-            self._close_in()
+        _prove_with_fewer_tasks(run, clock.share(_FEWER_TASKS), None)
+        if not run.is_settled and clock.remaining > _LEAST_SECONDS_FOR_LONG:
+            every = np.arange(len(self.network.tasks))
+            self.to_go = _prices_to_go(run, every, clock, None, FOR_LONG_PROOFS)
+            if self.is_finished(_WIDEST_BEAM, share=_WIDEST):
+                return True
+        return run.is_settled or self._closes_in(cutoffs, clock)
+
+    def _closes_in(self, cutoffs: Cutoffs, clock: Clock) -> bool:
+        """Search below rising cutoffs. Each is a bound, unless it has the best path below it."""
+        run = self.run
+        while not clock.expired:
+            goal, began = _cutoff(run), time.monotonic()
+            cutoff = cutoffs.next(goal, clock.remaining)
+            if cutoff <= run.encoded.stopped_ticks(run.bound):
+                break
+            outcome = self._search(cutoff, clock, None, None)
+            if run.is_settled or (outcome.complete and (outcome.sequences or cutoff == goal)):
+                return True
+            if outcome.complete:
+                cutoffs.note(cutoff, outcome.states, time.monotonic() - began)
+            elif not clock.expired:
+                cutoffs.most_states = outcome.states / 2
         return False
 
-    def _search(self, cutoff: int, beam: int | None, most_states: int | None) -> Outcome:
-        run, clock = self.run, self.clock
+    def _search(
+        self, cutoff: int, clock: Clock, beam: int | None, most_states: int | None
+    ) -> Outcome:
+        run = self.run
         with run.phase("proof"):
             outcome = search(self.network, cutoff, clock, beam, most_states, self.to_go)
         run.proof_states += outcome.states
         is_empty = outcome.complete and not outcome.sequences and cutoff == FAR
         run.raise_bound(math.inf if is_empty else run.encoded.downtime_hours(outcome.bound))
-        _realise(run, outcome, clock if outcome.complete else clock.share(_TIMING_AN_UNPROVED_PATH))
+        _realise(
+            run, outcome, self.clock.share(1.0 if outcome.complete else _TIMING_AN_UNPROVED_PATH)
+        )
         return outcome
-
-    def _close_in(self) -> None:
-        """Out of memory: a lower cutoff takes fewer states, and nothing below it is a bound."""
-        run = self.run
-        step = ((run.archive.least_downtime or 0.0) - run.bound) / _CUTOFF_STEPS
-        while step > PROOF_HOURS and not run.is_settled and not self.clock.expired:
-            outcome = self._search(run.encoded.stopped_ticks(run.bound + step), None, None)
-            if not outcome.complete or outcome.sequences:
-                return
 
 
 def _states_before_prices(tasks: int) -> int:
@@ -111,7 +142,7 @@ def _cutoff(run: LineRun) -> int:
 
 
 def _prices_to_go(
-    run: LineRun, tasks: Ints, clock: Clock, most_states: int | None
+    run: LineRun, tasks: Ints, clock: Clock, most_states: int | None, effort: Effort
 ) -> PricesToGo | None:
     """Prices go by the time of year, which only some searches keep, and need a plan to beat."""
     line, least = run.encoded.line, run.archive.least_downtime
@@ -120,7 +151,7 @@ def _prices_to_go(
     if most_states and most_states < _states_before_prices(len(tasks)) / 4:
         return None  # They would take far longer than the search may.
     with run.phase("proof"):
-        return prices_to_go(line, tasks, to_ticks(least), clock.share(_PRICING))
+        return prices_to_go(line, tasks, to_ticks(least), clock.share(_PRICING), effort)
 
 
 def _prove_with_fewer_tasks(run: LineRun, clock: Clock, most_states: int | None) -> None:
@@ -137,7 +168,7 @@ def _prove_with_fewer_tasks(run: LineRun, clock: Clock, most_states: int | None)
                 kept = fewer
         if len(line.tasks) - len(kept) >= _FEWEST_LEFT_OUT and not clock.expired:
             network = thinned_network(line, kept)
-            to_go = _prices_to_go(run, kept, clock, most_states)
+            to_go = _prices_to_go(run, kept, clock, most_states, FOR_PROOFS)
             outcome = search(network, cutoff, clock, None, most_states, to_go)
             run.proof_states += outcome.states
             run.raise_bound(run.encoded.downtime_hours(outcome.bound))

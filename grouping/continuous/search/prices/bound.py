@@ -32,8 +32,9 @@ class Effort(NamedTuple):
 
 
 PASSES = (Effort(30_000, 3, 40), Effort(40_000, 12, 60))
-FOR_PROOFS = Effort(16_000, 1, 50, FINE_SIZES)
-_MOST_BUCKETS = 4000
+FOR_PROOFS = Effort(10_000, 1, 40, FINE_SIZES)
+FOR_LONG_PROOFS = Effort(40_000, 1, 60, FINE_SIZES)
+_MOST_BUCKETS = 6000
 _MOST_STAGES = 3000
 _TYPICAL_TASKS = 30
 _IDLE_SHARE = 0.02
@@ -68,7 +69,7 @@ def price_bounds(
 
 
 def prices_to_go(
-    line: LineArrays, tasks: Ints, ceiling: int, clock: Clock, effort: Effort = FOR_PROOFS
+    line: LineArrays, tasks: Ints, ceiling: int, clock: Clock, effort: Effort
 ) -> PricesToGo | None:
     """Prices for a zone search over `tasks`. They hold for plans of up to `ceiling` in downtime."""
     if not (staged := _stages_by_task(line, tasks, ceiling)):

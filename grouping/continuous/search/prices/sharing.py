@@ -49,8 +49,12 @@ class Market(NamedTuple):
 
 def new_market(routes: Routes, buckets_apart: Ints) -> Market:
     tasks, sizes = len(routes.sources), routes.before_from.shape[1]
+    shares, costs, use, demand = np.zeros((4, len(routes.slot_tasks), sizes))
     return Market(
-        *np.zeros((4, len(routes.slot_tasks), sizes)),
+        shares,
+        costs,
+        use,
+        demand,
         np.zeros((tasks, sizes)),
         table(_TASK, tasks, apart=buckets_apart),
         np.zeros(tasks, dtype=_BIDDER),

@@ -37,7 +37,8 @@ class Sweep(NamedTuple):
 def new_sweep(routes: Routes) -> Sweep:
     nodes, sizes = routes.before_from.shape
     windows = np.zeros((routes.rows[-1] + 1, sizes), dtype=_WINDOW)
-    return Sweep(*np.zeros((2, nodes, sizes)), windows, *np.zeros((2, nodes)))
+    values, tails = np.zeros((2, nodes, sizes))
+    return Sweep(values, tails, windows, np.zeros(nodes), np.zeros(nodes))
 
 
 @inline

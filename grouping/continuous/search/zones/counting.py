@@ -8,19 +8,24 @@ is tried against the stretch that it costs.
 
 from __future__ import annotations
 
-from grouping.continuous.search.zones.network import CLOCKS, COUNTS, MEMBERS, ORIGIN, Network
-from grouping.engine.kernel import FAR, ZERO, Ints, Records
+from grouping.continuous.search.zones.network import COUNTS, MEMBERS, ORIGIN, Network, clock_of
+from grouping.engine.kernel import FAR, ZERO, Ints
 from risk.kernels.decorators import inline
 
-LEFT, SAVED_BY, PRECEDED_BY, ROWS = range(4)
+CLOCK, OPENS, CLOSES, LEFT, SAVED_BY, PRECEDED_BY, ROWS = range(7)
 _APART = 3
 """Two executions that would stretch a shared stop to this many longest tasks count as apart:
 the stretch would cost more than a stop of their own, and than all that it could save."""
 
 
 @inline
-def bound_to_go(network: Network, zone: Ints, child: Ints, table: Ints) -> int:
+def bound_to_go(network: Network, zone: Ints, state: Ints, child: Ints, table: Ints) -> int:
     """The bound after a stop, from the zone with that stop and the child's counts and members."""
+    for task in range(len(network.tasks)):
+        step = network.steps[task, min(max(0, child[COUNTS + task]), network.steps.shape[1] - 1)]
+        clock = len(zone) - 1 if child[MEMBERS] >> task & 1 else clock_of(state, task)
+        table[CLOCK, task], table[CLOSES, task] = step.floats * clock, step.latest
+        table[OPENS, task] = step.earliest + network.tasks[task].length
     _count_what_is_left(network, zone, child, table)
     _find_precedences(network, zone, child, table)
     least = _levels(network, table, ZERO)
@@ -32,7 +37,7 @@ def bound_to_go(network: Network, zone: Ints, child: Ints, table: Ints) -> int:
 
 @inline
 def _count_what_is_left(network: Network, zone: Ints, child: Ints, table: Ints) -> None:
-    longest, end = network.least_lengths[1], len(zone) - 1
+    longest = network.least_lengths[1]
     for task in range(len(network.tasks)):
         record, done = network.tasks[task], child[COUNTS + task]
         table[SAVED_BY, task] = FAR
@@ -41,9 +46,8 @@ def _count_what_is_left(network: Network, zone: Ints, child: Ints, table: Ints) 
         elif record.count >= 0 or done < record.last_pinned:
             table[LEFT, task] = max(record.count, record.last_pinned) - done
         else:
-            renewed = zone[end if child[MEMBERS] >> task & 1 else CLOCKS + task, ORIGIN]
-            latest = record.first_latest if done == 0 else record.latest
-            short_by = record.done_from - (renewed + latest + longest)
+            latest = zone[table[CLOCK, task], ORIGIN] + table[CLOSES, task]
+            short_by = record.done_from - (latest + longest)
             cycle = record.latest + longest
             table[LEFT, task] = 1 + max(0, (short_by + cycle - 1) // cycle)
             if short_by > 0:
@@ -53,27 +57,14 @@ def _count_what_is_left(network: Network, zone: Ints, child: Ints, table: Ints) 
 @inline
 def _find_precedences(network: Network, zone: Ints, child: Ints, table: Ints) -> None:
     """For each task, the set of tasks whose next stop is sure to come before its own."""
-    tasks, end, last_step = len(network.tasks), len(zone) - 1, network.steps.shape[1] - 1
     apart = _APART * network.least_lengths[1]
-    for task in range(tasks):
-        table[PRECEDED_BY, task] = 0
-    for early in range(tasks):
-        if child[COUNTS + early] < 0:
-            continue
-        step = network.steps[early, min(child[COUNTS + early], last_step)]
-        clock = _clock_after(step, child, early, end)
-        for late in range(tasks):
-            if child[COUNTS + late] >= 0:
-                other = network.steps[late, min(child[COUNTS + late], last_step)]
-                lead = step.latest + zone[clock, _clock_after(other, child, late, end)]
-                span = other.earliest + network.tasks[late].length - lead
-                table[PRECEDED_BY, late] |= (span >= apart and late != early) << early
-
-
-@inline
-def _clock_after(step: Records, child: Ints, task: int, end: int) -> int:
-    """The variable from which the task's next window counts, once the stop is made."""
-    return end if step.clock != ORIGIN and child[MEMBERS] >> task & 1 else step.clock
+    for late in range(len(network.tasks)):
+        preceding = 0
+        for early in range(len(network.tasks) if child[COUNTS + late] >= 0 else 0):
+            lead = table[CLOSES, early] + zone[table[CLOCK, early], table[CLOCK, late]]
+            is_before = table[OPENS, late] - lead >= apart and child[COUNTS + early] >= 0
+            preceding |= is_before << early
+        table[PRECEDED_BY, late] = preceding & ~(1 << late)
 
 
 @inline

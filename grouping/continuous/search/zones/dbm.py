@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from grouping.engine.kernel import FAR, ZERO, Ints
+from grouping.engine.kernel import FAR, NONE, ZERO, Ints
 from risk.kernels.decorators import inline, inner
 
 MOST_UNITS = 64
 """Room for the rates of one cost function, counted in ones."""
+FALLING, RISING, PARTNER = range(3)
+PAIRING_SHAPE = (8, MOST_UNITS)
 
 
 @inline
@@ -49,35 +51,46 @@ def least_value(bounds: Ints, rates: Ints, scratch: Ints) -> int:
 
     By duality this pairs each negative unit of rate with a positive one at least total bound.
     """
-    size = len(rates)
-    falling, rising = ZERO, ZERO
-    for variable in range(size):
-        for _ in range(abs(rates[variable])):
-            if max(falling, rising) == MOST_UNITS - 1:
-                return -FAR
-            if rates[variable] < 0:
-                falling += 1
-                scratch[0, falling] = variable * size
-            else:
-                rising += 1
-                scratch[1, rising] = variable
-    if rising == 0:
-        return 0
-    if rising == 1:
-        return -bounds[scratch[0, 1] + scratch[1, 1]]
-    if rising == 2:
-        one, two, left, right = scratch[0, 1], scratch[0, 2], scratch[1, 1], scratch[1, 2]
+    units = list_units(rates, scratch)
+    if units <= 0:
+        return FAR * units
+    if units == 1:
+        return -bounds[scratch[FALLING, 1] + scratch[RISING, 1]]
+    if units == 2:
+        one, two = scratch[FALLING, 1], scratch[FALLING, 2]
+        left, right = scratch[RISING, 1], scratch[RISING, 2]
         return -min(
             bounds[one + left] + bounds[two + right], bounds[one + right] + bounds[two + left]
         )
-    return -_cheapest_pairing(bounds, rising, scratch)
+    return -cheapest_pairing(bounds, units, scratch)
+
+
+@inline
+def list_units(rates: Ints, scratch: Ints) -> int:
+    """List where the negative units' rows begin, and the positive ones' columns, from position 1.
+
+    Returns how many there are of each, or -1 if they are too many.
+    """
+    falling, rising = ZERO, ZERO
+    for variable in range(len(rates)):
+        for _ in range(abs(rates[variable])):
+            if max(falling, rising) == MOST_UNITS - 1:
+                return NONE
+            if rates[variable] < 0:
+                falling += 1
+                scratch[FALLING, falling] = variable * len(rates)
+            else:
+                rising += 1
+                scratch[RISING, rising] = variable
+    return rising
 
 
 @inner
-def _cheapest_pairing(bounds: Ints, units: int, scratch: Ints) -> int:
-    """The Hungarian method, on the units listed from position 1 in the first two scratch rows."""
-    rows, columns, row_price, column_price = scratch[0], scratch[1], scratch[2], scratch[3]
-    owner, came_from, slack, reached = scratch[4], scratch[5], scratch[6], scratch[7]
+def cheapest_pairing(bounds: Ints, units: int, scratch: Ints) -> int:
+    """The Hungarian method on listed units. It leaves each positive one's negative `PARTNER`."""
+    rows, columns, owner = scratch[FALLING], scratch[RISING], scratch[PARTNER]
+    row_price, column_price, came_from = scratch[3], scratch[4], scratch[5]
+    slack, reached = scratch[6], scratch[7]
     for unit in range(units + 1):
         row_price[unit] = column_price[unit] = owner[unit] = 0
     for unit in range(1, units + 1):

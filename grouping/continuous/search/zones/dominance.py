@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grouping.continuous.search.zones.dbm import MOST_UNITS, least_value
-from grouping.continuous.search.zones.network import CLOCKS, CONSTANT, COUNTS, KEY
-from grouping.engine.kernel import Ints
-from risk.kernels.decorators import inner, kernel
+from grouping.continuous.search.zones.dbm import PAIRING_SHAPE, least_value
+from grouping.continuous.search.zones.network import CONSTANT, COUNTS, EXTENT, KEY, LEAST, VARIABLES
+from grouping.engine.kernel import Ints, unsigned
+from risk.kernels.decorators import inline, kernel
 
-_WORDS = 3
+_BITS = 64
+_FEWEST_SIGNED = 16
 
 
 class Sieve(NamedTuple):
@@ -25,98 +26,53 @@ class Sieve(NamedTuple):
     pairing: Ints
 
 
-def sieve(tasks: int, states: int) -> Sieve:
-    return Sieve(
-        signatures=np.empty((_WORDS, states), dtype=np.int64),
-        tests=np.empty((2, 64 * _WORDS), dtype=np.int64),
-        rates=np.empty(tasks + CLOCKS, dtype=np.int64),
-        pairing=np.empty((8, MOST_UNITS), dtype=np.int64),
-    )
+def undominated(states: Ints, rows: Ints, tasks: int) -> Ints:
+    """Those of the rows that no other dominates. Once they are sorted, only an earlier one can."""
+    order = rows[np.lexsort((-states[rows, EXTENT], states[rows, LEAST], states[rows, KEY]))]
+    shapes = (len(order), (2, _BITS), tasks + 2, PAIRING_SHAPE)
+    space = Sieve(*(np.empty(shape, dtype=np.int64) for shape in shapes))
+    return order[: _drop_dominated(states, order, COUNTS + tasks, space)]
 
 
 @kernel
-def drop_dominated(states: Ints, order: Ints, space: Sieve, halt: Ints) -> int:
-    """Move the undominated states of `order` to its front, and return their number.
-
-    `order` is sorted by key and then by least cost, so only an earlier state can dominate.
-    """
-    kept, first = 0, 0
+def _drop_dominated(states: Ints, order: Ints, rates_at: int, space: Sieve) -> int:
+    """Move the undominated states of `order` to its front, and return their number."""
+    kept, first, columns, thresholds = 0, 0, space.tests[0], space.tests[1]
     while first < len(order):
         last = first + 1
         while last < len(order) and states[order[last], KEY] == states[order[first], KEY]:
             last += 1
-        words = min(_WORDS, (last - first) // 24)
-        _choose_tests(states, order[first:last], words, space)
+        size, tests = states[order[first], VARIABLES], _BITS * (last - first >= _FEWEST_SIGNED)
+        # Each threshold comes from a state of the group, so that it splits the group somewhere.
+        for test in range(tests):
+            row, step = divmod(test % (size * size - size), size - 1)
+            columns[test] = rates_at + size + row * size + (row + step + 1) % size
+            thresholds[test] = states[order[first + test * 7919 % (last - first)], columns[test]]
         first_kept = kept
-        for position in range(first, last):
-            if halt[0]:
-                break
-            index = order[position]
-            _sign(states[index], words, space, kept - first_kept)
-            if not _is_dominated(states, states[index], order[first_kept:kept], space):
-                order[kept] = index
+        for index in order[first:last]:
+            state, bits = states[index], 0
+            for test in range(tests):
+                bits = bits << 1 | (state[unsigned(columns[test])] >= thresholds[test])
+            for other in range(first_kept, kept):
+                if bits & ~space.signatures[unsigned(other)] == 0 and _dominates(
+                    states[order[other]], state, rates_at, space.rates[:size], space.pairing
+                ):
+                    break
+            else:
+                order[kept], space.signatures[kept] = index, bits
                 kept += 1
         first = last
     return kept
 
 
-@inner
-def _choose_tests(states: Ints, group: Ints, words: int, space: Sieve) -> None:
-    """Take each threshold from a state of the group, so that it splits the group somewhere."""
-    size = len(space.rates)
-    entry = 0
-    for test in range(64 * words):
-        column = states.shape[1] - 1
-        sample = states[group[test * 7919 % len(group)]]
-        for _ in range(size * size):
-            entry = (entry + 1) % (size * size)
-            column = states.shape[1] - size * size + entry
-            if entry // size != entry % size and entry // size != 1 and entry % size != 1:
-                break
-        space.tests[0, test], space.tests[1, test] = column, sample[column]
-
-
-@inner
-def _sign(state: Ints, words: int, space: Sieve, slot: int) -> None:
-    for word in range(_WORDS):
-        bits = 0
-        if word < words:
-            for test in range(64 * word, 64 * word + 64):
-                bits = bits << 1 | (state[space.tests[0, test]] >= space.tests[1, test])
-        space.signatures[word, slot] = bits
-
-
-@inner
-def _is_dominated(states: Ints, state: Ints, others: Ints, space: Sieve) -> bool:
-    signatures, slot = space.signatures, len(others)
-    first, second, third = signatures[0, slot], signatures[1, slot], signatures[2, slot]
-    for block in range(0, slot, 32):
-        block_end = min(slot, block + 32)
-        hits = 0
-        for other in range(block, block_end):  # Free of branches, so that it is vectorised.
-            at = np.uint64(other)
-            missing = first & ~signatures[0, at] | second & ~signatures[1, at]
-            hits += (missing | third & ~signatures[2, at]) == 0
-        if hits == 0:
-            continue
-        for other in range(block, block_end):
-            missing = first & ~signatures[0, other] | second & ~signatures[1, other]
-            if missing | third & ~signatures[2, other] == 0 and _dominates(
-                states[others[other]], state, space.rates, space.pairing
-            ):
-                return True
-    return False
-
-
-@inner
-def _dominates(other: Ints, state: Ints, difference: Ints, pairing: Ints) -> bool:
+@inline
+def _dominates(other: Ints, state: Ints, rates_at: int, difference: Ints, pairing: Ints) -> bool:
     size = len(difference)
-    rates_at = COUNTS + size - CLOCKS
     bounds, other_bounds = state[rates_at + size :], other[rates_at + size :]
     for entry in range(size * size):
         if bounds[entry] > other_bounds[entry]:
             return False
-    for column in range(COUNTS, rates_at):
+    for column in range(VARIABLES, rates_at):
         if state[column] != other[column]:
             return False
     for variable in range(size):

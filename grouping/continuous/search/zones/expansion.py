@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 from grouping.continuous.search.rules import open_span_at
 from grouping.continuous.search.zones import chains, counting
-from grouping.continuous.search.zones.dbm import MOST_UNITS, copy_zone, tighten
+from grouping.continuous.search.zones.dbm import PAIRING_SHAPE, copy_zone, tighten
 from grouping.continuous.search.zones.network import (
-    CLOCKS,
     COUNTS,
     ESTIMATE,
     LEAST,
     MEMBERS,
-    NOW,
     ORIGIN,
     PARENT,
+    VARIABLES,
     Network,
+    clock_of,
 )
 from grouping.continuous.search.zones.projection import Projection, project
 from grouping.engine.arrays import zeros
@@ -39,7 +39,7 @@ class Workspace(NamedTuple):
     projection: Projection
 
 
-def workspace(tasks: int, width: int) -> Workspace:
+def workspace(tasks: int) -> Workspace:
     size = tasks + 4
     facets = size * size
     return Workspace(
@@ -53,9 +53,10 @@ def workspace(tasks: int, width: int) -> Workspace:
         projection=Projection(
             zones=zeros(facets + 1, size, size),
             costs=zeros(facets + 1, size + 1),
-            child=zeros(width),
+            child=zeros(COUNTS + tasks),
             sources=zeros(size),
-            pairing=zeros(8, MOST_UNITS),
+            places=zeros(size),
+            pairing=zeros(*PAIRING_SHAPE),
             written=zeros(1),
         ),
     )
@@ -92,13 +93,15 @@ def _choose_members(
 ) -> None:
     """Decide for one task after another whether it is in the stop, dropping empty zones."""
     tasks = len(network.tasks)
-    start, end = tasks + 2, tasks + 3
-    _open_stop(network, state, space.choices[0])
+    start, end, size = state[VARIABLES], state[VARIABLES] + 1, state[VARIABLES] + 2
+    choices = space.choices[:, :size, :size]
+    if not _open_stop(network, state, cutoff, choices[0]):
+        return
     pending = space.choice_state
     pending[0, 0] = pending[0, 1] = 0
     top = 0
     while top >= 0:
-        task, members, zone = pending[top, 0], pending[top, 1], space.choices[top]
+        task, members, zone = pending[top, 0], pending[top, 1], choices[top]
         if task == tasks:
             if members:
                 space.projection.child[MEMBERS] = members
@@ -110,17 +113,15 @@ def _choose_members(
         if done < 0:
             continue
         step = network.steps[task, min(done, network.steps.shape[1] - 1)]
+        clock = step.floats * clock_of(state, task)
         finish = step.earliest + network.tasks[task].length
-        joins = zone[end, step.clock] >= finish and zone[step.clock, start] >= -step.latest
-        joined = space.choices[top + 1]
+        joins = zone[end, clock] >= finish
+        joined = choices[top + 1]
         if joins:
             copy_zone(zone, joined)
-            joins = (
-                tighten(joined, start, end, -network.least_lengths[members | 1 << task])
-                and tighten(joined, start, step.clock, step.latest)
-                and tighten(joined, step.clock, end, -finish)
-            )
-        if not tighten(zone, end, step.clock, step.latest - 1):
+            length = network.least_lengths[members | 1 << task]
+            joins = tighten(joined, start, end, -length) and tighten(joined, clock, end, -finish)
+        if not tighten(zone, end, clock, step.latest - 1):
             if joins:
                 copy_zone(joined, zone)
             top -= 1
@@ -130,21 +131,28 @@ def _choose_members(
 
 
 @inline
-def _open_stop(network: Network, state: Ints, zone: Ints) -> None:
-    """The state's zone, with a new stop anywhere after the last one."""
-    tasks = len(network.tasks)
-    size = tasks + CLOCKS
+def _open_stop(network: Network, state: Ints, cutoff: int, zone: Ints) -> bool:
+    """The state's zone, with a new stop after the last one and before any window closes."""
+    tasks, size = len(network.tasks), state[VARIABLES]
     start, end = size, size + 1
     bounds = state[COUNTS + tasks + size :]
-    shortest = network.least_lengths[1 << (tasks - 1)]
+    shortest, work = network.least_lengths[1 << (tasks - 1)], ZERO
     for i in range(size):
         for j in range(size):
             zone[i, j] = bounds[i * size + j]
-        zone[i, start] = zone[i, NOW] - network.gap
+        zone[i, start] = zone[i, size - 1] - network.gap
         zone[i, end] = zone[i, start] - shortest
         zone[start, i] = zone[end, i] = FAR
     zone[start, start] = zone[end, end] = 0
     zone[start, end], zone[end, start] = -shortest, FAR
+    for task in range(tasks):
+        if state[COUNTS + task] >= 0:
+            step = network.steps[task, min(state[COUNTS + task], network.steps.shape[1] - 1)]
+            work += network.tasks[task].length
+            if not tighten(zone, start, step.floats * clock_of(state, task), step.latest):
+                return False
+    affordable = cutoff - state[LEAST]
+    return tighten(zone, end, start, min(work, affordable) if network.longest_chain else affordable)
 
 
 @inline
@@ -153,13 +161,13 @@ def _place_stop(
 ) -> None:
     """With the members chosen, try each stretch between blackouts."""
     start, end = len(zone) - 2, len(zone) - 1
-    count = _apply_stop_rules(network, state, zone, cutoff, space)
+    count = _apply_stop_rules(network, state, zone, space)
     if count == 0:
         return
     if not network.needs_origin:
         _split_at_horizon(network, state, zone, count, cutoff, space, out)
         return
-    placed, spans = space.placed[0], network.open_spans
+    placed, spans = space.placed[0, : end + 1, : end + 1], network.open_spans
     for span in range(open_span_at(spans, -zone[ORIGIN, start]), len(spans)):
         if spans[span, 0] > zone[start, ORIGIN]:
             break
@@ -171,9 +179,7 @@ def _place_stop(
 
 
 @inline
-def _apply_stop_rules(
-    network: Network, state: Ints, zone: Ints, cutoff: int, space: Workspace
-) -> int:
+def _apply_stop_rules(network: Network, state: Ints, zone: Ints, space: Workspace) -> int:
     """List the members and add the rules that bind them together. 0 if the stop cannot be."""
     start, end = len(zone) - 2, len(zone) - 1
     child, members = space.projection.child, space.members
@@ -182,16 +188,15 @@ def _apply_stop_rules(
         if child[MEMBERS] >> task & 1:
             step = network.steps[task, min(state[COUNTS + task], network.steps.shape[1] - 1)]
             length = network.tasks[task].length
-            members[count, chains.CLOCK], members[count, chains.LENGTH] = step.clock, length
+            clock = members[count, chains.CLOCK] = step.floats * clock_of(state, task)
+            members[count, chains.LENGTH] = length
             members[count, chains.EARLIEST] = step.earliest
             members[count, chains.LATEST] = step.latest
-            if network.common_start and not tighten(zone, step.clock, start, -step.earliest):
+            if network.common_start and not tighten(zone, clock, start, -step.earliest):
                 return ZERO
             count, due = count + 1, step.due
             total = length if network.common_start else total + length
-    if network.longest_chain == 0:
-        total = cutoff - state[LEAST]
-    if not tighten(zone, end, start, total):
+    if network.longest_chain > 0 and not tighten(zone, end, start, total):
         return ZERO
     if count == 1 and due >= 0:
         clock = members[0, chains.CLOCK]
@@ -207,8 +212,8 @@ def _split_at_horizon(
     network: Network, state: Ints, zone: Ints, count: int, cutoff: int, space: Workspace, out: Ints
 ) -> None:
     """Split the zone by which members fall due again, and pass each part on."""
-    end = len(zone) - 1
-    child, part = space.projection.child, space.placed[1]
+    size, end = len(zone), len(zone) - 1
+    child, part = space.projection.child, space.placed[1, :size, :size]
     ends_from = -zone[ORIGIN, end]
     while ends_from <= zone[end, ORIGIN]:
         ends_before = FAR
@@ -228,13 +233,13 @@ def _split_at_horizon(
         tighten(part, ORIGIN, end, -ends_from)
         tighten(part, end, ORIGIN, ends_before - 1)
         ends_from = ends_before
-        child[ESTIMATE] = counting.bound_to_go(network, part, child, space.counting)
+        child[ESTIMATE] = counting.bound_to_go(network, part, state, child, space.counting)
         if state[LEAST] - part[end - 1, end] + child[ESTIMATE] >= cutoff:
             continue
-        covers = 1
+        prefixes, covers, found = space.prefixes[:, :size, :size], space.covers[:, :size, :size], 1
         if 1 < count <= network.longest_chain and not network.common_start:
-            covers = chains.cover_exactly(part, space.members, count, space.prefixes, space.covers)
+            found = chains.cover_exactly(part, space.members, count, prefixes, covers)
         else:
-            copy_zone(part, space.covers[0])
-        for cover in range(covers):
-            project(network, state, space.covers[cover], cutoff, space.projection, out)
+            copy_zone(part, covers[0])
+        for cover in range(found):
+            project(network, state, covers[cover], cutoff, space.projection, out)

@@ -10,19 +10,22 @@ import numpy as np
 from grouping.continuous.search.line_arrays import LineArrays, set_pins
 from grouping.engine.arrays import record
 from grouping.engine.kernel import Ints, Records, whole
+from risk.kernels.decorators import inline
 
 MOST_TASKS = 14
 
-# Variables of a zone: time 0, the end of the last stop, then each task's last stop end. While a
-# stop is being added, its start and end follow these. A variable that no longer matters is tied
-# to the end of the last stop, so that it cannot tell two states apart.
-ORIGIN, NOW, CLOCKS = whole(0), whole(1), whole(2)
+# The variables of a zone are time 0, then the ends of the stops from which some task's next window
+# counts, and of the last stop. While a stop is being added, its start and end follow these. Once
+# time 0 no longer matters it is tied to the last stop, so that it cannot tell two states apart.
+ORIGIN = whole(0)
 
 # A state is one row: these columns, then executions done per task (-1 once finished), the rate
-# of each variable in the cost, and the zone row by row.
-CONSTANT, LEAST, ESTIMATE, PARENT, MEMBERS, KEY, LAYER, SIZE, COUNTS = map(whole, range(9))
+# of each variable in the cost, and the zone row by row. `CLOCKS` has four bits for each task: the
+# variable at which its last stop ended. `EXTENT` is the sum of the zone's bounds.
+CONSTANT, LEAST, ESTIMATE, PARENT, MEMBERS, KEY, LAYER, EXTENT = map(whole, range(8))
+VARIABLES, CLOCKS, COUNTS = map(whole, range(8, 11))
 
-STEP = record("clock earliest due latest")
+STEP = record("floats earliest due latest")
 
 
 class Network(NamedTuple):
@@ -31,7 +34,7 @@ class Network(NamedTuple):
     tasks: Records
     steps: Records
     """By task and executions done (the last column repeats): the next start's window, counted
-    from the variable `clock`. `due` is -1 where it may move alone."""
+    from its last stop if it `floats`, and else from time 0. `due` is -1 where it may move alone."""
     prices: Ints
     """The least that a stop with this task costs."""
     least_lengths: Ints
@@ -93,30 +96,31 @@ def needs_origin(tasks: Records) -> bool:
 def window_steps(line: LineArrays, tasks: Records) -> Records:
     steps = np.zeros((len(tasks), 2 + tasks["last_pinned"].max()), dtype=STEP)
     for index, task in enumerate(tasks):
-        clock = CLOCKS + index
         due = -1 if task["may_move_alone"] else task["due"]
-        steps[index, :] = (clock, task["earliest"], due, task["latest"])
+        steps[index, :] = (1, task["earliest"], due, task["latest"])
         due = -1 if task["first_may_move_alone"] else task["first_due"]
-        steps[index, 0] = (clock, task["first_earliest"], due, task["first_latest"])
+        steps[index, 0] = (0, task["first_earliest"], due, task["first_latest"])
         for done, start in set_pins(line, task).items():
-            steps[index, done] = (ORIGIN, start, -1, start)
+            steps[index, done] = (0, start, -1, start)
     return steps
 
 
 def first_state(network: Network) -> Ints:
     """All clocks are 0. The "last stop" ended early enough for the first to start at time 0."""
-    size = len(network.tasks) + CLOCKS
-    zone = np.zeros((size, size), dtype=np.int64)
-    zone[NOW, :] -= max(0, network.gap)
-    zone[:, NOW] += max(0, network.gap)
-    state = np.zeros((1, state_width(len(network.tasks))), dtype=np.int64)
-    state[0, -size * size :] = zone.ravel()
+    tasks, gap = len(network.tasks), max(0, network.gap)
+    state = np.zeros((1, state_width(tasks, tasks + 2)), dtype=np.int64)
+    state[0, VARIABLES] = 2
+    state[0, COUNTS + tasks + 2 :][:4] = 0, gap, -gap, 0
     return state
 
 
-def state_width(tasks: int) -> int:
-    variables = tasks + CLOCKS
+def state_width(tasks: int, variables: int) -> int:
     return int(COUNTS + tasks + variables + variables * variables)
+
+
+@inline
+def clock_of(state: Ints, task: int) -> int:
+    return state[CLOCKS] >> 4 * task & 15
 
 
 def _holds(tasks: int) -> Ints:

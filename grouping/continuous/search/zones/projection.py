@@ -10,14 +10,15 @@ from grouping.continuous.search.zones.network import (
     CONSTANT,
     COUNTS,
     ESTIMATE,
+    EXTENT,
     KEY,
     LAYER,
     LEAST,
     MEMBERS,
-    NOW,
     ORIGIN,
-    SIZE,
+    VARIABLES,
     Network,
+    clock_of,
 )
 from grouping.engine.kernel import ZERO, Ints
 from risk.kernels.decorators import inline
@@ -33,6 +34,8 @@ class Projection(NamedTuple):
     """The columns that all facets share. Its estimate is the bound to go alone."""
     sources: Ints
     """Which variable of the larger zone each of the child's variables is."""
+    places: Ints
+    """The other way round."""
     pairing: Ints
     written: Ints
 
@@ -44,8 +47,9 @@ def project(
     """Write a state for each facet on which the eliminated variables can be cheapest."""
     tasks, size = len(network.tasks), len(zone)
     start, end = size - 2, size - 1
-    kept = _map_variables(network, end, space)
-    copy_zone(zone, space.zones[0])
+    kept = _map_variables(network, state, space)
+    zones = space.zones[:, :size, :size]
+    copy_zone(zone, zones[0])
     cost = space.costs[0]
     for variable in range(start):
         cost[variable] = state[COUNTS + tasks + variable]
@@ -57,34 +61,45 @@ def project(
         while variable >= 0 and (kept >> variable & 1 or cost[variable] == 0):
             variable -= 1
         if variable < 0:
-            _write_child(state, space.zones[top], cost, cutoff, space, out)
+            _write_child(state, zones[top], cost, cutoff, space, out)
             top -= 1
         else:
-            top = _split_into_facets(space, top, variable, kept)
+            top = _split_into_facets(zones, space.costs, top, variable, kept)
 
 
 @inline
-def _map_variables(network: Network, end: int, space: Projection) -> int:
-    """Fill in the sources of the child's variables, and return them as a set."""
-    sources, child = space.sources, space.child
-    sources[ORIGIN], sources[NOW] = ORIGIN if network.needs_origin else end, end
-    kept = 1 << end | 1 << sources[ORIGIN]
-    for task in range(len(network.tasks)):
-        waits = child[COUNTS + task] >= 0 and not child[MEMBERS] >> task & 1
-        sources[CLOCKS + task] = CLOCKS + task if waits else end
-        kept |= 1 << sources[CLOCKS + task]
+def _map_variables(network: Network, state: Ints, space: Projection) -> int:
+    """Fill in the child's clocks, key and layer, and return its variables' sources as a set."""
+    sources, places, child = space.sources, space.places, space.child
+    tasks, end = len(network.tasks), state[VARIABLES] + 1
+    kept = 1 << end | network.needs_origin
+    for task in range(tasks):
+        if child[COUNTS + task] >= 0 and not child[MEMBERS] >> task & 1:
+            kept |= 1 << clock_of(state, task)
+    sources[ORIGIN], size = ORIGIN if kept & 1 else end, 1
+    for variable in range(1, end + 1):
+        sources[size], places[variable] = variable, size
+        size += kept >> variable & 1
+    clocks, key, layer = ZERO, ZERO, state[LAYER]
+    for task in range(tasks):
+        is_member = child[MEMBERS] >> task & 1
+        if child[COUNTS + task] >= 0:
+            clocks |= places[end if is_member else clock_of(state, task)] << 4 * task
+        key, layer = key * 1_000_003 + child[COUNTS + task], layer + is_member
+    child[KEY], child[LAYER] = (key * 1_000_003 + clocks) * 17 + size, layer
+    child[VARIABLES], child[CLOCKS] = size, clocks
     return kept
 
 
 @inline
-def _split_into_facets(space: Projection, top: int, variable: int, kept: int) -> int:
+def _split_into_facets(zones: Ints, costs: Ints, top: int, variable: int, kept: int) -> int:
     """Replace the top zone by one for each bound on which `variable` can rest."""
-    zone, cost = space.zones[-1], space.costs[-1]
+    zone, cost = zones[-1], costs[-1]
     size = len(zone)
-    copy_zone(space.zones[top], zone)
+    copy_zone(zones[top], zone)
     present = ZERO
     for other in range(size + 1):
-        cost[other] = space.costs[top, other]
+        cost[other] = costs[top, other]
         # Variables without a rate leave for free, and then add no facets.
         if other < size and other != variable and (kept >> other & 1 or cost[other] != 0):
             present |= 1 << other
@@ -92,7 +107,7 @@ def _split_into_facets(space: Projection, top: int, variable: int, kept: int) ->
     for other in range(size):
         if not present >> other & 1 or _is_implied(zone, variable, other, present, rate > 0):
             continue
-        facet, facet_cost = space.zones[top], space.costs[top]
+        facet, facet_cost = zones[top], costs[top]
         copy_zone(zone, facet)
         if rate > 0:
             offset = -zone[other, variable]
@@ -133,26 +148,21 @@ def _write_child(
         space.written[0] = len(out) + 1
         return
     row, child, sources = out[space.written[0]], space.child, space.sources
-    size = len(zone) - 2
-    tasks = size - CLOCKS
-    rates, bounds = row[COUNTS + tasks : COUNTS + tasks + size], row[COUNTS + tasks + size :]
+    size, rates_at = child[VARIABLES], len(child)
+    rates, bounds = row[rates_at : rates_at + size], row[rates_at + size :]
     extent = 0
     for i in range(size):
-        rates[i] = cost[i] if sources[i] == i else 0
+        rates[i] = cost[sources[i]]
         for j in range(size):
             bounds[i * size + j] = zone[sources[i], sources[j]]
             extent += bounds[i * size + j]
-    rates[NOW] = cost[size + 1]
-    constant = cost[size + 2]
+    rates[ORIGIN] *= sources[ORIGIN] == ORIGIN
+    constant = cost[len(zone)]
     least = max(state[LEAST], constant + least_value(bounds, rates, space.pairing))
     if least + child[ESTIMATE] >= cutoff:
         return
-    for column in range(COUNTS + tasks):
+    for column in range(rates_at):
         row[column] = child[column]
-    key, layer = 0, state[LAYER]
-    for task in range(tasks):
-        key = key * 1_000_003 + child[COUNTS + task]
-        layer += child[MEMBERS] >> task & 1
-    row[CONSTANT], row[LEAST], row[ESTIMATE] = constant, least, least + child[ESTIMATE]
-    row[KEY], row[LAYER], row[SIZE] = key, layer, extent
+    row[CONSTANT], row[LEAST], row[EXTENT] = constant, least, extent
+    row[ESTIMATE] += least
     space.written[0] += 1

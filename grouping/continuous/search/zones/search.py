@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from queue import SimpleQueue
+from typing import Any, TypeVar
 
 import numpy as np
 
 from grouping.clock import Clock, new_halt
-from grouping.continuous.search.zones.dominance import drop_dominated, sieve
-from grouping.continuous.search.zones.expansion import expand, workspace
+from grouping.continuous.search.zones.dominance import undominated
+from grouping.continuous.search.zones.expansion import Workspace, expand, workspace
 from grouping.continuous.search.zones.network import (
     COUNTS,
     ESTIMATE,
+    EXTENT,
     KEY,
     LAYER,
     LEAST,
     MEMBERS,
     PARENT,
-    SIZE,
+    VARIABLES,
     Network,
     first_state,
     state_width,
@@ -26,13 +30,22 @@ from grouping.continuous.search.zones.network import (
 from grouping.continuous.search.zones.prices_to_go import PricesToGo, sharpen
 from grouping.engine.kernel import FAR, Ints
 
-MEMORY_BYTES = 460_000_000
-"""For the states that wait, and those of the layer in hand."""
-_BATCH_BYTES = 30_000_000
-"""How much the successors of one batch of states should take."""
-_ROWS_MOVED_AT_ONCE = 1024
-_WORTH_THREADS = 400
+MEMORY_BYTES = 900_000_000
+"""For the states that wait."""
+_MOST_STATES_IN_ONE_SHARD = 100_000
+"""A search that may take more keeps a layer in shards, each as narrow as its zones allow."""
+_SHARDS_PER_WIDTH = 3
+_SHARDS = 16 * _SHARDS_PER_WIDTH
+_PART = 400
+"""States are kept in small parts, whose memory can be used again. One is worth a thread."""
+_PARTS_AT_ONCE = 24
+_WHOLE = -1
+T = TypeVar("T")
 _MOST_SEQUENCES = 12
+
+_Parts = list[Ints]
+_Placed = list[tuple[int, Ints]]
+"""Parts, each with its place: a layer and shard in one number, or `_WHOLE`."""
 
 
 @dataclass(frozen=True)
@@ -59,31 +72,6 @@ def search(
     return _Search(network, min(cutoff, FAR // 8), clock, beam, most_states or FAR, to_go).run()
 
 
-def _join(parts: list[Ints]) -> Ints:
-    """Empties `parts` as it goes, so that the states are never held twice."""
-    if len(parts) == 1:
-        return parts.pop()
-    end = sum(map(len, parts))
-    states = np.empty((end, parts[0].shape[1]), dtype=np.int64)
-    while parts:
-        part = parts.pop()
-        states[end - len(part) : end] = part
-        end = end - len(part)
-    return states
-
-
-def _keep(states: Ints, rows: Ints) -> Ints:
-    """A large array is packed in place and gives back the rest of its memory."""
-    if states.nbytes < _BATCH_BYTES:
-        return states[rows]
-    rows = np.sort(rows)
-    for first in range(0, len(rows), _ROWS_MOVED_AT_ONCE):
-        moved = states[rows[first : first + _ROWS_MOVED_AT_ONCE]]
-        states[first : first + len(moved)] = moved
-    states.resize((len(rows), states.shape[1]), refcheck=False)
-    return states
-
-
 class _Search:
     def __init__(
         self,
@@ -97,128 +85,142 @@ class _Search:
         self.network, self.cutoff, self.clock = network, cutoff, clock
         self.beam, self.most_states, self.to_go = beam, most_states, to_go
         self.tasks = len(network.tasks)
-        self.width = state_width(self.tasks)
-        self.spaces = [workspace(self.tasks, self.width) for _ in range(clock.workers)]
-        self.pending: dict[int, list[Ints]] = defaultdict(list)
-        self.pending[0].append(first_state(network))
-        self.sifted_bytes = 0
-        self.batch_size = 64
-        self.history: list[Ints] = []
+        self.is_sharded = not beam and most_states > _MOST_STATES_IN_ONE_SHARD
+        self.spaces = SimpleQueue[Workspace]()
+        for _ in range(clock.workers):
+            self.spaces.put(workspace(self.tasks))
+        self.pending: dict[int, dict[int, _Parts]] = defaultdict(lambda: defaultdict(list))
+        """By layer and shard."""
+        self.least_waiting: dict[int, int] = {}
+        """The least estimate, by layer."""
+        self.waiting_bytes = 0
+        self.history = [np.empty((0, 2), dtype=np.int64)]
         """Parent and members of every expanded state, in the order of their ids."""
-        self.expanded = 0
+        self.next_id = self.expanded = 0
         self.finals: list[tuple[int, int, int]] = []
         self.least_dropped = self.cutoff
+        self._queue(0, first_state(network))
 
     def run(self) -> Outcome:
         bound = 0
         while self.pending:
-            waiting = (part[:, ESTIMATE].min() for parts in self.pending.values() for part in parts)
-            bound = max(bound, min(self.least_dropped, self.cutoff, *waiting))
-            if not self._expand_layer(self._sift(self.pending.pop(min(self.pending)))):
-                return self._outcome(bound, complete=False)
+            bound = max(bound, min(self.least_dropped, self.cutoff, *self.least_waiting.values()))
+            jobs = [(part, self._register(part)) for _, part in self._take(min(self.pending))]
+            while jobs or self.clock.expired:
+                if self.clock.expired or self.expanded > self.most_states or not self._make_room():
+                    return self._outcome(bound, complete=False)
+                jobs += self._expand_all([jobs.pop() for _ in jobs[:_PARTS_AT_ONCE]])
+            self.clock.on_tick()
         return self._outcome(
             max(bound, min(self.least_dropped, self.cutoff)), self.least_dropped >= self.cutoff
         )
 
-    def _sift(self, parts: list[Ints]) -> Ints:
-        """The undominated states, cut down to the beam."""
-        states = _join(parts)
+    def _each(self, work: Callable[..., T], jobs: list[tuple[Any, ...]], states: int) -> list[T]:
+        if states > _PART:
+            return self.clock.run(work, jobs)
+        return [work(*job, new_halt()) for job in jobs]
+
+    def _take(self, layer: int) -> _Placed:
+        """The layer's states that are worth keeping."""
+        shards = self.pending.pop(layer)
+        del self.least_waiting[layer]
+        self.waiting_bytes -= sum(part.nbytes for parts in shards.values() for part in parts)
+        count = sum(len(part) for parts in shards.values() for part in parts)
+        sifted = self._each(
+            self._sift, [(parts,) for parts in shards.values()], count * self.is_sharded
+        )
+        return [
+            (layer * _SHARDS + shard, part)
+            for shard, parts in zip(shards, sifted, strict=True)
+            for part in parts
+        ]
+
+    def _sift(self, parts: _Parts, halt: Ints) -> _Parts:
+        """The undominated states, cut down to the beam. It empties `parts`, to free them."""
+        if halt[0]:
+            return parts
+        states = np.concatenate(parts)
+        parts.clear()
         order = np.flatnonzero(states[:, ESTIMATE] < self.cutoff)
         if self.beam:
             order = self._best(states, order, 12 * self.beam)
-        order = order[np.lexsort((-states[order, SIZE], states[order, LEAST], states[order, KEY]))]
-        if len(order) < 10 * _WORTH_THREADS:
-            halt = new_halt()
-            order = order[: drop_dominated(states, order, sieve(self.tasks, len(order)), halt)]
-        else:
-            keys = states[order, KEY]
-            cuts = np.searchsorted(keys, keys[:: len(keys) // (4 * self.clock.workers)])
-            pieces = np.split(order, np.unique(cuts)[1:])
-            jobs = [(states, piece, sieve(self.tasks, len(piece))) for piece in pieces]
-            counts = self.clock.run(drop_dominated, jobs)
-            order = np.concatenate([p[:n] for p, n in zip(pieces, counts, strict=True)])
-        return _keep(states, self._best(states, order, self.beam) if self.beam else order)
+        order = undominated(states, order, self.tasks)
+        if self.beam:
+            order = self._best(states, order, self.beam)
+        return [states.take(order[at : at + _PART], 0) for at in range(0, len(order), _PART)]
 
     def _best(self, states: Ints, order: Ints, most: int) -> Ints:
         if len(order) <= most:
             return order
-        order = order[np.lexsort((-states[order, SIZE], states[order, ESTIMATE]))]
+        order = order[np.lexsort((-states[order, EXTENT], states[order, ESTIMATE]))]
         self.least_dropped = min(self.least_dropped, states[order[most], ESTIMATE])
         return order[:most]
 
-    def _expand_layer(self, states: Ints) -> bool:
-        """Queue the successors. False when time or memory has run out."""
-        self.history.append(states[:, [PARENT, MEMBERS]])
-        room = MEMORY_BYTES - states.nbytes
-        while len(states):
-            if self.clock.expired or self.expanded > self.most_states or not self._make_room(room):
-                return False
-            batch, states = states[: self.batch_size], states[self.batch_size :]
-            if len(batch) < _WORTH_THREADS:
-                outputs = [self._expand(batch, self.expanded, 0, new_halt())]
-            else:
-                share = -(-len(batch) // self.clock.workers)
-                jobs = [
-                    (batch[offset : offset + share], self.expanded + offset, thread)
-                    for thread, offset in enumerate(range(0, len(batch), share))
-                ]
-                outputs = self.clock.run(self._expand, jobs)
-            self.expanded += len(batch)
-            parts = [entry for output in outputs for entry in output]
-            for layer, part in parts:
-                self._queue(layer, part)
-            each = max(1, sum(part.nbytes for _, part in parts) // len(batch))
-            self.batch_size = max(16, min(2 * self.batch_size, _BATCH_BYTES // each, 8192))
-        self.clock.on_tick()
-        return not self.clock.expired
+    def _register(self, part: Ints) -> int:
+        """Keep where these states came from, and return the first one's id."""
+        self.history.append(part[:, [PARENT, MEMBERS]])
+        self.next_id += len(part)
+        return self.next_id - len(part)
 
-    def _expand(
-        self, states: Ints, first_id: int, thread: int, halt: Ints
-    ) -> list[tuple[int, Ints]]:
-        """The successors by layer; whole plans are in layer -1."""
-        parts = []
-        out = np.empty((min(8192, 64 + 16 * len(states)), self.width), dtype=np.int64)
-        while len(states) and not halt[0]:
-            done, count = expand(
-                self.network, states, first_id, self.cutoff, self.spaces[thread], out
-            )
-            if done == 0:
-                out = np.empty((4 * len(out), self.width), dtype=np.int64)
-            states = states[done:]
-            first_id = first_id + done
-            found = out[:count]
-            if self.to_go:
-                sharpen(self.to_go, found, self.cutoff)
-            hopeful = np.flatnonzero(found[:, ESTIMATE] < self.cutoff)
-            is_whole = found[hopeful, COUNTS : COUNTS + self.tasks].max(axis=1) < 0
-            layers = np.where(is_whole, -1, found[hopeful, LAYER])
-            parts += [
-                (layer, found.take(hopeful[layers == layer], 0))
-                for layer in (np.flatnonzero(np.bincount(layers + 1)) - 1).tolist()
-            ]
-        return parts
+    def _expand_all(self, jobs: list[tuple[Ints, int]]) -> list[tuple[Ints, int]]:
+        """Queue the successors of some of each job's states, and return what is left to do."""
+        left = []
+        outputs = self._each(self._expand, jobs, sum(len(states) for states, _ in jobs))
+        for (states, first_id), (done, successors) in zip(jobs, outputs, strict=True):
+            self.expanded += done
+            if done < len(states):
+                left.append((states[done:], first_id + done))
+            for place, part in successors:
+                self._queue(place, part)
+        return left
 
-    def _queue(self, layer: int, part: Ints) -> None:
-        if layer >= 0:
-            self.pending[layer].append(part)
+    def _expand(self, states: Ints, first_id: int, halt: Ints) -> tuple[int, _Placed]:
+        """How many states it took to fill a buffer, and their successors."""
+        variables = states[0, VARIABLES] + 1 if self.is_sharded else self.tasks + 2
+        rows, done, space = 64 + 16 * len(states), 0, self.spaces.get()
+        while not (done or halt[0]):
+            out = np.empty((rows, state_width(self.tasks, variables)), dtype=np.int64)
+            done, count = expand(self.network, states, first_id, self.cutoff, space, out)
+            rows *= 4
+        self.spaces.put(space)
+        return done, list(self._sort_out(out[:count])) if done else []
+
+    def _sort_out(self, found: Ints) -> Iterator[tuple[int, Ints]]:
+        if self.to_go:
+            sharpen(self.to_go, found, self.cutoff)
+        hopeful = np.flatnonzero(found[:, ESTIMATE] < self.cutoff)
+        if (
+            len(hopeful) > _PART and not self.beam
+        ):  # Most of the dominated have a rival among their own cousins.
+            hopeful = undominated(found, hopeful, self.tasks)
+        heads = found[hopeful, : COUNTS + self.tasks]
+        shards = heads[:, VARIABLES] * _SHARDS_PER_WIDTH + heads[:, KEY] % _SHARDS_PER_WIDTH
+        places = heads[:, LAYER] * _SHARDS + shards * self.is_sharded
+        places[heads[:, COUNTS:].max(axis=1) < 0] = _WHOLE
+        for place in sorted(set(places.tolist())):
+            rows = hopeful[places == place]
+            width = state_width(self.tasks, found[rows[0], VARIABLES]) if self.is_sharded else None
+            yield place, found[rows, :width]
+
+    def _queue(self, place: int, part: Ints) -> None:
+        if place == _WHOLE:
+            best = part[np.argsort(part[:, LEAST], kind="stable")[: 4 * _MOST_SEQUENCES]]
+            self.finals += map(tuple, best[:, [LEAST, PARENT, MEMBERS]].tolist())
+            self.cutoff = min(self.cutoff, int(best[0, LEAST]))
             return
-        best = part[np.argsort(part[:, LEAST], kind="stable")[: 4 * _MOST_SEQUENCES]]
-        self.finals += map(tuple, best[:, [LEAST, PARENT, MEMBERS]].tolist())
-        self.cutoff = min(self.cutoff, int(best[0, LEAST]))
+        layer, shard = divmod(place, _SHARDS)
+        self.pending[layer][shard].append(part)
+        self.least_waiting[layer] = min(self.least_waiting.get(layer, FAR), part[:, ESTIMATE].min())
+        self.waiting_bytes += part.nbytes
 
-    def _make_room(self, room: int) -> bool:
+    def _make_room(self) -> bool:
         """Sift the waiting layers early when they grow too large."""
-
-        def used() -> int:
-            return sum(part.nbytes for parts in self.pending.values() for part in parts)
-
-        if used() < min(room, 2 * self.sifted_bytes + MEMORY_BYTES // 3):
+        if self.waiting_bytes < MEMORY_BYTES:
             return True
         for layer in list(self.pending):
-            if len(states := self._sift(self.pending.pop(layer))):
-                self.pending[layer].append(states)
-        self.sifted_bytes = used()
-        return self.sifted_bytes < 0.8 * room
+            for place, part in self._take(layer):
+                self._queue(place, part)
+        return self.waiting_bytes < 0.8 * MEMORY_BYTES
 
     def _outcome(self, bound: int, complete: bool) -> Outcome:
         history = np.concatenate(self.history)
