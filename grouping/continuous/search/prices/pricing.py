@@ -15,7 +15,7 @@ from grouping.continuous.search.prices.sharing import new_market, share_out
 from grouping.continuous.search.prices.sweeps import BLOCKED, HARD, SOFT, new_sweep, sweep_back
 from grouping.engine.kernel import Floats, Ints, Records
 
-_SOFTEST, _HARDEST = 0.4, 0.004
+_SOFTEST, _HARDEST = 0.35, 0.002
 _LEAST_PRICE = 0.05
 """Of a task's length. One that pays nothing must stay warm enough for its prices to rise."""
 _MOMENTUM, _MEMORY = 0.7, 0.8
