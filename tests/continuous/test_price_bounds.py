@@ -10,7 +10,7 @@ from grouping.clock import Clock
 from grouping.continuous.search.bounds import counting_bound
 from grouping.continuous.search.levels import LevelBound
 from grouping.continuous.search.line_arrays import TICKS_PER_HOUR, encode, to_ticks
-from grouping.continuous.search.prices.bound import Effort, price_bounds, prices_to_go
+from grouping.continuous.search.prices.bound import Effort, PriceBound, prices_to_go
 from grouping.continuous.search.prices.grid import FINE_SIZES
 from grouping.continuous.search.zones.network import exact_network, thinned_network
 from grouping.continuous.search.zones.search import search
@@ -26,15 +26,15 @@ YEAR = 8760.0
 
 
 def priced_hours(instance, ceiling_hours, passes=QUICK, level_trials=6):
-    line, stops = encode(instance).line, None
+    line = encode(instance).line
+    prices = PriceBound(line, to_ticks(ceiling_hours), passes)
+    bounds = [0, *prices.alone()]
     if LevelBound.applies(line):
         levels = LevelBound(line, 0)
         for _ in range(level_trials):
             levels.improve(Clock())
-        stops = levels.stops
-    return (
-        max(price_bounds(line, to_ticks(ceiling_hours), stops, passes), default=0) / TICKS_PER_HOUR
-    )
+        bounds += prices.with_levels(levels.stops)
+    return max(bounds) / TICKS_PER_HOUR
 
 
 def one_off(number, due, hours=5.0, slack=10.0, **more):

@@ -21,7 +21,7 @@ from grouping.continuous.search.local.beam import build
 from grouping.continuous.search.local.branching import Breadth
 from grouping.continuous.search.mending.search import mend
 from grouping.continuous.search.mending.timetable import lay_out
-from grouping.continuous.search.prices.bound import Effort, price_bounds, prices_to_go
+from grouping.continuous.search.prices.bound import Effort, PriceBound, prices_to_go
 from grouping.continuous.search.zones.network import exact_network
 from grouping.continuous.search.zones.search import search
 from grouping.engine.kernel import FAR
@@ -70,8 +70,8 @@ def levels_and_prices():
     levels = LevelBound(encode(LINES[0]).line, 0)
     for _ in range(2):
         levels.improve(Clock())
-    for instance, stops in zip(LINES, (levels.stops, None, None), strict=True):
-        list(price_bounds(encode(instance).line, CEILING, stops, (Effort(60, 1, 3),)))
+    for instance in LINES:
+        list(PriceBound(encode(instance).line, CEILING, (Effort(60, 1, 3),)).alone())
 
 
 def calendar_search_and_bound():

@@ -41,31 +41,36 @@ _IDLE_SHARE = 0.02
 """A task that pays less than this share of the mean is left out of the next pass."""
 
 
-def price_bounds(
-    line: LineArrays, ceiling: int, stops: Floats | None, passes: tuple[Effort, ...] = PASSES
-) -> Iterator[int]:
-    """Yield a bound after each step, in ticks and without the shutdowns.
+class PriceBound:
+    """Its methods yield a bound after each step, in ticks and without the shutdowns."""
 
-    `ceiling` is the downtime of some plan. `stops` are the counts of a `LevelBound`, if any.
-    """
-    staged = _stages_by_task(line, np.arange(len(line.tasks)), ceiling)
-    candidates = np.array(list(staged), dtype=np.int64)
-    if len(candidates) == 0:
-        return
-    if len(crew_loads(line, line.tasks[candidates])):
-        stops = None
-    for effort in passes:
-        chosen, pricing = _start_pricing(line, ceiling, staged, candidates, effort, None)
-        for _ in pricing.anneal(effort.steps):
-            yield pricing.best.ticks
-        paid = pricing.best.to_pay[pricing.routes.sources]
-        candidates = candidates[~np.isin(candidates, chosen[paid < _IDLE_SHARE * paid.mean()])]
-    if stops is not None:
-        held = stops * (stops > pricing.stops_lasting(line.tasks["length"]))
-        if held.any():
-            _, pricing = _start_pricing(line, ceiling, staged, candidates, effort, held)
-            for _ in pricing.anneal(effort.steps):
-                yield pricing.best.ticks
+    def __init__(self, line: LineArrays, ceiling: int, passes: tuple[Effort, ...] = PASSES) -> None:
+        """`ceiling` is the downtime of some plan."""
+        self._line, self._ceiling, self._passes = line, ceiling, passes
+        self._staged = _stages_by_task(line, np.arange(len(line.tasks)), ceiling)
+        self._candidates = np.array(list(self._staged), dtype=np.int64)
+        self._stops = np.full(len(line.tasks), np.inf)
+        """By task: how many stops at least as long the prices alone call for."""
+
+    def alone(self) -> Iterator[int]:
+        for effort in self._passes if self._staged else ():
+            chosen, pricing = self._start(effort, None)
+            yield from pricing.anneal(effort.steps)
+            paid = pricing.best.to_pay[pricing.routes.sources]
+            idle = chosen[paid < _IDLE_SHARE * paid.mean()]
+            self._candidates = self._candidates[~np.isin(self._candidates, idle)]
+            self._stops = pricing.stops_lasting(self._line.tasks["length"])
+
+    def with_levels(self, stops: Floats) -> Iterator[int]:
+        """After `alone`: leave to a `LevelBound` the levels at which it proves more stops."""
+        held, tasks = stops * (stops > self._stops), self._line.tasks[self._candidates]
+        if held.any() and len(crew_loads(self._line, tasks)) == 0:
+            yield from self._start(self._passes[-1], held)[1].anneal(self._passes[-1].steps)
+
+    def _start(self, effort: Effort, held: Floats | None) -> tuple[Ints, Pricing]:
+        return _start_pricing(
+            self._line, self._ceiling, self._staged, self._candidates, effort, held
+        )
 
 
 def prices_to_go(

@@ -56,13 +56,13 @@ class Pricing:
         self._mean_prices = tasks["length"] / len(tasks)
         self.best = self._evaluate(self._step(_SOFTEST))
 
-    def anneal(self, steps: int) -> Iterator[None]:
-        """Step from soft to hard, with a pause after each step. `best` keeps the best prices."""
+    def anneal(self, steps: int) -> Iterator[int]:
+        """Step from soft to hard, and yield the bound after each. `best` keeps its prices."""
         for step in range(1, steps + 1):
             prices = self._step(_SOFTEST * (_HARDEST / _SOFTEST) ** (step / steps))
             if (steps - step) % _STEPS_PER_EVALUATION == 0:
                 self.best = max(self.best, self._evaluate(prices), key=lambda found: found.ticks)
-            yield
+            yield self.best.ticks
 
     def stops_lasting(self, lengths: Ints) -> Floats:
         """How many stops the routes take, in fractions, that are at least so long."""
