@@ -1,12 +1,14 @@
 """How good an answer is while one waits, taking turns with the release.
 
-python benchmarks/sooner.py [PART ...]      (the part "curves" needs the "benchmark" extra)
+python benchmarks/sooner.py [PART ...]      ("curves" needs the "benchmark" extra, and "app" "test")
 """
 
+import itertools
 import json
 import os
 import statistics
 import tempfile
+import time
 from functools import cache
 from pathlib import Path
 from unittest import mock
@@ -14,9 +16,11 @@ from unittest import mock
 import altair as alt
 from against_release import RELEASE, checkout, python
 from common import ROOT, main, row
+from generate import irregular, plant
 from generate_site import site
 
 from grouping import Execution, Plan, check, load, save_instance
+from grouping.results.result import PROOF_HOURS
 from grouping.timing.downtime import downtime_hours
 
 SEED = 9500
@@ -35,32 +39,75 @@ SOLVE = """
 import json, sys
 sys.path.append("benchmarks")
 from common import peak_megabytes, timed_solve
-from grouping import load
+from grouping import Goal, load
 from grouping.solving.solve import warm_up
 instance = load(sys.argv[1])
 warm_up(instance=instance)
-result, first = timed_solve(instance, **json.loads(sys.argv[2]))
+goal, options = json.loads(sys.argv[2])
+result, first = timed_solve(instance, goal=Goal(**goal), **options)
 assert result.bound_hours <= result.downtime_hours and not any("bug" in n for n in result.notes)
 figures = result.downtime_hours, result.bound_hours, result.seconds, first, peak_megabytes()
 print(json.dumps(figures))
 """
+OPEN = """
+import pathlib, sys
+from grouping import load
+from grouping.app.store import Store
+store = Store(pathlib.Path(sys.argv[1]))
+store.save("Opened", store.work.changed(instance=load(sys.argv[2])))
+"""
+_OF_A_LINE = ("hours", "bound %", "proved", "seconds", "MB")
 FILES = tempfile.TemporaryDirectory()
 
 
 @cache
 def file_of(size, kind, all_rules):
-    path = Path(FILES.name) / f"{size}-{kind}-{all_rules}.json"
-    save_instance(site(size, SEED, kind, all_rules), path)
+    return _saved(site(size, SEED, kind, all_rules))
+
+
+def _saved(instance):
+    save_instance(instance, path := Path(tempfile.mkdtemp(dir=FILES.name)) / "instance.json")
     return path
 
 
-@cache
 def solved(is_release, spec, seconds=None):
+    return _solved_file(is_release, file_of(*spec), seconds)
+
+
+@cache
+def _solved_file(is_release, file, seconds, **goal):
     """In a fresh process, with cached kernels. Without `seconds`, under default settings."""
     folder = checkout(RELEASE) if is_release else ROOT
-    options = json.dumps({"time_limit": seconds} if seconds else {})
-    figures = json.loads(python(folder, "-c", SOLVE, file_of(*spec), options)[1])
+    options = json.dumps([goal, {"time_limit": seconds} if seconds else {}])
+    figures = json.loads(python(folder, "-c", SOLVE, file, options)[1])
     return dict(zip(("hours", "bound", "seconds", "first plan", "MB"), figures, strict=True))
+
+
+def _lines(instances, seconds, **goal):
+    """Each line under the release and now, then the means."""
+    row("line", *(f"{who} {what}" for who in ("its", "our") for what in _OF_A_LINE))
+    rows = []
+    for instance in instances:
+        file = _saved(instance)
+        runs = [_solved_file(is_release, file, seconds, **goal) for is_release in (True, False)]
+        assert max(run["bound"] for run in runs) <= min(run["hours"] for run in runs) + 1e-3
+        for run in runs:
+            run["bound %"] = 100 * run["bound"] / run["hours"]
+            run["proved"] = int(run["hours"] - run["bound"] <= PROOF_HOURS)
+        rows.append([run[what] for run in runs for what in _OF_A_LINE])
+        row(instance.name, *rows[-1])
+    row("Mean", *(f"{statistics.mean(column):.3f}" for column in zip(*rows, strict=True)))
+
+
+def proofs():
+    """lines of 8 and 10 tasks with unrelated periods, 60 s each"""
+    for size in (8, 10):
+        _lines((irregular(size, SEED + number) for number in range(8)), 60, ties="any")
+
+
+def plants():
+    """one line of 20 to 500 tasks, 20 s each"""
+    _lines((plant(size, SEED) for size in (20, 50, 100, 200, 500)), 20)
 
 
 def sites():
@@ -155,5 +202,30 @@ def first_solves():
             row(name, then, now, now / then)
 
 
+def app():
+    """from the app's start to its first plan of the bottling plant, compiling or not"""
+    from tests.app.driving import Server, chromium
+
+    row("kernels", "version", "page s", "first plan s", "result s")
+    with chromium() as browser:
+        for kernels, folder in itertools.product(("none", "cached"), (checkout(RELEASE), ROOT)):
+            work = tempfile.mkdtemp(dir=FILES.name)
+            python(
+                folder, "-c", OPEN, work, checkout(RELEASE) / "instances" / "bottling-plant.xlsx"
+            )
+            settings = {"PYTHONPATH": str(folder), "NUMBA_CACHE_DIR": f"{FILES.name}/app"}
+            page, began, seconds = browser.new_page(), time.perf_counter(), []
+            page.set_default_timeout(70_000)
+            with Server(work, cwd=folder, env=settings) as server:
+                page.goto(server.address + "plan")
+                page.get_by_role("button", name="Make the plan").click()
+                seconds.append(time.perf_counter() - began)
+                result = page.get_by_label("Result")
+                for shown in (page.get_by_text("Best so far").or_(result), result):
+                    shown.first.wait_for()
+                    seconds.append(time.perf_counter() - began)
+            row(kernels, "now" if folder == ROOT else RELEASE, *seconds)
+
+
 if __name__ == "__main__":
-    main(sites, curves, huge, first_solves)
+    main(sites, curves, proofs, plants, huge, first_solves, app)

@@ -84,6 +84,19 @@ def test_prices_prove_more_than_counting_on_a_line_with_a_shutdown():
     assert 1.3 * counting_bound(encode(instance).line) / TICKS_PER_HOUR < bound <= found
 
 
+def test_tasks_without_tolerance_all_pay_where_they_never_meet():
+    tasks = [
+        Activity(
+            id=name, period_hours=100.0, duration_hours=hours, first_due_hours=due, tolerance=0
+        )
+        for name, hours, due in (("A", 5.0, 10.0), ("B", 4.5, 45.0), ("C", 5.0, 80.0))
+    ]
+    instance = Instance(activities=tasks, horizon_hours=1040.0)
+    sizes = (*np.arange(0, 2, 0.1), 2.5)
+    assert solve(instance, ANY).downtime_hours == pytest.approx(145)
+    assert 130 <= priced_hours(instance, 145, (Effort(12_000, 1, 30, sizes),), 0) <= 145
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_no_plan_of_brute_force_is_below_the_bound(seed):
     instance = edge_line(seed) if seed % 2 else random_line(seed, random_rules(seed), horizon=22)
@@ -107,6 +120,18 @@ def test_to_go_and_fewer_tasks_keep_the_best_plan_in_the_zone_search(rule):
         assert plain.bound <= sharp.bound < cutoff
 
 
+@pytest.mark.parametrize("seed", range(24))
+def test_to_go_trims_no_cheapest_path_from_the_zones(seed):
+    line = encode(random_line(seed, random_rules(seed), 5, (40, 90), 160, 10, 7, 3)).line
+    network = exact_network(line, 1 + seed % 2 * 4)._replace(needs_origin=True)
+    plain = search(network, int(FAR), Clock())
+    if plain.sequences:
+        effort = Effort((60, 400, 1500)[seed % 3], 1, 12, FINE_SIZES)
+        to_go = prices_to_go(line, np.arange(len(line.tasks)), plain.bound, Clock(), effort)
+        for cutoff in (plain.bound + 1, 2 * plain.bound):
+            assert search(network, cutoff, Clock(), to_go=to_go).bound == plain.bound
+
+
 def test_to_go_saves_most_states_where_windows_are_narrow():
     line = encode(random_line(1, ("move_alone",), 6, (40, 90), 300, 4, 7)).line
     network = exact_network(line, 1)
@@ -114,7 +139,7 @@ def test_to_go_saves_most_states_where_windows_are_narrow():
     to_go = prices_to_go(line, np.arange(6), plain.bound, Clock(), Effort(3000, 1, 100, FINE_SIZES))
     plain, sharp = (search(network, plain.bound + 1, Clock(), to_go=f) for f in (None, to_go))
     assert sharp.bound == plain.bound
-    assert 2 * sharp.states < plain.states
+    assert 4 * sharp.states < plain.states
 
 
 @pytest.mark.parametrize("seed", range(8))

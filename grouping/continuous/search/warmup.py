@@ -15,7 +15,9 @@ from grouping.continuous.search.local.branching import Breadth
 from grouping.continuous.search.mending.mender import Mender
 from grouping.continuous.search.prices.bound import Effort, prices_to_go
 from grouping.continuous.search.zones.network import exact_network
+from grouping.continuous.search.zones.prices_to_go import PricesToGo
 from grouping.continuous.search.zones.search import search
+from grouping.engine.arrays import zeros
 from grouping.engine.compiling import load_in_two
 from grouping.engine.kernel import FAR
 from grouping.engine.kernel_tools import Weights, dice
@@ -38,13 +40,14 @@ def _load_improving() -> None:
     line = encode(_tiny_instance()).line
     Chain(line, Weights(), np.array([[0, 0, line.tasks["first_due"][0]]]), dice(0))
     Mender(_tiny_instance(), {}, float).mended({}, Clock(), 0)
+    prices_to_go(line, np.arange(1), line.tasks["length"][0], Clock(), Effort(10, 1, 1))
 
 
 @cache
 def _load_building() -> None:
     line = encode(_tiny_instance()).line
     build(line, Weights(), Breadth(1), dice(0), new_halt())
-    to_go = prices_to_go(line, np.arange(1), line.tasks["length"][0], Clock(), Effort(10, 1, 1))
+    to_go = PricesToGo(zeros(1, 2), zeros(1, 1), np.arange(2))
     search(exact_network(line, 1), int(FAR), Clock(), to_go=to_go)
 
 

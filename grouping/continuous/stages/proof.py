@@ -36,9 +36,9 @@ _WORK_BEFORE_PRICES = 800_000
 _FEWEST_LEFT_OUT = 2
 """With one task less, the looser rules cost more states than that saves."""
 _TIED_SEQUENCES = 4
-_LEAST_SECONDS_FOR_LONG = 15.0
-_SHORT_PROOF, _WIDEST = 0.1, 0.15
-_FEWER_TASKS, _PRICING, _TIMING_AN_UNPROVED_PATH, _TIMING_ONE_SEQUENCE = 0.12, 0.3, 0.3, 0.5
+_SECONDS_WORTH_FINER_PRICES = 15.0
+_SHORT_PROOF, _FEWER_TASKS, _PRICING, _LAST_BEAM = 0.1, 0.12, 0.3, 0.15
+_TIMING_AN_UNPROVED_PATH, _TIMING_ONE_SEQUENCE = 0.3, 0.5
 """Shares of the time that is left."""
 _NEGLIGIBLE_HOURS = PROOF_HOURS / 5
 
@@ -58,10 +58,9 @@ def prove(run: LineRun, clock: Clock, most_states: int | None) -> bool:
         proof = _Proof(run, exact_network(line, longest_chain), clock, most_states, to_go)
         is_complete = proof.is_finished(_FIRST_BEAM) or proof.is_finished(None, unpriced_states)
         if not is_complete and not clock.expired:
-            to_go = proof.to_go = to_go or _prices_to_go(
-                run, np.arange(len(line.tasks)), clock, most_states, FOR_PROOFS
-            )
+            proof.to_go = to_go or proof.prices(FOR_PROOFS)
             is_complete = proof.is_finished(_WIDE_BEAM) or proof.is_finished_at_length()
+            to_go = proof.to_go
         if run.is_settled or not is_complete:
             return run.is_settled
     return True
@@ -75,6 +74,10 @@ class _Proof:
     most_states: int | None
     to_go: PricesToGo | None
 
+    def prices(self, effort: Effort) -> PricesToGo | None:
+        every = np.arange(len(self.network.tasks))
+        return _prices_to_go(self.run, every, self.clock, self.most_states, effort)
+
     def is_finished(
         self, beam: int | None, most_states: int | None = None, share: float = 1.0
     ) -> bool:
@@ -84,6 +87,7 @@ class _Proof:
         return outcome.complete or self.run.is_settled
 
     def is_finished_at_length(self) -> bool:
+        """A counted run must repeat, so only a timed one fits its cutoffs to the time."""
         run, clock = self.run, self.clock
         if self.most_states or not run.archive.entries:
             _prove_with_fewer_tasks(run, clock.share(_FEWER_TASKS), self.most_states)
@@ -92,10 +96,9 @@ class _Proof:
         if self._closes_in(cutoffs, clock.share(_SHORT_PROOF)):
             return True
         _prove_with_fewer_tasks(run, clock.share(_FEWER_TASKS), None)
-        if not run.is_settled and clock.remaining > _LEAST_SECONDS_FOR_LONG:
-            every = np.arange(len(self.network.tasks))
-            self.to_go = _prices_to_go(run, every, clock, None, FOR_LONG_PROOFS)
-            if self.is_finished(_WIDEST_BEAM, share=_WIDEST):
+        if not run.is_settled and clock.remaining > _SECONDS_WORTH_FINER_PRICES:
+            self.to_go = self.prices(FOR_LONG_PROOFS)
+            if self.is_finished(_WIDEST_BEAM, share=_LAST_BEAM):
                 return True
         return run.is_settled or self._closes_in(cutoffs, clock)
 
@@ -112,8 +115,8 @@ class _Proof:
                 return True
             if outcome.complete:
                 cutoffs.note(cutoff, outcome.states, time.monotonic() - began)
-            elif not clock.expired:
-                cutoffs.most_states = outcome.states / 2
+            else:
+                cutoffs.note_failure(cutoff, outcome.states, lacked_memory=not clock.expired)
         return False
 
     def _search(
@@ -125,9 +128,8 @@ class _Proof:
         run.proof_states += outcome.states
         is_empty = outcome.complete and not outcome.sequences and cutoff == FAR
         run.raise_bound(math.inf if is_empty else run.encoded.downtime_hours(outcome.bound))
-        _realise(
-            run, outcome, self.clock.share(1.0 if outcome.complete else _TIMING_AN_UNPROVED_PATH)
-        )
+        share = 1.0 if outcome.complete else _TIMING_AN_UNPROVED_PATH
+        _realise(run, outcome, self.clock.share(share))
         return outcome
 
 

@@ -17,7 +17,7 @@ class Cutoffs:
     """Steps are small while that costs little. The last one goes as far as the time allows."""
 
     def __init__(self, bound: int, goal: int) -> None:
-        self.most_states = math.inf
+        self._most_states = math.inf
         """What the memory is known to hold."""
         self._cutoff, self._states, self._seconds = bound, _FIRST_STATES, _FIRST_SECONDS
         self._rate = math.log(_FIRST_GROWTH) / max(1, goal - bound)
@@ -31,6 +31,13 @@ class Cutoffs:
             self._rate = _FLATTENING * math.log(growth) / (cutoff - self._cutoff)
         self._cutoff, self._states, self._seconds, self._is_guess = cutoff, states, seconds, False
 
+    def note_failure(self, cutoff: int, states: int, lacked_memory: bool) -> None:
+        """Learn from a search that was cut short, and would have taken far more states."""
+        growth = max(1.0, _LEAST_STEP * states / self._states)
+        self._rate = max(self._rate, math.log(growth) / (cutoff - self._cutoff))
+        if lacked_memory:
+            self._most_states = states / _LEAST_STEP
+
     def next(self, goal: int, seconds: float) -> int:
         """The last cutoff again, if no higher one is worth the time."""
         room = self._room(seconds)
@@ -42,7 +49,7 @@ class Cutoffs:
 
     def _room(self, seconds: float) -> float:
         """How many times as large as the last one a search may be."""
-        return min(seconds / max(self._seconds, _FIRST_SECONDS), self.most_states / self._states)
+        return min(seconds / max(self._seconds, _FIRST_SECONDS), self._most_states / self._states)
 
     def _grown_by(self, factor: float) -> int:
         return self._cutoff + int(math.log(min(max(1.0, factor), 1e30)) / self._rate)

@@ -91,6 +91,7 @@ def _estimate(to_go: PricesToGo, state: Ints, cutoff: int, scratch: Scratch) -> 
     _price_slack(zone, units, cutoff - least - to_pay, scratch)
     _span_tree(zone, scratch)
     for place in range(size - 1, 0, -1):
+        _charge_against_origin(zone, scratch.order[place], scratch)
         _pass_to_parent(zone, scratch.order[place], scratch)
     least += scratch.values[ORIGIN, 0]
     if least < cutoff:
@@ -111,10 +112,8 @@ def _add_up(to_go: PricesToGo, state: Ints, bounds: Ints, scratch: Scratch) -> i
     for task in range(len(to_go.rows) - 1):
         if state[COUNTS + task] >= 0:
             row = min(to_go.rows[task] + state[COUNTS + task], to_go.rows[task + 1] - 1)
-            node, values = (
-                scratch.nodes[clock_of(state, task)],
-                scratch.values[clock_of(state, task)],
-            )
+            clock = clock_of(state, task)
+            node, values = scratch.nodes[clock], scratch.values[clock]
             to_pay = to_go.to_pay[row][node.first :]
             for bucket in range(node.buckets):
                 values[bucket] += to_pay[bucket]
@@ -159,11 +158,8 @@ def _span_tree(zone: Ints, scratch: Scratch) -> None:
     """Order the variables so that each follows its parent. The last stop hangs on time 0."""
     size, nodes, order, pairs = len(zone), scratch.nodes, scratch.order, scratch.pairs
     for variable in range(1, size):
-        order[size - variable], nodes[variable].parent, nodes[variable].width = (
-            variable,
-            ORIGIN,
-            FAR,
-        )
+        order[size - variable] = variable
+        nodes[variable].parent, nodes[variable].width = ORIGIN, FAR
     for place in range(2, size):
         parent = order[place - 1]
         for other in range(place, size):
@@ -178,29 +174,25 @@ def _span_tree(zone: Ints, scratch: Scratch) -> None:
 
 
 @inline
+def _charge_against_origin(zone: Ints, variable: int, scratch: Scratch) -> None:
+    """Move the cost of slack towards time 0 into the variable's values, whatever its parent."""
+    values, edges, pairs = scratch.values[variable], scratch.edges[variable], scratch.pairs
+    for bucket in range(scratch.nodes[variable].buckets):
+        late = max(0, edges[bucket] + zone[ORIGIN, variable])
+        early = max(0, zone[variable, ORIGIN] - edges[bucket + 1])
+        values[bucket] += pairs[ORIGIN, variable] * late + pairs[variable, ORIGIN] * early
+    pairs[ORIGIN, variable] = pairs[variable, ORIGIN] = 0
+
+
+@inline
 def _pass_to_parent(zone: Ints, variable: int, scratch: Scratch) -> None:
     """Add to each of the parent's buckets the least that the variable's subtree then costs."""
-    node, pairs = scratch.nodes[variable], scratch.pairs
-    values, edges, parent = scratch.values[variable], scratch.edges[variable], node.parent
-    if pairs[ORIGIN, variable] or pairs[variable, ORIGIN]:
-        for bucket in range(node.buckets):
-            after, before = (
-                edges[bucket] + zone[ORIGIN, variable],
-                zone[variable, ORIGIN] - edges[bucket + 1],
-            )
-            values[bucket] += pairs[ORIGIN, variable] * max(0, after) + pairs[
-                variable, ORIGIN
-            ] * max(0, before)
-    rising, falling = (
-        pairs[parent, variable] * (parent != ORIGIN),
-        pairs[variable, parent] * (parent != ORIGIN),
-    )
-    first, end, theirs = ZERO, ZERO, scratch.edges[parent]
+    node, values, edges = scratch.nodes[variable], scratch.values[variable], scratch.edges[variable]
+    parent, theirs, first, end = node.parent, scratch.edges[node.parent], ZERO, ZERO
+    rising, falling = scratch.pairs[parent, variable], scratch.pairs[variable, parent]
     for bucket in range(scratch.nodes[parent].buckets):
-        earliest, latest = (
-            theirs[bucket] - zone[parent, variable],
-            theirs[bucket + 1] + zone[variable, parent],
-        )
+        earliest = theirs[bucket] - zone[parent, variable]
+        latest = theirs[bucket + 1] + zone[variable, parent]
         while first < node.buckets - 1 and edges[first + 1] < earliest:
             first += 1
         while end < node.buckets and edges[end] <= latest:
