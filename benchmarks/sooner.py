@@ -15,7 +15,7 @@ from unittest import mock
 
 import altair as alt
 from against_release import RELEASE, checkout, python
-from common import ROOT, main, row
+from common import DATA, ROOT, main, row
 from generate import irregular, plant
 from generate_site import site
 
@@ -203,16 +203,14 @@ def first_solves():
 
 
 def app():
-    """from the app's start to its first plan of the bottling plant, compiling or not"""
+    """from the app's start to its first plan of a site of 150 tasks, compiling or not"""
     from tests.app.driving import Server, chromium
 
     row("kernels", "version", "page s", "first plan s", "result s")
     with chromium() as browser:
         for kernels, folder in itertools.product(("none", "cached"), (checkout(RELEASE), ROOT)):
             work = tempfile.mkdtemp(dir=FILES.name)
-            python(
-                folder, "-c", OPEN, work, checkout(RELEASE) / "instances" / "bottling-plant.xlsx"
-            )
+            python(folder, "-c", OPEN, work, DATA / "sites" / "site150-schedule.json")
             settings = {"PYTHONPATH": str(folder), "NUMBA_CACHE_DIR": f"{FILES.name}/app"}
             page, began, seconds = browser.new_page(), time.perf_counter(), []
             page.set_default_timeout(70_000)

@@ -32,7 +32,7 @@ from grouping.engine.kernel import FAR, Ints
 from grouping.results.result import PROOF_HOURS
 
 _FIRST_BEAM, _BEAM, _WIDE_BEAM, _WIDEST_BEAM = 60, 150, 400, 2500
-_WORK_BEFORE_PRICES = 800_000
+_WORK_BEFORE_PRICES = 2_000_000
 _FEWEST_LEFT_OUT = 2
 """With one task less, the looser rules cost more states than that saves."""
 _TIED_SEQUENCES = 4
