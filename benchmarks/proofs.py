@@ -32,7 +32,7 @@ def eight():
 
 
 def other_eight():
-    """the same, from seeds that played no part in tuning"""
+    """the same, from other seeds"""
     _generated(8, range(200, 208))
 
 

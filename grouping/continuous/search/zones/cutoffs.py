@@ -45,7 +45,9 @@ class Cutoffs:
             return goal if self._grown_by(_STEP**1.5) >= goal else self._grown_by(_STEP)
         if self._grown_by(_WORTH_TRYING * room) >= goal:
             return goal
-        return self._grown_by(_SAFE * room if _SAFE * room > _LEAST_STEP else 1.0)
+        # A search that is cut short gives no bound, so this step does not count on flattening.
+        step = (_SAFE * room) ** _FLATTENING
+        return self._grown_by(step if step > _LEAST_STEP else 1.0)
 
     def _room(self, seconds: float) -> float:
         """How many times as large as the last one a search may be."""

@@ -215,12 +215,13 @@ class _Search:
 
     def _make_room(self) -> bool:
         """Sift the waiting layers early when they grow too large."""
-        if self.waiting_bytes < MEMORY_BYTES:
+        room = MEMORY_BYTES if self.is_sharded else MEMORY_BYTES // 2  # Sifting copies a shard.
+        if self.waiting_bytes < room:
             return True
         for layer in list(self.pending):
             for place, part in self._take(layer):
                 self._queue(place, part)
-        return self.waiting_bytes < 0.8 * MEMORY_BYTES
+        return self.waiting_bytes < 0.8 * room
 
     def _outcome(self, bound: int, complete: bool) -> Outcome:
         history = np.concatenate(self.history)
