@@ -28,10 +28,10 @@ ANY = Goal(ties="any")
 
 
 def plants():
-    """five stored plants and five from a seed that played no part in tuning, default settings"""
+    """five stored plants and five from another seed, default settings"""
     row("plant", "last moment", "ours", "less by %", "bound %", "first plan s", "seconds")
     instances = {f"{size}, stored": stored(f"plant{size}") for size in SIZES}
-    instances |= {f"{size}, fresh": plant(size, seed=100) for size in SIZES}
+    instances |= {f"{size}, seed 100": plant(size, seed=100) for size in SIZES}
     saved, bounds = [], []
     for name, instance in instances.items():
         rule = _checked_hours(instance, last_moment_plan(instance))
