@@ -47,10 +47,8 @@ class Pricing:
             left, self._credit = hold_back(line.tasks["length"], stops, self._least)
         self._budgets = CrewBudgets(line, tasks, grid, routes, left)
         width = max(1, (grid.ends_to - grid.ends_from).max(initial=0))
-        self._sweep, self._market = (
-            new_sweep(routes),
-            new_market(routes, tasks["earliest"] // width),
-        )
+        self._sweep = new_sweep(routes)
+        self._market = new_market(routes, tasks["earliest"] // width)
         self._earlier_shares = np.zeros(left.shape)
         self._least_prices = _LEAST_PRICE * tasks["length"]
         self._mean_prices = tasks["length"] / len(tasks)

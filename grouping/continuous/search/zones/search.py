@@ -40,9 +40,9 @@ _PART = 400
 """States are kept in small parts, whose memory can be used again. One is worth a thread."""
 _PARTS_AT_ONCE = 24
 _WHOLE = -1
-T = TypeVar("T")
 _MOST_SEQUENCES = 12
 
+T = TypeVar("T")
 _Parts = list[Ints]
 _Placed = list[tuple[int, Ints]]
 """Parts, each with its place: a layer and shard in one number, or `_WHOLE`."""
@@ -126,9 +126,8 @@ class _Search:
         del self.least_waiting[layer]
         self.waiting_bytes -= sum(part.nbytes for parts in shards.values() for part in parts)
         count = sum(len(part) for parts in shards.values() for part in parts)
-        sifted = self._each(
-            self._sift, [(parts,) for parts in shards.values()], count * self.is_sharded
-        )
+        jobs = [(parts,) for parts in shards.values()]
+        sifted = self._each(self._sift, jobs, count if self.is_sharded else 0)
         return [
             (layer * _SHARDS + shard, part)
             for shard, parts in zip(shards, sifted, strict=True)
@@ -177,21 +176,21 @@ class _Search:
     def _expand(self, states: Ints, first_id: int, halt: Ints) -> tuple[int, _Placed]:
         """How many states it took to fill a buffer, and their successors."""
         variables = states[0, VARIABLES] + 1 if self.is_sharded else self.tasks + 2
-        rows, done, space = 64 + 16 * len(states), 0, self.spaces.get()
+        rows, done = 64 + 16 * len(states), 0
         while not (done or halt[0]):
             out = np.empty((rows, state_width(self.tasks, variables)), dtype=np.int64)
+            space = self.spaces.get()
             done, count = expand(self.network, states, first_id, self.cutoff, space, out)
+            self.spaces.put(space)
             rows *= 4
-        self.spaces.put(space)
         return done, list(self._sort_out(out[:count])) if done else []
 
     def _sort_out(self, found: Ints) -> Iterator[tuple[int, Ints]]:
         if self.to_go:
             sharpen(self.to_go, found, self.cutoff)
         hopeful = np.flatnonzero(found[:, ESTIMATE] < self.cutoff)
-        if (
-            len(hopeful) > _PART and not self.beam
-        ):  # Most of the dominated have a rival among their own cousins.
+        # Most dominated states have their rival in the same batch, so this halves the memory.
+        if len(hopeful) > _PART and not self.beam:
             hopeful = undominated(found, hopeful, self.tasks)
         heads = found[hopeful, : COUNTS + self.tasks]
         shards = heads[:, VARIABLES] * _SHARDS_PER_WIDTH + heads[:, KEY] % _SHARDS_PER_WIDTH
