@@ -119,15 +119,13 @@ def _bid(tasks: Ints, first: int, end: int, size: int, market: Market) -> int:
     for slot in range(first, end):
         shortest = min(shortest, market.detours[tasks[slot], size])
     for slot in range(first, end):
-        detour, temperature = (
-            market.detours[tasks[slot], size],
-            market.tasks[tasks[slot]].temperature,
-        )
+        task = tasks[slot]
+        detour, temperature = market.detours[task, size], market.tasks[task].temperature
         share, bidder = market.shares[slot, size], market.bidders[count]
         bidder.slot, bidder.temperature = slot, temperature
         bidder.bid = share - temperature * min(detour - shortest, _LONGEST_STEP)
         count += detour < BLOCKED / 2
-        market.detours[tasks[slot], size] -= share / temperature
+        market.detours[task, size] -= share / temperature
         market.costs[slot, size] -= share / temperature
         market.shares[slot, size] = 0.0
     return count

@@ -8,7 +8,14 @@ is tried against the stretch that it costs.
 
 from __future__ import annotations
 
-from grouping.continuous.search.zones.network import COUNTS, MEMBERS, ORIGIN, Network, clock_of
+from grouping.continuous.search.zones.network import (
+    COUNTS,
+    MEMBERS,
+    ORIGIN,
+    Network,
+    clock_of,
+    step_after,
+)
 from grouping.engine.kernel import FAR, ZERO, Ints
 from risk.kernels.decorators import inline
 
@@ -22,7 +29,7 @@ the stretch would cost more than a stop of their own, and than all that it could
 def bound_to_go(network: Network, zone: Ints, state: Ints, child: Ints, table: Ints) -> int:
     """The bound after a stop, from the zone with that stop and the child's counts and members."""
     for task in range(len(network.tasks)):
-        step = network.steps[task, min(max(0, child[COUNTS + task]), network.steps.shape[1] - 1)]
+        step = step_after(network, task, max(0, child[COUNTS + task]))
         clock = len(zone) - 1 if child[MEMBERS] >> task & 1 else clock_of(state, task)
         table[CLOCK, task], table[CLOSES, task] = step.floats * clock, step.latest
         table[OPENS, task] = step.earliest + network.tasks[task].length

@@ -17,6 +17,7 @@ from grouping.continuous.search.zones.network import (
     VARIABLES,
     Network,
     clock_of,
+    step_after,
 )
 from grouping.continuous.search.zones.projection import Projection, project
 from grouping.engine.arrays import zeros
@@ -112,7 +113,7 @@ def _choose_members(
         done = state[COUNTS + task]
         if done < 0:
             continue
-        step = network.steps[task, min(done, network.steps.shape[1] - 1)]
+        step = step_after(network, task, done)
         clock = step.floats * clock_of(state, task)
         finish = step.earliest + network.tasks[task].length
         joins = zone[end, clock] >= finish
@@ -147,7 +148,7 @@ def _open_stop(network: Network, state: Ints, cutoff: int, zone: Ints) -> bool:
     zone[start, end], zone[end, start] = -shortest, FAR
     for task in range(tasks):
         if state[COUNTS + task] >= 0:
-            step = network.steps[task, min(state[COUNTS + task], network.steps.shape[1] - 1)]
+            step = step_after(network, task, state[COUNTS + task])
             work += network.tasks[task].length
             if not tighten(zone, start, step.floats * clock_of(state, task), step.latest):
                 return False
@@ -186,7 +187,7 @@ def _apply_stop_rules(network: Network, state: Ints, zone: Ints, space: Workspac
     count, total, due = ZERO, ZERO, NONE
     for task in range(len(network.tasks) - 1, -1, -1):
         if child[MEMBERS] >> task & 1:
-            step = network.steps[task, min(state[COUNTS + task], network.steps.shape[1] - 1)]
+            step = step_after(network, task, state[COUNTS + task])
             length = network.tasks[task].length
             clock = members[count, chains.CLOCK] = step.floats * clock_of(state, task)
             members[count, chains.LENGTH] = length

@@ -119,6 +119,11 @@ def state_width(tasks: int, variables: int) -> int:
 
 
 @inline
+def step_after(network: Network, task: int, done: int) -> Records:
+    return network.steps[task, min(done, network.steps.shape[1] - 1)]
+
+
+@inline
 def clock_of(state: Ints, task: int) -> int:
     return state[CLOCKS] >> 4 * task & 15
 
